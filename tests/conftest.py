@@ -65,7 +65,7 @@ def study(simulation, tmp_path):
 @pytest.fixture
 def computed_blocks(monkeypatch):
     """The first segment of each block that the engine computes."""
-    from reviewer.engine import compute, running
+    from reviewer.engine import compute, pool
 
     firsts = []
 
@@ -74,5 +74,5 @@ def computed_blocks(monkeypatch):
         firsts.append(block.first)
         return values
 
-    monkeypatch.setattr(running, "compute_block", counting)
+    monkeypatch.setattr(pool, "compute_block", counting)
     return firsts

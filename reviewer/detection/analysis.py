@@ -76,11 +76,15 @@ class Analysis:
             self._stores[result.feature].fill(result.first, result.output)
 
     def complete(
-        self, *, workers: int | None = None, report: Callable[[float], None] | None = None
+        self,
+        *,
+        workers: int | None = None,
+        pool: engine.Pool | None = None,
+        report: Callable[[float], None] | None = None,
     ) -> str | None:
         """Compute all that is missing, reporting the share done. Returns the engine's warning, if any."""
         warning = None
-        for progress in engine.run(self.plan, workers=workers):
+        for progress in engine.run(self.plan, workers=workers, pool=pool):
             self.receive(progress.results)
             warning = progress.warning
             if report:

@@ -12,6 +12,7 @@ from reviewer.engine.feature import (
     Tiling,
 )
 from reviewer.engine.plan import Plan, make_plan
+from reviewer.engine.pool import Pool
 from reviewer.engine.running import Control, Progress, Result, run
 from reviewer.engine.segments import Segments
 from reviewer.engine.store import Store, Table
@@ -22,6 +23,7 @@ __all__ = [
     "Feature",
     "Output",
     "Plan",
+    "Pool",
     "Preparation",
     "Progress",
     "Result",

@@ -1,24 +1,21 @@
 """Running a plan: what the cache has first, then the rest on a pool of threads."""
 
 import math
-import os
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
 
 from reviewer.engine.cache import Cache
-from reviewer.engine.compute import compute_block
 from reviewer.engine.feature import Feature, Output, Stage
 from reviewer.engine.plan import Block, Plan
+from reviewer.engine.pool import Outputs, Pool, threads
 from reviewer.engine.store import Store
-
-_MOST_DEFAULT_WORKERS = 8
 
 
 @dataclass(frozen=True)
@@ -87,7 +84,9 @@ class Control:
         return (self._paused_at if self.paused else time.monotonic()) - self._paused_for_s
 
 
-def run(plan: Plan, *, workers: int | None = None, control: Control | None = None) -> Iterator[Progress]:
+def run(
+    plan: Plan, *, workers: int | None = None, control: Control | None = None, pool: Pool | None = None
+) -> Iterator[Progress]:
     """Report results as they arrive. Each is cached first, so a run that is cut short resumes later."""
     control, cache, stores = control or Control(), Cache(plan), plan.empty_stores()
     cached = tuple(Result(feature, *piece) for feature in stores for piece in cache.load(feature))
@@ -101,23 +100,35 @@ def run(plan: Plan, *, workers: int | None = None, control: Control | None = Non
         else Progress(cached, 1.0, complete=True)
     )
 
-    for stage in stages:
-        started_s, at_start = control.working_clock_s(), stage.left
+    if not stages:
+        return
+    with nullcontext(pool) if pool else threads(workers, control.checkpoint) as chosen:
         try:
-            for block, outputs in _compute(plan, stage, workers or default_workers(), control):
-                for feature, output in outputs.items():
-                    cache.store(feature, block.first, output)
-                    stores[feature].fill(block.first, output)
-                    if stores[feature].done.all():
-                        cache.merge(feature, stores[feature].whole())
-                stage.left -= _work(block)
-                seconds_left = (control.working_clock_s() - started_s) / (at_start - stage.left) * stage.left
-                results = tuple(Result(feature, block.first, output) for feature, output in outputs.items())
-                complete = stage is stages[-1] and not stage.left
-                yield Progress(results, stage.fraction, stage.which, complete, seconds_left, cache.failure)
+            for stage in stages:
+                started_s, at_start = control.working_clock_s(), stage.left
+                for block, outputs in _compute(plan, stage, chosen, control):
+                    for feature, output in outputs.items():
+                        cache.store(feature, block.first, output)
+                        stores[feature].fill(block.first, output)
+                        if stores[feature].done.all():
+                            cache.merge(feature, stores[feature].whole())
+                    stage.left -= _work(block)
+                    seconds_left = (
+                        (control.working_clock_s() - started_s) / (at_start - stage.left) * stage.left
+                    )
+                    results = tuple(
+                        Result(feature, block.first, output) for feature, output in outputs.items()
+                    )
+                    complete = stage is stages[-1] and not stage.left
+                    yield Progress(
+                        results, stage.fraction, stage.which, complete, seconds_left, cache.failure
+                    )
+                cache.trim()
         except _CancelledError:
             return
-        cache.trim()
+        except BaseException:
+            control.cancel()  # Or leaving the pool would wait for workers that may be paused.
+            raise
 
 
 class _Work:
@@ -143,30 +154,17 @@ def _work(block: Block) -> int:
     return math.ceil(len(block.onsets_s) * block.preparation.step_s)
 
 
-def default_workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_DEFAULT_WORKERS)
-
-
-def _compute(
-    plan: Plan, stage: _Work, workers: int, control: Control
-) -> Iterator[tuple[Block, dict[Feature, Output]]]:
+def _compute(plan: Plan, stage: _Work, pool: Pool, control: Control) -> Iterator[tuple[Block, Outputs]]:
     waiting, ordered_by = list(stage.missing), None
-    running: dict[Future[dict[Feature, Output]], Block] = {}
-    with threadpool_limits(1), ThreadPoolExecutor(workers, "analysis") as pool:
-        try:
-            while waiting or running:
-                # Only as many as can run are handed over, so that the focus can still change the order.
-                while waiting and len(running) < workers:
-                    if stage.which is Stage.DEAR and control.suspects_s is not ordered_by:
-                        suspects_s = ordered_by = control.suspects_s
-                        waiting.sort(key=lambda block: block.distance_s(suspects_s))
-                    block = next((block for block in waiting if block.holds(control.focus_s)), waiting[0])
-                    waiting.remove(block)
-                    job = (plan.recording, plan.channels, block, stage.missing[block], control.checkpoint)
-                    running[pool.submit(compute_block, *job)] = block
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    yield running.pop(future), future.result()
-        except BaseException:
-            control.cancel()  # Or leaving the pool would wait for workers that may be paused.
-            raise
+    running: dict[Future[Outputs], Block] = {}
+    while waiting or running:
+        # Only as many as can run are handed over, so that the focus can still change the order.
+        while waiting and len(running) < pool.capacity:
+            if stage.which is Stage.DEAR and control.suspects_s is not ordered_by:
+                suspects_s = ordered_by = control.suspects_s
+                waiting.sort(key=lambda block: block.distance_s(suspects_s))
+            block = next((block for block in waiting if block.holds(control.focus_s)), waiting[0])
+            waiting.remove(block)
+            running[pool.submit(plan, block, stage.missing[block])] = block
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), future.result()

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from reviewer import wording
 from reviewer.engine import Control, Store, Table
-from reviewer.engine.running import default_workers
+from reviewer.engine.pool import default_workers
 from reviewer.errors import ReviewerError
 from reviewer.localisation import signals
 from reviewer.localisation.case import Case, recorded, run_at

@@ -1,0 +1,41 @@
+"""Where blocks are computed: on this machine's threads, unless a run is given another pool."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from threadpoolctl import threadpool_limits
+
+from reviewer.engine.compute import compute_block
+from reviewer.engine.feature import Feature, Output
+from reviewer.engine.plan import Block, Plan
+
+_MOST_DEFAULT_WORKERS = 8
+
+Outputs = dict[Feature, Output]
+
+
+@dataclass(frozen=True)
+class Pool:
+    capacity: int
+    """How many blocks it is handed at once."""
+    submit: Callable[[Plan, Block, Sequence[Feature]], Future[Outputs]]
+
+
+@contextmanager
+def threads(workers: int | None, checkpoint: Callable[[], None]) -> Iterator[Pool]:
+    count = workers or default_workers()
+    with threadpool_limits(1), ThreadPoolExecutor(count, "analysis") as executor:
+        yield Pool(
+            count,
+            lambda plan, block, features: executor.submit(
+                compute_block, plan.recording, plan.channels, block, features, checkpoint
+            ),
+        )
+
+
+def default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_DEFAULT_WORKERS)
