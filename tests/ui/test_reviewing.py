@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialogButtonBox, QPushButton
 
-from reviewer.engine import compute, running
+from reviewer.engine import compute, pool
 from reviewer.review import Mark
 from reviewer.ui.dialogs.expert_settings import ExpertSettings
 from reviewer.ui.models.runner import State
@@ -113,7 +113,7 @@ def test_reading_goes_on_while_the_analysis_is_slow_paused_or_cancelled(new_user
             checkpoint()
         return compute.compute_block(recording, channels, block, features, checkpoint)
 
-    monkeypatch.setattr(running, "compute_block", held_back)
+    monkeypatch.setattr(pool, "compute_block", held_back)
     user = new_user()
     user.start(study, events__method="psi")
     qtbot.waitUntil(lambda: bool(user.window.workspace and user.canvas.picture), timeout=60_000)
