@@ -13,7 +13,7 @@ from reviewer.recording import Channel, Recording
 from reviewer.recording.paging import sample_range
 from reviewer.spans import Span
 
-VERSION = 3
+VERSION = 4
 """Raise it when the same file would give other segments or masks."""
 
 _PIECE_SAMPLES = 2_000_000

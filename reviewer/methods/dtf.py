@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal
 
 from reviewer.methods.kernel import kernel
 
@@ -37,6 +36,8 @@ def frequencies(band: Band, rate_hz: float) -> NDArray[np.float64]:
 
 def band_pass(samples: NDArray[np.float32], band: Band, rate_hz: float) -> NDArray[np.float32]:
     """The paper's FIR filter of order 3·fs along (channels, samples), with its delay taken out."""
+    from scipy import signal  # It takes a second to import.
+
     taps = signal.firwin(round(FILTER_S * rate_hz) // 2 * 2 + 1, band, pass_zero=False, fs=rate_hz)
     return np.asarray(signal.fftconvolve(samples, taps[None].astype(np.float32), "same", axes=1), np.float32)
 

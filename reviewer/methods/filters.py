@@ -1,13 +1,17 @@
-"""Causal filters, as an amplifier's are: nothing of a seizure leaks to before its onset."""
+"""Causal filters, as an amplifier's are: nothing of a seizure leaks to before its onset.
+
+They are designed here, because importing ``scipy.signal`` would delay the first page by a second.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import signal
 
 from reviewer.methods.kernel import kernel
 
@@ -78,7 +82,7 @@ def mains_frequency(samples: NDArray[np.float32], rate_hz: float) -> float | Non
     samples = samples[np.isfinite(samples).all(axis=1)]
     if not len(samples) or samples.shape[1] < 2 * rate_hz or rate_hz < 110:
         return None
-    frequencies, density = signal.welch(samples, rate_hz, nperseg=round(rate_hz))
+    frequencies, density = np.fft.rfftfreq(round(rate_hz), 1 / rate_hz), _welch(samples, round(rate_hz))
     for mains_hz in (50.0, 60.0):
         distance = np.abs(frequencies - mains_hz)
         if mains_hz + 1 < rate_hz / 2:
@@ -127,11 +131,40 @@ def _run_sections(samples: NDArray[np.float32], sections: NDArray[np.float64]) -
                 row_a[n], row_b[n], row_c[n], row_d[n] = out_a, out_b, out_c, out_d
 
 
+def _welch(samples: NDArray[np.float32], length: int) -> NDArray[np.float32]:
+    """(channels, frequencies): the power, in no particular unit, in Hann windows that overlap by half."""
+    windows = sliding_window_view(samples, length, axis=1)[:, :: length - length // 2]
+    taper = np.hanning(length + 1)[:-1].astype(np.float32)
+    spectra = np.fft.rfft((windows - windows.mean(axis=2, keepdims=True)) * taper)
+    return np.asarray((spectra.real**2 + spectra.imag**2).mean(axis=1), np.float32)
+
+
 @lru_cache(maxsize=16)
 def _notch(hz: float, rate_hz: float) -> NDArray[np.float64]:
-    return np.concatenate(signal.iirnotch(hz, hz / _NOTCH_WIDTH_HZ, rate_hz))[None]
+    """``scipy.signal.iirnotch``, as one section."""
+    _require_below_nyquist(hz, rate_hz)
+    gain = 1 / (1 + math.tan(math.pi * _NOTCH_WIDTH_HZ / rate_hz))
+    middle = -2 * gain * math.cos(2 * math.pi * hz / rate_hz)
+    return np.array([[gain, middle, gain, 1, middle, 2 * gain - 1]])
 
 
 @lru_cache(maxsize=64)
-def _butterworth(order: int, cutoff_hz: float, kind: str, rate_hz: float) -> NDArray[np.float64]:
-    return np.asarray(signal.butter(order, cutoff_hz, kind, fs=rate_hz, output="sos"))  # type: ignore[call-overload]
+def _butterworth(
+    order: int, cutoff_hz: float, kind: Literal["lowpass", "highpass"], rate_hz: float
+) -> NDArray[np.float64]:
+    """``scipy.signal.butter``'s filter as (sections, 6), by the bilinear transform of each pair of poles."""
+    _require_below_nyquist(cutoff_hz, rate_hz)
+    k = math.tan(math.pi * cutoff_hz / rate_hz)
+    gain, sign = (k, 1) if kind == "lowpass" else (1, -1)
+    sections = [[gain, sign * gain, 0, k + 1, k - 1, 0]] if order % 2 else []
+    for pair in reversed(range(order // 2)):
+        damping = 2 * k * math.sin(math.pi * (2 * pair + 1) / (2 * order))
+        poles = [k * k + damping + 1, 2 * (k * k - 1), k * k - damping + 1]
+        sections.append([gain**2, 2 * sign * gain**2, gain**2, *poles])
+    unscaled = np.array(sections, np.float64)
+    return np.asarray(unscaled / unscaled[:, 3:4])
+
+
+def _require_below_nyquist(hz: float, rate_hz: float) -> None:
+    if not 0 < hz < rate_hz / 2:
+        raise ValueError(f"a filter at {hz:g} Hz is not between 0 and half the rate of {rate_hz:g} Hz")

@@ -5,7 +5,6 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import CubicSpline
 
 from reviewer.methods.kernel import kernel
 
@@ -60,8 +59,14 @@ def blurred(radii: NDArray[np.float32]) -> NDArray[np.float32]:
 @lru_cache(maxsize=4)
 def _interpolation(samples: int) -> NDArray[np.float32]:
     """A cubic spline is linear in its samples, so one matrix serves every spike."""
+    unit = np.eye(samples)
+    bends = np.diff(unit, 2, axis=0)
+    # The slope is continuous at every inner sample. So is the third derivative next to each end ("not a knot").
+    equations = np.vstack([bends + 6 * unit[1:-1], bends[[0, -1]]])
+    curvatures = np.linalg.solve(equations, np.vstack([6 * bends, np.zeros((2, samples))]))
     fine = np.arange((samples - 1) * _FINER + 1) / _FINER
-    weights = CubicSpline(np.arange(samples), np.eye(samples))(fine).T
+    nearness = np.maximum(1 - np.abs(fine - np.arange(samples)[:, None]), 0)
+    weights = nearness + curvatures.T @ (nearness**3 - nearness) / 6
     # The far weights would be denormal numbers, which are very slow to multiply.
     return np.ascontiguousarray(np.where(np.abs(weights) > 1e-9, weights, 0), np.float32)
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from reviewer.methods.kernel import kernel
 
@@ -48,6 +47,8 @@ def select(
     positions = exponents.shape[1] - length + 1
     if length < least or not len(exponents):
         return Selection(exponents, energies, length, np.zeros(0, np.int64), np.zeros((0, 4)))
+    from scipy import ndimage  # It is slow to import, and the first page doesn't need it.
+
     known, windows = np.isfinite(exponents), slice(length // 2, length // 2 + positions)
     highest = ndimage.maximum_filter1d(np.where(known, exponents, -1e30), length)[:, windows]
     lowest = ndimage.minimum_filter1d(np.where(known, exponents, 1e30), length)[:, windows]

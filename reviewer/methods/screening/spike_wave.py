@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
 
 from reviewer.methods.screening.evidence import Evidence
 from reviewer.methods.screening.findings import LEAST_SCORE, Candidate, Pattern
@@ -70,14 +69,16 @@ def _highest(values: NDArray[np.float32]) -> float:
 
 def _analytic(traces: NDArray[np.float32], band_hz: tuple[float, float]) -> NDArray[np.complex128]:
     """The analytic signal of a band. Its edges are soft, since ringing would lengthen a burst."""
-    hz = np.maximum(fft.fftfreq(traces.shape[1], 1 / RATE_HZ), 1e-3)
+    hz = np.maximum(np.fft.fftfreq(traces.shape[1], 1 / RATE_HZ), 1e-3)
     response = 1 / ((1 + (band_hz[0] / hz) ** 6) * (1 + (hz / band_hz[1]) ** 6))
-    return np.asarray(fft.ifft(fft.fft(traces.astype(np.float64)) * response))
+    return np.asarray(np.fft.ifft(np.fft.fft(traces.astype(np.float64)) * response))
 
 
 def _burst(waves: NDArray[np.complex128]) -> slice:
     """The longest run of samples in which the waves keep up their amplitude."""
-    amplitude = ndimage.uniform_filter1d(np.median(np.abs(waves), axis=0), RATE_HZ // 3)
+    width = RATE_HZ // 3
+    mirrored = np.pad(np.median(np.abs(waves), axis=0), (width // 2, (width - 1) // 2), mode="symmetric")
+    amplitude = np.convolve(mirrored, np.ones(width) / width, "valid")
     loud = amplitude >= _EDGE_SHARE * np.quantile(amplitude, 0.9)
     return slice(*max(runs(loud), key=lambda run: run[1] - run[0]))
 
