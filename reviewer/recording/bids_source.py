@@ -53,6 +53,10 @@ class _BidsSource(Source):
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
         return self._source.read(signals, first, stop)
 
+    def renewed(self) -> Source:
+        later = self._source.renewed()
+        return self if later is self._source else with_sidecars(later)
+
     def scan(self, cancel: threading.Event) -> Notes:
         notes = self._source.scan(cancel)
         own = {(round(note.onset_s, 2), note.text) for note in notes.annotations}

@@ -33,7 +33,9 @@ class Recording:
         *,
         names: Sequence[str] = (),
     ) -> None:
-        self._source = source
+        self._source, self._corrections = source, corrections
+        self.has_grown = False
+        """Whether it comes from ``grown``."""
         self._notes: Notes | None = None
         description = describe(source.signals, corrections or {}, names)
         self.path: Path | None = source.path
@@ -83,8 +85,8 @@ class Recording:
 
     @property
     def fingerprint(self) -> str | None:
-        """Differs whenever any sample may differ. None where that can't be told."""
-        if self._source.revision is None:
+        """Differs whenever any sample may differ. None where that can't be told, or is about to change."""
+        if self._source.revision is None or self.has_grown:
             return None
         facts = (self._source.identity, self._source.revision, self.runs)
         return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
@@ -102,8 +104,30 @@ class Recording:
     def corrected(self, corrections: Mapping[str, Correction]) -> "Recording":
         """The same recording with these corrections, in place of any that it had."""
         recording = Recording(self._source, corrections)
-        recording._notes = self._notes
+        recording._notes, recording.has_grown = self._notes, self.has_grown
         return recording
+
+    def grown(self) -> "Recording":
+        """Itself, or a recording with what was added at its end. Raises if anything else has changed."""
+        source = self._source.renewed()
+        if source is self._source:
+            return self
+        later = Recording(source, self._corrections)
+        later.has_grown = True
+        *finished, last = self.runs
+        if later.channels != self.channels:
+            change = "its channels have changed"
+        elif (
+            list(later.runs[: len(finished)]) != finished
+            or not any(run.onset_s == last.onset_s and run.end_s >= last.end_s for run in later.runs)
+            or later.start != self.start
+            or later.identity != self.identity
+            or not set(self.origins.values()) <= set(later.origins.values())
+        ):
+            change = "a part that was already there has changed"
+        else:
+            return later
+        raise ReviewerError(f"{self.name}: {change} since it was opened. Open it again.")
 
     def scan(self, cancel: threading.Event) -> Notes:
         """Find the annotations, once. A scan that is cancelled is incomplete, and is not kept."""

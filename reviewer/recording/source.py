@@ -76,6 +76,10 @@ class Source(ABC):
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
         """Stored samples ``first`` to ``stop`` of signals that share a rate, in their own units."""
 
+    def renewed(self) -> "Source":
+        """Itself, or a new source if its files have grown. Raises if they changed in any other way."""
+        return self
+
     @abstractmethod
     def scan(self, cancel: threading.Event) -> Notes:
         """Find the annotations, which may take a pass over the file. Returns early once ``cancel`` is set."""

@@ -9,6 +9,8 @@ from typing import BinaryIO
 
 from reviewer.recording.text import decode
 
+RECORD_COUNT_BYTES = range(236, 244)
+
 _BLOCK_BYTES = 256
 _SIGNAL_FIELDS = {
     "label": 16,

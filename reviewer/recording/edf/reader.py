@@ -16,7 +16,7 @@ from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.recording.edf import tal
 from reviewer.recording.edf.header import DamagedError
-from reviewer.recording.edf.index import find_index
+from reviewer.recording.edf.index import Scan
 from reviewer.recording.edf.records import Records
 from reviewer.recording.edf.timing import STAMP_TOLERANCE_S, find_runs
 from reviewer.recording.model import Annotation, Kind
@@ -38,6 +38,7 @@ class EdfSource(Source):
         if not self._traces:
             raise ReviewerError(f"{path}: the file holds annotations but no signals. Open their recording.")
         self._warnings: list[str] = []
+        self._scan = Scan()
         self._first_stamp_s = 0.0
         self._stamps_are_sound = False
         with self._records.open() as file:
@@ -51,27 +52,29 @@ class EdfSource(Source):
         self.signals = self._describe_signals()
         self.start = header.start and header.start + timedelta(seconds=self._first_stamp_s)
         self.patient = header.patient
-        self.revision = repr(self._records.revision)
+        self.revision = self._records.snapshot.revision
         self.warnings = tuple(self._warnings)
 
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
         return self._records.physical([self._traces[index] for index in signals], first, stop)
 
+    def renewed(self) -> Source:
+        if not self._records.snapshot.check():
+            return self
+        later = EdfSource(self._records.path)
+        later._scan = self._scan
+        self._records.snapshot.is_being_written = later._records.snapshot.is_being_written = True
+        return later
+
     def scan(self, cancel: threading.Event) -> Notes:
         if not self._lists:
             return Notes()
-        with self._records.open() as file:
-            index = find_index(self._records, file, self._count, self.identity, cancel)
-            if index is None:
-                return Notes()
-            raws = (
-                raw for record in index.noted.tolist() for raw in self._records.annotation_bytes(file, record)
-            )
-            lists = list(map(tal.parse, raws))
+        scanned = self._scan.up_to(self._count, self._records, cancel)
+        if scanned is None:
+            return Notes()
+        stamps, lists = scanned
         unreadable = sum(found.unreadable for found in lists)
-        annotations, warnings = self._place(
-            [note for found in lists for note in found.annotations], index.stamps
-        )
+        annotations, warnings = self._place([note for found in lists for note in found.annotations], stamps)
         if unreadable:
             warnings.append(
                 f"{wording.count(unreadable, 'annotation')} could not be read and may be missing."

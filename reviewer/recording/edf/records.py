@@ -1,6 +1,5 @@
 """The file's data records, by plain positioned reads: a memory map would crash if a share dropped."""
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.errors import ReviewerError, cause
-from reviewer.recording.edf.header import DamagedError, Header, SignalHeader, read_header
+from reviewer.recording.edf.header import RECORD_COUNT_BYTES, DamagedError, Header, SignalHeader, read_header
+from reviewer.recording.snapshot import Snapshot
 
 _CHUNK_BYTES = 4 << 20
 
@@ -20,23 +20,18 @@ class Records:
         self.path = path
         self._absolute = path.absolute()
         with self._reporting(), self._absolute.open("rb", buffering=0) as file:
+            self.snapshot = Snapshot([self._absolute], counter=RECORD_COUNT_BYTES)
             self.header: Header = read_header(file)
-            self._lists = [s for s in self.header.signals if s.holds_annotations and s.samples]
-            self.revision = _revision(file)
-            self.whole, self.spare_bytes = divmod(
-                self.revision[0] - self.header.size_bytes, self.header.record_bytes
-            )
-            self._opening = self._opening_bytes(file)
+        self._lists = [s for s in self.header.signals if s.holds_annotations and s.samples]
+        self.whole, self.spare_bytes = divmod(
+            max(self.snapshot.size(self._absolute) - self.header.size_bytes, 0), self.header.record_bytes
+        )
+        self.snapshot.is_being_written = self.header.stated_records <= 0
 
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:
         """Open the file, which must be the one first opened, or that one with more records."""
-        with self._reporting(), self._absolute.open("rb", buffering=0) as file:
-            now = _revision(file)
-            if now != self.revision and (
-                now[0] <= self.revision[0] or self._opening_bytes(file) != self._opening
-            ):
-                raise ReviewerError(f"{self.path}: the file has changed since it was opened. Open it again.")
+        with self._reporting(), self.snapshot.unchanged(), self._absolute.open("rb", buffering=0) as file:
             yield file
 
     def signal_bytes(self, file: BinaryIO, record: int, signal: SignalHeader) -> bytes:
@@ -105,10 +100,6 @@ class Records:
         words: NDArray[np.int32] = np.ndarray((count,), "<i4", b"\0" + raw, strides=(3,))
         return words >> 8
 
-    def _opening_bytes(self, file: BinaryIO) -> bytes:
-        file.seek(self.header.size_bytes)
-        return file.read(min(4096, self.revision[0] - self.header.size_bytes))
-
     @contextmanager
     def _reporting(self) -> Iterator[None]:
         try:
@@ -117,8 +108,3 @@ class Records:
             raise ReviewerError(f"{self.path}: {error}. Export it again.") from error
         except OSError as error:
             raise ReviewerError(f"{self.path}: cannot be read: {cause(error)}.") from error
-
-
-def _revision(file: BinaryIO) -> tuple[int, int]:
-    status = os.fstat(file.fileno())
-    return status.st_size, status.st_mtime_ns

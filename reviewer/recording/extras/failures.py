@@ -1,8 +1,7 @@
-"""What can go wrong under a reader, in words fit to show: a missing library, a bad file, a changed file."""
+"""What can go wrong under a reader, in words fit to show: a missing library or a bad file."""
 
-import hashlib
 import importlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -33,29 +32,3 @@ def reporting(path: Path, title: str) -> Iterator[None]:
         raise ReviewerError(
             f"{path}: cannot be read as {title}: {fault[:300].rstrip('.')}. Export or copy it again."
         ) from error
-
-
-class Snapshot:
-    """The sizes and times of a recording's files as they were when it was opened."""
-
-    def __init__(self, path: Path, files: Iterable[Path]) -> None:
-        self._path = path
-        self._states = {file: _state(file) for file in sorted(files)}
-        self.revision = hashlib.sha256(repr(list(self._states.values())).encode()).hexdigest()[:32]
-
-    @contextmanager
-    def unchanged(self, files: Iterable[Path] | None = None) -> Iterator[None]:
-        """Checks afterwards too, as a file may be replaced in the middle of a read."""
-        watched = list(self._states if files is None else files)
-        self._check(watched)
-        yield
-        self._check(watched)
-
-    def _check(self, files: list[Path]) -> None:
-        if any(_state(file) != self._states[file] for file in files):
-            raise ReviewerError(f"{self._path}: the file has changed since it was opened. Open it again.")
-
-
-def _state(file: Path) -> tuple[int, int]:
-    status = file.stat()
-    return status.st_size, status.st_mtime_ns

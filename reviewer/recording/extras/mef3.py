@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 from reviewer import spans, wording
 from reviewer.errors import ReviewerError
 from reviewer.recording.extras.coverage import shared_runs
-from reviewer.recording.extras.failures import Snapshot, reporting, require
+from reviewer.recording.extras.failures import reporting, require
 from reviewer.recording.model import Annotation
+from reviewer.recording.snapshot import Snapshot
 from reviewer.recording.source import Notes, Signal, Source
 from reviewer.spans import Span
 
@@ -58,7 +59,7 @@ class Mef3Source(Source):
         self._segments: list[list[_Segment]] = []
         with reporting(path, _TITLE):
             self._files = [file for file in self._folder.rglob("*") if file.suffix in _SUFFIXES]
-            self._snapshot = Snapshot(path, self._files)
+            self._snapshot = Snapshot(self._files)
             with self._snapshot.unchanged():
                 self._reader = self._open()
                 self._survey()
@@ -81,6 +82,10 @@ class Mef3Source(Source):
             names = [self.signals[index].label for index in signals]
             data = self._reader.read(names, start_us, end_us, dtype="float32")
             return np.asarray(data, np.float32).reshape(len(signals), stop - first)
+
+    def renewed(self) -> Source:
+        self._snapshot.check()
+        return self
 
     def scan(self, cancel: threading.Event) -> Notes:
         with reporting(self._folder, _TITLE), self._snapshot.unchanged():

@@ -21,8 +21,9 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.recording.extras.coverage import LONGEST_STUDY_S
-from reviewer.recording.extras.failures import Snapshot, reporting
+from reviewer.recording.extras.failures import reporting
 from reviewer.recording.model import Annotation
+from reviewer.recording.snapshot import Snapshot
 from reviewer.recording.source import Notes, Run, Signal, Source
 from reviewer.recording.text import decode
 
@@ -45,7 +46,7 @@ class MicromedSource(Source):
         self._absolute = path.absolute()
         self._warnings: list[str] = []
         with reporting(path, _TITLE):
-            self._snapshot = Snapshot(path, [self._absolute])
+            self._snapshot = Snapshot([self._absolute])
         with self._open() as file:
             header = _exactly(file, 0, 416)
             self._data_at, count, self._frame_bytes, base_hz, width, packed = struct.unpack_from(
@@ -86,6 +87,10 @@ class MicromedSource(Source):
                 physical = (stored - self._zeros[rows]) * self._gains[rows]
                 data[:, begin - first : begin - first + count] = physical.T
         return data
+
+    def renewed(self) -> Source:
+        self._snapshot.check()
+        return self
 
     def scan(self, cancel: threading.Event) -> Notes:
         with self._open() as file:

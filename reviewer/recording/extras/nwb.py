@@ -18,9 +18,10 @@ from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.recording import units
 from reviewer.recording.extras.coverage import shared_runs
-from reviewer.recording.extras.failures import Snapshot, reporting, require
+from reviewer.recording.extras.failures import reporting, require
 from reviewer.recording.extras.nwb_timing import Stretch, from_stamps
 from reviewer.recording.model import Annotation
+from reviewer.recording.snapshot import Snapshot
 from reviewer.recording.source import Notes, Signal, Source
 from reviewer.spans import Span
 
@@ -77,7 +78,7 @@ class NwbSource(Source):
         self._warnings: list[str] = []
         with reporting(path, _TITLE):
             require("pynwb", path, _TITLE)
-            self._snapshot = Snapshot(path, [self._absolute])
+            self._snapshot = Snapshot([self._absolute])
         with self._contents() as nwb:
             chosen = self._choose(nwb)
             series = sorted(map(_survey, chosen), key=lambda one: (one.onset_s, one.name))
@@ -89,7 +90,7 @@ class NwbSource(Source):
             self.patient = (nwb.subject and nwb.subject.subject_id) or ""
             # Samples and stamps may be linked from other files.
             stamps = [Path(one.timestamps.file.filename) for one in chosen if one.timestamps is not None]
-            self._snapshot = Snapshot(path, {self._absolute, *stamps, *(one.file for one in series)})
+            self._snapshot = Snapshot({self._absolute, *stamps, *(one.file for one in series)})
             self.identity = self._digest(series[0])
         self.revision = self._snapshot.revision
         self.warnings = tuple(self._warnings)
@@ -107,6 +108,10 @@ class NwbSource(Source):
                     physical = stored[:, columns] * series.gains[columns] + series.offset
                     data[rows, place - first : place - first + len(stored)] = physical.T
         return data
+
+    def renewed(self) -> Source:
+        self._snapshot.check()
+        return self
 
     def scan(self, cancel: threading.Event) -> Notes:
         with self._contents() as nwb:

@@ -1,7 +1,8 @@
 """Which files make up a study, and whether they belong together."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from reviewer import wording
@@ -19,12 +20,7 @@ def open_path(path: Path) -> Source:
     """A file, or a folder of one patient's files."""
     if formats.locate(path) or not path.is_dir():
         return with_sidecars(formats.open_source(path))
-    recordings, warnings = _recordings_in(path)
-    if not recordings:
-        raise ReviewerError(
-            " ".join([f"{path}: this folder holds no recording that can be read.", *warnings])
-        )
-    return _join(path.resolve() if path.name in ("", "..") else path, recordings, warnings)
+    return _Study(path.resolve() if path.name in ("", "..") else path)
 
 
 def open_files(paths: Sequence[Path]) -> Source:
@@ -33,21 +29,69 @@ def open_files(paths: Sequence[Path]) -> Source:
     if len(picked) == 1:
         return open_path(picked[0])
     folder = picked[0].parent
-    whole_folder = picked == _recordings_in(folder)[0]
-    return _join(folder if whole_folder else folder / f"{picked[0].name} and others", picked, [])
+    if picked == _recordings_among(_entries(folder))[0]:
+        return _Study(folder)
+    return _Study(folder / f"{picked[0].name} and others", picked)
 
 
-def _recordings_in(folder: Path) -> tuple[list[Path], list[str]]:
+class _Study(JoinedSource):
+    """The ``picked`` files, or whichever the folder holds. Those that are ``known`` are not opened again."""
+
+    def __init__(
+        self, path: Path, picked: Sequence[Path] = (), known: Mapping[Path, Source] | None = None
+    ) -> None:
+        self._location, self._picked, known = path, picked, known or {}
+        entries = [] if picked else [entry for entry in _entries(path) if entry not in known]
+        sizes = _sizes(entries)
+        found, warnings = _recordings_among(entries)
+        recordings = picked or sorted({*found, *known})
+        if not recordings:
+            raise ReviewerError(
+                " ".join([f"{path}: this folder holds no recording that can be read.", *warnings])
+            )
+        self._parts: dict[Path, Source] = {}
+        for recording in recordings:
+            try:
+                self._parts[recording] = known.get(recording) or with_sidecars(formats.open_source(recording))
+            except ReviewerError as error:
+                warnings.append(f"Left out: {error}")
+        if not self._parts:
+            raise ReviewerError(warnings[-1].removeprefix("Left out: "))
+        self._other_sizes = {entry: size for entry, size in sizes.items() if entry not in self._parts}
+        parts = list(self._parts.values())
+        super().__init__(path, parts, [*warnings, *_one_patient(path, parts)])
+
+    def renewed(self) -> Source:
+        parts = {path: part.renewed() for path, part in self._parts.items()}
+        others = [] if self._picked else [entry for entry in _entries(self._location) if entry not in parts]
+        if parts == self._parts and _sizes(others) == self._other_sizes:
+            return self
+        later = _Study(self._location, self._picked, parts)
+        if later._parts != self._parts or later.warnings != self.warnings:
+            return later
+        self._other_sizes = later._other_sizes  # Something that is no recording was saved there.
+        return self
+
+
+def _entries(folder: Path) -> list[Path]:
     try:
-        entries = sorted(
-            [*folder.iterdir(), *(path for pattern in _BIDS_FOLDERS for path in folder.glob(pattern))]
-        )
+        entries = [*folder.iterdir(), *(path for pattern in _BIDS_FOLDERS for path in folder.glob(pattern))]
     except OSError as error:
         raise ReviewerError(f"{folder}: cannot be opened: {cause(error)}.") from error
+    return sorted(entry for entry in entries if not entry.name.startswith("."))
+
+
+def _sizes(entries: Sequence[Path]) -> dict[Path, int]:
+    sizes = {}
+    for entry in entries:
+        with suppress(OSError):
+            sizes[entry] = entry.stat().st_size
+    return sizes
+
+
+def _recordings_among(entries: Sequence[Path]) -> tuple[list[Path], list[str]]:
     recordings, unreadable = set(), []
     for entry in entries:
-        if entry.name.startswith("."):
-            continue
         try:
             found = formats.locate(entry) if entry.is_dir() or entry.is_file() else None
         except ReviewerError:
@@ -60,15 +104,8 @@ def _recordings_in(folder: Path) -> tuple[list[Path], list[str]]:
     return sorted(recordings), [warning] if unreadable else []
 
 
-def _join(path: Path, recordings: Sequence[Path], warnings: list[str]) -> Source:
-    parts = []
-    for recording in recordings:
-        try:
-            parts.append(with_sidecars(formats.open_source(recording)))
-        except ReviewerError as error:
-            warnings.append(f"Left out: {error}")
-    if not parts:
-        raise ReviewerError(warnings[-1].removeprefix("Left out: "))
+def _one_patient(path: Path, parts: Sequence[Source]) -> list[str]:
+    """Refuses the files of two patients, and returns a warning where that can't be ruled out."""
     patients = {_patient(part): part for part in reversed(parts)}
     named = [part for patient, part in patients.items() if patient]
     if len(named) > 1:
@@ -77,10 +114,8 @@ def _join(path: Path, recordings: Sequence[Path], warnings: list[str]) -> Source
             "Put each patient's files in a folder of their own."
         )
     if named and len(patients) > 1:
-        warnings.append(
-            f"{patients[frozenset()].name} names no patient. Check that it belongs to this study."
-        )
-    return JoinedSource(path, parts, warnings)
+        return [f"{patients[frozenset()].name} names no patient. Check that it belongs to this study."]
+    return []
 
 
 def _patient(part: Source) -> frozenset[str]:

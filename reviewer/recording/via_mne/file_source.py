@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.errors import ReviewerError, cause
 from reviewer.recording.model import Annotation
+from reviewer.recording.snapshot import Snapshot
 from reviewer.recording.source import Notes, Reader, Source
 
 # Review files store the digest of this many bytes, so the number must never change.
@@ -33,18 +34,23 @@ class FileSource(Source):
         self.start = None
         self.warnings = []
         self._annotations: list[Annotation] = []
-        self._states: dict[Path, tuple[int, int]] = {}
+        self._snapshot = Snapshot(counter=range(0))
         self._lock = threading.Lock()
         with self._reporting():
             self._open(self._watch(path))
-        self.revision = repr(list(self._states.values()))
+        self.revision = self._snapshot.revision
 
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
-        with self._reporting():
-            self._require_unchanged()
-            samples = self._read(list(signals), first, stop)
-            self._require_unchanged()
-            return np.ascontiguousarray(samples, np.float32)
+        with self._reporting(), self._snapshot.unchanged():
+            return np.ascontiguousarray(self._read(list(signals), first, stop), np.float32)
+
+    def renewed(self) -> Source:
+        if not self._snapshot.check():
+            return self
+        self._snapshot.is_being_written = True
+        later = type(self)(self.path)
+        later._snapshot.is_being_written = True
+        return later
 
     def scan(self, cancel: threading.Event) -> Notes:
         notes = sorted(self._annotations, key=lambda note: note.onset_s)
@@ -63,7 +69,7 @@ class FileSource(Source):
     def _watch(self, path: Path) -> Path:
         """Count a file as part of the recording. The result stays valid if the working folder changes."""
         path = path.absolute()
-        self._states.setdefault(path, _state(path))
+        self._snapshot.add(path)
         return path
 
     def _identify(self, path: Path, offset: int = 0, most: int = IDENTITY_BYTES) -> None:
@@ -94,13 +100,6 @@ class FileSource(Source):
             self.warnings.append(
                 f"{wording.count(count, 'annotation')} could not be read and may be missing."
             )
-
-    def _require_unchanged(self) -> None:
-        for path, state in self._states.items():
-            if not path.exists():
-                raise ReviewerError(f"{path}: the file has been moved or deleted since it was opened.")
-            if _state(path) != state:
-                raise ReviewerError(f"{path}: the file has changed since it was opened. Open it again.")
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -166,8 +165,3 @@ def read_frames(
             block = np.frombuffer(file.read(length * frame.itemsize), frame, length)
             samples[:, first : first + length] = block[:, columns].T
     return samples
-
-
-def _state(path: Path) -> tuple[int, int]:
-    status = path.stat()
-    return status.st_size, status.st_mtime_ns
