@@ -1,9 +1,12 @@
 """Where the program keeps things."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
+
+from reviewer.errors import SettingError
 
 _NAME = "seizure-reviewer"
 
@@ -16,6 +19,14 @@ def cache_folder() -> Path:
 def studies_folder() -> Path:
     """The part of the cache that has a size limit, with a folder for each recording."""
     return cache_folder() / "studies"
+
+
+def cache_limit_bytes() -> int:
+    given = os.environ.get("REVIEWER_CACHE_LIMIT_GB") or "2"
+    with suppress(ValueError, OverflowError):
+        if (limit := int(float(given) * 2**30)) > 0:
+            return limit
+    raise SettingError(f"REVIEWER_CACHE_LIMIT_GB cannot be {given!r}: it must be a number above 0.")
 
 
 def data_folder() -> Path:

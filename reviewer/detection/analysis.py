@@ -4,6 +4,9 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import replace
 from statistics import median_high
 
+import numpy as np
+from numpy.typing import NDArray
+
 from reviewer import engine, spans, spikes, wording
 from reviewer.detection.catalogue import DETECTORS, METHOD, THOROUGH
 from reviewer.detection.detector import MASK_ARTEFACTS, Judgement, Subject
@@ -22,6 +25,7 @@ class Analysis:
     """The window, the commands and the API all judge through this, so they give the same numbers.
 
     With ``listed_only``, it has nothing but the features of the detector whose events are listed.
+    It takes over what still holds of an ``earlier`` one, of the same recording or of this before it grew.
     """
 
     def __init__(
@@ -32,6 +36,7 @@ class Analysis:
         exclude: Collection[str] = (),
         listed_only: bool = False,
         with_spikes: bool = False,
+        earlier: "Analysis | None" = None,
     ) -> None:
         self.recording = recording
         excluded = {recording.channel(name) for name in exclude}
@@ -56,6 +61,10 @@ class Analysis:
             recording, self.subject.channels, [f for f in everything if f in self._wanted or f in extras]
         )
         self._latest: dict[str, tuple[Hashable, Judgement]] = {}
+        if earlier and earlier.plan.channels == self.plan.channels:
+            for feature in self._stores.keys() & earlier._stores.keys():
+                stores = earlier._stores[feature], self._stores[feature]
+                engine.carry_over(*stores, feature.preparation, earlier.recording.runs, recording.runs)
 
     def serves(self, settings: Settings) -> bool:
         """Whether these settings need the same features, and so nothing recomputed."""
@@ -71,6 +80,11 @@ class Analysis:
     def computes(self, method: str) -> bool:
         return set(self._features[method].values()) <= self._wanted
 
+    @property
+    def known(self) -> dict[engine.Feature, NDArray[np.bool_]]:
+        """For each feature, the segments that it has now."""
+        return {feature: store.done.copy() for feature, store in self._stores.items()}
+
     def receive(self, results: Iterable[engine.Result]) -> None:
         for result in results:
             self._stores[result.feature].fill(result.first, result.output)
@@ -84,7 +98,7 @@ class Analysis:
     ) -> str | None:
         """Compute all that is missing, reporting the share done. Returns the engine's warning, if any."""
         warning = None
-        for progress in engine.run(self.plan, workers=workers, pool=pool):
+        for progress in engine.run(self.plan, known=self.known, workers=workers, pool=pool):
             self.receive(progress.results)
             warning = progress.warning
             if report:

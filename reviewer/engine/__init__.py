@@ -11,6 +11,7 @@ from reviewer.engine.feature import (
     TileFeature,
     Tiling,
 )
+from reviewer.engine.growth import carry_over
 from reviewer.engine.plan import Plan, make_plan
 from reviewer.engine.pool import Pool
 from reviewer.engine.running import Control, Progress, Result, run
@@ -35,6 +36,7 @@ __all__ = [
     "Tile",
     "TileFeature",
     "Tiling",
+    "carry_over",
     "make_plan",
     "run",
 ]

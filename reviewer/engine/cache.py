@@ -5,81 +5,105 @@ corrupt an HDF5 file. Anything that can't be read is a miss.
 """
 
 import hashlib
+import io
 import os
 import shutil
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
+from numpy.typing import NDArray
 
 from reviewer import atomic, folders
 from reviewer.engine import compute
 from reviewer.engine.feature import Feature, Output
 from reviewer.engine.plan import Plan
-from reviewer.errors import ReviewerError
+from reviewer.engine.store import Piece
+from reviewer.errors import ReviewerError, cause
 
-LIMIT_BYTES = 2 << 30
+_LAYOUT = 2
+_ARRAYS = ("sizes", "values", "found")
+"""A file holds consecutive pieces. ``sizes`` has each one's number of rows in the other two."""
+_ABANDONED_S = 3600
 
 
 class Cache:
     """One plan's share of the cache. With a recording that has no fingerprint, it keeps nothing."""
 
-    def __init__(self, plan: Plan, *, limit_bytes: int = LIMIT_BYTES) -> None:
+    def __init__(self, plan: Plan, *, limit_bytes: int | None = None) -> None:
         self._plan = plan
-        self._limit_bytes = limit_bytes
+        self._limit_bytes = limit_bytes or folders.cache_limit_bytes()
         self._fingerprint = plan.recording.fingerprint
         self._studies = folders.studies_folder()
         self._folder = self._studies / str(self._fingerprint)
         self.failure: str | None = None
         """Why results could not be kept, if they could not."""
 
-    def load(self, feature: Feature) -> Iterator[tuple[int, Output]]:
-        """Each stored piece with its first segment, the largest first."""
+    def load(self, feature: Feature) -> Iterator[Piece]:
         with suppress(OSError):
             os.utime(self._folder)
-        pieces = []
         for path in self._files(feature):
             try:
                 first = int(path.stem.split("-")[1])
                 with h5py.File(path, "r", locking=False) as file:
-                    output = Output(np.asarray(file["values"]), np.asarray(file["found"]))
-                    digest = np.asarray(file["digest"]).tobytes()
+                    sizes, values, found, digest = (np.asarray(file[name]) for name in (*_ARRAYS, "digest"))
             except Exception:  # A damaged file can make h5py raise nearly anything.
                 continue
-            if digest == _digest(path, output):
-                pieces.append((first, output))
-        return iter(sorted(pieces, key=lambda piece: -len(piece[1].values)))
+            if digest.tobytes() == _digest(path, (sizes, values, found)):
+                for segments, things in sizes.tolist():
+                    yield first, Output(values[:segments], found[:things])
+                    first, values, found = first + segments, values[segments:], found[things:]
 
-    def store(self, feature: Feature, first: int, output: Output) -> Path | None:
+    def store(self, feature: Feature, first: int, *outputs: Output) -> Path | None:
         if self._fingerprint is None or self.failure:
             return None
-        path = self._folder / f"{self._key(feature)}-{first}-{first + len(output.values)}.h5"
+        arrays = (
+            np.array([(len(output.values), len(output.found)) for output in outputs]),
+            np.concatenate([output.values for output in outputs]),
+            np.concatenate([output.found for output in outputs if len(output.found)] or [np.empty((0, 0))]),
+        )
+        path = self._folder / f"{self._key(feature)}-{first}-{first + len(arrays[1])}.h5"
         try:
             folders.make_private(self._folder)
-            with (
-                atomic.replacing(path, durable=False) as scratch,
-                h5py.File(scratch, "w", libver="latest", locking=False) as file,
-            ):
-                file["values"], file["found"] = output.values, output.found
-                file["digest"] = np.frombuffer(_digest(path, output), np.uint8)
-        except (OSError, ReviewerError, RuntimeError):
-            self.failure = (
-                f"The cache in {self._studies} cannot be written, so this analysis will not be kept."
-            )
+            with atomic.replacing(path, durable=False) as scratch:
+                scratch.write_bytes(_as_hdf5(arrays, _digest(path, arrays)))
+        except (OSError, ReviewerError) as error:
+            reason = error.__cause__ or error
+            # Another window may have dropped the folder just now, or be reading this very file.
+            if not isinstance(error.__cause__, FileNotFoundError) and not os.path.exists(path):  # noqa: PTH110
+                self.failure = (
+                    f"The cache in {self._studies} cannot be written"
+                    f"{f' ({cause(reason)})' if isinstance(reason, OSError) else ''}, "
+                    "so this analysis will not be kept."
+                )
             return None
         return path
 
-    def merge(self, feature: Feature, output: Output) -> None:
-        """Replace a finished feature's pieces with one file."""
-        if whole := self.store(feature, 0, output):
-            for path in set(self._files(feature)) - {whole}:
+    def merge(self, feature: Feature) -> None:
+        """Replace a finished feature's files with one."""
+        files = self._files(feature)
+        if len(files) < 2 or self.failure:
+            return
+        store = self._plan.empty_store(feature)
+        for piece in self.load(feature):
+            store.fill(*piece)
+        if store.done.all() and (whole := self.store(feature, 0, *(output for _, output in store.pieces()))):
+            for path in set(files) - {whole}:
                 with suppress(OSError):
                     path.unlink()
 
     def trim(self) -> None:
         """Drop the least recently used other studies until the cache is within its limit."""
+        if self._fingerprint is None:
+            return
+        with suppress(OSError):
+            for scratch in self._folder.glob(".*.partial"):
+                if time.time() - scratch.stat().st_mtime > _ABANDONED_S:
+                    scratch.unlink()
         with suppress(OSError):
             studies = sorted(self._studies.iterdir(), key=lambda study: study.stat().st_mtime)
             sizes = {study: sum(path.stat().st_size for path in study.glob("*")) for study in studies}
@@ -90,19 +114,27 @@ class Cache:
 
     def _files(self, feature: Feature) -> list[Path]:
         try:
-            return sorted(self._folder.glob(f"{self._key(feature)}-*.h5"))
+            return sorted(self._folder.glob(f"{self._key(feature)}-*.h5")) if self._fingerprint else []
         except OSError:
             return []
 
     def _key(self, feature: Feature) -> str:
-        facts = (self._fingerprint, self._plan.channels, feature, feature.version, compute.VERSION)
+        facts = (self._fingerprint, self._plan.channels, feature, feature.version, compute.VERSION, _LAYOUT)
         return hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
 
 
-def _digest(path: Path, output: Output) -> bytes:
+def _as_hdf5(arrays: Sequence[NDArray[Any]], digest: bytes) -> memoryview:
+    """Made in memory, so that a full disk is a plain OSError and never reaches the HDF5 library."""
+    image = io.BytesIO()
+    with h5py.File(image, "w", libver="latest") as file:
+        file.update({**dict(zip(_ARRAYS, arrays, strict=True)), "digest": np.frombuffer(digest, np.uint8)})
+    return image.getbuffer()
+
+
+def _digest(path: Path, arrays: Sequence[NDArray[Any]]) -> bytes:
     """Ties the results to their file's name, which says what they are."""
     digest = hashlib.sha256(path.name.encode())
-    for array in (output.values, output.found):
+    for array in arrays:
         digest.update(f"{array.dtype}{array.shape}".encode())
         digest.update(np.ascontiguousarray(array).reshape(-1).data)
     return digest.digest()

@@ -44,6 +44,10 @@ class Preparation:
     only: Span | None = None
     """Lay segments from this span's onset to its end, and not over the whole study."""
 
+    @property
+    def segments_a_tile(self) -> int | None:
+        return max(round(self.tiling.length_s / self.step_s), 1) if self.tiling else None
+
 
 @dataclass(frozen=True)
 class Output:

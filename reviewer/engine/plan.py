@@ -1,7 +1,7 @@
 """The work that a study needs, cut into blocks that can be computed in any order."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,11 @@ class Block:
     def rows(self) -> slice:
         return slice(self.first, self.first + len(self.onsets_s))
 
+    def lacking(self, done: NDArray[np.bool_]) -> "Block":
+        """From the first of its segments that is not ``done``. A tile can only be computed whole."""
+        skip = 0 if self.preparation.tiling else int(done[self.rows].argmin())
+        return replace(self, first=self.first + skip, onsets_s=self.onsets_s[skip:])
+
     def holds(self, time_s: float) -> bool:
         return bool(self.onsets_s[0] <= time_s < self.onsets_s[-1] + self.preparation.segment_s)
 
@@ -47,12 +52,12 @@ class Plan:
     segments: dict[Feature, Segments]
     blocks: tuple[Block, ...]
 
-    def empty_stores(self) -> dict[Feature, Store]:
+    def empty_store(self, feature: Feature) -> Store:
         names = [channel.name for channel in self.channels]
-        return {
-            feature: Store(segments, feature.layers, feature.columns(names))
-            for feature, segments in self.segments.items()
-        }
+        return Store(self.segments[feature], feature.layers, feature.columns(names))
+
+    def empty_stores(self) -> dict[Feature, Store]:
+        return {feature: self.empty_store(feature) for feature in self.segments}
 
 
 def make_plan(
@@ -65,9 +70,7 @@ def make_plan(
     segments = {feature: Segments.lay(recording.runs, feature.preparation) for feature in features}
     blocks = []
     for preparation, laid in {feature.preparation: laid for feature, laid in segments.items()}.items():
-        size = max(
-            round((preparation.tiling.length_s if preparation.tiling else block_s) / preparation.step_s), 1
-        )
+        size = preparation.segments_a_tile or max(round(block_s / preparation.step_s), 1)
         for run, rows in zip(recording.runs, laid.runs, strict=True):
             for first in range(rows.start, rows.stop, size):
                 blocks.append(

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -15,7 +15,6 @@ from reviewer.engine.cache import Cache
 from reviewer.engine.feature import Feature, Output, Stage
 from reviewer.engine.plan import Block, Plan
 from reviewer.engine.pool import Outputs, Pool, threads
-from reviewer.engine.store import Store
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,10 @@ class Result:
     feature: Feature
     first: int
     output: Output
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.first, self.first + len(self.output.values))
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,11 @@ class Progress:
     complete: bool = False
     seconds_left: float | None = None
     warning: str | None = None
+
+    @property
+    def has_seizures(self) -> bool:
+        """Whether the first stage is done."""
+        return self.stage > Stage.SEIZURES or self.fraction == 1
 
 
 class _CancelledError(Exception):
@@ -52,6 +60,8 @@ class Control:
         self.suspects_s: NDArray[np.float64] = np.empty(0)
         """Then the blocks of dear features that are nearest to these times."""
         self.cancelled = False
+        self.winding_down = False
+        """Once it is set, the blocks under way are finished and no others are begun."""
         self._going = threading.Event()
         self._going.set()
         self._paused_at = self._paused_for_s = 0.0
@@ -85,21 +95,32 @@ class Control:
 
 
 def run(
-    plan: Plan, *, workers: int | None = None, control: Control | None = None, pool: Pool | None = None
+    plan: Plan,
+    *,
+    known: Mapping[Feature, NDArray[np.bool_]] | None = None,
+    workers: int | None = None,
+    control: Control | None = None,
+    pool: Pool | None = None,
 ) -> Iterator[Progress]:
-    """Report results as they arrive. Each is cached first, so a run that is cut short resumes later."""
-    control, cache, stores = control or Control(), Cache(plan), plan.empty_stores()
-    cached = tuple(Result(feature, *piece) for feature in stores for piece in cache.load(feature))
-    for result in cached:
-        stores[result.feature].fill(result.first, result.output)
-    stages = [_Work(plan, stores, stage) for stage in Stage]
-    stages = [stage for stage in stages if stage.missing]
+    """Report results as they arrive. Each is cached first, so a run that is cut short resumes later.
+
+    ``known`` marks the segments that the caller has already. The run itself holds on to no results.
+    """
+    control, cache = control or Control(), Cache(plan)
+    done = {
+        feature: known[feature].copy() if known else np.zeros(len(segments), bool)
+        for feature, segments in plan.segments.items()
+    }
+    cached = tuple(Result(f, *piece) for f in done if not done[f].all() for piece in cache.load(f))
+    for feature, rows in ((result.feature, result.rows) for result in cached):
+        done[feature][rows] = True
+    stages = [work for stage in Stage if (work := _Work(plan, done, stage)).missing]
     yield (
         Progress(cached, stages[0].fraction, stages[0].which)
         if stages
         else Progress(cached, 1.0, complete=True)
     )
-
+    del cached
     if not stages:
         return
     with nullcontext(pool) if pool else threads(workers, control.checkpoint) as chosen:
@@ -109,9 +130,9 @@ def run(
                 for block, outputs in _compute(plan, stage, chosen, control):
                     for feature, output in outputs.items():
                         cache.store(feature, block.first, output)
-                        stores[feature].fill(block.first, output)
-                        if stores[feature].done.all():
-                            cache.merge(feature, stores[feature].whole())
+                        done[feature][block.rows] = True
+                        if done[feature].all():
+                            cache.merge(feature)
                     stage.left -= _work(block)
                     seconds_left = (
                         (control.working_clock_s() - started_s) / (at_start - stage.left) * stage.left
@@ -134,15 +155,16 @@ def run(
 class _Work:
     """A stage's features, and the blocks that they lack."""
 
-    def __init__(self, plan: Plan, stores: dict[Feature, Store], which: Stage) -> None:
+    def __init__(self, plan: Plan, done: Mapping[Feature, NDArray[np.bool_]], which: Stage) -> None:
         self.which = which
         self.missing: dict[Block, list[Feature]] = {}
         self._total = 0
         for block in sorted(plan.blocks, key=lambda block: block.onsets_s[0]):
-            features = [f for f in stores if f.preparation == block.preparation and f.stage is which]
+            features = [f for f in done if f.preparation == block.preparation and f.stage is which]
             self._total += _work(block) * bool(features)
-            if lacking := [feature for feature in features if not stores[feature].done[block.rows].all()]:
-                self.missing[block] = lacking
+            if lacking := [feature for feature in features if not done[feature][block.rows].all()]:
+                parts = (block.lacking(done[feature]) for feature in lacking)
+                self.missing[min(parts, key=lambda part: part.first)] = lacking
         self.left = sum(map(_work, self.missing))
 
     @property
@@ -157,9 +179,9 @@ def _work(block: Block) -> int:
 def _compute(plan: Plan, stage: _Work, pool: Pool, control: Control) -> Iterator[tuple[Block, Outputs]]:
     waiting, ordered_by = list(stage.missing), None
     running: dict[Future[Outputs], Block] = {}
-    while waiting or running:
+    while running or (waiting and not control.winding_down):
         # Only as many as can run are handed over, so that the focus can still change the order.
-        while waiting and len(running) < pool.capacity:
+        while waiting and len(running) < pool.capacity and not control.winding_down:
             if stage.which is Stage.DEAR and control.suspects_s is not ordered_by:
                 suspects_s = ordered_by = control.suspects_s
                 waiting.sort(key=lambda block: block.distance_s(suspects_s))

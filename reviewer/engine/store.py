@@ -1,8 +1,9 @@
 """A feature's results in memory, filled in as blocks arrive."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -12,6 +13,9 @@ from reviewer.engine.feature import Output
 from reviewer.engine.segments import Segments
 
 _T = TypeVar("_T")
+
+Piece = tuple[int, Output]
+"""The number of an output's first segment, and the output."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +75,15 @@ class Store:
     def whole(self) -> Output:
         columns = next((found.shape[1] for found in self._found.values()), 0)
         return Output(self._values.transpose(1, 0, 2), self.found(columns))
+
+    def pieces(self, wanted: NDArray[np.bool_] | None = None) -> Iterator[Piece]:
+        """What is done, in pieces that fill another store alike. ``wanted`` must not divide a tile."""
+        kept = self.done if wanted is None else self.done & wanted
+        edges = {*np.flatnonzero(np.diff(kept, prepend=False, append=False)).tolist(), *self._found}
+        for first, stop in pairwise(sorted(edges)):
+            if kept[first]:
+                output = Output(self._values[:, first:stop].transpose(1, 0, 2))
+                yield first, replace(output, found=self._found.get(first, output.found))
 
     def derive(self, name: Hashable, compute: Callable[[], _T], *, given: Hashable = None) -> _T:
         """Compute something from these results once, until they or what it is ``given`` change."""
