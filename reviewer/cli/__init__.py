@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from reviewer.cli.analyse import detect, export
+from reviewer.cli.batch import batch
 from reviewer.cli.clip import clip
 from reviewer.cli.features import features
 from reviewer.cli.importing import import_annotations
@@ -50,6 +51,7 @@ for _command in (
     demo,
     info,
     detect,
+    batch,
     import_annotations,
     export,
     localize,

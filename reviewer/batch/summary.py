@@ -1,0 +1,49 @@
+"""The table of a batch's studies, as a CSV that Excel opens properly."""
+
+import csv
+import io
+from collections.abc import Iterable
+
+from reviewer.batch.outcome import Outcome
+from reviewer.export.spreadsheet import as_text
+
+_COLUMNS = (
+    "recording",
+    "status",
+    "duration_h",
+    "judged_h",
+    "detections",
+    "file",
+    "method",
+    "settings",
+    "caveats",
+    "error",
+)
+
+
+def render(rows: Iterable[tuple[str, str, str, Outcome]]) -> bytes:
+    """From each study's path, status, file of detections and outcome."""
+    table = io.StringIO()
+    writer = csv.writer(table)
+    writer.writerow(_COLUMNS)
+    for recording, status, file, outcome in rows:
+        texts = (file, outcome.method, outcome.settings, " ".join(outcome.caveats), outcome.error)
+        writer.writerow(
+            (
+                _cell(recording),
+                status,
+                _hours(outcome.duration_s),
+                _hours(outcome.judged_s),
+                "n/a" if outcome.detections is None else outcome.detections,
+                *map(_cell, texts),
+            )
+        )
+    return table.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def _hours(seconds: float | None) -> str:
+    return "n/a" if seconds is None else f"{seconds / 3600:.4f}"
+
+
+def _cell(text: str) -> str:
+    return as_text("".join(character if character.isprintable() else " " for character in text))
