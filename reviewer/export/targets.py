@@ -4,7 +4,7 @@ from pathlib import Path
 
 from reviewer.errors import ReviewerError
 from reviewer.recording import Recording, is_recording, open_recording
-from reviewer.review.file import SUFFIX
+from reviewer.review.document import SUFFIX
 
 EQUIPMENT = "SeizureReviewer-export"
 """In the header of every EDF+ that is exported, to know it again."""

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import asdict
 from typing import Any, TypeVar
 
@@ -15,17 +16,23 @@ from reviewer.review.review import Mark, Review, Verdict
 from reviewer.spans import Span
 from reviewer.spikes import Verdicts
 
+SUFFIX = ".review.json"
 FORMAT = "seizure-reviewer review"
 FORMAT_VERSION = 1
 
 _T = TypeVar("_T")
 
 
-def encode(review: Review, identity: str) -> bytes:
+def encode(
+    review: Review, identity: str, *, likeness: str | None = None, location: str | None = None
+) -> bytes:
+    """The recording's ``likeness`` and ``location`` serve to find the review again after a move."""
     document = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "recording": identity,
+        "likeness": likeness,
+        "location": location,
         "events": [vars(mark) for mark in review.marks],
         "channels": {name: asdict(correction) for name, correction in review.corrections.items()},
         "spikes": review.spikes.to_json(),
@@ -69,6 +76,19 @@ def decode(content: bytes) -> tuple[Review, str]:
         raise ReviewerError(f"it is damaged ({error} is missing)") from error
     except (ValueError, TypeError, OverflowError, RecursionError, SettingError) as error:
         raise ReviewerError(f"it is damaged ({str(error).rstrip('.')})") from error
+
+
+def identity_in(head: bytes) -> str | None:
+    """The recording's identity, from the first bytes of what may be a review."""
+    found = re.search(rb'"recording":\s*"(\w+)"', head)
+    return found[1].decode() if found else None
+
+
+def whose(content: bytes) -> tuple[str | None, str | None]:
+    """The recording's likeness and location, as far as a sound review has them."""
+    document = json.loads(decode_file(content))
+    likeness, location = (document.get(key) for key in ("likeness", "location"))
+    return likeness if isinstance(likeness, str) else None, location if isinstance(location, str) else None
 
 
 def _spike_verdicts(entry: Any) -> Verdicts:

@@ -3,18 +3,19 @@
 import glob
 import hashlib
 import os
-from dataclasses import replace
+from contextlib import suppress
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 
 from reviewer import atomic, folders, wording
-from reviewer.detection import DEFAULTS
 from reviewer.errors import ReviewerError, cause
 from reviewer.recording import Recording
 from reviewer.review import document
+from reviewer.review.document import SUFFIX
+from reviewer.review.locking import sole_writer
 from reviewer.review.review import Review
-
-SUFFIX = ".review.json"
+from reviewer.review.strays import Stray, find_strays, likeness_of
 
 
 class ReviewFile:
@@ -24,13 +25,16 @@ class ReviewFile:
         if recording.path is None:
             raise ReviewerError("Only a recording that is a file can have a review.")
         self._recording = recording
-        location = Path(os.path.abspath(recording.path))  # noqa: PTH100 - resolve() would follow links
+        self._location = location = Path(os.path.abspath(recording.path))  # noqa: PTH100 - resolve() would follow links
         self._beside = location.with_name(location.name + SUFFIX)
         key = hashlib.sha256(os.fsencode(location.resolve())).hexdigest()[:24]
         self._private = folders.data_folder() / "reviews" / f"{key}{SUFFIX}"
         self.path = self._private if _exists(self._private) else self._beside
         self._seen: bytes | None = None
         self._saved = Review()
+        self._likeness: str | None = None
+        self._found: Path | None = None
+        """The review that the recording had under an earlier name, until it is saved under this one."""
 
     @property
     def is_beside_recording(self) -> bool:
@@ -41,8 +45,14 @@ class ReviewFile:
         return self._seen is not None
 
     def load(self) -> Review:
-        """The stored review, or an empty one if there is none."""
-        content = self._read()
+        """The stored review, the one that it had under an earlier name, or else an empty one."""
+        self._likeness = likeness_of(self._recording)
+        content = _read(self.path)
+        if content is None and self._likeness:
+            fitting = [stray.path for stray in self._strays if stray.likeness == self._likeness]
+            if len(fitting) == 1:
+                self.path = self._found = fitting[0]
+                content = _read(self.path)
         if content is None:
             return Review()
         try:
@@ -61,24 +71,28 @@ class ReviewFile:
         """Write the review. Returns what the user must be told if it had to go to another file."""
         if review == self._saved:
             return None
-        notice = None
-        if self._changed_meanwhile():
-            if _work(review) == _work(self._saved):
-                return None
-            taken, self.path = self.path, self._sibling("conflict")
-            notice = (
-                f"Another window or program changed {taken.name}, so it is left as it is. "
-                f"This window now saves its review as {self.path}."
-            )
-        content = document.encode(review, self._recording.identity)
-        if not (self.is_beside_recording and self._write_beside(content)):
-            self._write_privately(content, conflict=notice is not None)
-        self._seen, self._saved = content, review
+        path, hindrance = self._destination(), None
+        if path.parent == self._beside.parent:
+            try:
+                if _is_read_only(path.parent) or _is_read_only(path):
+                    raise ReviewerError(f"{path} is read-only.")
+                return self._save_as(path, review)
+            except ReviewerError as error:
+                hindrance = str(error)
+            path = self._private if path == self._beside else _stamped(self._private, "conflict")
+        try:
+            folders.make_private(path.parent)
+        except OSError as error:
+            raise ReviewerError(f"{path.parent}: cannot be created: {cause(error)}.") from error
+        left_behind = hindrance and self.is_stored
+        notice = self._save_as(path, review)
+        if left_behind and not notice:
+            return f"{hindrance} The review is now saved as {self.path}, where only you will see it."
         return notice
 
     def set_aside(self) -> Path:
         """Rename a review that can't be used, so that a new one can begin."""
-        target = self._sibling("set-aside")
+        target = _stamped(self.path, "set-aside")
         try:
             return self.path.rename(target)
         except OSError as error:
@@ -94,10 +108,18 @@ class ReviewFile:
         if self.path == self._private and _exists(self._beside):
             others.append(self._beside)
         others += [path for path in self._of_other_selections() if path != self.path and _has_verdicts(path)]
-        return [
+        others += [stray.path for stray in self._strays if stray.path != self.path]
+        found = (
+            f"The recording has been renamed or moved. Its review was found as {self._found}, and is shown."
+        )
+        return [found] * bool(self._found) + [
             f"There is another review that may cover this recording, and is not shown: {path}"
-            for path in others
+            for path in dict.fromkeys(others)
         ]
+
+    @cached_property
+    def _strays(self) -> list[Stray]:
+        return find_strays(self._recording, self._beside, self._private)
 
     def _of_other_selections(self) -> list[Path]:
         """The same files may have been opened one at a time, a few together, or as their folder."""
@@ -106,47 +128,52 @@ class ReviewFile:
         pattern = f"* and others{SUFFIX}" if study.is_file() else f"*{SUFFIX}"
         return [*sorted(folder.glob(pattern)), folder.parent / f"{folder.name}{SUFFIX}"]
 
-    def _changed_meanwhile(self) -> bool:
+    def _destination(self) -> Path:
+        """The file that the next opening will read, unless this window has had to make its own copy."""
+        if self.path not in (self._beside, self._private, self._found):
+            return self.path
+        return self._beside if self.is_beside_recording and not _exists(self._private) else self._private
+
+    def _save_as(self, path: Path, review: Review) -> str | None:
+        is_private, notice = path.parent != self._beside.parent, None
+        content = document.encode(
+            review,
+            self._recording.identity,
+            likeness=self._likeness,
+            location=str(self._location) if is_private else None,
+        )
+        with sole_writer(path) as alone:
+            if not alone or self._changed_meanwhile(path):
+                if review.work == self._saved.work:
+                    return None
+                taken, path = path, _stamped(self._private if is_private else self._beside, "conflict")
+                notice = (
+                    f"Another window or program changed {taken.name}, so it is left as it is. "
+                    f"This window now saves its review as {path}."
+                )
+            atomic.write_bytes(path, content)
+        self._remove_found()
+        self.path, self._seen, self._saved = path, content, review
+        return notice
+
+    def _changed_meanwhile(self, path: Path) -> bool:
         """Another window that only moved its view or sliders has changed nothing that can be lost."""
-        content = self._read()
+        content = _read(path)
         if content is None or content == self._seen:
             return False
         try:
             theirs, identity = document.decode(content)
         except ReviewerError:
             return True
-        return identity != self._recording.identity or _work(theirs) != _work(self._saved)
+        return identity != self._recording.identity or theirs.work != self._saved.work
 
-    def _write_beside(self, content: bytes) -> bool:
-        if _is_read_only(self.path.parent) or _is_read_only(self.path):
-            return False
-        try:
-            atomic.write_bytes(self.path, content)
-        except ReviewerError:
-            return False
-        return True
-
-    def _write_privately(self, content: bytes, *, conflict: bool) -> None:
-        path = self.path
-        if self.is_beside_recording:
-            path = (
-                _stamped(self._private, "conflict") if conflict or _exists(self._private) else self._private
-            )
-        try:
-            folders.make_private(path.parent)
-        except OSError as error:
-            raise ReviewerError(f"{path.parent}: cannot be created: {cause(error)}.") from error
-        atomic.write_bytes(path, content)
-        self.path = path
-
-    def _read(self) -> bytes | None:
-        try:
-            return self.path.read_bytes() if _exists(self.path) else None
-        except OSError as error:
-            raise ReviewerError(f"{self.path}: the review cannot be read: {cause(error)}.") from error
-
-    def _sibling(self, reason: str) -> Path:
-        return _stamped(self._beside if self.is_beside_recording else self._private, reason)
+    def _remove_found(self) -> None:
+        """It lives on under the new name. If anyone has added to it meanwhile, it stays."""
+        found, self._found = self._found, None
+        if found and not (_is_read_only(found.parent) or _is_read_only(found)):
+            with suppress(OSError), sole_writer(found) as alone:
+                if alone and found.read_bytes() == self._seen:
+                    found.unlink()
 
 
 def with_stored_corrections(recording: Recording) -> tuple[Recording, str | None]:
@@ -161,7 +188,7 @@ def with_stored_corrections(recording: Recording) -> tuple[Recording, str | None
 
 def _has_verdicts(path: Path) -> bool:
     try:
-        return _work(document.decode(path.read_bytes())[0]) != Review()
+        return document.decode(path.read_bytes())[0].has_work
     except (OSError, ReviewerError):
         return False
 
@@ -170,8 +197,11 @@ def _stamped(path: Path, reason: str) -> Path:
     return path.with_name(f"{path.stem}.{reason}-{datetime.now():%Y%m%d-%H%M%S-%f}.json")
 
 
-def _work(review: Review) -> Review:
-    return replace(review, view={}, read=(), settings=DEFAULTS)
+def _read(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes() if _exists(path) else None
+    except OSError as error:
+        raise ReviewerError(f"{path}: the review cannot be read: {cause(error)}.") from error
 
 
 def _exists(path: Path) -> bool:

@@ -91,6 +91,15 @@ class Review:
         """The marks that say whether there is a seizure. Only these bear on detections."""
         return tuple(mark for mark in self.marks if mark.is_seizure)
 
+    @property
+    def work(self) -> "Review":
+        """Without what merely looking at the recording changes."""
+        return replace(self, view={}, read=(), settings=DEFAULTS)
+
+    @property
+    def has_work(self) -> bool:
+        return self.work != Review()
+
     def baseline_for(self, seizure: Span) -> Span | None:
         return next(
             (span for onset_s, span in self.baselines if abs(onset_s - seizure.onset_s) < _SAME_ONSET_S), None

@@ -1,0 +1,90 @@
+"""Reviews that lost their recording when it was renamed or moved."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from reviewer.errors import ReviewerError
+from reviewer.recording import Recording
+from reviewer.review import document
+from reviewer.review.document import SUFFIX
+
+_MOMENTS, _MOMENT_S, _CHANNELS = 3, 1.0, 8
+_LEVELS_OF_REAL_SIGNAL = 16
+_HEAD_BYTES = 512
+
+
+@dataclass(frozen=True)
+class Stray:
+    """A review of a recording that begins with the same samples, as any two that begin flat do."""
+
+    path: Path
+    likeness: str | None = None
+    """Only where the recording is no longer in the place that the review was kept for."""
+
+
+def likeness_of(recording: Recording) -> str | None:
+    """A digest of the length and of samples throughout. None if those could be another recording's too."""
+    recording = recording.corrected({})
+    names = [channel.name for channel in recording.channels[:_CHANNELS]]
+    try:
+        pages = [recording.read(s, s + _MOMENT_S, names).data for s in recording.moments(_MOMENTS, _MOMENT_S)]
+    except ReviewerError:
+        return None
+    samples = np.nan_to_num(np.hstack(pages))
+    if max(len(np.unique(row)) for row in samples) < _LEVELS_OF_REAL_SIGNAL:
+        return None
+    extent = f"{recording.duration_s:.3f} {len(recording.channels)}"
+    return hashlib.sha256(extent.encode() + samples.tobytes()).hexdigest()[:32]
+
+
+def find_strays(recording: Recording, beside: Path, private: Path) -> list[Stray]:
+    """Those with verdicts in the folders of the recording's own two reviews, other than those two."""
+    strays = []
+    for path in (*_without_recording(beside), *_listing(private.parent)):
+        if path in (beside, private) or path.suffix != ".json":
+            continue
+        with suppress(OSError):
+            with path.open("rb") as file:
+                identity = document.identity_in(file.read(_HEAD_BYTES))
+            if identity in recording.origins and (
+                stray := _examine(path, private=path.parent != beside.parent)
+            ):
+                strays.append(stray)
+    return strays
+
+
+def _examine(path: Path, *, private: bool) -> Stray | None:
+    content = path.read_bytes()
+    try:
+        if not document.decode(content)[0].has_work:
+            return None
+    except ReviewerError:
+        return None if ".set-aside-" in path.name else Stray(path)
+    likeness, location = document.whose(content)
+    is_left = not private or (location is not None and not os.path.lexists(location))
+    return Stray(path, likeness if is_left and path.name.endswith(SUFFIX) else None)
+
+
+def _without_recording(beside: Path) -> Iterator[Path]:
+    """A share may hold thousands of reviews, so those that still have their recording are not read."""
+    paths = _listing(beside.parent)
+    names, stem = {path.name for path in paths}, Path(beside.name.removesuffix(SUFFIX)).stem
+    for path in paths:
+        if path.name.endswith(SUFFIX):
+            if path.name.removesuffix(SUFFIX) not in names:
+                yield path
+        elif ".review" in path.name or path.stem in (stem, beside.name.removesuffix(SUFFIX)):
+            yield path
+
+
+def _listing(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError:
+        return []
