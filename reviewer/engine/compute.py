@@ -13,7 +13,7 @@ from reviewer.recording import Channel, Recording
 from reviewer.recording.paging import sample_range
 from reviewer.spans import Span
 
-VERSION = 4
+VERSION = 5
 """Raise it when the same file would give other segments or masks."""
 
 _PIECE_SAMPLES = 2_000_000
@@ -39,8 +39,8 @@ def compute_block(
     samples, stuck = _read(recording, channels, block.run, seconds, preparation, checkpoint)
     if tiling:
         recorded = int((block.run.duration_s - seconds.start) * preparation.rate_hz + 1e-6)
-        tile = _tile(samples[:, :recorded], stuck, block, block.run.onset_s + seconds.start)
-        del samples
+        samples = np.ascontiguousarray(samples[:, :recorded])
+        tile = _tile(samples, stuck, block, block.run.onset_s + seconds.start)
         return {feature: feature.compute(tile) for feature in features if isinstance(feature, TileFeature)}
 
     names = [channel.name for channel in channels]
@@ -67,23 +67,30 @@ def _segment(
     per_second = round(preparation.rate_hz)
     stop = first + round(preparation.segment_s * per_second)
     lead = min(round(_LEAD_IN_CYCLES / preparation.high_pass_hz * per_second), first)
-    segment = _filtered(samples[:, first - lead : stop], preparation)[:, lead:]
+    segment = samples[:, first - lead : stop].copy()
+    _filter(segment, preparation)
     # The second on either side counts too: an electrode that comes off there rings into the segment.
     around = stuck[:, max(first // per_second - 1, 0) : -(-stop // per_second) + 1]
-    return segment, quality.usable(around) & np.isfinite(segment[:, -1])
+    return segment[:, lead:], quality.usable(around) & np.isfinite(segment[:, -1])
 
 
 def _tile(samples: NDArray[np.float32], stuck: NDArray[np.float32], block: Block, start_s: float) -> Tile:
-    for row in np.flatnonzero(~np.isfinite(samples).all(axis=1)):  # It is masked there, but must not spread.
-        known = np.isfinite(samples[row])
+    """``samples`` becomes the tile's, since a copy would be most of a worker's memory."""
+    for row in np.flatnonzero(~np.isfinite(quality.peak_to_peak(samples, samples.shape[1])[:, 0])):
+        known = np.isfinite(samples[row])  # The rest is masked, but must not spread.
         samples[row, ~known] = np.median(samples[row, known]) if known.any() else 0
-    return Tile(_filtered(samples, block.preparation), quality.usable_seconds(stuck), start_s, block.onsets_s)
+    _filter(samples, block.preparation)
+    return Tile(samples, quality.usable_seconds(stuck), start_s, block.onsets_s)
 
 
-def _filtered(samples: NDArray[np.float32], preparation: Preparation) -> NDArray[np.float32]:
-    filtered = filters.high_pass(samples, preparation.high_pass_hz, preparation.rate_hz)
-    filters.remove_fast(filtered, preparation.rate_hz, preparation.low_pass_hz, preparation.notches_hz)
-    return filtered
+def _filter(samples: NDArray[np.float32], preparation: Preparation) -> None:
+    filters.keep_band(
+        samples,
+        preparation.rate_hz,
+        preparation.high_pass_hz,
+        preparation.low_pass_hz,
+        preparation.notches_hz,
+    )
 
 
 def _read(

@@ -21,19 +21,20 @@ _TIME_CONSTANTS_TO_SETTLE = 7
 
 def high_pass(samples: NDArray[np.float32], cutoff_hz: float, rate_hz: float) -> NDArray[np.float32]:
     """A second-order Butterworth along (channels, samples), as if the first value had always been there."""
-    filtered = samples - samples[:, :1]
-    _run_sections(filtered, _butterworth(2, cutoff_hz, "highpass", rate_hz))
+    filtered = samples.copy()
+    keep_band(filtered, rate_hz, cutoff_hz)
     return filtered
 
 
-def remove_fast(
-    samples: NDArray[np.float32], rate_hz: float, low_pass_hz: float, notches_hz: Sequence[float]
+def keep_band(
+    samples: NDArray[np.float32],
+    rate_hz: float,
+    high_pass_hz: float,
+    low_pass_hz: float = 0.0,
+    notches_hz: Sequence[float] = (),
 ) -> None:
-    """In place: a fourth-order Butterworth low-pass, unless that is 0, and notches."""
-    sections = [_butterworth(4, low_pass_hz, "lowpass", rate_hz)] if low_pass_hz else []
-    sections += [_notch(hz, rate_hz) for hz in notches_hz]
-    if sections:
-        _run_sections(samples, np.vstack(sections))
+    """In place: ``high_pass``, then a fourth-order Butterworth low-pass, unless that is 0, and notches."""
+    _run_sections(samples, _band_sections(rate_hz, high_pass_hz, low_pass_hz, tuple(notches_hz)))
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,6 @@ class DisplayFilters:
         keeps_level = not 0 < self.low_hz < rate_hz / 2
         for piece in _finite_pieces(samples):
             levels = piece[:, :1].copy()
-            piece -= levels
             _run_sections(piece, sections)
             if keeps_level:
                 piece += levels
@@ -115,9 +115,16 @@ def _step(
 
 @kernel
 def _run_sections(samples: NDArray[np.float32], sections: NDArray[np.float64]) -> None:
-    """``scipy.signal.sosfilt`` in place. Four channels at a time hide each other's wait for the last output."""
+    """``scipy.signal.sosfilt`` in place, of each channel less its first value.
+
+    Four channels at a time hide each other's wait for the last output.
+    """
     last = len(samples) - 1
-    for a in range(0, len(samples), 4):
+    for a in range(0, len(samples) if samples.size else 0, 4):
+        for channel in range(a, min(a + 4, len(samples))):
+            level = samples[channel, 0]
+            for n in range(samples.shape[1]):
+                samples[channel, n] -= level
         row_a, row_b = samples[a], samples[min(a + 1, last)]
         row_c, row_d = samples[min(a + 2, last)], samples[min(a + 3, last)]
         for row in sections:
@@ -129,6 +136,16 @@ def _run_sections(samples: NDArray[np.float32], sections: NDArray[np.float64]) -
                 out_c, state_c = _step(row_c[n], state_c, section)
                 out_d, state_d = _step(row_d[n], state_d, section)
                 row_a[n], row_b[n], row_c[n], row_d[n] = out_a, out_b, out_c, out_d
+
+
+@lru_cache(maxsize=32)
+def _band_sections(
+    rate_hz: float, high_pass_hz: float, low_pass_hz: float, notches_hz: tuple[float, ...]
+) -> NDArray[np.float64]:
+    sections = [_butterworth(2, high_pass_hz, "highpass", rate_hz)]
+    if low_pass_hz:
+        sections.append(_butterworth(4, low_pass_hz, "lowpass", rate_hz))
+    return np.vstack([*sections, *(_notch(hz, rate_hz) for hz in notches_hz)])
 
 
 def _welch(samples: NDArray[np.float32], length: int) -> NDArray[np.float32]:

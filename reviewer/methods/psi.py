@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
@@ -33,13 +32,12 @@ def phase_slope(
     positive where the row leads. A flat channel's is 0.
     """
     window = window or window_length(segment.shape[1])
-    windows = sliding_window_view(segment, window, axis=1)[:, :: window // 2]
-    channels, count, _ = windows.shape
-    spectra = _fourier_basis(window) @ windows.transpose(1, 0, 2).reshape(-1, window).T
-    real, imaginary = spectra.reshape(2, -1, count, channels)
-    slope, sd = np.zeros((2, channels, channels), np.float32)
-    _jackknife(*_whiten(real, imaginary), slope, sd)
-    return slope, sd
+    if not 2 <= window <= segment.shape[1]:
+        raise ValueError(f"a window of {window} samples does not fit into {segment.shape[1]}")
+    windows = _windows(np.ascontiguousarray(segment, np.float32), window)
+    count, channels, _ = windows.shape
+    spectra = _fourier_basis(window) @ windows.reshape(-1, window).T
+    return _slope_and_sd(spectra.reshape(2, -1, count, channels))
 
 
 def phase_slope_index(segment: NDArray[np.float32], *, window: int | None = None) -> NDArray[np.float32]:
@@ -63,19 +61,55 @@ def _fourier_basis(window: int) -> NDArray[np.float32]:
     return np.asarray(basis - basis.mean(axis=1, keepdims=True), np.float32)
 
 
-def _whiten(
-    real: NDArray[np.float32], imaginary: NDArray[np.float32]
-) -> tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.float32]]:
-    """Scale (frequencies, windows, channels) spectra to unit power, which keeps float32 in range.
+@kernel
+def _windows(segment: NDArray[np.float32], window: int) -> NDArray[np.float32]:
+    """(windows, channels, samples)"""
+    step = window // 2
+    windows = np.empty(((segment.shape[1] - window) // step + 1, len(segment), window), np.float32)
+    for k in range(len(windows)):
+        for channel in range(len(segment)):
+            part = segment[channel, k * step :]
+            for n in range(window):
+                windows[k, channel, n] = part[n]
+    return windows
 
-    Also returns the coherency's divisors with each window left out. They belong to single channels, so
-    the loop over pairs needs no square root.
+
+@kernel
+def _slope_and_sd(spectra: NDArray[np.float32]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """From (real and imaginary, frequencies, windows, channels), which it overwrites."""
+    channels = spectra.shape[3]
+    slope, sd = np.zeros((channels, channels), np.float32), np.zeros((channels, channels), np.float32)
+    _jackknife(spectra[0], spectra[1], _whiten(spectra[0], spectra[1]), slope, sd)
+    return slope, sd
+
+
+@kernel
+def _whiten(real: NDArray[np.float32], imaginary: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Scale (frequencies, windows, channels) spectra to unit power in place, which keeps float32 in range.
+
+    Returns the coherency's divisors with each window left out, for each frequency and the next. They belong
+    to single channels, so the loop over pairs needs no square root.
     """
-    power = np.square(real, dtype=np.float64) + np.square(imaginary, dtype=np.float64)
-    total = power.sum(axis=1, keepdims=True) + 1e-60
-    scale = (1 / np.sqrt(total)).astype(np.float32)
-    rest = np.maximum(1 - power / total, 1e-6).astype(np.float32)
-    return real * scale, imaginary * scale, 1 / np.sqrt(rest[:-1] * rest[1:])
+    frequencies, count, channels = real.shape
+    power, total = np.empty((count, channels)), np.empty(channels)
+    weight = np.empty(real.shape, np.float32)
+    for f in range(frequencies):
+        total[:] = 1e-60
+        for k in range(count):
+            for j in range(channels):
+                power[k, j] = np.float64(real[f, k, j]) ** 2 + np.float64(imaginary[f, k, j]) ** 2
+                total[j] += power[k, j]
+        scale = (1 / np.sqrt(total)).astype(np.float32)
+        for k in range(count):
+            for j in range(channels):
+                real[f, k, j] *= scale[j]
+                imaginary[f, k, j] *= scale[j]
+                weight[f, k, j] = max(1 - power[k, j] / total[j], 1e-6)
+    for f in range(frequencies - 1):
+        for k in range(count):
+            for j in range(channels):
+                weight[f, k, j] = np.float32(1) / np.sqrt(weight[f, k, j] * weight[f + 1, k, j])
+    return weight[:-1]
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Flat, clipped and noisy signal, found without knowing the unit or the amplifier's range."""
 
-from itertools import pairwise
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ _WHOLE_SEGMENT = 0.1
 _POP_RISE_S, _POP_SHARE, _POP_OVER_STEPS = 0.005, 0.6, 15.0
 _DISCONNECTED_SHARE, _DISCONNECTED_HISS = 0.1, 2.5
 _POP_OVER_OTHERS, _CHANNELS_FOR_A_FIELD = 2.0, 6
+_MAGNITUDE = 0x7FFFFFFF
 
 
 def stuck_share(samples: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArray[np.float32]:
@@ -19,12 +20,19 @@ def stuck_share(samples: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArr
 
     ``samples`` is (channels, samples). Returns (channels, cells): 0 for living signal, 1 for flat or NaN.
     """
-    shares = np.ones((len(samples), len(edges) - 1), np.float32)
-    for cell, (first, stop) in enumerate(pairwise(edges)):
-        if stop - first > 2:
-            part = samples[:, first:stop]
-            _count_extremes(samples, first, stop, part.min(axis=1), part.max(axis=1), shares, cell)
-    return shares
+    return _stuck_shares(np.ascontiguousarray(samples, np.float32), np.ascontiguousarray(edges, np.int64))
+
+
+def artefacts(samples: NDArray[np.float32], edges: NDArray[np.int64], rate_hz: float) -> NDArray[np.bool_]:
+    """(channels, cells): where a channel pops or is disconnected. Both are told from the other channels."""
+    return _artefacts(
+        np.ascontiguousarray(samples, np.float32), np.ascontiguousarray(edges, np.int64), float(rate_hz)
+    )
+
+
+def peak_to_peak(samples: NDArray[np.float32], length: int) -> NDArray[np.float32]:
+    """(channels, cells): the range of each whole cell of ``length`` samples."""
+    return _ranges(np.ascontiguousarray(samples, np.float32), length)
 
 
 def usable_seconds(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
@@ -34,25 +42,6 @@ def usable_seconds(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
 def usable(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
     """Which channels may be analysed, from the (channels, seconds) stuck shares of a segment."""
     return np.asarray((shares.max(axis=1) < _WORST_SECOND) & (shares.mean(axis=1) < _WHOLE_SEGMENT))
-
-
-@kernel
-def _count_extremes(
-    samples: NDArray[np.float32],
-    first: int,
-    stop: int,
-    lowest: NDArray[np.float32],
-    highest: NDArray[np.float32],
-    shares: NDArray[np.float32],
-    cell: int,
-) -> None:
-    for channel in range(len(samples)):
-        low, high = lowest[channel], highest[channel]
-        if low < high:
-            count = 0
-            for value in samples[channel, first:stop]:
-                count += (value == low) | (value == high)
-            shares[channel, cell] = (count - 2) / (stop - first - 2)
 
 
 def vital_signs(moment: NDArray[np.float32]) -> NDArray[np.float64]:
@@ -82,29 +71,102 @@ def lasting_faults(signs: NDArray[np.float64]) -> list[str]:
     return [next((word for word, found in faults.items() if found[n]), "") for n in range(signs.shape[2])]
 
 
-def artefacts(samples: NDArray[np.float32], edges: NDArray[np.int64], rate_hz: float) -> NDArray[np.bool_]:
-    """(channels, cells): where a channel pops or is disconnected. Both are told from the other channels."""
-    found = np.zeros((len(samples), len(edges) - 1), bool)
-    for cell, (first, stop) in enumerate(pairwise(edges)):
-        if len(samples) >= _CHANNELS_FOR_A_FIELD and stop - first > rate_hz / 2:
-            second = samples[:, first:stop]
-            ranges = np.nan_to_num(np.ptp(second, axis=1))
-            order = np.argsort(ranges)
-            if rate_hz >= 1 / _POP_RISE_S and ranges[order[-1]] > _POP_OVER_OTHERS * ranges[order[-2]] > 0:
-                found[order[-1], cell] = _pops(second[order[-1]], round(_POP_RISE_S * rate_hz))
-            typical = order[len(order) // 2]
-            for channel in np.flatnonzero((ranges > 0) & (ranges < _DISCONNECTED_SHARE * ranges[typical])):
-                found[channel, cell] = _hiss(second[channel]) > _DISCONNECTED_HISS * _hiss(second[typical])
+@kernel
+def _stuck_shares(samples: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArray[np.float32]:
+    shares = np.ones((len(samples), len(edges) - 1), np.float32)
+    for channel in range(len(samples)):
+        for cell in range(len(edges) - 1):
+            part = samples[channel, edges[cell] : edges[cell + 1]]
+            low, high = _extremes(part)
+            if len(part) > 2 and low < high:
+                count = np.int32(0)
+                for n in range(len(part)):
+                    count = np.int32(count + ((part[n] == low) | (part[n] == high)))
+                shares[channel, cell] = (count - 2) / (len(part) - 2)
+    return shares
+
+
+@kernel
+def _ranges(samples: NDArray[np.float32], length: int) -> NDArray[np.float32]:
+    ranges = np.empty((len(samples), samples.shape[1] // length), np.float32)
+    for channel in range(len(samples)):
+        for cell in range(ranges.shape[1]):
+            low, high = _extremes(samples[channel, cell * length : (cell + 1) * length])
+            ranges[channel, cell] = high - low
+    return ranges
+
+
+@kernel
+def _extremes(trace: NDArray[np.float32]) -> tuple[np.float32, np.float32]:
+    """The lowest and highest value. If any is NaN, so is one of these. Only extremes of integers vectorise."""
+    low, high = np.int32(_MAGNITUDE), np.int32(-_MAGNITUDE)
+    for n in range(len(trace)):
+        rank = _in_order(np.float32(trace[n]).view(np.int32))
+        low, high = min(low, rank), max(high, rank)
+    return np.int32(_in_order(low)).view(np.float32), np.int32(_in_order(high)).view(np.float32)
+
+
+@kernel
+def _in_order(bits: np.int32) -> np.int32:
+    """From a float's bits to an integer that sorts as the float does, and back."""
+    return np.int32(bits ^ ((bits >> 31) & _MAGNITUDE))
+
+
+@kernel
+def _artefacts(samples: NDArray[np.float32], edges: NDArray[np.int64], rate_hz: float) -> NDArray[np.bool_]:
+    found = np.zeros((len(samples), len(edges) - 1), np.bool_)
+    ranges = np.empty((len(edges) - 1, len(samples)), np.float32)
+    for channel in range(len(samples)):
+        for cell in range(len(ranges)):
+            low, high = _extremes(samples[channel, edges[cell] : edges[cell + 1]])
+            ranges[cell, channel] = high - low if low < high else 0
+    for cell in range(len(ranges)):
+        first, stop, spans = edges[cell], edges[cell + 1], ranges[cell]
+        if len(samples) < _CHANNELS_FOR_A_FIELD or stop - first <= rate_hz / 2:
+            continue
+        widest, runner_up, typical = _ranked(spans)
+        if rate_hz >= 1 / _POP_RISE_S and spans[widest] > _POP_OVER_OTHERS * spans[runner_up] > 0:
+            found[widest, cell] = _pops(
+                samples[widest, first:stop], spans[widest], round(_POP_RISE_S * rate_hz)
+            )
+        most_hiss = np.nan
+        for channel in range(len(samples)):
+            if 0 < spans[channel] < _DISCONNECTED_SHARE * spans[typical]:
+                if np.isnan(most_hiss):
+                    most_hiss = _DISCONNECTED_HISS * _hiss(samples[typical, first:stop])
+                found[channel, cell] = _hiss(samples[channel, first:stop]) > most_hiss
     return found
 
 
-def _pops(trace: NDArray[np.float32], lag: int) -> bool:
+@kernel
+def _ranked(values: NDArray[np.float32]) -> tuple[int, int, int]:
+    """The last, last but one and middle of a stable ``argsort``. Counting vectorises, and so beats sorting."""
+    order = np.zeros(len(values), np.int64)
+    for index in range(len(values)):
+        own, rank = values[index], np.int32(0)
+        for other in range(len(values)):
+            rank = np.int32(rank + ((values[other] < own) | ((values[other] == own) & (other < index))))
+        order[rank] = index
+    return order[-1], order[-2], order[len(order) // 2]
+
+
+@kernel
+def _pops(trace: NDArray[np.float32], span: np.float32, lag: int) -> bool:
     """Brain activity takes longer to rise, and a discharge that repeats is no pop."""
     steps = np.abs(trace[lag:] - trace[:-lag])
-    jumps = steps > max(_POP_SHARE * np.ptp(trace), _POP_OVER_STEPS * np.median(steps))
+    if _extremes(steps)[1] <= _POP_SHARE * span:  # As in most seconds, which so need no median.
+        return False
+    jumps = steps > max(_POP_SHARE * span, _POP_OVER_STEPS * np.median(steps))
     return bool(0 < jumps.sum() <= 2 * lag)
 
 
+@kernel
 def _hiss(trace: NDArray[np.float32]) -> float:
-    """High for an amplifier's noise, and low for cortex, however quiet."""
-    return float(np.diff(trace).std() / trace.std())
+    """The SD of the steps over that of the values: high for an amplifier's noise, and low for cortex, however quiet."""
+    count, total, squares, step_squares = len(trace), 0.0, 0.0, 0.0
+    for n in range(count - 1):
+        value = np.float64(trace[n + 1]) - trace[0]
+        total, squares = total + value, squares + value * value
+        step_squares += np.float64(trace[n + 1] - trace[n]) ** 2
+    step_variance = step_squares / (count - 1) - ((np.float64(trace[-1]) - trace[0]) / (count - 1)) ** 2
+    return math.sqrt(max(step_variance, 0.0) / (squares / count - (total / count) ** 2))

@@ -1,4 +1,4 @@
-"""One channel's spikes, down to the lowest threshold that the slider offers."""
+"""Each channel's spikes, down to the lowest threshold that the slider offers."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,30 +12,32 @@ _SEARCH = np.arange(-8, 6)
 """Where the voltage may peak, in samples from the energy's peak, which the causal band-pass delays."""
 
 
-def band_passed(samples: NDArray[np.float32]) -> NDArray[np.float32]:
-    band = filters.high_pass(samples, _BAND_HZ[0], RATE_HZ)
-    filters.remove_fast(band, RATE_HZ, _BAND_HZ[1], ())
-    return band
-
-
 def find(
-    trace: NDArray[np.float32], band: NDArray[np.float32], judged: NDArray[np.bool_]
+    traces: NDArray[np.float32], judged: NDArray[np.bool_]
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """(spikes, 3): peak in samples, signed amplitude and strength. Also the seconds that had a baseline."""
+    """(spikes, 4): peak in samples, row, signed amplitude and strength. Also the seconds that had a baseline.
+
+    ``traces`` is (rows, samples) and ``judged`` is (rows, seconds).
+    """
+    band = traces.copy()
+    filters.keep_band(band, RATE_HZ, *_BAND_HZ)
     energy = nonlinear_energy.smoothed_energy(band, RATE_HZ)
     quiet = np.where(judged, nonlinear_energy.baseline(energy, judged, RATE_HZ), np.nan)
-    at = nonlinear_energy.peaks(energy, P.least * quiet, RATE_HZ)
-    offsets = mtr.offsets(RATE_HZ)
-    at = at[(at + _SEARCH[0] + offsets[0] > 0) & (at + _SEARCH[-1] + offsets[-1] < len(trace) - 1)]
-    strengths = energy[at] / quiet[at // RATE_HZ]
+    length, offsets = traces.shape[1], mtr.offsets(RATE_HZ)
+    rows, at = np.divmod(nonlinear_energy.peaks(energy, P.least * quiet, RATE_HZ), length)
+    whole = (at + _SEARCH[0] + offsets[0] > 0) & (at + _SEARCH[-1] + offsets[-1] < length - 1)
+    rows, at = rows[whole], at[whole]
+    strengths = energy[rows, at] / quiet[rows, at // RATE_HZ]
 
+    trace, at = traces.ravel(), rows * length + at  # Each waveform lies within its own row.
     sizes, columns = np.abs(mtr.levelled(trace[at[:, None] + offsets], RATE_HZ)), _SEARCH - offsets[0]
     # A slow wave's slope may be higher at the search's end than the spike is, but it doesn't turn there.
     turns = sizes[:, columns] >= np.maximum(sizes[:, columns - 1], sizes[:, columns + 1])
     largest = (sizes[:, columns] * (turns | ~turns.any(axis=1, keepdims=True))).argmax(axis=1)
     peaks = at + _SEARCH[largest]
     amplitudes = mtr.levelled(trace[peaks[:, None] + offsets], RATE_HZ)[:, -offsets[0]]
-    return np.c_[peaks + _vertex(trace, peaks), amplitudes, strengths], np.isfinite(quiet)
+    places = peaks % length + _vertex(trace, peaks)
+    return np.column_stack([places, rows, amplitudes, strengths]), np.isfinite(quiet)
 
 
 def _vertex(trace: NDArray[np.float32], peaks: NDArray[np.int64]) -> NDArray[np.float32]:

@@ -58,7 +58,6 @@ def moment(
         raw = np.where(quality.usable(quality.stuck_share(raw, edges))[:, None], raw, np.float32(np.nan))
         raw = np.pad(raw, ((0, 0), (start - needed.start, needed.stop - stop)), mode="edge")
         samples[rows] = resampling.resample(raw, outputs, from_hz, RATE_HZ)
-    samples = filters.high_pass(samples, HIGH_PASS_HZ, RATE_HZ)
-    filters.remove_fast(samples, RATE_HZ, 0.0, NOTCHES_HZ)
+    filters.keep_band(samples, RATE_HZ, HIGH_PASS_HZ, notches_hz=NOTCHES_HZ)
     samples[~np.isfinite(samples).all(axis=1)] = np.nan
     return samples[:, first - outputs.start :], centre - first

@@ -27,7 +27,7 @@ _CHANNELS_AT_ONCE = 8
 
 @dataclass(frozen=True)
 class SpikeFeature(TileFeature):
-    version = 1
+    version = 2
     stage = Stage.SPIKES
     layers = (JUDGED, UNSHARED)
 
@@ -75,10 +75,10 @@ class SpikeFeature(TileFeature):
         judged = masking.judgeable(tile.samples, tile.usable, mask_muscle=self.preparation.mask_artefacts)
         found = []
         for first in range(0, len(judged), _CHANNELS_AT_ONCE):
-            bands = candidates.band_passed(tile.samples[first : first + _CHANNELS_AT_ONCE])
-            for row, band in enumerate(bands, first):
-                spikes, judged[row] = candidates.find(tile.samples[row], band, judged[row])
-                found.append(np.insert(spikes, packing.CHANNEL, row, axis=1))
+            rows = slice(first, first + _CHANNELS_AT_ONCE)
+            spikes, judged[rows] = candidates.find(tile.samples[rows], judged[rows])
+            spikes[:, packing.CHANNEL] += first
+            found.append(spikes)
         spikes = np.concatenate(found)
         return spikes[np.argsort(spikes[:, packing.TIME], kind="stable")], judged
 

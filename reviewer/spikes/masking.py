@@ -3,10 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods import quality
+from reviewer.methods.kernel import kernel
 from reviewer.spikes.conditioning import RATE_HZ
 
 _MUSCLE_OVER_USUAL = 2.5
 _DISCONNECTED_SHARE = 0.15
+_CHANNELS_AT_ONCE = 8
 
 
 def judgeable(
@@ -14,25 +17,39 @@ def judgeable(
 ) -> NDArray[np.bool_]:
     """(channels, seconds): those that are clean, as are their neighbours. A fault's edge is as sharp as a spike."""
     whole = samples.shape[1] // RATE_HZ
-    seconds = samples[:, : whole * RATE_HZ].reshape(len(samples), whole, RATE_HZ)
     masked = ~usable
-    masked[:, :whole] |= _disconnected(seconds)
+    masked[:, :whole] |= _disconnected(quality.peak_to_peak(samples, RATE_HZ))
     if mask_muscle:
-        for row in range(len(samples)):
-            masked[row, :whole] |= _muscle(seconds[row], ~masked[row, :whole])
+        masked[:, :whole] |= _muscle(samples, ~masked[:, :whole])
     padded = np.pad(masked, ((0, 0), (1, 1)))
     return np.asarray(~(padded[:, :-2] | masked | padded[:, 2:]))
 
 
-def _disconnected(seconds: NDArray[np.float32]) -> NDArray[np.bool_]:
+def _disconnected(ranges: NDArray[np.float32]) -> NDArray[np.bool_]:
     """Only the amplifier's noise is left: far less than the channel usually has, and than the others have now."""
-    ranges = np.ptp(seconds, axis=2)
     usual = np.minimum(np.quantile(ranges, 0.75, axis=1)[:, None], np.median(ranges, axis=0))
     return np.asarray(ranges < _DISCONNECTED_SHARE * usual)
 
 
-def _muscle(seconds: NDArray[np.float32], living: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """One channel's seconds that are rough for most of their length, which a spike is too brief to be."""
-    roughness = np.sort(np.abs(np.diff(seconds, 2)), axis=1)[:, RATE_HZ // 2]
-    usual = np.median(roughness[living]) if living.any() else np.inf
-    return np.asarray(roughness > _MUSCLE_OVER_USUAL * usual)
+def _muscle(samples: NDArray[np.float32], living: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The seconds that are rough for most of their length, which a spike is too brief to be."""
+    roughness = np.empty(living.shape, np.float32)
+    for first in range(0, len(samples), _CHANNELS_AT_ONCE):
+        bends = _bends(np.ascontiguousarray(samples[first : first + _CHANNELS_AT_ONCE]))
+        bends.sort()
+        roughness[first : first + _CHANNELS_AT_ONCE] = bends[..., RATE_HZ // 2]
+    ordered, counts = np.sort(np.where(living, roughness, np.inf)), living.sum(axis=1, keepdims=True)
+    middles = np.take_along_axis(ordered, np.hstack([(counts - 1) // 2, counts // 2]), axis=1)
+    return np.asarray(roughness > _MUSCLE_OVER_USUAL * middles.mean(axis=1, keepdims=True))
+
+
+@kernel
+def _bends(samples: NDArray[np.float32]) -> NDArray[np.float32]:
+    """(channels, seconds, samples): the size of the second differences within each whole second."""
+    bends = np.empty((len(samples), samples.shape[1] // RATE_HZ, RATE_HZ - 2), np.float32)
+    for channel in range(len(samples)):
+        for second in range(bends.shape[1]):
+            part = samples[channel, second * RATE_HZ :]
+            for n in range(bends.shape[2]):
+                bends[channel, second, n] = abs((part[n + 2] - part[n + 1]) - (part[n + 1] - part[n]))
+    return bends

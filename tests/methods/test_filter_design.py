@@ -28,7 +28,7 @@ def test_the_notch_is_scipys(hz, rate_hz):
 @pytest.mark.parametrize(("low_pass_hz", "notches_hz"), [(50, ()), (0, (60,)), (-1, ())])
 def test_a_filter_that_the_rate_cannot_hold_is_refused(low_pass_hz, notches_hz):
     with pytest.raises(ValueError, match="half the rate of 100 Hz"):
-        filters.remove_fast(np.zeros((1, 10), "f4"), 100, low_pass_hz, notches_hz)
+        filters.keep_band(np.zeros((1, 10), "f4"), 100, 1, low_pass_hz, notches_hz)
 
 
 @pytest.mark.parametrize("length", [256, 999])

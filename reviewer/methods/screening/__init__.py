@@ -4,7 +4,7 @@ from reviewer.methods.screening.findings import Candidate, Pattern, Screening
 from reviewer.methods.screening.search import SHORTEST_S, screen
 from reviewer.methods.screening.spectra import HIGH_PASS_HZ, RATE_HZ
 
-VERSION: int = 2
+VERSION: int = 3
 """Raised whenever a result may change, so that stored ones are computed again."""
 
 __all__ = ["HIGH_PASS_HZ", "RATE_HZ", "SHORTEST_S", "VERSION", "Candidate", "Pattern", "Screening", "screen"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods.kernel import kernel
 from reviewer.methods.screening.findings import MOST_CHANNELS
 
 
@@ -15,28 +16,23 @@ class Derivations:
     ends: NDArray[np.int64]
 
     def traces(self, samples: NDArray[np.float32], rows: slice = slice(None)) -> NDArray[np.float32]:
-        first, second = self.ends[rows].T
-        traces: NDArray[np.float32] = samples[first]
-        traces[first != second] -= samples[second[first != second]]
-        return traces
+        return _differences(np.ascontiguousarray(samples, np.float32), np.ascontiguousarray(self.ends[rows]))
 
     def without(self, channel: int) -> NDArray[np.bool_]:
         return np.asarray((self.ends != channel).all(axis=1))
 
     def by_channel(self, values: NDArray[np.float32], channels: int) -> NDArray[np.float32]:
         """Each channel's mean over its derivations, which peaks at the phase reversal. NaN is left out."""
-        known = np.isfinite(values)
-        sums, counts = np.zeros((2, channels, *values.shape[1:]), np.float32)
-        for end in self.ends.T:
-            np.add.at(sums, end, np.where(known, values, np.float32(0)))
-            np.add.at(counts, end, known.astype(np.float32))
-        return np.asarray(sums / np.where(counts > 0, counts, np.nan), np.float32)
+        columns = np.ascontiguousarray(values.reshape(len(values), -1), np.float32)
+        means = _channel_means(columns, np.ascontiguousarray(self.ends), channels)
+        return means.reshape(channels, *values.shape[1:])
 
     def leaders(self, values: NDArray[np.float32]) -> tuple[int, ...]:
         """The channels with at least half the highest value, highest first."""
-        means = np.nan_to_num(self.by_channel(values, int(self.ends.max()) + 1), nan=-np.inf)
+        means = self.by_channel(values, int(self.ends.max()) + 1)
+        means[np.isnan(means)] = -np.inf
         order = np.argsort(-means, kind="stable")[:MOST_CHANNELS]
-        return tuple(int(channel) for channel in order if means[channel] >= min(means.max() / 2, means.max()))
+        return tuple(order[means[order] >= min(means[order[0]] / 2, means[order[0]])].tolist())
 
 
 def derive(
@@ -50,3 +46,30 @@ def derive(
     np.maximum.at(paired, pairs, together[:, None])
     alone = np.flatnonzero(members & (2 * paired < usable.sum(axis=1)))
     return Derivations(np.vstack([pairs[together > 0], np.column_stack([alone, alone])]))
+
+
+@kernel
+def _differences(samples: NDArray[np.float32], ends: NDArray[np.int64]) -> NDArray[np.float32]:
+    traces = np.empty((len(ends), samples.shape[1]), np.float32)
+    for row in range(len(ends)):
+        first, second, alone = samples[ends[row, 0]], samples[ends[row, 1]], ends[row, 0] == ends[row, 1]
+        for n in range(len(first)):
+            traces[row, n] = first[n] if alone else first[n] - second[n]
+    return traces
+
+
+@kernel
+def _channel_means(
+    values: NDArray[np.float32], ends: NDArray[np.int64], channels: int
+) -> NDArray[np.float32]:
+    """From (derivations, columns) to (channels, columns)."""
+    sums = np.zeros((channels, values.shape[1]), np.float32)
+    counts = np.zeros((channels, values.shape[1]), np.float32)
+    for side in range(2):
+        for row in range(len(ends)):
+            channel = ends[row, side]
+            for column in range(values.shape[1]):
+                if np.isfinite(values[row, column]):
+                    sums[channel, column] += values[row, column]
+                    counts[channel, column] += 1
+    return sums / counts

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods.kernel import kernel
 from reviewer.methods.screening.background import rise_over_background
 from reviewer.methods.screening.derivations import Derivations
 from reviewer.methods.screening.spectra import BANDS_HZ, band_levels
@@ -56,21 +57,12 @@ def weigh(
     for first in range(0, len(judged), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
         level, prominence = band_levels(derivations.traces(samples, rows), bandwidth_hz)
-        prominence *= _PROMINENCE_WEIGHT
         rise = rise_over_background(level, judged[rows])
         judged[rows] = np.isfinite(rise[..., 0])
-        rise[~judged[rows]] = prominence[~judged[rows]] = 0
+        _stand_out(rise, prominence, 0.0 if scalp else _UNPEAKED_SHARE, rhythm[rows], peaked[rows])
         if scalp and rise.shape[2] > spikes.start:
             wave[rows] = np.minimum(rise[..., waves], prominence[..., waves]).max(axis=2)
             spike[rows] = rise[..., spikes].mean(axis=2)
-        rise, prominence = (
-            _over_three_seconds(rise[..., :bands]),
-            _over_three_seconds(prominence[..., :bands]),
-        )
-        unpeaked = np.float32(0) if scalp else _UNPEAKED_SHARE * rise
-        standing = np.maximum(np.minimum(rise, np.maximum(prominence, unpeaked)), 0)
-        rhythm[rows, :, : rise.shape[2]] = standing * judged[rows, :, None]
-        peaked[rows, :, : rise.shape[2]] = prominence > unpeaked
     return Evidence(derivations, scalp, judged, rhythm, peaked, wave, spike)
 
 
@@ -80,6 +72,33 @@ def _with_sound_windows(usable: NDArray[np.bool_]) -> NDArray[np.bool_]:
     return padded[:, :-2] & usable & padded[:, 2:]
 
 
-def _over_three_seconds(values: NDArray[np.float32]) -> NDArray[np.float32]:
-    padded = np.concatenate([values[:, :1], values, values[:, -1:]], axis=1)
-    return np.asarray((padded[:, :-2] + values + padded[:, 2:]) / 3, np.float32)
+@kernel
+def _stand_out(
+    rise: NDArray[np.float32],
+    prominence: NDArray[np.float32],
+    unpeaked_share: float,
+    rhythm: NDArray[np.float32],
+    peaked: NDArray[np.bool_],
+) -> None:
+    """Fill ``rhythm`` and ``peaked`` from means over three seconds. All are (rows, seconds, bands).
+
+    It leaves ``prominence`` weighted, and both that and ``rise`` at 0 where ``rise`` was NaN.
+    """
+    rows, seconds, bands = rise.shape
+    zero, three, share = np.float32(0), np.float32(3), np.float32(unpeaked_share)
+    for row in range(rows):
+        up, peak = rise[row], prominence[row]
+        judged = np.isfinite(up[:, 0])
+        for now in range(seconds):
+            for band in range(bands):
+                peak[now, band] *= np.float32(_PROMINENCE_WEIGHT)
+            if not judged[now]:
+                up[now], peak[now] = zero, zero
+        for now in range(seconds):
+            before, after = np.uint64(max(now - 1, 0)), np.uint64(min(now + 1, seconds - 1))
+            counts = np.float32(judged[now])
+            for band in range(min(bands, rhythm.shape[2])):
+                risen = (up[before, band] + up[now, band] + up[after, band]) / three
+                prominent = (peak[before, band] + peak[now, band] + peak[after, band]) / three
+                rhythm[row, now, band] = counts * max(min(risen, max(prominent, share * risen)), zero)
+                peaked[row, now, band] = prominent > share * risen

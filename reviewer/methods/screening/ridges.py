@@ -35,18 +35,20 @@ class Ridge(NamedTuple):
 
 def ridges(rhythm: NDArray[np.float32]) -> Iterator[Ridge]:
     """The paths through (rows, seconds, bands) that gather most above the floor, moving a band a second."""
-    for row, plane in enumerate(rhythm):
-        path = np.full(len(plane), -1, np.int64)
-        _trace(plane, path)
-        for first, stop in runs(path >= 0):
-            heights = plane[np.arange(first, stop), path[first:stop]]
-            first, stop = first + _blur(heights), stop - _blur(heights[::-1])
-            yield Ridge(row, first, path[first:stop])
+    paths = _paths(rhythm)
+    # A free second follows each row's last, so that no run reaches into the next row.
+    for begin, end in runs(paths.ravel() >= 0):
+        row, first = divmod(begin, paths.shape[1])
+        stop = first + end - begin
+        heights = rhythm[row, np.arange(first, stop), paths[row, first:stop]].tolist()
+        first, stop = first + _blur(heights), stop - _blur(heights[::-1])
+        yield Ridge(row, first, paths[row, first:stop])
 
 
-def _blur(heights: NDArray[np.float32]) -> int:
+def _blur(heights: list[float]) -> int:
     """The seconds before half height, by which windows and smoothing spread an abrupt edge."""
-    return int(np.argmax(heights >= heights[:4].max() / 2))
+    half = max(heights[:4]) / 2
+    return next(second for second, height in enumerate(heights) if height >= half)
 
 
 def runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
@@ -56,13 +58,29 @@ def runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
 
 
 @kernel
+def _paths(rhythm: NDArray[np.float32]) -> NDArray[np.int64]:
+    """(rows, seconds + 1): the band of the ridge, or -1."""
+    paths = np.full((len(rhythm), rhythm.shape[1] + 1), -1, np.int64)
+    for row in range(len(rhythm)):
+        _trace(rhythm[row], paths[row])
+    return paths
+
+
+@kernel
 def _trace(plane: NDArray[np.float32], path: NDArray[np.int64]) -> None:
     """Viterbi's algorithm, begun afresh after each ridge. A second is left free between two ridges."""
     seconds, bands = plane.shape
     origins = np.empty((seconds, bands), np.int8)
     before, now = np.zeros(bands + 2), np.zeros(bands + 2)
     best, best_second, best_band, second = 0.0, 0, 0, 0
+    alive = False
     while second < seconds:
+        for band in range(bands):
+            alive |= plane[second, band] > FLOOR_DB
+        if not alive:  # As in most seconds: no path has anything, and none can begin.
+            second += 1
+            continue
+        alive = False
         leap, fast = 0.0, 0
         for band in range(_FIRST_FAST_BAND, bands):
             if before[band + 1] - _LEAP_COST_DB > leap:
@@ -77,6 +95,7 @@ def _trace(plane: NDArray[np.float32], path: NDArray[np.int64]) -> None:
                 total, origin = leap, fast
             origins[second, band] = origin if total > 0 else _BEGINS
             now[band + 1] = max(total + plane[second, band] - FLOOR_DB, 0.0)
+            alive |= now[band + 1] > 0
             if now[band + 1] > best:
                 best, best_second, best_band = now[band + 1], second, band
         before, now = now, before

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from io import RawIOBase
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.errors import ReviewerError, cause
+from reviewer.methods.decoding import decode
 from reviewer.recording.edf.header import RECORD_COUNT_BYTES, DamagedError, Header, SignalHeader, read_header
 from reviewer.recording.snapshot import Snapshot
 
@@ -44,35 +46,36 @@ class Records:
 
     def physical(self, signals: Sequence[SignalHeader], first: int, stop: int) -> NDArray[np.float32]:
         """(signals, stop - first), for signals with equally many samples in a record."""
-        per_record = signals[0].samples
-        gains = np.array([signal.gain for signal in signals], np.float32)[:, None]
-        # The digital value of 0 V is taken off first, so that a large offset costs no precision.
-        zeros = np.array([-signal.offset / signal.gain for signal in signals], np.float32)[:, None]
+        scales = np.array([(-signal.offset / signal.gain, signal.gain) for signal in signals], np.float32)
         data = np.empty((len(signals), stop - first), np.float32)
+        fill = self._fill_by_signal if self.header.record_bytes > _CHUNK_BYTES else self._fill_by_record
         with self.open() as file:
-            if self.header.record_bytes > _CHUNK_BYTES:
-                self._fill_by_signal(file, signals, first, data)
-            else:
-                step = _CHUNK_BYTES // self.header.record_bytes * per_record
-                for begin in range(first, stop, step):
-                    self._fill_by_record(file, signals, begin, data[:, begin - first : begin - first + step])
-        data -= zeros
-        data *= gains
+            fill(file, signals, scales, first, data)
         return data
 
     def _fill_by_record(
-        self, file: BinaryIO, signals: Sequence[SignalHeader], first: int, into: NDArray[np.float32]
+        self,
+        file: BinaryIO,
+        signals: Sequence[SignalHeader],
+        scales: NDArray[np.float32],
+        first: int,
+        into: NDArray[np.float32],
     ) -> None:
-        per_record, count = signals[0].samples, into.shape[1]
-        record, skip = divmod(first, per_record)
-        records = -(-(skip + count) // per_record)
-        per_row = self.header.record_bytes // self.header.sample_bytes
-        table = self._digital(file, record * per_row, records * per_row).reshape(records, per_row)
-        for row, signal in zip(into, signals, strict=True):
-            row[:] = table[:, signal.position : signal.position + per_record].reshape(-1)[skip : skip + count]
+        per_record, per_row = signals[0].samples, self.header.record_bytes // self.header.sample_bytes
+        columns = np.array([signal.position for signal in signals], np.int64)
+        stop = -(-(first + into.shape[1]) // per_record) if into.size else 0
+        step = _CHUNK_BYTES // self.header.record_bytes
+        for record in range(first // per_record, stop, step):
+            table = self._digital(file, record * per_row, min(step, stop - record) * per_row)
+            decode(table.reshape(-1, per_row), columns, per_record, scales, into, record * per_record - first)
 
     def _fill_by_signal(
-        self, file: BinaryIO, signals: Sequence[SignalHeader], first: int, into: NDArray[np.float32]
+        self,
+        file: BinaryIO,
+        signals: Sequence[SignalHeader],
+        scales: NDArray[np.float32],
+        first: int,
+        into: NDArray[np.float32],
     ) -> None:
         """For huge records, up to a whole recording in one: read only the samples that are wanted."""
         per_record, done = signals[0].samples, 0
@@ -80,25 +83,26 @@ class Records:
         while done < into.shape[1]:
             record, skip = divmod(first + done, per_record)
             count = min(per_record - skip, into.shape[1] - done)
-            for row, signal in zip(into, signals, strict=True):
-                place = record * per_row + signal.position + skip
-                row[done : done + count] = self._digital(file, place, count)
+            for row, signal in enumerate(signals):
+                table = self._digital(file, record * per_row + signal.position + skip, count)[None]
+                decode(table, np.zeros(1, np.int64), count, scales[row : row + 1], into[row : row + 1], done)
             done += count
 
     def _digital(self, file: BinaryIO, place: int, count: int) -> NDArray[np.signedinteger]:
         width = self.header.sample_bytes
         file.seek(self.header.size_bytes + place * width)
-        raw = b""
-        while len(raw) < count * width:  # A share may answer with less than was asked for.
-            more = file.read(count * width - len(raw))
+        raw, done = np.empty(count * width + 1, np.uint8), 0
+        while done < count * width:  # A share may answer with less than was asked for.
+            more = cast("RawIOBase", file).readinto(raw[done:-1].data)
             if not more:
                 raise DamagedError("the file has become shorter since it was opened")
-            raw += more
+            done += more
         if width == 2:
-            return np.frombuffer(raw, "<i2")
-        # Read each 24-bit sample with the byte before it, then shift that byte out, keeping the sign.
-        words: NDArray[np.int32] = np.ndarray((count,), "<i4", b"\0" + raw, strides=(3,))
-        return words >> 8
+            return raw[:-1].view("<i2")
+        # Read each 24-bit sample with the byte after it, then shift that byte out, and back with the sign.
+        words: NDArray[np.int32] = np.ndarray((count,), "<i4", raw, strides=(3,)) << 8
+        words >>= 8
+        return words
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:

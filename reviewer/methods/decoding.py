@@ -1,0 +1,33 @@
+"""From the stored integers of interleaved records to physical values."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.methods.kernel import kernel
+
+
+@kernel
+def decode(
+    table: NDArray[np.signedinteger],
+    columns: NDArray[np.int64],
+    width: int,
+    scales: NDArray[np.float32],
+    into: NDArray[np.float32],
+    place: int,
+) -> None:
+    """Each signal has ``width`` samples in each row of the (records, samples) ``table``, from its column on.
+
+    They go to its row of ``into``, the first at ``place``; any that fall beyond either end are left out.
+    ``scales`` is (signals, 2): the stored value of zero, which is taken off first so that a large offset
+    costs no precision, and the gain.
+    """
+    for signal in range(len(columns)):
+        zero, gain = scales[signal, 0], scales[signal, 1]
+        for record in range(len(table)):
+            start = place + record * width
+            first, stop = max(-start, 0), min(width, into.shape[1] - start)
+            if first < stop:
+                stored = table[record, columns[signal] + first : columns[signal] + stop]
+                physical = into[signal, start + first : start + stop]
+                for n in range(len(stored)):
+                    physical[n] = (np.float32(stored[n]) - zero) * gain

@@ -1,0 +1,194 @@
+"""Each compiled loop against the same rule in plain numpy."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import signal
+
+from reviewer.methods import decoding, filters, nonlinear_energy, quality
+from reviewer.methods.screening import background, derivations, evidence, ridges, spectra
+from reviewer.spikes import masking
+
+
+@pytest.fixture(params=range(3))
+def random(request):
+    return np.random.default_rng(request.param)
+
+
+@pytest.fixture
+def faulty(random):
+    """20 s at 400 Hz in whole numbers, so that ranges tie, with each kind of fault near its limit."""
+    samples = random.normal(size=(11, 8000)).cumsum(axis=1) * 4
+    for first in range(0, 8000, 400):
+        popping, loose, other = random.choice(11, 3, replace=False)
+        samples[popping, first + 200 : first + 400] += random.uniform(-900, 900)
+        samples[loose, first : first + 400] = random.normal(0, random.uniform(0.2, 3), 400)
+        samples[other, first + 7] = random.choice([np.nan, -np.nan, 0, 5])
+    samples[3, 800:1200], samples[4, 1200:1600] = np.resize([0.0, -0.0], 400), -7
+    return np.rint(samples).astype("f4")
+
+
+EDGES = np.r_[np.arange(0, 7601, 400), 7998, 8000, 8000]
+
+
+@pytest.mark.parametrize("kind", ["i2", "i4"])
+@pytest.mark.parametrize(("skip", "count"), [(0, 200), (3, 1), (49, 52), (170, 30), (7, 0)])
+def test_records_are_decoded_to_the_bit(random, kind, skip, count):
+    table = random.integers(-32768, 32768, (4, 173)).astype(kind)
+    columns, scales = np.array([123, 0, 60]), random.normal(0, 100, (3, 2)).astype("f4")
+    stored = np.array([table[:, first : first + 50].ravel() for first in columns], "f4")
+    result = np.empty((3, count), "f4")
+    decoding.decode(table, columns, 50, scales, result, -skip)
+    np.testing.assert_array_equal(result, ((stored - scales[:, :1]) * scales[:, 1:])[:, skip : skip + count])
+
+
+def test_the_stuck_share_counts_repeats_of_the_extremes(faulty):
+    expected = np.ones((len(faulty), len(EDGES) - 1), "f4")
+    for cell, (first, stop) in enumerate(pairwise(EDGES)):
+        for row, part in enumerate(faulty[:, first:stop]):
+            if len(part) > 2 and part.min() < part.max():
+                expected[row, cell] = (np.isin(part, (part.min(), part.max())).sum() - 2) / (len(part) - 2)
+    np.testing.assert_array_equal(quality.stuck_share(faulty, EDGES), expected)
+
+
+def test_peak_to_peak_is_numpys(faulty):
+    expected = np.ptp(faulty[:, :7500].reshape(11, -1, 750), axis=2)
+    np.testing.assert_array_equal(quality.peak_to_peak(faulty, 750), expected)
+
+
+def test_artefacts_follow_their_rule(faulty):
+    pops, loose = np.zeros((2, len(faulty), len(EDGES) - 1), bool)
+    for cell, (first, stop) in enumerate(pairwise(EDGES[:-2])):
+        second = faulty[:, first:stop]
+        ranges = np.nan_to_num(np.ptp(second, axis=1))
+        order = np.argsort(ranges, kind="stable")
+        steps = np.abs(second[order[-1], 2:] - second[order[-1], :-2])
+        jumps = np.sum(steps > max(0.6 * ranges.max(), 15 * np.median(steps)))
+        pops[order[-1], cell] = ranges.max() > 2 * ranges[order[-2]] > 0 and 0 < jumps <= 4
+        hiss = np.diff(second).std(axis=1) / np.maximum(second.std(axis=1), 1e-9)
+        loose[:, cell] = (ranges > 0) & (ranges < 0.1 * ranges[order[5]]) & (hiss > 2.5 * hiss[order[5]])
+    assert 0 < pops.sum() < 20
+    assert 0 < loose.sum() < 20
+    np.testing.assert_array_equal(quality.artefacts(faulty, EDGES, 400), pops | loose)
+
+
+def test_a_band_with_notches_is_scipys_whatever_channels_are_beside_it(random):
+    samples = random.normal(50, size=(7, 900)).astype("f4")
+    sections = np.vstack(
+        [
+            signal.butter(2, 1, "highpass", fs=250, output="sos"),
+            signal.butter(4, 70, fs=250, output="sos"),
+            np.concatenate(signal.iirnotch(50, 25, 250)),
+        ]
+    )
+    expected, alone = signal.sosfilt(sections, samples - samples[:, :1]), samples[5:6].copy()
+    for rows in (samples, alone):
+        filters.keep_band(rows, 250, 1, 70, [50])
+    np.testing.assert_allclose(samples, expected, atol=1e-5)
+    np.testing.assert_array_equal(alone, samples[5:6])
+
+
+@pytest.mark.parametrize("length", [256, 2560, 2561, 2687])
+def test_band_levels_are_those_of_mirrored_windows(random, length):
+    samples = random.normal(size=(3, length)).astype("f4")
+    padded = np.pad(samples, ((0, 0), (64, 64 + -length % 128)), "reflect")
+    windows = sliding_window_view(padded / np.abs(padded).max(axis=1, keepdims=True), 256, axis=1)[:, ::128]
+    power = np.abs(np.fft.rfft(windows * np.hanning(256))[..., :96]) ** 2
+    own, below, above = np.split(10 * np.log10(power @ spectra._banks(50) + 1e-16), 3, axis=2)
+    np.testing.assert_allclose(spectra.band_levels(samples, 50), (own, own - (below + above) / 2), atol=2e-3)
+
+
+@pytest.mark.parametrize("seconds", [16, 200, 431])
+def test_the_background_is_the_higher_of_two_low_quantiles(random, seconds):
+    level, judged = random.normal(size=(3, seconds, 5)).astype("f4"), random.random((3, seconds)) > 0.1
+    judged[1, 8:] = judged[2, 20:260] = False
+    expected = np.where(judged[..., None], level, np.nan)
+
+    def low(blocks):
+        known = blocks[np.isfinite(blocks[:, 0])]
+        return np.sort(known, axis=0)[int(0.3 * len(known))] if len(known) >= 3 else np.nan
+
+    for row in expected:
+        blocks = row[: seconds // 3 * 3].reshape(-1, 3, 5).mean(axis=1)
+        for second in range(0, seconds, 30):
+            row[second : second + 30] -= np.fmax(low(blocks), low(blocks[max(second - 180, 0) // 3 :][:60]))
+    np.testing.assert_allclose(background.rise_over_background(level, judged), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize(("share", "bands"), [(0.0, 4), (0.7, 9)])
+def test_a_rhythm_is_the_lesser_of_rise_and_prominence_over_three_seconds(random, share, bands):
+    rise, prominence = random.normal(1, 3, (2, 3, 40, 7)).astype("f4")
+    judged = random.random((3, 40, 1)) > 0.2
+    risen, prominent = (
+        sliding_window_view(np.pad(v * judged, ((0, 0), (1, 1), (0, 0)), "edge"), 3, axis=1).mean(axis=3)
+        for v in (rise[..., :bands], 2 * prominence[..., :bands])
+    )
+    rhythm, peaked = np.zeros((3, 40, bands), "f4"), np.zeros((3, 40, bands), bool)
+    evidence._stand_out(np.where(judged, rise, np.float32("nan")), prominence, share, rhythm, peaked)
+    expected = np.maximum(np.minimum(risen, np.maximum(prominent, share * risen)), 0) * judged
+    np.testing.assert_allclose(rhythm[..., :7], expected, atol=1e-5)
+    np.testing.assert_array_equal(peaked[..., :7], prominent > share * risen)
+    assert not rhythm[..., 7:].any()
+
+
+def test_derivations_are_differences_and_a_channel_has_the_mean_of_its_own(random):
+    chosen = derivations.Derivations(np.array([[0, 1], [1, 2], [0, 2], [4, 4]]))
+    x, values = random.normal(size=(5, 30)).astype("f4"), np.array([1, np.nan, 4, 7], "f4")
+    np.testing.assert_array_equal(chosen.traces(x), [x[0] - x[1], x[1] - x[2], x[0] - x[2], x[4]])
+    np.testing.assert_array_equal(chosen.by_channel(values, 5), [2.5, 1, 4, np.nan, 7])
+    assert chosen.leaders(values) == (4, 2)
+
+
+def test_a_ridge_at_the_end_of_a_row_does_not_join_one_at_the_start_of_the_next():
+    rhythm = np.zeros((2, 60, 41), "f4")
+    rhythm[0, 50:, 3] = rhythm[1, :10, 3] = rhythm[1, 30:40, 9] = 12
+    found = [(ridge.row, ridge.first, ridge.bands.tolist()) for ridge in ridges.ridges(rhythm)]
+    assert found == [(0, 50, [3] * 10), (1, 0, [3] * 10), (1, 30, [9] * 10)]
+
+
+def test_the_smoothed_energy_is_a_convolution(random):
+    traces = random.normal(size=(2, 5000)).astype("f4")
+    energy = np.pad(traces[:, 1:-1] ** 2 - traces[:, :-2] * traces[:, 2:], ((0, 0), (1, 1)))
+    expected = [np.convolve(row, np.bartlett(11) / 5, "same") for row in energy]
+    np.testing.assert_allclose(nonlinear_energy.smoothed_energy(traces, 250), expected, atol=1e-5)
+
+
+def test_the_baseline_is_the_sorted_mean_of_the_minute_or_the_sides(random):
+    energy = (random.normal(1, size=(2, 23_880)) * np.geomspace(1, 900, 23_880)).astype("f4")
+    usable = random.random((2, 96)) > 0.3
+
+    def level(bins, first_s, stop_s, fewest):
+        part = bins[max(first_s * 20, 0) : max(stop_s * 20, 0)]
+        part = np.sort(part[np.isfinite(part)])
+        return (
+            part[round(0.05 * len(part)) : round(0.3 * len(part))].mean() if len(part) >= fewest else np.nan
+        )
+
+    for row, found in enumerate(nonlinear_energy.baseline(energy, usable, 250)):
+        halves = np.maximum.reduceat(energy[row], (np.arange(1910) * 12.5).astype(int))
+        halves[~usable[row, np.arange(1910) // 20]] = np.nan
+        bins = np.maximum(halves[:-1], halves[1:])
+        minute = [level(bins, s // 10 * 10 - 30, s // 10 * 10 + 40, 18) for s in range(96)]
+        sides = [np.fmax(level(bins, s - 5, s, 50), level(bins, s + 1, s + 6, 50)) for s in range(96)]
+        np.testing.assert_allclose(found, np.fmax(minute, 0.75 * np.array(sides)), rtol=1e-5)
+
+
+def test_peaks_are_the_largest_within_their_own_row(random):
+    energy, thresholds = random.random((3, 950)).astype("f4"), random.uniform(0.95, 1, (3, 10))
+    around = sliding_window_view(np.pad(energy, ((0, 0), (20, 20))), 41, axis=1).max(axis=2)
+    expected = np.flatnonzero((energy == around) & (energy >= np.repeat(thresholds, 100, axis=1)[:, :950]))
+    np.testing.assert_array_equal(nonlinear_energy.peaks(energy, thresholds, 100), expected)
+
+
+def test_muscle_is_rougher_than_the_channels_median_second(random):
+    seconds = (random.normal(size=(11, 30, 250)) * random.lognormal(size=(11, 30, 1))).astype("f4")
+    living = random.random((11, 30)) > 0.3
+    living[0] = False
+    roughness = np.sort(np.abs(np.diff(seconds, 2)))[..., 125]
+    usual = [
+        [np.median(row[own]) if own.any() else np.inf] for row, own in zip(roughness, living, strict=True)
+    ]
+    found = masking._muscle(seconds.reshape(11, -1), living)
+    np.testing.assert_array_equal(found, roughness > 2.5 * np.array(usual))
