@@ -1,6 +1,7 @@
 """A recording's features so far, and what each detector makes of them."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+import copy
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from statistics import median_high
 
@@ -25,7 +26,6 @@ class Analysis:
     """The window, the commands and the API all judge through this, so they give the same numbers.
 
     With ``listed_only``, it has nothing but the features of the detector whose events are listed.
-    It takes over what still holds of an ``earlier`` one, of the same recording or of this before it grew.
     """
 
     def __init__(
@@ -36,7 +36,6 @@ class Analysis:
         exclude: Collection[str] = (),
         listed_only: bool = False,
         with_spikes: bool = False,
-        earlier: "Analysis | None" = None,
     ) -> None:
         self.recording = recording
         excluded = {recording.channel(name) for name in exclude}
@@ -48,7 +47,7 @@ class Analysis:
         self.subject = Subject(
             recording, [channel for channel in brain if channel.name not in self._too_slow]
         )
-        self._listed_only = listed_only
+        self._exclude, self._listed_only, self._with_spikes = exclude, listed_only, with_spikes
         self._features, self._wanted = self._choose(settings)
         self._settings = settings
         everything = [feature for features in self._features.values() for feature in features.values()]
@@ -61,10 +60,35 @@ class Analysis:
             recording, self.subject.channels, [f for f in everything if f in self._wanted or f in extras]
         )
         self._latest: dict[str, tuple[Hashable, Judgement]] = {}
-        if earlier and earlier.plan.channels == self.plan.channels:
-            for feature in self._stores.keys() & earlier._stores.keys():
-                stores = earlier._stores[feature], self._stores[feature]
-                engine.carry_over(*stores, feature.preparation, earlier.recording.runs, recording.runs)
+
+    def renewed(self, recording: Recording, settings: Settings) -> "Analysis":
+        """For other settings, or this recording corrected or grown, with all the results that still hold."""
+        later = Analysis(
+            recording,
+            settings,
+            exclude=self._exclude,
+            listed_only=self._listed_only,
+            with_spikes=self._with_spikes,
+        )
+        if later.plan.channels == self.plan.channels:
+            for feature in later._stores.keys() & self._stores.keys():
+                if recording.runs == self.recording.runs:
+                    later._stores[feature] = self._stores[feature]
+                else:
+                    stores = self._stores[feature], later._stores[feature]
+                    engine.carry_over(*stores, feature.preparation, self.recording.runs, recording.runs)
+            later._latest = dict(self._latest)
+        return later
+
+    def with_results(self, results: Sequence[engine.Result]) -> "Analysis":
+        """A copy that has these too. This one stays as it is, for the thread that shows it."""
+        later = copy.copy(self)
+        changed = {
+            feature: self._stores[feature].copy() for feature in {result.feature for result in results}
+        }
+        later._stores, later._latest = self._stores | changed, dict(self._latest)
+        later.receive(results)
+        return later
 
     def serves(self, settings: Settings) -> bool:
         """Whether these settings need the same features, and so nothing recomputed."""
@@ -79,6 +103,13 @@ class Analysis:
 
     def computes(self, method: str) -> bool:
         return set(self._features[method].values()) <= self._wanted
+
+    @property
+    def begun(self) -> list[str]:
+        """The detectors that have any results."""
+        return [
+            m for m, own in self._features.items() if any(self._stores[f].done.any() for f in own.values())
+        ]
 
     @property
     def known(self) -> dict[engine.Feature, NDArray[np.bool_]]:
@@ -173,6 +204,12 @@ class Analysis:
     @property
     def spikes_are_done(self) -> bool:
         return isinstance(self._spike_feature, str) or bool(self._stores[self._spike_feature].done.all())
+
+    @property
+    def spike_revision(self) -> Hashable:
+        """Differs whenever the catalogue may."""
+        feature = self._spike_feature
+        return feature if isinstance(feature, str) else self._stores[feature].revision
 
     def catalogue(self, settings: Settings) -> spikes.Catalogue:
         """Raises if no spike could have been found, which is not the same as there being none."""

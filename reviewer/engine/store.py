@@ -1,9 +1,10 @@
 """A feature's results in memory, filled in as blocks arrive."""
 
+import copy
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -13,6 +14,7 @@ from reviewer.engine.feature import Output
 from reviewer.engine.segments import Segments
 
 _T = TypeVar("_T")
+_REVISIONS = count()
 
 Piece = tuple[int, Output]
 """The number of an output's first segment, and the output."""
@@ -47,8 +49,10 @@ class Store:
     def __init__(self, segments: Segments, layers: Sequence[str], columns: Sequence[str]) -> None:
         self.segments, self.layers, self.columns = segments, tuple(layers), tuple(columns)
         self.done: NDArray[np.bool_] = np.zeros(len(segments), bool)
-        self.revision = 0
-        self._values = np.full((len(layers), len(segments), len(columns)), np.nan, np.float32)
+        self.revision = next(_REVISIONS)
+        """No two stores with different results have the same."""
+        # It takes no memory until there is a result.
+        self._values = np.broadcast_to(np.float32(np.nan), (len(layers), len(segments), len(columns)))
         self._found: dict[int, NDArray[np.float64]] = {}
         self._derived: dict[Hashable, tuple[Hashable, Any]] = {}
 
@@ -56,12 +60,21 @@ class Store:
         rows = slice(first, first + len(output.values))
         if self.done[rows].all():
             return
+        if not self._values.flags.writeable:
+            self._values = self._values.copy()
         self._values[:, rows] = output.values.transpose(1, 0, 2)
         self.done[rows] = True
         if len(output.found):
             self._found[first] = output.found
-        self.revision += 1
+        self.revision = next(_REVISIONS)
         self._derived.clear()
+
+    def copy(self) -> "Store":
+        """One that can be filled while another thread reads this."""
+        other = copy.copy(self)
+        other.done, other._values = self.done.copy(), self._values.copy()
+        other._found, other._derived = dict(self._found), {}
+        return other
 
     def table(self, layer: str = "value") -> Table:
         values = self._values[self.layers.index(layer)]
@@ -87,6 +100,7 @@ class Store:
 
     def derive(self, name: Hashable, compute: Callable[[], _T], *, given: Hashable = None) -> _T:
         """Compute something from these results once, until they or what it is ``given`` change."""
-        if name not in self._derived or self._derived[name][0] != given:
-            self._derived[name] = (given, compute())
-        return cast("_T", self._derived[name][1])
+        kept = self._derived.get(name)
+        if kept is None or kept[0] != given:
+            kept = self._derived[name] = (given, compute())
+        return cast("_T", kept[1])

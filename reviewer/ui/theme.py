@@ -34,6 +34,7 @@ class Theme:
     note: str
     warning: str
     error: str
+    alarm: str
 
     def of_verdict(self, verdict: Verdict | None) -> str:
         if verdict is None:
@@ -44,12 +45,12 @@ class Theme:
 LIGHT = Theme(
     window="#eff0f2", paper="#ffffff", ink="#16191d", faint="#6b7280", rule="#dde0e5", second_ink="#1c4587",
     accent="#0072b2", other_signal="#a23b3b", unreviewed="#d98200", accepted="#008a62", rejected="#7a808a",
-    note="#8a3fa0", warning="#fff3cd", error="#fbd9d5",
+    note="#8a3fa0", warning="#fff3cd", error="#fbd9d5", alarm="#ffb340",
 )  # fmt: skip
 DARK = Theme(
     window="#262a30", paper="#15181c", ink="#e3e6ea", faint="#9aa3af", rule="#343a42", second_ink="#9cc3f5",
     accent="#56b4e9", other_signal="#e88f8f", unreviewed="#f0a830", accepted="#2fc79a", rejected="#8d949e",
-    note="#d39be6", warning="#54461a", error="#652722",
+    note="#d39be6", warning="#54461a", error="#652722", alarm="#9a5200",
 )  # fmt: skip
 
 

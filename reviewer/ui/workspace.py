@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.lineup import Lineup
+from reviewer.ui.models.live import Live
 from reviewer.ui.models.onset import Onset
 from reviewer.ui.models.opening import Opened
 from reviewer.ui.models.player import Player
@@ -33,7 +34,7 @@ class Workspace(QMainWindow):
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.session = session = Session(self, opened, keep=keep)
-        self.viewport = session.viewport
+        self.viewport, self.live = session.viewport, Live(session)
         self.reviewing = reviewing = Reviewing(session)
         self.spikes = spikes = Spikes(session)
         self.spike_window: SpikeWindow | None = None
@@ -49,7 +50,7 @@ class Workspace(QMainWindow):
         self.thresholds = Thresholds(session)
         self.map_panel = MapPanel(session, reviewing, self.onset, spikes, self.player)
         self.timelines = Timelines(session, self.map_panel.readings, self.onset, spikes)
-        self.status = Status(session)
+        self.status = Status(session, self.live)
 
         self.setCentralWidget(viewer)
         self.addToolBar(self.display_bar)
@@ -108,6 +109,8 @@ class Workspace(QMainWindow):
     def show_spikes(self) -> None:
         if self.spike_window is None:
             self.spike_window = SpikeWindow(self, self.session, self.spikes, self.reviewing, self.map_panel)
+            self.spike_window.finished.connect(lambda: self.spikes.hold(False))
+        self.spikes.hold(True)
         self.spikes.take_nearest()
         self.viewport.show_timelines([SPIKE_TIMELINE])
         self.spike_window.show()

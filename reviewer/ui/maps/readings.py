@@ -128,7 +128,8 @@ class Readings:
         return everything | dict(zip(self._session.analysis.subject.names, values.tolist(), strict=True))
 
     def _links(self, key: str) -> list[tuple[str, str]]:
-        subject, time_s = self._session.analysis.subject, self._session.viewport.cursor_s
+        time_s = self._session.viewport.cursor_s
+        subject = self._session.subject_up_to(time_s)
         if key == "psi":
             segments = self._session.table_of(key).segments
             middle_s = float(segments.onsets_s[segments.at(time_s)]) + segments.length_s / 2

@@ -57,7 +57,7 @@ class SpikeReadings:
                 if of_cluster
                 else f"{wording.count(len(selection.counted), 'discharge')}, less rejected ones",
             )
-        subject = self._session.analysis.subject
+        subject = self._model.subject
         times_s = self._model.times_s(
             spikes.evenly(group.indices) if of_cluster else np.array([self._model.discharge])
         )

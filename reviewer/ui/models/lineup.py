@@ -37,6 +37,7 @@ class Lineup(QObject):
         self.name = str(kept.get("montage", montages.usual(session.recording.channels)))
         self._build()
         session.channels_changed.connect(self._build)
+        session.grew.connect(self._build)
         session.record.changed.connect(self._build)
 
     @property

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, Signal
 
 from reviewer import localisation, wording
+from reviewer.detection.detector import Subject
 from reviewer.engine import Table
 from reviewer.errors import ReviewerError
 from reviewer.localisation import P_THRESHOLD, PARAMETERS, Case, Evolution, Flow, M, Scores
@@ -109,7 +110,7 @@ class Onset(QObject):
         return result if isinstance(result, str) else (result, when)
 
     def evolution(self) -> Evolution | str:
-        subject, workers = self._session.analysis.subject, self._session.opened.launch.workers
+        subject, workers = self._subject, self._session.opened.launch.workers
         onsets_s = tuple(
             seizure.onset_s for seizure in ranking.accepted_seizures(self._session.record.review)
         )
@@ -131,7 +132,7 @@ class Onset(QObject):
         if isinstance(cases, str) and not spiking[0]:
             return cases
         subject, settings, workers = (
-            self._session.analysis.subject,
+            self._session.subject_up_to(max(spiking[0], default=0.0)) if spiking[0] else self._subject,
             self._session.settings,
             self._session.opened.launch.workers,
         )
@@ -141,6 +142,12 @@ class Onset(QObject):
                 subject, cases, spiking, settings, workers=workers, control=control
             ),
         )
+
+    @property
+    def _subject(self) -> Subject:
+        review = self._session.record.review
+        used = [*review.marks, *filter(None, [self._reviewing.current])]
+        return self._session.subject_up_to(max((span.end_s for span in used), default=0.0))
 
     @property
     def _parameters(self) -> list[object]:
@@ -153,9 +160,6 @@ class Onset(QObject):
         if not seizures:
             return _NO_SEIZURE if across_seizures else _NO_EVENT
         try:
-            return [
-                ranking.case_of(self._session.analysis.subject, review, seizure, accepted)
-                for seizure in seizures
-            ]
+            return [ranking.case_of(self._subject, review, seizure, accepted) for seizure in seizures]
         except ReviewerError as error:
             return str(error)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from reviewer.anatomy import Implant, Shape
-from reviewer.detection import Settings
+from reviewer.detection import METHOD, TIMELINES, Analysis, Settings
 from reviewer.errors import ReviewerError
 from reviewer.methods.filters import DisplayFilters, mains_frequency
 from reviewer.recording import Recording, open_recording
@@ -37,6 +37,8 @@ class Launch:
 class Opened:
     paths: Sequence[Path]
     recording: Recording
+    analysis: Analysis
+    """With no results yet."""
     launch: Launch
     review: Review
     review_file: ReviewFile
@@ -50,8 +52,6 @@ class Opened:
 
 def open_study(paths: Sequence[Path], launch: Launch) -> Opened:
     recording = open_recording(*paths)
-    for name in launch.exclude:
-        recording.channel(name)
     review_file, fault = ReviewFile(recording), None
     try:
         review = review_file.load()
@@ -60,9 +60,17 @@ def open_study(paths: Sequence[Path], launch: Launch) -> Opened:
     review = replace(review, settings=launch.adjust(review.settings))
     recording = recording.corrected(review.corrections)
     warnings = (*recording.opening_warnings, *review_file.warnings())
+    analysis = Analysis(recording, review.settings, exclude=launch.exclude, with_spikes=True)
+    # The first judgement loads kernels, for which the window's thread must not wait.
+    shown = [
+        TIMELINES[key][0].name for key in str(review.view.get("timelines", "psi")).split() if key in TIMELINES
+    ]
+    for method in {review.settings.of(METHOD), *shown}:
+        analysis.judge(method, review.settings)
     return Opened(
         paths,
         recording,
+        analysis,
         launch,
         review,
         review_file,

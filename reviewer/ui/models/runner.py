@@ -1,14 +1,21 @@
-"""The engine on its background thread: start, pause, cancel and progress."""
+"""The engine on its background thread: start, pause, cancel, progress, and keeping up with a recorder."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from reviewer import engine
-from reviewer.detection import Analysis
+from reviewer.detection import Analysis, Settings
+from reviewer.detection.publishing import snapshots
+from reviewer.recording import Recording
 from reviewer.ui.models.worker import Worker
+
+_BACKLOG_TURN_S = 8.0
+"""How long older signal is worked on before the newest gets its turn."""
+_BRIEF_GROWTH_S = 60.0
 
 
 class State(Enum):
@@ -20,34 +27,44 @@ class State(Enum):
 
 
 class Runner(QObject):
+    """``analysis`` is never filled in place: it is replaced, by one that the background has already judged."""
+
     received = Signal()
     changed = Signal()
     warned = Signal(str)
     failed = Signal(str)
 
-    def __init__(self, parent: QObject, analysis: Analysis, workers: int | None) -> None:
+    def __init__(
+        self, parent: QObject, analysis: Analysis, settings: Callable[[], Settings], workers: int | None
+    ) -> None:
         super().__init__(parent)
         self.analysis = analysis
         self.state = State.RUNNING
         self.progress = engine.Progress((), 0.0)
-        self._workers = workers
+        self._recording, self._settings, self._workers = analysis.recording, settings, workers
         self._control = engine.Control()
+        self._began_s, self._has_seizures = 0.0, False
         self._ahead: set[object] = set()
-        self._thread = Worker(self)
+        self._thread, self._rest = Worker(self), QTimer(self, singleShot=True)
         self._thread.idle.connect(self._finish)
+        self._rest.timeout.connect(self._keep_up)
+
+    @property
+    def busy(self) -> bool:
+        return self.state is State.RUNNING or (self.state is State.DONE and self._is_behind)
 
     def start(self, analysis: Analysis | None = None) -> None:
-        """Compute what the cache lacks, for another analysis if one is given."""
+        """Compute what is lacking, for another analysis if one is given."""
         if analysis:
-            self.analysis, self.progress = analysis, engine.Progress((), 0.0)
-        self._control.cancel()
-        control, plan, workers = engine.Control(), self.analysis.plan, self._workers
-        control.focus_s, control.suspects_s = self._control.focus_s, self._control.suspects_s
-        self._control = control
-        self._thread.submit(
-            lambda: engine.run(plan, workers=workers, control=control), self._receive, self._fail
-        )
+            self.analysis, self._recording = analysis, analysis.recording
+            self.progress = engine.Progress((), 0.0)
+        self._submit()
         self._become(State.RUNNING)
+
+    def follow(self, recording: Recording) -> None:
+        """Analyse what this has grown by, as soon as that may be."""
+        self._recording = recording
+        self._keep_up()
 
     def toggle_pause(self) -> None:
         if self.state is State.RUNNING:
@@ -76,24 +93,72 @@ class Runner(QObject):
             self._control.suspects_s = np.array(times_s, float)
 
     def close(self) -> None:
+        self._rest.stop()
         self._control.cancel()
         self._thread.close()
 
-    def _receive(self, progress: engine.Progress) -> None:
+    @property
+    def _is_behind(self) -> bool:
+        return self._recording is not self.analysis.recording
+
+    def _submit(self) -> None:
+        self._control.cancel()
+        control, earlier, recording = engine.Control(), self.analysis, self._recording
+        control.focus_s, control.suspects_s = self._control.focus_s, self._control.suspects_s
+        self._control, self._began_s, self._has_seizures = control, time.monotonic(), False
+        settings, workers, grew = self._settings, self._workers, self._is_behind
+        is_brief = (
+            self.progress.complete and recording.duration_s < earlier.recording.duration_s + _BRIEF_GROWTH_S
+        )
+
+        def is_fit(step: engine.Progress) -> bool:
+            # The old end is analysed again. Until that is done, its detections would vanish from the screen.
+            return not grew or (step.complete if is_brief else step.has_seizures)
+
+        def produce() -> Iterator[tuple[Analysis, engine.Progress]]:
+            analysis = earlier.renewed(recording, settings()) if grew else earlier
+            steps = engine.run(analysis.plan, known=analysis.known, workers=workers, control=control)
+            return snapshots(analysis, steps, settings, is_fit=is_fit)
+
+        self._thread.submit(produce, self._receive, self._fail)
+        self._gate()
+
+    def _keep_up(self) -> None:
+        if not self._is_behind:
+            return
+        if self.state is State.DONE and not self._thread.busy and not self._rest.isActive():
+            self._submit()
+        elif self._has_seizures and time.monotonic() > self._began_s + _BACKLOG_TURN_S:
+            self._control.winding_down = True
+
+    def _receive(self, update: tuple[Analysis, engine.Progress]) -> None:
+        analysis, progress = update
         if progress.warning and progress.warning != self.progress.warning:
             self.warned.emit(progress.warning)
-        self.progress = progress
-        self.analysis.receive(progress.results)
-        self.received.emit()
+        is_new, self.analysis, self.progress = analysis is not self.analysis, analysis, progress
+        self._has_seizures = progress.has_seizures
+        if self.state is State.DONE and not progress.complete:
+            self.state = State.RUNNING
+        if is_new:
+            self.received.emit()
         self.changed.emit()
+        self._keep_up()
 
     def _fail(self, message: str) -> None:
         self._become(State.FAILED)
         self.failed.emit(message)
 
     def _finish(self) -> None:
-        if self.state is not State.FAILED:
-            self._become(State.DONE if self.progress.complete else State.STOPPED)
+        if self.state is State.FAILED:
+            return
+        if self.progress.complete and self._has_seizures:
+            # Resting for as long as it worked leaves the machine to the reader half of the time.
+            self._rest.start(round(1000 * min(time.monotonic() - self._began_s, _BACKLOG_TURN_S / 2)))
+            self._become(State.DONE)
+        elif self._control.cancelled:
+            self._become(State.STOPPED)
+        else:
+            self._submit()
 
     def _become(self, state: State) -> None:
         self.state = state

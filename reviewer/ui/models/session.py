@@ -4,13 +4,14 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from reviewer import wording
 from reviewer.anatomy import Implant
 from reviewer.detection import DETECTORS, MEASURES, METHOD, Analysis, Judgement, Settings, psi
-from reviewer.engine import Stage, Table
-from reviewer.recording import Annotation
+from reviewer.detection.detector import Subject
+from reviewer.engine import Table
+from reviewer.recording import Annotation, Recording
 from reviewer.recording.source import Notes
 from reviewer.recording.survey import propose_bad_channels
 from reviewer.review import Event, Mark, list_events
@@ -20,7 +21,7 @@ from reviewer.ui.models.runner import Runner, State
 from reviewer.ui.models.viewport import Display, Viewport
 from reviewer.ui.models.worker import Worker
 
-_GATHER_RESULTS_MS, _GATHER_DEAR_RESULTS_MS = 200, 1500
+_SUBJECT_MARGIN_S = 120.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class OwnAnnotation(Annotation):
 class Session(QObject):
     events_changed = Signal()
     channels_changed = Signal()
+    grew = Signal()
     annotations_found = Signal()
     doubts_raised = Signal(str)
     closing = Signal()
@@ -59,17 +61,18 @@ class Session(QObject):
         self._corrections, self._listed_method = opened.review.corrections, self.method
         self._listed_marks = opened.review.marks
         self._started = False
-        self.runner = Runner(self, self._new_analysis(), opened.launch.workers)
+        self.runner = Runner(self, opened.analysis, lambda: self.settings, opened.launch.workers)
+        self._steady_subject = opened.analysis.subject
         if "measure" not in opened.review.view and not psi.suits(self.analysis.subject):
             # On the scalp or on a few contacts, chance outflow would look like a focus.
             self.viewport.show_measure("rhythm")
         self._scanner, self._stop_scanning = Worker(self), threading.Event()
-        self._gather = QTimer(self, singleShot=True)
+        self._scanned = self.recording.runs
 
-        self._gather.timeout.connect(self._judge)
+        self._scanner.idle.connect(self._scan_growth)
         self.record.changed.connect(self._follow_review)
         self.record.failed.connect(self.failed)
-        self.runner.received.connect(self._gather_results)
+        self.runner.received.connect(self._judge)
         self.runner.warned.connect(self.warned)
         self.runner.failed.connect(self.failed)
         self.viewport.cursor_moved.connect(self._focus_analysis)
@@ -93,8 +96,7 @@ class Session(QObject):
 
     @property
     def is_settled(self) -> bool:
-        busy = self.runner.state is State.RUNNING or self._scanner.busy or self._gather.isActive()
-        busy = busy or any(worker.busy for worker in self.demands)
+        busy = self.runner.busy or self._scanner.busy or any(worker.busy for worker in self.demands)
         return self._started and not busy
 
     @property
@@ -111,8 +113,17 @@ class Session(QObject):
         return self.judgement_of(MEASURES[measure][0].name).tables[measure]
 
     def also_raised_by(self, event: Event) -> list[str]:
-        others = (detector for name, detector in DETECTORS.items() if name != self.method)
+        others = (DETECTORS[name] for name in self.analysis.begun if name != self.method)
         return [d.title for d in others if any(map(event.overlaps, self.judgement_of(d.name).detections))]
+
+    def subject_up_to(self, time_s: float) -> Subject:
+        """The same one while it reaches so far, or all that was computed of it would begin again at each growth."""
+        steady, latest = self._steady_subject, self.analysis.subject
+        if steady.channels != latest.channels or steady.recording.duration_s < min(
+            time_s + _SUBJECT_MARGIN_S, latest.recording.duration_s
+        ):
+            self._steady_subject = latest
+        return self._steady_subject
 
     def be_discreet(self, discreet: bool) -> None:
         """Keep the patient's name and the file's off the screen."""
@@ -142,15 +153,18 @@ class Session(QObject):
         self._focus_analysis()
         self.runner.start()
 
+    def grow(self, recording: Recording) -> None:
+        self.recording = recording
+        self.grew.emit()
+        self.viewport.lengthen(recording.duration_s)
+        self.runner.follow(recording)
+        self._scan_growth()
+
     def close(self) -> None:
         self.closing.emit()
-        self._gather.stop()
         self._stop_scanning.set()
         self.runner.close()
         self._scanner.close()
-
-    def _new_analysis(self) -> Analysis:
-        return Analysis(self.recording, self.settings, exclude=self.opened.launch.exclude, with_spikes=True)
 
     def _follow_review(self) -> None:
         corrected = self.record.review.corrections != self._corrections
@@ -158,7 +172,7 @@ class Session(QObject):
             self._corrections = self.record.review.corrections
             self.recording = self.recording.corrected(self._corrections)
         if corrected or not self.analysis.serves(self.settings):
-            self.runner.start(self._new_analysis())
+            self.runner.start(self.analysis.renewed(self.recording, self.settings))
         self._judge()
         if self.record.review.marks is not self._listed_marks:
             self._list_annotations()
@@ -168,24 +182,23 @@ class Session(QObject):
             self._listed_method = self.method
             self.viewport.show_timelines(t.key for t in DETECTORS[self.method].timelines if t.has_threshold)
 
-    def _gather_results(self) -> None:
-        progress = self.runner.progress
-        if progress.complete:
-            self._gather.stop()
-            self._judge()
-        elif not self._gather.isActive():
-            waiting = progress.stage is Stage.DEAR and self._listed_is_complete
-            self._gather.start(_GATHER_DEAR_RESULTS_MS if waiting else _GATHER_RESULTS_MS)
-
     def _judge(self) -> None:
-        judgement = self.judgement
-        self._listed_is_complete = judgement.complete
-        self.events = list_events(self.record.review.seizures, judgement)
+        self.events = list_events(self.record.review.seizures, self.judgement)
         if self.runner.state is not State.DONE:
             self.runner.suspect([event.onset_s for event in self.events])
         if self.by_confidence:
             self.events.sort(key=lambda event: -1.0 if event.confidence is None else -event.confidence)
         self.events_changed.emit()
+
+    def _scan_growth(self) -> None:
+        recording, stop = self.recording, self._stop_scanning
+        if self._started and not self._scanner.busy and recording.runs != self._scanned:
+            self._scanned = recording.runs
+            self._scanner.submit(lambda: [recording.scan(stop)], self._receive_later_notes, self.failed.emit)
+
+    def _receive_later_notes(self, notes: Notes) -> None:
+        if notes.annotations != self.file_annotations:
+            self._receive_findings(notes)
 
     def _focus_analysis(self) -> None:
         self.runner.focus(self.viewport.cursor_s)

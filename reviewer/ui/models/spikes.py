@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from reviewer import spikes, wording
+from reviewer.detection.detector import Subject
 from reviewer.review.interictal import not_interictal
 from reviewer.spikes import CLUSTERS, Catalogue, Group, P, Selection, Verdicts
-from reviewer.ui.models.demand import Demand
+from reviewer.ui.models.demand import WAITING, Demand
 from reviewer.ui.models.session import Session
+
+_LIVE_REST_MS = 30_000
 
 
 class Spikes(QObject):
@@ -28,9 +31,17 @@ class Spikes(QObject):
         """After "find similar": what is stepped through in place of the cluster."""
         self._merging: int | None = None
         self._selected_for: object = None
+        self._source, self._held = session.analysis, False
+        self._rest = QTimer(self, singleShot=True, interval=_LIVE_REST_MS)
+        self._rest.timeout.connect(self._select)
+        session.closing.connect(self._rest.stop)
         session.events_changed.connect(self._select)
         self._catalogue.changed.connect(self._select)
         self._select()
+
+    @property
+    def subject(self) -> Subject:
+        return self._source.subject
 
     @property
     def groups(self) -> tuple[Group, ...]:
@@ -46,6 +57,11 @@ class Spikes(QObject):
         if self.similar is not None:
             return self.similar
         return group.indices if (group := self.group) else np.empty(0, np.int64)
+
+    def hold(self, held: bool) -> None:
+        """While clusters are being judged, a growing recording must not change them."""
+        self._held = held
+        self._select()
 
     def times_s(self, indices: NDArray[np.int64]) -> tuple[float, ...]:
         return (
@@ -147,14 +163,26 @@ class Spikes(QObject):
             self.said.emit(f"{name}.")
         return done
 
+    def _latest_catalogue(self) -> Catalogue | str:
+        """Grouping takes long, so a growing recording's is renewed now and then, and shown until it is."""
+        latest, settings = self._session.analysis, self._session.settings
+        shown = self.selection.catalogue if isinstance(self.selection, Selection) else None
+        only_grown = latest.recording.has_grown and latest.plan.channels == self._source.plan.channels
+        may_wait = bool(shown and only_grown)
+        if not (may_wait and (self._held or self._rest.isActive() or not latest.spikes_are_done)):
+            if may_wait and latest.spike_revision != self._source.spike_revision:
+                self._rest.start()
+            self._source = latest
+        source = self._source
+        if not source.spikes_are_done:
+            return "The search for spikes is not finished."
+        catalogue = self._catalogue.get(
+            (source.spike_revision, settings.of(CLUSTERS)), lambda _: [source.catalogue(settings)]
+        )
+        return shown if shown and may_wait and catalogue == WAITING else catalogue
+
     def _select(self) -> None:
-        session = self._session
-        analysis, settings = session.analysis, session.settings
-        catalogue: Catalogue | str = "The search for spikes is not finished."
-        if analysis.spikes_are_done:
-            catalogue = self._catalogue.get(
-                (analysis, settings.of(CLUSTERS)), lambda _: [analysis.catalogue(settings)]
-            )
+        session, settings, catalogue = self._session, self._session.settings, self._latest_catalogue()
         left_out = not_interictal(session.record.review, session.events)
         state = (catalogue, self._verdicts, settings.of(P), left_out)
         if state == self._selected_for:

@@ -66,6 +66,8 @@ class Viewport(QObject):
         self.display = display
         self.start_s = 0.0
         self.cursor_s = 0.0
+        self.is_carried = False
+        """Whether it was the recording's growth that last moved the page."""
         self.first_row = 0
         self.channel: str | None = None
         self.timelines: tuple[str, ...] = ("score", "psi", "power")
@@ -92,6 +94,13 @@ class Viewport(QObject):
     def go_to(self, time_s: float) -> None:
         """Show a moment with a little of what came before it."""
         self._place(time_s - self.display.page_s / 5, time_s)
+
+    def lengthen(self, duration_s: float) -> None:
+        """A page at the end of a growing recording stays at its end."""
+        at_end, self.duration_s = self.stop_s >= self.duration_s - 1e-6, duration_s
+        if at_end:
+            self.scroll_to(duration_s)
+            self.is_carried = True
 
     def scroll_rows_to(self, row: int) -> None:
         if row != self.first_row:
@@ -169,7 +178,7 @@ class Viewport(QObject):
         return max(min(start_s, self.duration_s - self.display.page_s), 0.0)
 
     def _place(self, start_s: float, cursor_s: float) -> None:
-        before = self.start_s, self.cursor_s
+        before, self.is_carried = (self.start_s, self.cursor_s), False
         self.start_s = self._allowed(start_s)
         self.cursor_s = max(min(cursor_s, self.stop_s, self.duration_s - 1e-3), self.start_s)
         if self.start_s != before[0]:

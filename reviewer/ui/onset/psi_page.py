@@ -31,7 +31,8 @@ class PsiPage(QWidget):
         self._drawn: object = None
 
     def refresh(self) -> None:
-        subject, time_s = self._session.analysis.subject, float(round(self._session.viewport.cursor_s))
+        time_s = float(round(self._session.viewport.cursor_s))
+        subject = self._session.subject_up_to(time_s)
         matrix = self.pairs.get(
             (subject, time_s), lambda _: [localisation.psi_links(subject.recording, subject.channels, time_s)]
         )

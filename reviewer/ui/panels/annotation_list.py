@@ -19,8 +19,7 @@ _ROOT = QModelIndex()
 class _Notes(QAbstractListModel):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
-        self._start = session.recording.start
-        self._days = wording.spans_days(session.recording.duration_s, self._start)
+        self._session = session
         self.notes: Sequence[Annotation] = ()
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
@@ -29,8 +28,9 @@ class _Notes(QAbstractListModel):
     def data(self, index: _Index, role: int = 0) -> Any:
         if role != Qt.ItemDataRole.DisplayRole:
             return None
-        note = self.notes[index.row()]
-        return f"{wording.clock(note.onset_s, self._start, day=self._days)}  {' '.join(note.text.split())}"
+        note, recording = self.notes[index.row()], self._session.recording
+        days = wording.spans_days(recording.duration_s, recording.start)
+        return f"{wording.clock(note.onset_s, recording.start, day=days)}  {' '.join(note.text.split())}"
 
 
 class AnnotationList(QWidget):

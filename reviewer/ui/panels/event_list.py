@@ -54,7 +54,7 @@ class _Events(QAbstractTableModel):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self._start, self._shown = session.recording.start, session.shown
-        self.days = wording.spans_days(session.recording.duration_s, self._start)
+        self.days = False
         self.events: Sequence[Event] = ()
 
     def replace(self, events: Sequence[Event]) -> None:
@@ -115,8 +115,7 @@ class EventList(QWidget):
         self.view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.view.header().setMinimumSectionSize(16)
-        for column, widest in enumerate(("✓", "Day 8 " * self._model.days + "00:00:00", "10 min", "Conf.")):
-            self.view.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 11)
+        self._fit_columns()
 
         layout, buttons = QVBoxLayout(self), QHBoxLayout()
         layout.setContentsMargins(6, 4, 6, 4)
@@ -161,6 +160,10 @@ class EventList(QWidget):
         self._show_events()
         self._show_current()
 
+    def _fit_columns(self) -> None:
+        for column, widest in enumerate(("✓", "Day 8 " * self._model.days + "00:00:00", "10 min", "Conf.")):
+            self.view.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 11)
+
     def _filter(self) -> None:
         statuses, index = list(theme.STATUS_WORDS), self.status.currentIndex()
         self._reviewing.filter(statuses[index - 1 : index] if index else statuses, self.search.text())
@@ -173,7 +176,10 @@ class EventList(QWidget):
             self._reviewing.show(events[0] if events else self._model.events[index.row()])
 
     def _show_events(self) -> None:
-        position = self.view.verticalScrollBar().value()
+        position, recording = self.view.verticalScrollBar().value(), self._session.recording
+        if not self._model.days and wording.spans_days(recording.duration_s, recording.start):
+            self._model.days = True
+            self._fit_columns()
         self._model.replace(self._reviewing.listed)
         self.view.verticalScrollBar().setValue(position)
         self._show_summary()

@@ -1,4 +1,4 @@
-"""Warnings and errors, above the traces. They stay until they are dismissed, and block nothing."""
+"""Warnings, errors and new detections, above the traces. They stay until they are dismissed, and block nothing."""
 
 from collections.abc import Callable
 
@@ -9,6 +9,7 @@ from reviewer.ui import theme
 from reviewer.ui.text import plain_label
 
 _MOST_SHOWN = 3
+_DETECTION = "New detection"
 
 
 class Notices(QWidget):
@@ -30,6 +31,14 @@ class Notices(QWidget):
     def show_error(self, text: str, remedy: tuple[str, Callable[[], None]] | None = None) -> None:
         self._add(text, "Error", theme.current().error, remedy)
 
+    def show_detection(self, text: str, show: Callable[[], None]) -> None:
+        """It takes the place of the one before, and is never pushed out of sight."""
+        self._dismiss_all(_DETECTION)
+        self._add(text, _DETECTION, theme.current().alarm, ("Show", show))
+
+    def clear_detection(self) -> None:
+        self._dismiss_all(_DETECTION)
+
     def reword(self, shown: Callable[[str], str]) -> None:
         """Pass every notice, now and later, through this before it is shown."""
         self._shown = shown
@@ -42,14 +51,17 @@ class Notices(QWidget):
             self.dismiss(text)
 
     def clear_errors(self) -> None:
-        for text in [text for text, frame in self._frames.items() if frame.objectName() == "Error"]:
-            self.dismiss(text)
+        self._dismiss_all("Error")
 
     def dismiss(self, text: str) -> None:
         if frame := self._frames.pop(text, None):
             frame.hide()
             frame.deleteLater()
             self._limit()
+
+    def _dismiss_all(self, kind: str) -> None:
+        for text in [text for text, frame in self._frames.items() if frame.objectName() == kind]:
+            self.dismiss(text)
 
     def _add(self, text: str, kind: str, colour: str, remedy: tuple[str, Callable[[], None]] | None) -> None:
         if text in self._frames:
@@ -61,15 +73,16 @@ class Notices(QWidget):
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         words, action = remedy or ("Dismiss", lambda: self.dismiss(text))
         button = QPushButton(words)
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         button.clicked.connect(lambda: action())
         row = QHBoxLayout(frame)
         row.setContentsMargins(8, 2, 4, 2)
         row.addWidget(label, 1)
         row.addWidget(button)
-        self._layout.insertWidget(0 if kind == "Error" else -1, frame)
+        self._layout.insertWidget(-1 if kind == "Warning" else 0, frame)
         self._limit()
 
     def _limit(self) -> None:
         """The rest come up as these are dismissed."""
         for place, frame in enumerate(sorted(self._frames.values(), key=self._layout.indexOf)):
-            frame.setVisible(place < _MOST_SHOWN)
+            frame.setVisible(place < _MOST_SHOWN or frame.objectName() == _DETECTION)

@@ -5,11 +5,14 @@ from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QStatusBar
 
 from reviewer import wording
 from reviewer.engine import Stage
+from reviewer.ui import theme
+from reviewer.ui.models.live import Live
 from reviewer.ui.models.runner import State
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import plain_label, tooltip
 
 _REMARK_MS = 10_000
+_SILENCE_S = 30.0
 _STAGE_WORDS = {Stage.SEIZURES: "", Stage.SPIKES: " spikes", Stage.DEAR: " Lyapunov and BPSD"}
 _WORDS = {
     State.RUNNING: "Analysing",
@@ -21,9 +24,9 @@ _WORDS = {
 
 
 class Status(QStatusBar):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, live: Live) -> None:
         super().__init__(sizeGripEnabled=False)
-        self._shown = session.shown
+        self._shown, self._live = session.shown, live
         self._runner, self._record = session.runner, session.record
         self.activity, self.remark, self.saving = plain_label(), plain_label(), plain_label()
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -38,6 +41,12 @@ class Status(QStatusBar):
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             self.addWidget(widget)
         self.addWidget(self.remark, 1)
+        self.liveness = plain_label()
+        self.liveness.setToolTip(
+            "The recording is growing. End goes to the newest signal, and stays with it."
+        )
+        self.liveness.setContentsMargins(8, 0, 8, 0)
+        self.addPermanentWidget(self.liveness)
         self.addPermanentWidget(self.saving)
         self.setFixedHeight(self.cancel.sizeHint().height() + 5)
         self._timer = QTimer(self, singleShot=True, interval=_REMARK_MS)
@@ -48,7 +57,10 @@ class Status(QStatusBar):
         self._runner.changed.connect(self._show_progress)
         session.annotations_found.connect(self._show_saving)
         self._record.saved.connect(self._show_saving)
+        self._runner.changed.connect(self._show_liveness)
+        live.looked.connect(self._show_liveness)
         self._show_progress()
+        self._show_liveness()
         self._show_saving()
 
     def say(self, words: str) -> None:
@@ -66,6 +78,29 @@ class Status(QStatusBar):
         self.bar.setVisible(state is not State.DONE)
         self.pause.setVisible(state is not State.DONE)
         self.cancel.setVisible(state in (State.RUNNING, State.PAUSED))
+
+    def _show_liveness(self) -> None:
+        silent_for_s, analysed = self._live.silent_for_s, self._runner.analysis.recording
+        self.liveness.setVisible(silent_for_s is not None)
+        if silent_for_s is None:
+            return
+        if self._live.fault or self._runner.state not in (State.RUNNING, State.DONE):
+            words, is_well = "New signal is NOT analysed", False
+        elif silent_for_s > _SILENCE_S:
+            words, is_well = f"No new signal for {wording.duration(round(silent_for_s))}", False
+        elif self._runner.progress.has_seizures:
+            words, is_well = f"● Live, analysed to {wording.clock(analysed.duration_s, analysed.start)}", True
+        else:
+            words, is_well = "● Live, catching up", True
+        colours = theme.current()
+        look = (
+            f"color: {colours.accepted}"
+            if is_well
+            else f"color: {colours.ink}; background: {colours.warning}"
+        )
+        self.liveness.setText(words)
+        if look != self.liveness.styleSheet():
+            self.liveness.setStyleSheet(look)
 
     def _show_saving(self) -> None:
         record = self._record

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QMenu
 from reviewer import wording
 from reviewer.anatomy import region_of
 from reviewer.detection import TIMELINES, Curve
-from reviewer.detection.detector import Timeline
+from reviewer.detection.detector import Subject, Timeline
 from reviewer.review import Verdict
 from reviewer.review.events import verdict_of
-from reviewer.spans import Span
+from reviewer.spans import Span, between
 from reviewer.ui import theme
 from reviewer.ui.maps.readings import Readings
 from reviewer.ui.models.measures import LABELS, uses_baseline
@@ -26,6 +26,7 @@ from reviewer.ui.panels.lanes import CurveLane, ImageLane, Lane
 from reviewer.ui.panels.timeline_items import Band, Bands, ClockAxis, NameAxis
 from reviewer.ui.panels.trend_lanes import AeegLane, SpectrogramLane, regions_to_show
 
+_NOT_YET = "not analysed yet"
 _NARROWEST_VIEW_S = 60.0
 _SPIKE_RATE = Timeline(SPIKE_TIMELINE, "Spikes a minute", has_threshold=False)
 _SPECIAL_LANES: dict[str, Callable[[pg.GraphicsLayout, int], Lane]] = {
@@ -55,7 +56,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._notes: tuple[object, theme.Theme, Band] | None = None
         self._drag: BaselineDrag | None = None
         self._session, self._viewport = session, session.viewport
-        self._shown = Span(0.0, session.recording.duration_s)
+        self._shown = self._whole = Span(0.0, session.recording.duration_s)
         self.setMinimumHeight(110)
         self.setAcceptDrops(False)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -68,6 +69,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._build()
 
         session.events_changed.connect(self._show)
+        session.grew.connect(self._lengthen)
         spikes.changed.connect(self._show)
         session.events_changed.connect(self._show_trends)
         self._viewport.channel_selected.connect(self._show_trends)
@@ -183,6 +185,23 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._show_cursor()
         self.height_wanted.emit(self.natural_height)
 
+    def _lengthen(self) -> None:
+        recording, before = self._session.recording, self._whole
+        self._whole = Span(0.0, recording.duration_s)
+        shown = self._whole if self._shown == before else self._shown
+        self._zoom_to(shown.onset_s, shown.duration_s)
+        for lane in self.curves.values():
+            lane.drawn = None
+        had_days, has_days = (
+            wording.spans_days(s.duration_s, recording.start) for s in (before, self._whole)
+        )
+        (self._show if had_days == has_days else self._build)()
+
+    def _pending(self, subject: Subject) -> Band:
+        """What a growing recording has gained since."""
+        faint, newest = theme.current().faint, between(subject.recording.duration_s, self._whole.end_s)
+        return Band([newest] * (newest.duration_s > 0), QBrush(theme.tint(faint, 0.2)), _NOT_YET, faint)
+
     def _lane(self, key: str, row: int) -> Lane:
         if key in _SPECIAL_LANES:
             return _SPECIAL_LANES[key](self.ci, row)
@@ -260,8 +279,8 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
                 [Span(note.onset_s, 0) for note in session.annotations], QBrush(theme.tint(colours.note, 0.5))
             )
             self._notes = (session.annotations, colours, ticks)
-        notes = self._notes[2]
-        self.events.bands.show_bands([gaps, self._unjudged(session.method), notes, *verdicts])
+        notes, pending = self._notes[2], self._pending(session.analysis.subject)
+        self.events.bands.show_bands([gaps, pending, self._unjudged(session.method), notes, *verdicts])
         for key, lane in self.curves.items():
             if key == SPIKE_TIMELINE:
                 self._show_spike_rate(lane, gaps)
@@ -275,7 +294,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
                 unjudged = [self._unjudged(detector.name)] * (
                     timeline.has_threshold or not judgement.complete
                 )
-                lane.bands.show_bands([gaps, *unjudged, *[found] * timeline.has_threshold])
+                lane.bands.show_bands([gaps, pending, *unjudged, *[found] * timeline.has_threshold])
         self._show_for_the_map()
 
     def _show_spike_rate(self, lane: CurveLane, gaps: Band) -> None:
@@ -290,7 +309,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             )
         else:
             lane.show_curve(Curve(selection.catalogue.segments, selection.overall_rate().astype(float)))
-            lane.bands.show_bands([gaps])
+            lane.bands.show_bands([gaps, self._pending(self._spikes.subject)])
 
     def _unjudged(self, method: str) -> Band:
         analysis, judgement, faint = (
@@ -298,7 +317,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             self._session.judgement_of(method),
             theme.current().faint,
         )
-        words = "not judged" if judgement.complete else "not analysed yet"
+        words = "not judged" if judgement.complete else _NOT_YET
         if not analysis.computes(method):
             words = "not computed: turn it on in Analysis ▸ Settings"
         return Band(analysis.unjudged(judgement), QBrush(theme.tint(faint, 0.2)), words, faint)

@@ -42,7 +42,7 @@ class Shapes(Chart):
         selection, indices, discharge = self._model.selection, self._model.in_hand, self._model.discharge
         if isinstance(selection, str) or discharge is None or not len(indices) or not self.isVisible():
             return
-        catalogue, subject = selection.catalogue, self._session.analysis.subject
+        catalogue, subject = selection.catalogue, self._model.subject
         angles = (np.arange(catalogue.curves.shape[1]) + 0.5) * 360 / catalogue.curves.shape[1]
         self.curve.setData(angles, catalogue.curves[spikes.evenly(indices, 2000)].mean(axis=0))
         self._own[2].setData(angles, catalogue.curves[discharge])

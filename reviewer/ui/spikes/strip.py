@@ -35,7 +35,7 @@ class Strip(QWidget):
         session.viewport.measure_changed.connect(self.update)
 
     def refresh(self) -> None:
-        subject, times_s = self._session.analysis.subject, self._model.times_s(self._model.following(_MAPS))
+        subject, times_s = self._model.subject, self._model.times_s(self._model.following(_MAPS))
         measures = list(FROM_SAMPLES.values())[: 1 + (len(subject.channels) > 1)]
         self._times_s, self.rows = times_s, ""
         if times_s and self.isVisible():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
@@ -265,7 +266,8 @@ class Canvas(QWidget):
             self.update()
 
     def _receive(self, picture: Picture) -> None:
-        if self.picture is None or picture.request.content != self.picture.request.content:
+        shown, content = self.picture and self.picture.request.content, picture.request.content
+        if not shown or replace(shown, recording=content.recording) != content:
             self.gestures.ruler = None
             self.page_shown.emit()
         self.picture = picture

@@ -50,6 +50,8 @@ class Pager(QObject):
             self._viewport.scroll_by(self._viewport.display.page_s)
 
     def _note_read(self) -> None:
+        if self._viewport.is_carried:  # It scrolls whether or not anybody is there.
+            return
         if (
             self._canvas.picture
             and (content := self._canvas.picture.request.content).page_s <= _LONGEST_READABLE_PAGE_S
