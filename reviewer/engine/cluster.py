@@ -26,6 +26,7 @@ from reviewer.errors import ReviewerError, SettingError
 PATIENCE_S = 30.0
 """How long the scheduler may be silent, or without a worker. Workers that are restarted need some of it."""
 
+_LOGS = ("distributed", "distributed.client")
 _POLL_S = 0.25
 _CLOSING_S = 2.0
 _BLOCKS_A_THREAD = 2  # One is computed while the next travels.
@@ -58,8 +59,9 @@ class Cluster:
 
     def __enter__(self) -> Cluster:
         # Dask would log each failure with a traceback, and warn of versions that workers check themselves.
-        self._log_level = logging.getLogger("distributed").level
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        self._log_levels = {log: log.level for log in map(logging.getLogger, _LOGS)}
+        for log in self._log_levels:
+            log.setLevel(logging.CRITICAL)
         try:
             with warnings.catch_warnings(
                 action="ignore", category=self._dask.versions.VersionMismatchWarning
@@ -74,7 +76,9 @@ class Cluster:
     def __exit__(self, *_: object) -> None:
         self._closing.set()
         self._thread.join(2 * _CLOSING_S)
-        logging.getLogger("distributed").setLevel(self._log_level)
+        if not self._thread.is_alive():
+            for log, level in self._log_levels.items():
+                log.setLevel(level)
 
     @contextmanager
     def pool(self) -> Iterator[Pool]:

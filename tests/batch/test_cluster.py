@@ -1,3 +1,4 @@
+import logging
 import re
 import socket
 import subprocess
@@ -7,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+import distributed
 import psutil
 import pytest
 
@@ -85,8 +87,12 @@ def nodes(tmp_path_factory):
 
 
 @pytest.fixture
-def impatient(monkeypatch):
+def impatient(monkeypatch, caplog):
+    """Dask's log would reach the user's terminal, so it must stay empty."""
     monkeypatch.setattr(cluster, "PATIENCE_S", 1.0)
+    monkeypatch.setattr(logging.getLogger(distributed.__name__), "handlers", [caplog.handler])
+    yield
+    assert not caplog.get_records("call")
 
 
 def cached_bits(path):
