@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 from reviewer.methods import decoding, filters, nonlinear_energy, quality
-from reviewer.methods.screening import background, derivations, evidence, ridges, spectra
+from reviewer.methods.screening import background, derivations, evidence, rhythms, ridges, spectra
 from reviewer.spikes import masking
 
 
@@ -146,6 +146,28 @@ def test_a_ridge_at_the_end_of_a_row_does_not_join_one_at_the_start_of_the_next(
     rhythm[0, 50:, 3] = rhythm[1, :10, 3] = rhythm[1, 30:40, 9] = 12
     found = [(ridge.row, ridge.first, ridge.bands.tolist()) for ridge in ridges.ridges(rhythm)]
     assert found == [(0, 50, [3] * 10), (1, 0, [3] * 10), (1, 30, [9] * 10)]
+
+
+@pytest.mark.parametrize(("first", "length"), [(0, 4), (40, 22), (70, 50), (108, 12)])
+def test_a_ridge_holds_its_best_mean_excess_over_what_came_earlier(random, first, length):
+    rhythm, bands = random.exponential(9, (4, 120, 6)).astype("f4"), random.integers(6, size=length)
+    seconds = np.arange(first, first + length)
+    along, before = rhythm[:, seconds, bands], seconds - np.arange(25, 61, 5)[:, None]
+    earlier = (rhythm[1, np.maximum(before, 0), bands] * (before >= 0)).mean(axis=0)
+    excess = np.clip(along - np.maximum(earlier, 6), 0, 16)
+    best = [
+        sliding_window_view(excess, min(span, length), axis=1).sum(axis=2).max(axis=1)
+        / min(span, 120 - first)
+        for span in (10, 30)
+    ]
+    expected = np.mean(best, axis=0), along[:, :6].mean(axis=1)
+    np.testing.assert_allclose(rhythms._held(rhythm, 1, first, bands, 6.0), expected, rtol=1e-5)
+
+
+def test_the_field_is_what_is_left_without_the_more_telling_electrode():
+    ends, held = np.array([[0, 1], [1, 2], [2, 3], [0, 4]]), np.array([9.0, 8, 2, 3])
+    assert rhythms._field(ends, 0, held) == 3
+    assert rhythms._field(ends[:1], 0, held[:1]) == 9
 
 
 def test_the_smoothed_energy_is_a_convolution(random):

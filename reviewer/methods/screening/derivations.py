@@ -18,9 +18,6 @@ class Derivations:
     def traces(self, samples: NDArray[np.float32], rows: slice = slice(None)) -> NDArray[np.float32]:
         return _differences(np.ascontiguousarray(samples, np.float32), np.ascontiguousarray(self.ends[rows]))
 
-    def without(self, channel: int) -> NDArray[np.bool_]:
-        return np.asarray((self.ends != channel).all(axis=1))
-
     def by_channel(self, values: NDArray[np.float32], channels: int) -> NDArray[np.float32]:
         """Each channel's mean over its derivations, which peaks at the phase reversal. NaN is left out."""
         columns = np.ascontiguousarray(values.reshape(len(values), -1), np.float32)

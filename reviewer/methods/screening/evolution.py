@@ -1,6 +1,10 @@
-"""A seizure's frequency moves. Normal rhythms and mechanical artefacts keep theirs, or wander about it."""
+"""A seizure's frequency moves. Normal rhythms and mechanical artefacts keep theirs, or wander about it.
 
-from itertools import groupby
+Ridges are short and many, so lists serve here: numpy's means and medians would hold the GIL far longer.
+"""
+
+from itertools import accumulate, groupby, pairwise
+from statistics import fmean, median
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +25,9 @@ _EVOLVING_WEIGHT = 1.4
 _STEADY_HZ = (2.5, 4.0, 7.0, 8.5, 15.0, 25.0)
 _STEADY_WEIGHTS = (0.6, 0.9, 0.9, 0.5, 0.5, 1.0)
 """Steady delta is often sleep, eyes or movement, and 8 to 15 Hz is alpha, mu or spindles."""
+_STEADY_BY_BAND = np.interp(BANDS_HZ, _STEADY_HZ, _STEADY_WEIGHTS)
+_FUNDAMENTAL_BANDS = {n: np.abs(BANDS_HZ[:, None] - BANDS_HZ / n).argmin(axis=0) for n in (3, 2)}
+"""For each band, the one whose third or second harmonic it is."""
 
 
 class Sweep(NamedTuple):
@@ -33,18 +40,20 @@ class Sweep(NamedTuple):
 def longest_sweep(evidence: Evidence, ridge: Ridge) -> Sweep:
     """The furthest that the means of five clearly rhythmic seconds move without turning back."""
     cells = (ridge.row, ridge.seconds, ridge.bands)
-    clear = np.flatnonzero(evidence.peaked[cells] & (evidence.rhythm[cells] > FLOOR_DB))
+    (clear,) = (evidence.peaked[cells] & (evidence.rhythm[cells] > FLOOR_DB)).nonzero()
     longest = Sweep(0.0, np.arange(len(ridge.bands))[-_PIECE_S:])
     if len(clear) < _PIECE_S:
         return longest
-    steps = np.diff(ridge.bands, prepend=ridge.bands[0])
     # A leap may be from one normal rhythm to another, as from beta to alpha.
-    drift = np.cumsum(np.where(np.abs(steps) > 1, 0, steps))[clear]
-    edges = np.linspace(0, len(clear), max(len(clear) // _PIECE_S, 2) + 1).astype(np.intp)
-    changes = np.diff(np.add.reduceat(drift, edges[:-1]) / np.diff(edges))
-    for _, run in groupby(np.flatnonzero(changes), lambda piece: bool(changes[piece] > 0)):
+    steps = (b - a if abs(b - a) <= 1 else 0 for a, b in pairwise(ridge.bands.tolist()))
+    drift = np.array([0, *accumulate(steps)])[clear].tolist()
+    count = max(len(clear) // _PIECE_S, 2)
+    edges = [*(int(piece * (len(clear) / count)) for piece in range(count)), len(clear)]
+    changes = [b - a for a, b in pairwise(fmean(drift[first:stop]) for first, stop in pairwise(edges))]
+    moving = (piece for piece, change in enumerate(changes) if change)
+    for _, run in groupby(moving, lambda piece: changes[piece] > 0):
         pieces = list(run)
-        bands = abs(float(changes[pieces].sum()))
+        bands = abs(sum(changes[piece] for piece in pieces))
         if bands > longest.bands:
             longest = Sweep(bands, clear[edges[pieces[-1] + 1] : edges[pieces[-1] + 2]])
     return longest
@@ -52,10 +61,10 @@ def longest_sweep(evidence: Evidence, ridge: Ridge) -> Sweep:
 
 def weight(evidence: Evidence, ridge: Ridge, sweep: Sweep) -> float:
     """From 0.5 for steady alpha to 1.4 for a rhythm that moves far in one direction."""
-    steady = np.interp(BANDS_HZ[ridge.bands], _STEADY_HZ, _STEADY_WEIGHTS)
+    steady = _STEADY_BY_BAND[ridge.bands]
     if not evidence.scalp:  # A broad rise is none of the normal rhythms.
         steady[~evidence.peaked[ridge.row, ridge.seconds, ridge.bands]] = 1
-    return float(np.interp(sweep.bands, _JITTER_AND_EVOLUTION, (steady.mean(), _EVOLVING_WEIGHT)))
+    return float(np.interp(sweep.bands, _JITTER_AND_EVOLUTION, (fmean(steady.tolist()), _EVOLVING_WEIGHT)))
 
 
 def frequencies(evidence: Evidence, ridge: Ridge, sweep: Sweep) -> tuple[float, float]:
@@ -71,11 +80,11 @@ def _fundamental_hz(
     evidence: Evidence, row: int, seconds: NDArray[np.int64], bands: NDArray[np.int64]
 ) -> float:
     """The ridge's frequency, or a third or half of it if there is a clear peak there too."""
-    least = max(FLOOR_DB, _FUNDAMENTAL_SHARE * evidence.rhythm[row, seconds, bands].mean())
-    hz = BANDS_HZ[bands]
-    for harmonic in (3, 2):
-        cells = (row, seconds, np.abs(BANDS_HZ[:, None] - hz / harmonic).argmin(axis=0))
-        height = (evidence.rhythm[cells] * evidence.peaked[cells]).mean()
-        if height >= least and np.median(hz) / harmonic >= _SLOWEST_FUNDAMENTAL_HZ:
-            return float(np.median(hz)) / harmonic
-    return float(np.median(hz))
+    least = max(FLOOR_DB, _FUNDAMENTAL_SHARE * fmean(evidence.rhythm[row, seconds, bands].tolist()))
+    hz: float = median(BANDS_HZ[bands].tolist())
+    for harmonic, fundamentals in _FUNDAMENTAL_BANDS.items():
+        if hz / harmonic >= _SLOWEST_FUNDAMENTAL_HZ:
+            cells = (row, seconds, fundamentals[bands])
+            if fmean((evidence.rhythm[cells] * evidence.peaked[cells]).tolist()) >= least:
+                return hz / harmonic
+    return hz
