@@ -1,5 +1,6 @@
 """The commands that open the window."""
 
+import gc
 import math
 import os
 import sys
@@ -64,6 +65,7 @@ def demo(screenshot: Path | None, options: AnalysisOptions) -> None:
 
 
 def _show(path: Path | None, at_s: float | None, screenshot: Path | None, options: AnalysisOptions) -> None:
+    gc.disable()  # Collecting slows the imports. The window collects on a timer of its own.
     from reviewer.detection import DEFAULTS
     from reviewer.export import check_target
 

@@ -33,9 +33,12 @@ def compare(ours_ms, peer, theirs_ms, target):
     )
 
 
-def report_peak_memory():
-    if sys.platform != "win32":
-        import resource
+def peak_mb():
+    """Linux alone tells a process's own peak: ``ru_maxrss`` begins at its parent's."""
+    if sys.platform != "linux":
+        return float("nan")
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        print(f"  peak memory {peak / 1e6:.0f} MB")
+
+def report_peak_memory():
+    print(f"  peak memory {peak_mb():.0f} MB")

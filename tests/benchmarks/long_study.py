@@ -1,0 +1,61 @@
+"""A simulated study through the real window, from an empty cache to the last feature, and opened again."""
+
+import json
+import statistics
+import subprocess
+import sys
+import time
+
+from reviewer.simulation import Scenario, write_edf
+from tests.benchmarks import measure
+
+
+def probe(task, path):
+    """What the probe saw, with times counted from the command."""
+    began_s = time.time()
+    call = [sys.executable, "-m", "tests.benchmarks.probe", task, path]
+    seen = json.loads(subprocess.run(call, stdout=subprocess.PIPE, check=True).stdout)
+    return seen | {m: seen[m] - began_s for m in ("first page", "seizures", "spikes", "complete", "settled")}
+
+
+def compile_kernels():
+    """What only the first start after installing pays."""
+    path = measure.scratch_folder() / "first.edf"
+    write_edf(Scenario(hours=0.1, channels=16, rate_hz=400), path)
+    probe("start", path)
+
+
+def run(scenario):
+    path = measure.scratch_folder() / "study.edf"
+    write_edf(scenario, path)
+    seen, again = probe("analyse", path), [probe("start", path) for _ in range(3)]
+    gigabytes = path.stat().st_size / 1e9
+    path.unlink()
+
+    print(
+        f"  {scenario.hours:g} h, {scenario.channels} channels at {scenario.rate_hz} Hz, {gigabytes:.1f} GB"
+    )
+    for moment in ("seizures", "spikes", "complete"):
+        took_s = seen[moment] - seen["first page"]
+        print(f"    {moment}: after {took_s:.1f} s, {scenario.duration_s / took_s:.0f} times real time")
+    print(f"    peak memory {seen['peak_mb']:.0f} MB, processor time {seen['cpu_s']:.0f} s")
+    turns = ", ".join(f"{doing} {1000 * statistics.median(s):.0f}" for doing, s in seen["turns"].items())
+    print(f"    median page turn in ms: {turns}")
+    stalls = sorted(seen["stalls"], reverse=True)
+    print(f"    stalls over 50 ms: {len(stalls)}; the longest, as (s, s after the first page): {stalls[:6]}")
+    first_s, whole_s = (statistics.median(one[m] for one in again) for m in ("first page", "complete"))
+    print(
+        f"    opened again: first page after {first_s:.2f} s, all timelines {whole_s - first_s:.2f} s later"
+    )
+    print(f"    kernels compiled: {[name for one in (seen, *again) for name in one['compiled']]}", flush=True)
+    return seen
+
+
+def compare_with_a_tenth(hours, **options):
+    compile_kernels()
+    short, long = (run(Scenario(hours=length, **options)) for length in (hours / 10, hours))
+    took = [seen["complete"] - seen["first page"] for seen in (short, long)]
+    print(
+        f"  ten times the duration: {took[1] / took[0]:.1f} times the time (target 11), "
+        f"{long['peak_mb'] / short['peak_mb']:.2f} times the memory (target 1.2)"
+    )

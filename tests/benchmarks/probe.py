@@ -1,0 +1,92 @@
+"""The real command, watched from inside: ``python -m tests.benchmarks.probe TASK RECORDING``.
+
+It prints what it saw as JSON. The task "start" ends when the window is settled; "analyse" also turns pages.
+"""
+
+import json
+import sys
+import time
+
+task, path = sys.argv[1:]
+seen, compiled = {}, []
+
+
+def instrument(window_class):
+    from numba.core import event
+    from PySide6.QtCore import Qt, QTimer
+
+    class Compilations(event.Listener):
+        def on_start(self, happening):
+            compiled.append(happening.data["dispatcher"].__name__)
+
+        def on_end(self, happening):
+            pass
+
+    event.register("numba:compile", Compilations())
+    opening = window_class.open
+
+    def open_watched(window, *given):
+        window.showNormal()
+        window.resize(1920, 1080)
+        timer = QTimer(window, interval=2, timerType=Qt.TimerType.PreciseTimer)
+        timer.timeout.connect(Watcher(window).tick)
+        timer.start()
+        window.watcher = timer
+        opening(window, *given)
+
+    window_class.open = open_watched
+
+
+class Watcher:
+    def __init__(self, window):
+        self.window, self.last_s, self.turned_s, self.turning = window, None, 0.0, None
+        self.stalls, self.turns = [], {}
+        WATCHERS.append(self)
+
+    def tick(self):
+        now_s, workspace = time.time(), self.window.workspace
+        if not (workspace and workspace.canvas.picture):
+            return
+        if self.last_s is None:
+            workspace.canvas.repaint()
+            seen["first page"] = now_s = time.time()
+        elif now_s - self.last_s > 0.05:
+            self.stalls.append((round(now_s - self.last_s, 3), round(now_s - seen["first page"], 1)))
+        self.last_s, progress = now_s, workspace.session.runner.progress
+        for moment, has_come in {
+            "seizures": workspace.session.judgement.complete,
+            "spikes": workspace.session.analysis.spikes_are_done,
+            "complete": progress.complete,
+            "settled": self.window.is_settled,
+        }.items():
+            if has_come:
+                seen.setdefault(moment, now_s)
+        if task == "analyse":
+            self.turn_pages(workspace, "idle" if "settled" in seen else progress.stage.name.lower())
+        if "settled" in seen and (task == "start" or len(self.turns.get("idle", ())) >= 40):
+            seen["events"] = len(workspace.session.events)
+            self.window.close()
+
+    def turn_pages(self, workspace, doing):
+        """From the command to the painted page, twice a second."""
+        if self.turning and workspace.canvas.is_settled:
+            workspace.canvas.repaint()
+            self.turns.setdefault(self.turning, []).append(time.time() - self.turned_s)
+            self.turning = None
+        elif not self.turning and time.time() > self.turned_s + 0.5:
+            self.turning, self.turned_s = doing, time.time()
+            at_end = workspace.viewport.stop_s >= workspace.viewport.duration_s
+            self.window.menus.items["Start of the recording" if at_end else "Next page"].trigger()
+
+
+WATCHERS = []
+
+from reviewer import cli, ui  # noqa: E402
+from tests.benchmarks import measure  # noqa: E402
+
+instrument(ui.application.MainWindow)
+cli.window._has_display = lambda: True
+cli.main([path], standalone_mode=False)
+(watcher,) = WATCHERS
+memory = {"peak_mb": measure.peak_mb(), "cpu_s": time.process_time()}
+print(json.dumps(seen | memory | {"compiled": compiled, "stalls": watcher.stalls, "turns": watcher.turns}))
