@@ -4,20 +4,24 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QObject, QSettings
+from PySide6.QtCore import QByteArray, QObject, QSettings, Signal
 
 from reviewer import folders
 
 _MOST_RECENT = 9
 
 
-class Memory:
+class Memory(QObject):
     """Without ``keep`` it recalls nothing and stores nothing."""
 
+    warned = Signal(str)
+
     def __init__(self, parent: QObject, *, keep: bool) -> None:
+        super().__init__(parent)
+        self._has_warned = False
         self._keep = keep
         self._settings = QSettings(
-            str(folders.data_folder() / "window.ini"), QSettings.Format.IniFormat, parent
+            str(folders.data_folder() / "window.ini"), QSettings.Format.IniFormat, self
         )
 
     def state(self, key: str) -> QByteArray | None:
@@ -33,6 +37,12 @@ class Memory:
                 folders.make_private(folders.data_folder())
             self._settings.setValue(key, ("on" if value else "off") if isinstance(value, bool) else value)
             self._settings.sync()
+            if self._settings.status() is QSettings.Status.AccessError and not self._has_warned:
+                self._has_warned = True
+                self.warned.emit(
+                    f"{self._settings.fileName()} cannot be written, so the window’s arrangement, its options "
+                    "and the recent files will be as before at the next start."
+                )
 
     @property
     def recent(self) -> list[list[Path]]:
