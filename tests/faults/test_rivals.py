@@ -1,0 +1,94 @@
+import errno
+import json
+import os
+import threading
+from contextlib import ExitStack
+
+from reviewer import atomic, folders
+from reviewer.review import locking
+from tests.faults import jobs, studies
+from tests.faults.children import child, command, receive
+
+
+def onsets_in(*places):
+    """Of the events in every review there, conflict copies included."""
+    paths = [path for place in places for path in place.rglob("*.json")]
+    return sorted(event["onset_s"] for path in paths for event in json.loads(path.read_text())["events"])
+
+
+def test_a_save_between_another_windows_check_and_its_write_is_not_overwritten(study, monkeypatch):
+    (first, _), (second, _), notices = studies.opened(study), studies.opened(study), []
+    rival = threading.Thread(target=lambda: notices.append(second.save(studies.review_with(1, first_s=200))))
+    write_bytes = atomic.write_bytes
+
+    def slowly(path, content):
+        if threading.current_thread() is not rival:
+            rival.start()
+            rival.join(0.2)
+        write_bytes(path, content)
+
+    monkeypatch.setattr(atomic, "write_bytes", slowly)
+    first.save(studies.review_with(1))
+    rival.join()
+    assert onsets_in(study.parent) == [100, 200]
+    assert "Another window" in notices[0]
+
+
+def test_processes_that_save_at_the_same_moment_lose_no_verdict(study):
+    with ExitStack() as stack:
+        pipes = [stack.enter_context(child(jobs.racing, study, first_s))[1] for first_s in (100, 200, 300)]
+        for _ in range(15):
+            for word in ("open", "save"):
+                for pipe in pipes:
+                    pipe.send(word)
+                answers = list(map(receive, pipes))
+            assert (onsets_in(study.parent), answers.count(None)) == ([100, 200, 300], 1)
+            assert studies.litter(study.parent) == []
+            for path in study.parent.glob("*.json"):
+                path.unlink()
+
+
+def test_a_writer_that_hangs_holds_up_no_verdict(study, monkeypatch):
+    monkeypatch.setattr(locking, "_PATIENCE_S", 0.05)
+    file, _ = studies.opened(study)
+    with locking.sole_writer(file.path):
+        assert "conflict" in file.save(studies.review_with(1))
+    assert onsets_in(study.parent) == [100]
+
+
+def test_a_share_without_locks_still_gets_its_review(study, monkeypatch):
+    def refuse(descriptor):
+        raise OSError(errno.ENOLCK, os.strerror(errno.ENOLCK))
+
+    monkeypatch.setattr(locking, "_lock", refuse)
+    assert studies.opened(study)[0].save(studies.review_with(1)) is None
+    assert (onsets_in(study.parent), studies.litter(study.parent)) == ([100], [])
+
+
+def test_two_windows_on_a_read_only_share_keep_one_review_until_they_differ(study):
+    study.parent.chmod(0o555)
+    (looking, _), (working, _), (late, _) = (studies.opened(study) for _ in range(3))
+    assert looking.save(studies.review_with(0)) is None
+    assert working.save(studies.review_with(1)) is None
+    assert "Another window" in late.save(studies.review_with(1, first_s=200))
+    study.parent.chmod(0o755)
+    file, review = studies.opened(study)
+    assert (review, onsets_in(folders.data_folder())) == (studies.review_with(1), [100, 200])
+    assert str(late.path) in file.warnings()[0]
+
+
+def test_processes_that_analyse_into_one_cache_get_what_one_alone_gets(study, tmp_path, monkeypatch):
+    def call(name):
+        return "features", study, "--measure", "rhythm", "-o", tmp_path / name
+
+    with ExitStack() as stack:
+        pipes = [stack.enter_context(child(jobs.commands_at_the_word, [call(name)]))[1] for name in "ab"]
+        list(map(receive, pipes))
+        for pipe in pipes:
+            pipe.send("go")
+        for ((code, messages),) in map(receive, pipes):
+            assert (code, "cache" in messages) == (0, False)
+    command(*call("from their cache"))
+    monkeypatch.setenv("REVIEWER_CACHE_DIR", str(tmp_path / "other"))
+    command(*call("alone"))
+    assert len({(tmp_path / name).read_text() for name in ("a", "b", "from their cache", "alone")}) == 1
