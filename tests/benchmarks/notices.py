@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 from reviewer.detection import DEFAULTS, Analysis
+from reviewer.detection.news import Seen
 from reviewer.recording import open_recording
 from reviewer.review.importing import read_entries
 from tests.benchmarks.detectors import SETS
@@ -20,17 +21,14 @@ FIRST_S, STEP_S = 15, 3
 
 def replay(finished, scratch):
     """Each notice with the seconds recorded by then, and the detections of the finished file."""
-    recorder, notices, seen = Recorder(finished, scratch, FIRST_S), [], []
+    recorder, notices, seen = Recorder(finished, scratch, FIRST_S), [], Seen()
     analysis = Analysis(open_recording(scratch), DEFAULTS, listed_only=True)
     for seconds in range(FIRST_S, int(open_recording(finished).duration_s) + 2 * STEP_S, STEP_S):
         recorder.record_to(seconds)
         analysis = analysis.renewed(analysis.recording.grown(), DEFAULTS)
         analysis.complete(workers=1)
         detections = analysis.judge("combined", DEFAULTS).detections
-        notices += [
-            (new, analysis.recording.duration_s) for new in detections if not any(map(new.overlaps, seen))
-        ]
-        seen += detections
+        notices += [(new, analysis.recording.duration_s) for new in seen.add(detections)]
     return notices, detections
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from reviewer import engine, folders
-from reviewer.detection import DEFAULTS, DETECTORS, Analysis
+from reviewer.detection import DEFAULTS, DETECTORS, Analysis, Detection
+from reviewer.detection.news import Seen
 from reviewer.engine import pool
 from reviewer.recording import open_recording
 from reviewer.simulation import Scenario, write_edf
@@ -95,3 +96,13 @@ def test_a_snapshot_is_not_touched_by_later_results(finished):
     empty = Analysis(open_recording(finished), DEFAULTS, listed_only=True)
     full = empty.with_results([result for step in engine.run(empty.plan) for result in step.results])
     assert [one.judge("combined", DEFAULTS).complete for one in (full, empty)] == [True, False]
+
+
+def test_a_detection_is_news_once_and_so_is_one_that_splits_off():
+    seen = Seen()
+
+    def news(*extents):
+        return [d.onset_s for d in seen.add(Detection(a, b - a, (), 0.5, "") for a, b in extents)]
+
+    steps = [news((10, 20)), news((8, 60)), news(), news((8, 40), (55, 62))]
+    assert steps == [[10], [], [], [55]]

@@ -4,10 +4,9 @@ import time
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from reviewer import spans
 from reviewer.detection import Detection
+from reviewer.detection.news import Seen
 from reviewer.recording import Recording
-from reviewer.spans import Span
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.worker import Worker
 
@@ -31,7 +30,7 @@ class Live(QObject):
         self._session = session
         self._grew_at_s: float | None = None
         self._watched_from_s = session.recording.duration_s - _RECENT_S
-        self._seen: tuple[Span, ...] = ()
+        self._seen = Seen()
         self._seen_with = (session.settings, session.analysis.plan.channels)
         self._warned = set(session.recording.opening_warnings)
         self._warnings_since_s: dict[str, float] = {}
@@ -87,16 +86,14 @@ class Live(QObject):
         """What a slider brings up, or what was there on opening, is no news."""
         session = self._session
         state = (session.settings, session.analysis.plan.channels)
-        recent = [found for found in session.judgement.detections if found.end_s > self._watched_from_s]
+        is_news = state == self._seen_with and session.analysis.recording.has_grown
         if state != self._seen_with:
-            self._seen_with, self._seen = state, ()
+            self._seen_with, self._seen = state, Seen()
             self._watched_from_s = session.analysis.recording.duration_s - _RECENT_S
-        elif session.analysis.recording.has_grown:
-            for found in recent:
-                if not any(map(found.overlaps, self._seen)):
-                    self.detected.emit(found)
-        for found in recent:
-            self._seen = spans.including(self._seen, found)
+        recent = [found for found in session.judgement.detections if found.end_s > self._watched_from_s]
+        for found in self._seen.add(recent):
+            if is_news:
+                self.detected.emit(found)
 
     def _close(self) -> None:
         self._timer.stop()
