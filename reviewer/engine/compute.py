@@ -16,7 +16,8 @@ from reviewer.spans import Span
 VERSION = 5
 """Raise it when the same file would give other segments or masks."""
 
-_PIECE_SAMPLES = 2_000_000
+_PIECE_SAMPLES = 1_000_000
+"""Larger pieces go back to the system when freed, and their page faults slow all workers."""
 _LEAD_IN_CYCLES = 3
 
 
@@ -108,7 +109,7 @@ def _read(
     for from_hz in {channel.rate_hz for channel in channels}:
         rows = [row for row, channel in enumerate(channels) if channel.rate_hz == from_hz]
         held = sample_range(run, from_hz)
-        step = max(int(_PIECE_SAMPLES / from_hz / len(rows)), 1)
+        step = max(int(_PIECE_SAMPLES / from_hz / len(rows)), 2)
         for done in range(0, len(seconds), step):
             checkpoint()
             piece = seconds[done : done + step]
