@@ -19,7 +19,7 @@ from reviewer.review.file import with_stored_corrections
 
 
 def open_recording(path: str | os.PathLike[str]) -> Recording:
-    """Open a recording without reading its samples. Channels are as corrected in its review, if any."""
+    """Open a recording, whose samples are read as they are needed. Channels are as corrected in its review, if any."""
     recording, notice = with_stored_corrections(recordings.open_recording(Path(path)))
     if notice:
         recording.opening_warnings += (notice,)

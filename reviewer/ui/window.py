@@ -83,6 +83,7 @@ class MainWindow(QMainWindow):
         self.menus.menus["&File"].insertMenu(self.menus.items["Open the simulated demo"], self.recent)
         self._show_names()
         self.failed.connect(self.notices.show_error)
+        self._memory.warned.connect(self.notices.show_warning)
         self.setAcceptDrops(True)
         self.setWindowTitle(TITLE)
         self.resize(self.screen().availableSize() * 0.9)

@@ -1,6 +1,7 @@
 """Jobs for a child that has a full or read-only disk, or a rival. Nothing but that child is affected."""
 
 import errno
+import importlib
 import os
 import sys
 
@@ -41,6 +42,15 @@ def saving(pipe, harm, extent, study, count):
         pipe.send(file.save(studies.review_with(count)))
     except Exception as error:
         pipe.send(error)
+
+
+def doubling(pipe, module, room_bytes=None):
+    """Calls the module's kernel."""
+    if room_bytes:
+        fill(room_bytes)
+    sys.path.append(str(module.parent))
+    twice = importlib.import_module(module.stem).twice
+    pipe.send((twice(21), "loaded" if twice.stats.cache_hits else "compiled"))
 
 
 def racing(pipe, study, first_s):

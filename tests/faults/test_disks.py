@@ -36,7 +36,7 @@ def test_on_a_full_disk_every_export_fails_by_name_and_keeps_the_earlier_file(st
 
 
 @posix
-@pytest.mark.parametrize("suffix", [".png"])
+@pytest.mark.parametrize("suffix", [".png", ".svg"])
 def test_on_a_full_disk_no_half_of_a_map_is_saved(study, out, suffix):
     call = (
         "localize",

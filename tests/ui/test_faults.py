@@ -109,6 +109,13 @@ def test_a_memory_that_cannot_be_written_warns_once_and_serves_until_the_end(qap
     assert ["window.ini cannot be written" in warning for warning in warnings] == [True]
 
 
+def test_the_window_says_that_its_memory_cannot_be_written(new_user, path, monkeypatch):
+    monkeypatch.setenv("REVIEWER_DATA_DIR", str(path / "data"))
+    assert any(
+        "window.ini cannot be written" in text for text in reading(new_user, path).window.notices.texts
+    )
+
+
 def test_a_garbled_memory_is_forgotten(new_user, path):
     (folders.make_private(folders.data_folder()) / "window.ini").write_bytes(
         b"[General]\nrecent=[[1\ngeometry=@ByteArray(\\x1)\npanels=@ByteArray(\\0\\0)\n\xff\0[["

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QBuffer, QIODevice, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
@@ -24,22 +24,23 @@ def save_picture(path: Path, drawing: Drawing, scene: Scene) -> None:
     if isinstance(drawing, Brain):
         drawing = Brain(drawing.located, drawing.camera)
         drawing.pixel_ratio = _SHARPNESS
-    with atomic.replacing(path) as scratch:
-        scratch.touch()
-        if path.suffix.lower() == ".svg":
-            svg = QSvgGenerator()
-            svg.setFileName(str(scratch))
-            svg.setSize(_SIZE)
-            svg.setViewBox(QRect(0, 0, _SIZE.width(), _SIZE.height()))
-            svg.setResolution(96)
-            _draw(svg, drawing, scene)
-            del svg
-            return
+    # Qt says nothing when a disk fills up, so it writes to memory.
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    if path.suffix.lower() == ".svg":
+        svg = QSvgGenerator()
+        svg.setOutputDevice(buffer)
+        svg.setSize(_SIZE)
+        svg.setViewBox(QRect(0, 0, _SIZE.width(), _SIZE.height()))
+        svg.setResolution(96)
+        _draw(svg, drawing, scene)
+    else:
         image = QImage(_SIZE * _SHARPNESS, QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(_SHARPNESS)
         _draw(image, drawing, scene)
-        if not image.save(str(scratch), "PNG"):  # type: ignore[call-overload]
+        if not image.save(buffer, "PNG"):  # type: ignore[call-overload]
             raise ReviewerError(f"{path}: the picture cannot be written.")
+    atomic.write_bytes(path, bytes(buffer.data().data()))
 
 
 def _draw(device: QPaintDevice, drawing: Drawing, scene: Scene) -> None:
