@@ -35,7 +35,7 @@ def _muscle(samples: NDArray[np.float32], living: NDArray[np.bool_]) -> NDArray[
     """The seconds that are rough for most of their length, which a spike is too brief to be."""
     roughness = np.empty(living.shape, np.float32)
     for first in range(0, len(samples), _CHANNELS_AT_ONCE):
-        bends = _bends(np.ascontiguousarray(samples[first : first + _CHANNELS_AT_ONCE]))
+        bends = _bends(np.ascontiguousarray(samples[first : first + _CHANNELS_AT_ONCE]), RATE_HZ)
         bends.sort()
         roughness[first : first + _CHANNELS_AT_ONCE] = bends[..., RATE_HZ // 2]
     ordered, counts = np.sort(np.where(living, roughness, np.inf)), living.sum(axis=1, keepdims=True)
@@ -44,12 +44,12 @@ def _muscle(samples: NDArray[np.float32], living: NDArray[np.bool_]) -> NDArray[
 
 
 @kernel
-def _bends(samples: NDArray[np.float32]) -> NDArray[np.float32]:
+def _bends(samples: NDArray[np.float32], per_second: int) -> NDArray[np.float32]:
     """(channels, seconds, samples): the size of the second differences within each whole second."""
-    bends = np.empty((len(samples), samples.shape[1] // RATE_HZ, RATE_HZ - 2), np.float32)
+    bends = np.empty((len(samples), samples.shape[1] // per_second, per_second - 2), np.float32)
     for channel in range(len(samples)):
         for second in range(bends.shape[1]):
-            part = samples[channel, second * RATE_HZ :]
+            part = samples[channel, second * per_second :]
             for n in range(bends.shape[2]):
                 bends[channel, second, n] = abs((part[n + 2] - part[n + 1]) - (part[n + 1] - part[n]))
     return bends
