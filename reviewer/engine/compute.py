@@ -107,18 +107,18 @@ def _read(
     samples = np.empty((len(channels), len(seconds) * per_second), np.float32)
     stuck = np.empty((len(channels), len(seconds)), np.float32)
     for from_hz in {channel.rate_hz for channel in channels}:
-        rows = [row for row, channel in enumerate(channels) if channel.rate_hz == from_hz]
+        places = [row for row, channel in enumerate(channels) if channel.rate_hz == from_hz]
+        own = [channels[row] for row in places]
+        rows = slice(None) if len(own) == len(channels) else places  # A slice is the faster to fill.
         held = sample_range(run, from_hz)
-        step = max(int(_PIECE_SAMPLES / from_hz / len(rows)), 2)
+        step = max(int(_PIECE_SAMPLES / from_hz / len(own)), 2)
         for done in range(0, len(seconds), step):
             checkpoint()
             piece = seconds[done : done + step]
             outputs = range(piece.start * per_second, piece.stop * per_second)
             needed = resampling.input_range(outputs, from_hz, to_hz)
             first, stop = max(needed.start, 0), min(needed.stop, len(held))
-            raw = recording.samples(
-                [channels[row] for row in rows], from_hz, held.start + first, held.start + stop
-            )
+            raw = recording.samples(own, from_hz, held.start + first, held.start + stop)
 
             edges = np.minimum((np.arange(piece.start, piece.stop + 1) * from_hz).astype(np.int64), stop)
             shares = quality.stuck_share(raw, edges - first)

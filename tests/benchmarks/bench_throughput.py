@@ -62,7 +62,6 @@ def report_features(path):
         (one_s, busy_s), (two_s, _) = (best_seconds(partial(run, plan, n), rounds) for n in (1, 2))
         speeds = f"{duration_s / one_s:8.0f} {duration_s / two_s:9.0f} {target:7}"
         print(f"  {name:21} {speeds} {one_s / two_s:18.2f} {duration_s / busy_s:21.0f}", flush=True)
-    measure.report_peak_memory()
 
 
 def our_detections(path, workers):
