@@ -41,7 +41,7 @@ def usable_seconds(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
 
 def usable(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
     """Which channels may be analysed, from the (channels, seconds) stuck shares of a segment."""
-    return np.asarray((shares.max(axis=1) < _WORST_SECOND) & (shares.mean(axis=1) < _WHOLE_SEGMENT))
+    return _usable(np.ascontiguousarray(shares, np.float32))
 
 
 def vital_signs(moment: NDArray[np.float32]) -> NDArray[np.float64]:
@@ -69,6 +69,18 @@ def lasting_faults(signs: NDArray[np.float64]) -> list[str]:
         "noisy": (roughness > 5 * usual).sum(axis=0) / present >= 0.9,
     }
     return [next((word for word, found in faults.items() if found[n]), "") for n in range(signs.shape[2])]
+
+
+@kernel
+def _usable(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
+    fit = np.ones(len(shares), np.bool_)
+    for channel in range(len(shares)):
+        total = 0.0
+        for share in shares[channel]:
+            fit[channel] &= share < _WORST_SECOND
+            total += share
+        fit[channel] &= total < _WHOLE_SEGMENT * shares.shape[1]
+    return fit
 
 
 @kernel

@@ -32,13 +32,8 @@ def resample(
     """(channels, len(outputs)), with no delay. ``samples`` must hold exactly their ``input_range``."""
     if samples.shape[1] != len(input_range(outputs, from_hz, to_hz)):
         raise ValueError(f"{samples.shape[1]} samples are not the input range of {outputs}")
-    places = np.arange(outputs.start, outputs.stop) * (from_hz / to_hz)
-    whole = places.astype(np.int64)
-    phases = np.rint((places - whole) * _PHASES).astype(np.uint64)
-    result = np.empty((len(samples), len(outputs)), np.float32)
-    firsts = (whole - whole[0]).astype(np.uint64)
-    _convolve(np.ascontiguousarray(samples), firsts, phases, _filter_bank(from_hz, to_hz), result)
-    return result
+    bank = _filter_bank(from_hz, to_hz)
+    return _resample(np.ascontiguousarray(samples), outputs.start, outputs.stop, from_hz / to_hz, bank)
 
 
 def resample_whole(samples: NDArray[np.float32], from_hz: float, to_hz: float) -> NDArray[np.float32]:
@@ -62,6 +57,18 @@ def _filter_bank(from_hz: float, to_hz: float) -> NDArray[np.float32]:
     inside = 1 - (lags / _HALF_WIDTH) ** 2
     bank = np.sinc(2 * _CUTOFF * lags) * np.i0(_KAISER_BETA * np.sqrt(np.maximum(inside, 0))) * (inside > 0)
     return np.asarray(bank / bank.sum(axis=1, keepdims=True), np.float32)
+
+
+@kernel
+def _resample(
+    samples: NDArray[np.float32], start: int, stop: int, step: float, bank: NDArray[np.float32]
+) -> NDArray[np.float32]:
+    places = np.arange(start, stop) * step
+    whole = places.astype(np.int64)
+    phases = np.rint((places - whole) * _PHASES).astype(np.uint64)
+    result = np.empty((len(samples), stop - start), np.float32)
+    _convolve(samples, (whole - int(start * step)).astype(np.uint64), phases, bank, result)
+    return result
 
 
 @kernel

@@ -53,6 +53,12 @@ def test_the_stuck_share_counts_repeats_of_the_extremes(faulty):
     np.testing.assert_array_equal(quality.stuck_share(faulty, EDGES), expected)
 
 
+def test_a_usable_channel_has_no_bad_second_and_is_seldom_stuck(random):
+    shares = random.exponential(0.1, (200, 22)).astype("f4")
+    expected = (shares.max(axis=1) < 0.5) & (shares.mean(axis=1) < 0.1)
+    np.testing.assert_array_equal(quality.usable(shares), expected)
+
+
 def test_peak_to_peak_is_numpys(faulty):
     expected = np.ptp(faulty[:, :7500].reshape(11, -1, 750), axis=2)
     np.testing.assert_array_equal(quality.peak_to_peak(faulty, 750), expected)
