@@ -1,9 +1,11 @@
 """Where blocks are computed: on this machine's threads, unless a run is given another pool."""
 
 import os
+import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
@@ -13,6 +15,7 @@ from reviewer.engine.feature import Feature, Output
 from reviewer.engine.plan import Block, Plan
 
 _MOST_DEFAULT_WORKERS = 8
+_NICENESS = 10
 
 Outputs = dict[Feature, Output]
 
@@ -27,13 +30,25 @@ class Pool:
 @contextmanager
 def threads(workers: int | None, checkpoint: Callable[[], None]) -> Iterator[Pool]:
     count = workers or default_workers()
-    with threadpool_limits(1), ThreadPoolExecutor(count, "analysis") as executor:
+    with threadpool_limits(1), ThreadPoolExecutor(count, "analysis", _yield_to_the_window) as executor:
         yield Pool(
             count,
             lambda plan, block, features: executor.submit(
                 compute_block, plan.recording, plan.channels, block, features, checkpoint
             ),
         )
+
+
+def _yield_to_the_window() -> None:
+    """Lower this thread's priority, where the system lets a thread have its own."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            thread = threading.get_native_id()
+            os.setpriority(os.PRIO_PROCESS, thread, os.getpriority(os.PRIO_PROCESS, thread) + _NICENESS)
+    elif sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.kernel32.SetThreadPriority(ctypes.c_void_p(-2), -1)  # This thread; below normal.
 
 
 def default_workers() -> int:

@@ -42,3 +42,8 @@ def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
     with suppress(RuntimeError):  # There may be no folder in which the compiled code can be kept.
         compiled._cache = _Cache(function)
     return cast("Callable[_Arguments, _Result]", compiled)
+
+
+def load_compiler() -> None:
+    """What the first call of any kernel would do: import the rest of numba."""
+    numba.core.registry.cpu_target.target_context.refresh()

@@ -3,8 +3,8 @@
 from typing import TypeVar
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import linalg
 
 _Float = TypeVar("_Float", np.float32, np.float64)
 # Without a noise floor, an average reference or a filter's stopband would be predicted perfectly.
@@ -65,5 +65,5 @@ def best_order(criterion: NDArray[np.float64]) -> int:
 def _solve(gram: NDArray[_Float], right: NDArray[_Float], penalty: float) -> NDArray[_Float]:
     gram.flat[:: len(gram) + 1] += penalty
     # It is symmetric, and its transpose has the layout that LAPACK can work on in place.
-    factor = linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
-    return np.asarray(linalg.cho_solve(factor, right, check_finite=False), gram.dtype)
+    factor = scipy.linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
+    return np.asarray(scipy.linalg.cho_solve(factor, right, check_finite=False), gram.dtype)

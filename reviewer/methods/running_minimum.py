@@ -13,13 +13,14 @@ _OUTLIER_SD = 4.0
 
 def smooth(values: NDArray[np.float32]) -> NDArray[np.float32]:
     """The mean of each of (series, windows) and the nine before it. NaN unless it and seven others are known."""
-    known = np.isfinite(values)
-    sums, counts = np.cumsum(np.where(known, values, 0), axis=1, dtype=float), np.cumsum(known, axis=1)
-    for running in (sums, counts):
-        running[:, SMOOTHING:] = running[:, SMOOTHING:] - running[:, :-SMOOTHING]
-    return np.asarray(
-        np.where(known & (counts >= SMOOTHING - 2), sums / np.maximum(counts, 1), np.nan), np.float32
-    )
+    smoothed = np.empty(values.shape, np.float32)
+    for series, into in zip(values, smoothed, strict=True):  # All at once would take many times their memory.
+        known = np.isfinite(series)
+        sums, counts = np.cumsum(np.where(known, series, 0), dtype=float), np.cumsum(known)
+        for running in (sums, counts):
+            running[SMOOTHING:] = running[SMOOTHING:] - running[:-SMOOTHING]
+        into[:] = np.where(known & (counts >= SMOOTHING - 2), sums / np.maximum(counts, 1), np.nan)
+    return smoothed
 
 
 def depths(

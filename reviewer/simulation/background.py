@@ -1,8 +1,8 @@
 """The ongoing activity of the cortex, awake and asleep."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import fft
 
 from reviewer.simulation.electrodes import mixing
 from reviewer.simulation.scenario import Scenario
@@ -105,7 +105,7 @@ class Background:
             parts[:, band] = matrix @ parts[:, band]
         spectrum: NDArray[np.complex64] = parts.view(np.complex64)
         spectrum *= np.sqrt(np.square(self._rms_uv(), dtype=np.float32) @ self._spectra)
-        frame: Samples = fft.irfft(spectrum, overwrite_x=True)
+        frame: Samples = scipy.fft.irfft(spectrum, overwrite_x=True)
         frame *= self._window
         per_min = self._hypnogram.blend(self._centre_s, awake=0, drowsy=0, asleep=_SPINDLES_PER_MIN)
         if self._random.random() < per_min * CHUNK_S / 60:

@@ -1,8 +1,8 @@
 """The shapes that events are made of."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.fft import next_fast_len
 
 Samples = NDArray[np.float32]
 Curve = NDArray[np.float64]
@@ -36,7 +36,7 @@ def band_noise(
     random: np.random.Generator, shape: tuple[int, ...], *, low_hz: float, high_hz: float, rate_hz: float
 ) -> Curve:
     """Noise of unit rms in a band with soft edges. If its length is a power of two, it loops."""
-    length = next_fast_len(shape[-1], real=True)
+    length = scipy.fft.next_fast_len(shape[-1], real=True)
     hz = np.fft.rfftfreq(length, 1 / rate_hz)
     response = (hz / low_hz) ** 2 / np.sqrt((1 + (hz / low_hz) ** 4) * (1 + (hz / high_hz) ** 12))
     white = random.standard_normal((*shape[:-1], length))

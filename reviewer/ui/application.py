@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 from reviewer import atomic
 from reviewer.errors import ReviewerError
+from reviewer.methods import kernel
 from reviewer.ui.faults import report_fault
 from reviewer.ui.models.opening import Launch
 from reviewer.ui.window import TITLE, MainWindow
@@ -27,7 +28,11 @@ def run(path: Path | None, launch: Launch, screenshot: Path | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would ignore Ctrl+C. Verdicts are saved already.
     # Left to itself, Python's collector may destroy a Qt object in a worker's thread.
     # A full collection would stall the window to inspect every imported module and compiled kernel.
+    kernel.load_compiler()
     gc.freeze()
+    sys.setswitchinterval(
+        0.001
+    )  # The longest that a worker's Python keeps the window waiting, at each call into Qt.
     collector = GarbageCollector(interval=2.0)
     window = MainWindow(remember=screenshot is None)
 

@@ -19,6 +19,7 @@ for name in chosen:
     with tempfile.TemporaryDirectory() as folder:
         environment = {"QT_QPA_PLATFORM": "offscreen", **os.environ}
         environment |= {"REVIEWER_CACHE_DIR": f"{folder}/cache", "REVIEWER_DATA_DIR": f"{folder}/data"}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed program has its bytecode.
         call = [sys.executable, "-m", f"tests.benchmarks.bench_{name}", folder]
         failed |= subprocess.call(call, env=environment) != 0
 sys.exit(failed)

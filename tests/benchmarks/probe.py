@@ -3,6 +3,7 @@
 It prints what it saw as JSON. The task "start" ends when the window is settled; "analyse" also turns pages.
 """
 
+import gc
 import json
 import sys
 import time
@@ -80,6 +81,7 @@ class Watcher:
 
 
 WATCHERS = []
+gc.disable()  # As the command does before these imports.
 
 from reviewer import cli, ui  # noqa: E402
 from tests.benchmarks import measure  # noqa: E402

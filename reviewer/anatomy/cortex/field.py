@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.spatial import KDTree
 
 from reviewer.anatomy.cortex.surface import MIDLINE_DOUBT_MM, Surface
 
@@ -66,11 +66,11 @@ class Field:
             return
         vertices = np.flatnonzero(surface.is_left == left)
         gaps = np.zeros(len(places))
-        gaps[own] = KDTree(surface.vertices[vertices]).query(places[own])[0]
+        gaps[own] = scipy.spatial.KDTree(surface.vertices[vertices]).query(places[own])[0]
         self.deep |= gaps > _MOST_GAP_MM
         if not len(own := own[~self.deep[own]]):
             return
-        distances, found = KDTree(places[own]).query(
+        distances, found = scipy.spatial.KDTree(places[own]).query(
             surface.vertices[vertices], k=_NEIGHBOURS, distance_upper_bound=_FARTHEST_MM
         )
         contacts = own[np.minimum(found, len(own) - 1)]

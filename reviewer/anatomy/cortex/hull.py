@@ -1,8 +1,8 @@
 """A hemisphere's smooth outer hull: the surface that bridges the sulci, as the dura and a subdural grid do."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 _VOXEL_MM = 2.0
 _BALL_MM = 12.0
@@ -17,18 +17,18 @@ class Hull:
         cells = np.rint((vertices - self._corner) / _VOXEL_MM).astype(np.intp)
         empty = np.ones(cells.max(axis=0) + round(_MARGIN_MM / _VOXEL_MM) + 1, bool)
         empty[tuple(cells.T)] = False
-        away = np.asarray(ndimage.distance_transform_edt(empty, sampling=_VOXEL_MM))
-        regions = np.asarray(ndimage.label(away > _BALL_MM)[0])
+        away = np.asarray(scipy.ndimage.distance_transform_edt(empty, sampling=_VOXEL_MM))
+        regions = np.asarray(scipy.ndimage.label(away > _BALL_MM)[0])
         swollen = regions != regions[0, 0, 0]
-        within = np.asarray(ndimage.distance_transform_edt(swollen, sampling=_VOXEL_MM))
-        self._heights = ndimage.gaussian_filter(np.where(swollen, _BALL_MM + 1 - within, away), 1.5)
+        within = np.asarray(scipy.ndimage.distance_transform_edt(swollen, sampling=_VOXEL_MM))
+        self._heights = scipy.ndimage.gaussian_filter(np.where(swollen, _BALL_MM + 1 - within, away), 1.5)
         # Voxels and smoothing shift the level a little, so it is set on the crowns of the gyri.
         self._heights -= np.percentile(self.height_mm(vertices), 95)
 
     def height_mm(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         """(n,) for (n, 3); negative inside. Beyond about 15 mm outside, it is a lower bound."""
         cells = (points - self._corner) / _VOXEL_MM
-        return np.asarray(ndimage.map_coordinates(self._heights, cells.T, order=1, mode="nearest"))
+        return np.asarray(scipy.ndimage.map_coordinates(self._heights, cells.T, order=1, mode="nearest"))
 
     def outward(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         """Unit normals, (n, 3)."""

@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
 
 from reviewer.anatomy.cortex.mesh_files import Mesh, open_gifti, read_mesh
 from reviewer.anatomy.cortex.surface import Surface
@@ -89,8 +89,8 @@ def _sides_of_one(mesh: Mesh, warnings: list[str]) -> NDArray[np.bool_]:
             f"{mesh.path.name} holds both hemispheres. Its x is taken to run to the patient's right."
         )
         edges = (mesh.faces.ravel(), np.roll(mesh.faces, 1, axis=1).ravel())
-        links = sparse.coo_array((np.ones(mesh.faces.size), edges), shape=(len(x), len(x)))
-        _, part = sparse.csgraph.connected_components(links, directed=False)
+        links = scipy.sparse.coo_array((np.ones(mesh.faces.size), edges), shape=(len(x), len(x)))
+        _, part = scipy.sparse.csgraph.connected_components(links, directed=False)
         sizes = np.bincount(part)
         place = x if sizes.max() > 0.7 * len(x) else (np.bincount(part, x) / sizes)[part]
         return np.asarray(place < (x.min() + x.max()) / 2)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from reviewer.anatomy.cortex.hull import Hull
 
@@ -54,8 +54,8 @@ class Surface:
         return np.asarray(points[:, 0] - x[nearest].mean(axis=1))
 
     @cached_property
-    def tree(self) -> KDTree:
-        return KDTree(self.vertices)
+    def tree(self) -> "scipy.spatial.KDTree":
+        return scipy.spatial.KDTree(self.vertices)
 
     @cached_property
     def normals(self) -> NDArray[np.float64]:
@@ -79,13 +79,13 @@ class Surface:
         return centre, float(np.linalg.norm(self.vertices - centre, axis=1).max())
 
     @cached_property
-    def _fissure(self) -> tuple[KDTree, NDArray[np.float64]]:
+    def _fissure(self) -> tuple["scipy.spatial.KDTree", NDArray[np.float64]]:
         left, right = self.vertices[self.is_left], self.vertices[~self.is_left]
         if len(left) and len(right):
             left = left[:: len(left) // 10_000 + 1]
-            gaps, twins = KDTree(right).query(left, distance_upper_bound=_FISSURE_MM)
+            gaps, twins = scipy.spatial.KDTree(right).query(left, distance_upper_bound=_FISSURE_MM)
             if (facing := np.isfinite(gaps)).any():
                 between = (left[facing] + right[np.asarray(twins)[facing]]) / 2
-                return KDTree(between[:, 1:]), between[:, 0]
+                return scipy.spatial.KDTree(between[:, 1:]), between[:, 0]
         walls = [np.percentile(side[:, 0], rank) for side, rank in ((left, 99), (right, 1)) if len(side)]
-        return KDTree(np.zeros((1, 2))), np.array([np.mean(walls)])
+        return scipy.spatial.KDTree(np.zeros((1, 2))), np.array([np.mean(walls)])

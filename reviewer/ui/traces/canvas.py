@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -29,6 +29,7 @@ from reviewer.ui.traces.sheet import Sheet
 _THINNEST_LANE_PX = 12
 _LANE_IN_AMPLITUDES = 6
 _TALLEST_LANE_MM = 15
+_PAINTING_MS = 10
 
 
 class Canvas(QWidget):
@@ -65,6 +66,10 @@ class Canvas(QWidget):
             marked.connect(self._redraw_marks)
         viewport.channel_wanted.connect(self._reveal)
         self._worker.idle.connect(session.start)
+        # The analysis stands still from the request for a page until it has been painted.
+        self._turned = QTimer(self, singleShot=True, interval=_PAINTING_MS)
+        self._turned.timeout.connect(self._let_analysis_on)
+        self._worker.idle.connect(self._turned.start)
 
     @property
     def is_settled(self) -> bool:
@@ -116,6 +121,8 @@ class Canvas(QWidget):
         )
         if request != self._requested:
             self._requested, renderer = request, self._renderer
+            self._turned.stop()
+            self._session.runner.give_way(self, True)
             self._worker.submit(lambda: [renderer.render(request)], self._receive, self._fail)
             self.laid_out.emit()
 
@@ -260,6 +267,9 @@ class Canvas(QWidget):
         row = self._lineup.selected_row if name == self._viewport.channel else next(iter(rows), None)
         if row is not None and row not in shown:
             self.scroll_rows(row - shown[len(shown) // 2])
+
+    def _let_analysis_on(self) -> None:
+        self._session.runner.give_way(self, False)
 
     def _redraw_marks(self) -> None:
         if self.is_settled:  # Otherwise they are drawn with the page that is on its way.
