@@ -4,20 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
-
-from reviewer import wording
 from reviewer.engine import Control
 from reviewer.errors import NotNowError
 from reviewer.export import FORMATS, Export, Format, check_target, format_for
 from reviewer.export.clip import write_clip
 from reviewer.export.features import write_features
-from reviewer.review import Event, Verdict, ranking
-from reviewer.review.events import verdict_of
+from reviewer.review import Event, ranking
 from reviewer.ui.dialogs import asking, files
+from reviewer.ui.dialogs.clip_options import ask_for_clip_options
 from reviewer.ui.dialogs.errand import Errand, Work
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label
 from reviewer.ui.workspace import Workspace
 
 
@@ -43,35 +39,25 @@ def export_clip(workspace: Workspace) -> None:
     chosen = list(workspace.reviewing.chosen) or ranking.accepted_seizures(session.record.review)
     if not chosen:
         raise NotNowError("Select the events for the clip first, or accept a seizure.")
-    options = ClipOptions(workspace, len(chosen))
-    agreed = options.exec()
-    margin_s, identified, free_text = (
-        options.margin.value(),
-        options.identified.isChecked(),
-        options.free_text.isChecked(),
-    )
-    options.deleteLater()
-    if agreed and (
-        path := files.ask_to_save(workspace, "Export a clip", "EDF+ (*.edf)", Path.home() / "clip.edf")
-    ):
-        recording, events = (
-            session.recording,
-            [e for e in _all_events(session) if verdict_of(e) is not Verdict.REJECTED],
-        )
-        _run(
-            workspace,
-            path,
-            lambda _, progress: write_clip(
+    options = ask_for_clip_options(workspace, len(chosen))
+    if options is None:
+        return
+    if path := files.ask_to_save(workspace, "Export a clip", "EDF+ (*.edf)", Path.home() / "clip.edf"):
+        recording, events = session.recording, _all_events(session)
+
+        def write(control: Control, progress: Callable[[float], None]) -> list[str]:
+            return write_clip(
                 path,
                 recording,
                 chosen,
                 events,
-                margin_s=margin_s,
-                identified=identified,
-                free_text=free_text,
+                margin_s=options.margin_s,
+                identified=options.identified,
+                free_text=options.free_text,
                 progress=progress,
-            ),
-        )
+            )
+
+        _run(workspace, path, write)
 
 
 def export_features(workspace: Workspace) -> None:
@@ -105,44 +91,19 @@ def export_report(workspace: Workspace) -> None:
         review = replace(session.record.review, view=session.viewport.state())
 
         def write(control: Control, progress: Callable[[float], None]) -> list[str]:
-            write_report(
-                path,
-                gather(
-                    recording,
-                    review,
-                    review.settings,
-                    exclude=launch.exclude,
-                    workers=launch.workers,
-                    control=control,
-                    progress=progress,
-                ),
+            report = gather(
+                recording,
+                review,
+                review.settings,
+                exclude=launch.exclude,
+                workers=launch.workers,
+                control=control,
+                progress=progress,
             )
+            write_report(path, report)
             return []
 
         _run(workspace, path, write)
-
-
-class ClipOptions(QDialog):
-    def __init__(self, parent: QWidget, events: int) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Export a clip")
-        self.margin = QSpinBox(maximum=3600, value=60, suffix=" s")
-        self.free_text = QCheckBox("Keep notes and annotations, which may name the patient")
-        self.identified = QCheckBox("Keep the patient’s details and the date too")
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        form = QFormLayout(self)
-        form.addRow(
-            plain_label(
-                f"The signal around {wording.count(events, 'event')}, de-identified unless you say otherwise."
-            )
-        )
-        form.addRow("&Before and after", self.margin)
-        for part in (self.free_text, self.identified, buttons):
-            form.addRow(part)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
 
 
 def _all_events(session: Session) -> list[Event]:
@@ -154,9 +115,8 @@ def _suggestion(session: Session, ending: str) -> Path:
     source = session.recording.path
     if source is None or session.discreet:
         return Path.home() / f"recording{ending}"
-    return (
-        source.parent if session.record.file.is_beside_recording else Path.home()
-    ) / f"{source.stem}{ending}"
+    folder = source.parent if session.record.file.is_beside_recording else Path.home()
+    return folder / f"{source.stem}{ending}"
 
 
 def _run(workspace: Workspace, path: Path, work: Work) -> None:

@@ -1,8 +1,7 @@
 """BPSD of every pair around the selected event, computed when it is asked for."""
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
 from reviewer import engine, spans, wording
 from reviewer.detection import MEASURES
@@ -10,6 +9,7 @@ from reviewer.detection.around_event import BEFORE_S, AllPairs
 from reviewer.spans import Span
 from reviewer.ui.charts import ChannelImage, Chart
 from reviewer.ui.colour_scale import Scale
+from reviewer.ui.dialogs.dialog import Dialog
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.worker import Worker
 from reviewer.ui.panels.lanes import columns_of
@@ -18,11 +18,9 @@ from reviewer.ui.text import plain_label
 _FULL_CHANGE_PERCENT = 40
 
 
-class AllPairsDialog(QDialog):
+class AllPairsDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session, event: Span) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(f"BPSD around {wording.clock(event.onset_s, session.recording.start)}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, f"BPSD around {wording.clock(event.onset_s, session.recording.start)}")
         self.resize(1100, 600)
         self._session, self._pairs = session, AllPairs(session.analysis.subject, event, session.settings)
         self._control, self.worker = engine.Control(), Worker(self)

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from PySide6.QtGui import QKeySequence, QShortcut, QTextCursor
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QInputDialog, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QInputDialog, QPlainTextEdit, QVBoxLayout, QWidget
 
 from reviewer import wording
+from reviewer.ui.dialogs.dialog import ask, button_box
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import plain_label
 
@@ -28,18 +29,10 @@ class Conclusion(QDialog):
         self.resize(600, 320)
         self.text = QPlainTextEdit(text, tabChangesFocus=True)
         self.text.moveCursor(QTextCursor.MoveOperation.End)
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
         column = QVBoxLayout(self)
-        for part in (
-            plain_label("Your conclusion, for the report. Ctrl+Enter keeps it."),
-            self.text,
-            buttons,
-        ):
-            column.addWidget(part)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        column.addWidget(plain_label("Your conclusion, for the report. Ctrl+Enter keeps it."))
+        column.addWidget(self.text)
+        column.addWidget(button_box(self))
         for keys in ("Ctrl+Return", "Ctrl+Enter"):
             QShortcut(QKeySequence(keys), self).activated.connect(self.accept)
 
@@ -48,8 +41,7 @@ def write_conclusion(parent: QWidget, session: Session) -> bool:
     """Whether the user went ahead."""
     review = session.record.review
     dialog = Conclusion(parent, review.conclusion)
-    agreed, text = bool(dialog.exec()), dialog.text.toPlainText()
-    dialog.deleteLater()
+    agreed, text = ask(dialog), dialog.text.toPlainText()
     if agreed and text != review.conclusion:
         return session.record.edit(
             "Writing the conclusion", None, replace(session.record.review, conclusion=text)

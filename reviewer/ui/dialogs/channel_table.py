@@ -7,7 +7,6 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
-    QDialog,
     QDialogButtonBox,
     QTableWidget,
     QTableWidgetItem,
@@ -16,13 +15,13 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer.recording import Channel, Correction, Kind, units
+from reviewer.ui.dialogs.dialog import Dialog, button_box
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import plain_label
 
 _HEADINGS = ("Name", "Label in the file", "Group", "Rate", "Kind", "Stored in", "Bad", "Looks")
 _KIND, _UNIT, _BAD = 4, 5, 6
 _KIND_WORDS = {kind: kind.upper() if len(kind) == 3 else kind.capitalize() for kind in Kind}
-_Button = QDialogButtonBox.StandardButton
 
 
 @dataclass(frozen=True)
@@ -42,11 +41,9 @@ class Row:
         )
 
 
-class ChannelTable(QDialog):
+class ChannelTable(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Channels")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Channels")
         self.resize(780, 560)
         self._session = session
         channels = session.recording.channels
@@ -59,7 +56,7 @@ class ChannelTable(QDialog):
         self.rows = [self._add_row(number, channel) for number, channel in enumerate(channels)]
         self.table.resizeColumnsToContents()
 
-        buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
+        buttons = button_box(self)
         self.propose = buttons.addButton(
             "Mark the doubtful ones as bad", QDialogButtonBox.ButtonRole.ActionRole
         )
@@ -76,8 +73,6 @@ class ChannelTable(QDialog):
         )
         layout.addWidget(self.table)
         layout.addWidget(buttons)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         self.propose.clicked.connect(self._tick_proposals)
         self.table.itemChanged.connect(lambda item: self._spread(item.row(), _BAD))
 
@@ -85,9 +80,8 @@ class ChannelTable(QDialog):
         review = self._session.record.review
         corrections = dict(review.corrections)
         for row in self.rows:
-            if (
-                correction := row.correction(corrections.get(row.channel.name, Correction()))
-            ) != Correction():
+            correction = row.correction(corrections.get(row.channel.name, Correction()))
+            if correction != Correction():
                 corrections[row.channel.name] = correction
         if corrections != review.corrections:
             self._session.record.edit("Correcting channels", None, replace(review, corrections=corrections))

@@ -4,11 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
-    QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
     QHBoxLayout,
@@ -18,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer.anatomy import Shape, guess_shapes
+from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import plain_label
@@ -25,11 +23,9 @@ from reviewer.ui.text import plain_label
 _CORNERS = ("Top left", "Top right", "Bottom left", "Bottom right")
 
 
-class ElectrodeEditor(QDialog):
+class ElectrodeEditor(Dialog):
     def __init__(self, parent: QWidget, session: Session, panel: MapPanel) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Electrodes")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Electrodes")
         self._session, self._panel = session, panel
         self._guessed = guess_shapes(session.recording.channels)
         self._filling = False
@@ -67,10 +63,8 @@ class ElectrodeEditor(QDialog):
             form.addRow(label, field)
         form.addRow("On the cortex", placing)
         form.addRow(self.remark)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        form.addRow(buttons)
+        form.addRow(button_box(self, Button.Close))
 
-        buttons.rejected.connect(self.reject)
         self.electrode.currentIndexChanged.connect(self._fill)
         session.record.changed.connect(self._fill)
         for box in (self.rows, self.columns, self.order, self.rotation, self.pitch):

@@ -1,11 +1,8 @@
 """Every parameter that is not on the first screen."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
     QHBoxLayout,
@@ -15,19 +12,17 @@ from PySide6.QtWidgets import (
 
 from reviewer.detection import DEFAULTS, METHOD, Settings
 from reviewer.settings import Choice, Number, Parameter, Value
+from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.models.record import Record
 from reviewer.ui.panels.thresholds import number_box
 
 _Editor = QDoubleSpinBox | QCheckBox | QComboBox
 _COLUMNS = {"lyapunov": 1, "bpsd": 1, "dtf": 2, "ei": 2, "spikes": 2}
-_Button = QDialogButtonBox.StandardButton
 
 
-class ExpertSettings(QDialog):
+class ExpertSettings(Dialog):
     def __init__(self, parent: QWidget, record: Record) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Analysis settings")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Analysis settings")
         self._record = record
         self.editors = {key: _editor(p) for key, p in DEFAULTS.parameters.items() if p is not METHOD}
         layout, columns = QVBoxLayout(self), QHBoxLayout()
@@ -39,11 +34,9 @@ class ExpertSettings(QDialog):
         for key, editor in self.editors.items():
             editor.setToolTip(DEFAULTS.parameters[key].help)
             forms[_COLUMNS.get(key.partition(".")[0], 0)].addRow(DEFAULTS.parameters[key].label, editor)
-        buttons = QDialogButtonBox(_Button.RestoreDefaults | _Button.Ok | _Button.Cancel)
+        buttons = button_box(self, Button.RestoreDefaults | Button.Ok | Button.Cancel)
         layout.addWidget(buttons)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        buttons.button(_Button.RestoreDefaults).clicked.connect(lambda: self._show(DEFAULTS))
+        buttons.button(Button.RestoreDefaults).clicked.connect(lambda: self._show(DEFAULTS))
         self._show(record.review.settings)
         self._at_first = self._values()
 

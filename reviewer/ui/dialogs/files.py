@@ -12,6 +12,7 @@ from reviewer.recording.formats import READERS
 from reviewer.review.adopting import adopt
 from reviewer.review.importing import Entry, entries_from_annotations, read_entries
 from reviewer.review.review import is_seizure_type
+from reviewer.ui.dialogs.dialog import ask
 from reviewer.ui.models.session import Session
 
 _ANNOTATIONS = "Annotations (*.tsv *.csv *.txt *.edf *.bdf *.fif)"
@@ -111,6 +112,4 @@ def _answer(dialog: QFileDialog) -> Path | None:
 
 
 def _answers(dialog: QFileDialog) -> list[Path]:
-    chosen = list(map(Path, dialog.selectedFiles())) if dialog.exec() else []
-    dialog.deleteLater()
-    return chosen
+    return list(map(Path, dialog.selectedFiles())) if ask(dialog) else []

@@ -1,16 +1,15 @@
 """The manual, in a window of its own."""
 
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtCore import QUrl
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QTextBrowser, QVBoxLayout, QWidget
 
 from reviewer import folders
+from reviewer.ui.dialogs.dialog import Dialog
 
 
-class Manual(QDialog):
+class Manual(Dialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Seizure Reviewer manual")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Seizure Reviewer manual")
         self.resize(860, 660)
         self.browser = QTextBrowser()
         self.browser.document().setDocumentMargin(16)

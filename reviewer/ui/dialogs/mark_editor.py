@@ -2,11 +2,8 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
-    QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
     QLineEdit,
@@ -17,19 +14,16 @@ from reviewer import wording
 from reviewer.review import Event, Verdict
 from reviewer.review.editing import TYPES
 from reviewer.review.review import is_seizure_type
+from reviewer.ui.dialogs.dialog import Dialog, button_box
 from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import plain_label
 from reviewer.ui.theme import STATUS_WORDS
 
-_Button = QDialogButtonBox.StandardButton
 
-
-class MarkEditor(QDialog):
+class MarkEditor(Dialog):
     def __init__(self, parent: QWidget, session: Session, annotating: Annotating, event: Event) -> None:
-        super().__init__(parent)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle(f"The mark at {wording.clock(event.onset_s, session.recording.start)}")
+        super().__init__(parent, f"The mark at {wording.clock(event.onset_s, session.recording.start)}")
         self.setMinimumWidth(460)
         self._session, self._annotating, self._event = session, annotating, event
         self._mark = mark = annotating.as_mark(event)
@@ -53,7 +47,7 @@ class MarkEditor(QDialog):
         self.length.setValue(mark.duration_s)
         self._as_shown = (self.onset.value(), self.length.value(), self.comment.text(), self.channels.text())
 
-        form, buttons = QFormLayout(self), QDialogButtonBox(_Button.Ok | _Button.Cancel)
+        form = QFormLayout(self)
         fields = {
             "&Comment": self.comment,
             "&Type": self.kind,
@@ -65,9 +59,7 @@ class MarkEditor(QDialog):
         for label, field in fields.items():
             form.addRow(label, field)
         form.addRow(self.remark)
-        form.addRow(buttons)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        form.addRow(button_box(self))
         self.kind.currentIndexChanged.connect(lambda: self.verdict.setEnabled(is_seizure_type(self._type)))
         self.kind.setCurrentIndex(list(self._types).index(mark.type))
 
@@ -99,9 +91,7 @@ class MarkEditor(QDialog):
             list(Verdict)[self.verdict.currentIndex()] if is_seizure_type(self._type) else Verdict.ACCEPTED
         )
         new = [replace(mark if verdict is mark.verdict else mark.with_verdict(verdict), type=self._type)]
-        if (
-            self._mark.detector and self._mark.is_seizure and not new[0].is_seizure
-        ):  # Or the detection would come up again.
-            new.append(self._mark.with_verdict(Verdict.REJECTED))
+        if self._mark.detector and self._mark.is_seizure and not new[0].is_seizure:
+            new.append(self._mark.with_verdict(Verdict.REJECTED))  # Or the detection would come up again.
         self._annotating.exchange("Editing the mark", [self._event], new)
         super().accept()

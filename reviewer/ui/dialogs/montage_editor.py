@@ -1,30 +1,26 @@
 """Editing and saving a montage of one's own, starting from the traces that are shown."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from reviewer.anatomy import montages, own_montages
 from reviewer.errors import ReviewerError
 from reviewer.recording.montage import Montage
+from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.models.lineup import Lineup
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import confirm, plain_label
 
-_Button = QDialogButtonBox.StandardButton
 
-
-class MontageEditor(QDialog):
+class MontageEditor(Dialog):
     def __init__(self, parent: QWidget, session: Session, lineup: Lineup) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Your montage")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Your montage")
         self.resize(420, 560)
         self._session, self._lineup = session, lineup
         own = lineup.own.get(lineup.name)
         self.name, self.remark = QLineEdit(own.name if own else ""), plain_label(wrap=True)
         self.lines = QPlainTextEdit(tabChangesFocus=True)
         self.lines.setPlainText(own_montages.as_lines(own or Montage("", tuple(lineup.shown))))
-        buttons = QDialogButtonBox(_Button.Save | _Button.Cancel)
+        buttons = button_box(self, Button.Save | Button.Cancel)
         if own:
             delete = buttons.addButton("Delete", QDialogButtonBox.ButtonRole.DestructiveRole)
             delete.clicked.connect(lambda: self._delete(own.name))
@@ -33,8 +29,6 @@ class MontageEditor(QDialog):
         form.addRow(plain_label("One trace a line: F7, or F7 - T3, or F7 - average.", wrap=True))
         for part in (self.lines, self.remark, buttons):
             form.addRow(part)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
 
     def accept(self) -> None:
         name, channels = self.name.text().strip(), self._session.recording.channels

@@ -2,14 +2,14 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDialog, QMenu, QMenuBar, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QMenuBar, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+
+from reviewer.ui.dialogs.dialog import Dialog
 
 
-class Shortcuts(QDialog):
+class Shortcuts(Dialog):
     def __init__(self, parent: QWidget, bar: QMenuBar) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Keys")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Keys")
         self.resize(640, 620)
         self.sheet = QTreeWidget(columnCount=2)
         self.sheet.setHeaderHidden(True)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QCheckBox, QDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from reviewer import wording
 from reviewer.detection import DETECTORS
@@ -17,18 +17,18 @@ from reviewer.review.tuning import Point
 from reviewer.ui import theme
 from reviewer.ui.charts import Chart
 from reviewer.ui.dialogs import files
+from reviewer.ui.dialogs.dialog import Dialog
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import plain_label
 
 _SLICE_S = 0.02
 
 
-class Tuning(QDialog):
+class Tuning(Dialog):
     """It stays open beside the window, and follows each verdict."""
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(720, 620)
         self._session = session
         self.points: list[Point] = []

@@ -1,0 +1,30 @@
+"""What the dialogs share."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+
+Button = QDialogButtonBox.StandardButton
+
+
+class Dialog(QDialog):
+    """It does its own work, and is deleted when it closes."""
+
+    def __init__(self, parent: QWidget, title: str = "") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+
+def button_box(dialog: QDialog, buttons: Button = Button.Ok | Button.Cancel) -> QDialogButtonBox:
+    """Buttons that accept or reject the dialog."""
+    box = QDialogButtonBox(buttons)
+    box.accepted.connect(dialog.accept)
+    box.rejected.connect(dialog.reject)
+    return box
+
+
+def ask(dialog: QDialog) -> bool:
+    """Whether the user accepts it. Its fields can be read until events are next processed."""
+    accepted = bool(dialog.exec())
+    dialog.deleteLater()
+    return accepted
