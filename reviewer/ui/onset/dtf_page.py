@@ -9,11 +9,12 @@ from reviewer.localisation import Case, Flow
 from reviewer.localisation.parameters import P_THRESHOLD, M
 from reviewer.spans import Span
 from reviewer.ui import theme
-from reviewer.ui.charts import SERIES, ChannelImage, ChannelRows, Chart
+from reviewer.ui.charts import SERIES, ChannelImage, Chart
 from reviewer.ui.models.onset import Onset
 from reviewer.ui.models.session import Session
 from reviewer.ui.panels.lanes import columns_of
 from reviewer.ui.panels.thresholds import NumberSlider
+from reviewer.ui.rows import ChannelRows
 from reviewer.ui.text import plain_label
 
 _BEFORE_S, _COLUMNS = 10.0, 700

@@ -6,10 +6,11 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from reviewer import localisation, wording
 from reviewer.review.ranking import TOP
-from reviewer.ui.charts import ChannelImage, ChannelRows, Chart
+from reviewer.ui.charts import ChannelImage, Chart
 from reviewer.ui.models.demand import Demand
 from reviewer.ui.models.onset import Onset
 from reviewer.ui.models.session import Session
+from reviewer.ui.rows import ChannelRows
 from reviewer.ui.text import plain_label
 
 

@@ -4,9 +4,9 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from reviewer.export.table import Cell
 from reviewer.review.ranking import TITLES
-from reviewer.ui.charts import ChannelRows
 from reviewer.ui.models.onset import Onset
 from reviewer.ui.models.session import Session
+from reviewer.ui.rows import ChannelRows
 from reviewer.ui.text import plain_label
 
 

@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QVBoxLayout, QW
 
 from reviewer import wording
 from reviewer.spikes import CLUSTERS, P
-from reviewer.ui.charts import Rows
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.spikes import Spikes
 from reviewer.ui.panels.thresholds import NumberSlider
+from reviewer.ui.rows import Rows
 from reviewer.ui.spikes.shapes import Shapes
 from reviewer.ui.spikes.strip import Strip
 from reviewer.ui.text import plain_label
