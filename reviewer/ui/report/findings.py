@@ -117,17 +117,18 @@ def add_spikes(pages: Pages, report: Report, maps: Maps) -> None:
 
 def _add_cluster(pages: Pages, cluster: Cluster) -> None:
     pages.need(_CLUSTER_HEIGHT)
-    page, bottom, left = len(pages.pages), pages.y + _CLUSTER_HEIGHT, _WAVEFORM_WIDTH + 10
+    left = _WAVEFORM_WIDTH + 10
     if not isinstance(cluster.waveforms, str):
         draw = partial(traces.draw_waveforms, waveforms=cluster.waveforms)
         pages.put(draw, _CLUSTER_HEIGHT, 0, _WAVEFORM_WIDTH)
-    pages.skip(8)
-    pages.text(f"Cluster {cluster.number}: {wording.count(cluster.count, 'discharge')}", STRONG, left=left)
-    pages.text(f"{cluster.verdict}. Led by {wording.listing(cluster.contacts)}.", SMALL, left=left)
-    if isinstance(cluster.waveforms, str):
-        pages.warning(cluster.waveforms, CAPTION, left=left)
-    if page == len(pages.pages):
-        pages.y = max(pages.y, bottom)
+    with pages.beside(_CLUSTER_HEIGHT):
+        pages.skip(8)
+        pages.text(
+            f"Cluster {cluster.number}: {wording.count(cluster.count, 'discharge')}", STRONG, left=left
+        )
+        pages.text(f"{cluster.verdict}. Led by {wording.listing(cluster.contacts)}.", SMALL, left=left)
+        if isinstance(cluster.waveforms, str):
+            pages.warning(cluster.waveforms, CAPTION, left=left)
     pages.rule()
 
 

@@ -59,21 +59,20 @@ class Maps:
         scale = Scale.spanning(scores.values, least_top)
         scene = Scene(values, scale, label, onset_contacts=self._implant.onset_contacts)
         pages.need(_ROW_HEIGHT)
-        page, bottom, left = len(pages.pages), pages.y + _ROW_HEIGHT, 0
+        left = 0
         for drawing, width in zip(self._drawings, _WIDTHS[len(self._drawings)], strict=True):
             pages.put(partial(_draw, drawing=drawing, scene=scene), _ROW_HEIGHT, left, width)
             left += width
         left += 10
         order = np.argsort(localisation.ranks(scores.values), kind="stable")[:TOP]
         highest = ", ".join(names[n] for n in order if scores.values[n] > 0)
-        pages.skip(6)
-        pages.text(title, STRONG, left=left)
-        pages.text(f"Highest: {highest}" if highest else "No contact is above zero.", SMALL, left=left)
-        pages.text(scores.description, CAPTION, left=left)
-        for warning in scores.warnings:
-            pages.warning(warning, CAPTION, left=left)
-        if page == len(pages.pages):
-            pages.y = max(pages.y, bottom)
+        with pages.beside(_ROW_HEIGHT):
+            pages.skip(6)
+            pages.text(title, STRONG, left=left)
+            pages.text(f"Highest: {highest}" if highest else "No contact is above zero.", SMALL, left=left)
+            pages.text(scores.description, CAPTION, left=left)
+            for warning in scores.warnings:
+                pages.warning(warning, CAPTION, left=left)
         pages.rule()
         pages.skip(3)
 

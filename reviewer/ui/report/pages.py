@@ -1,6 +1,7 @@
 """Things laid down the page in turn. They are drawn later, once the number of pages is known."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from PySide6.QtCore import QRectF
@@ -41,6 +42,14 @@ class Pages:
     def put(self, draw: Draw, height: float, left: float = 0.0, width: float = WIDTH) -> None:
         """Without moving down, so that something else can go beside it."""
         self.pages[-1].append((draw, QRectF(LEFT + left, self.y, width, height)))
+
+    @contextmanager
+    def beside(self, height: float) -> Iterator[None]:
+        """For text beside something this high. What follows goes below both."""
+        page, bottom = len(self.pages), self.y + height
+        yield
+        if page == len(self.pages):
+            self.y = max(self.y, bottom)
 
     def block(self, draw: Draw, height: float) -> None:
         self.need(height)

@@ -19,15 +19,15 @@ def facts(pages: Pages, rows: Iterable[tuple[str, str]], *, small: bool = False)
     label_style, style = (SMALL_STRONG, SMALL) if small else (STRONG, BODY)
     for label, text in rows:
         labels = label_style.wrap(label, _LABEL_WIDTH - 8)
-        pages.need(len(labels) * style.leading)
-        top, page = pages.y, len(pages.pages)
+        height = len(labels) * style.leading
+        pages.need(height)
+        top = pages.y
         for line in labels:
             pages.put_line(line, label_style)
             pages.skip(style.leading)
-        below, pages.y = pages.y, top
-        pages.text(text, style, left=_LABEL_WIDTH)
-        if page == len(pages.pages):
-            pages.y = max(pages.y, below + 4)
+        pages.y = top
+        with pages.beside(height + 4):
+            pages.text(text, style, left=_LABEL_WIDTH)
 
 
 def table(pages: Pages, columns: Mapping[str, float], rows: Iterable[Sequence[Cell]]) -> None:

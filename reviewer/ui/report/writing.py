@@ -45,8 +45,7 @@ def write_report(path: Path, report: Report) -> None:
                 draw(painter, box)
                 painter.restore()
             _draw_margins(painter, report, f"Page {number} of {len(pages)}")
-    with atomic.replacing(path) as scratch:
-        scratch.write_bytes(buffer.data().data())
+    atomic.write_bytes(path, bytes(buffer.data().data()))
 
 
 def _lay_out(report: Report) -> Pages:
