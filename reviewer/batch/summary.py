@@ -1,11 +1,10 @@
 """The table of a batch's studies, as a CSV that Excel opens properly."""
 
-import csv
-import io
 from collections.abc import Iterable
+from itertools import starmap
 
 from reviewer.batch.outcome import Outcome
-from reviewer.export.spreadsheet import as_text
+from reviewer.export.cells import as_csv, as_text
 
 _COLUMNS = (
     "recording",
@@ -23,22 +22,19 @@ _COLUMNS = (
 
 def render(rows: Iterable[tuple[str, str, str, Outcome]]) -> bytes:
     """From each study's path, status, file of detections and outcome."""
-    table = io.StringIO()
-    writer = csv.writer(table)
-    writer.writerow(_COLUMNS)
-    for recording, status, file, outcome in rows:
-        texts = (file, outcome.method, outcome.settings, " ".join(outcome.caveats), outcome.error)
-        writer.writerow(
-            (
-                _cell(recording),
-                status,
-                _hours(outcome.duration_s),
-                _hours(outcome.judged_s),
-                "n/a" if outcome.detections is None else outcome.detections,
-                *map(_cell, texts),
-            )
-        )
-    return table.getvalue().encode("utf-8-sig", errors="replace")
+    return as_csv([_COLUMNS, *starmap(_row, rows)])
+
+
+def _row(recording: str, status: str, file: str, outcome: Outcome) -> tuple[object, ...]:
+    texts = (file, outcome.method, outcome.settings, " ".join(outcome.caveats), outcome.error)
+    return (
+        _cell(recording),
+        status,
+        _hours(outcome.duration_s),
+        _hours(outcome.judged_s),
+        "n/a" if outcome.detections is None else outcome.detections,
+        *map(_cell, texts),
+    )
 
 
 def _hours(seconds: float | None) -> str:

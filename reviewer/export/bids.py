@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from reviewer.errors import ReviewerError, cause
-from reviewer.export.spreadsheet import as_text
-from reviewer.export.standing import SOURCES, STATUSES, entry_of, seconds, source_of
+from reviewer.export.cells import as_text, seconds
+from reviewer.export.standing import SOURCES, STATUSES, entry_of, source_of
 from reviewer.export.targets import check_target
 from reviewer.recording import Recording
 from reviewer.review import Event

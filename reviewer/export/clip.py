@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from reviewer import atomic, wording
 from reviewer.errors import ReviewerError, SettingError
 from reviewer.export import clip_notes, clip_records, edf_header, identity
+from reviewer.export.cells import seconds
 from reviewer.export.clip_records import Piece
 from reviewer.export.edf_header import Scale, Trace
-from reviewer.export.standing import seconds
 from reviewer.export.targets import check_target
 from reviewer.recording import Annotation, Recording
 from reviewer.review import Event, Verdict
@@ -73,7 +73,7 @@ def write_clip(
     lists = clip_notes.annotation_records(notes, pieces, record_s, zero_s)
     header = edf_header.header(
         [*traces, Trace("EDF Annotations", "", Scale("-1", "1"), width)],
-        patient=_patient_field(identity.patient_of(recording)) if identified else _NOBODY,
+        patient=_patient_field(recording.patient) if identified else _NOBODY,
         start=start,
         records=records,
         record_s=record_s,

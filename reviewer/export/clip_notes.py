@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from reviewer.export.cells import seconds
 from reviewer.export.clip_records import Piece
 from reviewer.export.identity import safe_type
-from reviewer.export.standing import entry_of, seconds, source_of
+from reviewer.export.standing import entry_of, source_of
 from reviewer.recording import Annotation
 from reviewer.review import Event
 from reviewer.review.importing.packed import pack

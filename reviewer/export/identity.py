@@ -22,14 +22,9 @@ _SUBTYPE = re.compile(
 _LONGEST_ELECTRODE = 8
 
 
-def patient_of(recording: Recording) -> str:
-    """A recording keeps this private so that nothing shows or stores it. A clip must know it to leave it out."""
-    return recording.patient
-
-
 def telling_words(recording: Recording) -> frozenset[str]:
     """Those of the patient's field and the file's name, any of which may be the patient's name."""
-    return words(f"{patient_of(recording)} {Path(recording.name).stem}")
+    return words(f"{recording.patient} {Path(recording.name).stem}")
 
 
 def words(text: str) -> frozenset[str]:

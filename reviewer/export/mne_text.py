@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from reviewer.export.standing import line_of, seconds
+from reviewer.export.cells import seconds
+from reviewer.export.standing import line_of
 from reviewer.recording import Recording
 from reviewer.review import Event
 from reviewer.review.importing.packed import escaped

@@ -1,11 +1,10 @@
 """Events as a CSV table for people, in the form that Excel opens properly."""
 
-import csv
-import io
 from collections.abc import Sequence
 from datetime import timedelta
 
-from reviewer.export.standing import seconds, source_of, status_of
+from reviewer.export.cells import as_csv, as_text, seconds
+from reviewer.export.standing import source_of, status_of
 from reviewer.recording import Recording
 from reviewer.review import Event, Mark
 from reviewer.review.events import evidence_of
@@ -27,28 +26,20 @@ _COLUMNS = (
 
 
 def render(events: Sequence[Event], recording: Recording) -> bytes:
-    table = io.StringIO()
-    writer = csv.writer(table)
-    writer.writerow(_COLUMNS)
-    for event in sorted(events, key=lambda event: event.onset_s):
-        clock = recording.start and recording.start + timedelta(seconds=event.onset_s)
-        review = (event.by, event.at, event.note) if isinstance(event, Mark) else ("", "", "")
-        writer.writerow(
-            (
-                seconds(event.onset_s),
-                seconds(event.duration_s),
-                f"{clock:%Y-%m-%d %H:%M:%S}" if clock else "",
-                event.type if isinstance(event, Mark) else "sz",
-                status_of(event),
-                "" if event.confidence is None else f"{event.confidence:.2f}",
-                *map(as_text, (", ".join(event.channels), evidence_of(event), *review)),
-                source_of(event),
-            )
-        )
-    # Without the byte-order mark, Excel reads accents in the local code page.
-    return table.getvalue().encode("utf-8-sig", errors="replace")
+    ordered = sorted(events, key=lambda event: event.onset_s)
+    return as_csv([_COLUMNS, *(_row(event, recording) for event in ordered)])
 
 
-def as_text(cell: str) -> str:
-    """An apostrophe keeps a spreadsheet from running a cell as a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+def _row(event: Event, recording: Recording) -> tuple[str, ...]:
+    clock = recording.start and recording.start + timedelta(seconds=event.onset_s)
+    review = (event.by, event.at, event.note) if isinstance(event, Mark) else ("", "", "")
+    return (
+        seconds(event.onset_s),
+        seconds(event.duration_s),
+        f"{clock:%Y-%m-%d %H:%M:%S}" if clock else "",
+        event.type if isinstance(event, Mark) else "sz",
+        status_of(event),
+        "" if event.confidence is None else f"{event.confidence:.2f}",
+        *map(as_text, (", ".join(event.channels), evidence_of(event), *review)),
+        source_of(event),
+    )

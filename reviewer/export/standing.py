@@ -44,9 +44,3 @@ def entry_of(event: Event) -> Entry:
 
 def line_of(event: Event) -> str:
     return pack(entry_of(event), source_of(event))
-
-
-def seconds(value: float) -> str:
-    """To the microsecond, since a spike's time is that of a sample."""
-    text = f"{value:.6f}"
-    return text[:-4] + text[-4:].rstrip("0")

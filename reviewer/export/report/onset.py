@@ -1,7 +1,7 @@
 """Each accepted seizure's traces and maps, and the ranking that they add up to."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -62,7 +62,7 @@ def illustrate(job: Job, listed: Listed) -> Illustrated:
     whole = job.attempt(lambda: course(subject.recording, job.review, event, leading))
     if borrowed and not isinstance(traces, str):
         caption = f"{traces.caption} The event names no channel, so the leading ones are the maps’."
-        traces = Excerpt(traces.span, traces.traces, caption)
+        traces = replace(traces, caption=caption)
     return Illustrated(listed, traces, whole, maps)
 
 
