@@ -6,7 +6,6 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,8 @@ from reviewer.errors import ReviewerError
 from reviewer.recording import units
 from reviewer.recording.extras.coverage import shared_runs
 from reviewer.recording.extras.failures import reporting, require
-from reviewer.recording.extras.nwb_timing import Stretch, from_stamps
+from reviewer.recording.extras.nwb_notes import marks_of, text_of
+from reviewer.recording.extras.nwb_series import Series, survey
 from reviewer.recording.model import Annotation
 from reviewer.recording.snapshot import Snapshot
 from reviewer.recording.source import Notes, Signal, Source
@@ -47,28 +47,6 @@ def locate(path: Path, first_bytes: bytes) -> Path | None:
     return path if named or path.suffix.lower() == ".nwb" else None
 
 
-@dataclass(frozen=True, eq=False)
-class _Series:
-    name: str
-    file: Path
-    dataset: str
-    electrodes: Sequence[int]
-    unit: str
-    gains: NDArray[np.float64]
-    offset: float
-    rate_hz: float
-    stretches: Sequence[Stretch]
-
-    @property
-    def onset_s(self) -> float:
-        return self.stretches[0].onset_s
-
-    def continues(self, earlier: "_Series") -> bool:
-        last = earlier.stretches[-1]
-        alike = (self.rate_hz, self.unit) == (earlier.rate_hz, earlier.unit)
-        return alike and self.onset_s > last.onset_s + (last.count - 0.5) / self.rate_hz
-
-
 class NwbSource(Source):
     def __init__(self, path: Path) -> None:
         # Lasting filters, as catch_warnings is not safe among threads. What matters is checked here.
@@ -81,7 +59,7 @@ class NwbSource(Source):
             self._snapshot = Snapshot([self._absolute])
         with self._contents() as nwb:
             chosen = self._choose(nwb)
-            series = sorted(map(_survey, chosen), key=lambda one: (one.onset_s, one.name))
+            series = sorted(map(survey, chosen), key=lambda one: (one.onset_s, one.name))
             self._origin_s = series[0].onset_s
             self._join(series, chosen[0].electrodes.table)
             self.start = nwb.timestamps_reference_time.replace(tzinfo=None) + timedelta(
@@ -96,7 +74,7 @@ class NwbSource(Source):
         self.warnings = tuple(self._warnings)
 
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
-        wanted: dict[_Series, list[tuple[int, int]]] = {}
+        wanted: dict[Series, list[tuple[int, int]]] = {}
         for row, index in enumerate(signals):
             for series, column in self._columns[index]:
                 wanted.setdefault(series, []).append((row, column))
@@ -115,7 +93,7 @@ class NwbSource(Source):
 
     def scan(self, cancel: threading.Event) -> Notes:
         with self._contents() as nwb:
-            marks = [mark for item in nwb.objects.values() for mark in _marks(item)]
+            marks = [mark for item in nwb.objects.values() for mark in marks_of(item)]
         placed = [
             Annotation(
                 float(onset_s) - self._origin_s, float(length_s) if 0 < length_s < math.inf else 0.0, text
@@ -168,14 +146,14 @@ class NwbSource(Source):
             self._warnings.append(f"These series in the file are not shown: {wording.listing(others)}.")
         return chosen
 
-    def _join(self, every: Sequence[_Series], table: Any) -> None:
+    def _join(self, every: Sequence[Series], table: Any) -> None:
         """An electrode's series that follow one another make one signal. Simultaneous ones stay apart."""
         named = next((name for name in _LABEL_COLUMNS if name in table.colnames), None)
-        labels = [_text(label) for label in (table[named] if named else table.id)[:]]
+        labels = [text_of(label) for label in (table[named] if named else table.id)[:]]
         bad = table["bad"][:] if "bad" in table.colnames else [False] * len(labels)
         signals: list[Signal] = []
-        self._columns: list[list[tuple[_Series, int]]] = []
-        by_electrode: dict[int, list[list[tuple[_Series, int]]]] = {}
+        self._columns: list[list[tuple[Series, int]]] = []
+        by_electrode: dict[int, list[list[tuple[Series, int]]]] = {}
         for series in every:
             for column, electrode in enumerate(series.electrodes):
                 known = by_electrode.setdefault(electrode, [])
@@ -196,7 +174,7 @@ class NwbSource(Source):
         )
         self._warnings += doubts
 
-    def _pieces(self, series: _Series, first: int, stop: int) -> Iterator[tuple[int, NDArray[Any]]]:
+    def _pieces(self, series: Series, first: int, stop: int) -> Iterator[tuple[int, NDArray[Any]]]:
         """Stored (samples, electrodes) among these samples of the study, each with its place there."""
         step = max(_CHUNK_VALUES // len(series.electrodes), 1)
         for stretch in series.stretches:
@@ -205,7 +183,7 @@ class NwbSource(Source):
             for place in range(max(first, onset), end, step):
                 yield place, _stored(series, stretch.first + place - onset, min(step, end - place))
 
-    def _digest(self, series: _Series) -> str:
+    def _digest(self, series: Series) -> str:
         stored = _stored(series, 0, 1024)
         swing = np.median(np.ptp(np.nan_to_num(stored * series.gains), axis=0))
         if swing * (units.microvolts_per(series.unit) or 0) > _IMPLAUSIBLE_UV:
@@ -215,78 +193,9 @@ class NwbSource(Source):
         return hashlib.sha256(stored.astype(stored.dtype.newbyteorder("<")).tobytes()).hexdigest()[:32]
 
 
-def _stored(series: _Series, first: int, count: int) -> NDArray[Any]:
+def _stored(series: Series, first: int, count: int) -> NDArray[Any]:
     from hdmf.backends.hdf5 import HDF5IO
 
     # The public way to a dataset builds every object in the file first, which is too slow for each page.
     with _LOCK, HDF5IO(str(series.file), mode="r") as io:
         return np.reshape(io._file[series.dataset][first : first + count], (-1, len(series.electrodes)))
-
-
-def _survey(series: Any) -> _Series:
-    data, name, electrodes = series.data, series.name, series.electrodes.data[:].tolist()
-    if data.ndim > 2 or math.prod(data.shape[1:]) != len(electrodes) or min(electrodes) < 0:
-        raise ValueError(f"{name} has samples of shape {data.shape} for {len(electrodes)} electrodes")
-    # HDF5 gives zeros, not an error, for whatever such a dataset cannot find.
-    if data.is_virtual or data.external or not data.id.get_storage_size():
-        raise ValueError(f"the samples of {name} are not stored in the file")
-    scales = np.ones(len(electrodes)) if series.channel_conversion is None else series.channel_conversion[:]
-    gains, offset = np.asarray(scales, np.float64) * float(series.conversion), float(series.offset)
-    if gains.shape != (len(electrodes),) or not (np.isfinite(gains + offset).all() and gains.all()):
-        raise ValueError(f"{name} has no usable scale")
-    if series.timestamps is None:
-        rate_hz, stretches = float(series.rate), [Stretch(float(series.starting_time), 0, len(data))]
-    elif len(series.timestamps) == len(data):
-        rate_hz, stretches = from_stamps(series.timestamps, name)
-    else:
-        raise ValueError(f"{name} has {len(series.timestamps):,} time stamps for {len(data):,} samples")
-    if not (0 < rate_hz < math.inf and math.isfinite(stretches[0].onset_s)):
-        raise ValueError(f"{name} has no usable rate or start")
-    # pynwb says volts whatever the file says.
-    unit = _text(data.attrs.get("unit", "volts"))
-    return _Series(
-        name, Path(data.file.filename), data.name, electrodes, unit, gains, offset, rate_hz, stretches
-    )
-
-
-def _marks(item: Any) -> list[tuple[float, float, str]]:
-    """The onset, duration and text of each annotation that an object of the file holds."""
-    from pynwb.epoch import TimeIntervals
-    from pynwb.event import EventsTable
-    from pynwb.misc import AnnotationSeries, IntervalSeries
-
-    if isinstance(item, AnnotationSeries):
-        return [(t, 0.0, _text(text)) for t, text in zip(item.get_timestamps()[:], item.data[:], strict=True)]
-    if isinstance(item, IntervalSeries):
-        # A positive code opens an interval, and its negative closes it.
-        marks: list[tuple[float, float, str]] = []
-        closes: dict[int, float] = {}
-        for time_s, code in zip(item.get_timestamps()[:][::-1], item.data[:].tolist()[::-1], strict=True):
-            if code < 0:
-                closes[-code] = time_s
-            elif code:
-                marks.append((time_s, closes.pop(code, time_s) - time_s, item.name))
-        return marks
-    if isinstance(item, TimeIntervals):
-        onsets_s = np.asarray(item["start_time"][:])
-        lengths_s = item["stop_time"][:] - onsets_s
-    elif isinstance(item, EventsTable):
-        onsets_s = np.asarray(item["timestamp"][:])
-        lengths_s = item["duration"][:] if "duration" in item.colnames else np.zeros(len(item))
-    else:
-        return []
-    # A column that refers to another table comes back as that table's rows, not as one cell a row.
-    columns = [cells for name in item.colnames if isinstance(cells := item[name][:], list | np.ndarray)]
-    words = [[word for column in columns for word in _words(column[row])] for row in range(len(item))]
-    texts = [f"{item.name}: {', '.join(own)}" if own else item.name for own in words]
-    return list(zip(onsets_s, lengths_s, texts, strict=True))
-
-
-def _words(cell: object) -> list[str]:
-    if isinstance(cell, list | np.ndarray):
-        return [word for part in cell for word in _words(part)]
-    return [_text(cell)] if isinstance(cell, str | bytes) and cell else []
-
-
-def _text(value: object) -> str:
-    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
