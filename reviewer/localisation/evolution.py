@@ -63,8 +63,7 @@ def psi_evolution(
         raise ReviewerError(f"{recording.name}: PSI's evolution needs at least one seizure.")
     runs = [run_at(recording, onset_s) for onset_s in onsets_s]
     after_s = max(run.end_s - onset_s for run, onset_s in zip(runs, onsets_s, strict=True))
-    longest_s = SEGMENT_S if max(run.duration_s for run in runs) >= _CLIP_S else _CLIP_SEGMENT_S
-    segment_s = _segment_s(recording, min(after_s, longest_s), "after the onset")
+    segment_s = _segment_s(recording, max(run.duration_s for run in runs), after_s, "after the onset")
     offsets_s = segment_s * np.arange(-(_BEFORE_S // segment_s), _AFTER_S // segment_s)
     features = [
         _AlignedOutflow(_preparation(segment_s, between(t + offsets_s[0], t + offsets_s[-1] + 1)))
@@ -93,8 +92,7 @@ def psi_links(recording: Recording, channels: Sequence[Channel], time_s: float) 
     """The normalised PSI of the segment centred here, or as near as fits: (from, to), NaN where masked."""
     _check(recording, channels)
     run = run_at(recording, time_s)
-    longest_s = SEGMENT_S if run.duration_s >= _CLIP_S else _CLIP_SEGMENT_S
-    segment_s = _segment_s(recording, min(run.duration_s, longest_s), f"around {time_s:.1f} s")
+    segment_s = _segment_s(recording, run.duration_s, run.duration_s, f"around {time_s:.1f} s")
     span = Span(max(min(time_s - segment_s / 2, run.end_s - segment_s), run.onset_s), segment_s)
     segment = signals.read(recording, channels, span, _preparation(segment_s, span))
     good = np.asarray(np.isfinite(segment).all(axis=1))
@@ -108,8 +106,10 @@ def _preparation(segment_s: float, only: Span) -> Preparation:
     return Preparation(psi.RATE_HZ, psi.HIGH_PASS_HZ, segment_s, segment_s, only=only)
 
 
-def _segment_s(recording: Recording, available_s: float, where: str) -> float:
-    segment_s = float(math.floor(available_s + 1e-6))
+def _segment_s(recording: Recording, run_s: float, available_s: float, where: str) -> float:
+    """Whole seconds: as many as are available, up to the usual length, or a clip's if the run is short."""
+    longest_s = SEGMENT_S if run_s >= _CLIP_S else _CLIP_SEGMENT_S
+    segment_s = float(math.floor(min(available_s, longest_s) + 1e-6))
     if segment_s < psi.SHORTEST_SEGMENT_S:
         raise ReviewerError(
             f"{recording.name}: PSI needs {psi.SHORTEST_SEGMENT_S:g} s {where}, but has {available_s:.1f} s."

@@ -15,7 +15,7 @@ from reviewer.review import document
 from reviewer.review.document import SUFFIX
 from reviewer.review.locking import sole_writer
 from reviewer.review.review import Review
-from reviewer.review.strays import Stray, find_strays, likeness_of
+from reviewer.review.strays import Stray, find_strays, likeness_of, of_other_selections
 
 
 class ReviewFile:
@@ -107,7 +107,7 @@ class ReviewFile:
         ]
         if self.path == self._private and _exists(self._beside):
             others.append(self._beside)
-        others += [path for path in self._of_other_selections() if path != self.path and _has_verdicts(path)]
+        others += [path for path in of_other_selections(self._beside) if path != self.path]
         others += [stray.path for stray in self._strays if stray.path != self.path]
         found = (
             f"The recording has been renamed or moved. Its review was found as {self._found}, and is shown."
@@ -120,13 +120,6 @@ class ReviewFile:
     @cached_property
     def _strays(self) -> list[Stray]:
         return find_strays(self._recording, self._beside, self._private)
-
-    def _of_other_selections(self) -> list[Path]:
-        """The same files may have been opened one at a time, a few together, or as their folder."""
-        study = self._beside.with_name(self._beside.name.removesuffix(SUFFIX))
-        folder = study if study.is_dir() else study.parent
-        pattern = f"* and others{SUFFIX}" if study.is_file() else f"*{SUFFIX}"
-        return [*sorted(folder.glob(pattern)), folder.parent / f"{folder.name}{SUFFIX}"]
 
     def _destination(self) -> Path:
         """The file that the next opening will read, unless this window has had to make its own copy."""
@@ -184,13 +177,6 @@ def with_stored_corrections(recording: Recording) -> tuple[Recording, str | None
         return recording, f"{error} Any channel corrections in it are not applied."
     notice = f"The review's corrections to {wording.listing(list(corrections))} are applied."
     return recording.corrected(corrections), notice if corrections else None
-
-
-def _has_verdicts(path: Path) -> bool:
-    try:
-        return document.decode(path.read_bytes())[0].has_work
-    except (OSError, ReviewerError):
-        return False
 
 
 def _stamped(path: Path, reason: str) -> Path:

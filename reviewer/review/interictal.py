@@ -9,6 +9,7 @@ from reviewer import spikes, wording
 from reviewer.detection.detector import Subject
 from reviewer.errors import ReviewerError
 from reviewer.localisation import Scores
+from reviewer.localisation.signals import known_mean
 from reviewer.recording import Channel, Recording
 from reviewer.review.events import Event, verdict_of
 from reviewer.review.review import Review, Verdict
@@ -38,9 +39,7 @@ def trusted_times(selection: spikes.Selection) -> tuple[tuple[float, ...], str]:
 def mean_map(measure: SpikeMap, subject: Subject, times_s: Sequence[float]) -> NDArray[np.float64]:
     if not times_s:
         raise ReviewerError(f"{subject.recording.name}: no spike passes the threshold outside seizures.")
-    values = measure(subject.recording, subject.channels, times_s)
-    with np.errstate(invalid="ignore"):
-        return np.asarray(np.nansum(values, axis=0) / np.isfinite(values).sum(axis=0))
+    return known_mean(measure(subject.recording, subject.channels, times_s))
 
 
 def pdc_scores(subject: Subject, times_s: Sequence[float], which: str) -> Scores:

@@ -1,4 +1,4 @@
-"""Reviews that lost their recording when it was renamed or moved."""
+"""Reviews of a recording under another name: it was renamed or moved, or opened along with other files."""
 
 import hashlib
 import os
@@ -57,6 +57,22 @@ def find_strays(recording: Recording, beside: Path, private: Path) -> list[Stray
             ):
                 strays.append(stray)
     return strays
+
+
+def of_other_selections(beside: Path) -> list[Path]:
+    """Those with verdicts, of the same files opened one at a time, a few together, or as their folder."""
+    study = beside.with_name(beside.name.removesuffix(SUFFIX))
+    folder = study if study.is_dir() else study.parent
+    pattern = f"* and others{SUFFIX}" if study.is_file() else f"*{SUFFIX}"
+    paths = [*sorted(folder.glob(pattern)), folder.parent / f"{folder.name}{SUFFIX}"]
+    return list(filter(_has_verdicts, paths))
+
+
+def _has_verdicts(path: Path) -> bool:
+    try:
+        return document.decode(path.read_bytes())[0].has_work
+    except (OSError, ReviewerError):
+        return False
 
 
 def _examine(path: Path, *, private: bool) -> Stray | None:

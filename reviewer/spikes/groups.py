@@ -37,8 +37,3 @@ class Group:
         return tuple(
             self._catalogue.channel_names[n] for n in np.argsort(-counts, kind="stable") if counts[n]
         )
-
-    @cached_property
-    def mean_curve(self) -> NDArray[np.float32]:
-        shares = np.full(len(self.indices), 1 / len(self.indices), np.float32)
-        return np.asarray(shares @ self._catalogue.curves.take(self.indices, axis=0))
