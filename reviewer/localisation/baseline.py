@@ -8,10 +8,12 @@ from reviewer.localisation.case import run_at
 from reviewer.recording import Recording
 from reviewer.spans import Span, between
 
+USUAL_SEIZURE_S = 120.0
+"""How long one is avoided for, if only its onset is marked."""
+
 _LENGTH_S, _MARGIN_S = 60.0, 30.0
 _MARGIN_SHARE = 0.3
 _BEFORE_ANOTHER_S = 10.0
-_UNKNOWN_DURATION_S = 120.0
 _REACH_S = 3600.0
 # The aftermath to avoid and the least length to accept, in the order in which they are tried.
 _COMPROMISES_S = ((300.0, _LENGTH_S), (300.0, 20.0), (60.0, 20.0), (60.0, 10.0), (60.0, 2.0), (60.0, 0.5))
@@ -27,7 +29,7 @@ def automatic_baseline(recording: Recording, onset_s: float, others: Sequence[Sp
         holes = [
             between(
                 other.onset_s - _BEFORE_ANOTHER_S,
-                other.onset_s + (other.duration_s or _UNKNOWN_DURATION_S) + aftermath_s,
+                other.onset_s + (other.duration_s or USUAL_SEIZURE_S) + aftermath_s,
             )
             for other in others
             if other.onset_s < onset_s

@@ -32,6 +32,8 @@ class Case:
     channels: Sequence[Channel]
     seizure: Span
     baseline: Span
+    others: tuple[Span, ...] = ()
+    """The other seizures that are near enough to matter."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channels", tuple(self.channels))
@@ -69,6 +71,8 @@ class Case:
                 f"The baseline is short ({wording.duration(recorded_s)}), so the map may mislead. "
                 f"Use {_SHORT_BASELINE_S:g} s or more if there is that much."
             )
+        if any(other.overlaps(baseline) for other in self.others):
+            warnings.append("The baseline lies on another seizure, so the map may mislead. Move it.")
         if baseline.onset_s > self.seizure.onset_s:
             warnings.append("The baseline comes after the seizure, whose aftermath may distort the map.")
         if self.ictal.end_s > run.end_s + 1e-3:
@@ -90,7 +94,7 @@ class Case:
                 "seizure. They are flat, clipped or too short."
             )
         notes = (
-            (absent, "Not ranked, being flat or clipped in the baseline or the seizure"),
+            (absent, "Not ranked, being flat, clipped or disconnected in the baseline or the seizure"),
             (
                 np.isnan(early).any(axis=0) & ~absent,
                 "Partly masked near the onset, so perhaps ranked too low",

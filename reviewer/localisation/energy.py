@@ -12,12 +12,13 @@ from reviewer.localisation import signals
 from reviewer.localisation.case import Case, Scores, recorded, run_at
 from reviewer.localisation.parameters import EI_BIAS, EI_RELATIVE, EI_SPAN, EI_THRESHOLD
 from reviewer.methods import epileptogenicity as ei
+from reviewer.methods import filters
 from reviewer.settings import Settings
 from reviewer.spans import Span, between
 
 _AMPLITUDE_S = 10.0
 _EI_SEARCH_S = 60.0
-_LATE_S = 10.0
+_EARLY_S, _LATE_S = 2.0, 10.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ def amplitude(case: Case) -> Scores:
     power, usual = (signals.known_mean(np.square(each, dtype=np.float64)) for each in (ictal, normal))
     values = np.sqrt(power / np.where(usual > 0, usual, np.nan))
     warnings += case.masking(values, ictal[np.isfinite(ictal).any(axis=1)])
+    scales = np.array([signals.robust_sd(row) for row in normal.T], np.float32)
+    warnings += signals.spike_warnings(case, (normal / scales).T)
     description = (
         f"RMS above 1 Hz in the first {wording.duration(first.duration_s)}, over that of the baseline"
     )
@@ -52,7 +55,9 @@ def epileptogenicity(
     window_s = min(
         ei.WINDOW_S, max(part.duration_s for part in recorded(case.recording, case.baseline)) - 0.02
     )
-    cleaning = replace(cleaning, segment_s=window_s, step_s=ei.STEP_S)
+    # Hum lies in the fast band, and may begin with the seizure as a cable moves.
+    notches_hz = {*cleaning.notches_hz, *(hz for hz in filters.MAINS_HZ if hz < cleaning.rate_hz / 2 - 2)}
+    cleaning = replace(cleaning, segment_s=window_s, step_s=ei.STEP_S, notches_hz=tuple(sorted(notches_hz)))
     run = run_at(case.recording, onset_s)  # The test's running sum must not cross a gap.
     end_s = min(case.ictal.end_s, onset_s + _EI_SEARCH_S, run.end_s)
     starts = (
@@ -80,6 +85,10 @@ def epileptogenicity(
         )
     if (delay_s := float(np.nanmin(rises_s)) - onset_s) > _LATE_S:
         warnings.append(f"Fast activity first rises {delay_s:.0f} s after the onset, so EI may show spread.")
+    elif delay_s < -_EARLY_S:
+        warnings.append(
+            f"Fast activity first rises {-delay_s:.0f} s before the onset. Check that on the traces."
+        )
     if top_hz < ei.FAST_HZ[1]:
         warnings.append(
             f"At this sampling rate, EI's fast band ends at {top_hz:g} Hz, not {ei.FAST_HZ[1]:g} Hz."

@@ -19,8 +19,6 @@ _HIGHEST_ORDER = 20
 _SAMPLES_FOR_A_LAG = 10
 _AKAIKE_S = 20.0
 _WINDOWS_IN_A_TILE = 40
-_MAD_TO_SD = 1.4826
-_SPIKE_SD = 7.0
 
 
 @dataclass(frozen=True)
@@ -101,18 +99,16 @@ def choose(case: Case, settings: Settings) -> tuple[Model, NDArray[np.float64], 
     if order > window // 2:
         raise ReviewerError(f"dtf.order cannot be {order}: windows of {window} samples allow {window // 2}.")
     samples = signals.read(case.recording, channels, case.baseline, cleaning)
-    scales = np.array([_scale(row[np.isfinite(row)], window) for row in samples])
+    scales = np.array(
+        [signals.robust_sd(row) if np.isfinite(row).sum() >= window else np.nan for row in samples]
+    )
     if np.isfinite(scales).sum() < 2:
         raise ReviewerError(
             f"{case.recording.name}: fewer than 2 channels have usable signal in the baseline. Move it."
         )
     model = Model(cleaning, window, tuple(scales.tolist()), settings.of(RIDGE), order, ())
     scaled = model.scaled(samples)
-    spiky = np.asarray((np.abs(scaled) > _SPIKE_SD).any(axis=1))[back]
-    if spiky.any():
-        warnings.append(
-            f"The baseline has spikes or artefacts on {case.names(spiky)}, which may rank too low."
-        )
+    warnings += signals.spike_warnings(case, scaled[back])
 
     # The model must suit the seizure too, whose delays the baseline need not show.
     ictal = signals.read(case.recording, channels, Span(case.seizure.onset_s, _AKAIKE_S), cleaning)
@@ -151,13 +147,6 @@ def _window(case: Case, rate_hz: float) -> int:
             f"DTF needs {2 * _LEAST_WINDOW / rate_hz:.1f} s."
         )
     return window
-
-
-def _scale(samples: NDArray[np.float32], window: int) -> float:
-    """An SD that spikes do not raise."""
-    if len(samples) < window:
-        return np.nan
-    return _MAD_TO_SD * float(np.median(np.abs(samples - np.median(samples)))) or np.nan
 
 
 def _departures(model: Model) -> list[str]:

@@ -14,6 +14,7 @@ from reviewer.localisation.parameters import METHODS, TWO_SIDED, M
 from reviewer.methods import psi
 from reviewer.recording import Kind
 from reviewer.settings import Settings
+from reviewer.spans import Span
 
 _ON_THE_SCALP = (
     "Made for intracranial contacts. On the scalp, even a generalised seizure shows a highest site."
@@ -51,6 +52,9 @@ def _psi(case: Case, workers: int | None, control: Control | None) -> Scores:
     )
     early = found.outflow[(found.offsets_s >= 0) & (found.counts > 0)][:2]
     warnings = [*found.warnings, *case.masking(found.scores, early)]
+    summed = Span(case.seizure.onset_s + found.offsets_s[0], len(found.offsets_s) * found.segment_s)
+    if any(other.overlaps(summed) for other in case.others):
+        warnings.append("PSI's sum takes in another seizure, which may have begun elsewhere.")
     if not np.nansum(found.scores):
         raise ReviewerError(
             f"{case.recording.name}: no pair of channels has significant PSI in this seizure."

@@ -21,6 +21,7 @@ LEAD_IN_S = 3.0
 _HIGH_PASS_HZ = 1.0
 _HIGHEST_RATE_HZ, _LOWEST_RATE_HZ = 1000, 50
 _MAINS_SAMPLE_S = 10.0
+_MAD_TO_SD, _SPIKE_SD = 1.4826, 7.0
 
 
 class CancelledError(ReviewerError):
@@ -42,9 +43,23 @@ def cleaning(case: Case) -> Preparation:
     part = max(recorded(case.recording, case.baseline), key=lambda part: part.duration_s)
     names = [channel.name for channel in case.channels]
     page = case.recording.read(part.onset_s, min(part.end_s, part.onset_s + _MAINS_SAMPLE_S), names)
-    mains_hz = filters.mains_frequency(page.data, page.rate_hz)
+    # One humming contact is enough, or it could be taken for the source.
+    mains_hz = filters.mains_frequency(page.data, page.rate_hz, share=0)
     notches_hz = tuple(np.arange(mains_hz, rate_hz / 2 - 2, mains_hz).tolist()) if mains_hz else ()
     return Preparation(rate_hz, _HIGH_PASS_HZ, 1.0, 1.0, notches_hz=notches_hz)
+
+
+def robust_sd(samples: NDArray[np.float32]) -> float:
+    """Of the finite ones: an SD that spikes do not raise. NaN if there is none."""
+    known = samples[np.isfinite(samples)]
+    return (_MAD_TO_SD * float(np.median(np.abs(known - np.median(known)))) if len(known) else 0.0) or np.nan
+
+
+def spike_warnings(case: Case, scaled: NDArray[np.float32]) -> list[str]:
+    """From the baseline's (channels, samples), in robust SDs."""
+    spiky = np.asarray((np.abs(scaled) > _SPIKE_SD).any(axis=1))
+    words = f"The baseline has spikes or artefacts on {case.names(spiky)}, which may rank too low."
+    return [words] if spiky.any() else []
 
 
 def usable(tile: Tile) -> NDArray[np.bool_]:

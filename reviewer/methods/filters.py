@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
 
+MAINS_HZ = (50.0, 60.0)
+
 _NOTCH_WIDTH_HZ = 2.0
 _TIME_CONSTANTS_TO_SETTLE = 7
 
@@ -77,20 +79,20 @@ class DisplayFilters:
         return np.vstack(sections)
 
 
-def mains_frequency(samples: NDArray[np.float32], rate_hz: float) -> float | None:
-    """50 or 60 if the typical channel has a peak there of ten times the power beside it."""
+def mains_frequency(samples: NDArray[np.float32], rate_hz: float, *, share: float = 0.5) -> float | None:
+    """50 or 60, if over this share of the channels have a peak there of ten times the power beside it."""
     samples = samples[np.isfinite(samples).all(axis=1)]
     if not len(samples) or samples.shape[1] < 2 * rate_hz or rate_hz < 110:
         return None
     frequencies, density = np.fft.rfftfreq(round(rate_hz), 1 / rate_hz), _welch(samples, round(rate_hz))
-    for mains_hz in (50.0, 60.0):
+    humming = {}
+    for mains_hz in MAINS_HZ:
         distance = np.abs(frequencies - mains_hz)
         if mains_hz + 1 < rate_hz / 2:
             peak = density[:, distance < 0.6].max(axis=1)
             beside = np.median(density[:, (distance > 2) & (distance < 6)], axis=1)
-            if np.mean(peak > 10 * beside) > 0.5:
-                return mains_hz
-    return None
+            humming[mains_hz] = float(np.mean(peak > 10 * beside))
+    return max((hz for hz in humming if humming[hz] > share), key=humming.__getitem__, default=None)
 
 
 def _finite_pieces(samples: NDArray[np.float32]) -> Iterator[NDArray[np.float32]]:

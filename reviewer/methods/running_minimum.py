@@ -28,9 +28,9 @@ def depths(
 ) -> NDArray[np.float32]:
     """(series, windows): the baseline's minimum less the value, in baseline SDs. NaN where there is no baseline.
 
-    The baseline is the last ``baseline`` values that were not themselves ``margin`` deep, and ends before the
-    smoothing window begins. Until it has ``least`` values, ``look_ahead`` judges against those that follow. After
-    ``longest`` deep values in a row it starts afresh.
+    The baseline is the last ``baseline`` values that were not themselves ``margin`` deep (at 0, all), and
+    ends before the smoothing window begins. Until it has ``least`` values, ``look_ahead`` judges against those
+    that follow. After ``longest`` deep values in a row it starts afresh.
     """
     result = np.full(smoothed.shape, np.nan, np.float32)
     for series, into in zip(smoothed, result, strict=True):
@@ -93,7 +93,7 @@ def _against_history(
             sd = np.sqrt(max((squares - total**2 / (ended - oldest)) / (ended - oldest - 1), 1e-12))
             into[window] = (series[history[rising[head]]] - series[window]) / sd
         streak = streak + 1 if into[window] > margin else 0
-        if not streak:
+        if not streak or margin == 0:  # Or the paper's plain minimum could only climb.
             history[kept], kept = window, kept + 1
         elif streak == longest:
             oldest = ended = kept

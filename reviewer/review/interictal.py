@@ -9,6 +9,7 @@ from reviewer import spikes, wording
 from reviewer.detection.detector import Subject
 from reviewer.errors import ReviewerError
 from reviewer.localisation import Scores
+from reviewer.localisation.baseline import USUAL_SEIZURE_S
 from reviewer.localisation.signals import known_mean
 from reviewer.recording import Channel, Recording
 from reviewer.review.events import Event, verdict_of
@@ -23,7 +24,8 @@ def not_interictal(review: Review, events: Sequence[Event]) -> tuple[Span, ...]:
     artefacts = [
         mark for mark in review.marks if mark.type == "artefact" and mark.verdict is not Verdict.REJECTED
     ]
-    stretches = [*(event for event in events if verdict_of(event) is not Verdict.REJECTED), *artefacts]
+    seizures = [event for event in events if verdict_of(event) is not Verdict.REJECTED]
+    stretches = [*(Span(s.onset_s, s.duration_s or USUAL_SEIZURE_S) for s in seizures), *artefacts]
     return tuple(sorted((Span(s.onset_s, s.duration_s) for s in stretches), key=lambda span: span.onset_s))
 
 

@@ -21,6 +21,8 @@ TITLES = {**localisation.METHODS, "pdc": "PDC"}
 COMPARISON = "amplitude"
 """It is shown beside the methods, but has no vote."""
 
+_NEAR_S = 180.0
+
 
 def accepted_seizures(review: Review) -> list[Span]:
     return [
@@ -39,7 +41,10 @@ def case_of(
         or review.baseline_for(seizure)
         or localisation.automatic_baseline(subject.recording, seizure.onset_s, others)
     )
-    return Case(subject.recording, tuple(subject.channels), seizure, baseline)
+    # A verdict on a distant seizure must not make this another case, whose maps are computed anew.
+    near = (Span(seizure.onset_s - _NEAR_S, 2 * _NEAR_S), baseline)
+    kept = tuple(Span(o.onset_s, o.duration_s) for o in others if any(map(o.overlaps, near)))
+    return Case(subject.recording, tuple(subject.channels), seizure, baseline, kept)
 
 
 def score_together(

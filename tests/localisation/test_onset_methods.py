@@ -5,10 +5,13 @@ import pytest
 from scipy import signal
 
 from reviewer import localisation
+from reviewer.detection.detector import Subject
 from reviewer.engine import Control
 from reviewer.errors import ReviewerError
 from reviewer.localisation import Case, automatic_baseline, dtf_flows, score
 from reviewer.recording import Kind, open_recording
+from reviewer.review import Review
+from reviewer.review.ranking import case_of
 from reviewer.settings import Settings
 from reviewer.spans import Span
 from tests import edf_files
@@ -194,3 +197,31 @@ def test_a_map_of_the_scalp_warns_that_its_highest_site_need_not_be_a_focus(case
 
     assert warned(Kind.SCALP)
     assert not warned(Kind.INTRACRANIAL)
+
+
+@pytest.mark.parametrize(("hz", "from_s"), [(50, 0), (60, 0), (50, 48), (60, 48)])
+def test_hum_on_one_contact_is_not_taken_for_a_fast_onset(tmp_path, hz, from_s):
+    data, times_s = (
+        signal.lfilter([1], [1, -0.9], edf_files.noise(5, 80, RATE_HZ)),
+        np.arange(16000) / RATE_HZ,
+    )
+    data[SOURCE] += 150 * np.sin(2 * np.pi * 30 * times_s) * (times_s > 50)
+    data[0] += 200 * np.sin(2 * np.pi * hz * times_s) * np.clip(times_s - from_s, 0, 1)
+    values = score("ei", make_case(tmp_path / "a.edf", data), DEFAULTS).values
+    assert (values.argmax(), values[0] < 0.2) == (SOURCE, True)
+
+
+def test_amplitude_warns_of_a_spike_in_its_baseline(tmp_path):
+    data = seizure()
+    data[3, 2000:2020] += 300 * np.hanning(20)
+    scores = score("amplitude", make_case(tmp_path / "a.edf", data), DEFAULTS)
+    assert "The baseline has spikes or artefacts on G4, which may rank too low." in scores.warnings
+
+
+@pytest.mark.parametrize(
+    ("method", "onset_s", "warns"), [("psi", 62, True), ("ei", 62, False), ("ei", 20, True)]
+)
+def test_another_seizure_in_what_a_method_reads_is_told(case, method, onset_s, warns):
+    subject, others = Subject(case.recording, case.channels), [Span(onset_s, 5), case.seizure]
+    near = case_of(subject, Review(), case.seizure, others, case.baseline)
+    assert any("another seizure" in warning for warning in score(method, near, DEFAULTS).warnings) == warns

@@ -44,7 +44,7 @@ def test_the_running_minimum_is_its_definition_written_plainly(margin):
         baseline = smoothed[[k for k in kept if k <= window - 10][-240:]].astype(float)
         if len(baseline) >= 24:
             expected[window] = (baseline.min() - smoothed[window]) / baseline.std(ddof=1)
-        if not expected[window] > margin:
+        if margin == 0 or not expected[window] > margin:
             kept.append(window)
     rule = {"margin": margin, "baseline": 240, "least": 24, "longest": 999}
     np.testing.assert_allclose(
