@@ -8,7 +8,7 @@ from reviewer import engine
 from reviewer.detection.analysis import Analysis
 from reviewer.settings import Settings
 
-_SHORTEST_WAIT_S = 0.2
+_SHORTEST_WAIT_S = 1.0
 _WAIT_OVER_COST = 15
 
 
@@ -21,7 +21,7 @@ def snapshots(
 ) -> Iterator[tuple[Analysis, engine.Progress]]:
     """The latest snapshot at each step, from the first step that ``is_fit`` to be shown.
 
-    Judging a long study is dear, so results are gathered for many times as long as that takes.
+    Judging and redrawing a long study is dear, so results are gathered for many times as long as that takes.
     """
     gathered: list[engine.Result] = []
     due_s, latest = 0.0, None
@@ -30,7 +30,7 @@ def snapshots(
         step = replace(step, results=())
         if latest is None and not is_fit(step):
             continue
-        if latest is None or step.fraction == 1 or time.monotonic() >= due_s:
+        if latest is None or step.fraction == 1 or (gathered and time.monotonic() >= due_s):
             began_s, is_news = time.monotonic(), bool(gathered)
             analysis, gathered = _judged(analysis.with_results(gathered), settings()), []
             cost_s = time.monotonic() - began_s

@@ -3,10 +3,10 @@
 import math
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,8 @@ from reviewer.engine.cache import Cache
 from reviewer.engine.feature import Feature, Output, Stage
 from reviewer.engine.plan import Block, Plan
 from reviewer.engine.pool import Outputs, Pool, threads
+
+_PULSE_S = 0.25
 
 
 @dataclass(frozen=True)
@@ -84,9 +86,10 @@ class Control:
         self.cancelled = True
         self.resume()
 
-    def checkpoint(self) -> None:
-        self._going.wait()
-        if self.cancelled:
+    def checkpoint(self, is_abandoned: Callable[[], bool] = lambda: False) -> None:
+        while not self._going.wait(_PULSE_S) and not is_abandoned():
+            pass
+        if self.cancelled or is_abandoned():
             raise _CancelledError
 
     def working_clock_s(self) -> float:
@@ -123,33 +126,23 @@ def run(
     del cached
     if not stages:
         return
-    with nullcontext(pool) if pool else threads(workers, control.checkpoint) as chosen:
+    abandoned = threading.Event()
+    with (
+        nullcontext(pool)
+        if pool
+        else threads(workers, lambda: control.checkpoint(abandoned.is_set)) as chosen
+    ):
         try:
             for stage in stages:
-                started_s, at_start = control.working_clock_s(), stage.left
-                for block, outputs in _compute(plan, stage, chosen, control):
-                    for feature, output in outputs.items():
-                        cache.store(feature, block.first, output)
-                        done[feature][block.rows] = True
-                        if done[feature].all():
-                            cache.merge(feature)
-                    stage.left -= _work(block)
-                    seconds_left = (
-                        (control.working_clock_s() - started_s) / (at_start - stage.left) * stage.left
-                    )
-                    results = tuple(
-                        Result(feature, block.first, output) for feature, output in outputs.items()
-                    )
-                    complete = stage is stages[-1] and not stage.left
-                    yield Progress(
-                        results, stage.fraction, stage.which, complete, seconds_left, cache.failure
-                    )
+                for progress in _work_through(plan, stage, done, cache, chosen, control):
+                    yield replace(progress, complete=stage is stages[-1] and not stage.left)
                 cache.trim()
         except _CancelledError:
             return
-        except BaseException:
-            control.cancel()  # Or leaving the pool would wait for workers that may be paused.
-            raise
+        finally:
+            # Or leaving the pool would wait for workers that may be paused. The caller's control must
+            # not be cancelled for that, or a failure would pass for the user's wish.
+            abandoned.set()
 
 
 class _Work:
@@ -176,7 +169,35 @@ def _work(block: Block) -> int:
     return math.ceil(len(block.onsets_s) * block.preparation.step_s)
 
 
-def _compute(plan: Plan, stage: _Work, pool: Pool, control: Control) -> Iterator[tuple[Block, Outputs]]:
+def _work_through(
+    plan: Plan,
+    stage: _Work,
+    done: Mapping[Feature, NDArray[np.bool_]],
+    cache: Cache,
+    pool: Pool,
+    control: Control,
+) -> Iterator[Progress]:
+    """A report for each block, and one with no results whenever the next is long in coming."""
+    started_s, at_start, latest = control.working_clock_s(), stage.left, None
+    for finished in _compute(plan, stage, pool, control):
+        if finished is None:
+            yield from [latest] if latest else []
+            continue
+        block, outputs = finished
+        for feature, output in outputs.items():
+            cache.store(feature, block.first, output)
+            done[feature][block.rows] = True
+            if done[feature].all():
+                cache.merge(feature)
+        stage.left -= _work(block)
+        seconds_left = (control.working_clock_s() - started_s) / (at_start - stage.left) * stage.left
+        latest = Progress((), stage.fraction, stage.which, seconds_left=seconds_left, warning=cache.failure)
+        yield replace(latest, results=tuple(Result(f, block.first, output) for f, output in outputs.items()))
+
+
+def _compute(
+    plan: Plan, stage: _Work, pool: Pool, control: Control
+) -> Iterator[tuple[Block, Outputs] | None]:
     waiting, ordered_by = list(stage.missing), None
     running: dict[Future[Outputs], Block] = {}
     while running or (waiting and not control.winding_down):
@@ -188,5 +209,8 @@ def _compute(plan: Plan, stage: _Work, pool: Pool, control: Control) -> Iterator
             block = next((block for block in waiting if block.holds(control.focus_s)), waiting[0])
             waiting.remove(block)
             running[pool.submit(plan, block, stage.missing[block])] = block
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
+        finished = wait(running, _PULSE_S, FIRST_COMPLETED).done
+        for future in finished:
             yield running.pop(future), future.result()
+        if running and not finished:
+            yield None

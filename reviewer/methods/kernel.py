@@ -14,6 +14,8 @@ _Result = TypeVar("_Result")
 class _Cache(FunctionCache):  # type: ignore[misc]
     """numba's own raises where the disk is full or a file is damaged. Both need only cost compiling again."""
 
+    has_grown = False
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             return super().load_overload(sig, target_context)
@@ -26,6 +28,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             super().save_overload(sig, data)
         except Exception:
             self._forget()  # Its index may by now name the code of an earlier version.
+        else:
+            _Cache.has_grown = True
 
     def _forget(self) -> None:
         with suppress(OSError):
@@ -42,6 +46,11 @@ def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
     with suppress(RuntimeError):  # There may be no folder in which the compiled code can be kept.
         compiled._cache = _Cache(function)
     return cast("Callable[_Arguments, _Result]", compiled)
+
+
+def has_compiled() -> bool:
+    """Whether this process has compiled a kernel, and kept it for the next."""
+    return _Cache.has_grown
 
 
 def load_compiler() -> None:

@@ -4,18 +4,21 @@ import gc
 import signal
 import sys
 import traceback
+from contextlib import closing
 from pathlib import Path
 from types import TracebackType
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QEventLoop, QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from reviewer import atomic
+from reviewer import atomic, folders
 from reviewer.errors import ReviewerError
 from reviewer.methods import kernel
 from reviewer.ui.faults import report_fault
 from reviewer.ui.models.opening import Launch
+from reviewer.ui.models.rehearsal import Rehearsal
 from reviewer.ui.window import TITLE, MainWindow
 
 _SCREENSHOT_SIZE = (1600, 1000)
@@ -25,6 +28,8 @@ def run(path: Path | None, launch: Launch, screenshot: Path | None) -> None:
     """Show the window until it is closed or, with ``screenshot``, until its picture is saved."""
     qInstallMessageHandler(_print_message)
     application = QApplication.instance() or QApplication([TITLE])
+    QApplication.setWindowIcon(QIcon(str(folders.resources_folder() / "icon.svg")))
+    QApplication.setDesktopFileName("seizure-reviewer")
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would ignore Ctrl+C. Verdicts are saved already.
     # Left to itself, Python's collector may destroy a Qt object in a worker's thread.
     # A full collection would stall the window to inspect every imported module and compiled kernel.
@@ -54,7 +59,8 @@ def run(path: Path | None, launch: Launch, screenshot: Path | None) -> None:
         if screenshot:
             _photograph(window, screenshot, first_event=launch.at_s is None)
         else:
-            application.exec()
+            with closing(Rehearsal(window)):
+                application.exec()
     finally:
         window.close()
         collector.timer.stop()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from reviewer import wording
 from reviewer.engine import Control
 from reviewer.errors import NotNowError
 from reviewer.export import FORMATS, Export, Format, check_target, format_for
@@ -29,7 +30,13 @@ def export_events(
     if path is None:
         return None
     content = Export(session.analysis, session.method, session.judgement, _all_events(session), accepted_only)
-    for warning in content.write(path, file_format or format_for(path)):
+    warnings = content.write(path, file_format or format_for(path))
+    if (analysed_s := session.analysis.recording.duration_s) < session.recording.duration_s:
+        newest = wording.duration(session.recording.duration_s - analysed_s)
+        warnings.insert(
+            0, f"The last {newest} of the recording are not analysed, and have no detections in the file."
+        )
+    for warning in warnings:
         session.warned.emit(f"Exporting {path.name}: {warning}")
     return f"Exported to {path}."
 

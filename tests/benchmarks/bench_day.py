@@ -1,4 +1,4 @@
-"""24 simulated hours of 100 channels at 400 Hz, beside 2.4. It needs 7 GB of disk and half an hour."""
+"""24 simulated hours of 100 channels at 400 Hz, beside 2.4. It needs 7 GB of disk and 40 minutes."""
 
 from tests.benchmarks import long_study
 

@@ -1,19 +1,23 @@
 """A simulated study through the real window, from an empty cache to the last feature, and opened again."""
 
 import json
+import shutil
 import statistics
 import subprocess
 import sys
 import time
 
+from reviewer import folders
 from reviewer.simulation import Scenario, write_edf
 from tests.benchmarks import measure
 
+REHEARSE = "from reviewer.ui.models.rehearsal import *; list(rehearse(engine.Control()))"
 
-def probe(task, path):
+
+def probe(task, path, *options):
     """What the probe saw, with times counted from the command."""
     began_s = time.time()
-    call = [sys.executable, "-m", "tests.benchmarks.probe", task, path]
+    call = [sys.executable, "-m", "tests.benchmarks.probe", task, path, *options]
     seen = json.loads(subprocess.run(call, stdout=subprocess.PIPE, check=True).stdout)
     return seen | {m: seen[m] - began_s for m in ("first page", "seizures", "spikes", "complete", "settled")}
 
@@ -23,21 +27,31 @@ def compile_kernels():
     path = measure.scratch_folder() / "first.edf"
     write_edf(Scenario(hours=0.1, channels=16, rate_hz=400), path)
     probe("start", path)
+    subprocess.run([sys.executable, "-c", REHEARSE], check=True)
+
+
+def first_results(scenario, path):
+    """With nobody turning pages, for which the analysis would stand still."""
+    seen = probe("start", path, "--set", "analysis.thorough=false")
+    shutil.rmtree(folders.studies_folder())
+    for moment in ("seizures", "spikes"):
+        took_s = seen[moment] - seen["first page"]
+        print(f"    {moment}: after {took_s:.1f} s, {scenario.duration_s / took_s:.0f} times real time")
 
 
 def run(scenario):
     path = measure.scratch_folder() / "study.edf"
     write_edf(scenario, path)
+    size_gb = path.stat().st_size / 1e9
+    print(f"  {scenario.hours:g} h, {scenario.channels} channels at {scenario.rate_hz} Hz, {size_gb:.1f} GB")
+    first_results(scenario, path)
     seen, again = probe("analyse", path), [probe("start", path) for _ in range(3)]
-    gigabytes = path.stat().st_size / 1e9
     path.unlink()
 
+    took_s = seen["complete"] - seen["first page"]
     print(
-        f"  {scenario.hours:g} h, {scenario.channels} channels at {scenario.rate_hz} Hz, {gigabytes:.1f} GB"
+        f"    every feature, turning pages: {took_s:.0f} s, {scenario.duration_s / took_s:.0f} times real time"
     )
-    for moment in ("seizures", "spikes", "complete"):
-        took_s = seen[moment] - seen["first page"]
-        print(f"    {moment}: after {took_s:.1f} s, {scenario.duration_s / took_s:.0f} times real time")
     print(f"    peak memory {seen['peak_mb']:.0f} MB, processor time {seen['cpu_s']:.0f} s")
     turns = ", ".join(f"{doing} {1000 * statistics.median(s):.0f}" for doing, s in seen["turns"].items())
     print(f"    median page turn in ms: {turns}")

@@ -1,4 +1,4 @@
-"""The real command, watched from inside: ``python -m tests.benchmarks.probe TASK RECORDING``.
+"""The real command, watched from inside: ``python -m tests.benchmarks.probe TASK RECORDING [OPTIONS]``.
 
 It prints what it saw as JSON. The task "start" ends when the window is settled; "analyse" also turns pages.
 """
@@ -8,7 +8,7 @@ import json
 import sys
 import time
 
-task, path = sys.argv[1:]
+task, *arguments = sys.argv[1:]
 seen, compiled = {}, []
 
 
@@ -29,7 +29,7 @@ def instrument(window_class):
     def open_watched(window, *given):
         window.showNormal()
         window.resize(1920, 1080)
-        timer = QTimer(window, interval=2, timerType=Qt.TimerType.PreciseTimer)
+        timer = QTimer(window, interval=10, timerType=Qt.TimerType.PreciseTimer)
         timer.timeout.connect(Watcher(window).tick)
         timer.start()
         window.watcher = timer
@@ -74,8 +74,10 @@ class Watcher:
             workspace.canvas.repaint()
             self.turns.setdefault(self.turning, []).append(time.time() - self.turned_s)
             self.turning = None
+            self.window.watcher.setInterval(10)
         elif not self.turning and time.time() > self.turned_s + 0.5:
             self.turning, self.turned_s = doing, time.time()
+            self.window.watcher.setInterval(1)
             at_end = workspace.viewport.stop_s >= workspace.viewport.duration_s
             self.window.menus.items["Start of the recording" if at_end else "Next page"].trigger()
 
@@ -88,7 +90,7 @@ from tests.benchmarks import measure  # noqa: E402
 
 instrument(ui.application.MainWindow)
 cli.window._has_display = lambda: True
-cli.main([path], standalone_mode=False)
+cli.main(arguments, standalone_mode=False)
 (watcher,) = WATCHERS
 memory = {"peak_mb": measure.peak_mb(), "cpu_s": time.process_time()}
 print(json.dumps(seen | memory | {"compiled": compiled, "stalls": watcher.stalls, "turns": watcher.turns}))

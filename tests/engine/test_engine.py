@@ -181,5 +181,7 @@ def test_a_cache_that_cannot_be_written_costs_only_a_warning(path, monkeypatch):
 def test_a_recording_that_vanishes_ends_the_run_with_its_name(path):
     plan = plan_for(open_recording(path))
     path.unlink()
+    control = engine.Control()
     with pytest.raises(ReviewerError, match=r"Jane Doe\.edf: cannot be read"):
-        values_of(plan)
+        values_of(plan, control=control)
+    assert not control.cancelled

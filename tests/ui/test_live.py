@@ -62,7 +62,7 @@ def test_a_seizure_that_is_recorded_raises_one_notice_and_keeps_its_verdict(watc
     assert list(user.session.judgement.detections) == reviewer.detect(reviewer.open_recording(recorder.path))
 
 
-def test_new_signal_goes_before_a_backlog_of_slow_measures(watch, monkeypatch):
+def test_new_signal_goes_before_a_backlog_of_slow_measures(watch, monkeypatch, tmp_path):
     monkeypatch.setattr(runner, "_BACKLOG_TURN_S", 0.0)
     user, _, record_to = watch(3000, analysis__thorough=True)
     user.qtbot.waitUntil(
@@ -75,6 +75,10 @@ def test_new_signal_goes_before_a_backlog_of_slow_measures(watch, monkeypatch):
     user.choose("Cancel")
     record_to(3040)
     assert user.status.liveness.text() == "New signal is NOT analysed"
+    user.answer_file_dialog(tmp_path / "events.tsv", "Ctrl+E")
+    assert any(
+        "The last 20 s of the recording are not analysed" in text for text in user.window.notices.texts
+    )
     user.session.record.change_settings({"analysis.thorough": False})
     user.wait()
     assert user.session.judgement.judged[-1].end_s == 3040
@@ -85,6 +89,8 @@ def test_a_share_that_drops_is_told_and_following_goes_on_when_it_is_back(watch)
     user.wait()
     away = recorder.path.rename(recorder.path.with_name("away"))
     user.qtbot.waitUntil(lambda: any("moved or deleted" in text for text in user.window.notices.texts))
+    user.session.record.change_settings({"analysis.mask_artefacts": False})
+    user.qtbot.waitUntil(lambda: user.session.runner.state is runner.State.FAILED)
     away.rename(recorder.path)
     record_to(130)
     assert not any("moved or deleted" in text for text in user.window.notices.texts)

@@ -42,7 +42,7 @@ class _Study(JoinedSource):
     ) -> None:
         self._location, self._picked, known = path, picked, known or {}
         entries = [] if picked else [entry for entry in _entries(path) if entry not in known]
-        sizes = _sizes(entries)
+        states = _states(entries)
         found, warnings = _recordings_among(entries)
         recordings = picked or sorted({*found, *known})
         if not recordings:
@@ -57,19 +57,19 @@ class _Study(JoinedSource):
                 warnings.append(f"Left out: {error}")
         if not self._parts:
             raise ReviewerError(warnings[-1].removeprefix("Left out: "))
-        self._other_sizes = {entry: size for entry, size in sizes.items() if entry not in self._parts}
+        self._other_states = {entry: state for entry, state in states.items() if entry not in self._parts}
         parts = list(self._parts.values())
         super().__init__(path, parts, [*warnings, *_one_patient(path, parts)])
 
     def renewed(self) -> Source:
         parts = {path: part.renewed() for path, part in self._parts.items()}
         others = [] if self._picked else [entry for entry in _entries(self._location) if entry not in parts]
-        if parts == self._parts and _sizes(others) == self._other_sizes:
+        if parts == self._parts and _states(others) == self._other_states:
             return self
         later = _Study(self._location, self._picked, parts)
         if later._parts != self._parts or later.warnings != self.warnings:
             return later
-        self._other_sizes = later._other_sizes  # Something that is no recording was saved there.
+        self._other_states = later._other_states  # Something that is no recording was saved there.
         return self
 
 
@@ -81,12 +81,13 @@ def _entries(folder: Path) -> list[Path]:
     return sorted(entry for entry in entries if not entry.name.startswith("."))
 
 
-def _sizes(entries: Sequence[Path]) -> dict[Path, int]:
-    sizes = {}
+def _states(entries: Sequence[Path]) -> dict[Path, tuple[int, int]]:
+    states = {}
     for entry in entries:
         with suppress(OSError):
-            sizes[entry] = entry.stat().st_size
-    return sizes
+            status = entry.stat()
+            states[entry] = status.st_size, status.st_mtime_ns
+    return states
 
 
 def _recordings_among(entries: Sequence[Path]) -> tuple[list[Path], list[str]]:

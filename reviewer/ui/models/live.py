@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from reviewer.detection import Detection
 from reviewer.detection.news import Seen
 from reviewer.recording import Recording
+from reviewer.ui.models.runner import State
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.worker import Worker
 
@@ -52,6 +53,8 @@ class Live(QObject):
 
     def _receive(self, change: tuple[Recording, Recording]) -> None:
         before, after = change
+        if self.fault and self._session.runner.state is State.FAILED:
+            self._session.runner.start()
         self._set_fault(None)
         if before is self._session.recording and after is not before:
             if after.duration_s > before.duration_s:

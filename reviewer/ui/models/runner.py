@@ -111,12 +111,15 @@ class Runner(QObject):
             self.progress.complete and recording.duration_s < earlier.recording.duration_s + _BRIEF_GROWTH_S
         )
 
-        def is_fit(step: engine.Progress) -> bool:
-            # The old end is analysed again. Until that is done, its detections would vanish from the screen.
-            return not grew or (step.complete if is_brief else step.has_seizures)
-
         def produce() -> Iterator[tuple[Analysis, engine.Progress]]:
             analysis = earlier.renewed(recording, settings()) if grew else earlier
+            # At some lengths a study's features change, and are computed from its start.
+            is_quick = is_brief and analysis.plan.segments.keys() == earlier.plan.segments.keys()
+
+            def is_fit(step: engine.Progress) -> bool:
+                # The old end is analysed again. Until that is done, its detections would vanish from the screen.
+                return not grew or (step.complete if is_quick else step.has_seizures)
+
             steps = engine.run(analysis.plan, known=analysis.known, workers=workers, control=control)
             return snapshots(analysis, steps, settings, is_fit=is_fit)
 

@@ -67,7 +67,7 @@ class Session(QObject):
             # On the scalp or on a few contacts, chance outflow would look like a focus.
             self.viewport.show_measure("rhythm")
         self._scanner, self._stop_scanning = Worker(self), threading.Event()
-        self._scanned = self.recording.runs
+        self._scanned, self._notes = self.recording, Notes()
 
         self._scanner.idle.connect(self._scan_growth)
         self.record.changed.connect(self._follow_review)
@@ -192,12 +192,17 @@ class Session(QObject):
 
     def _scan_growth(self) -> None:
         recording, stop = self.recording, self._stop_scanning
-        if self._started and not self._scanner.busy and recording.runs != self._scanned:
-            self._scanned = recording.runs
+        if (
+            self._started
+            and not self._scanner.busy
+            and recording.has_grown
+            and recording is not self._scanned
+        ):
+            self._scanned = recording
             self._scanner.submit(lambda: [recording.scan(stop)], self._receive_later_notes, self.failed.emit)
 
     def _receive_later_notes(self, notes: Notes) -> None:
-        if notes.annotations != self.file_annotations:
+        if notes != self._notes:
             self._receive_findings(notes)
 
     def _focus_analysis(self) -> None:
@@ -205,7 +210,7 @@ class Session(QObject):
 
     def _receive_findings(self, found: Notes | dict[str, str]) -> None:
         if isinstance(found, Notes):
-            self.file_annotations = found.annotations
+            self._notes, self.file_annotations = found, found.annotations
             self._list_annotations()
             for warning in found.warnings:
                 self.warned.emit(warning)

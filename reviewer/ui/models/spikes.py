@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from reviewer import spikes, wording
-from reviewer.detection.detector import Subject
+from reviewer.detection.detector import MASK_ARTEFACTS, Subject
 from reviewer.review.interictal import not_interictal
 from reviewer.spikes import CLUSTERS, Catalogue, Group, P, Selection, Verdicts
 from reviewer.ui.models.demand import WAITING, Demand
@@ -31,6 +31,7 @@ class Spikes(QObject):
         """After "find similar": what is stepped through in place of the cluster."""
         self._merging: int | None = None
         self._selected_for: object = None
+        self._basis: object = None
         self._source, self._held = session.analysis, False
         self._rest = QTimer(self, singleShot=True, interval=_LIVE_REST_MS)
         self._rest.timeout.connect(self._select)
@@ -166,11 +167,14 @@ class Spikes(QObject):
     def _latest_catalogue(self) -> Catalogue | str:
         """Grouping takes long, so a growing recording's is renewed now and then, and shown until it is."""
         latest, settings = self._session.analysis, self._session.settings
-        shown = self.selection.catalogue if isinstance(self.selection, Selection) else None
-        only_grown = latest.recording.has_grown and latest.plan.channels == self._source.plan.channels
-        may_wait = bool(shown and only_grown)
-        if not (may_wait and (self._held or self._rest.isActive() or not latest.spikes_are_done)):
-            if may_wait and latest.spike_revision != self._source.spike_revision:
+        basis = (latest.plan.channels, settings.of(MASK_ARTEFACTS), settings.of(CLUSTERS))
+        only_grown = latest.recording.has_grown and basis == self._basis
+        shown = self.selection.catalogue if isinstance(self.selection, Selection) and only_grown else None
+        self._basis = basis
+        if shown and self._held:
+            return shown
+        if not (shown and (self._rest.isActive() or not latest.spikes_are_done)):
+            if shown and latest.spike_revision != self._source.spike_revision:
                 self._rest.start()
             self._source = latest
         source = self._source
@@ -179,7 +183,7 @@ class Spikes(QObject):
         catalogue = self._catalogue.get(
             (source.spike_revision, settings.of(CLUSTERS)), lambda _: [source.catalogue(settings)]
         )
-        return shown if shown and may_wait and catalogue == WAITING else catalogue
+        return shown if shown and catalogue == WAITING else catalogue
 
     def _select(self) -> None:
         session, settings, catalogue = self._session, self._session.settings, self._latest_catalogue()
