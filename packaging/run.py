@@ -1,8 +1,10 @@
 """Set up .venv and run Seizure Reviewer from a clone. Needs only the standard library.
 
-python packaging/run.py demo     any arguments of `reviewer`
-python packaging/run.py test     the tests, with any arguments of pytest
-python packaging/run.py bench    the benchmarks, or those that are named
+python packaging/run.py demo           any arguments of `reviewer`
+python packaging/run.py test           the tests, with any arguments of pytest
+python packaging/run.py bench          the benchmarks, or those that are named
+python packaging/run.py screenshots    the pictures in screenshots/
+python packaging/run.py bundle         the standalone program, in dist/
 """
 
 import hashlib
@@ -15,11 +17,16 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = ROOT / ".venv"
-PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+BUNDLE_ENVIRONMENT = ROOT / "build" / "environment"
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 
-# For each task: the extras that it needs, and the module that it runs.
-TASKS = {"test": ("dev", "pytest"), "bench": ("bench", "tests.benchmarks")}
+# For each task: the extras that it needs, and what Python then runs.
+TASKS = {
+    "test": ("dev", ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]),
+    "bench": ("bench", ["-m", "tests.benchmarks"]),
+    "screenshots": ("dev", ["packaging/screenshots.py"]),
+    "bundle": ("bundle", ["packaging/bundle/build.py"]),
+}
 
 # Debian names a library's package after its file, except for these.
 PACKAGES = {
@@ -33,49 +40,43 @@ FONT_PACKAGE = "fonts-dejavu-core"
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this runs before pip has checked anything
         sys.exit(f"Seizure Reviewer needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
-    extra, module = TASKS.get(arguments[0] if arguments else "", ("", "reviewer"))
-    install(extra)
+    extra, program = TASKS.get(arguments[0] if arguments else "", ("", ["-m", "reviewer"]))
+    # PyInstaller takes in whatever it can import, so a bundle has an environment of its own.
+    environment = BUNDLE_ENVIRONMENT if extra == "bundle" else ENVIRONMENT
+    python = environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    install(python, extra, editable=environment is ENVIRONMENT)
     if sys.platform == "linux":
-        provide_system_packages()
-    call = [str(PYTHON), "-m", module, *(arguments[1:] if extra else arguments)]
+        provide_system_packages(environment)
+    call = [str(python), *program, *(arguments[1:] if extra else arguments)]
     try:
         return subprocess.call(call, cwd=ROOT if extra else None)
     except KeyboardInterrupt:
         return 130
 
 
-def install(extra: str) -> None:
+def install(python: Path, extra: str, *, editable: bool) -> None:
+    environment = python.parents[1]
     inputs = b"".join([bytes(ROOT), (ROOT / "pyproject.toml").read_bytes(), CONSTRAINTS.read_bytes()])
-    wanted, stamp = hashlib.sha256(inputs).hexdigest(), ENVIRONMENT / f"installed-{extra or 'base'}"
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+    wanted, stamp = hashlib.sha256(inputs).hexdigest(), environment / f"installed-{extra or 'base'}"
+    if editable and python.exists() and stamp.exists() and stamp.read_text() == wanted:
         return
-    print(f"Installing into {ENVIRONMENT}. This takes a minute or two, once.", file=sys.stderr)
-    has_pip = (
-        PYTHON.exists() and subprocess.run([PYTHON, "-m", "pip", "-V"], capture_output=True).returncode == 0
-    )
-    if not has_pip and subprocess.call([sys.executable, "-m", "venv", ENVIRONMENT], stdout=sys.stderr):
+    print(f"Installing into {environment}. The first time, this takes a minute or two.", file=sys.stderr)
+    pip = [str(python), "-m", "pip"]
+    has_pip = python.exists() and subprocess.run([*pip, "-V"], capture_output=True).returncode == 0
+    if not has_pip and subprocess.call([sys.executable, "-m", "venv", environment], stdout=sys.stderr):
         sys.exit(
             "Python could not make an environment. On Debian or Ubuntu: sudo apt-get install python3-venv"
         )
-    target = f".[{extra}]" if extra else "."
-    pip = [
-        str(PYTHON),
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--constraint",
-        str(CONSTRAINTS),
-        "--editable",
-        target,
-    ]
-    if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
+    target = [*["--editable"] * editable, f".[{extra}]" if extra else "."]
+    if subprocess.call(
+        [*pip, "install", "--quiet", "--constraint", CONSTRAINTS, *target], cwd=ROOT, stdout=sys.stderr
+    ):
         sys.exit("The installation failed; pip's message is above. Run this again once that is mended.")
     stamp.write_text(wanted)
 
 
-def provide_system_packages() -> None:
-    packages = missing_packages()
+def provide_system_packages(environment: Path) -> None:
+    packages = missing_packages(environment)
     if not packages:
         return
     command = f"apt-get update && apt-get install -y --no-install-recommends {' '.join(packages)}"
@@ -92,12 +93,12 @@ def provide_system_packages() -> None:
         print(f"The window needs system libraries, but this failed:\n  {command}", file=sys.stderr)
 
 
-def missing_packages() -> list[str]:
+def missing_packages(environment: Path) -> list[str]:
     """What ``ldd`` finds lacking for Qt's window and offscreen plugins, and a font if there is none."""
     plugins = [
         plugin
         for name in ("libqxcb.so", "libqoffscreen.so")
-        for plugin in ENVIRONMENT.glob(f"lib/python*/site-packages/PySide6/Qt/plugins/platforms/{name}")
+        for plugin in environment.glob(f"lib/python*/site-packages/PySide6/Qt/plugins/platforms/{name}")
     ]
     report = (
         subprocess.run(["ldd", *plugins], capture_output=True, text=True).stdout

@@ -1,0 +1,88 @@
+"""The licences of all that the bundle holds, from the packages themselves."""
+
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from importlib import metadata
+from pathlib import Path
+
+_LICENCE_FILE = re.compile(r"(^|[-_.])(licen[cs]e|copying|notice)", re.IGNORECASE)
+_SHARED_TEXTS = Path("/usr/share/common-licenses")
+_PREFACE = """Seizure Reviewer is built with the software below, and holds some or all of each.
+
+Qt and PySide6 are used under the GNU Lesser General Public License, version 3. They are unchanged shared
+libraries in this folder, which you may replace. Their source is at https://download.qt.io/official_releases/.
+
+The template cortex is FreeSurfer's fsaverage5 (Fischl et al. 1999), as nilearn distributes it. FreeSurfer's
+terms are at https://surfer.nmr.mgh.harvard.edu/fswiki/FreeSurferSoftwareLicense."""
+
+
+def qt_licence(spare_folder: Path) -> str:
+    """Qt's wheels lack the text that must go with them."""
+    for folder in (_SHARED_TEXTS, spare_folder):
+        texts = [folder / name for name in ("LGPL-3", "GPL-3")]
+        if all(map(Path.is_file, texts)):
+            return "\n".join(map(_read, texts))
+    sys.exit(
+        "The bundle must carry Qt's licence. Save https://www.gnu.org/licenses/lgpl-3.0.txt and gpl-3.0.txt "
+        f"as LGPL-3 and GPL-3 in {spare_folder}, and run this again."
+    )
+
+
+def gather(qt: str, libraries: Iterable[Path]) -> str:
+    parts = [("Qt and PySide6", qt), _python(), *_distributions(), *_system_packages(libraries)]
+    return "\n\n".join([_PREFACE, *(f"{'=' * 78}\n{title}\n{'=' * 78}\n{text}" for title, text in parts)])
+
+
+def _python() -> tuple[str, str]:
+    places = (Path(sysconfig.get_path("stdlib"), "LICENSE.txt"), Path(sys.base_prefix, "LICENSE.txt"))
+    return f"Python {sys.version.split()[0]}", _read(next(filter(Path.is_file, places)))
+
+
+def _distributions() -> Iterator[tuple[str, str]]:
+    for package in sorted(metadata.distributions(), key=lambda package: package.name.lower()):
+        if package.name in ("seizure-reviewer", "pip"):
+            continue
+        stated = [
+            *(package.metadata.get_all("License-Expression") or package.metadata.get_all("License") or []),
+            *(line for line in package.metadata.get_all("Classifier") or [] if line.startswith("License")),
+        ]
+        files = [
+            Path(str(package.locate_file(file)))
+            for file in package.files or []
+            if _LICENCE_FILE.search(file.name) and file.suffix not in (".py", ".pyc", ".pyi")
+        ]
+        if not stated and not files:
+            sys.exit(f"{package.name} states no licence, so it cannot be bundled.")
+        yield f"{package.name} {package.version}", "\n".join([*stated, *map(_read, files)])
+
+
+def _system_packages(libraries: Iterable[Path]) -> Iterator[tuple[str, str]]:
+    """PyInstaller takes some libraries from the system, whose terms only Debian's tools can tell."""
+    own = (Path(sys.prefix), Path(sys.base_prefix))
+    system = sorted({path for path in libraries if not any(map(path.is_relative_to, own))})
+    packages, unknown = set(), []
+    for path in system:
+        owner = ""
+        if shutil.which("dpkg-query"):
+            call = ["dpkg-query", "--search", f"*/{path.resolve().parent.name}/{path.resolve().name}"]
+            owner = subprocess.run(call, capture_output=True, text=True).stdout.partition(":")[0]
+        if owner and Path("/usr/share/doc", owner, "copyright").is_file():
+            packages.add(owner)
+        else:
+            unknown.append(path.name)
+    for package in sorted(packages):
+        yield package, _read(Path("/usr/share/doc", package, "copyright"))
+    for text in sorted(_SHARED_TEXTS.glob("*")) if packages else ():
+        if not text.is_symlink():
+            yield str(text), _read(text)
+    if unknown:
+        print(f"Add the licences of these system libraries: {', '.join(unknown)}", file=sys.stderr)
+        yield "Other libraries of the system that built this", "\n".join(unknown)
+
+
+def _read(path: Path) -> str:
+    return path.read_text(encoding="utf-8", errors="replace")
