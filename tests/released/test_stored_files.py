@@ -1,0 +1,80 @@
+"""Each folder here holds files as that version wrote them. They are never remade: a new format gets a new folder."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from reviewer import folders
+from reviewer.anatomy import Implant, Shape
+from reviewer.anatomy.own_montages import load_montages
+from reviewer.detection import DEFAULTS
+from reviewer.detection.presets import load_preset
+from reviewer.recording import Correction, Kind, open_recording
+from reviewer.recording.model import Positions
+from reviewer.recording.montage import AVERAGE, Derivation, Montage
+from reviewer.review import Mark, ReviewFile, Verdict
+from reviewer.spans import Span
+from reviewer.spikes import Verdicts
+from reviewer.spikes.marks import Marks
+from tests import edf_files
+
+CHANGED = {"events.method": "psi", "psi.c": 6.5, "psi.look_ahead": False, "dtf.m": 40, "spikes.p": 30}
+WHO = ("reader", "2026-12-21T10:00:00+00:00")
+MONTAGE = Montage("Left chain", (Derivation("G1", "G2"), Derivation("G3", AVERAGE), Derivation("G4")))
+
+
+def spikes(**times_ms):
+    return Marks.of({name: np.array(times) for name, times in times_ms.items()})
+
+
+REVIEW = {
+    "marks": (
+        Mark(20.5, 31.25, Verdict.ACCEPTED, *WHO, ("G2", "G1"), 0.75, "PSI 14.4 SD", "psi", {"psi.c": 6.5},
+             "Éveil", "sz_foc"),
+        Mark(70, 10, Verdict.REJECTED, *WHO),
+        Mark(90, 0, Verdict.UNSURE, *WHO),
+        Mark(100, 2, Verdict.ACCEPTED, *WHO, note="=chewing", type="artefact"),
+    ),
+    "corrections": {"G3": Correction(bad=True), "G4": Correction(Kind.ECG, "mV")},
+    "spikes": Verdicts(spikes(G1=[1500, 9000]), spikes(G2=[4000]), spikes(G1=[7000]), (spikes(G1=[1500], G2=[4000]),)),
+    "implant": Implant(
+        {"G": Shape(2, 2, True, False, True, 1, (-62.0, -14.0, 26.0), 15.0, 5.0)},
+        Positions("fsaverage", {"G1": (-60.0, -10.0, 20.0)}),
+        ("lh.pial",),
+        ("G2",),
+    ),
+    "baselines": ((20.5, Span(2, 12)),),
+    "conclusion": "Onset under G2.\nSee the second page.",
+    "read": (Span(0, 45),),
+    "view": {"start_s": 15, "montage": "Left chain", "uv_per_mm": 70},
+}  # fmt: skip
+
+
+@pytest.fixture(params=sorted(path.parent.name for path in Path(__file__).parent.glob("*/preset.toml")))
+def stored(request):
+    return Path(__file__).with_name(request.param)
+
+
+def write_recording(path):
+    samples = (np.arange(4 * 12000).reshape(4, -1) ** 2 % 1009 - 500) / 10
+    return open_recording(edf_files.write_microvolts(path, samples, 100))
+
+
+@pytest.mark.parametrize("name", ["night.edf", "renamed.edf"])
+def test_its_review_opens_whole_with_its_recording(stored, tmp_path, name):
+    shutil.copy(stored / "review.json", tmp_path / "night.edf.review.json")
+    review = ReviewFile(write_recording(tmp_path / name)).load()
+    assert {field: getattr(review, field) for field in REVIEW} == REVIEW
+    assert {key: review.settings[key] for key in CHANGED} == CHANGED
+
+
+def test_its_preset_loads(stored):
+    settings = load_preset(stored / "preset.toml", DEFAULTS)
+    assert {key: settings[key] for key in CHANGED} == CHANGED
+
+
+def test_its_montages_load(stored):
+    shutil.copy(stored / "montages.json", folders.make_private(folders.data_folder()))
+    assert load_montages() == {MONTAGE.name: MONTAGE}
