@@ -45,13 +45,16 @@ def main(scratch: Path) -> None:
     do()
     save("reading", grab(window))
 
-    do("Next event", "Accept: a seizure", "Accept: a seizure", "Tune against your marks…")
+    do("Next event", "Accept: a seizure", "Accept: a seizure")
+    session.record.change_settings({"events.method": "psi"})
+    do("Tune against your marks…")
     tuning = workspace.findChild(Tuning)
     assert tuning
     while tuning.is_sweeping:
         do()
     save("tuning", grab(tuning))
     tuning.close()
+    session.record.change_settings({"events.method": "combined"})
 
     workspace.reviewing.show_first()
     viewport.show_measure("onset.ei")
@@ -63,6 +66,7 @@ def main(scratch: Path) -> None:
         maps.append(grab(workspace.map_panel))
     save("maps", *maps)
 
+    viewport.show_map_view("Grid")
     do("Spikes…")
     assert workspace.spike_window
     save("spikes", grab(workspace.spike_window))

@@ -134,6 +134,8 @@ def run(
     ):
         try:
             for stage in stages:
+                if stage is not stages[0]:
+                    yield Progress((), stage.fraction, stage.which, warning=cache.failure)
                 for progress in _work_through(plan, stage, done, cache, chosen, control):
                     yield replace(progress, complete=stage is stages[-1] and not stage.left)
                 cache.trim()

@@ -1,11 +1,12 @@
 """The main window: it opens and closes studies, and wires the menus to the one that is open."""
 
 from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QVBoxLayout, QWidget
 
 from reviewer import wording
 from reviewer.detection import Detection
@@ -27,6 +28,13 @@ TITLE = "Seizure Reviewer"
 _WELCOME = "No recording is open.\n\nDrop files or a folder here, or use the File menu. It has a demo too."
 _PLAIN_LAUNCH = Launch()
 _DISCRETION = "Hide the patient’s name"
+
+
+def _about() -> str:
+    return (
+        f"{TITLE} {version('seizure-reviewer')}\n\n"
+        "It is not a certified medical device. Check each detection and map against the traces."
+    )
 
 
 class MainWindow(QMainWindow):
@@ -74,6 +82,7 @@ class MainWindow(QMainWindow):
                 "&Help": [
                     ("Manual", ("F1",), lambda: Manual(self).show()),
                     ("Keys", ("?",), lambda: Shortcuts(self, self.menuBar()).show()),
+                    ("About", (), lambda: QMessageBox.about(self, f"About {TITLE}", _about())),
                 ],
             },
         )

@@ -45,7 +45,8 @@ def run(scenario):
     size_gb = path.stat().st_size / 1e9
     print(f"  {scenario.hours:g} h, {scenario.channels} channels at {scenario.rate_hz} Hz, {size_gb:.1f} GB")
     first_results(scenario, path)
-    seen, again = probe("analyse", path), [probe("start", path) for _ in range(3)]
+    seen = probe("analyse", path, "--set", "analysis.thorough=true")  # The review has kept the last setting.
+    again = [probe("start", path) for _ in range(3)]
     path.unlink()
 
     took_s = seen["complete"] - seen["first page"]

@@ -148,7 +148,7 @@ class Tuning(Dialog):
             tuning.loosest_without_false(self.points, marks_are_complete=complete),
         )
         self.keep_all.setEnabled(keeping is not None and not self.is_sweeping)
-        self.now.setText(f"Now {self._words(here)}" if here.hours else "Nothing has been judged.")
+        self.now.setText(f"Now: {self._words(here)}" if here.hours else "Nothing has been judged.")
         if not session.judgement.complete:
             lines: Sequence[str] = ["The curves appear when this detector's analysis is finished."]
         elif self.is_sweeping:
@@ -166,7 +166,7 @@ class Tuning(Dialog):
         complete = self.complete.isChecked()
         false = point.counted_false(marks_are_complete=complete)
         return (
-            f"{point.value:g} finds {point.found} of {wording.count(point.seizures, 'seizure')}, "
+            f"at {point.value:g} it finds {point.found} of {wording.count(point.seizures, 'seizure')}, "
             f"with {false} false ({false / max(point.hours, 1e-9):.2g} an hour)"
             + ("." if complete else f" and {point.unreviewed} unreviewed.")
         )

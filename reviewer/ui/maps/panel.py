@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
-from reviewer import wording
 from reviewer.anatomy import cortex
 from reviewer.anatomy.locating import Located, locate
 from reviewer.errors import ReviewerError
@@ -159,7 +158,7 @@ class MapPanel(QWidget):
         self.ranking.setText(f"Highest: {ranking or 'none'}" if values else "")
         origin, unplaced = ("", ()) if isinstance(drawing, str) else (drawing.origin, drawing.unplaced)
         self.origin.setText(
-            origin + (f" Not drawn: {wording.listing(unplaced, most=2)}." if unplaced else "")
+            f"{len(unplaced)} not drawn. " * bool(unplaced) + origin
         )
         self.origin.setToolTip(tooltip(origin + (f" Not drawn: {', '.join(unplaced)}." if unplaced else "")))
 
