@@ -6,10 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QVBoxLayout, QWidget
 
-from reviewer import wording
-from reviewer.detection import Detection
 from reviewer.simulation.demo import demo_path
 from reviewer.ui import theme
 from reviewer.ui.actions import Action
@@ -20,6 +18,7 @@ from reviewer.ui.memory import Memory
 from reviewer.ui.menus import Menus
 from reviewer.ui.models.opening import Launch, Opened, open_study
 from reviewer.ui.models.worker import Worker
+from reviewer.ui.panels.announcer import Announcer
 from reviewer.ui.panels.notices import Notices
 from reviewer.ui.text import confirm, plain_label
 from reviewer.ui.workspace import Workspace
@@ -49,7 +48,7 @@ class MainWindow(QMainWindow):
         self._discreet = self._memory.is_on("discreet")
         theme.apply(theme.DARK if self._memory.is_on("dark") else theme.LIGHT)
         self.workspace: Workspace | None = None
-        self._opener, self._unseen = Worker(self), 0
+        self._opener = Worker(self)
         self.notices, self._welcome = Notices(), plain_label(_WELCOME, wrap=True)
         self._welcome.setAlignment(Qt.AlignmentFlag.AlignCenter)
         body = QWidget()
@@ -136,7 +135,6 @@ class MainWindow(QMainWindow):
 
     def _show(self, opened: Opened) -> None:
         workspace = self.workspace = Workspace(opened, keep=self._remember)
-        self._unseen = 0
         self._welcome.hide()
         self._layout.addWidget(workspace, 1)
         workspace.show()
@@ -157,7 +155,9 @@ class MainWindow(QMainWindow):
         workspace.session.warned.connect(self.notices.show_warning)
         workspace.session.failed.connect(self.failed)
         workspace.session.doubts_raised.connect(self._offer_channel_table)
-        workspace.live.detected.connect(self._announce)
+        workspace.live.detected.connect(
+            Announcer(workspace.session, workspace.reviewing, self.notices).announce
+        )
         workspace.live.withdrawn.connect(self.notices.dismiss)
         workspace.live.interrupted.connect(self._offer_reopening)
 
@@ -208,27 +208,6 @@ class MainWindow(QMainWindow):
             paths, launch = list(self.workspace.session.opened.paths), self.workspace.session.opened.launch
             plain = Launch(exclude=launch.exclude, workers=launch.workers)
             self.notices.show_error(fault, ("Open it again", lambda: self._load(lambda: paths, plain)))
-
-    def _announce(self, found: Detection) -> None:
-        if not (workspace := self.workspace):
-            return
-
-        def show() -> None:
-            self._unseen = 0
-            self.notices.clear_detection()
-            # By now it has grown, or later signal has shown it to be nothing.
-            event = next((event for event in workspace.session.events if event.overlaps(found)), None)
-            if event:
-                workspace.reviewing.show(event)
-            else:
-                workspace.viewport.go_to(found.onset_s)
-                workspace.status.say("With the signal that followed, this is no longer above the threshold.")
-
-        when = wording.clock(found.onset_s, workspace.session.recording.start)
-        earlier = f" The list has {wording.count(self._unseen, 'earlier new one')}." * bool(self._unseen)
-        self._unseen += 1
-        self.notices.show_detection(f"{when}. {found.summary}.{earlier}", show)
-        QApplication.alert(self)
 
     def _start_afresh(self) -> None:
         if self.workspace:

@@ -61,7 +61,9 @@ def test_tuning_follows_the_verdicts_and_sets_the_slider(user, qtbot):
     user.press("N", "A", "A", "R", "Ctrl+T")
     dialog = user.window.findChild(Tuning)
     qtbot.waitUntil(lambda: not dialog.is_sweeping)
-    assert dialog.now.text() == "Now: at 10 it finds 2 of 2 seizures, with 1 false (1 an hour) and 0 unreviewed."
+    assert (
+        dialog.now.text() == "Now: at 10 it finds 2 of 2 seizures, with 1 false (1 an hour) and 0 unreviewed."
+    )
     assert dialog.unreviewed.getData()[1].max() > 5 >= dialog.false.getData()[1].max()
 
     spot = dialog.chart.mapFromScene(dialog.plots[0].vb.mapViewToScene(QPointF(3, 50)))

@@ -47,6 +47,8 @@ def test_on_a_tiny_recording_nothing_fails(new_user, tmp_path, channels, seconds
     path = edf_files.write_microvolts(tmp_path / "a.edf", edf_files.noise(channels, seconds, 200), 200)
     user = new_user().start(path)
     user.wait()
+    assert user.viewport.display.page_s == min(seconds, 15)
+    assert bool(user.map_panel.view.scene.values) == (seconds > 15)
     assert {"Channels…", "Settings…", "Spikes…"} <= use_every_item(user, wait=True)
     user.viewport.point_at(1)
     user.reviewing.mark_at_cursor()

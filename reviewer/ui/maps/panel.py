@@ -157,9 +157,7 @@ class MapPanel(QWidget):
         ranking = ",  ".join(f"{name}\N{NO-BREAK SPACE}({number(values[name])})" for name in highest)
         self.ranking.setText(f"Highest: {ranking or 'none'}" if values else "")
         origin, unplaced = ("", ()) if isinstance(drawing, str) else (drawing.origin, drawing.unplaced)
-        self.origin.setText(
-            f"{len(unplaced)} not drawn. " * bool(unplaced) + origin
-        )
+        self.origin.setText(f"{len(unplaced)} not drawn. " * bool(unplaced) + origin)
         self.origin.setToolTip(tooltip(origin + (f" Not drawn: {', '.join(unplaced)}." if unplaced else "")))
 
     def _draw(self) -> Drawing | str:

@@ -92,6 +92,8 @@ class Readings:
             return Scene(when="It has no value here.")
         if not table.done[rows].all():
             return Scene(when="Not analysed yet.")
+        if not table.usable[rows].any():  # Or every contact would be crossed out as bad.
+            return Scene(when="It has no value here.")
         ends_s = (
             float(segments.onsets_s[rows.start]),
             float(segments.onsets_s[rows.stop - 1]) + segments.length_s,

@@ -18,7 +18,7 @@ from reviewer.review import Event, Mark, list_events
 from reviewer.ui.models.opening import Opened, implant_of
 from reviewer.ui.models.record import Record
 from reviewer.ui.models.runner import Runner, State
-from reviewer.ui.models.viewport import Display, Viewport
+from reviewer.ui.models.viewport import CHOICES, Display, Viewport
 from reviewer.ui.models.worker import Worker
 
 _SUBJECT_MARGIN_S = 120.0
@@ -53,7 +53,11 @@ class Session(QObject):
         self.demands: list[Worker] = []
         self.events: list[Event] = []
 
-        self.viewport = Viewport(self, self.recording.duration_s, Display(notch_hz=opened.mains_hz or 0))
+        duration_s = self.recording.duration_s
+        page_s = min(
+            [Display.page_s, *(length_s for length_s in CHOICES["page_s"] if length_s >= duration_s)]
+        )
+        self.viewport = Viewport(self, duration_s, Display(page_s, notch_hz=opened.mains_hz or 0))
         self.viewport.restore(opened.review.view)
         if opened.launch.at_s is not None:
             self.viewport.go_to(opened.launch.at_s)
