@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QVBoxLayout, QWidget
 
 from reviewer.simulation.demo import demo_path
 from reviewer.ui import theme
@@ -20,7 +20,7 @@ from reviewer.ui.models.opening import Launch, Opened, open_study
 from reviewer.ui.models.worker import Worker
 from reviewer.ui.panels.announcer import Announcer
 from reviewer.ui.panels.notices import Notices
-from reviewer.ui.text import confirm, plain_label
+from reviewer.ui.text import confirm, inform, plain_label
 from reviewer.ui.workspace import Workspace
 
 TITLE = "Seizure Reviewer"
@@ -81,7 +81,7 @@ class MainWindow(QMainWindow):
                 "&Help": [
                     ("Manual", ("F1",), lambda: Manual(self).show()),
                     ("Keys", ("?",), lambda: Shortcuts(self, self.menuBar()).show()),
-                    ("About", (), lambda: QMessageBox.about(self, f"About {TITLE}", _about())),
+                    ("About", (), lambda: inform(self, f"About {TITLE}", _about())),
                 ],
             },
         )
