@@ -139,6 +139,8 @@ def run(
                 for progress in _work_through(plan, stage, done, cache, chosen, control):
                     yield replace(progress, complete=stage is stages[-1] and not stage.left)
                 cache.trim()
+                if stage.left:  # It wound down, and naming the next stage would say that this one is done.
+                    return
         except _CancelledError:
             return
         finally:
