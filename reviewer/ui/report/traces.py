@@ -56,7 +56,8 @@ def draw_excerpt(
             painter.setPen(QPen(pen(LIGHT.accepted).color(), 1, Qt.PenStyle.DashLine))
             painter.drawLine(QLineF(x, plot.top() - 3, x, plot.bottom()))
             style = Style(10, bold=True, colour=LIGHT.accepted)
-            style.write(painter, QRectF(x - (0 if word == "End" else 70), box.top(), 70, 13), word)
+            width = style.width(word)
+            style.write(painter, QRectF(x - (0 if word == "End" else width), box.top(), width, 13), word)
 
     for row, trace in enumerate(excerpt.traces, start=1):
         channel, page, middle = trace.channel, trace.page, plot.top() + row * lane
