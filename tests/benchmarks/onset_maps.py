@@ -28,7 +28,7 @@ ROWS = {
     "DTF, ridge 0.1": ("dtf", {"dtf.ridge": 0.1}),
     "DTF, filter bank": ("dtf", {"dtf.filter_bank": True}),
     "DTF, two-sided": ("dtf", {"dtf.two_sided": True}),
-    "DTF, both (as published)": ("dtf", {"dtf.filter_bank": True, "dtf.two_sided": True}),
+    "DTF, both (nearest to the paper)": ("dtf", {"dtf.filter_bank": True, "dtf.two_sided": True}),
     "EI": ("ei", {}),
     "EI, relative": ("ei", {"ei.relative": True}),
 }
