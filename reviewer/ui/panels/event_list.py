@@ -58,6 +58,10 @@ class _Events(QAbstractTableModel):
         self.events: Sequence[Event] = ()
 
     def replace(self, events: Sequence[Event]) -> None:
+        # A repaint calls into Python for every cell, and each call may wait for an analysing thread.
+        if events == self.events:
+            self.events = events
+            return
         self.beginResetModel()
         self.events = events
         self.endResetModel()
@@ -180,6 +184,7 @@ class EventList(QWidget):
         if not self._model.days and wording.spans_days(recording.duration_s, recording.start):
             self._model.days = True
             self._fit_columns()
+            self.view.viewport().update()
         self._model.replace(self._reviewing.listed)
         self.view.verticalScrollBar().setValue(position)
         self._show_summary()

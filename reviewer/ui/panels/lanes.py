@@ -7,14 +7,15 @@ from PySide6.QtCore import QRectF
 
 from reviewer.detection import Curve
 from reviewer.detection.detector import Timeline
-from reviewer.engine import Segments, Table
+from reviewer.engine import Table
 from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import Scale
+from reviewer.ui.panels.outline import Outline
 from reviewer.ui.panels.timeline_items import Bands, DecadeAxis, NameAxis, PlainAxis
 
 _AXIS_WIDTH_PX = 44
-_IMAGE_COLUMNS = 1500
+_IMAGE_COLUMNS, _CURVE_COLUMNS = 1500, 2000
 
 
 class Lane:
@@ -36,6 +37,9 @@ class Lane:
             item.setZValue(height)
             self.plot.addItem(item, ignoreBounds=True)
 
+    def zoom_to(self, shown: Span) -> None:
+        self.plot.setXRange(shown.onset_s, shown.end_s, padding=0)
+
 
 class CurveLane(Lane):
     def __init__(self, layout: pg.GraphicsLayout, row: int, timeline: Timeline) -> None:
@@ -48,6 +52,13 @@ class CurveLane(Lane):
         self.plot.addItem(self.values)
         self.plot.addItem(self.thresholds)
         self.drawn: object = None
+        self._shown = Span(0.0, 0.0)
+        self._outlines: list[tuple[pg.PlotCurveItem, Outline]] = []
+
+    def zoom_to(self, shown: Span) -> None:
+        super().zoom_to(shown)
+        self._shown = shown
+        self._draw()
 
     def show_curve(self, curve: Curve) -> None:
         values, thresholds = curve.values, np.where(np.isfinite(curve.values), curve.thresholds, np.nan)
@@ -56,14 +67,21 @@ class CurveLane(Lane):
             values, thresholds = (
                 np.log10(np.maximum(v, floor if np.isfinite(floor) else 1)) for v in (values, thresholds)
             )
-        for item, levels in ((self.values, values), (self.thresholds, thresholds)):
-            times_s, heights, joined = _steps(curve.segments, levels)
-            item.setData(times_s, heights, connect=joined, skipFiniteCheck=True)
+        self._outlines = [
+            (self.values, Outline.of(curve.segments, values)),
+            (self.thresholds, Outline.of(curve.segments, thresholds)),
+        ]
+        self._draw()
         known = values[np.isfinite(values)]
         if np.isfinite(thresholds).any():
             known = np.r_[known, np.nanmedian(thresholds)]
         low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
         self.plot.setYRange(low, max(high, low + (0.3 if self._logarithmic else 1)), padding=0.08)
+
+    def _draw(self) -> None:
+        for item, outline in self._outlines:
+            times_s, heights, joined = outline.thinned(self._shown, _CURVE_COLUMNS)
+            item.setData(times_s, heights, connect=joined, skipFiniteCheck=True)
 
 
 class ImageLane(Lane):
@@ -102,22 +120,3 @@ def columns_of(table: Table, span: Span, count: int) -> NDArray[np.float32]:
         np.nan
     )
     return np.asarray(columns, np.float32)
-
-
-def _steps(
-    segments: Segments, levels: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.bool_]]:
-    """A level line for each segment, broken wherever one is missing and at every gap."""
-    known, middles_s = np.isfinite(levels), segments.onsets_s + segments.length_s / 2
-    begins_s, ends_s = middles_s - segments.step_s / 2, middles_s + segments.step_s / 2
-    onward = known & np.r_[known[1:], False][: len(known)]
-    onward[[rows.stop - 1 for rows in segments.runs if rows.stop]] = False
-    ends_s[:-1] = np.minimum(ends_s[:-1], begins_s[1:])
-    # A corner on a level stretch changes nothing, and constant thresholds are all level.
-    level = onward & (levels == np.r_[levels[1:], np.nan][: len(known)])
-    corners = np.c_[known & ~np.r_[False, level[:-1]][: len(known)], known & ~level].ravel()
-    return (
-        np.c_[begins_s, ends_s].ravel()[corners],
-        levels.repeat(2)[corners],
-        np.c_[known, onward].ravel()[corners],
-    )

@@ -228,7 +228,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         length_s = min(length_s, whole_s)
         self._shown = Span(min(max(start_s, 0.0), whole_s - length_s), length_s)
         for lane in self._lanes:
-            lane.plot.setXRange(self._shown.onset_s, self._shown.end_s, padding=0)
+            lane.zoom_to(self._shown)
         self._show_for_the_map()
         self._show_trends()
 
