@@ -43,7 +43,7 @@ class Tuning(Dialog):
             self.chart.add(row, 0, left=title)
             for row, title in enumerate(("Seizures found, %", "Detections an hour", "Latency, s"))
         ]
-        self.plots[1].addLegend(offset=(10, 1), brush=colours.paper, labelTextColor=colours.ink, colCount=2)
+        self.plots[1].addLegend(offset=(-10, 1), labelTextColor=colours.ink, colCount=2)
         self.found = self.plots[0].plot(pen=pg.mkPen(colours.accepted, width=2))
         self.false = self.plots[1].plot(pen=pg.mkPen(colours.other_signal, width=2), name="false")
         self.unreviewed = self.plots[1].plot(

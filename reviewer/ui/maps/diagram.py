@@ -25,7 +25,7 @@ class Diagram(Drawing):
         self.origin = (
             "Layout guessed from the names."
             if guessed
-            else "Layout as you set it."
+            else "Layout as set for this study."
             if shapes
             else "Standard sites."
         )

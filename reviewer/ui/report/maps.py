@@ -37,7 +37,7 @@ class Maps:
         implanted = any(channel.kind is Kind.INTRACRANIAL for channel in channels)
         flat = Diagram(channels, self._implant.shapes) if implanted else Topography(channels)
         self._drawings: list[Drawing] = [flat]
-        self._key = [flat.origin.replace("as you set it", "as set in the review")]
+        self._key = [flat.origin]
         self._warnings: list[str] = []
         if unplaced := [name for name in flat.unplaced if name in report.ranking.channels]:
             self._key.append(f"Not drawn: {wording.listing(unplaced, most=12)}.")
