@@ -40,8 +40,15 @@ def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
     """Compile at the first call, as serial code that lets the window's thread run meanwhile.
 
     Sums may be reordered, so that they vectorise. Full ``fastmath`` would make ``isnan`` miss NaN.
+    A kernel that another calls is inlined. Otherwise there are two copies, which may order their sums differently,
+    and the process that compiled them would call one while those that load them call the other.
     """
-    options = {"nogil": True, "fastmath": {"contract", "reassoc"}, "error_model": "numpy"}
+    options = {
+        "nogil": True,
+        "fastmath": {"contract", "reassoc"},
+        "error_model": "numpy",
+        "forceinline": True,
+    }
     compiled = numba.njit(**options)(function)
     with suppress(RuntimeError):  # There may be no folder in which the compiled code can be kept.
         compiled._cache = _Cache(function)

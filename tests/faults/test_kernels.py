@@ -1,3 +1,5 @@
+import os
+import subprocess
 import sys
 
 import pytest
@@ -25,3 +27,18 @@ def test_compiled_code_that_is_cut_short_is_made_and_kept_again(path, suffix):
     (kept,) = path.parent.rglob(f"*.{suffix}")
     kept.write_bytes(kept.read_bytes()[:100])
     assert [outcome(jobs.doubling, path) for _ in range(2)] == [(42, "compiled"), (42, "loaded")]
+
+
+def test_code_just_compiled_rounds_as_it_does_when_loaded(tmp_path):
+    script = (
+        "import numpy as np; from reviewer.methods import bpsd;"
+        "window = np.random.default_rng(0).normal(size=(40, 256));"
+        "slopes = bpsd._slopes(window.astype(np.float32), np.arange(40).reshape(-1, 2), 24);"
+        "print(len(bpsd._slopes.stats.cache_hits), slopes.tobytes().hex())"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    compiled, loaded = (
+        subprocess.check_output([sys.executable, "-c", script], env=environment).split() for _ in range(2)
+    )
+    assert (compiled[0], loaded[0]) == (b"0", b"1")
+    assert compiled[1] == loaded[1]
