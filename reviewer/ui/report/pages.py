@@ -1,6 +1,6 @@
 """Things laid down the page in turn. They are drawn later, once the number of pages is known."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
@@ -30,6 +30,9 @@ class Pages:
     def fits(self, height: float) -> bool:
         return self.y + height <= BOTTOM
 
+    def lines_left(self, style: Style) -> int:
+        return int((BOTTOM - self.y) // style.leading)
+
     def need(self, height: float) -> None:
         if not self.fits(height):
             self.turn()
@@ -58,6 +61,13 @@ class Pages:
 
     def put_line(self, text: str, style: Style, left: float = 0.0, width: float = WIDTH) -> None:
         self.put(partial(style.write, text=text), style.leading, left, width)
+
+    def put_lines(self, lines: Iterable[str], style: Style, left: float = 0.0, width: float = WIDTH) -> None:
+        top = self.y
+        for line in lines:
+            self.put_line(line, style, left, width)
+            self.skip(style.leading)
+        self.y = top
 
     def text(self, text: str, style: Style = BODY, *, left: float = 0.0) -> None:
         for line in style.wrap(text, WIDTH - left):

@@ -21,11 +21,7 @@ def facts(pages: Pages, rows: Iterable[tuple[str, str]], *, small: bool = False)
         labels = label_style.wrap(label, _LABEL_WIDTH - 8)
         height = len(labels) * style.leading
         pages.need(height)
-        top = pages.y
-        for line in labels:
-            pages.put_line(line, label_style)
-            pages.skip(style.leading)
-        pages.y = top
+        pages.put_lines(labels, label_style)
         with pages.beside(height + 4):
             pages.text(text, style, left=_LABEL_WIDTH)
 
@@ -45,12 +41,15 @@ def table(pages: Pages, columns: Mapping[str, float], rows: Iterable[Sequence[Ce
         else:
             make_room(height if height < _MOST_UNBROKEN else 2 * SMALL.leading)
         pages.skip(_PADDING / 2)
-        for number in range(count):
+        first = 0
+        while first < count:
             make_room(SMALL.leading)
+            here = min(count - first, max(1, pages.lines_left(SMALL)))
+            # Cell by cell, so that a search or a copy in the PDF finds a wrapped cell whole.
             for lines, (_, style), left, width in zip(wrapped, cells, lefts, widths, strict=True):
-                if number < len(lines):
-                    pages.put_line(lines[number], style, left, width)
-            pages.skip(SMALL.leading)
+                pages.put_lines(lines[first : first + here], style, left, width)
+            pages.skip(here * SMALL.leading)
+            first += here
         pages.skip(_PADDING / 2)
         pages.rule()
 
