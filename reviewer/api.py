@@ -114,7 +114,8 @@ def find_spikes(
 ) -> list[Row]:
     """The command's rows, each with ``onset_s``, ``channel``, ``amplitude_uv``, ``cluster`` and ``epileptiform``.
 
-    ``discharge`` is the same for the spikes of one discharge. What is left out comes as warnings.
+    ``discharge`` is the same for the spikes of one discharge, and ``generalised`` says that it has no focus.
+    What is left out comes as warnings.
     """
     _check("find_spikes", recording, workers)
     review = ReviewFile(recording).load() if recording.path else Review()
@@ -138,9 +139,9 @@ def find_patterns(
 ) -> list[Pattern]:
     """Periodic discharges and rhythmic delta by onset, outside the seizures that the review accepts.
 
-    Each has ``onset_s``, ``duration_s``, ``pattern`` (``lpd``, ``gpd``, ``lrda`` or ``grda``), ``frequency_hz`` and
-    ``channels``, of which a generalised one has none. Raises ``ReviewerError`` if none of the recording could be
-    searched, and warns of what was left out.
+    Each has ``onset_s``, ``duration_s``, ``pattern``, ``frequency_hz`` and ``channels``, of which a generalised one
+    has none. ``pattern`` is ``lpd``, ``gpd``, ``lrda`` or ``grda``, or ``pd`` or ``rda`` where the electrodes cannot
+    tell. Raises ``ReviewerError`` if none of the recording could be searched, and warns of what was left out.
     """
     _check("find_patterns", recording, workers)
     review = ReviewFile(recording).load() if recording.path else Review()

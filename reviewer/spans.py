@@ -69,6 +69,12 @@ def including(apart: Sequence[Span], new: Span) -> tuple[Span, ...]:
     )
 
 
+def unexplained(left_out: Sequence[Span], causes: Sequence[Span], reach_s: float) -> list[Span]:
+    """Return those of ``left_out`` that reach further than ``reach_s`` from the causes, which must be in order."""
+    index = Index([between(cause.onset_s - reach_s, cause.end_s + reach_s) for cause in causes])
+    return [span for span in left_out if subtract(span, index.overlapping(span))]
+
+
 def subtract(whole: Span, holes: Iterable[Span]) -> list[Span]:
     """What is left of ``whole`` outside the holes, which must be in order of onset."""
     left, position = [], whole.onset_s

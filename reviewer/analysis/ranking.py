@@ -11,6 +11,7 @@ from reviewer import localisation, spikes, wording
 from reviewer.analysis.lookup import ONSET_MAPS
 from reviewer.engine import Control
 from reviewer.engine.entries import Inputs
+from reviewer.errors import ReviewerError
 from reviewer.localisation import Case, Scores
 from reviewer.methods.masked import known_median
 from reviewer.settings import Settings
@@ -28,16 +29,28 @@ class Discharges(NamedTuple):
     words: str
     accepted: bool
     method: spikes.Method
+    why_none: str = ""
 
 
 def representative_times(selection: spikes.Selection) -> Discharges:
-    """A few dozen discharges to stand for the study, of the accepted clusters if there are any."""
-    times_s = tuple(selection.catalogue.time_s[spikes.evenly(selection.counted)].tolist())
+    """Choose a few dozen focal discharges to stand for the study, of the accepted clusters if there are any."""
+    times_s = tuple(selection.catalogue.time_s[spikes.evenly(selection.localising)].tolist())
     words = f"{len(times_s)} of {selection.counted_words}"
-    return Discharges(times_s, words, selection.is_reviewed, selection.catalogue.method)
+    return Discharges(
+        times_s, words, selection.is_reviewed, selection.catalogue.method, selection.why_no_leader
+    )
+
+
+def rate_scores(selection: spikes.Selection) -> Scores:
+    """Return each channel's spikes a minute, against the range of normal contacts."""
+    doubts = () if selection.is_reviewed else (UNREVIEWED,)
+    description = f"Of {selection.counted_words}. {selection.normal_words}".strip()
+    return Scores(selection.rates(), description, doubts, normal_up_to=selection.normal_rate)
 
 
 def pdc_scores(inputs: Inputs, discharges: Discharges) -> Scores:
+    if discharges.why_none:
+        raise ReviewerError(f"{inputs.recording.name}: {discharges.why_none}.")
     delay_ms = 1000 * discharges.method.pdc_delay_s
     description = f"Mean PDC outflow {delay_ms:g} ms after the peak, over {discharges.words}."
     return Scores(

@@ -15,7 +15,7 @@ from reviewer.analysis import ticked_detectors
 from reviewer.analysis.lookup import ANALYSES, DETECTORS
 from reviewer.analysis.settings import THOROUGH
 from reviewer.detection.detector import Findings
-from reviewer.engine.entries import Inputs, Results
+from reviewer.engine.entries import MASK_ARTEFACTS, Inputs, Results
 from reviewer.errors import ReviewerError
 from reviewer.methods.psi import LOWEST_RATE_HZ
 from reviewer.recording import Recording
@@ -25,6 +25,8 @@ from reviewer.spans import Span
 _NEGLIGIBLE_S = 0.1
 _AMPLE_RATE_HZ = 100.0
 _AROUND_S = 30.0
+_STIMULATION_REACH_S = 25.0
+"""A segment that touches stimulation is left out whole, and may reach this far beyond it."""
 _LIST = "the list"
 
 
@@ -158,7 +160,8 @@ class Analysis:
     def results(self, name: str, settings: Settings) -> Results:
         """The same object, until the analysis's features or settings change."""
         entry, stores = ANALYSES[name], self._own(name)
-        state = (self.revision(name), *(settings[p.key] for p in entry.parameters))
+        stimulation = self.recording.stimulation(self.inputs.channels)
+        state = (self.revision(name), stimulation, *(settings[p.key] for p in entry.parameters))
         if name not in self._latest or self._latest[name][0] != state:
             results = (
                 Results({}, {}) if name in self._unsuited else entry.results(self.inputs, stores, settings)
@@ -167,6 +170,7 @@ class Analysis:
                 reason = results.skip_reason if self.is_done(name) else "the analysis is not finished"
                 reason = reason if self.inputs.channels else "there is no EEG channel to analyse"
                 results = replace(results, complete=self.is_done(name), skip_reason=reason)
+                results = results.after(stimulation) if stimulation else results
             self._latest[name] = (state, results)
         return self._latest[name][1]
 
@@ -179,6 +183,9 @@ class Analysis:
             raise ReviewerError(self._unsuited[name])
         (store,) = self._own(name).values()
         return store
+
+    def suits(self, name: str) -> bool:
+        return name not in self._unsuited
 
     def is_done(self, name: str) -> bool:
         return not self.inputs.channels or all(store.done.all() for store in self._own(name).values())
@@ -219,13 +226,28 @@ class Analysis:
         title = DETECTORS[method].title
         if not findings.analysed:
             return f"{title} could judge none of the recording: {findings.skip_reason}."
-        if left := self.unanalysed(findings):
+        if left := spans.unexplained(self.unanalysed(findings), self.stimulated, _STIMULATION_REACH_S):
             return f"{title} could not judge {wording.stretches(left)}: {findings.skip_reason}."
         return None
 
     def omissions(self, method: str, findings: Findings) -> list[str]:
         """The times and channels in which a seizure would not have been found."""
-        return [*filter(None, [self.unanalysed_note(method, findings)]), *self.channels_left_out()]
+        return [
+            *filter(None, [self.unanalysed_note(method, findings), self.stimulation_note()]),
+            *self.channels_left_out(),
+        ]
+
+    @property
+    def stimulated(self) -> tuple[Span, ...]:
+        """The stretches that are masked because the notes mark them as stimulation."""
+        return self.recording.stimulation(self.inputs.channels) if self._settings.of(MASK_ARTEFACTS) else ()
+
+    def stimulation_note(self) -> str | None:
+        if not self.stimulated:
+            return None
+        return (
+            f"The notes mark stimulation, in which nothing is sought: {wording.stretches(self.stimulated)}."
+        )
 
     def channels_left_out(self) -> list[str]:
         groups = {
@@ -239,6 +261,8 @@ class Analysis:
         notes: list[str | None] = [*self.omissions(method, findings)]
         if findings.analysed:
             notes += [*findings.not_ruled_out, DETECTORS[method].caution(self.inputs)]
+        if induced := [f"{d.onset_s:.0f} s" for d in findings.detections if d.induced]:
+            notes.append(f"Stimulation-induced, and not spontaneous: at {wording.listing(induced)}.")
         if short := sum(detection.short_baseline for detection in findings.detections):
             notes.append(f"The baseline was short for {wording.count(short, 'detection')}.")
         if prolonged := [f"{d.end_s:.0f} s" for d in findings.detections if d.prolonged]:

@@ -34,8 +34,8 @@ def spikes(path: Path, output: Path, options: AnalysisOptions) -> None:
     _, selection = find_spikes(recording, review, settings, options)
     write_table(
         output,
-        ("onset", "channel", "amplitude_uv", "cluster", "epileptiform"),
-        (row[:5] for row in selection.rows()),
+        ("onset", "channel", "amplitude_uv", "cluster", "epileptiform", "generalised"),
+        ((*row[:5], str(row.generalised).lower()) for row in selection.rows()),
     )
     found = wording.count(len(selection.found), "discharge")
     click.echo(

@@ -12,7 +12,7 @@ from reviewer.detection import adaptive, detector, psi
 from reviewer.detection.detector import Detection, Detector, Findings
 from reviewer.detection.joining import events_of
 from reviewer.detection.not_ruled_out import find_not_ruled_out
-from reviewer.detection.prolonged import follow
+from reviewer.detection.prolonged import follow, without_states
 from reviewer.detection.screening import Candidate, Screen, candidates_in
 from reviewer.engine import Feature, Store, Table, psi_segments
 from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Timeline
@@ -26,11 +26,6 @@ SENSITIVITY = Number(
     50.0, least=0, most=100, step=1,
 )  # fmt: skip
 
-_POSSIBLE_SHARE = 0.5
-"""Of the threshold: what 25 more points of sensitivity would list."""
-# PSI counts in full from about where the paper's patients had no more false detections (its Table III).
-_PSI_SD_FOR_A_SCORE_OF_1 = 15.0
-
 
 def least_score(settings: Settings) -> float:
     return float(2 ** ((SENSITIVITY.default - settings.of(SENSITIVITY)) / 25))
@@ -41,25 +36,30 @@ def _features(inputs: Inputs, settings: Settings) -> Mapping[str, Feature]:
     return {**own, **psi.DETECTOR.features(inputs, settings)} if psi.suits(inputs) else own
 
 
-def _detect(inputs: Inputs, stores: Mapping[str, Store], settings: Settings) -> Findings:
+def detect(
+    inputs: Inputs, stores: Mapping[str, Store], settings: Settings, rules: screening.Rules = screening.RULES
+) -> Findings:
+    """Turn the screening's candidates into likely and possible events at the chosen sensitivity."""
     store, outflow = stores["screen"], stores.get("outflow")
     segments, table, threshold = store.segments, store.table("strength"), least_score(settings)
 
     def gather() -> list[Candidate]:
-        found = candidates_in(store, inputs.names)
-        if outflow is None:
-            return follow(found, store)
-        # PSI's own sliders must not move this detector's, so its threshold is as the paper has it.
-        as_published = settings.changed(
-            {p.key: p.default for p in (psi.C, adaptive.BASELINE, adaptive.LOOK_AHEAD, adaptive.PROLONGED)}
-        )
-        found = _with_psi(found, psi.DETECTOR.results(inputs, stores, as_published).detections)
-        return follow(found, store)
+        found = candidates_in(store, inputs.channels, rules)
+        if outflow is not None:
+            # PSI's own sliders must not move this detector's, so its threshold is as the paper has it.
+            as_published = settings.changed(
+                {
+                    p.key: p.default
+                    for p in (psi.C, adaptive.BASELINE, adaptive.LOOK_AHEAD, adaptive.PROLONGED)
+                }
+            )
+            found = _with_psi(found, psi.DETECTOR.results(inputs, stores, as_published).detections, rules)
+        return without_states(follow(found, store, rules), rules)
 
     candidates = store.derive("candidates", gather, given=outflow and outflow.revision)
-    detections = tuple(map(_detection, events_of([s for s in candidates if s.score >= threshold])))
+    detections = tuple(map(_detection, events_of([s for s in candidates if s.score >= threshold], rules)))
     likely = spans.Index(detections)
-    weaker = events_of([s for s in candidates if s.score >= threshold * _POSSIBLE_SHARE])
+    weaker = events_of([s for s in candidates if s.score >= threshold * rules.possible_share], rules)
     possible = tuple(_detection(s, possible=True) for s in weaker if not likely.overlapping(s))
 
     def scores() -> Curve:
@@ -95,9 +95,9 @@ def _detect(inputs: Inputs, stores: Mapping[str, Store], settings: Settings) -> 
         f"it needs at least {screening.SHORTEST_S:.0f} s of unbroken signal that is not flat or clipped",
         excerpt,
         possible=possible,
-        not_ruled_out=store.derive("doubts", lambda: find_not_ruled_out(store.table("abnormal"))).words(
-            detections
-        ),
+        not_ruled_out=store.derive(
+            "doubts", lambda: find_not_ruled_out(store.table("abnormal"), rules)
+        ).words(detections),
         near_miss=near_miss,
     )
 
@@ -111,11 +111,13 @@ def _strongest_rhythm(strength: Table) -> Detection | None:
     return Detection(float(segments.onsets_s[row]), segments.length_s, (name,), 0.0, evidence, possible=True)
 
 
-def _with_psi(candidates: Sequence[Candidate], detections: Sequence[Detection]) -> list[Candidate]:
+def _with_psi(
+    candidates: Sequence[Candidate], detections: Sequence[Detection], rules: screening.Rules
+) -> list[Candidate]:
     """Each PSI detection adds its weight to the strongest candidate that it overlaps."""
     merged, ends_s = list(candidates), [candidate.end_s for candidate in candidates]
     for found in detections:
-        score = psi.C.default * found.confidence / (1 - found.confidence) / _PSI_SD_FOR_A_SCORE_OF_1
+        score = psi.C.default * found.confidence / (1 - found.confidence) / rules.psi_sd
         first = bisect_left(ends_s, found.onset_s)
         near = [n for n in range(first, min(first + 50, len(merged))) if merged[n].overlaps(found)]
         if not near:
@@ -153,7 +155,7 @@ DETECTOR = Detector(
     sliders=(SENSITIVITY,),
     parameters=(SENSITIVITY, psi_segments.SEGMENT, psi_segments.STEP, MASK_ARTEFACTS),
     features=_features,
-    results=_detect,
+    results=detect,
     higher_finds_more=True,
     grades=True,
 )

@@ -1,17 +1,21 @@
 """What a detector declares, and what it returns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer import spans
 from reviewer.engine import Segments, Store
 from reviewer.engine.entries import Curve, Inputs, Results, StudyAnalysis
 from reviewer.settings import Settings
 from reviewer.spans import Span
 
 LEADING_CHANNELS = 5
+INDUCED = "Stimulation-induced"
+
+_INDUCED_WITHIN_S = 15.0
 
 
 @dataclass(frozen=True)
@@ -31,11 +35,15 @@ class Detection(Span):
     """It is worth a look, but too weak to be called likely."""
     detectors: tuple[str, ...] = ()
     """Those that raised it, once it is in the list."""
+    induced: bool = False
+    """It begins during or just after marked stimulation, and so is not spontaneous."""
 
     @property
     def summary(self) -> str:
         """The evidence, with its caveats."""
-        return self.evidence + "; prolonged" * self.prolonged + "; short baseline" * self.short_baseline
+        caveats = {"prolonged": self.prolonged, "short baseline": self.short_baseline}
+        words = "; ".join([self.evidence, *(caveat for caveat, holds in caveats.items() if holds)])
+        return f"{INDUCED}: {words}" if self.induced else words
 
     def part(self, span: Span) -> "Detection":
         evidence = f"Part of: {self.evidence}"
@@ -58,6 +66,21 @@ class Findings(Results):
     """Why a seizure can't be ruled out in what was analysed."""
     near_miss: Callable[[], Detection | None] = lambda: None
     """What came closest to the threshold, for when nothing passed it."""
+
+    def after(self, stimulation: Sequence[Span]) -> "Findings":
+        """Return these findings, with the events that follow the stimulation marked as induced."""
+        reach = spans.Index([Span(span.onset_s, span.duration_s + _INDUCED_WITHIN_S) for span in stimulation])
+
+        def marked(found: Detection) -> Detection:
+            # A segment's length may lie between a detection's onset and what raised it.
+            return replace(found, induced=bool(reach.overlapping(Span(found.onset_s, found.delay_s))))
+
+        return replace(
+            self,
+            detections=tuple(map(marked, self.detections)),
+            possible=tuple(map(marked, self.possible)),
+            excerpt=lambda span: marked(self.excerpt(span)),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,11 +7,8 @@ import numpy as np
 
 from reviewer import spans, wording
 from reviewer.engine import Table
+from reviewer.methods.screening import Rules
 from reviewer.spans import Span
-
-_AMPLE_S = 120.0
-"""A shorter stretch may lie wholly within one seizure of usual length."""
-_CHANNEL_SHARE, _TIME_SHARE = 0.15, 0.8
 
 
 class NotRuledOut(NamedTuple):
@@ -29,23 +26,23 @@ class NotRuledOut(NamedTuple):
         return tuple(r.format(wording.stretches(own)) for r, own in zip(reasons, left, strict=True) if own)
 
 
-def find_not_ruled_out(abnormal: Table) -> NotRuledOut:
+def find_not_ruled_out(abnormal: Table, rules: Rules) -> NotRuledOut:
     """``abnormal`` is 1 or more where a channel has repeated discharges or a rhythm slower than alpha."""
     segments, short, uniform = abnormal.segments, [], []
-    in_places = (abnormal.values >= 1).sum(axis=1) > _CHANNEL_SHARE * abnormal.usable
+    in_places = (abnormal.values >= 1).sum(axis=1) > rules.abnormal_channel_share * abnormal.usable
     for run in segments.runs:
         rows = run.start + np.flatnonzero(abnormal.usable[run])
         if not len(rows):
             continue
         onset_s, ends_s = float(segments.onsets_s[rows[0]]), segments.onsets_s[rows] + segments.length_s
         whole = spans.between(onset_s, float(ends_s[-1]))
-        if min(whole.duration_s, len(rows) * segments.length_s) < _AMPLE_S:
+        if min(whole.duration_s, len(rows) * segments.length_s) < rules.ample_s:
             short.append(whole)
         # Only from the start on: a pattern that begins later has a background to stand out from.
-        mostly = np.cumsum(in_places[rows]) >= _TIME_SHARE * np.arange(1, len(rows) + 1)
+        mostly = np.cumsum(in_places[rows]) >= rules.abnormal_time_share * np.arange(1, len(rows) + 1)
         if mostly[-1]:
             uniform.append(whole)
-        elif (end_s := ends_s[mostly & in_places[rows]].max(initial=0)) >= onset_s + _AMPLE_S:
+        elif (end_s := ends_s[mostly & in_places[rows]].max(initial=0)) >= onset_s + rules.ample_s:
             uniform.append(spans.between(onset_s, float(end_s)))
     return NotRuledOut(short, uniform)
 

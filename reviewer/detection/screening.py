@@ -9,7 +9,7 @@ from reviewer.detection.detector import LEADING_CHANNELS
 from reviewer.engine import Output, Preparation, Store, Tile, TileFeature, Tiling
 from reviewer.engine.entries import MASK_ARTEFACTS, Inputs
 from reviewer.methods import screening
-from reviewer.recording import Kind, labels, ten_twenty
+from reviewer.recording import Channel, Kind, labels, ten_twenty
 from reviewer.settings import Settings
 from reviewer.spans import Span
 
@@ -17,8 +17,6 @@ _TILING = Tiling(600.0, before_s=180.0, after_s=60.0)
 _CELL_S, _CLIP_CELL_S, _CLIP_S = 10.0, 2.0, 600.0
 _FACTS = 7
 """Onset, end, score, pattern, two frequencies and whether it is generalised. The channels follow, padded with -1."""
-_EVOLVING = 1.2
-_SAME_ONSET_S = 10.0
 _PATTERNS = {
     screening.Pattern.RHYTHM: "rhythm",
     screening.Pattern.FAST_ONSET: "fast activity",
@@ -34,6 +32,8 @@ class Candidate(Span):
     evidence: str
     spike_wave: bool = False
     generalised: bool = False
+    rhythm_hz: float | None = None
+    """The frequency at its onset, if it is a rhythm inside the skull."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class Screen(TileFeature):
     bandwidth_hz: float
     electrodes: tuple[tuple[str, str], ...]
     """A bipolar channel's two, or a referential channel's one twice."""
+    rules: screening.Rules
 
     @classmethod
     def of(cls, inputs: Inputs, neighbours: tuple[tuple[int, int], ...], settings: Settings) -> "Screen":
@@ -66,6 +67,7 @@ class Screen(TileFeature):
                 (own[0], own[-1]) if own else (name, name)
                 for name, own in zip(inputs.names, labels.sites(inputs.names), strict=True)
             ),
+            screening.RULES,
         )
 
     def compute(self, tile: Tile) -> Output:
@@ -80,6 +82,7 @@ class Screen(TileFeature):
             bandwidth_hz=self.bandwidth_hz,
             sites=self._sites(),
             is_start=bool(tile.onsets_s[0] - tile.start_s < 1),
+            rules=self.rules,
         )
         cell_s, onsets_s = self.preparation.segment_s, tile.onsets_s - tile.start_s
         seconds = np.rint(onsets_s).astype(int)[:, None] + np.arange(round(cell_s))
@@ -110,16 +113,16 @@ class Screen(TileFeature):
         return screening.Sites(electrodes.reshape(-1, 2).astype(np.int64), np.array(places))
 
 
-def candidates_in(store: Store, names: Sequence[str]) -> list[Candidate]:
+def candidates_in(store: Store, channels: Sequence[Channel], rules: screening.Rules) -> list[Candidate]:
     """In order of time. What two tiles both saw is one candidate."""
     candidates: list[Candidate] = []
     for row in sorted(store.found(_FACTS + LEADING_CHANNELS).tolist()):
-        candidate = _candidate(row, names)
+        candidate = _candidate(row, channels, rules)
         if candidates and candidates[-1].overlaps(candidate):
             earlier = candidates.pop()
             stronger = max(earlier, candidate, key=lambda one: one.score)
             candidate = replace(
-                stronger if candidate.onset_s - earlier.onset_s < _SAME_ONSET_S else earlier,
+                stronger if candidate.onset_s - earlier.onset_s < rules.gap_s else earlier,
                 onset_s=earlier.onset_s,
                 duration_s=max(earlier.end_s, candidate.end_s) - earlier.onset_s,
                 score=stronger.score,
@@ -128,10 +131,14 @@ def candidates_in(store: Store, names: Sequence[str]) -> list[Candidate]:
     return candidates
 
 
-def _candidate(row: Sequence[float], names: Sequence[str]) -> Candidate:
+def _candidate(row: Sequence[float], analysed: Sequence[Channel], rules: screening.Rules) -> Candidate:
     onset_s, end_s, score, number, start_hz, end_hz, generalised, *leaders = row
-    pattern, channels = screening.Pattern(int(number)), tuple(names[int(n)] for n in leaders if n >= 0)
-    words = _words(pattern, start_hz, end_hz)
+    pattern, channels = (
+        screening.Pattern(int(number)),
+        tuple(analysed[int(n)].name for n in leaders if n >= 0),
+    )
+    is_rhythm = pattern in (screening.Pattern.RHYTHM, screening.Pattern.FAST_ONSET)
+    words = _words(pattern, start_hz, end_hz, rules)
     return Candidate(
         onset_s,
         end_s - onset_s,
@@ -142,13 +149,14 @@ def _candidate(row: Sequence[float], names: Sequence[str]) -> Candidate:
         else f"{words[0].upper()}{words[1:]} on {', '.join(channels[:3])}",
         spike_wave=pattern is screening.Pattern.SPIKE_WAVE,
         generalised=bool(generalised),
+        rhythm_hz=start_hz if is_rhythm and analysed[int(leaders[0])].kind is Kind.INTRACRANIAL else None,
     )
 
 
-def _words(pattern: screening.Pattern, start_hz: float, end_hz: float) -> str:
+def _words(pattern: screening.Pattern, start_hz: float, end_hz: float, rules: screening.Rules) -> str:
     start, end = (f"{round(hz * 2) / 2 if hz < 5 else round(hz):g}" for hz in (start_hz, end_hz))
     if pattern is screening.Pattern.SPIKE_WAVE:
         return f"spike-wave at {start} Hz"
-    if start == end or max(start_hz, end_hz) <= _EVOLVING * min(start_hz, end_hz):
+    if start == end or max(start_hz, end_hz) <= rules.same_frequency * min(start_hz, end_hz):
         return f"{_PATTERNS[pattern]} near {start} Hz"
     return f"{_PATTERNS[pattern]} {'slowing' if start_hz > end_hz else 'quickening'} from {start} to {end} Hz"

@@ -124,6 +124,7 @@ class Cache:
             facts = (
                 self._fingerprint,
                 self._plan.channels,
+                self._plan.recording.stimulation(self._plan.channels),
                 feature,
                 feature.version,
                 compute.VERSION,

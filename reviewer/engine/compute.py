@@ -1,11 +1,13 @@
 """One block, from the file to its features. It is read, checked and resampled once for them all."""
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer import spans
 from reviewer.engine.feature import Feature, Output, Preparation, SegmentFeature, Tile, TileFeature
 from reviewer.engine.plan import Block
 from reviewer.methods import filters, quality, resampling
@@ -13,7 +15,7 @@ from reviewer.recording import Channel, Recording
 from reviewer.recording.paging import sample_range
 from reviewer.spans import Span
 
-VERSION = 7
+VERSION = 8
 """Raise it when the same file would give other segments or masks."""
 
 _PIECE_SAMPLES = 1_000_000
@@ -38,6 +40,8 @@ def compute_block(
         math.ceil(min(stop_s, block.run.duration_s) - 1e-6),
     )
     samples, stuck = _read(recording, channels, block.run, seconds, preparation, checkpoint)
+    if preparation.mask_artefacts:
+        _mask_stimulation(recording, channels, block.run.onset_s + seconds.start, stuck)
     if tiling:
         recorded = int((block.run.duration_s - seconds.start) * preparation.rate_hz + 1e-6)
         samples = np.ascontiguousarray(samples[:, :recorded])
@@ -59,6 +63,15 @@ def compute_block(
             if usable.any():
                 values[row] = feature.compute(segment, usable)
     return {feature: Output(values) for feature, values in results.items()}
+
+
+def _mask_stimulation(
+    recording: Recording, channels: Sequence[Channel], start_s: float, stuck: NDArray[np.float32]
+) -> None:
+    """Mask every channel in the seconds of ``stuck``, which begin at ``start_s``, that the notes mark as stimulated."""
+    recording.scan(threading.Event())
+    for span in spans.Index(recording.stimulation(channels)).overlapping(Span(start_s, stuck.shape[1])):
+        stuck[:, max(math.floor(span.onset_s - start_s), 0) : math.ceil(span.end_s - start_s)] = 1
 
 
 def _segment(

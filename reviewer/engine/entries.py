@@ -16,7 +16,7 @@ from reviewer.settings import Number, Parameter, Settings, Switch, Value
 
 MASK_ARTEFACTS = Switch(
     "analysis.mask_artefacts", "Mask artefacts",
-    "Leave a channel out where it pops or is disconnected; flat and clipped signal is always left out.",
+    "Leave out pops, disconnected channels and marked stimulation; flat and clipped signal is always left out.",
     True,
 )  # fmt: skip
 

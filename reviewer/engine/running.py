@@ -61,12 +61,16 @@ class Control:
         """The block that holds this time is computed next."""
         self.events_s: NDArray[np.float64] = np.empty(0)
         """Then the blocks of expensive features that are nearest to these times."""
-        self.cancelled = False
+        self.cancellation = threading.Event()
         self.winding_down = False
         """Once it is set, the blocks under way are finished and no others are begun."""
         self._going = threading.Event()
         self._going.set()
         self._paused_at = self._paused_for_s = 0.0
+
+    @property
+    def cancelled(self) -> bool:
+        return self.cancellation.is_set()
 
     @property
     def paused(self) -> bool:
@@ -83,7 +87,7 @@ class Control:
             self._going.set()
 
     def cancel(self) -> None:
-        self.cancelled = True
+        self.cancellation.set()
         self.resume()
 
     def checkpoint(self, is_abandoned: Callable[[], bool] = lambda: False) -> None:
@@ -110,6 +114,12 @@ def run(
     ``known`` marks the segments that the caller has already. The run itself holds on to no results.
     """
     control, cache = control or Control(), Cache(plan)
+    plan.recording.scan(
+        control.cancellation
+    )  # Stimulation that the notes mark is masked, and is in the cache's key.
+    if control.cancelled:
+        yield Progress((), 0.0)
+        return
     done = {
         feature: known[feature].copy() if known else np.zeros(len(segments), bool)
         for feature, segments in plan.segments.items()

@@ -26,6 +26,8 @@ class Scores:
     """(channels,): when each joins in, from the onset, and NaN for never. None if the method cannot tell."""
     provisional: bool = False
     """A more exact result is on its way."""
+    normal_up_to: float = 0.0
+    """Values up to this are those of normal cortex. They are drawn dark, and name no contact."""
 
 
 @dataclass(frozen=True)

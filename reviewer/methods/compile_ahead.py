@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 
 from reviewer.methods import adaptive_threshold, kernel, psi
-from reviewer.methods.screening import evidence, ridges, waveform
+from reviewer.methods.screening import RULES, evidence, ridges, waveform
 
 
 @cache
@@ -37,10 +37,8 @@ def use_the_kernels() -> None:
     """In the order in which an analysis wants them, leaving out those that it wants first."""
     samples, ends = np.random.default_rng(0).random((2, 5000), np.float32), np.array([[0, 1]], np.int64)
     psi.phase_slope_index(samples)
-    slopes = waveform.slopes_of(samples)
-    windows = waveform.describe(slopes, ends).spikiness
-    waveform.repetition(slopes, ends, windows > 0, ends)
-    list(ridges.ridges(samples.reshape(2, -1, 10)))
+    waveform.of_the_slope(samples, ends, RULES)
+    list(ridges.ridges(samples.reshape(2, -1, 10), RULES))
     evidence.highest(samples.reshape(2, -1, 10))
     adaptive_threshold.follow(np.ones(9), np.arange(9.0), 1.0, adaptive_threshold.Rule(1.0, 3, 2))
 

@@ -17,6 +17,7 @@ from reviewer.methods.kernel import kernel, needs_stand_in
 
 MAINS_HZ = (50.0, 60.0)
 
+_MAINS_REACH_HZ = 2.5
 _NOTCH_WIDTH_HZ = 2.0
 _TIME_CONSTANTS_TO_SETTLE = 7
 _LEAST_RINGING = 1000
@@ -85,19 +86,34 @@ class DisplayFilters:
 
 
 def mains_frequency(samples: NDArray[np.float32], rate_hz: float, *, share: float = 0.5) -> float | None:
-    """50 or 60, if over this share of the channels have a peak there of ten times the power beside it."""
+    """Return the hum's own frequency, to a tenth of a hertz, if over this share of the channels hum.
+
+    A channel hums if it has a peak near 50 or 60 Hz of ten times the power beside it. A generator, a weak grid or
+    a wrong sampling rate moves the peak by more than a notch is wide.
+    """
     samples = samples[np.isfinite(samples).all(axis=1)]
     if not len(samples) or samples.shape[1] < 2 * rate_hz or rate_hz < 110:
         return None
     frequencies, density = np.fft.rfftfreq(round(rate_hz), 1 / rate_hz), _welch(samples, round(rate_hz))
-    humming = {}
-    for mains_hz in MAINS_HZ:
+    found = []
+    for mains_hz in (hz for hz in MAINS_HZ if hz + _MAINS_REACH_HZ + 1 < rate_hz / 2):
         distance = np.abs(frequencies - mains_hz)
-        if mains_hz + 1 < rate_hz / 2:
-            peak = density[:, distance < 0.6].max(axis=1)
-            beside = np.median(density[:, (distance > 2) & (distance < 6)], axis=1)
-            humming[mains_hz] = float(np.mean(peak > 10 * beside))
-    return max((hz for hz in humming if humming[hz] > share), key=humming.__getitem__, default=None)
+        near = np.flatnonzero(distance < _MAINS_REACH_HZ)
+        beside = np.median(density[:, (distance > _MAINS_REACH_HZ + 1) & (distance < 7)], axis=1)
+        humming = density[:, near].max(axis=1) > 10 * beside
+        if humming.mean() > share:
+            power = density[humming].sum(axis=0, dtype=np.float64)
+            peak = near[power[near].argmax()]
+            below, top, above = np.sqrt(power[peak - 1 : peak + 2])
+            # A sine wave's place between the bins of a Hann window, in closed form.
+            hz = frequencies[peak] + frequencies[1] * 2 * (above - below) / (below + 2 * top + above)
+            found.append((humming.mean(), mains_hz if abs(hz - mains_hz) < 0.08 else round(float(hz), 1)))
+    return max(found)[1] if found else None
+
+
+def nominal_mains(hum_hz: float) -> float:
+    """Return 50 or 60, whichever is nearer."""
+    return min(MAINS_HZ, key=lambda hz: abs(hz - hum_hz))
 
 
 def _finite_pieces(samples: NDArray[np.float32]) -> Iterator[NDArray[np.float32]]:

@@ -12,6 +12,7 @@ _WHOLE_SEGMENT = 0.1
 _POP_RISE_S, _POP_SHARE, _POP_OVER_STEPS = 0.005, 0.6, 15.0
 _DISCONNECTED_SHARE, _DISCONNECTED_HISS = 0.1, 2.5
 _POP_OVER_OTHERS, _CHANNELS_FOR_A_FIELD = 2.0, 6
+_EEG_BAND_HZ = (1.0, 40.0)
 _MAGNITUDE = 0x7FFFFFFF
 
 
@@ -44,29 +45,39 @@ def usable(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
     return _usable(np.ascontiguousarray(shares, np.float32))
 
 
-def quality_measures(moment: NDArray[np.float32]) -> NDArray[np.float64]:
-    """For a few seconds of (channels, samples): each one's range, stuck share and roughness, as (3, channels).
+def quality_measures(moment: NDArray[np.float32], rate_hz: float) -> NDArray[np.float64]:
+    """Measure a few seconds of (channels, samples), as (5, channels).
 
+    The rows are each channel's range, stuck share and roughness, and its RMS within and above the EEG's band.
     Roughness is the RMS second difference, which hum and a bad contact raise far more than any rhythm does.
     """
     shares = stuck_share(moment, np.array([0, moment.shape[1]]))[:, 0]
-    return np.array([np.ptp(moment, axis=1), shares, np.diff(moment, 2).std(axis=1)], float)
+    tapered = (moment - moment.mean(axis=1, keepdims=True)) * np.hanning(moment.shape[1])
+    power, hz = np.abs(np.fft.rfft(tapered)) ** 2, np.fft.rfftfreq(moment.shape[1], 1 / rate_hz)
+    top_hz = min(_EEG_BAND_HZ[1], rate_hz / 4)
+    eeg, noise = (
+        np.sqrt(power[:, band].sum(axis=1))
+        for band in ((hz >= _EEG_BAND_HZ[0]) & (hz < top_hz), hz >= top_hz)
+    )
+    return np.array([np.ptp(moment, axis=1), shares, np.diff(moment, 2).std(axis=1), eeg, noise], float)
 
 
 def lasting_faults(signs: NDArray[np.float64]) -> list[str]:
-    """From (moments, 3, channels) vital signs: "flat", "clipped", "noisy" or "" for each channel.
+    """Return "flat", "clipped", "noisy" or "" for each channel, from the (moments, 5, channels) measures.
 
-    Noise must be there nearly always, so that a contact with seizures or spikes is not mistaken for bad.
+    Noise must be there nearly always, so that a contact with seizures or spikes is not mistaken for bad. It must also
+    be as large as a typical channel's EEG: beside very clean channels, a readable one can be many times as rough.
     """
-    ranges, shares, roughness = signs.transpose(1, 0, 2)
+    ranges, shares, roughness, eeg, noise = signs.transpose(1, 0, 2)
     present = np.maximum(np.isfinite(ranges).sum(axis=0), 1)
-    usual = np.array([np.median(row[row > 0]) if (row > 0).sum() > 2 else np.nan for row in roughness])[
-        :, None
-    ]
+    usual, usual_eeg = (
+        np.array([[np.median(row[row > 0]) if (row > 0).sum() > 2 else np.nan] for row in each])
+        for each in (roughness, eeg)
+    )
     faults = {
         "flat": ((ranges == 0) | (roughness < usual / 50)).sum(axis=0) / present >= 0.5,
         "clipped": ((shares >= _WHOLE_SEGMENT) & (ranges > 0)).sum(axis=0) / present >= 0.25,
-        "noisy": (roughness > 5 * usual).sum(axis=0) / present >= 0.9,
+        "noisy": ((roughness > 5 * usual) & (noise > usual_eeg)).sum(axis=0) / present >= 0.9,
     }
     return [next((word for word, found in faults.items() if found[n]), "") for n in range(signs.shape[2])]
 

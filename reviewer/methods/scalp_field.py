@@ -1,5 +1,6 @@
 """Where a transient peaks on the scalp, and how it falls off from there."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ _POSITIVE_WEIGHT = 0.7
 """Most epileptiform discharges are negative, so a positive peak must be clearly the larger."""
 _NOISY = 3.5
 """Times the usual difference between an electrode and the neighbour most like it."""
+_BIN, _BACKGROUND_BINS = 50, 25
+"""A burst is compared with the fifths of a second in the 5 s on either side."""
 
 
 class Fields(NamedTuple):
@@ -34,6 +37,25 @@ class Fields(NamedTuple):
     """The largest frontopolar positivity nearby that the frontal electrodes lack."""
     gaze: Values
     """By how much the outer frontal electrodes go opposite ways."""
+
+
+class Spread(NamedTuple):
+    """How much of the head a transient takes in. Each field is (transients,)."""
+
+    sharp: Values
+    slow: Values
+    """The rise of the sharp activity around it, and of the slow activity after it, over most of the lesser side."""
+    evenness: Values
+    """The typical electrode's sharp activity over the largest."""
+    sharp_asymmetry: Values
+    asymmetry: Values
+    """The ratio of the larger side to the smaller, for the sharp activity and for the whole wave."""
+    graininess: Values
+    """How much of the sharp activity an electrode does not share with its neighbours: above 1 for noise."""
+    hiss: Values
+    """The activity above some 35 Hz over the sharp activity, at the typical electrode."""
+    sharp_share: Values
+    """The sharp activity over the slow."""
 
 
 class Scalp:
@@ -107,6 +129,50 @@ class Scalp:
             np.minimum(np.abs(left), np.abs(right)) * (left * right < 0),
         ), centres
 
+    def spread(self, at: NDArray[np.intp]) -> Spread:
+        """Measure the transients at these samples, at each electrode against its neighbours.
+
+        Against the average, a large focal spike would seem to be everywhere.
+        """
+        left, right = self.places[:, 0] < -0.05, self.places[:, 0] > 0.05
+        whole, slow = _windows(self._smooth, at, -25, 100), _windows(self._slow, at, -25, 100)
+        sharp, hiss = (whole - slow)[..., :50], _windows(self.traces, at, -25, 25) - whole[..., :50]
+        local = _rms(self._local(sharp))
+        around = (at[:, None] // _BIN + np.arange(-_BACKGROUND_BINS, _BACKGROUND_BINS)) % self._bins.shape[2]
+        usual = np.median(self._bins[:, :, around], axis=3).swapaxes(1, 2)
+
+        def on_both_sides(rises: Values) -> Values:
+            if not (left.any() and right.any()):
+                return np.zeros(len(at), np.float32)
+            return np.asarray(np.minimum(*(np.median(rises[:, side], axis=1) for side in (left, right))))
+
+        def asymmetry(sizes: Values) -> Values:
+            one, other = (np.sqrt(_mean(sizes**2, side)) for side in (left, right))
+            return ratio(np.maximum(one, other), np.minimum(one, other))
+
+        return Spread(
+            on_both_sides(ratio(local, usual[0])),
+            on_both_sides(ratio(_rms(self._local(slow[..., 25:])), usual[1])),
+            ratio(np.median(local, axis=1), local.max(axis=1)),
+            asymmetry(local),
+            asymmetry(_rms(whole)),
+            ratio(_rms(local), _rms(_rms(sharp))),
+            np.median(ratio(_rms(self._local(hiss)), local), axis=1),
+            ratio(_rms(_rms(sharp)), _rms(_rms(slow))),
+        )
+
+    @cached_property
+    def _bins(self) -> Values:
+        """The size of each electrode's own sharp and slow activity, as (2, electrodes, bins)."""
+        bands = (self._local(band[None])[0] for band in (self._smooth - self._slow, self._slow))
+        length = self.traces.shape[1] // _BIN * _BIN
+        return np.array([_rms(band[:, :length].reshape(len(band), -1, _BIN)) for band in bands])
+
+    def _local(self, waves: Values) -> Values:
+        """Take the mean of its neighbours from each electrode of (transients, electrodes, samples)."""
+        unit = np.eye(len(self.places), dtype=np.float32)
+        return np.asarray((unit - unit[self._near].mean(axis=1)) @ waves)
+
 
 def unmixing(wiring: Values, places: NDArray[np.float64]) -> Values:
     """From channels to electrodes, for (channels, electrodes) of 1 and -1.
@@ -125,6 +191,10 @@ def _nearest(places: NDArray[np.float64]) -> NDArray[np.intp]:
 def _windows(traces: Values, at: NDArray[np.intp], first: int, stop: int) -> Values:
     """(times, electrodes, samples)"""
     return traces.take(at[:, None] + np.arange(first, stop), axis=1, mode="clip").swapaxes(0, 1)
+
+
+def _rms(values: Values) -> Values:
+    return np.asarray(np.sqrt(np.einsum("...i,...i->...", values, values) / values.shape[-1]), np.float32)
 
 
 def _mean(values: Values, electrodes: NDArray[np.bool_]) -> Values:

@@ -36,6 +36,8 @@ class Shapes(NamedTuple):
     """Its height over the median of waves of its own duration, within 2 s and within 0.5 s."""
     repeated: Values
     """The second highest of those waves within 2 s, over its height."""
+    flanked: Values
+    """The lower of the waves just before and just after it, over its height: near 1 within a spindle."""
     roughness: Values
     """The RMS above some 35 Hz around it, over its size."""
     slow_wave: Values
@@ -69,6 +71,8 @@ def measure(traces: Values) -> Shapes:
     clear &= np.abs(starts + _BIN / 2) < _NEAR
     near = np.sort(np.where(clear, bins, np.inf))[rows, (clear.sum(axis=1) - 1) // 2]
 
+    cycles = (places - REACH) / (2 * width[:, None])
+    wave_before, wave_after = (np.where(np.abs(cycles - n) < 0.5, bends, 0).max(axis=1) for n in (-1.1, 1.1))
     slowed = slow(traces)
     return Shapes(
         rise,
@@ -80,6 +84,7 @@ def measure(traces: Values) -> Shapes:
         ratio(height, far[:, far.shape[1] // 2]),
         ratio(height, near),
         ratio(far[:, -2], height),
+        ratio(np.minimum(wave_before, wave_after), height),
         ratio((traces - waves)[:, REACH - 40 : REACH + 40].std(axis=1), size),
         ratio(
             slowed[:, REACH + 15 : REACH + _NEAR].std(axis=1),

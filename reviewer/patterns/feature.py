@@ -5,16 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reviewer.anatomy import electrode_of
+from reviewer.anatomy import electrode_of, neighbours
 from reviewer.engine import Output, Preparation, Stage, Tile, TileFeature, Tiling
 from reviewer.engine.entries import MASK_ARTEFACTS, Inputs, StudyAnalysis, Timeline
+from reviewer.errors import ReviewerError
 from reviewer.methods import patterns
 from reviewer.methods.screening import Sites
 from reviewer.recording import Kind, labels, ten_twenty
-from reviewer.settings import Settings
+from reviewer.settings import Settings, Switch
 
 COLUMNS = 5 + patterns.MOST_CHANNELS
-"""Onset, end, whether it is periodic, its side or NaN, and its frequency. The channels follow, padded with -1."""
+"""Onset, end, whether it is periodic, its side, and its frequency. The channels follow, padded with -1."""
+INTRACRANIAL = Switch(
+    "patterns.intracranial", "Patterns on implants",
+    "Search implanted contacts too. The ACNS's terms were made for the scalp, and normal cortex can meet them.",
+    False,
+)  # fmt: skip
+SCALP_ONLY = (
+    "the ACNS’s terms are for the scalp, so implanted contacts are searched only with patterns.intracranial"
+)
 
 _TILING = Tiling(600.0, before_s=20.0, after_s=20.0)
 _CELL_S = 2.0
@@ -24,10 +33,11 @@ _CELL_S = 2.0
 class PatternFeature(TileFeature):
     """Its one value is 1 where the signal was searched."""
 
-    version = 1
+    version = 2
     stage = Stage.SPIKES
 
     scalp: tuple[bool, ...]
+    searched: tuple[bool, ...]
     implants: tuple[str, ...]
     neighbours: tuple[tuple[int, int], ...]
     electrodes: tuple[tuple[str, str], ...]
@@ -35,6 +45,15 @@ class PatternFeature(TileFeature):
 
     @classmethod
     def of(cls, inputs: Inputs, settings: Settings) -> "PatternFeature":
+        """Raises if only implanted contacts are recorded, and the settings leave those out."""
+        sites = [own or (name,) for name, own in zip(inputs.names, labels.sites(inputs.names), strict=True)]
+        scalp = [row for row, channel in enumerate(inputs.channels) if channel.kind is Kind.SCALP]
+        standard = ten_twenty.thinned([sites[row][0] for row in scalp if len(sites[row]) == 1])
+        on_head = [row for row in scalp if len(sites[row]) > 1 or sites[row][0] in standard]
+        implanted = {*range(len(sites))} - {*scalp} if settings.of(INTRACRANIAL) else set()
+        if inputs.channels and not scalp and not implanted:
+            raise ReviewerError(SCALP_ONLY)
+        pairs = [(on_head[a], on_head[b]) for a, b in neighbours([inputs.channels[row] for row in on_head])]
         return cls(
             Preparation(
                 patterns.RATE_HZ,
@@ -45,12 +64,10 @@ class PatternFeature(TileFeature):
                 tiling=_TILING,
             ),
             tuple(channel.kind is Kind.SCALP for channel in inputs.channels),
+            tuple(row in on_head or row in implanted for row in range(len(sites))),
             tuple(map(electrode_of, inputs.channels)),
-            inputs.neighbours,
-            tuple(
-                (own[0], own[-1]) if own else (name, name)
-                for name, own in zip(inputs.names, labels.sites(inputs.names), strict=True)
-            ),
+            (*pairs, *(pair for pair in inputs.neighbours if pair[0] in implanted)),
+            tuple((own[0], own[-1]) for own in sites),
         )
 
     def columns(self, channels: Sequence[str]) -> Sequence[str]:
@@ -61,6 +78,7 @@ class PatternFeature(TileFeature):
             tile.samples,
             tile.usable,
             scalp=np.array(self.scalp),
+            searched_channels=np.array(self.searched),
             groups=np.unique(self.implants, return_inverse=True)[1].astype(np.int64),
             neighbours=np.array(self.neighbours, np.int64).reshape(-1, 2),
             sites=self._sites(),
@@ -72,7 +90,7 @@ class PatternFeature(TileFeature):
                 tile.start_s + max(one.onset_s, first_s),
                 tile.start_s + min(one.end_s, stop_s),
                 one.is_periodic,
-                np.nan if one.side is None else one.side,
+                one.side,
                 one.frequency_hz,
                 *(*one.channels, *[-1] * patterns.MOST_CHANNELS)[: patterns.MOST_CHANNELS],
             )
@@ -96,4 +114,5 @@ ANALYSIS = StudyAnalysis(
     title="Patterns",
     features=lambda inputs, settings: {"patterns": PatternFeature.of(inputs, settings)},
     timelines=(TIMELINE,),
+    parameters=(INTRACRANIAL,),
 )

@@ -17,12 +17,12 @@ TITLES = {
 @dataclass(frozen=True)
 class Pattern(Span):
     pattern: str
-    """A key of ``TITLES``."""
+    """A key of ``TITLES``, or ``pd`` or ``rda`` where the electrodes cannot tell lateralised from generalised."""
     frequency_hz: float
     channels: tuple[str, ...]
     """Those in which it is largest, largest first. A generalised one has none."""
     side: str = ""
-    """``left`` or ``right``, where both sides of the scalp could be compared and one is larger."""
+    """``left`` or ``right``, where both sides of the scalp could be compared and one is larger or leads."""
 
     @property
     def name(self) -> str:

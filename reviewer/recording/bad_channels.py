@@ -17,14 +17,14 @@ def propose_bad_channels(recording: Recording, cancel: threading.Event) -> dict[
         if channel.kind.is_brain:
             groups.setdefault((channel.kind, channel.rate_hz), []).append(channel.name)
     proposals: dict[str, str] = {}
-    for names in groups.values():
+    for (_, rate_hz), names in groups.items():
         moments = []
         for start_s in recording.moments(_MOMENTS, _MOMENT_S):
             if cancel.is_set():
                 return {}
             data = recording.read(start_s, start_s + _MOMENT_S, names).data
             if data.shape[1] >= 16:
-                moments.append(quality.quality_measures(data))
+                moments.append(quality.quality_measures(data, rate_hz))
         faults = quality.lasting_faults(np.array(moments)) if moments else []
         proposals |= {name: fault for name, fault in zip(names, faults, strict=False) if fault}
     return proposals

@@ -19,7 +19,8 @@ from reviewer import spans, wording
 from reviewer.errors import ReviewerError, SettingError
 from reviewer.recording import paging, spare_inputs, text, units
 from reviewer.recording.channels import describe
-from reviewer.recording.model import Annotation, Channel, Correction, Page, Positions, Shape
+from reviewer.recording.model import Annotation, Channel, Correction, Kind, Page, Positions, Shape
+from reviewer.recording.procedures import Procedures
 from reviewer.recording.source import Notes, Source
 from reviewer.spans import Span
 
@@ -42,6 +43,8 @@ class Recording:
         self.has_grown = False
         """Whether it comes from ``grown``."""
         self._notes: Notes | None = None
+        self.procedures = Procedures()
+        """What the notes mark. It is empty until they are scanned, as they are before any analysis."""
         if source.runs[-1].end_s > _LONGEST_DAYS * 86400:
             raise ReviewerError(
                 f"{source.path or source.name}: it spans {source.runs[-1].end_s / 86400:,.0f} days, and a study can "
@@ -131,12 +134,19 @@ class Recording:
         """All that is doubtful about the file, in plain words. The first use may take a pass over it."""
         return self.opening_warnings + self.doubts + self.scan(threading.Event()).warnings
 
+    def stimulation(self, channels: Sequence[Channel]) -> tuple[Span, ...]:
+        """Return the stretches in which the scanned notes say that these channels carry a stimulator's pulses."""
+        if any(channel.kind is Kind.INTRACRANIAL for channel in channels):
+            return self.procedures.stimulation
+        return self.procedures.electrical_stimulation
+
     def corrected(
         self, corrections: Mapping[str, Correction], shapes: Mapping[str, Shape] | None = None
     ) -> "Recording":
         """The same recording with these corrections, in place of any that it had."""
         recording = Recording(self._source, corrections)
         recording._notes, recording.has_grown = self._notes, self.has_grown
+        recording.procedures = self.procedures
         recording.shapes = self.shapes if shapes is None else shapes
         return recording
 
@@ -148,7 +158,7 @@ class Recording:
         spare_inputs.inherit(self._source, source)
         source.undeclared = self._source.undeclared
         later = Recording(source, self._corrections)
-        later.has_grown, later.shapes = True, self.shapes
+        later.has_grown, later.shapes, later.procedures = True, self.shapes, self.procedures
         *finished, last = self.runs
         if later.channels != self.channels:
             change = "its channels have changed"
@@ -167,7 +177,8 @@ class Recording:
     def scan(self, cancel: threading.Event) -> Notes:
         """Find the annotations, once. A scan that is cancelled is incomplete, and is not kept."""
         notes = self._notes or self._scan(cancel)
-        if not cancel.is_set():
+        if not cancel.is_set() and notes is not self._notes:
+            self.procedures = Procedures.in_notes(notes.annotations)
             self._notes = notes
         return notes
 

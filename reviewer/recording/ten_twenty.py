@@ -1,6 +1,7 @@
 """The sites of the 10-20 and 10-10 systems, and where they lie on a flat drawing of the head."""
 
 import math
+from collections.abc import Collection
 
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 # For each coronal row: its inner and outer prefix, where it crosses the midline, and the angle from the
@@ -25,6 +26,12 @@ _OUTER = {
     "A": (90, 1.52),
     "M": (112, 1.52),
 }
+
+_STANDARD = (
+    "Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz", "C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2",
+)  # fmt: skip
+SPACING, _RIM = 0.38, 1.1
+"""Just under the least distance between two 10-20 sites, and the radius beyond which a site is below them all."""
 
 
 def _build() -> dict[str, tuple[float, float]]:
@@ -55,6 +62,25 @@ _SITES = {name.upper(): place for name, place in _build().items()}
 def position(name: str) -> tuple[float, float] | None:
     """(x to the patient's right, y to the nose), with Cz at the origin and T8 at (1, 0). None if no site."""
     return _SITES.get(name.upper())
+
+
+def thinned(names: Collection[str]) -> set[str]:
+    """Return the names that read the head at the 10-20 system's spacing, and any that are no site.
+
+    Close neighbours share their artefacts, which then seem to have a field, and every electrode is another chance
+    of a false finding. So a dense cap is judged as a standard one. The sites below it, such as T1, see other cortex.
+    """
+    standard = {position(name) for name in _STANDARD}
+    kept: dict[str, tuple[float, float]] = {}
+    places = {name: place for name in names if (place := position(name))}
+    for name, place in sorted(places.items(), key=lambda site: (site[1] not in standard, site[1])):
+        if math.hypot(*place) > _RIM:
+            is_kept = place[0] != 0  # The nasion and the inion see the eyes and the neck.
+        else:
+            is_kept = all(not 0 < math.dist(place, other) < SPACING for other in kept.values())
+        if is_kept:
+            kept[name] = place
+    return {name for name in names if name in kept or name not in places}
 
 
 def modern_name(name: str) -> str:

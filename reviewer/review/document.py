@@ -20,7 +20,7 @@ from reviewer.spikes import Verdicts
 
 SUFFIX = ".review.json"
 FORMAT = "seizure-reviewer review"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _T = TypeVar("_T")
 

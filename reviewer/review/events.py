@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from reviewer import spans
 from reviewer.detection import Detection, Findings
+from reviewer.detection.detector import INDUCED
 from reviewer.review.review import Mark, Verdict
 
 Event = Mark | Detection
@@ -50,6 +51,11 @@ def _unreviewed(
 
 def is_generalised(event: Event) -> bool:
     return event.is_generalised if isinstance(event, Mark) else event.generalised
+
+
+def is_induced(event: Event) -> bool:
+    """Tell whether the detector found the event just after marked stimulation. A verdict keeps its evidence."""
+    return evidence_of(event).startswith(INDUCED)
 
 
 def leading_channels(event: Event) -> tuple[str, ...]:

@@ -27,7 +27,8 @@ def select_spikes(analysis: Analysis, review: Review, settings: Settings) -> tup
     catalogue = Catalogue.of(analysis.inputs, analysis.store("spikes"), settings)
     left_out = not_interictal(review, list_events(review.seizures, analysis.listed(settings)))
     warnings = [
-        catalogue.unsearched_note(analysis.recording.runs),
+        catalogue.unsearched_note(analysis.recording),
+        analysis.stimulation_note(),
         *analysis.channels_left_out(),
         f"Spikes in seizures and marked artefact are left out: {wording.stretches(left_out)}."
         * bool(left_out),

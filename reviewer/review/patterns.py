@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from reviewer.analysis.study import Analysis
 from reviewer.errors import ReviewerError
 from reviewer.patterns import TITLES
-from reviewer.patterns.listing import Listing, list_patterns
+from reviewer.patterns.listing import OF_AN_IMPLANT, Listing, list_patterns
 from reviewer.review.events import Event
 from reviewer.review.interictal import not_interictal
 from reviewer.review.review import Mark, Review, Verdict
@@ -13,6 +13,8 @@ from reviewer.review.review import Mark, Review, Verdict
 
 def patterns_outside(analysis: Analysis, review: Review, events: Sequence[Event]) -> Listing:
     """So far, less the time in those of ``events`` that are not rejected, and in marked artefact."""
+    if not analysis.suits("patterns"):
+        return OF_AN_IMPLANT
     return list_patterns(analysis.inputs, analysis.store("patterns"), not_interictal(review, events))
 
 
@@ -25,7 +27,11 @@ def select_patterns(analysis: Analysis, review: Review) -> tuple[Listing, list[s
     listing = patterns_outside(analysis, review, accepted)
     if listing.failure:
         raise ReviewerError(f"{analysis.recording.name}: {listing.failure}.")
-    return listing, [*listing.notes(), *analysis.channels_left_out()]
+    return listing, [
+        *listing.notes(),
+        *filter(None, [analysis.stimulation_note()]),
+        *analysis.channels_left_out(),
+    ]
 
 
 def marked_patterns(review: Review) -> list[Mark]:

@@ -13,12 +13,13 @@ from reviewer.engine import Store
 from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError
 from reviewer.methods import mtr
+from reviewer.recording import Recording
 from reviewer.settings import Settings
-from reviewer.spans import Span
-from reviewer.spikes import clustering, epileptiform, packing
-from reviewer.spikes.discharges import LEADER_SHARE
+from reviewer.spikes import clustering, context, epileptiform, packing
+from reviewer.spikes.discharges import LEADER_SHARE, TOGETHER_S
+from reviewer.spikes.epileptiform import Place
 from reviewer.spikes.feature import ANALYSED, UNSHARED
-from reviewer.spikes.parameters import CLUSTERS, Method
+from reviewer.spikes.parameters import CLUSTERS, Method, P
 from reviewer.spikes.spike_set import LATEST_MS, SpikeSet, milliseconds
 
 _SAME_SPIKE_MS = 10
@@ -74,13 +75,24 @@ class Catalogue:
             self.time_s + facts["lag_ms"] / 1000,
         )
         self.curves: NDArray[np.float32] = facts["curve"] * np.float32(packing.RADIUS_STEP)
-        self._grades, self.intracranial = facts["grades"].copy(), facts["intracranial"] > 0
-        self._has_field = facts["has_field"] > 0
-        self.epileptiform = epileptiform.scores(self._grades / np.float32(255), self.intracranial)
+        self._places = facts["place"].copy()
+        self.intracranial, self.generalised = self._places == Place.CONTACT, self._places == Place.GENERALISED
+        clear = np.flatnonzero(self.spikes.strengths >= P.default)
+        owners = (self.bounds.searchsorted(clear, "right") - 1).astype(np.int32)
+        detections = context.Detections(self.spikes.times_s[clear], self.spikes.channels[clear], owners)
+        self._grades = context.in_context(
+            facts["grades"],
+            self._places,
+            (self.time_s, self.leader),
+            detections,
+            self.segments,
+            self.unshared_s,
+        )
+        self.epileptiform = epileptiform.scores(self._grades / np.float32(255), self._places)
         likely = (self.epileptiform >= epileptiform.LIKELY) | (not self.method.score)
         self._strongest: NDArray[np.float32] = np.maximum.reduceat(self.spikes.strengths, firsts)
         # Nonlinear energy grows with the square of frequency, and so undervalues a sharp wave beside a spike.
-        lifted = likely & ~self.intracranial & self.method.score
+        lifted = (self.epileptiform >= epileptiform.CONVINCING) & ~self.intracranial & self.method.score
         self.strength: NDArray[np.float32] = np.maximum(self._strongest, lifted * facts["contrast"])
         self.cluster, self.look_alikes = self._clusters(facts, likely, places, round(settings.of(CLUSTERS)))
         """The unlikely discharges' clusters come last, and ``look_alikes`` says by number what each looks like."""
@@ -93,16 +105,22 @@ class Catalogue:
         """Raises if no spike could have been found, which is not the same as there being none."""
         if not store.table(ANALYSED).totals.any():
             raise ReviewerError(
-                f"{inputs.recording.name}: no spikes could be sought, since the signal is flat or clipped."
+                f"{inputs.recording.name}: no spikes could be sought, since it is flat, clipped or stimulated."
             )
         return cls(store, inputs.names, settings, clustering.contact_places(inputs))
 
-    def unsearched_note(self, runs: Sequence[Span]) -> str | None:
+    def unsearched_note(self, recording: Recording) -> str | None:
+        """Say where no spike could have been found, and why."""
         rows = np.nansum(self.analysed_s, axis=1) > 0
         searched = spans.union(self.segments.onsets_s[rows], self.segments.ends_s[rows])
-        missed = [piece for run in runs for piece in spans.subtract(run, searched) if piece.duration_s > 1]
-        words = f"No spikes could be sought in {wording.stretches(missed)}: it is too brief, flat or clipped."
-        return words if missed else None
+        missed = [p for run in recording.runs for p in spans.subtract(run, searched) if p.duration_s > 1]
+        stimulated = recording.stimulation([recording.channel(name) for name in self.channel_names])
+        why = (
+            "too brief, flat, clipped or marked as stimulation"
+            if stimulated
+            else "too brief, flat or clipped"
+        )
+        return f"No spikes could be sought in {wording.stretches(missed)}: it is {why}." if missed else None
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -115,12 +133,8 @@ class Catalogue:
         return Members(channels[own], times_s[own], amplitudes_uv[own], strengths[own])
 
     def explain(self, index: int) -> str:
-        """Why it scored as it did."""
-        return epileptiform.explain(
-            self._grades[index] / np.float32(255),
-            intracranial=bool(self.intracranial[index]),
-            has_field=bool(self._has_field[index]),
-        )
+        """Give the reasons for a discharge's score."""
+        return epileptiform.explain(self._grades[index] / np.float32(255), Place(self._places[index]))
 
     def require(self, index: int) -> None:
         if not 0 <= index < len(self):
@@ -159,19 +173,19 @@ class Catalogue:
         places: NDArray[np.float32] | None,
         count: int,
     ) -> tuple[NDArray[np.int16], dict[int, str]]:
-        points = mtr.blurred(self.curves[likely]) if self.method.search.level else self.curves[likely]
+        """Generalised discharges are one cluster, since where each happens to peak means nothing."""
+        generalised = likely & self.generalised & self.method.score
+        focal = likely & ~generalised
+        points = mtr.blurred(self.curves[focal]) if self.method.search.level else self.curves[focal]
         if places is not None and self.method.score:
-            where = places[self.peak_channel[likely]]
-            where[:, :2] += facts["centre"][likely] * np.float32(
-                packing.CENTRE_STEP * clustering.SCALP_RADIUS
-            )
+            where = places[self.peak_channel[focal]]
+            where[:, :2] += facts["centre"][focal] * np.float32(packing.CENTRE_STEP * clustering.SCALP_RADIUS)
             points = np.hstack([points, where])
-        numbers = np.zeros(len(self), np.int16)
-        numbers[likely] = clustering.clusters(points, self.time_s[likely], self.strength[likely], count)
-        first, kinds = (
-            int(numbers.max(initial=0)) + 1,
-            epileptiform.look_alikes(self._grades[~likely] / np.float32(255)),
-        )
+        numbers = generalised.astype(np.int16)
+        shapes = clustering.clusters(points, self.time_s[focal], self.strength[focal], count)
+        numbers[focal] = shapes + generalised.any()
+        first = int(numbers.max(initial=0)) + 1
+        kinds = epileptiform.look_alikes(self._grades[~likely] / np.float32(255), self._places[~likely])
         present, order = np.unique(kinds, return_inverse=True)
         numbers[~likely] = first + order
         words = [*(sign.words for sign in epileptiform.LOOK_ALIKES.values()), "the background"]
@@ -187,9 +201,16 @@ class Catalogue:
 
     @cached_property
     def _by_channel(self) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
-        """A rising key of channel and time for each spike that is strong enough to lead, and its discharge."""
+        """A rising key of channel and time for each spike that could carry a mark, and its discharge.
+
+        Those are the spikes that are strong enough to lead, and any of a burst, whose parts release 0.2 listed apart.
+        """
         owners = np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.bounds))
-        strong = np.flatnonzero(self.spikes.strengths >= LEADER_SHARE * self._strongest[owners])
+        reaches_s = np.maximum.reduceat(np.abs(self.spikes.times_s - self.time_s[owners]), self.bounds[:-1])
+        is_burst = ~self.intracranial & (reaches_s > TOGETHER_S)
+        could_lead = is_burst[owners] | (self.spikes.strengths >= LEADER_SHARE * self._strongest[owners])
+        could_lead[self.bounds[:-1]] = True
+        strong = np.flatnonzero(could_lead)
         strong = strong[np.argsort(self.spikes.channels[strong], kind="stable")]
         keys = self.spikes.channels[strong].astype(np.int64) * LATEST_MS
         keys += milliseconds(self.spikes.times_s[strong])

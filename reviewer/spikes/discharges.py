@@ -4,11 +4,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.spikes.epileptiform import LIKELY, Place
 
 TOGETHER_S = 0.07
 LEADER_SHARE = 0.5
 """Of the strongest spike's energy. A faint spike's peak is too uncertain to say that it came first."""
-_SAME_MOMENT_S, _SAME_PEAK_S = 0.002, 0.06
+LONGEST_BURST_S = 3.0
+"""What goes on for longer is for the seizure detector."""
+_SAME_MOMENT_S = 0.002
+_FLANKS_S, _POLYSPIKE_S, _BURST_S = 0.06, 0.12, 0.5
+"""The longest pauses within one wave, within a polyspike, and within a burst of generalised spike-wave."""
+_CARRIES_ON = 0.05
+"""A discharge with less than this share of a burst's energy belongs to it, but does not prolong it."""
 
 
 def gather(
@@ -23,15 +30,36 @@ def gather(
     return leaders, np.flatnonzero(leaders == np.arange(len(leaders)))
 
 
-def same_peaks(
-    peaks_s: NDArray[np.float64], strengths: NDArray[np.float64], on_scalp: NDArray[np.bool_]
+def bursts(
+    peaks_s: NDArray[np.float64],
+    strengths: NDArray[np.float64],
+    scores: NDArray[np.float32],
+    places: NDArray[np.uint8],
 ) -> NDArray[np.intp]:
-    """For each discharge, the one that it is part of. A broad scalp wave's two flanks are often found apart."""
-    joined = np.arange(len(peaks_s))
-    for n in np.flatnonzero((np.diff(peaks_s) < _SAME_PEAK_S) & on_scalp[1:] & on_scalp[:-1]):
-        if joined[n] == n and (not n or joined[n - 1] != n):
-            joined[n : n + 2] = n + (strengths[n + 1] > strengths[n])
-    return joined
+    """Return, for each discharge, the one that stands for the burst that it is part of.
+
+    On the scalp a broad wave's two flanks, the spikes of a polyspike and those of generalised spike-wave are each
+    found apart. The most epileptiform of them claims the others.
+    """
+    likely, on_scalp = scores >= LIKELY, places != Place.CONTACT
+    generalised = likely & (places == Place.GENERALISED)
+    pauses_s = np.select([generalised, likely], [_BURST_S, _POLYSPIKE_S], _FLANKS_S)
+    heads, free = np.arange(len(peaks_s)), on_scalp.copy()
+    for head in np.lexsort((-strengths, -scores * likely, ~generalised)).tolist():
+        if not free[head]:
+            continue
+        free[head], reached_s = False, {-1: peaks_s[head], 1: peaks_s[head]}
+        for step in (-1, 1):
+            for other in range(head + step, len(heads) if step > 0 else -1, step):
+                if not on_scalp[other]:
+                    continue
+                is_near = step * (peaks_s[other] - reached_s[step]) < pauses_s[head]
+                if not (free[other] and is_near and abs(peaks_s[other] - reached_s[-step]) < LONGEST_BURST_S):
+                    break
+                heads[other], free[other] = head, False
+                if generalised[head] and strengths[other] >= _CARRIES_ON * strengths[head]:
+                    reached_s[step] = peaks_s[other]
+    return heads
 
 
 @kernel

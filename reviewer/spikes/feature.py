@@ -11,7 +11,7 @@ from reviewer.engine.entries import MASK_ARTEFACTS, StudyAnalysis, Timeline
 from reviewer.errors import ReviewerError
 from reviewer.methods import mtr, nonlinear_energy
 from reviewer.recording import Channel, Recording
-from reviewer.spikes import candidates, discharges, grading, masking, packing, preprocessing
+from reviewer.spikes import candidates, discharges, epileptiform, grading, masking, packing, preprocessing
 from reviewer.spikes.parameters import LIKELY, PARAMETERS, USUAL, Method, P, Search
 
 ANALYSED, UNSHARED = "value", "unshared"
@@ -28,7 +28,7 @@ _CHANNELS_AT_ONCE = 8
 
 @dataclass(frozen=True)
 class SpikeFeature(TileFeature):
-    version = 3
+    version = 4
     stage = Stage.SPIKES
     layers = (ANALYSED, UNSHARED)
 
@@ -72,6 +72,7 @@ class SpikeFeature(TileFeature):
         )
 
     def compute(self, tile: Tile) -> Output:
+        preprocessing.remove_stray_hum(tile.samples, self.search.rate_hz)
         (spikes, analysed), rate_hz = self._spikes(tile), self.search.rate_hz
         length = round(self.preparation.segment_s * rate_hz)
         firsts = np.rint((tile.onsets_s - tile.start_s) * rate_hz).astype(np.int64)
@@ -99,18 +100,35 @@ class SpikeFeature(TileFeature):
         spikes = np.concatenate(found)
         return spikes[np.argsort(spikes[:, packing.TIME], kind="stable")], analysed
 
+    def _gathered(self, spikes: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Return each spike's leader and each discharge's, and cap the strengths of the spikes that may not lead.
+
+        Between a dense cap's standard sites, a spike only joins a discharge. It neither raises one nor makes it
+        stronger, so that more electrodes bring no more false findings.
+        """
+        strengths = spikes[:, packing.STRENGTH]
+        joins = self.electrodes.in_between[spikes[:, packing.CHANNEL].astype(np.intp)]
+        leaders, heads = discharges.gather(
+            spikes[:, packing.TIME] / self.search.rate_hz, np.where(joins, 0, strengths)
+        )
+        strengths[joins] = np.minimum(strengths, strengths[leaders])[joins]
+        return leaders, heads[~joins[heads]]
+
     def _rows(self, tile: Tile, spikes: NDArray[np.float64], own: range) -> NDArray[np.float64]:
         """The discharges whose leader peaks in the tile's own samples."""
         places, rate_hz = spikes[:, packing.TIME], self.search.rate_hz
         leaders = heads = np.arange(len(spikes))
         if self.search.gather:
-            leaders, heads = discharges.gather(places / rate_hz, spikes[:, packing.STRENGTH].copy())
+            leaders, heads = self._gathered(spikes)
         is_own = (places >= own.start) & (places < own.stop)
+        is_own &= np.isin(np.arange(len(spikes)), heads)
         heads = heads[is_own[heads]]
         facts, peaks = grading.grade(tile.samples, tile.usable, self.electrodes, spikes[heads], rate_hz)
         if self.search.gather:
-            on_scalp, strengths = facts["intracranial"] == 0, spikes[heads, packing.STRENGTH]
-            joined = discharges.same_peaks(peaks / rate_hz, strengths, on_scalp)
+            scores = epileptiform.scores(facts["grades"] / np.float32(255), facts["place"])
+            joined = discharges.bursts(
+                peaks / rate_hz, spikes[heads, packing.STRENGTH], scores, facts["place"]
+            )
             renamed = np.arange(len(spikes))
             renamed[heads] = heads[joined]
             leaders, stays = renamed[leaders], joined == np.arange(len(heads))

@@ -12,6 +12,7 @@ from reviewer.methods.scalp_field import Scalp
 from reviewer.methods.wave_shape import RATE_HZ, REACH, Shapes, Values
 from reviewer.recording import Channel, Kind, labels, ten_twenty
 from reviewer.spikes import epileptiform, packing
+from reviewer.spikes.epileptiform import Place
 
 _FEWEST_ELECTRODES = 6
 _FARTHEST = 1.38
@@ -35,19 +36,34 @@ class Electrodes:
         )
 
     @cached_property
+    def names(self) -> list[str]:
+        """The electrodes that have a place on the head, from the referential or the bipolar channels."""
+        places = {name: ten_twenty.position(name) or (np.inf, 0.0) for own in self.sites for name in own}
+        placed = [own for own in self.sites if all(np.hypot(*places[name]) < _FARTHEST for name in own)]
+        inputs = max((1, 2), key=[len(own) for own in placed].count)
+        return sorted({name for own in placed if len(own) == inputs for name in own})
+
+    @cached_property
     def wiring(self) -> tuple[Values, NDArray[np.float64]]:
         """(channels, electrodes), with 1 and -1 for each channel's inputs; and the electrodes' places."""
-        places = {name: ten_twenty.position(name) or (np.inf, 0.0) for own in self.sites for name in own}
-        placed = [
-            own if all(np.hypot(*places[name]) < _FARTHEST for name in own) else () for own in self.sites
-        ]
+        placed = [own if set(own) <= set(self.names) else () for own in self.sites]
         inputs = max((1, 2), key=[len(own) for own in placed].count)
-        names = sorted({name for own in placed if len(own) == inputs for name in own})
-        matrix = np.zeros((len(placed), len(names)), np.float32)
+        matrix = np.zeros((len(placed), len(self.names)), np.float32)
         for row, own in zip(matrix, placed, strict=True):
             if len(own) == inputs:
-                row[[names.index(name) for name in own]] = (1, -1)[:inputs]
-        return matrix, np.array([places[name] for name in names])
+                row[[self.names.index(name) for name in own]] = (1, -1)[:inputs]
+        return matrix, np.array([ten_twenty.position(name) for name in self.names])
+
+    @cached_property
+    def judged(self) -> NDArray[np.intp]:
+        """The electrodes, as columns of the wiring, on which a field is judged."""
+        return np.flatnonzero(np.isin(self.names, list(ten_twenty.thinned(self.names))))
+
+    @cached_property
+    def in_between(self) -> NDArray[np.bool_]:
+        """The channels of a dense cap that lie between the judged electrodes."""
+        matrix = self.wiring[0]
+        return np.asarray(matrix.any(axis=1) & ~matrix[:, self.judged].any(axis=1))
 
     @cached_property
     def averaged(self) -> NDArray[np.bool_]:
@@ -60,7 +76,11 @@ class Electrodes:
         if len(places) < _FEWEST_ELECTRODES:
             return None
         sound = np.abs(matrix).T @ usable.astype(np.float32) > 0
-        return Scalp(scalp_field.unmixing(matrix, places) @ samples, sound, places)
+        return Scalp(
+            scalp_field.unmixing(matrix, places)[self.judged] @ samples,
+            sound[self.judged],
+            places[self.judged],
+        )
 
 
 def grade(
@@ -79,25 +99,41 @@ def grade(
         np.rint(leaders[:, packing.TIME] / step).astype(np.intp),
     )
     signs = np.where(leaders[:, packing.AMPLITUDE] > 0, 1, -1).astype(np.float32)
-    facts["intracranial"] = np.array([not own for own in electrodes.sites])[channels]
-    scalp = None if facts["intracranial"].all() else electrodes.scalp(samples, usable)
-    facts["has_field"] = has_field = (facts["intracranial"] == 0) & (scalp is not None)
+    on_contact = np.array([not own for own in electrodes.sites])[channels]
+    scalp = None if on_contact.all() else electrodes.scalp(samples, usable)
+    facts["place"] = np.where(on_contact, Place.CONTACT, Place.FOCAL if scalp else Place.TRACE)
 
-    for own in _chunks(~has_field):
+    for own in _chunks(on_contact):
         shapes = _measure(samples, channels[own], at[own], signs[own])
-        grades = epileptiform.grade_trace(shapes)
-        _fill(facts, own, shapes, grades)
-    for own in _chunks(has_field):
+        strengths = leaders[own, packing.STRENGTH].astype(np.float32)
+        _fill(facts, own, shapes, epileptiform.grade_contact(shapes, strengths))
+    for own in _chunks(facts["place"] == Place.TRACE):
+        shapes = _measure(samples, channels[own], at[own], signs[own])
+        _fill(facts, own, shapes, epileptiform.grade_trace(shapes))
+    for own in _chunks(facts["place"] == Place.FOCAL):
         assert scalp
         peaks, at[own], signs[own] = scalp.peaks(at[own])
-        shapes = _measure(scalp.traces, peaks, at[own], signs[own])
+        shapes, spread = _measure(scalp.traces, peaks, at[own], signs[own]), scalp.spread(at[own])
         fields, centres = scalp.fields(peaks, at[own], signs[own], shapes)
-        _fill(facts, own, shapes, epileptiform.grade_scalp(shapes, fields, signs[own], centres))
+        _fill(facts, own, shapes, epileptiform.grade_scalp(shapes, fields, spread, signs[own], centres))
         facts["centre"][own] = np.rint(centres / packing.CENTRE_STEP)
-        matrix = electrodes.wiring[0]
-        channels[own] = np.maximum(matrix, -_FOLLOWER * matrix).argmax(axis=0)[peaks]
+        facts["place"][own[epileptiform.is_generalised(spread)]] = Place.GENERALISED
+        channels[own] = _peak_channels(electrodes, peaks, samples[:, at[own]] * signs[own])
     facts["channel"] = channels
     return facts, at * step
+
+
+def _peak_channels(electrodes: Electrodes, peaks: NDArray[np.intp], heights: Values) -> NDArray[np.intp]:
+    """Name the channel of each peak, which on a dense cap may lie between the judged electrodes.
+
+    ``peaks`` index the judged electrodes, and ``heights`` is (channels, peaks).
+    """
+    (matrix, places), columns = electrodes.wiring, electrodes.judged[peaks]
+    own = np.maximum(matrix, -_FOLLOWER * matrix).argmax(axis=0)[columns]
+    apart = np.linalg.norm((matrix @ places)[:, None] - places[columns], axis=2)
+    rivals = (electrodes.in_between & electrodes.averaged)[:, None] & (apart < ten_twenty.SPACING)
+    rivals[own, np.arange(len(own))] = True
+    return np.asarray(np.where(rivals, heights, -np.inf).argmax(axis=0))
 
 
 def _chunks(chosen: NDArray[np.bool_]) -> list[NDArray[np.intp]]:

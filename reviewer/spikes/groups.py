@@ -19,6 +19,8 @@ class Group:
     accepted: int
     rejected: int
     """How many of those have each verdict."""
+    name: str
+    """What the reader calls it, or nothing."""
     _catalogue: Catalogue = field(repr=False)
 
     @property
@@ -35,9 +37,23 @@ class Group:
         """What its discharges look like, if they are unlikely ones."""
         return self._catalogue.look_alikes.get(self.number)
 
+    @property
+    def title(self) -> str:
+        """Its number, with the reader's name for it."""
+        return f"{self.number} ({self.name})" if self.name else str(self.number)
+
+    @cached_property
+    def generalised(self) -> bool:
+        return bool(self._catalogue.generalised[self.indices].mean() > 0.5)
+
     @cached_property
     def contacts(self) -> tuple[str, ...]:
-        """Those that lead its discharges or, on the scalp, at which they peak, the most frequent first."""
+        """Those that lead its discharges or, on the scalp, at which they peak, the most frequent first.
+
+        A generalised cluster has none.
+        """
+        if self.generalised:
+            return ()
         counts = np.bincount(self._catalogue.peak_channel[self.indices])
         return tuple(
             self._catalogue.channel_names[n] for n in np.argsort(-counts, kind="stable") if counts[n]

@@ -29,10 +29,6 @@ class DischargeMap(Map):
     """(times, channels), and NaN for a channel that is flat, clipped or missing at that moment."""
 
     def mean(self, inputs: Inputs, times_s: Sequence[float], method: Method) -> NDArray[np.float64]:
-        if not times_s:
-            raise ReviewerError(
-                f"{inputs.recording.name}: no likely spike passes the threshold outside seizures."
-            )
         return known_mean(self.each(inputs.recording, inputs.channels, times_s, method))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods import mtr
-from reviewer.spikes.epileptiform import SIGNS
+from reviewer.spikes.epileptiform import STORED
 
 COLUMNS = 4
 TIME, CHANNEL, AMPLITUDE, STRENGTH = range(COLUMNS)
@@ -16,13 +16,12 @@ TIME, CHANNEL, AMPLITUDE, STRENGTH = range(COLUMNS)
 FACTS = np.dtype(
     [
         ("curve", "u1", mtr.ANGLES),
-        ("grades", "u1", len(SIGNS)),
-        ("intracranial", "u1"),
+        ("grades", "u1", len(STORED)),
+        ("place", "u1"),
         ("contrast", "u1"),
         ("centre", "i1", 2),
         ("channel", "<u2"),
         ("lag_ms", "<i2"),
-        ("has_field", "u1"),
     ]
 )
 """``channel`` and ``lag_ms`` say where it peaks, and when after its leader. ``centre`` is that of a scalp field."""

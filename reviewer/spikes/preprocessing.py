@@ -18,6 +18,7 @@ NOTCHES_HZ = (50.0, 60.0, 100.0)
 
 _SLOWEST_HZ = 99.0
 _LEAD_IN_S = 3.0
+_HUM_SAMPLE_S = 8
 
 
 def require_channels(recording: Recording, channels: Sequence[Channel]) -> None:
@@ -27,6 +28,13 @@ def require_channels(recording: Recording, channels: Sequence[Channel]) -> None:
         raise ReviewerError(
             f"{recording.name}: spikes need 100 samples a second or more, unlike {wording.listing(slow)}."
         )
+
+
+def remove_stray_hum(samples: NDArray[np.float32], rate_hz: int) -> None:
+    """Notch (channels, samples) in place at the hum's own frequency, if the usual notches miss it."""
+    hum_hz = filters.mains_frequency(samples[:, -_HUM_SAMPLE_S * rate_hz :], rate_hz, share=0)
+    if hum_hz and hum_hz not in filters.MAINS_HZ:
+        filters.DisplayFilters(0, 0, hum_hz).apply(samples, rate_hz)
 
 
 def moment(
@@ -65,4 +73,5 @@ def moment(
         samples[rows] = resampling.resample(raw, outputs, from_hz, rate_hz)
     filters.keep_band(samples, rate_hz, HIGH_PASS_HZ, notches_hz=NOTCHES_HZ)
     samples[~np.isfinite(samples).all(axis=1)] = np.nan
+    remove_stray_hum(samples, rate_hz)
     return samples[:, first - outputs.start :], centre - first

@@ -1,6 +1,7 @@
 """Spikes a minute of the time in which one could have been found."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,10 @@ from numpy.typing import NDArray
 from reviewer.spans import Span
 from reviewer.spikes.catalogue import Catalogue
 
+NORMAL_PER_MIN = 1.0
+"""The rate of likely spikes that 99 in 100 normal contacts do not exceed. The validation page has its method."""
+
+_BY_CHANCE = 0.02
 _TOUCHING_S = 1e-6
 
 
@@ -41,11 +46,23 @@ class Exposure:
 
     def by_channel(self, spikes: NDArray[np.int64]) -> NDArray[np.float64]:
         catalogue = self._catalogue
-        analysed_s = catalogue.unshared_s[self._interictal].sum(axis=0, dtype=float)
         # A spike can lie just beyond its leader's tile, in a cell that is not analysed yet.
         spikes = spikes[(self._interictal & catalogue.done)[catalogue.spike_cells[spikes]]]
-        counts = np.bincount(catalogue.spikes.channels[spikes], minlength=len(analysed_s))
-        return np.asarray(60 * counts / np.where(analysed_s > 0, analysed_s, np.nan))
+        counts = np.bincount(catalogue.spikes.channels[spikes], minlength=len(self._minutes))
+        return np.asarray(counts / self._minutes)
+
+    @cached_property
+    def normal_rates(self) -> NDArray[np.float64]:
+        """The highest rate that a normal contact reaches by chance, in the time for which each channel was analysed."""
+        from scipy.special import pdtrik  # It is slow to import.
+
+        return np.asarray(np.ceil(pdtrik(1 - _BY_CHANCE, NORMAL_PER_MIN * self._minutes)) / self._minutes)
+
+    @cached_property
+    def _minutes(self) -> NDArray[np.float64]:
+        """Each channel's analysed time outside seizures, or NaN if it has none."""
+        analysed_s = self._catalogue.unshared_s[self._interictal].sum(axis=0, dtype=float)
+        return np.where(analysed_s > 0, analysed_s / 60, np.nan)
 
     def _in_cells(self, spikes: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
         """Pairs of a cell and a spike in it. Where a run's last two cells overlap, a spike is in both."""

@@ -13,11 +13,13 @@ from reviewer.methods import mtr
 from reviewer.settings import Settings
 from reviewer.spans import Span
 from reviewer.spikes.catalogue import Catalogue
-from reviewer.spikes.discharges import TOGETHER_S
+from reviewer.spikes.discharges import LONGEST_BURST_S
 from reviewer.spikes.groups import Group
 from reviewer.spikes.parameters import LIKELY, P
-from reviewer.spikes.rates import Exposure
+from reviewer.spikes.rates import NORMAL_PER_MIN, Exposure
 from reviewer.spikes.verdicts import Verdict, Verdicts
+
+GENERALISED = "the discharges are generalised, and have no focus"
 
 
 class Row(NamedTuple):
@@ -28,6 +30,15 @@ class Row(NamedTuple):
     epileptiform: float
     discharge: int
     """The same for the spikes of one."""
+
+    @property
+    def generalised(self) -> bool:
+        """Whether its discharge has no focus. This is no item of the tuple, which programs unpack into six."""
+        return isinstance(self, _GeneralisedRow)
+
+
+class _GeneralisedRow(Row):
+    __slots__ = ()
 
 
 class Selection:
@@ -68,18 +79,74 @@ class Selection:
         )
 
     @cached_property
+    def localising(self) -> NDArray[np.int64]:
+        """The counted discharges that may name a leading contact.
+
+        Generalised ones never do. Inside the skull, unreviewed ones do only if they reach a contact that spikes more
+        often than normal contacts.
+        """
+        focal = self._focal
+        if self.is_reviewed or not len(focal):
+            return focal
+        spikes = self._counted_spikes
+        owners = self.catalogue.bounds.searchsorted(spikes, "right") - 1
+        reached = owners[self._above_normal[self.catalogue.spikes.channels[spikes]]]
+        return np.asarray(focal[~self.catalogue.intracranial[focal] | np.isin(focal, reached)])
+
+    def places(self, group: Group) -> bool:
+        """Tell whether a report may name the contacts that lead this group."""
+        is_implanted = self.catalogue.intracranial[group.indices].any()
+        return not (self.normal_rate and is_implanted) or bool(np.isin(group.indices, self.localising).any())
+
+    @property
+    def why_no_leader(self) -> str:
+        """The reason why no discharge may name a leading contact, or nothing if some may."""
+        if len(self.localising):
+            return ""
+        if not len(self.counted):
+            return "no likely spike passes the threshold outside seizures"
+        if not len(self._focal):
+            return GENERALISED
+        return (
+            "no contact spikes more often than normal contacts do. To map a cluster all the same, accept it"
+        )
+
+    @cached_property
+    def normal_rate(self) -> float:
+        """The rate up to which a contact is within the range of normal contacts, or 0 where that does not apply."""
+        if self.is_reviewed or not self.catalogue.intracranial[self._focal].any():
+            return 0.0
+        within = self.rates()[~self._above_normal]
+        return float(np.fmax.reduce(within, initial=np.fmin.reduce(self._exposure.normal_rates)))
+
+    @property
+    def normal_words(self) -> str:
+        """A sentence that gives the range of normal contacts, or nothing on the scalp."""
+        if not self.catalogue.intracranial[self._focal].any():
+            return ""
+        words = f"Normal contacts have up to {NORMAL_PER_MIN:g} a minute"
+        if not self.normal_rate:
+            return f"{words}."
+        return f"{words}, and in this much time up to {self.normal_rate:.3g} by chance. Those are dark."
+
+    @cached_property
     def groups(self) -> tuple[Group, ...]:
         """By number. One with no discharge at this threshold is left out."""
         numbers, groups = self._numbers[self.catalogue.cluster[self.shown]], []
+        names = self._verdicts.names(self.catalogue)
         for number in np.flatnonzero(np.bincount(numbers)).tolist():
             own = np.flatnonzero(numbers == number)
             accepted, rejected = (int(np.count_nonzero(f[own])) for f in (self._accepted, self._rejected))
-            groups.append(Group(number, self.shown[own], accepted, rejected, self.catalogue))
+            groups.append(
+                Group(number, self.shown[own], accepted, rejected, names.get(number, ""), self.catalogue)
+            )
         return tuple(groups)
 
     def between(self, start_s: float, stop_s: float) -> tuple[NDArray[np.float64], NDArray[np.int16]]:
         """The times and channels of the marked spikes that peak in this stretch."""
-        near = self.catalogue.time_s.searchsorted([start_s - 4 * TOGETHER_S, stop_s + 4 * TOGETHER_S])
+        near = self.catalogue.time_s.searchsorted(
+            [start_s - 2 * LONGEST_BURST_S, stop_s + 2 * LONGEST_BURST_S]
+        )
         spikes = self._spikes(self.marked[slice(*self.marked.searchsorted(near))])
         times_s = self.catalogue.spikes.times_s[spikes]
         inside = (times_s >= start_s) & (times_s < stop_s)
@@ -96,12 +163,12 @@ class Selection:
         return self._exposure.by_cell(self.catalogue.bounds[self.counted])
 
     def rates(self, indices: NDArray[np.int64] | None = None) -> NDArray[np.float64]:
-        """Each channel's spikes a minute over the cells of the rate table. NaN if it has none."""
+        """Each channel's spikes a minute over the cells of the rate table, less the generalised. NaN if it has none."""
         return self._exposure.by_channel(self._counted_spikes if indices is None else self._spikes(indices))
 
     def leading_shares(self, indices: NDArray[np.int64] | None = None) -> NDArray[np.float64]:
         """The share of the discharges that each channel leads. All NaN if there are none."""
-        leaders = self.catalogue.leader[self.counted if indices is None else np.asarray(indices, np.int64)]
+        leaders = self.catalogue.leader[self.localising if indices is None else np.asarray(indices, np.int64)]
         return np.bincount(leaders, minlength=len(self.catalogue.channel_names)) / (len(leaders) or np.nan)
 
     def similar(self, index: int, most: int = 200) -> NDArray[np.int64]:
@@ -130,7 +197,7 @@ class Selection:
         for time_s, channel, amplitude_uv, number, score, owner in zip(
             times_s, channels, amplitudes_uv, numbers, scores, owners.tolist(), strict=True
         ):
-            yield Row(
+            yield (_GeneralisedRow if catalogue.generalised[owner] else Row)(
                 round(time_s, 3),
                 catalogue.channel_names[channel],
                 round(amplitude_uv, 1),
@@ -149,7 +216,15 @@ class Selection:
 
     @cached_property
     def _counted_spikes(self) -> NDArray[np.int64]:
-        return self._spikes(self.counted)
+        return self._spikes(self._focal)
+
+    @cached_property
+    def _focal(self) -> NDArray[np.int64]:
+        return np.asarray(self.counted[~self.catalogue.generalised[self.counted]])
+
+    @cached_property
+    def _above_normal(self) -> NDArray[np.bool_]:
+        return self.rates() > self._exposure.normal_rates + 1e-9
 
     def _spikes(self, indices: NDArray[np.int64]) -> NDArray[np.int64]:
         """The places of these discharges' spikes in the catalogue's."""

@@ -17,8 +17,9 @@ from reviewer.spikes.spike_set import SpikeSet, milliseconds
 
 Verdict = Literal["accepted", "rejected"]
 
-_FORMAT = 1
+_FORMAT = 2
 _KEYS = {"format", "accepted", "rejected", "dropped", "merged"}
+LONGEST_NAME = 60
 _NONE = SpikeSet()
 
 
@@ -30,9 +31,11 @@ class Verdicts:
     rejected: SpikeSet = _NONE
     dropped: SpikeSet = _NONE
     merged: tuple[SpikeSet, ...] = ()
+    named: tuple[tuple[str, SpikeSet], ...] = ()
+    """The reader's names for clusters, each with the discharges that it was given to."""
 
     def __bool__(self) -> bool:
-        return bool(self.accepted or self.rejected or self.dropped or self.merged)
+        return bool(self.accepted or self.rejected or self.dropped or self.merged or self.named)
 
     def set_verdict(
         self, catalogue: Catalogue, clusters: Iterable[int], verdict: Verdict | None
@@ -57,6 +60,28 @@ class Verdicts:
             raise ReviewerError("Merging needs two clusters or more that are not merged already.")
         earlier = (_outside(catalogue, marks, inside) for marks in self.merged)
         return replace(self, merged=(*filter(None, earlier), catalogue.marks(np.flatnonzero(inside))))
+
+    def name(self, catalogue: Catalogue, cluster: int, name: str) -> "Verdicts":
+        """Name a cluster and any that are merged with it. An empty name takes its name away."""
+        name, inside = " ".join(name.split()), self._inside(catalogue, [cluster])
+        if len(name) > LONGEST_NAME:
+            raise ReviewerError(f"A cluster's name can have {LONGEST_NAME} characters, not {len(name)}.")
+        named = [(other, _outside(catalogue, marks, inside)) for other, marks in self.named]
+        named.append((name, catalogue.marks(np.flatnonzero(inside))))
+        return replace(self, named=tuple((name, marks) for name, marks in named if name and marks))
+
+    def names(self, catalogue: Catalogue) -> dict[int, str]:
+        """Return the names by the numbers that clusters are shown under.
+
+        A cluster has a name if it holds most of the discharges that were given it, or if they are most of its own.
+        """
+        shown = self.numbers(catalogue)[catalogue.cluster] if self.named else catalogue.cluster[:0]
+        sizes, names = np.bincount(shown), dict[int, dict[str, None]]()
+        for name, marks in self.named:
+            counts = np.bincount(shown[catalogue.marked(marks)], minlength=len(sizes))
+            for number in np.flatnonzero(2 * counts > np.minimum(sizes, counts.sum())).tolist():
+                names.setdefault(number, {})[name] = None
+        return {number: ", ".join(own) for number, own in names.items()}
 
     def accept(self, catalogue: Catalogue, index: int) -> "Verdicts":
         """One discharge, whatever its cluster's verdict."""
@@ -89,6 +114,7 @@ class Verdicts:
             change(self.rejected),
             change(self.dropped),
             tuple(map(change, self.merged)),
+            tuple((name, change(marks)) for name, marks in self.named),
         )
 
     def numbers(self, catalogue: Catalogue) -> NDArray[np.int16]:
@@ -111,19 +137,40 @@ class Verdicts:
             "rejected": self.rejected.to_json(),
             "dropped": self.dropped.to_json(),
             "merged": [marks.to_json() for marks in self.merged],
+            "named": [[name, marks.to_json()] for name, marks in self.named],
         }
 
     @classmethod
     def from_json(cls, value: object) -> "Verdicts":
         try:
-            if not isinstance(value, dict) or set(value) != _KEYS or not isinstance(value["merged"], list):
+            if (
+                not isinstance(value, dict)
+                or set(value) - {"named"} != _KEYS
+                or not isinstance(value["merged"], list)
+            ):
                 raise ValueError("they must hold a format, accepted, rejected, dropped and a list of merged")
-            if value["format"] != _FORMAT:
-                raise ValueError(f"their format is {value['format']!r}, and only {_FORMAT} is known")
+            if value["format"] not in range(1, _FORMAT + 1):
+                raise ValueError(
+                    f"their format is {value['format']!r}, and only those up to {_FORMAT} are known"
+                )
             accepted, rejected, dropped = (
                 SpikeSet.from_json(value[k]) for k in ("accepted", "rejected", "dropped")
             )
-            return cls(accepted, rejected, dropped, tuple(map(SpikeSet.from_json, value["merged"])))
+            merged, named = (
+                tuple(map(SpikeSet.from_json, value["merged"])),
+                value.get("named", []),
+            )  # Format 1 has no names.
+            if not isinstance(named, list) or not all(
+                isinstance(pair, list) and len(pair) == 2 and isinstance(pair[0], str) for pair in named
+            ):
+                raise ValueError("each named cluster must be a name and its spikes")
+            return cls(
+                accepted,
+                rejected,
+                dropped,
+                merged,
+                tuple((name, SpikeSet.from_json(own)) for name, own in named),
+            )
         except ValueError as error:
             raise ReviewerError(f"The verdicts on spikes cannot be read: {error}.") from None
 

@@ -39,9 +39,12 @@ class Scale:
         return _scales[table]
 
     @classmethod
-    def spanning(cls, values: NDArray[np.floating], least_top: float = 0.0) -> "Scale":
-        """Linear, from 0 to the largest value."""
-        return cls(0.0, float(np.fmax.reduce(values, axis=None, initial=least_top)) or 1.0, root=False)
+    def spanning(
+        cls, values: NDArray[np.floating], least_top: float = 0.0, normal_up_to: float = 0.0
+    ) -> "Scale":
+        """Return a linear scale up to the largest value. It begins where normal ends, and reaches well beyond."""
+        top = float(np.fmax.reduce(values, axis=None, initial=max(least_top, 3 * normal_up_to)))
+        return cls(normal_up_to, top or 1.0, root=False)
 
     @property
     def middle(self) -> float:

@@ -33,7 +33,7 @@ def find(path, workers=1):
     recording = reviewer.open_recording(path)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
-        return recording, reviewer.find_patterns(recording, workers=workers)
+        return recording, reviewer.find_patterns(recording, {"patterns.intracranial": True}, workers=workers)
 
 
 def clips(folder):

@@ -169,7 +169,7 @@ def test_spikes_lists_the_simulated_ones_and_pdc_needs_no_onset(command, study, 
     truth = simulation[1]
     assert "Spikes in seizures" in command("spikes", study, "-o", "a.tsv").stderr
     table = rows("a.tsv")
-    assert list(table[0]) == ["onset", "channel", "amplitude_uv", "cluster", "epileptiform"]
+    assert list(table[0]) == ["onset", "channel", "amplitude_uv", "cluster", "epileptiform", "generalised"]
     onsets = [float(row["onset"]) for row in table]
     assert sum(
         min(abs(onset - spike.time_s) for onset in onsets) < 0.05 for spike in truth.spikes

@@ -10,6 +10,7 @@ from scipy import ndimage, signal, stats
 
 from reviewer.methods import filters, kernel, nonlinear_energy, quality
 from reviewer.methods.screening import (
+    RULES,
     background,
     derivations,
     evidence,
@@ -116,10 +117,10 @@ def test_band_levels_are_those_of_mirrored_windows(random, length):
     power = np.abs(np.fft.rfft(sliding_window_view(padded, 512, axis=1)[:, ::256] * np.hanning(512))) ** 2
     power = np.dstack([power[..., :48], power[..., 48:228].reshape(2, -1, 45, 4).mean(axis=3)])
     decibels = 10 * np.log10(power @ spectra._banks(128))
-    own, below, above = np.split(decibels[..., :-2], 3, axis=2)
+    own, below, above = np.split(decibels[..., :-1], 3, axis=2)
     found = spectra.band_levels(samples, np.array([[0, 2], [1, 1]]), 128)
     np.testing.assert_allclose(found[:2], (own, own - (below + above) / 2), atol=2e-3)
-    np.testing.assert_allclose(found[2:], (decibels[..., -2], decibels[..., -1]), atol=2e-3)
+    np.testing.assert_allclose(found.brisk, decibels[..., -1], atol=2e-3)
 
 
 def test_the_quick_logarithm_is_numpys(random):
@@ -135,26 +136,33 @@ def test_the_highest_peaks_are_of_means_over_five_seconds(random):
     expected = [
         means[..., bands].max(axis=2, initial=0) for bands in (slice(None), spectra.BANDS_HZ[:20] < 7)
     ]
-    np.testing.assert_allclose(patterns._highest_peaks(prominence), expected, atol=1e-6)
-
-
-def test_the_waveform_is_described_by_the_moments_of_its_slope(random):
-    samples = random.gamma(1, size=(2, 14 * 256)).astype("f4")
-    slopes = waveform.slopes_of(samples)
-    differences = signal.convolve(samples / samples.max(), [[1, 1, 1, 1, 0, -1, -1, -1, -1]], "same")
-    np.testing.assert_allclose(slopes[:, 2:-3], differences[:, ::2][:, 2:-3], atol=1e-5)
-
-    slope = np.r_[slopes[0] - slopes[1], 0, 0]
-    envelope = np.convolve(np.abs(slope[:-2]), np.ones(8), "same")[2::2][64 : 11 * 64].reshape(10, 64)
-    steps, bends = (v[128 : 11 * 128].reshape(10, 128) for v in (slope, slope[2:] - slope[:-2]))
-    skews = (((v**3).mean(axis=1) / (v**2).mean(axis=1) ** 1.5).mean() for v in (steps, bends))
-    expected = (
-        stats.variation(envelope, axis=1).mean(),
-        np.hypot(*skews),
-        np.log(np.abs(steps).max(axis=1)).std(),
+    np.testing.assert_allclose(
+        patterns._highest_peaks(prominence, int((spectra.BANDS_HZ < 7).sum())), expected, atol=1e-6
     )
-    found = np.array(waveform.describe(slopes, np.array([[0, 1]])))
-    np.testing.assert_allclose(found[:, 0, 1], expected, rtol=1e-3)
+
+
+def test_the_waveform_is_described_by_the_envelope_of_its_fast_activity(random):
+    samples = random.gamma(0.2, size=(2, 14 * 256)).astype("f4")
+    low_pass = signal.firwin(48, 12.5, fs=256, window=("kaiser", 4))
+    taps = low_pass * np.exp(2j * np.pi * 29.5 * np.arange(48) / 256)
+    envelope = np.abs(np.correlate(samples[0] - samples[1], taps, "valid"))[::4]
+    envelope = np.r_[np.zeros(6), envelope]  # The filter reaches six of these samples back.
+    seconds = envelope[128 : 12 * 64].reshape(10, 64)
+    windows = sliding_window_view(envelope, 128)[96::64][:10]
+    ripples = windows - windows.mean(axis=1, keepdims=True)
+    matches = np.array([np.correlate(one, one, "full")[127:191] / (one @ one) for one in ripples])
+    power, hz = np.abs(np.fft.rfft(ripples, 8192)) ** 2, np.fft.rfftfreq(8192, 1 / 64)
+    later = matches * np.logical_or.accumulate(matches < 0, axis=1)
+    found = np.array(waveform.of_the_spike_band(samples, np.array([[0, 1]]), RULES))[:, 0, 2]
+    expected = (
+        stats.variation(seconds, axis=1).mean(),
+        later[:, :27].max(axis=1).mean(),
+        later[:, 27:].max(axis=1).mean(),
+        np.log(seconds.max(axis=1)).std(),
+    )
+    np.testing.assert_allclose(found[[0, 2, 3, 4]], expected, rtol=2e-3)
+    share = power[:, (hz > 1.1) & (hz < 6.6)].sum(axis=1) / power.sum(axis=1)
+    assert found[1] == pytest.approx(share.mean(), abs=0.02)
 
 
 @pytest.mark.parametrize("seconds", [16, 200, 431, 700])
@@ -172,7 +180,7 @@ def test_the_background_is_the_higher_of_two_low_quantiles(random, seconds):
         for second in range(0, seconds, 30):
             floor = np.fmin(low(blocks), low(blocks[:160])) if second < 480 else low(blocks)
             row[second : second + 30] -= np.fmax(floor, low(blocks[max(second - 180, 0) // 3 :][:60]))
-    np.testing.assert_allclose(background.rise_over_background(level, analysed), expected, atol=1e-6)
+    np.testing.assert_allclose(background.rise_over_background(level, analysed, RULES), expected, atol=1e-6)
 
 
 @pytest.mark.parametrize(("share", "bands"), [(0.0, 4), (0.7, 9)])
@@ -185,7 +193,7 @@ def test_a_rhythm_is_the_lesser_of_rise_and_prominence_over_three_seconds(random
     )
     rhythm, peaked = np.zeros((3, 40, bands), "f4"), np.zeros((3, 40, bands), bool)
     shares = np.full(min(bands, 7), share, "f4")
-    evidence._stand_out(np.where(analysed, rise, np.float32("nan")), prominence, shares, rhythm, peaked)
+    evidence._stand_out(np.where(analysed, rise, np.float32("nan")), prominence, 2.0, shares, rhythm, peaked)
     expected = np.maximum(np.minimum(risen, np.maximum(prominent, share * risen)), 0) * analysed
     np.testing.assert_allclose(rhythm[..., :7], expected, atol=1e-5)
     np.testing.assert_array_equal(peaked[..., :7], prominent > share * risen)
@@ -203,7 +211,7 @@ def test_derivations_are_differences_and_a_channel_has_the_mean_of_its_own(rando
 def test_a_ridge_at_the_end_of_a_row_does_not_join_one_at_the_start_of_the_next():
     rhythm = np.zeros((2, 60, 41), "f4")
     rhythm[0, 50:, 3] = rhythm[1, :10, 3] = rhythm[1, 30:40, 9] = 12
-    found = [(ridge.row, ridge.first, ridge.bands.tolist()) for ridge in ridges.ridges(rhythm)]
+    found = [(ridge.row, ridge.first, ridge.bands.tolist()) for ridge in ridges.ridges(rhythm, RULES)]
     assert found == [(0, 50, [3] * 10), (1, 0, [3] * 10), (1, 30, [9] * 10)]
 
 
@@ -220,7 +228,9 @@ def test_a_ridge_holds_its_best_mean_excess_over_what_came_earlier(random, first
         for span in (10, 30)
     ]
     expected = np.mean(best, axis=0), along[:, :6].mean(axis=1)
-    *found, own = rhythms._held(rhythm, evidence.highest(rhythm)[1], 1, first, bands, 6.0)
+    *found, own = rhythms._held(
+        rhythm, evidence.highest(rhythm)[1], 1, first, bands, (6.0, 16.0), (10, 30), (25, 60), 6
+    )
     np.testing.assert_allclose(found, expected, rtol=1e-5, atol=1e-6)
     np.testing.assert_allclose(np.minimum(own, 16), excess[1], atol=1e-5)
 

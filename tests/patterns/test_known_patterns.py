@@ -2,8 +2,10 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from scipy import signal
 
 import reviewer
+from tests import edf_files
 from tests.benchmarks import patterns as benchmark
 from tests.pattern_signals import BOTH, LEFT, NAMES, PLACES, RIGHT, Eeg, around, bump, heartbeat, sharp_wave
 
@@ -118,11 +120,13 @@ def test_discharges_are_found_beside_a_heartbeat(find):
     assert [(p.name, round(p.frequency_hz, 1)) for p in find(eeg)] == [("LPD left", 0.8)]
 
 
-def test_implanted_contacts_are_never_called_generalised(find):
+def test_implanted_contacts_are_searched_on_request_and_never_called_generalised(find):
     names = [f"{shaft}{n}" for shaft in ("LA", "RA") for n in range(1, 9)]
     eeg = Eeg(names=names).train(300 * np.tile(bump(np.arange(8) - 2, 0.8), 2), sharp_wave, 1)
     with pytest.warns(UserWarning, match="cannot be compared"):
-        (found,) = find(eeg)
+        (found,) = find(eeg, settings={"patterns.intracranial": True})
+    with pytest.warns(UserWarning, match="terms are for the scalp"):
+        assert find(eeg) == []
     assert (found.pattern, found.side) == ("lpd", "")
     assert set(found.channels[:2]) == {"LA3", "RA3"}
 
@@ -159,3 +163,51 @@ def test_a_real_heartbeat_on_a_real_background_is_no_pattern(real_data, find):
         eeg = Eeg(60, round(page.rate_hz))
         eeg.data, ecg = page.data[:-1, : len(eeg.t)].astype(float), page.data[-1, : len(eeg.t)]
         assert find(eeg.add(150 * PLACES @ (1, 0.3), ecg / np.percentile(np.abs(ecg), 99.5))) == [], path.name
+
+
+@pytest.mark.parametrize("is_bipolar", [False, True])
+@pytest.mark.parametrize(("lag_s", "name"), [(0, "GPD"), (0.08, "LPD left"), (-0.08, "LPD right")])
+def test_a_consistent_lead_of_one_side_is_lateralised(find, lag_s, name, is_bipolar):
+    eeg = Eeg().train(250 * LEFT, sharp_wave, 1, jitter=0)
+    eeg.train(250 * RIGHT, lambda t: sharp_wave(t - lag_s), 1, jitter=0)
+    assert [found.name for found in find(eeg.bipolar() if is_bipolar else eeg)] == [name]
+
+
+def test_one_midline_electrode_names_no_side(find):
+    with pytest.warns(UserWarning, match="given no side"):
+        (found,) = find(Eeg(names=["Fz"]).train([250], sharp_wave, 1))
+    assert (found.name, found.channels) == ("PD", ("Fz",))
+
+
+def test_discharges_over_two_and_a_half_hertz_for_ten_seconds_are_no_lpd(find):
+    def spikes(to_s):
+        return Eeg().train(400 * LEFT, lambda t: -bump(t, 0.02), 2.6, 20, to_s, jitter=0.02)
+
+    assert [found.name for found in find(spikes(28))] == ["LPD left"]
+    with pytest.warns(UserWarning, match="is a seizure and no periodic pattern: 20 to 40 s"):
+        assert find(spikes(40)) == []
+
+
+def test_marked_hyperventilation_hides_generalised_slowing_but_not_one_sides(tmp_path):
+    def during_hyperventilation(field):
+        eeg, notes = (
+            Eeg(200).rhythm(140 * field, 2.5, 60, 150),
+            {20: b"+20\x14HV start\x14\0", 120: b"+120\x14HV end\x14\0"},
+        )
+        path = edf_files.write_microvolts(
+            tmp_path / f"{field[0]}.edf", eeg.data, 200, names=NAMES, notes=notes
+        )
+        return [found.name for found in reviewer.find_patterns(reviewer.open_recording(path))]
+
+    assert during_hyperventilation(LEFT) == ["LRDA left"]
+    with pytest.warns(UserWarning, match="The slowing of hyperventilation is left out"):
+        assert during_hyperventilation(BOTH) == []
+
+
+def test_slow_noise_in_one_trace_is_no_pattern(find):
+    """A template finds its like in any slow trace, about once a second, as it does in deep sleep."""
+    eeg = Eeg(1200, 100, names=["Fz"])
+    eeg.data += 12 * signal.sosfilt(
+        signal.butter(2, (0.7, 4), "band", fs=100, output="sos"), eeg.rng.normal(0, 15, eeg.data.shape)
+    )
+    assert find(eeg) == []

@@ -2,6 +2,7 @@ import threading
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from reviewer import open_recording
 from reviewer.recording.bad_channels import propose_bad_channels
@@ -27,3 +28,13 @@ def test_flat_clipped_and_noisy_channels_are_proposed_but_not_large_or_briefly_d
 def test_real_contacts_with_seizures_or_spikes_are_not_proposed(real_data, name):
     recording = open_recording(real_data / f"recordings/intracranial/{name}.edf")
     assert propose_bad_channels(recording, threading.Event()) == {}
+
+
+def test_a_readable_channel_is_not_noisy_beside_very_clean_ones(tmp_path):
+    slow = signal.sosfilt(signal.butter(4, 30, fs=2000, output="sos"), 10 * edf_files.noise(8, 60, 2000))
+    hiss = signal.sosfilt(
+        signal.butter(4, 65, "high", fs=2000, output="sos"), edf_files.noise(8, 60, 2000, seed=1)
+    )
+    data = slow + hiss / hiss.std() * np.array([0.2] * 5 + [4.5, 4.5, 120])[:, None]
+    recording = open_recording(edf_files.write_microvolts(tmp_path / "a.edf", data, 2000))
+    assert propose_bad_channels(recording, threading.Event()) == {"G8": "noisy"}

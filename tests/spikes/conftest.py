@@ -11,7 +11,10 @@ NAMES = [f"G{n}" for n in range(1, 9)]
 
 @pytest.fixture(scope="session")
 def three_shapes(tmp_path_factory):
-    """Spikes from G1, sharp waves from G4 and pops on G7, with each one's time and kind. One is on a tile's edge."""
+    """Spikes from G1, sharp waves from G4 and biphasic ones from G7, with their times and kinds.
+
+    One is on a tile's edge.
+    """
     random, time_s = np.random.default_rng(0), np.arange(SECONDS * RATE_HZ) / RATE_HZ
     data = signal.lfilter([1], [1, -0.95], random.normal(0, 8, (len(NAMES), len(time_s))))
     times_s = np.arange(3.0, SECONDS - 1, 3)
@@ -26,6 +29,7 @@ def three_shapes(tmp_path_factory):
         elif kind == 1:
             data[3, near] += size * bump(age_s, rise_s=0.01 * width, fall_s=0.02 * width, rate_hz=RATE_HZ)
         else:
-            data[6, near] -= size * (age_s >= 0) * np.exp(-4 * np.abs(age_s))
+            data[6, near] -= size * bump(age_s, rise_s=0.012 * width, fall_s=0.012 * width, rate_hz=RATE_HZ)
+            data[6, near] += 0.7 * size * bump(age_s - 0.05, rise_s=0.02, fall_s=0.08, rate_hz=RATE_HZ)
     path = tmp_path_factory.mktemp("shapes") / "shapes.edf"
     return edf_files.write_microvolts(path, data, RATE_HZ, names=NAMES), times_s, kinds

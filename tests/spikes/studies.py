@@ -5,7 +5,7 @@ import numpy as np
 from reviewer import engine, open_recording, spikes
 from reviewer.settings import Settings
 from reviewer.spans import Span
-from reviewer.spikes import packing
+from reviewer.spikes import epileptiform, packing
 
 DEFAULTS = Settings(spikes.PARAMETERS)
 
@@ -64,7 +64,8 @@ def made_up_store(clear, faint, *, hours, channels=100):
         ]
         curves = shapes[random.integers(4, size=len(sizes))] + random.normal(0, 0.05, (len(sizes), 24))
         facts = np.zeros(len(sizes), packing.FACTS)
-        facts["curve"], facts["intracranial"] = np.rint(curves / packing.RADIUS_STEP).clip(0, 255), 1
+        facts["curve"] = np.rint(curves / packing.RADIUS_STEP).clip(0, 255)
+        facts["grades"][:, : len(epileptiform.CRITERIA)] = 255
         values = np.full((len(segments.onsets_s[first : first + 10]), 2, channels), 30, np.float32)
         store.fill(first, engine.Output(values, packing.pack(rows, firsts, facts)))
     return store

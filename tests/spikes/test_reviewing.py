@@ -9,7 +9,7 @@ from reviewer.spans import Span
 from reviewer.spikes import Verdicts
 from tests.spikes.studies import analysed, catalogue_of, made_up_store, select, store_of
 
-POP = 6
+THIRD = 6
 
 
 @pytest.fixture
@@ -27,7 +27,7 @@ def counted_times(catalogue, verdicts, **options):
     return catalogue.time_s[select(catalogue, verdicts, **options).counted].tolist()
 
 
-def test_three_shapes_with_a_pop_among_them_separate(three_shapes, store, catalogue):
+def test_three_shapes_separate(three_shapes, store, catalogue):
     selection = select(catalogue)
     assert adjusted_rand_score(three_shapes[2], catalogue.cluster[selection.counted]) >= 0.9
     assert [group.contacts for group in selection.groups] == [("G1",), ("G4",), ("G7",)]
@@ -36,11 +36,11 @@ def test_three_shapes_with_a_pop_among_them_separate(three_shapes, store, catalo
 
 def test_similar_spikes_have_the_templates_shape(catalogue):
     selection = select(catalogue)
-    pops = selection.groups[2].indices
-    similar = selection.similar(pops[1], most=len(pops))
-    assert similar[0] == pops[1]
-    assert set(similar) == set(pops)
-    assert len(selection.similar(pops[1], most=10_000)) == len(selection.shown)
+    thirds = selection.groups[2].indices
+    similar = selection.similar(thirds[1], most=len(thirds))
+    assert similar[0] == thirds[1]
+    assert set(similar) == set(thirds)
+    assert len(selection.similar(thirds[1], most=10_000)) == len(selection.shown)
 
 
 def test_verdicts_survive_the_threshold(catalogue):
@@ -65,8 +65,8 @@ def test_verdicts_survive_bad_channels_and_never_pass_to_other_spikes(three_shap
     shown = {group.contacts[0]: group.verdict for group in select(fewer, verdicts).groups}
     assert shown == {"G2": None, "G4": "accepted", "G7": None}
 
-    pops = fewer.cluster[fewer.leader == fewer.channel_names.index("G7")][0]
-    groups = select(catalogue, verdicts.set_verdict(fewer, [pops], "rejected")).groups
+    thirds = fewer.cluster[fewer.leader == fewer.channel_names.index("G7")][0]
+    groups = select(catalogue, verdicts.set_verdict(fewer, [thirds], "rejected")).groups
     assert [group.verdict for group in groups] == ["rejected", "accepted", "rejected"]
 
 
@@ -99,12 +99,12 @@ def test_what_is_rejected_dropped_or_ictal_is_neither_marked_nor_counted(three_s
     verdicts = Verdicts().set_verdict(catalogue, [3], "rejected").drop(catalogue, first)
     selection = select(catalogue, verdicts, seizures=[Span(100, 60)])
     left = np.sum((kinds == 0) & ((times_s < 100) | (times_s >= 160))) - 1
-    assert selection.rates()[[0, POP]] == pytest.approx([left * 60 / 275, 0])
+    assert selection.rates()[[0, THIRD]] == pytest.approx([left * 60 / 275, 0])
     assert np.nanmean(selection.rate_table().values, axis=0) == pytest.approx(selection.rates(), rel=1e-5)
     assert np.isnan(selection.overall_rate()).tolist() == [100 <= second < 160 for second in range(335)]
     marked_s, channels = selection.between(0, 335)
     assert np.sort(marked_s).round(3).tolist() == [row.onset_s for row in selection.rows()]
-    assert np.bincount(channels, minlength=8)[[0, POP]].tolist() == [left, 0]
+    assert np.bincount(channels, minlength=8)[[0, THIRD]].tolist() == [left, 0]
 
 
 def test_verdicts_return_from_json_unchanged(catalogue):
@@ -113,7 +113,15 @@ def test_verdicts_return_from_json_unchanged(catalogue):
 
 
 @pytest.mark.parametrize(
-    "damage", [{"format": 2}, {"merged": 1}, {"accepted": []}, {"dropped": {"G1": "eJw="}}, {"other": 1}]
+    "damage",
+    [
+        {"format": 3},
+        {"named": [["a"]]},
+        {"merged": 1},
+        {"accepted": []},
+        {"dropped": {"G1": "eJw="}},
+        {"other": 1},
+    ],
 )
 def test_damaged_verdicts_are_refused(damage):
     with pytest.raises(ReviewerError, match="cannot be read"):

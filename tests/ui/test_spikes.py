@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QInputDialog
 
 from reviewer.analysis.lookup import MAPS
 
@@ -87,3 +88,16 @@ def test_spikes_are_mapped_timed_and_ranked(user, simulation):
     assert page.table.headings[-1] == "PDC rank"
     assert "has no vote" in page.warnings.toPlainText()
     assert min(page.table.rows, key=lambda row: row[-1])[0] in near_focus
+
+
+def test_a_cluster_is_named_from_the_keyboard_and_the_name_can_be_undone(reader):
+    user = reader
+    user.press("T")
+    dialog = user.spike_panel.findChild(QInputDialog)
+    dialog.setTextValue("<i>Mesial</i>")
+    dialog.accept()
+    user.wait()
+    assert user.spike_panel.table.item(0, 3).text().startswith("<i>Mesial</i>: G")
+    user.activate()
+    user.press("Ctrl+Z")
+    assert [group.name for group in user.spikes.groups] == ["", "", ""]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import median_low
 
 import numpy as np
 
@@ -116,8 +117,8 @@ def _excerpt(
     shown = _nearest(recording, everything, wanted, most, required)
     derived = apply_montage(recording, shown)
     pages = _read(derived, span, DisplayFilters(notch_hz=50.0).settling_s)
-    mains = [mains_frequency(page.data, page.rate_hz) for page in pages]
-    notch_hz = next((hz for hz in (50.0, 60.0) if mains.count(hz) > len(mains) / 4), 0.0)
+    hums_hz = [hz for page in pages if (hz := mains_frequency(page.data, page.rate_hz))]
+    notch_hz = median_low(hums_hz) if len(hums_hz) > len(pages) / 4 else 0.0
     filters, traces = DisplayFilters(notch_hz=notch_hz), []
     for channel, derivation, page in zip(derived.channels, shown, pages, strict=True):
         row = _filtered(page, filters, span.onset_s)

@@ -29,7 +29,7 @@ def summarise(job: Job, events: Sequence[Event]) -> list[str]:
         lines.append(
             f"Detected, unreviewed: {'; '.join(summaries(listing.patterns))}. The first is at {first}."
         )
-    else:
+    elif listing.searched:
         lines.append("None was detected outside the listed seizures. Faint or irregular ones can be missed.")
     return lines + listing.notes()
 

@@ -85,7 +85,10 @@ class Redaction:
             texts={key: clean(text) for key, text in form.texts.items()},
             figures=tuple(replace(one, caption=clean(one.caption)) for one in form.figures),
         )
-        return replace(review, marks=tuple(marks), conclusion=clean(review.conclusion), report=form)
+        spikes = replace(review.spikes, named=tuple((clean(name), own) for name, own in review.spikes.named))
+        return replace(
+            review, marks=tuple(marks), conclusion=clean(review.conclusion), report=form, spikes=spikes
+        )
 
 
 def _words(texts: Iterable[str]) -> set[str]:

@@ -7,9 +7,10 @@ from enum import StrEnum
 
 from reviewer import wording
 from reviewer.analysis.ranking import TOP
+from reviewer.detection.detector import INDUCED
 from reviewer.review import Event, Mark, Review, Verdict
 from reviewer.review.editing import TYPES
-from reviewer.review.events import evidence_of, is_generalised, verdict_of
+from reviewer.review.events import evidence_of, is_generalised, is_induced, verdict_of
 from reviewer.review.review import IMPORTED_BY
 
 
@@ -44,10 +45,13 @@ class NumberedSeizure:
 
     @property
     def type(self) -> str:
-        if not isinstance(self.event, Mark):
-            return "Detection"
-        spread = ", generalised" * (self.event.is_generalised and not self.event.type.startswith("sz_gen"))
-        return TYPES.get(self.event.type, self.event.type) + spread
+        event = self.event
+        words = [TYPES.get(event.type, event.type) if isinstance(event, Mark) else "Detection"]
+        if isinstance(event, Mark) and event.is_generalised and not event.type.startswith("sz_gen"):
+            words.append("generalised")
+        if is_induced(event):
+            words.append(INDUCED.lower())
+        return ", ".join(words)
 
     @property
     def leading(self) -> str:

@@ -17,14 +17,17 @@ from reviewer.review.events import verdict_of
 from reviewer.spikes import Catalogue
 
 _MOST_UNREVIEWED = 3
+_WITHIN_NORMAL = "No contact spikes more often than normal contacts do."
 
 
 @dataclass(frozen=True)
 class Cluster:
-    number: int
+    title: str
+    """Its number, and the reader's name for it."""
     count: int
     verdict: str
-    contacts: tuple[str, ...]
+    where: str
+    """A sentence, or nothing where naming a place would mislead."""
     waveforms: spikes.Waveforms | str
 
 
@@ -54,10 +57,10 @@ def summarise(job: Job, events: Sequence[Event]) -> SpikeSummary:
     undrawn = unreviewed[_MOST_UNREVIEWED:]
     clusters = tuple(
         Cluster(
-            g.number,
+            g.title,
             len(g.indices),
             _verdict(g),
-            () if generalised and not g.accepted else g.contacts,
+            _where(g, placed=selection.places(g) and not (generalised and not g.accepted)),
             job.attempt(partial(shapes, g.indices)),
         )
         for g in selection.groups
@@ -79,10 +82,10 @@ def summarise(job: Job, events: Sequence[Event]) -> SpikeSummary:
         f"{wording.count(folded, 'sharp transient')} scored as unlikely, and left out." * bool(folded),
         f"Of the clusters not reviewed, the {_MOST_UNREVIEWED} largest are drawn." * bool(undrawn),
         "Spikes in listed events and marked artefact are left out." * bool(left_out),
-        catalogue.unsearched_note(inputs.recording.runs),
+        _WITHIN_NORMAL if selection.normal_rate and not len(selection.localising) else None,
+        catalogue.unsearched_note(inputs.recording),
     ]
-    doubts = () if selection.is_reviewed else (ranking.UNREVIEWED,)
-    rates = Scores(selection.rates(), f"Of {selection.counted_words}.", doubts)
+    rates = ranking.rate_scores(selection)
     discharges = ranking.representative_times(selection)
     pdc = (
         job.attempt(lambda: ranking.pdc_scores(inputs, discharges))
@@ -91,9 +94,14 @@ def summarise(job: Job, events: Sequence[Event]) -> SpikeSummary:
     )
     focal_seizure = any(verdict_of(e) is Verdict.ACCEPTED and focality.may_be_focal(e) for e in events)
     mapped = (selection.is_reviewed or focal_seizure) and not generalised and not _is_widespread(job, rates)
+    mapped &= not catalogue.generalised[selection.counted].all()
     sentences = [
-        f"{wording.count(g.accepted, 'discharge')} accepted in cluster {g.number}"
-        + f", {'largest at' if generalised else 'led by'} {wording.listing(g.contacts)}."
+        f"{wording.count(g.accepted, 'discharge')} accepted in cluster {g.title}, "
+        + (
+            "generalised."
+            if g.generalised
+            else f"{'largest at' if generalised else 'led by'} {wording.listing(g.contacts)}."
+        )
         for g in selection.groups
         if g.accepted
     ]
@@ -114,6 +122,12 @@ def _is_widespread(job: Job, rates: Scores) -> bool:
     known = rates.values[np.isfinite(rates.values)]
     on_scalp = all(channel.kind is Kind.SCALP for channel in job.analysis.inputs.channels)
     return on_scalp and len(known) > 0 and bool(np.median(known) >= known.max() / 2)
+
+
+def _where(group: spikes.Group, *, placed: bool) -> str:
+    if group.generalised:
+        return "Generalised."
+    return f"Led by {wording.listing(group.contacts)}." if placed else ""
 
 
 def _verdict(group: spikes.Group) -> str:

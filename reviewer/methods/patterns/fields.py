@@ -4,11 +4,13 @@ A field has a value of 0 or more for each derivation, and NaN for one that is ma
 """
 
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods.patterns.trains import RATE_HZ
 from reviewer.methods.screening.derivations import Derivations
 
 Field = NDArray[np.float32]
@@ -20,6 +22,18 @@ _ASYMMETRY = 1.6
 _LARGEST, _LEAST_A_SIDE = 3, 2
 NEARBY_SOURCE, SAME_SOURCE = 0.5, 0.75
 """Two fields' ``likeness``."""
+_LEAD_S, _LONGEST_LEAD_S, _IN_STEP, _BETTER_THAN_AT_ONCE = 0.03, 0.25, 0.5, 0.1
+"""One side leads if the other repeats it this much later, this well, and this much better than it does at once."""
+
+
+class Side(IntEnum):
+    LEFT = -1
+    BOTH = 0
+    RIGHT = 1
+    ONLY_ONE_SEEN = 2
+    """Only one side of the scalp is recorded, or only implanted contacts."""
+    UNKNOWN = 3
+    """Too few electrodes tell the sides apart, as with one on the midline."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +45,8 @@ class Candidate:
     frequency_hz: float
     field: Field
     score: float
+    is_plain: bool
+    """Whether it is a pattern in itself. Otherwise, sleep could have made it, and it only prolongs a plain one."""
 
 
 @dataclass(frozen=True)
@@ -79,14 +95,38 @@ class Head:
             field, hindmost > -_CENTRAL
         )
 
-    def side(self, field: Field) -> int | None:
-        """-1 for left, 1 for right, 0 for both alike. None unless both sides can be seen."""
+    def side(self, field: Field, traces: NDArray[np.float32], frequency_hz: float) -> Side:
+        """Return the side that is larger or, if they are of a size, that consistently leads.
+
+        ``traces`` is (derivations, samples), for the time of the pattern.
+        """
         sizes = [np.sort(field[side & np.isfinite(field)]) for side in self.sides]
         count = min(_LARGEST, *map(len, sizes))
         if count < _LEAST_A_SIDE:
-            return None
+            is_one_sided = not self.is_scalp or bool(len(sizes[0])) != bool(len(sizes[1]))
+            return Side.ONLY_ONE_SEEN if is_one_sided else Side.UNKNOWN
         left, right = (each[-count:].sum() for each in sizes)
-        return -1 if left > _ASYMMETRY * right else 1 if right > _ASYMMETRY * left else 0
+        if max(left, right) > _ASYMMETRY * min(left, right):
+            return Side.LEFT if left > right else Side.RIGHT
+        return self._leading_side(np.isfinite(field), traces, frequency_hz)
+
+    def _leading_side(
+        self, known: NDArray[np.bool_], traces: NDArray[np.float32], frequency_hz: float
+    ) -> Side:
+        """Compare each derivation on the left with its mirror image, at lags of under half a cycle."""
+        opposites = self.derivations.opposites
+        rows = np.flatnonzero(self.sides[0] & self.sides[1][opposites] & known & known[opposites])
+        steps = self.places[:, 0] - self.places[:, 1]
+        same_way = np.where((steps[rows] * (-1, 1) * steps[opposites[rows]]).sum(axis=1) < 0, -1, 1)
+        left, right = traces[rows].astype(float), same_way[:, None] * traces[opposites[rows]].astype(float)
+        reach = int(RATE_HZ * min(_LONGEST_LEAD_S, 0.4 / frequency_hz))
+        lags = np.arange(-reach, reach + 1)
+        matches = np.array([np.vdot(left, np.roll(right, -lag, axis=1)) for lag in lags])
+        matches /= np.linalg.norm(left) * np.linalg.norm(right) or np.inf
+        lag_s = lags[matches.argmax()] / RATE_HZ
+        if abs(lag_s) < _LEAD_S or matches.max() < max(_IN_STEP, matches[reach] + _BETTER_THAN_AT_ONCE):
+            return Side.BOTH
+        return Side.LEFT if lag_s > 0 else Side.RIGHT
 
     def _is_from_eyes(self, field: Field) -> bool:
         """Both eyes move together, and their field is all but gone behind the central line."""

@@ -23,6 +23,8 @@ _BLUNT_HZ, _ALPHA_HZ, _QRS_HZ = 2.7, 8.0, 7.0
 _MUSCLE, _BRIEF_SAMPLES, _BRIEF_SHARE, _ENVELOPE_SAMPLES = 3.0, 11, 0.8, 9
 _HEART_JITTER, _FLASH_JITTER_S, _SLOWEST_HEART_HZ = 0.1, 0.02, 0.6
 _FAR_FIELD, _ONLY_FAR_FIELD, _WIDESPREAD = 0.75, 0.88, 0.25
+_DISORDER_WEIGHT, _CLIP_ALLOWANCE = 2.2, 0.3
+"""A long pattern need be plain in only one window, and a clip has no other, so less is asked of a clip."""
 _AROUND = np.arange(-HALF, HALF + 1)
 
 
@@ -108,7 +110,33 @@ def _train(
     onset = max(part.start + middles[0] - period / 2, part.start)
     end = min(part.start + middles[-1] + period / 2, part.stop)
     frequency_hz = RATE_HZ / float(typical.mean() if len(typical) else period)
-    return Candidate(float(onset / RATE_HZ), float(end / RATE_HZ), frequency_hz, field, share)
+    is_plain = _is_unlike_sleep(wide[rows, part], power, middles, _CLIP_ALLOWANCE if is_all else 0.0)
+    return Candidate(float(onset / RATE_HZ), float(end / RATE_HZ), frequency_hz, field, share, is_plain)
+
+
+def _is_unlike_sleep(
+    wide: NDArray[np.float32], power: NDArray[np.float32], middles: NDArray[np.int64], allowance: float
+) -> bool:
+    """Tell discharges from the waves that a template picks out of any slow EEG, above all in few traces.
+
+    Discharges are steeper than what lies between them, come at even intervals and are of one size. Sleep's waves
+    may have one of these by chance. ``wide`` is (traces, samples), and ``power`` is that of their slow band.
+    """
+    peak, pause = _peaks_and_pause(np.square(np.diff(wide, prepend=wide[:, :1])).sum(axis=0), middles)
+    intervals = np.diff(middles)
+    unevenness = _median(np.abs(intervals - _median(intervals))) / _median(intervals)
+    size_spread = np.log(_peaks_and_pause(power, middles)[0]).std() / 2
+    steepness = np.sqrt(_median(peak) / max(pause, 1e-6 * float(peak.max())))
+    return bool(np.log(steepness) + allowance > _DISORDER_WEIGHT * (unevenness + size_spread))
+
+
+def _peaks_and_pause(
+    power: NDArray[np.float32], middles: NDArray[np.int64]
+) -> tuple[NDArray[np.float64], float]:
+    """Return the smoothed power at each discharge, and its level in the pauses between them."""
+    envelope = np.convolve(power, np.ones(_ENVELOPE_SAMPLES), "same")
+    between = np.sort(envelope[middles[0] : middles[-1]])
+    return envelope[middles[:, None] + _AROUND].max(axis=1), float(between[3 * len(between) // 10])
 
 
 def _median(values: NDArray[np.number]) -> NDArray[np.float64]:
@@ -150,10 +178,8 @@ def _stands_out(
     contrast: float,
 ) -> bool:
     """Whether these are discharges with pauses between them, and not the waves of a rhythm."""
-    envelope = np.convolve(power, np.ones(_ENVELOPE_SAMPLES), "same")
-    peak = _median(envelope[middles[:, None] + _AROUND].max(axis=1))
-    between = np.sort(envelope[middles[0] : middles[-1]])
-    pause, hz = between[3 * len(between) // 10], _mean_hz(template)
+    peaks, pause = _peaks_and_pause(power, middles)
+    peak, hz = _median(peaks), _mean_hz(template)
     if hz < _BLUNT_HZ:
         return bool(share >= _PLAIN_SHARE and peak >= _BLUNT_CONTRAST**2 * pause)
     # Bursts of alpha and spindles go on to the template's ends, where a brief spike has long died away.

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
 from reviewer.methods.patterns.fields import Candidate, Field, Head
-from reviewer.methods.patterns.periodic import CYCLES
+from reviewer.methods.patterns.periodic import CYCLES, LONG_S
 from reviewer.methods.patterns.trains import RATE_HZ
 
 BAND_HZ = (0.5, 4.0)
@@ -16,6 +16,7 @@ _PERIODS = np.unique(
 ).tolist()
 _PAIRS = CYCLES - 1
 _LEAST_RHYTHM, _WEAKEST_PAIR, _FULL_SIZE = 0.5, 0.15, 0.45
+_PLAIN_RHYTHM, _PLAIN_CYCLES = 0.66, 10
 _TRACES = 3
 _TOLERANCE = 1.03
 _SPIKE_OVER_WAVE, _SPIKE_OVER_REST, _SPIKY_SHARE = 1.0, 4.5, 1 / 3
@@ -60,7 +61,10 @@ def _rhythms(
         ):
             onset_s, end_s = (int(first + cycle) * period / RATE_HZ for cycle in (full[0], full[-1] + 2))
             frequency_hz = min(max(frequency_hz, BAND_HZ[0]), BAND_HZ[1])
-            yield Candidate(onset_s, end_s, frequency_hz, field, float(scores[rows].mean()))
+            score, cycles = float(scores[rows].mean()), full[-1] + 2 - full[0]
+            # Deep sleep strings six waves together every few minutes, but hardly within the few seconds of a clip.
+            is_plain = score >= _PLAIN_RHYTHM or cycles >= _PLAIN_CYCLES or wide.shape[1] <= LONG_S * RATE_HZ
+            yield Candidate(onset_s, end_s, frequency_hz, field, score, bool(is_plain))
 
 
 def _is_mostly_in(one: Candidate, other: Candidate) -> bool:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from reviewer.methods import filters
 from reviewer.methods.patterns import fields, periodic, rhythmic
-from reviewer.methods.patterns.fields import Candidate, Head
+from reviewer.methods.patterns.fields import Candidate, Head, Side
 from reviewer.methods.patterns.trains import RATE_HZ
 from reviewer.methods.screening.derivations import Sites, derive
 from reviewer.spans import between, subtract
@@ -24,8 +24,7 @@ class Stretch:
     onset_s: float
     end_s: float
     is_periodic: bool
-    side: int | None
-    """-1 is left, 1 right and 0 generalised. None where the two sides of the scalp cannot be compared."""
+    side: Side
     frequency_hz: float
     channels: tuple[int, ...]
     """Those in which it is largest, largest first."""
@@ -36,6 +35,7 @@ def search(
     usable: NDArray[np.bool_],
     *,
     scalp: NDArray[np.bool_],
+    searched_channels: NDArray[np.bool_],
     groups: NDArray[np.int64],
     neighbours: NDArray[np.int64],
     sites: Sites,
@@ -49,7 +49,9 @@ def search(
     if samples.shape[1] < SHORTEST_S * RATE_HZ:
         return stretches, searched
     for is_scalp in (True, False):
-        head = Head(derive(scalp == is_scalp, usable, neighbours, sites), is_scalp, groups)
+        head = Head(
+            derive(searched_channels & (scalp == is_scalp), usable, neighbours, sites), is_scalp, groups
+        )
         if not head.regions:
             continue
         wide, known = head.derivations.traces(samples), usable[head.derivations.ends].all(axis=1)
@@ -62,13 +64,13 @@ def search(
                 searched[part.start // RATE_HZ : -(-part.stop // RATE_HZ)] = True
         discharges = _joined(periodic.find(head, wide, band, known))
         delta = _apart_from(discharges, _joined(rhythmic.find(head, wide, known)))
-        stretches += [_stretch(head, one, is_periodic=True) for one in discharges]
-        stretches += [_stretch(head, one, is_periodic=False) for one in delta]
+        stretches += [_stretch(head, wide, one, is_periodic=True) for one in discharges]
+        stretches += [_stretch(head, wide, one, is_periodic=False) for one in delta]
     return stretches, searched
 
 
 def _joined(candidates: Iterable[Candidate]) -> list[Candidate]:
-    """One for each chain of those that meet in time and have one field."""
+    """Return one for each chain of those that meet in time, have one field, and include a plain one."""
     chains: list[list[Candidate]] = []
     ends_s: list[float] = []
     for one in sorted(candidates, key=lambda candidate: candidate.onset_s):
@@ -82,7 +84,7 @@ def _joined(candidates: Iterable[Candidate]) -> list[Candidate]:
         else:
             chains.append([one])
             ends_s.append(one.end_s)
-    return list(map(_summary, chains))
+    return [_summary(chain) for chain in chains if any(one.is_plain for one in chain)]
 
 
 def _summary(chain: Sequence[Candidate]) -> Candidate:
@@ -97,6 +99,7 @@ def _summary(chain: Sequence[Candidate]) -> Candidate:
         by_frequency[int(weights.searchsorted(weights[-1] / 2))].frequency_hz,
         field.astype(np.float32),
         max(one.score for one in chain),
+        is_plain=True,
     )
 
 
@@ -109,10 +112,11 @@ def _apart_from(discharges: Sequence[Candidate], delta: Iterable[Candidate]) -> 
                 yield replace(one, onset_s=piece.onset_s, end_s=piece.end_s)
 
 
-def _stretch(head: Head, one: Candidate, *, is_periodic: bool) -> Stretch:
-    side, derivations = head.side(one.field), head.derivations
+def _stretch(head: Head, wide: NDArray[np.float32], one: Candidate, *, is_periodic: bool) -> Stretch:
+    traces = wide[:, round(one.onset_s * RATE_HZ) : round(one.end_s * RATE_HZ)]
+    side, derivations = head.side(one.field, traces, one.frequency_hz), head.derivations
     sizes = derivations.by_channel(one.field, len(derivations.sites.electrodes))
-    if side:
+    if side in (Side.LEFT, Side.RIGHT):
         rightwards = derivations.sites.places[derivations.sites.electrodes, 0].sum(axis=1)
         sizes[~(rightwards * side > 0)] = np.nan
     largest = np.argsort(-sizes, kind="stable")[:MOST_CHANNELS]

@@ -2,19 +2,22 @@
 
 from reviewer.methods.screening.derivations import Sites
 from reviewer.methods.screening.results import Episode, Pattern, Screening
+from reviewer.methods.screening.rules import RULES, Rules
 from reviewer.methods.screening.search import SHORTEST_S, screen
 from reviewer.methods.screening.spectra import HIGH_PASS_HZ, RATE_HZ
 
-VERSION: int = 4
-"""Raised whenever a result may change, so that stored ones are computed again."""
+VERSION: int = 5
+"""Raise it when the code gives other results. A change of ``Rules`` changes the cache's key by itself."""
 
 __all__ = [
     "HIGH_PASS_HZ",
     "RATE_HZ",
+    "RULES",
     "SHORTEST_S",
     "VERSION",
     "Episode",
     "Pattern",
+    "Rules",
     "Screening",
     "Sites",
     "screen",

@@ -7,30 +7,29 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.screening.rules import Rules
 
 _BLOCK_S = 3
 _STEP_S = 30
-HISTORY_S = 180
-_QUANTILE = 0.3
-"""Low, so that it is still the background in a clip that is two thirds seizure."""
-_OPENING_S = 480
 _LEAST_BLOCKS = 3
 QUIET_S = _LEAST_BLOCKS * _BLOCK_S
 
 
-def rise_over_background(level: NDArray[np.float32], analysed: NDArray[np.bool_]) -> NDArray[np.float32]:
+def rise_over_background(
+    level: NDArray[np.float32], analysed: NDArray[np.bool_], rules: Rules
+) -> NDArray[np.float32]:
     """The dB by which ``level``, (rows, seconds, bands), exceeds its background. NaN where not analysed.
 
     The background is that of the last three minutes, or of the first three until they have passed. It is
     never below that of the whole stretch, so that recovery from suppression is no rise. The first eight
     minutes stand for the whole while they last, or a seizure that went on from there would hide its own onset.
     """
-    blocks, recent = _blocks(level, analysed)
+    blocks, recent = _blocks(level, analysed, rules.history_s)
     # numpy sorts with vectors, several times faster than a kernel could select.
-    opening = np.sort(blocks[..., : _OPENING_S // _BLOCK_S])
+    opening = np.sort(blocks[..., : rules.opening_s // _BLOCK_S])
     blocks.sort()
     recent.sort()
-    return _rise(level, analysed, opening, blocks, recent)
+    return _rise(level, analysed, opening, blocks, recent, rules.opening_s, rules.background_quantile)
 
 
 def quietest_stretch(level: NDArray[np.float32], analysed: NDArray[np.bool_]) -> NDArray[np.float32]:
@@ -51,7 +50,7 @@ def quietest_stretch(level: NDArray[np.float32], analysed: NDArray[np.bool_]) ->
 
 @kernel
 def _blocks(
-    level: NDArray[np.float32], analysed: NDArray[np.bool_]
+    level: NDArray[np.float32], analysed: NDArray[np.bool_], history_s: int
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     """Each block's mean, (rows, bands, blocks), and those of each step's history, (rows, bands, steps, blocks).
 
@@ -59,7 +58,7 @@ def _blocks(
     """
     rows, seconds, bands = level.shape
     blocks = np.full((rows, bands, seconds // _BLOCK_S), np.inf, np.float32)
-    recent = np.full((rows, bands, -(-seconds // _STEP_S), HISTORY_S // _BLOCK_S), np.inf, np.float32)
+    recent = np.full((rows, bands, -(-seconds // _STEP_S), history_s // _BLOCK_S), np.inf, np.float32)
     for row in range(rows):
         for block in range(blocks.shape[2]):
             first = block * _BLOCK_S
@@ -71,7 +70,7 @@ def _blocks(
                     blocks[row, band, block] = total / np.float32(_BLOCK_S)
         for band in range(bands):
             for step in range(recent.shape[2]):
-                history = blocks[row, band, max(step * _STEP_S - HISTORY_S, 0) // _BLOCK_S :]
+                history = blocks[row, band, max(step * _STEP_S - history_s, 0) // _BLOCK_S :]
                 for block in range(min(len(history), recent.shape[3])):
                     recent[row, band, step, block] = history[block]
     return blocks, recent
@@ -84,17 +83,19 @@ def _rise(
     opening: NDArray[np.float32],
     blocks: NDArray[np.float32],
     recent: NDArray[np.float32],
+    opening_s: int,
+    quantile: float,
 ) -> NDArray[np.float32]:
-    """The last three are sorted."""
+    """``opening``, ``blocks`` and ``recent`` are sorted."""
     rows, seconds, bands = level.shape
     rise, background = np.full(level.shape, np.nan, np.float32), np.empty(bands, np.float32)
     for row in range(rows):
-        at_first, overall = _low_rank(opening[row, 0]), _low_rank(blocks[row, 0])
+        at_first, overall = _low_rank(opening[row, 0], quantile), _low_rank(blocks[row, 0], quantile)
         for step in range(recent.shape[2] if overall >= 0 else 0):
-            lately = _low_rank(recent[row, 0, step])
+            lately = _low_rank(recent[row, 0, step], quantile)
             for band in range(bands):
                 background[band] = blocks[row, band, overall]
-                if at_first >= 0 and step * _STEP_S < _OPENING_S:
+                if at_first >= 0 and step * _STEP_S < opening_s:
                     background[band] = min(background[band], opening[row, band, at_first])
                 if lately >= 0:
                     background[band] = max(background[band], recent[row, band, step, lately])
@@ -108,9 +109,9 @@ def _rise(
 
 
 @kernel
-def _low_rank(blocks: NDArray[np.float32]) -> int:
+def _low_rank(blocks: NDArray[np.float32], quantile: float) -> int:
     """Where the quantile of the finite blocks is once they are sorted, or -1 if they are too few."""
     count = 0
     for block in range(len(blocks)):
         count += blocks[block] < np.inf
-    return int(count * _QUANTILE) if count >= _LEAST_BLOCKS else -1
+    return int(count * quantile) if count >= _LEAST_BLOCKS else -1

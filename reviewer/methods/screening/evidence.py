@@ -8,23 +8,11 @@ from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
 from reviewer.methods.masked import with_usable_neighbours
-from reviewer.methods.screening.background import QUIET_S, quietest_stretch, rise_over_background
+from reviewer.methods.screening.background import quietest_stretch, rise_over_background
 from reviewer.methods.screening.derivations import Derivations
+from reviewer.methods.screening.rules import Rules
 from reviewer.methods.screening.spectra import BANDS_HZ, Spectra
 
-_SCALP_TOP_HZ = 18.0
-"""On the scalp, what is faster is nearly always muscle."""
-_PROMINENCE_WEIGHT = 2.0
-"""A rhythm's own jitter and harmonics fill its flanks, so it shows about half its rise as prominence."""
-_UNPEAKED_SHARE = 0.7
-"""Inside the skull there is no muscle, and runs of spikes raise the whole spectrum, so any rise counts."""
-_UNPEAKED_TOP_HZ = 45.0
-"""A broad rise above this is cortex at work, or muscle beside the skull."""
-_SCALP_SLOW_HZ = 7.5
-_QUIETEST_MARGIN_DB = 1.0
-"""By so much the quietest stretch of a steady signal lies below its usual background."""
-_WAVE_HZ = (2.3, 4.6)
-_SPIKE_HZ = (12.0, 22.0)
 _ROWS_AT_ONCE = 4
 
 
@@ -32,6 +20,7 @@ _ROWS_AT_ONCE = 4
 class Evidence:
     """All in dB, with a row for each derivation."""
 
+    rules: Rules
     derivations: Derivations
     scalp: bool
     analysed: NDArray[np.bool_]
@@ -51,28 +40,35 @@ class Evidence:
         return highest(self.rhythm)
 
 
-def weigh(spectra: Spectra, usable: NDArray[np.bool_], derivations: Derivations, *, scalp: bool) -> Evidence:
+def weigh(
+    spectra: Spectra, usable: NDArray[np.bool_], derivations: Derivations, rules: Rules, *, scalp: bool
+) -> Evidence:
     """A rhythm must be both new and a peak: movement, pops and muscle are new, but raise broad bands."""
     analysed = with_usable_neighbours(usable[derivations.ends[:, 0]] & usable[derivations.ends[:, 1]])
-    bands = min(int(np.searchsorted(BANDS_HZ, _SCALP_TOP_HZ if scalp else np.inf)), spectra.level.shape[2])
+    bands = min(
+        int(np.searchsorted(BANDS_HZ, rules.scalp_top_hz if scalp else np.inf)), spectra.level.shape[2]
+    )
     rhythm = np.empty((*analysed.shape, bands), np.float32)
     peaked = np.empty(rhythm.shape, np.bool_)
     wave, spike = np.zeros((2, *analysed.shape), np.float32)
-    waves, spikes = (slice(*np.searchsorted(BANDS_HZ, hz)) for hz in (_WAVE_HZ, _SPIKE_HZ))
-    shares = np.float32(0 if scalp else _UNPEAKED_SHARE) * (BANDS_HZ[:bands] < _UNPEAKED_TOP_HZ)
+    waves, spikes = (slice(*np.searchsorted(BANDS_HZ, hz)) for hz in (rules.wave_hz, rules.spike_hz))
+    shares = np.float32(0 if scalp else rules.unpeaked_share) * (BANDS_HZ[:bands] < rules.unpeaked_top_hz)
     for first in range(0, len(analysed), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
-        rise, prominence = rise_over_background(spectra.level[rows], analysed[rows]), spectra.prominence[rows]
+        rise, prominence = (
+            rise_over_background(spectra.level[rows], analysed[rows], rules),
+            spectra.prominence[rows],
+        )
         analysed[rows] = np.isfinite(rise[..., 0])
-        _stand_out(rise, prominence, shares, rhythm[rows], peaked[rows])
+        _stand_out(rise, prominence, rules.prominence_weight, shares, rhythm[rows], peaked[rows])
         if scalp and rise.shape[2] > spikes.start:
-            wave[rows] = np.minimum(rise[..., waves], _PROMINENCE_WEIGHT * prominence[..., waves]).max(axis=2)
+            wave[rows] = np.minimum(rise[..., waves], rules.prominence_weight * prominence[..., waves]).max(
+                axis=2
+            )
             spike[rows] = rise[..., spikes].mean(axis=2)
-    if (
-        not scalp
-    ):  # With nothing before it, what is larger than the rest may be the background before a seizure.
-        rhythm[:, :QUIET_S] *= peaked[:, :QUIET_S]
-    return Evidence(derivations, scalp, analysed, rhythm, peaked, wave, spike)
+    if not scalp:
+        rhythm[:, : rules.unsure_start_s] *= peaked[:, : rules.unsure_start_s]
+    return Evidence(rules, derivations, scalp, analysed, rhythm, peaked, wave, spike)
 
 
 def against_the_quietest(spectra: Spectra, usual: Evidence) -> Evidence:
@@ -81,13 +77,22 @@ def against_the_quietest(spectra: Spectra, usual: Evidence) -> Evidence:
     The background is now the quietest stretch or, if that is lower, the same place on the other side of the
     head. Only a peak counts, and on the scalp only below alpha, which is absent when the EEG is quietest.
     """
-    bands = int(np.searchsorted(BANDS_HZ, _SCALP_SLOW_HZ)) if usual.scalp else usual.rhythm.shape[2]
+    rules = usual.rules
+    bands = int(np.searchsorted(BANDS_HZ, rules.alpha_from_hz)) if usual.scalp else usual.rhythm.shape[2]
     level, opposites = spectra.level[..., : usual.rhythm.shape[2]], usual.derivations.opposites
-    rise = level - quietest_stretch(level, usual.analysed)[:, None] - _QUIETEST_MARGIN_DB
-    rise = np.maximum(rise, np.where(usual.analysed[opposites, :, None], level - level[opposites], 0))
+    rise = level - quietest_stretch(level, usual.analysed)[:, None] - rules.quietest_margin_db
+    excess = np.where(usual.analysed[opposites, :, None], level - level[opposites], 0)
+    rise = np.maximum(rise, np.float32(rules.other_side_share) * excess)
     rise[~usual.analysed] = np.nan
     rhythm, peaked = np.zeros_like(usual.rhythm), np.zeros_like(usual.peaked)
-    _stand_out(rise, spectra.prominence, np.zeros(min(bands, rise.shape[2]), np.float32), rhythm, peaked)
+    _stand_out(
+        rise,
+        spectra.prominence,
+        rules.prominence_weight,
+        np.zeros(min(bands, rise.shape[2]), np.float32),
+        rhythm,
+        peaked,
+    )
     return replace(usual, rhythm=rhythm, peaked=peaked)
 
 
@@ -108,6 +113,7 @@ def highest(rhythm: NDArray[np.float32]) -> NDArray[np.float32]:
 def _stand_out(
     rise: NDArray[np.float32],
     prominence: NDArray[np.float32],
+    prominence_weight: float,
     unpeaked_shares: NDArray[np.float32],
     rhythm: NDArray[np.float32],
     peaked: NDArray[np.bool_],
@@ -117,7 +123,7 @@ def _stand_out(
     All but the shares are (rows, seconds, bands). It leaves ``rise`` at 0 where it was NaN.
     """
     rows, seconds, _ = rise.shape
-    zero, third, weight = np.float32(0), np.float32(1 / 3), np.float32(_PROMINENCE_WEIGHT / 3)
+    zero, third, weight = np.float32(0), np.float32(1 / 3), np.float32(prominence_weight / 3)
     for row in range(rows):
         up, peak = rise[row], prominence[row]
         analysed = np.isfinite(up[:, 0])

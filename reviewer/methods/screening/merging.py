@@ -3,31 +3,21 @@
 from dataclasses import replace
 
 from reviewer.methods.screening.results import Episode, Pattern
-
-_GAP_S = 10.0
-"""A seizure's rhythm may break up, or be hidden by muscle, for this long."""
-_SIMULTANEOUS_S = 1.0
-_PEER_SHARE = 0.4
-"""Of the event's score. What is weaker, such as the alpha before a seizure, must not move its onset."""
-_PLAIN_SCORE = 2.5
-"""However strong an event is, a neighbour that is a seizure in itself is its peer."""
-_RESTING_HZ, _RESTING_SHARE = (8.0, 14.0), 0.75
-_SPIKE_WAVE_PEER_SHARE = 0.75
-"""Higher, because absences come amid the slowing of hyperventilation."""
+from reviewer.methods.screening.rules import Rules
 
 
-def merge(found: list[Episode], duration_s: float) -> tuple[Episode, ...]:
+def merge(found: list[Episode], duration_s: float, rules: Rules) -> tuple[Episode, ...]:
     """Grow events from the best episodes down. Returns them in order of time, with no overlap."""
     waiting = sorted(found, key=lambda each: (-each.score, each.onset_s, each.end_s, each.start_hz))
     events: list[Episode] = []
     while waiting:
-        event = _grown(waiting, events)
+        event = _grown(waiting, events, rules)
         events.append(replace(event, end_s=min(event.end_s, duration_s)))
         waiting = [each for each in waiting if _gap_s(each, event) >= 0]
     return tuple(sorted(events, key=lambda each: each.onset_s))
 
 
-def apart(events: list[Episode]) -> tuple[Episode, ...]:
+def apart(events: list[Episode], rules: Rules) -> tuple[Episode, ...]:
     """In order of time, with those that overlap made one: the scalp and an implant may see the same event."""
     joined: list[Episode] = []
     for event in sorted(events, key=lambda each: each.onset_s):
@@ -35,51 +25,46 @@ def apart(events: list[Episode]) -> tuple[Episode, ...]:
             joined.append(event)
             continue
         weaker, stronger = sorted((joined.pop(), event), key=lambda each: each.score)
-        joined.append(_joined(stronger, weaker) if _are_peers(stronger, weaker) else stronger)
+        joined.append(_joined(stronger, weaker, rules) if _are_peers(stronger, weaker, rules) else stronger)
     return tuple(joined)
 
 
-def _are_peers(event: Episode, other: Episode) -> bool:
-    share = _SPIKE_WAVE_PEER_SHARE if event.pattern is Pattern.SPIKE_WAVE else _PEER_SHARE
-    return other.score >= share * min(event.score, _PLAIN_SCORE)
+def _are_peers(event: Episode, other: Episode, rules: Rules) -> bool:
+    share = rules.spike_wave_peer_share if event.pattern is Pattern.SPIKE_WAVE else rules.peer_share
+    return other.score >= share * min(event.score, rules.plain_score)
 
 
-def _grown(waiting: list[Episode], events: list[Episode]) -> Episode:
+def _grown(waiting: list[Episode], events: list[Episode], rules: Rules) -> Episode:
     """The first of ``waiting``, with the peers that adjoin it and lie on its side of every earlier event."""
     event = waiting[0]
-    peers = [each for each in waiting if _are_peers(event, each)]
+    peers = [each for each in waiting if _are_peers(event, each, rules)]
     before = None
     while event != before:
         before = event
         for peer in peers:
             # Two bursts of spike-wave are two absences, however close.
             bursts = peer.pattern is event.pattern is Pattern.SPIKE_WAVE
-            if _gap_s(peer, event) <= (0 if bursts else _GAP_S):
-                joined = _joined(event, peer)
+            if _gap_s(peer, event) <= (0 if bursts else rules.gap_s):
+                joined = _joined(event, peer, rules)
                 if all(_gap_s(joined, other) >= 0 for other in events):
                     event = joined
     return event
 
 
-def _joined(event: Episode, peer: Episode) -> Episode:
+def _joined(event: Episode, peer: Episode, rules: Rules) -> Episode:
     """The earlier of the two says where and how the event began. The stronger says what it evolved to."""
-    if _runs_into(peer, event):
+    if _runs_into(peer, event, rules):
         return replace(event, end_s=max(event.end_s, peer.end_s))
     onset_s, end_s = min(event.onset_s, peer.onset_s), max(event.end_s, peer.end_s)
-    first = peer if peer.onset_s < event.onset_s - _SIMULTANEOUS_S else event
+    first = peer if peer.onset_s < event.onset_s - rules.simultaneous_s else event
     return replace(first, onset_s=onset_s, end_s=end_s, end_hz=event.end_hz, score=event.score)
 
 
-def _runs_into(peer: Episode, event: Episode) -> bool:
+def _runs_into(peer: Episode, event: Episode, rules: Rules) -> bool:
     """Alpha, mu or spindles that go on into a seizure get their score from it, and are not its onset."""
-    resting = peer.pattern is Pattern.RHYTHM and _RESTING_HZ[0] <= peer.start_hz <= _RESTING_HZ[1]
-    overlaps_s = peer.end_s - event.onset_s
-    return (
-        resting
-        and peer.onset_s < event.onset_s
-        and overlaps_s > _GAP_S
-        and peer.score < _RESTING_SHARE * event.score
-    )
+    resting = peer.pattern is Pattern.RHYTHM and rules.resting_hz[0] <= peer.start_hz <= rules.resting_hz[1]
+    overlaps = peer.onset_s < event.onset_s and peer.end_s - event.onset_s > rules.gap_s
+    return resting and overlaps and peer.score < rules.resting_share * event.score
 
 
 def _gap_s(one: Episode, other: Episode) -> float:

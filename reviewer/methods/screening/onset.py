@@ -7,26 +7,18 @@ from numpy.typing import NDArray
 
 from reviewer.methods.screening.evidence import Evidence
 from reviewer.methods.screening.results import Episode, Pattern
+from reviewer.methods.screening.rules import Rules
 from reviewer.methods.screening.spectra import RATE_HZ
-from reviewer.methods.screening.spike_wave import WAVE_HZ, analytic
+from reviewer.methods.screening.spike_wave import analytic
 
-_BEFORE_S, _SEARCHED_S, _AFTER_S = 12, 5.0, 3
-"""An onset is sought in the last few seconds before the rough one. Those before them are its background."""
-_LEAST_BACKGROUND_S = 2.0
 _SMOOTHING = RATE_HZ // 3
-_SHARP_BAND_HZ = (10.0, 25.0)
-"""Spike-wave starts with its first spike. Slow waves before that may be hyperventilation's."""
-_INVOLVED_DB, _MOST = 9.0, 0.7
-_ABRUPT_DB, _ABRUPT_S = 6.0, 0.75
-_AT_ONCE_S, _EARLY_AND_HALF = 0.5, (0.2, 0.5)
-_SYMMETRY = 2.0
-"""One side may be up to twice the other, which the ACNS still calls a mild asymmetry."""
 
 
 def with_onset(episode: Episode, samples: NDArray[np.float32], evidence: Evidence) -> Episode:
-    """With its onset made exact if that is abrupt, and called generalised if it is."""
-    first = max(int(episode.onset_s) - _BEFORE_S, 0)
-    stop = min(int(episode.onset_s) + _AFTER_S + 1, samples.shape[1] // RATE_HZ)
+    """Return the episode with its onset made exact, and called generalised if it is."""
+    rules = evidence.rules
+    first = max(int(episode.onset_s) - rules.onset_before_s, 0)
+    stop = min(int(episode.onset_s) + rules.onset_after_s + 1, samples.shape[1] // RATE_HZ)
     left, right = evidence.derivations.hemispheres
     rows = np.asarray(evidence.analysed[:, first:stop].all(axis=1))
     if not evidence.scalp:
@@ -35,60 +27,66 @@ def with_onset(episode: Episode, samples: NDArray[np.float32], evidence: Evidenc
     if not rows.any() or stop - episode.onset_s < 1:
         return episode
     traces = evidence.derivations.traces(samples[:, first * RATE_HZ : stop * RATE_HZ], np.flatnonzero(rows))
-    sides, searched = (left[rows], right[rows]), max(rough - round(_SEARCHED_S * RATE_HZ), RATE_HZ)
-    for band_hz in _bands_of(episode):
+    sides, searched = (left[rows], right[rows]), max(rough - round(rules.onset_searched_s * RATE_HZ), RATE_HZ)
+    for band_hz in _bands_of(episode, rules):
         level = _level_db(traces, band_hz)
         before, during = (
             np.median(part, axis=1) for part in (level[:, :searched], level[:, rough + RATE_HZ // 2 :])
         )
-        involved = during - before >= _INVOLVED_DB
-        if involved.mean() >= _MOST:
+        involved = during - before >= rules.involved_db
+        if involved.mean() >= rules.most_involved_share:
             break
     # Where the onset was not recorded, or spike-wave grew out of slowing, only the field can tell.
-    if rough < _LEAST_BACKGROUND_S * RATE_HZ or (
-        episode.pattern is Pattern.SPIKE_WAVE and involved.mean() < 1 - _MOST
+    if rough < rules.onset_background_s * RATE_HZ or (
+        episode.pattern is Pattern.SPIKE_WAVE and involved.mean() < rules.least_involved_share
     ):
         sharp = episode.pattern in (Pattern.SPIKE_WAVE, Pattern.DISCHARGES)
-        widespread = during > during.max() - 2 * _INVOLVED_DB
-        return replace(episode, generalised=sharp and _on_both_sides(widespread, during, sides))
+        widespread = during > during.max() - 2 * rules.involved_db
+        return replace(episode, generalised=sharp and _on_both_sides(widespread, during, sides, rules))
     if not involved.any():
         return episode
     # A trace starts where the rest of it is most above the level halfway between before and during.
     excess = level[:, searched:] - (before + during)[:, None] / 2
     starts = searched + np.argmin(np.cumsum(excess, axis=1), axis=1)
-    generalised = _on_both_sides(involved, during, sides) and _at_once(*(starts[involved & s] for s in sides))
+    left_starts, right_starts = (starts[involved & side] for side in sides)
+    generalised = _on_both_sides(involved, during, sides, rules) and _at_once(
+        left_starts, right_starts, rules
+    )
     episode = replace(episode, generalised=generalised)
 
-    start = int(np.quantile(starts[involved], 0.5 if generalised else 0.2, method="lower"))
-    reach = round(_ABRUPT_S * RATE_HZ)
-    steps_db = level[:, start : start + reach].mean(axis=1) - level[:, start - reach : start].mean(axis=1)
-    earliest, onset_s = involved & (starts <= start + _SMOOTHING), first + start / RATE_HZ
-    if np.median(steps_db[earliest]) < _ABRUPT_DB or onset_s >= episode.end_s:
+    start = int(np.quantile(starts[involved], 0.5 if generalised else rules.early_share, method="lower"))
+    onset_s = first + start / RATE_HZ
+    if onset_s >= episode.end_s:
         return episode
     if episode.pattern is Pattern.SPIKE_WAVE and not generalised:
         # It spread within seconds, so where it is largest need not be where it began.
+        reach = round(rules.step_s * RATE_HZ)
+        steps_db = level[:, start : start + reach].mean(axis=1) - level[:, start - reach : start].mean(axis=1)
         first_steps = np.full(len(rows), np.nan, np.float32)
-        first_steps[rows] = np.maximum(steps_db, 0) * earliest
+        first_steps[rows] = np.maximum(steps_db, 0) * (involved & (starts <= start + _SMOOTHING))
         episode = replace(episode, channels=evidence.derivations.leaders(first_steps))
     return replace(episode, onset_s=onset_s)
 
 
-def _at_once(left: NDArray[np.intp], right: NDArray[np.intp]) -> bool:
+def _at_once(left: NDArray[np.intp], right: NDArray[np.intp], rules: Rules) -> bool:
     """From the samples at which each side's traces start: neither side leads, nor any part of one."""
     (left_early, left_half), (right_early, right_half) = (
-        np.quantile(left, _EARLY_AND_HALF),
-        np.quantile(right, _EARLY_AND_HALF),
+        np.quantile(left, (rules.early_share, 0.5)),
+        np.quantile(right, (rules.early_share, 0.5)),
     )
     early_lead = max(abs(left_early - right_early), left_half - left_early, right_half - right_early)
-    return bool(max(abs(left_half - right_half), early_lead / 2) <= _AT_ONCE_S * RATE_HZ)
+    return bool(max(abs(left_half - right_half), early_lead / 2) <= rules.at_once_s * RATE_HZ)
 
 
-def _bands_of(episode: Episode) -> list[tuple[float, float]]:
-    """In which to time it. The second serves where the first does not stand out in most traces."""
+def _bands_of(episode: Episode, rules: Rules) -> list[tuple[float, float]]:
+    """Return the bands in which to time an onset. The second serves where the first does not rise in most traces.
+
+    Spike-wave starts with its first spike. Slow waves before that may be hyperventilation's.
+    """
     if episode.pattern is Pattern.SPIKE_WAVE:
-        return [_SHARP_BAND_HZ, WAVE_HZ]
+        return [rules.sharp_band_hz, rules.wave_band_hz]
     if episode.pattern is Pattern.DISCHARGES:
-        return [_SHARP_BAND_HZ]
+        return [rules.sharp_band_hz]
     return [(episode.start_hz / 1.5, episode.start_hz * (1.3 if episode.start_hz > 30 else 2))]
 
 
@@ -105,9 +103,10 @@ def _on_both_sides(
     involved: NDArray[np.bool_],
     level_db: NDArray[np.float64],
     sides: tuple[NDArray[np.bool_], NDArray[np.bool_]],
+    rules: Rules,
 ) -> bool:
     """Whether most of each side is involved, and the two are of a size."""
     if not all(side.any() and involved[side].mean() > 0.5 for side in sides):
         return False
     left, right = (np.sqrt(np.mean(10 ** ((level_db[side] - level_db.max()) / 10))) for side in sides)
-    return bool(max(left, right) <= _SYMMETRY * min(left, right))
+    return bool(max(left, right) <= rules.symmetry * min(left, right))

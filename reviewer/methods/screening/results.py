@@ -54,5 +54,5 @@ class Screening:
     patterned: NDArray[np.float32]
     """From 0 to 2, and 1 or more where there are repeated discharges or a rhythm of any frequency."""
     abnormal: NDArray[np.float32]
-    """The same, but a rhythm counts only if it is slower than alpha."""
+    """The same, but a rhythm counts only if it is slower than a normal one."""
     episodes: tuple[Episode, ...]

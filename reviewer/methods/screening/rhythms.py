@@ -7,27 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
-from reviewer.methods.screening.background import QUIET_S
 from reviewer.methods.screening.evidence import Evidence
-from reviewer.methods.screening.evolution import MOST_WEIGHT, Field, frequencies, longest_sweep, weight
+from reviewer.methods.screening.evolution import Field, frequencies, longest_sweep, weight
 from reviewer.methods.screening.results import LEAST_SCORE, Episode, Pattern
-from reviewer.methods.screening.ridges import FLOOR_DB, Ridge, ridges
-
-_SCALP_THRESHOLD_DB, _INTRACRANIAL_THRESHOLD_DB = 4.2, 7.0
-"""The excess over the floor that scores 1, at a weight of 1."""
-_MOST_DB = 16.0
-"""A greater excess counts no more, so that size cannot make up for brevity."""
-_SPANS_S = (10, 30)
-"""The least that is called an electrographic seizure, and the length of a short clinical one."""
-_EARLIER_S = tuple(range(25, 61, 5))
-_SCALP_FIELD = 0.2
-"""The share of the derivations that makes a field. The skull spreads even a small seizure over so many."""
-_INTRACRANIAL_FIELD_SHARE = 0.25
-"""Of the score. It is small, since a seizure can stay under one contact."""
-_BILATERAL_SHARES = (0.6, 0.9)
-"""Of the stronger side, at which the weaker makes a rhythm not at all bilateral, and wholly so."""
-_FAST_HZ = 13.0
-_LEADING_S = 6
+from reviewer.methods.screening.ridges import Ridge, ridges
 
 
 def rhythms(evidence: Evidence, *, scored_s: int | None = None) -> Iterator[Episode]:
@@ -35,16 +18,25 @@ def rhythms(evidence: Evidence, *, scored_s: int | None = None) -> Iterator[Epis
 
     With ``scored_s``, only so much of each ridge's start counts towards its score.
     """
-    count = max(int(_SCALP_FIELD * len(evidence.rhythm)), 1)
-    for whole in ridges(evidence.rhythm):
+    rules = evidence.rules
+    count = max(int(rules.scalp_field_share * len(evidence.rhythm)), 1)
+    for whole in ridges(evidence.rhythm, rules):
         ridge = Ridge(whole.row, whole.first, whole.bands[:scored_s])
-        if not evidence.scalp and ridge.first + len(ridge.bands) <= QUIET_S:
+        if not evidence.scalp and ridge.first + len(ridge.bands) <= rules.unsure_start_s:
             continue  # A seizure often begins by flattening the background, which then seems to have risen.
         held, leading, excess = _held(
-            evidence.rhythm, evidence.strongest[ridge.row], ridge.row, ridge.first, ridge.bands, FLOOR_DB
+            evidence.rhythm,
+            evidence.strongest[ridge.row],
+            ridge.row,
+            ridge.first,
+            ridge.bands,
+            (rules.floor_db, rules.most_db),
+            rules.spans_s,
+            rules.earlier_s,
+            rules.leading_s,
         )
         strength = _strength(evidence, ridge.row, held, count)
-        if strength * MOST_WEIGHT < LEAST_SCORE:
+        if strength * rules.evolving_weight < LEAST_SCORE:
             continue
         field = Field(np.argsort(-held)[:count], _bilateral(evidence, held))
         sweep = longest_sweep(evidence, ridge, field, excess)
@@ -56,7 +48,9 @@ def rhythms(evidence: Evidence, *, scored_s: int | None = None) -> Iterator[Epis
                 end_s=float(whole.first + len(whole.bands)),
                 score=score,
                 channels=evidence.derivations.leaders(leading),
-                pattern=Pattern.FAST_ONSET if not evidence.scalp and start_hz >= _FAST_HZ else Pattern.RHYTHM,
+                pattern=Pattern.FAST_ONSET
+                if not evidence.scalp and start_hz >= rules.fast_hz
+                else Pattern.RHYTHM,
                 start_hz=start_hz,
                 end_hz=end_hz,
             )
@@ -64,17 +58,17 @@ def rhythms(evidence: Evidence, *, scored_s: int | None = None) -> Iterator[Epis
 
 def _bilateral(evidence: Evidence, held: NDArray[np.float64]) -> float:
     weaker, stronger = sorted(held[side].max(initial=0) for side in evidence.derivations.hemispheres)
-    return float(np.interp(weaker / max(stronger, 1e-9), _BILATERAL_SHARES, (0, 1)))
+    return float(np.interp(weaker / max(stronger, 1e-9), evidence.rules.bilateral_shares, (0, 1)))
 
 
 def _strength(evidence: Evidence, row: int, held: NDArray[np.float64], count: int) -> float:
     """On the scalp, a rhythm with no field is a bad electrode, and counts for nothing."""
-    own, electrodes = float(held[row]), evidence.derivations.electrodes
+    rules, own, electrodes = evidence.rules, float(held[row]), evidence.derivations.electrodes
     if evidence.scalp:
         field = _field(electrodes, row, held, count)
-        return math.sqrt(own * field) / _SCALP_THRESHOLD_DB
+        return math.sqrt(own * field) / rules.scalp_threshold_db
     field = _field(electrodes, row, held, 1)
-    return (own + _INTRACRANIAL_FIELD_SHARE * (field - own)) / _INTRACRANIAL_THRESHOLD_DB
+    return (own + rules.intracranial_field_weight * (field - own)) / rules.intracranial_threshold_db
 
 
 @kernel
@@ -84,41 +78,45 @@ def _held(
     row: int,
     first: int,
     bands: NDArray[np.int64],
-    floor_db: float,
+    limits_db: tuple[float, float],
+    spans_s: tuple[int, int],
+    earlier_s: tuple[int, int],
+    leading_s: int,
 ) -> tuple[NDArray[np.float64], NDArray[np.float32], NDArray[np.float64]]:
     """Along a ridge, each row's highest mean excess over each span, averaged, and its mean in the first seconds.
 
     Last is the ridge's own excess in each second. A span is cut short where the signal ends.
     """
+    floor_db, most_db = limits_db
     floors, excess = np.empty(len(bands)), np.empty(len(bands))
     for n in range(len(bands)):
-        floors[n] = max(_earlier(strongest, first + n), floor_db)
+        floors[n] = max(_earlier(strongest, first + n, earlier_s), floor_db)
         excess[n] = max(rhythm[row, first + n, bands[n]] - floors[n], 0.0)
     held, leading, sums = np.zeros(len(rhythm)), np.zeros(len(rhythm), np.float32), np.zeros(len(bands) + 1)
     for other in range(len(rhythm)):
         for n in range(len(bands)):
-            sums[n + 1] = sums[n] + min(max(rhythm[other, first + n, bands[n]] - floors[n], 0.0), _MOST_DB)
-            if n < _LEADING_S:
-                leading[other] += rhythm[other, first + n, bands[n]] / min(len(bands), _LEADING_S)
-        for span_s in _SPANS_S:
+            sums[n + 1] = sums[n] + min(max(rhythm[other, first + n, bands[n]] - floors[n], 0.0), most_db)
+            if n < leading_s:
+                leading[other] += rhythm[other, first + n, bands[n]] / min(len(bands), leading_s)
+        for span_s in spans_s:
             reach, highest = min(span_s, len(bands)), 0.0
             for n in range(reach, len(sums)):
                 highest = max(highest, sums[n] - sums[n - reach])
-            held[other] += highest / max(min(span_s, rhythm.shape[1] - first), _SPANS_S[0]) / len(_SPANS_S)
+            held[other] += highest / max(min(span_s, rhythm.shape[1] - first), spans_s[0]) / len(spans_s)
     return held, leading, excess
 
 
 @kernel
-def _earlier(strongest: NDArray[np.float32], second: int) -> float:
+def _earlier(strongest: NDArray[np.float32], second: int, earlier_s: tuple[int, int]) -> float:
     """How far any rhythm already stood out half a minute to a minute before.
 
     A seizure arrives within seconds. The slowing of hyperventilation and of sleep builds up over minutes.
     """
-    total = 0.0
-    for before_s in _EARLIER_S:
+    total, moments_s = 0.0, range(earlier_s[0], earlier_s[1] + 1, 5)
+    for before_s in moments_s:
         if second >= before_s:
             total += strongest[second - before_s]
-    return total / len(_EARLIER_S)
+    return total / len(moments_s)
 
 
 @kernel

@@ -7,18 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.screening.rules import Rules
 from reviewer.methods.screening.spectra import BANDS_HZ
 
-FLOOR_DB = 6.0
-"""What the background reaches by chance."""
-_STEP_COST_DB = 2.0
-_LEAP_COST_DB = 6.0
-_FIRST_FAST_BAND = int(np.searchsorted(BANDS_HZ, 20.0))
-"""Fast activity at an onset sweeps quickly, then gives way to a slower rhythm, so a ridge may leap from it."""
-_LAPSE_DB = 20.0
-"""A ridge ends when it has lost this much, which is some four seconds without the rhythm."""
-_LEAST_DB = 30.0
 _BEGINS = -1
+_Costs = tuple[float, float, float, float]
 
 
 class Ridge(NamedTuple):
@@ -33,9 +26,10 @@ class Ridge(NamedTuple):
         return np.arange(self.first, self.first + len(self.bands))
 
 
-def ridges(rhythm: NDArray[np.float32]) -> Iterator[Ridge]:
+def ridges(rhythm: NDArray[np.float32], rules: Rules) -> Iterator[Ridge]:
     """The paths through (rows, seconds, bands) that gather most above the floor, moving a band a second."""
-    paths = _paths(rhythm)
+    costs_db = (rules.floor_db, rules.step_cost_db, rules.leap_cost_db, rules.lapse_db)
+    paths = _paths(rhythm, costs_db, int(BANDS_HZ.searchsorted(rules.leap_from_hz)))
     # A free second follows each row's last, so that no run reaches into the next row.
     for begin, end in runs(paths.ravel() >= 0):
         row, first = divmod(begin, paths.shape[1])
@@ -58,17 +52,20 @@ def runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
 
 
 @kernel
-def _paths(rhythm: NDArray[np.float32]) -> NDArray[np.int64]:
+def _paths(rhythm: NDArray[np.float32], costs_db: _Costs, first_fast_band: int) -> NDArray[np.int64]:
     """(rows, seconds + 1): the band of the ridge, or -1."""
     paths = np.full((len(rhythm), rhythm.shape[1] + 1), -1, np.int64)
     for row in range(len(rhythm)):
-        _trace(rhythm[row], paths[row])
+        _trace(rhythm[row], paths[row], costs_db, first_fast_band)
     return paths
 
 
 @kernel
-def _trace(plane: NDArray[np.float32], path: NDArray[np.int64]) -> None:
+def _trace(
+    plane: NDArray[np.float32], path: NDArray[np.int64], costs_db: _Costs, first_fast_band: int
+) -> None:
     """Viterbi's algorithm, begun afresh after each ridge. A second is left free between two ridges."""
+    floor_db, step_cost_db, leap_cost_db, lapse_db = costs_db
     seconds, bands = plane.shape
     origins = np.empty((seconds, bands), np.int8)
     before, now = np.zeros(bands + 2), np.zeros(bands + 2)
@@ -76,31 +73,31 @@ def _trace(plane: NDArray[np.float32], path: NDArray[np.int64]) -> None:
     alive = False
     while second < seconds:
         for band in range(bands):
-            alive |= plane[second, band] > FLOOR_DB
+            alive |= plane[second, band] > floor_db
         if not alive:  # As in most seconds: no path has anything, and none can begin.
             second += 1
             continue
         alive = False
         leap, fast = 0.0, 0
-        for band in range(_FIRST_FAST_BAND, bands):
-            if before[band + 1] - _LEAP_COST_DB > leap:
-                leap, fast = before[band + 1] - _LEAP_COST_DB, band
+        for band in range(first_fast_band, bands):
+            if before[band + 1] - leap_cost_db > leap:
+                leap, fast = before[band + 1] - leap_cost_db, band
         for band in range(bands):
             total, origin = before[band + 1], band
-            if before[band] - _STEP_COST_DB > total:
-                total, origin = before[band] - _STEP_COST_DB, band - 1
-            if before[band + 2] - _STEP_COST_DB > total:
-                total, origin = before[band + 2] - _STEP_COST_DB, band + 1
+            if before[band] - step_cost_db > total:
+                total, origin = before[band] - step_cost_db, band - 1
+            if before[band + 2] - step_cost_db > total:
+                total, origin = before[band + 2] - step_cost_db, band + 1
             if leap > total:
                 total, origin = leap, fast
             origins[second, band] = origin if total > 0 else _BEGINS
-            now[band + 1] = max(total + plane[second, band] - FLOOR_DB, 0.0)
+            now[band + 1] = max(total + plane[second, band] - floor_db, 0.0)
             alive |= now[band + 1] > 0
             if now[band + 1] > best:
                 best, best_second, best_band = now[band + 1], second, band
         before, now = now, before
         second += 1
-        if best >= _LEAST_DB and (second == seconds or before.max() < best - _LAPSE_DB):
+        if best >= lapse_db and (second == seconds or before.max() < best - lapse_db):
             second = best_second + 2
             path[best_second] = best_band
             while origins[best_second, best_band] != _BEGINS:

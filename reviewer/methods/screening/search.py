@@ -6,27 +6,21 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.methods.screening.background import HISTORY_S
 from reviewer.methods.screening.derivations import Sites, derive
-from reviewer.methods.screening.discharges import Discharges, discharge_runs, weigh_discharges
+from reviewer.methods.screening.discharges import discharge_runs
 from reviewer.methods.screening.evidence import Evidence, against_the_quietest, weigh
 from reviewer.methods.screening.merging import apart, merge
 from reviewer.methods.screening.onset import with_onset
 from reviewer.methods.screening.patterns import patterns
 from reviewer.methods.screening.results import LEAST_SCORE, Episode, Screening
 from reviewer.methods.screening.rhythms import rhythms
+from reviewer.methods.screening.rules import RULES, Rules
 from reviewer.methods.screening.spectra import RATE_HZ, Spectra, band_levels
 from reviewer.methods.screening.spike_wave import spike_waves
-from reviewer.methods.screening.waveform import WINDOW_S
+from reviewer.methods.screening.waveform import WINDOW_S, Waveform, of_the_slope
 
 SHORTEST_S = float(WINDOW_S)
-_PLAIN_BURST = 1.5
-"""The score of spike-wave that is an event in itself. A weaker burst may be a phase of a focal seizure."""
 _SCALP_BANDWIDTH_HZ = 64.0
-_PLAIN_WITHIN_S = 120
-"""A resting rhythm must not be scored by a seizure that it runs into minutes later."""
-_FILLING = (0.45, 0.65)
-"""The shares of its own background's time from which a rhythm begins to hide itself, and does so."""
 
 
 def screen(
@@ -38,6 +32,7 @@ def screen(
     bandwidth_hz: float,
     sites: Sites | None = None,
     is_start: bool = True,
+    rules: Rules = RULES,
 ) -> Screening:
     """Find what may be seizures in one unbroken stretch. One shorter than ``SHORTEST_S`` is not analysed.
 
@@ -56,24 +51,28 @@ def screen(
         if duration_s < SHORTEST_S or not len(derivations.ends):
             continue
         spectra = band_levels(samples, derivations.ends, top_hz)
-        evidence = weigh(spectra, usable, derivations, scalp=on_scalp)
-        discharges = weigh_discharges(samples, spectra, evidence)
-        each_row = (evidence.strongest, spectra.brisk, *patterns(spectra, discharges))
+        evidence = weigh(spectra, usable, derivations, rules, scalp=on_scalp)
+        slope = of_the_slope(samples, np.ascontiguousarray(derivations.ends), rules)
+        each_row = (
+            evidence.strongest,
+            spectra.brisk,
+            *patterns(spectra, slope.spikiness, rules, scalp=on_scalp),
+        )
         for layer, values in zip(layers, each_row, strict=True):
             analysed = np.where(evidence.analysed, values, np.float32("nan"))
             layer[members] = derivations.by_channel(analysed, len(samples))[members]
         # A copy, since the bursts are now taken out of its rhythm, and what was derived from that would stay.
-        parts = _episodes(samples, spectra, replace(evidence), discharges, is_start=is_start)
-        found += (with_onset(event, samples, evidence) for event in merge(parts, duration_s))
+        parts = _episodes(samples, spectra, replace(evidence), slope, is_start=is_start)
+        found += (with_onset(event, samples, evidence) for event in merge(parts, duration_s, rules))
     strength, size, patterned, abnormal = layers
-    return Screening(strength, size, patterned, abnormal, apart(found))
+    return Screening(strength, size, patterned, abnormal, apart(found, rules))
 
 
 def _episodes(
     samples: NDArray[np.float32],
     spectra: Spectra,
     evidence: Evidence,
-    discharges: Discharges,
+    slope: Waveform,
     *,
     is_start: bool,
 ) -> list[Episode]:
@@ -81,25 +80,33 @@ def _episodes(
     bursts = list(spike_waves(samples, evidence)) if evidence.scalp else []
     quietest = against_the_quietest(spectra, evidence) if is_start else evidence
     for burst in bursts:
-        if burst.score >= _PLAIN_BURST:  # It must not also lend its strength to the slowing around it.
+        if (
+            burst.score >= evidence.rules.plain_burst
+        ):  # It must not also lend its strength to the slowing around it.
             seconds = slice(max(round(burst.onset_s) - 1, 0), round(burst.end_s) + 1)
             evidence.rhythm[:, seconds] = quietest.rhythm[:, seconds] = 0
-    found = [*bursts, *rhythms(evidence), *discharge_runs(samples, discharges, spectra, evidence)]
+    found = [*bursts, *rhythms(evidence), *discharge_runs(samples, slope, spectra, evidence)]
     return [*found, *_filling_the_start(quietest)] if is_start else found
 
 
 def _filling_the_start(quietest: Evidence) -> Iterator[Episode]:
     """Rhythms that fill most of the first minutes, or of the whole stretch, and so are their own background."""
-    parts, scores = list(rhythms(quietest, scored_s=_PLAIN_WITHIN_S)), np.zeros(quietest.analysed.shape[1])
+    rules = quietest.rules
+    parts, scores = (
+        list(rhythms(quietest, scored_s=rules.filling_scored_s)),
+        np.zeros(quietest.analysed.shape[1]),
+    )
     for part in parts:
         seconds = slice(int(part.onset_s), int(part.end_s))
         scores[seconds] = np.maximum(scores[seconds], part.score)
-    start_s = min(HISTORY_S, len(scores))
-    for event in merge(parts, len(scores)):
+    start_s = min(rules.history_s, len(scores))
+    for event in merge(parts, len(scores), rules):
         filled = max(
             (min(event.end_s, start_s) - event.onset_s) / start_s, (event.end_s - event.onset_s) / len(scores)
         )
         # Its usual strength counts, since the best of many minutes would be chance.
-        score = np.median(scores[int(event.onset_s) : int(event.end_s)]) * np.interp(filled, _FILLING, (0, 1))
+        score = np.median(scores[int(event.onset_s) : int(event.end_s)]) * np.interp(
+            filled, rules.filling_shares, (0, 1)
+        )
         if score >= LEAST_SCORE:
             yield replace(event, score=float(score))

@@ -20,7 +20,7 @@ _BINS_HZ = np.r_[np.arange(_FINE_BINS), _FINE_BINS + _POOL * np.arange(_POOLED_B
 """Half a hertz wide up to 24 Hz. Above that the bands are wide, and four bins are pooled."""
 _MAINS_HZ, _MAINS_REACH_HZ = (50, 60, 100), 2
 _FAITHFUL_SHARE = 0.72  # Of the Nyquist frequency. Beyond it, anti-aliasing filters shape the spectrum.
-_SLOW_HZ, _BRISK_HZ = (0.5, 2.5), (4.0, 30.0)
+_BRISK_HZ = (4.0, 30.0)
 _TAPER = np.hanning(2 * RATE_HZ).astype(np.float32)
 _TINY_BITS = int(np.finfo(np.float32).tiny.view(np.int32))
 _ROOT_HALF_BITS = int(np.float32(0.5**0.5).view(np.int32))
@@ -37,8 +37,6 @@ class Spectra(NamedTuple):
     """Over the spectrum on either side. A smooth spectrum has none, whatever its height and slope."""
     brisk: NDArray[np.float32]
     """(rows, seconds): the power from 4 to 30 Hz."""
-    slow: NDArray[np.float32]
-    """(rows, seconds): the power below 2.5 Hz."""
 
 
 def band_levels(samples: NDArray[np.float32], ends: NDArray[np.int64], bandwidth_hz: float) -> Spectra:
@@ -54,7 +52,7 @@ def band_levels(samples: NDArray[np.float32], ends: NDArray[np.int64], bandwidth
     samples, banks = np.ascontiguousarray(samples, np.float32), _banks(bandwidth_hz)
     seconds, peak = -(-samples.shape[1] // RATE_HZ), peak_of(samples, channels)
     level, prominence = np.empty((2, len(ends), seconds, banks.shape[1] // 3), np.float32)
-    brisk, slow = np.empty((2, len(ends), seconds), np.float32)
+    brisk = np.empty((len(ends), seconds), np.float32)
     step = max(_WINDOWS_AT_ONCE // len(channels), 1)
     for first in range(0, seconds, step):
         # Scaling keeps the squares within float32 at any gain.
@@ -62,8 +60,8 @@ def band_levels(samples: NDArray[np.float32], ends: NDArray[np.int64], bandwidth
         powers = _powers(fft.rfft(windows), own_ends.reshape(-1, 2)) @ banks
         _take_logarithms(powers.reshape(-1))
         logs = powers.reshape(len(ends), -1, banks.shape[1])
-        _in_decibels(logs, first, np.float32(20 * math.log10(peak)), level, prominence, brisk, slow)
-    return Spectra(level, prominence, brisk, slow)
+        _in_decibels(logs, first, np.float32(20 * math.log10(peak)), level, prominence, brisk)
+    return Spectra(level, prominence, brisk)
 
 
 @kernel
@@ -147,7 +145,6 @@ def _in_decibels(
     level: NDArray[np.float32],
     prominence: NDArray[np.float32],
     brisk: NDArray[np.float32],
-    slow: NDArray[np.float32],
 ) -> None:
     """Fill the seconds from ``first`` on, from natural logarithms in the order of ``_banks``."""
     bands, db, half = level.shape[2], np.float32(10 / math.log(10)), np.float32(0.5)
@@ -158,12 +155,12 @@ def _in_decibels(
             for band in range(bands):
                 level[row, now, band] = db * own[band] + gain_db
                 prominence[row, now, band] = db * (own[band] - half * (below[band] + above[band]))
-            brisk[row, now], slow[row, now] = db * own[-2] + gain_db, db * own[-1] + gain_db
+            brisk[row, now] = db * own[-1] + gain_db
 
 
 @lru_cache(maxsize=8)
 def _banks(bandwidth_hz: float) -> NDArray[np.float32]:
-    """Weights, (bins, 3 × bands + 2): triangles for the bands and their two flanks, then the brisk and the slow.
+    """Weights, (bins, 3 × bands + 1): triangles for the bands and their two flanks, then the brisk power.
 
     The upper flank lies between a rhythm and its second harmonic, so that a sharp rhythm is prominent too.
     Hum comes and goes with an electrode's contact, so the mains frequencies have no weight.
@@ -176,5 +173,5 @@ def _banks(bandwidth_hz: float) -> NDArray[np.float32]:
     for centres_hz in (hz, 0.68 * hz - 0.3, np.minimum(1.35 * hz + 0.6, top_hz)):
         weights = widths * np.maximum(1 - np.abs(bins_hz - centres_hz) / (0.5 + 0.07 * hz), 0)
         banks.append(weights / weights.sum(axis=0))
-    banks += [widths * ((low <= bins_hz) & (bins_hz < high)) for low, high in (_BRISK_HZ, _SLOW_HZ)]
+    banks.append(widths * ((_BRISK_HZ[0] <= bins_hz) & (bins_hz < _BRISK_HZ[1])))
     return np.hstack(banks).astype(np.float32)

@@ -10,40 +10,28 @@ from reviewer.methods.screening.results import LEAST_SCORE, Episode, Pattern
 from reviewer.methods.screening.ridges import runs
 from reviewer.methods.screening.spectra import RATE_HZ
 
-_EXAMINED_DB = 8.0
-_WAVE_DB = 12.0
-_SPIKE_DB = 7.0
-_LOCKING = 0.18
-"""With the two above, what scores 1. Fast activity that ignores the wave's phase has about 0.1."""
-_DURATIONS_S = (1.8, 3.0)
-"""A burst counts for nothing up to the first, and in full from the second."""
-WAVE_HZ = (1.8, 5.5)
-_SPIKE_HZ = (10.0, 25.0)
-_EDGE_SHARE = 0.4
-"""Of the burst's amplitude."""
-
 
 def spike_waves(samples: NDArray[np.float32], evidence: Evidence) -> Iterator[Episode]:
     """Bursts in most derivations of waves near 3 Hz, with spikes at one phase of each wave.
 
     Hyperventilation has the waves without the spikes, and movement has both without the timing.
     """
+    rules = evidence.rules
     wave, spike = (_in_most(values, evidence.analysed) for values in (evidence.wave, evidence.spike))
-    for first, stop in runs(wave > _EXAMINED_DB):
+    for first, stop in runs(wave > rules.wave_db):
         rows = evidence.analysed[:, first:stop].all(axis=1)
         if stop - first < 2 or not rows.any():
             continue
         origin = max(first - 1, 0)
         traces = evidence.derivations.traces(samples[:, origin * RATE_HZ : (stop + 1) * RATE_HZ])[rows]
-        waves, spikes = analytic(traces, WAVE_HZ), np.abs(analytic(traces, _SPIKE_HZ))
-        burst = _burst(waves)
+        waves, spikes = analytic(traces, rules.wave_band_hz), np.abs(analytic(traces, rules.sharp_band_hz))
+        burst = _burst(waves, rules.burst_edge_share)
         waves, spikes = waves[:, burst], spikes[:, burst]
         least = min(
-            _highest(wave[first:stop]) / _WAVE_DB,
-            _highest(spike[first:stop]) / _SPIKE_DB,
-            _locking(waves, spikes) / _LOCKING / (1 + 1 / len(waves)),  # Few rows lock more by chance.
+            _highest(spike[first:stop]) / rules.spike_db,
+            _locking(waves, spikes) / rules.locking / (1 + 1 / len(waves)),  # Few rows lock more by chance.
         )
-        score = least * float(np.interp(waves.shape[1] / RATE_HZ, _DURATIONS_S, (0, 1)))
+        score = least * float(np.interp(waves.shape[1] / RATE_HZ, rules.burst_s, (0, 1)))
         if score >= LEAST_SCORE:
             yield Episode(
                 onset_s=float(origin + burst.start / RATE_HZ),
@@ -74,12 +62,12 @@ def analytic(traces: NDArray[np.float32], band_hz: tuple[float, float]) -> NDArr
     return np.asarray(np.fft.ifft(np.fft.fft(traces.astype(np.float64)) * response))
 
 
-def _burst(waves: NDArray[np.complex128]) -> slice:
+def _burst(waves: NDArray[np.complex128], edge_share: float) -> slice:
     """The longest run of samples in which the waves keep up their amplitude."""
     width = RATE_HZ // 3
     mirrored = np.pad(np.median(np.abs(waves), axis=0), (width // 2, (width - 1) // 2), mode="symmetric")
     amplitude = np.convolve(mirrored, np.ones(width) / width, "valid")
-    loud = amplitude >= _EDGE_SHARE * np.quantile(amplitude, 0.9)
+    loud = amplitude >= edge_share * np.quantile(amplitude, 0.9)
     return slice(*max(runs(loud), key=lambda run: run[1] - run[0]))
 
 

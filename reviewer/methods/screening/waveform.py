@@ -1,4 +1,9 @@
-"""How sharp, steady and repetitive each derivation is, over ten seconds. None of it needs a background."""
+"""How the sharp activity of each derivation pulses, over ten seconds. None of it needs a background.
+
+A discharge is a burst of sharp activity, so discharges make its envelope pulse at their own rate. Two envelopes serve.
+That of the slope sees even blunt discharges, but also the flanks of any rhythm. That of the 17 to 42 Hz band sees
+only spikes: in a cortex's own rhythm it waxes and wanes slowly, or ripples at alpha's rate, however sharp that is.
+"""
 
 from typing import NamedTuple
 
@@ -6,207 +11,203 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.screening.rules import Rules
 from reviewer.methods.screening.spectra import RATE_HZ, peak_of
 
 WINDOW_S = 10
-ENVELOPE_HZ = RATE_HZ // 4
-LAGS = 81
-"""Of the envelope. The longest is 1.25 s, a slow heartbeat."""
 
-_SLOPE_HZ = RATE_HZ // 2
+_ENVELOPE_HZ = RATE_HZ // 4
+_TAPS = 48
+_TIMES_S = (np.arange(_TAPS) - (_TAPS - 1) / 2) / RATE_HZ
+_SLOPE_S = 0.009
+"""The slope's filter peaks near 18 Hz, and passes little of either mains."""
 
 
 class Waveform(NamedTuple):
-    """Each is (rows, windows), for the window that begins at each second."""
+    """Each field is (rows, windows), for the window that begins at each second."""
 
     spikiness: NDArray[np.float32]
-    """The SD of the slope's envelope over its mean: 0.4 to 0.5 for noise and sine waves, more for spikes."""
-    asymmetry: NDArray[np.float32]
-    """How far rises differ from falls and peaks from troughs: 0 for noise and sine waves, 1 for sharp waves."""
+    """The envelope's SD over its mean: 0.4 to 0.5 for noise, less for a sine wave and more for spikes."""
+    pulsing: NDArray[np.float32]
+    """The share of the envelope's variance that lies at the rates of ictal discharges."""
+    fast_repetition: NDArray[np.float32]
+    slow_repetition: NDArray[np.float32]
+    """The envelope's highest autocorrelation at rates above and below the ACNS's 2.5 Hz."""
     unsteadiness: NDArray[np.float32]
-    """The SD of the logarithm of each second's steepest slope."""
+    """The SD of the logarithm of each second's highest value."""
 
 
-def slopes_of(samples: NDArray[np.float32]) -> NDArray[np.float32]:
-    """(channels, whole seconds at half the rate). Its filter peaks near 20 Hz, and is deaf to both mains."""
-    # numpy asks for large pages and numba does not, which would double the time.
-    slopes = np.empty((len(samples), samples.shape[1] // RATE_HZ * _SLOPE_HZ), np.float32)
-    _slopes(samples, np.float32(1 / peak_of(samples, np.arange(len(samples)))), slopes)
-    return slopes
+def of_the_slope(samples: NDArray[np.float32], ends: NDArray[np.int64], rules: Rules) -> Waveform:
+    """Describe the derivations between the channels in ``ends`` by their slope's magnitude over 60 ms.
+
+    ``samples`` is (channels, samples). To save time, repetition is left at 0 where it could score nothing.
+    """
+    taps = _TIMES_S / _SLOPE_S * np.exp(-0.5 * (_TIMES_S / _SLOPE_S) ** 2)
+    return _describe(
+        samples, ends, taps[None], rules, min(rules.spiky_on_scalp[0], rules.spiky_on_contact[0])
+    )
 
 
-def describe(slopes: NDArray[np.float32], ends: NDArray[np.int64]) -> Waveform:
-    return Waveform(*_describe(slopes, ends))
+def of_the_spike_band(samples: NDArray[np.float32], ends: NDArray[np.int64], rules: Rules) -> Waveform:
+    """Describe the same derivations by the analytic envelope of the band in which spikes lie."""
+    low_hz, high_hz = rules.spike_band_hz
+    low_pass = np.kaiser(_TAPS, 4) * np.sinc((high_hz - low_hz) * _TIMES_S)
+    taps = low_pass * np.exp(1j * np.pi * (low_hz + high_hz) * _TIMES_S)
+    return _describe(samples, ends, np.array([taps.real, taps.imag]), rules, 0.0)
+
+
+def window_means(values: NDArray[np.float32] | NDArray[np.bool_]) -> NDArray[np.float32]:
+    """Average (rows, seconds) over each window of ten seconds."""
+    sums = np.pad(np.cumsum(values, axis=1, dtype=np.float64), ((0, 0), (1, 0)))
+    return np.asarray((sums[:, WINDOW_S:] - sums[:, :-WINDOW_S]) / WINDOW_S, np.float32)
 
 
 def rate_hz(trace: NDArray[np.float32]) -> float:
-    """Count the discharges in whole seconds of a trace as a reader would: those of half the usual height or more."""
+    """Return the rate of the discharges in whole seconds of a trace, from the intervals between its peaks.
+
+    The interval is the one that holds half of the time, so that neither the spikes within a polyspike nor the
+    pauses of a waning rhythm set it.
+    """
     from scipy import signal
 
     swing = trace - np.median(trace)
     swing *= 1 if swing.max() > -swing.min() else -1
     usual = np.median(np.ptp(swing.reshape(-1, RATE_HZ), axis=1))
-    peaks, _ = signal.find_peaks(swing, prominence=usual / 2, distance=RATE_HZ // 20)
-    return len(peaks) * RATE_HZ / len(trace)
+    peaks, _ = signal.find_peaks(swing, prominence=usual / 3, distance=RATE_HZ // 20)
+    intervals = np.sort(np.diff(peaks)) if len(peaks) > 1 else np.array([len(trace)])
+    return float(RATE_HZ / intervals[np.cumsum(intervals).searchsorted(intervals.sum() / 2)])
+
+
+def _describe(
+    samples: NDArray[np.float32],
+    ends: NDArray[np.int64],
+    taps: NDArray[np.float64],
+    rules: Rules,
+    least_spikiness: float,
+) -> Waveform:
+    """``taps`` is (1, taps) for a real filter, and (2, taps) for the two parts of an analytic one."""
+    seconds, peak = samples.shape[1] // RATE_HZ, peak_of(samples, np.arange(len(samples)))
+    # numpy asks for large pages and numba does not, which would double the time.
+    filtered = np.empty((len(samples), len(taps), seconds * _ENVELOPE_HZ), np.float32)
+    _filter(samples, (taps / peak).astype(np.float32), filtered)
+    lags = np.arange(_ENVELOPE_HZ)
+    # These weights on an autocorrelation add up the spectrum between two rates.
+    low, high = (2 * hz / _ENVELOPE_HZ * np.sinc(2 * hz / _ENVELOPE_HZ * lags) for hz in rules.pulsing_hz)
+    weights = ((high - low) * np.where(lags, 2, 1)).astype(np.float32)
+    each = np.zeros((len(ends), 5, seconds), np.float32)
+    _measure(filtered, ends, weights, round(_ENVELOPE_HZ / rules.ictal_hz), least_spikiness, each)
+    spikiness, pulsing, fast, slow, level = map(window_means, each.swapaxes(0, 1))
+    return Waveform(spikiness, pulsing, fast, slow, np.sqrt(np.abs(window_means(each[:, 4] ** 2) - level**2)))
 
 
 @kernel
-def _slopes(samples: NDArray[np.float32], scale: np.float32, slopes: NDArray[np.float32]) -> None:
+def _filter(samples: NDArray[np.float32], taps: NDArray[np.float32], filtered: NDArray[np.float32]) -> None:
+    """Fill (channels, filters, samples at the envelope's rate). The few values at either end are repeated."""
+    step, last = RATE_HZ // _ENVELOPE_HZ, samples.shape[1] - _TAPS
     for channel in range(len(samples)):
-        x, slope = samples[channel], slopes[channel]
-        slope[:2] = slope[-3:] = 0
-        # The four samples after each one, less the four before it. Unsigned indices need no check.
-        for n in range(np.uint64(len(slope) - 5)):
-            at = np.uint64(2) * n
-            before = x[at] + x[at + np.uint64(1)] + x[at + np.uint64(2)] + x[at + np.uint64(3)]
-            after = x[at + np.uint64(5)] + x[at + np.uint64(6)] + x[at + np.uint64(7)] + x[at + np.uint64(8)]
-            slope[n + np.uint64(2)] = scale * (after - before)
+        for kind in range(len(taps)):
+            for n in range(filtered.shape[2]):
+                part, total = samples[channel, min(max(step * n - _TAPS // 2, 0), last) :], np.float32(0)
+                for tap in range(_TAPS):
+                    total += taps[kind, tap] * part[tap]
+                filtered[channel, kind, n] = total
 
 
 @kernel
-def _derive(slopes: NDArray[np.float32], ends: NDArray[np.int64], slope: NDArray[np.float32]) -> None:
-    one, other, share = slopes[ends[0]], slopes[ends[1]], np.float32(ends[0] != ends[1])
-    for n in range(len(slope)):
-        slope[n] = one[n] - share * other[n]
-
-
-@kernel
-def _envelope(slope: NDArray[np.float32], pairs: NDArray[np.float32], envelope: NDArray[np.float32]) -> None:
-    """The slope's mean magnitude over 60 ms, which is about one spike."""
-    for n in range(len(pairs)):
-        pairs[n] = abs(slope[2 * n]) + abs(slope[2 * n + 1])
-    for n in range(len(pairs) - 3):
-        envelope[n + 1] = np.float32(1 / 8) * (pairs[n] + pairs[n + 1] + pairs[n + 2] + pairs[n + 3])
-    envelope[0], envelope[-2], envelope[-1] = envelope[1], envelope[-3], envelope[-3]
-
-
-@kernel
-def _describe(slopes: NDArray[np.float32], ends: NDArray[np.int64]) -> NDArray[np.float32]:
-    seconds = slopes.shape[1] // _SLOPE_HZ
-    result = np.zeros((3, len(ends), max(seconds - WINDOW_S + 1, 0)), np.float32)
-    slope, each = np.zeros(slopes.shape[1] + 2, np.float32), np.zeros((seconds, 5))
-    pairs, envelope = np.empty(seconds * ENVELOPE_HZ, np.float32), np.empty(seconds * ENVELOPE_HZ, np.float32)
-    for row in range(len(ends)):
-        _derive(slopes, ends[row], slope[:-2])
-        _envelope(slope, pairs, envelope)
-        for second in range(seconds):
-            _one_second(slope[second * _SLOPE_HZ :], envelope[second * ENVELOPE_HZ :], each[second])
-        for first in range(result.shape[2]):
-            spikiness = skew = bend_skew = peak = peak_squared = 0.0
-            for second in range(first, first + WINDOW_S):
-                spikiness, skew = spikiness + each[second, 0], skew + each[second, 1]
-                bend_skew, peak = bend_skew + each[second, 2], peak + each[second, 3]
-                peak_squared += each[second, 3] ** 2
-            result[0, row, first] = spikiness / WINDOW_S
-            result[1, row, first] = np.sqrt(skew**2 + bend_skew**2) / WINDOW_S
-            result[2, row, first] = abs(peak_squared / WINDOW_S - (peak / WINDOW_S) ** 2) ** 0.5
-    return result
-
-
-@kernel
-def _one_second(
-    slope: NDArray[np.float32], envelope: NDArray[np.float32], facts: NDArray[np.float64]
+def _measure(
+    filtered: NDArray[np.float32],
+    ends: NDArray[np.int64],
+    pulsing_weights: NDArray[np.float32],
+    longest_fast_lag: int,
+    least_spikiness: float,
+    each: NDArray[np.float32],
 ) -> None:
-    """Its spikiness, the skewness of its slope and of its bend, and the logarithm of its steepest slope."""
-    bits = np.int32(0)
-    for n in range(_SLOPE_HZ):
-        bits = max(bits, np.float32(abs(slope[n])).view(np.int32))
-    peak = np.float32(np.int32(bits).view(np.float32))
-    facts[:] = 0
-    if peak < 1e-30:
+    """Fill (rows, 5, seconds) in the order of ``Waveform``, with the logarithm of the peak for its unsteadiness."""
+    length = filtered.shape[2]
+    envelope, sizes = np.empty(length, np.float32), np.empty(length, np.float32)
+    ripple, matches = np.zeros(3 * _ENVELOPE_HZ, np.float32), np.empty(_ENVELOPE_HZ, np.float32)
+    for row in range(len(ends)):
+        _envelope(filtered, ends[row], sizes, envelope)
+        for second in range(each.shape[2]):
+            own, total, squares, peak = (
+                envelope[second * _ENVELOPE_HZ :],
+                np.float32(0),
+                np.float32(0),
+                np.int32(0),
+            )
+            for n in range(_ENVELOPE_HZ):
+                total, squares = total + own[n], squares + own[n] * own[n]
+                peak = max(peak, np.float32(own[n]).view(np.int32))  # Only a maximum of integers vectorises.
+            each[row, 0, second] = np.sqrt(abs(squares * _ENVELOPE_HZ / total**2 - 1))
+            each[row, 4, second] = np.log(np.int32(peak).view(np.float32))
+        measured = 0
+        for first in range(each.shape[2] - WINDOW_S + 1):
+            if each[row, 0, first : first + WINDOW_S].mean() < least_spikiness:
+                continue
+            for second in range(max(first, measured), first + WINDOW_S):
+                start = min(max(second * _ENVELOPE_HZ - _ENVELOPE_HZ // 2, 0), length - 2 * _ENVELOPE_HZ)
+                _autocorrelate(envelope[start:], ripple, matches)
+                _sum_up(matches, pulsing_weights, longest_fast_lag, each[row, 1:4, second])
+            measured = first + WINDOW_S
+
+
+@kernel
+def _envelope(
+    filtered: NDArray[np.float32],
+    ends: NDArray[np.int64],
+    sizes: NDArray[np.float32],
+    envelope: NDArray[np.float32],
+) -> None:
+    """Fill in one derivation's envelope, which is never 0. ``sizes`` is scratch."""
+    one, other, paired = filtered[ends[0]], filtered[ends[1]], np.float32(ends[0] != ends[1])
+    if len(one) == 2:
+        for n in range(np.uint64(len(envelope))):
+            real, imaginary = one[0, n] - paired * other[0, n], one[1, n] - paired * other[1, n]
+            envelope[n] = np.sqrt(real * real + imaginary * imaginary) + np.float32(1e-12)
         return
-    scale = np.float32(1) / peak
-    squares = cubes = bend_squares = bend_cubes = total = total_squares = np.float32(0)
-    for n in range(_SLOPE_HZ):
-        now, bend = scale * slope[n], scale * (slope[n + 2] - slope[n])
-        squares, cubes = squares + now * now, cubes + now * now * now
-        bend_squares, bend_cubes = bend_squares + bend * bend, bend_cubes + bend * bend * bend
-    for n in range(ENVELOPE_HZ):
-        total, total_squares = total + scale * envelope[n], total_squares + (scale * envelope[n]) ** 2
-    facts[0] = abs(total_squares * ENVELOPE_HZ / total**2 - 1) ** 0.5
-    facts[1] = cubes / squares * np.sqrt(_SLOPE_HZ / squares)
-    facts[2] = bend_cubes / (bend_squares + 1e-9) * np.sqrt(_SLOPE_HZ / (bend_squares + 1e-9))
-    facts[3] = np.log(peak)
+    for n in range(np.uint64(len(envelope))):
+        sizes[n] = abs(one[0, n] - paired * other[0, n]) + np.float32(1e-12)
+    for n in range(len(envelope) - 3):
+        envelope[n] = sizes[n] + sizes[n + 1] + sizes[n + 2] + sizes[n + 3]
+    envelope[-3:] = envelope[-4]
 
 
 @kernel
-def repetition(
-    slopes: NDArray[np.float32], ends: NDArray[np.int64], wanted: NDArray[np.bool_], bounds: NDArray[np.int64]
-) -> NDArray[np.float32]:
-    """How well the envelope matches itself one discharge later, in the ``wanted`` of (rows, windows).
-
-    Returns (len(bounds), rows, windows): for each pair of lags in ``bounds``, the mean of each second's highest
-    autocorrelation between them. A second is taken with its two neighbours, so that the rate may drift.
-    """
-    seconds = slopes.shape[1] // _SLOPE_HZ
-    result = np.zeros((len(bounds), *wanted.shape), np.float32)
-    slope, pairs = np.empty(slopes.shape[1], np.float32), np.empty(seconds * ENVELOPE_HZ, np.float32)
-    envelope, ripple = np.empty(len(pairs), np.float32), np.zeros(len(pairs) + LAGS, np.float32)
-    products, energies = np.zeros((seconds + 2, LAGS), np.float32), np.zeros((seconds + 2, LAGS), np.float32)
-    best = np.zeros((len(bounds), seconds), np.float32)
-    for row in range(len(ends)):
-        if not wanted[row].any():
-            continue
-        needed = np.zeros(seconds, np.bool_)
-        for first in np.flatnonzero(wanted[row]):
-            needed[first : first + WINDOW_S] = True
-        _derive(slopes, ends[row], slope)
-        _envelope(slope, pairs, envelope)
-        for second in range(seconds):
-            if needed[max(second - 3, 0) : second + 2].any():
-                _ripple(envelope, second * ENVELOPE_HZ, ripple)
-        for second in range(seconds):
-            if needed[max(second - 1, 0) : second + 2].any():
-                _correlate(ripple[second * ENVELOPE_HZ :], products[second + 1], energies[second + 1])
-        for now in np.flatnonzero(needed):
-            _best_lags(products[now : now + 3], energies[now : now + 3], bounds, best[:, now])
-        for first in np.flatnonzero(wanted[row]):
-            for kind in range(len(bounds)):
-                result[kind, row, first] = best[kind, first : first + WINDOW_S].mean()
-    return result
-
-
-@kernel
-def _ripple(envelope: NDArray[np.float32], first: int, ripple: NDArray[np.float32]) -> None:
-    """One second of the envelope, less its mean over the second around each sample."""
-    half = ENVELOPE_HZ // 2
-    low, high = max(first - half, 0), min(first + half, len(envelope))
-    total = np.float64(envelope[low:high].sum())
-    for n in range(first, first + ENVELOPE_HZ):
-        ripple[n] = envelope[n] - total / (high - low)
-        if high < len(envelope):
-            total, high = total + envelope[high], high + 1
-        if n >= half:
-            total, low = total - envelope[low], low + 1
-
-
-@kernel
-def _correlate(
-    ripple: NDArray[np.float32], products: NDArray[np.float32], energies: NDArray[np.float32]
+def _sum_up(
+    matches: NDArray[np.float32],
+    pulsing_weights: NDArray[np.float32],
+    longest_fast_lag: int,
+    facts: NDArray[np.float32],
 ) -> None:
-    for lag in range(LAGS):
-        later, product, energy = ripple[lag:], np.float32(0), np.float32(0)
-        for n in range(ENVELOPE_HZ):
-            product, energy = product + ripple[n] * later[n], energy + later[n] * later[n]
-        products[lag], energies[lag] = product, energy
+    """Fill in the pulsing, and the fast and the slow repetition, from an autocorrelation."""
+    pulsing = fast = slow = np.float32(0)
+    for lag in range(_ENVELOPE_HZ):
+        pulsing += pulsing_weights[lag] * matches[lag]
+    first = 0
+    while first < _ENVELOPE_HZ and matches[first] >= 0:  # So far, the envelope is still within one discharge.
+        first += 1
+    for lag in range(first, longest_fast_lag + 1):
+        fast = max(fast, matches[lag])
+    for lag in range(max(first, longest_fast_lag + 1), _ENVELOPE_HZ):
+        slow = max(slow, matches[lag])
+    facts[0], facts[1], facts[2] = pulsing, fast, slow
 
 
 @kernel
-def _best_lags(
-    products: NDArray[np.float32],
-    energies: NDArray[np.float32],
-    bounds: NDArray[np.int64],
-    best: NDArray[np.float32],
+def _autocorrelate(
+    envelope: NDArray[np.float32], ripple: NDArray[np.float32], matches: NDArray[np.float32]
 ) -> None:
-    """Only lags after the first negative one count: before it, the envelope has not moved on."""
-    own, moved_on = np.float64(energies[0, 0] + energies[1, 0] + energies[2, 0]), False
-    best[:] = 0
-    for lag in range(1, LAGS):
-        later = np.float64(energies[0, lag] + energies[1, lag] + energies[2, lag])
-        match = (products[0, lag] + products[1, lag] + products[2, lag]) / np.sqrt(own * later + 1e-300)
-        moved_on |= match < 0
-        if not moved_on:
-            continue
-        for kind in range(len(bounds)):
-            if bounds[kind, 0] <= lag <= bounds[kind, 1]:
-                best[kind] = max(best[kind], match)
+    """Fill ``matches`` from the envelope's first two seconds. ``ripple`` is scratch that ends in zeros."""
+    length, total = 2 * _ENVELOPE_HZ, np.float32(0)
+    for n in range(length):
+        total += envelope[n]
+    for n in range(length):
+        ripple[n] = envelope[n] * (np.float32(length) / total) - np.float32(1)
+    for lag in range(_ENVELOPE_HZ):
+        later, product = ripple[lag:], np.float32(0)
+        for n in range(2 * _ENVELOPE_HZ):
+            product += ripple[n] * later[n]
+        matches[lag] = product
+    scale = np.float32(1) / (matches[0] + np.float32(1e-6))
+    for lag in range(_ENVELOPE_HZ):
+        matches[lag] *= scale

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from reviewer import wording
 from reviewer.analysis.lookup import DETECTORS
 from reviewer.review import Event, Mark, Verdict
-from reviewer.review.events import evidence_of, is_generalised, leading_channels, verdict_of
+from reviewer.review.events import evidence_of, is_generalised, is_induced, leading_channels, verdict_of
 from reviewer.review.reader_name import login, reader_name
 from reviewer.review.review import IMPORTED_BY
 from reviewer.ui import theme
@@ -121,4 +121,5 @@ class EventRows(QAbstractTableModel):
             return wording.duration(event.duration_s)
         if column == Column.CONFIDENCE:
             return "" if event.confidence is None else f"{event.confidence:.2f}"
-        return "Generalised" if is_generalised(event) else " ".join(event.channels[:3])
+        leading = "Generalised" if is_generalised(event) else " ".join(event.channels[:3])
+        return f"Induced: {leading}" if is_induced(event) else leading

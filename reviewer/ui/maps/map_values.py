@@ -125,7 +125,7 @@ class MapValues:
         scores, when = result
         return Scene(
             self._session.analysis.inputs.by_name(scores.values),
-            Scale.spanning(scores.values, least_top),
+            Scale.spanning(scores.values, least_top, scores.normal_up_to),
             when=when,
             parameters=scores.description,
             warnings=(*[_PROVISIONAL] * scores.provisional, *scores.warnings),

@@ -38,7 +38,8 @@ class Scene:
 
     def highest(self, count: int) -> list[str]:
         return sorted(
-            (name for name, value in self.values.items() if value > 0), key=lambda name: -self.values[name]
+            (name for name, value in self.values.items() if value > self.scale.low),
+            key=lambda name: -self.values[name],
         )[:count]
 
 

@@ -9,13 +9,15 @@ from PySide6.QtCore import QObject, Signal
 
 from reviewer import spans, spikes, wording
 from reviewer.analysis.lookup import MAPS
-from reviewer.analysis.ranking import UNREVIEWED, Discharges, representative_times
+from reviewer.analysis.ranking import UNREVIEWED, Discharges, rate_scores, representative_times
 from reviewer.engine import Control, Table
+from reviewer.errors import ReviewerError
 from reviewer.localisation import Scores
 from reviewer.review.interictal import not_interictal
 from reviewer.spans import Span
 from reviewer.spikes import Selection, preview
-from reviewer.spikes.maps import CountMap, DischargeMap
+from reviewer.spikes.maps import POTENTIAL, RATE, CountMap, DischargeMap
+from reviewer.spikes.selection import GENERALISED
 from reviewer.ui.colour_scale import Scale
 from reviewer.ui.models.lazy_result import WAITING, LazyResult
 from reviewer.ui.models.session import Session
@@ -37,6 +39,7 @@ class SpikeValues(QObject):
         for changed in (self._preview.changed, *(means.changed for means in self._means.values())):
             changed.connect(self.changed)
         self._rates: tuple[Selection, Table, Scale] | None = None
+        self._study_rates: tuple[Selection, Scores] | None = None
         self._counts: tuple[object, NDArray[np.float64]] | None = None
 
     def values(self, entry: DischargeMap | CountMap, *, of_cluster: bool) -> tuple[Scores, str] | str:
@@ -46,12 +49,20 @@ class SpikeValues(QObject):
             return selection
         if group is None:
             return _NONE
-        cluster = f"Cluster {group.number}, {wording.count(len(group.indices), 'discharge')}"
+        cluster = f"Cluster {group.title}, {wording.count(len(group.indices), 'discharge')}"
         reviewed, method = (
             group.verdict == "accepted" if of_cluster else selection.is_reviewed,
             selection.catalogue.method,
         )
+        if of_cluster and group.generalised and entry is not POTENTIAL:
+            return _sentence(GENERALISED)
+        if entry is RATE and not of_cluster and not selection.catalogue.generalised[selection.counted].all():
+            if self._study_rates is None or self._study_rates[0] is not selection:
+                self._study_rates = (selection, rate_scores(selection))
+            return self._study_rates[1], selection.counted_words
         if isinstance(entry, CountMap):
+            if not of_cluster and selection.why_no_leader:
+                return _sentence(selection.why_no_leader)
             state, indices = (selection, entry, of_cluster and group), group.indices if of_cluster else None
             if self._counts is None or self._counts[0] != state:
                 self._counts = (state, entry.count(selection, indices))
@@ -63,6 +74,8 @@ class SpikeValues(QObject):
             )
         if (nearest := self._model.on_the_page()) is None:
             return "There is no spike on this page."
+        if selection.catalogue.generalised[nearest] and entry is not POTENTIAL:
+            return _sentence(GENERALISED)
         times_s = self._model.times_s(np.array([nearest]))
         when = wording.clock(times_s[0], self._session.recording.start, decimals=2)
         accepted = selection.verdict_of(nearest) == "accepted"
@@ -73,7 +86,9 @@ class SpikeValues(QObject):
         if isinstance(selection := self._model.selection, str):
             early = self._before(entry, event) if event and selection in (SEARCHING, WAITING) else selection
             return selection if isinstance(early, str) else early
-        return self._mean(entry, representative_times(selection)) if len(selection.counted) else _NONE
+        if selection.why_no_leader:
+            return _sentence(selection.why_no_leader)
+        return self._mean(entry, representative_times(selection))
 
     def _before(self, entry: DischargeMap, event: Span) -> tuple[Scores, str] | str:
         session, span = self._session, spans.between(max(event.onset_s - _PREVIEW_S, 0.0), event.onset_s)
@@ -85,6 +100,8 @@ class SpikeValues(QObject):
                 preview.catalogue_of(inputs, settings, span, control), review.spikes, settings, left_out
             )
             chosen = representative_times(found)
+            if chosen.why_none:
+                raise ReviewerError(_sentence(chosen.why_none))
             scores = self._scores(entry.mean(inputs, chosen.times_s, chosen.method), chosen.accepted)
             yield replace(scores, provisional=True), f"{chosen.words} before the event"
 
@@ -112,3 +129,7 @@ class SpikeValues(QObject):
             table = selection.rate_table()
             self._rates = (selection, table, Scale.spanning(table.values))
         return self._rates[1:]
+
+
+def _sentence(reason: str) -> str:
+    return f"{reason[0].upper()}{reason[1:]}."

@@ -17,6 +17,7 @@ from reviewer.errors import ReviewerError
 from reviewer.export.report import gather
 from reviewer.methods import kernel, two_stage
 from reviewer.methods.filters import DisplayFilters
+from reviewer.patterns.feature import INTRACRANIAL
 from reviewer.recording import open_recording
 from reviewer.recording.formats import decoding
 from reviewer.review import Mark, Review
@@ -59,7 +60,7 @@ def use_every_kernel(control: engine.Control) -> Iterator[None]:
         recording = open_recording(path)
         content = Content(recording, recording.channels[:1], 0.0, 1.0, DisplayFilters())
         Renderer().render(Request(content, 8, 8, 1.0, 1.0, ((0, 0, 0),)))
-        analysis = Analysis(recording, DEFAULTS.changed({THOROUGH.key: True}))
+        analysis = Analysis(recording, DEFAULTS.changed({THOROUGH.key: True, INTRACRANIAL.key: True}))
         for _ in snapshots(analysis, engine.run(analysis.plan, workers=1, control=control), lambda: DEFAULTS):
             yield
         values = np.random.default_rng(0).random((9, 2), np.float32)

@@ -144,7 +144,7 @@ class Onset(QObject):
         """It grows a method at a time."""
         cases, selection = self._cases(across_seizures=across_seizures), self._spikes.selection
         discharges = None if isinstance(selection, str) else ranking.representative_times(selection)
-        discharges = discharges if discharges and discharges.accepted else None
+        discharges = discharges if discharges and discharges.accepted and discharges.times_s else None
         if isinstance(cases, str) and not discharges:
             return cases
         inputs = self._session.inputs_up_to(max(discharges.times_s)) if discharges else self._inputs

@@ -13,6 +13,7 @@ from reviewer.anatomy import Implant
 from reviewer.detection import Detection, Findings, psi
 from reviewer.engine.entries import Inputs, Results
 from reviewer.methods import compile_ahead
+from reviewer.methods.filters import nominal_mains
 from reviewer.patterns.feature import TIMELINE as PATTERNS
 from reviewer.recording import Annotation, Recording
 from reviewer.recording.bad_channels import propose_bad_channels
@@ -68,7 +69,9 @@ class Session(QObject):
             [Display.page_s, *(length_s for length_s in CHOICES["page_s"] if length_s >= duration_s)]
         )
         fastest_hz = max(channel.rate_hz for channel in self.recording.channels)
-        self.viewport = Viewport(self, duration_s, Display(page_s, notch_hz=opened.mains_hz or 0), fastest_hz)
+        hum_hz = opened.mains_hz or 0
+        display = Display(page_s, notch_hz=hum_hz and nominal_mains(hum_hz), hum_hz=hum_hz)
+        self.viewport = Viewport(self, duration_s, display, fastest_hz)
         self.viewport.restore(opened.review.view)
         if opened.launch.at_s is not None:
             self.viewport.go_to(opened.launch.at_s)

@@ -148,6 +148,11 @@ class Spikes(QObject):
             merged = self._verdicts.merge(self.selection.catalogue, [first, group.number])
             self._edit(f"Merging spike clusters {first} and {group.number}", merged)
 
+    def name(self, name: str) -> None:
+        if not isinstance(self.selection, str) and (group := self._whole_group()):
+            named = self._verdicts.name(self.selection.catalogue, group.number, name)
+            self._edit(f"Naming spike cluster {group.number}", named)
+
     def drop(self) -> None:
         self._review_one("Dropping", Verdicts.drop)
 

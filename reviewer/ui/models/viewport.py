@@ -8,7 +8,7 @@ from dataclasses import asdict, astuple, dataclass, replace
 from PySide6.QtCore import QObject, Signal
 
 from reviewer.analysis.lookup import MAPS, TIMELINES
-from reviewer.methods.filters import DisplayFilters
+from reviewer.methods.filters import DisplayFilters, nominal_mains
 from reviewer.settings import Value
 
 # The values that each field of ``Display`` can take. 0 is "off", or "as many as fit".
@@ -47,10 +47,13 @@ class Display:
     pages_per_s: float = 1
     spikes: float = 1
     """Whether they are marked on the traces."""
+    hum_hz: float = 0
+    """The recording's own hum, to which the nearer of the two notches is tuned."""
 
     @property
     def filters(self) -> DisplayFilters:
-        return DisplayFilters(self.low_hz, self.high_hz, self.notch_hz)
+        is_tuned = self.hum_hz and nominal_mains(self.hum_hz) == self.notch_hz
+        return DisplayFilters(self.low_hz, self.high_hz, self.hum_hz if is_tuned else self.notch_hz)
 
 
 @dataclass(frozen=True)

@@ -57,10 +57,10 @@ class Maps:
             pages.warning(f"There is no map. {scores}")
             return
         values = self._report.inputs.by_name(scores.values)
-        scale = Scale.spanning(scores.values, least_top)
+        scale = Scale.spanning(scores.values, least_top, scores.normal_up_to)
         scene = Scene(values, scale, label, onset_contacts=self._implant.onset_contacts)
         order = np.argsort(localisation.ranks(scores.values), kind="stable")[:TOP]
-        highest = [self._report.inputs.names[n] for n in order if scores.values[n] > 0]
+        highest = [self._report.inputs.names[n] for n in order if scores.values[n] > scores.normal_up_to]
         self._add_row(pages, title, replace(scene, parameters=scores.description), highest, scores.warnings)
 
     def add_chosen(self, pages: Pages, figure: MapFigure) -> None:

@@ -131,11 +131,8 @@ def _add_cluster(pages: Pages, cluster: Cluster) -> None:
         pages.put(draw, _CLUSTER_HEIGHT, 0, _WAVEFORM_WIDTH)
     with pages.beside(_CLUSTER_HEIGHT):
         pages.skip(8)
-        pages.text(
-            f"Cluster {cluster.number}: {wording.count(cluster.count, 'discharge')}", STRONG, left=left
-        )
-        led = f" Led by {wording.listing(cluster.contacts)}." * bool(cluster.contacts)
-        pages.text(f"{cluster.verdict}.{led}", SMALL, left=left)
+        pages.text(f"Cluster {cluster.title}: {wording.count(cluster.count, 'discharge')}", STRONG, left=left)
+        pages.text(f"{cluster.verdict}. {cluster.where}".strip(), SMALL, left=left)
         if isinstance(cluster.waveforms, str):
             pages.warning(cluster.waveforms, CAPTION, left=left)
     pages.rule()

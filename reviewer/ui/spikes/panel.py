@@ -4,10 +4,19 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QInputDialog,
+    QLineEdit,
+    QPushButton,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from reviewer import wording
 from reviewer.spikes import CLUSTERS, LIKELY, Group, P
+from reviewer.spikes.verdicts import LONGEST_NAME
 from reviewer.ui.events.thresholds import NumberSlider
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.models.session import Session
@@ -77,6 +86,7 @@ class SpikePanel(QWidget):
             ("✗ Reject", "R", "These are not spikes", lambda: model.set_verdict("rejected")),
             ("No verdict", "Del", "Take the cluster's verdict back", lambda: model.set_verdict(None)),
             ("Merge", "M", "Press on one cluster and then on another", model.merge),
+            ("Name", "T", "Give this cluster a name of your own", self._ask_for_name),
             ("Keep one", "Y", "Accept this one discharge", model.accept_one),
             ("Drop one", "D", "Leave this one discharge out", model.drop),
             (
@@ -100,11 +110,25 @@ class SpikePanel(QWidget):
             buttons.addWidget(button, len(words) > 1)
 
         self.table.cellPressed.connect(lambda row, _: model.show_group(row))
+        self.table.cellDoubleClicked.connect(self._ask_for_name)
         model.moved.connect(self._refresh)
         self.tabs.currentChanged.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
+
+    def _ask_for_name(self) -> None:
+        if not (group := self._model.group):
+            return
+        dialog = QInputDialog(self)
+        dialog.setWindowTitle("Name the cluster")
+        dialog.setTextValue(group.name)
+        dialog.setLabelText(f"A name for cluster {group.number}, as the report is to print it:")
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for field in dialog.findChildren(QLineEdit):
+            field.setMaxLength(LONGEST_NAME)
+        dialog.textValueSelected.connect(self._model.name)
+        dialog.open()
 
     def _refresh(self) -> None:
         if not self.isVisible():
@@ -112,7 +136,10 @@ class SpikePanel(QWidget):
         model, groups = self._model, self._model.groups
         for key, slider in self.sliders.items():
             slider.show_value(float(self._session.settings[key]))
-        rows = [(g.number, len(g.indices), _VERDICT_WORDS[g.verdict], _where(g)) for g in groups]
+        rows = [
+            (g.number, len(g.indices), _VERDICT_WORDS[g.verdict], self._session.shown(_where(g)))
+            for g in groups
+        ]
         self.table.show_rows(("No.", "Count", "Verdict", "Where"), rows)
         if group := model.group:
             self.table.selectRow(groups.index(group))
@@ -133,7 +160,7 @@ class SpikePanel(QWidget):
             f"{wording.count(len(selection.marked), 'discharge')} outside seizures.",
             f"{folded:,} unlikely ones are folded away." * bool(folded),
             f"{wording.count(left, 'cluster')} to review.",
-            selection.catalogue.unsearched_note(model.inputs.recording.runs),
+            selection.catalogue.unsearched_note(model.inputs.recording),
             "Showing the most similar ones." * (model.similar is not None),
         ]
         return " ".join(filter(None, words))
@@ -151,7 +178,9 @@ class SpikePanel(QWidget):
         ]
         then = f", then {wording.listing(followers, most=4)}" if followers else " alone"
         where = f"largest at {catalogue.channel_names[catalogue.peak_channel[index]]}"
-        if catalogue.intracranial[index]:
+        if catalogue.generalised[index]:
+            where = "generalised"
+        elif catalogue.intracranial[index]:
             where = catalogue.channel_names[channels[0]] + then
         return (
             f"This one: {where}. Epileptiform {catalogue.epileptiform[index]:.2f}. {catalogue.explain(index)}"
@@ -159,4 +188,6 @@ class SpikePanel(QWidget):
 
 
 def _where(group: Group) -> str:
-    return f"Like {group.look_alike}" if group.look_alike else " ".join(group.contacts[:4])
+    where = "Generalised" if group.generalised else " ".join(group.contacts[:4])
+    where = f"Like {group.look_alike}" if group.look_alike else where
+    return f"{group.name}: {where}" if group.name else where

@@ -36,7 +36,9 @@ class Strip(QWidget):
 
     def refresh(self) -> None:
         inputs, times_s = self._model.inputs, self._model.times_s(self._model.following(_MAPS))
-        measures = [peak_potentials, pdc_outflows][: 1 + (len(inputs.channels) > 1)]
+        group = self._model.group
+        has_focus = len(inputs.channels) > 1 and not (group and group.generalised)
+        measures = [peak_potentials, pdc_outflows] if has_focus else [peak_potentials]
         self._times_s, self.rows = times_s, ""
         if times_s and self.isVisible():
             method = Method.of(self._session.settings)

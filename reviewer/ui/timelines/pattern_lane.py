@@ -31,7 +31,10 @@ class PatternLane(Lane):
         groups: dict[tuple[str, str, str], list[Pattern | Mark]] = {}
         for one in detected:
             words = f"{one.name} {one.frequency_hz:.1f} Hz"
-            groups.setdefault((one.pattern, words, colours.second_ink), []).append(one)
+            for key in (
+                key for key in _ROWS if key.endswith(one.pattern)
+            ):  # One with no side is in both rows.
+                groups.setdefault((key, words, colours.second_ink), []).append(one)
         for mark in marked:
             words = f"{theme.SYMBOLS[mark.verdict]} {mark.type.upper()}"
             colour = colours.accepted if mark.verdict is Verdict.ACCEPTED else colours.accent
