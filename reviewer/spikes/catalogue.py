@@ -88,7 +88,7 @@ class Catalogue:
             self.segments,
             self.unshared_s,
         )
-        self.epileptiform = epileptiform.scores(self._grades / np.float32(255), self._places)
+        self.epileptiform = epileptiform.scores(epileptiform.from_bytes(self._grades), self._places)
         likely = (self.epileptiform >= epileptiform.LIKELY) | (not self.method.score)
         self._strongest: NDArray[np.float32] = np.maximum.reduceat(self.spikes.strengths, firsts)
         # Nonlinear energy grows with the square of frequency, and so undervalues a sharp wave beside a spike.
@@ -134,7 +134,7 @@ class Catalogue:
 
     def explain(self, index: int) -> str:
         """Give the reasons for a discharge's score."""
-        return epileptiform.explain(self._grades[index] / np.float32(255), Place(self._places[index]))
+        return epileptiform.explain(epileptiform.from_bytes(self._grades[index]), Place(self._places[index]))
 
     def require(self, index: int) -> None:
         if not 0 <= index < len(self):
@@ -185,7 +185,9 @@ class Catalogue:
         shapes = clustering.clusters(points, self.time_s[focal], self.strength[focal], count)
         numbers[focal] = shapes + generalised.any()
         first = int(numbers.max(initial=0)) + 1
-        kinds = epileptiform.look_alikes(self._grades[~likely] / np.float32(255), self._places[~likely])
+        kinds = epileptiform.look_alikes(
+            epileptiform.from_bytes(self._grades[~likely]), self._places[~likely]
+        )
         present, order = np.unique(kinds, return_inverse=True)
         numbers[~likely] = first + order
         words = [*(sign.words for sign in epileptiform.LOOK_ALIKES.values()), "the background"]

@@ -58,12 +58,12 @@ def in_context(
         own = of_discharges[detections.discharges]
         flat = quarters(detections.times_s[own]) * shape[1] + detections.channels[own]
         counts = around_each(np.bincount(flat, minlength=shape[0] * shape[1]).reshape(shape).astype(float))
-        return (counts - np.sqrt(counts)) * (places == Place.CONTACT)
+        return np.where(places == Place.CONTACT, counts - np.sqrt(counts), 0)
 
     seconds = np.zeros(shape)
     np.add.at(seconds, quarters(cells.onsets_s), analysed_s)
     minutes, every = np.maximum(around_each(seconds), _LEAST_S) / 60, count(np.ones(len(stored), bool))
-    unmistakable = count(epileptiform.scores(stored / np.float32(255), places) >= _UNMISTAKABLE)
+    unmistakable = count(epileptiform.scores(epileptiform.from_bytes(stored), places) >= _UNMISTAKABLE)
     frequent = np.maximum(
         _graded(every / minutes, _DETECTIONS_PER_MIN), _graded(unmistakable / minutes, _UNMISTAKABLE_PER_MIN)
     )

@@ -82,12 +82,17 @@ def grade_trace(shapes: Shapes) -> dict[str, Values]:
     }
 
 
-def grade_contact(shapes: Shapes, strengths: Values) -> dict[str, Values]:
-    """Grade spikes inside the skull, where normal waves are sharp too and a spike must tower over them."""
+def grade_contact(shapes: Shapes, strengths: Values, is_alone: NDArray[np.bool_]) -> dict[str, Values]:
+    """Grade spikes inside the skull, where normal waves are sharp too and a spike must tower over them.
+
+    A spike may rise far more steeply than it falls, so that is a pop only on one contact alone, or if it is a step.
+    """
     return grade_trace(shapes) | {
         "pointed": _log_ramp(strengths, 20, 160),
         "disturbed": _log_ramp(shapes.over_background, 2, 10),
-        "pop": _ramp(shapes.steepness_ratio, 1.9, 2.9),
+        "pop": np.where(
+            is_alone, _ramp(shapes.steepness_ratio, 1.9, 2.9), _ramp(shapes.steepness_ratio, 4, 7)
+        ),
         "rhythm": _ramp(shapes.flanked, 0.45, 0.8),
     }
 
@@ -140,6 +145,11 @@ def grade_scalp(
 def as_rows(grades: dict[str, Values]) -> Values:
     """Return (discharges, stored signs), with 0 for those that were not graded."""
     return np.column_stack([grades.get(name, np.zeros_like(grades["pointed"])) for name in STORED])
+
+
+def from_bytes(grades: NDArray[np.uint8]) -> Values:
+    """Return grades from 0 to 1, from the bytes in which they are stored."""
+    return np.asarray(grades / np.float32(255), np.float32)
 
 
 def scores(grades: Values, places: NDArray[np.uint8]) -> Values:

@@ -24,6 +24,8 @@ _CELLS_S = ((4 * 3600.0, 30.0), (600.0, 10.0), (0.0, 1.0))
 _MOST_UNANALYSED = 0.01
 _SHORTEST_S = 2.0
 _CHANNELS_AT_ONCE = 8
+_FIELD_SHARE = 0.05
+"""With this share of the leader's energy, a channel is in its field."""
 
 
 @dataclass(frozen=True)
@@ -123,9 +125,14 @@ class SpikeFeature(TileFeature):
         is_own = (places >= own.start) & (places < own.stop)
         is_own &= np.isin(np.arange(len(spikes)), heads)
         heads = heads[is_own[heads]]
-        facts, peaks = grading.grade(tile.samples, tile.usable, self.electrodes, spikes[heads], rate_hz)
+        strengths = spikes[:, packing.STRENGTH]
+        in_field = strengths >= _FIELD_SHARE * strengths[leaders]
+        involved = np.bincount(leaders[in_field], minlength=len(spikes))[heads]
+        facts, peaks = grading.grade(
+            tile.samples, tile.usable, self.electrodes, spikes[heads], involved, rate_hz
+        )
         if self.search.gather:
-            scores = epileptiform.scores(facts["grades"] / np.float32(255), facts["place"])
+            scores = epileptiform.scores(epileptiform.from_bytes(facts["grades"]), facts["place"])
             joined = discharges.bursts(
                 peaks / rate_hz, spikes[heads, packing.STRENGTH], scores, facts["place"]
             )

@@ -27,12 +27,16 @@ class Electrodes:
 
     sites: tuple[tuple[str, ...], ...]
     """A referential scalp channel's one, a bipolar one's two, and none for a contact."""
+    bipolar: tuple[bool, ...]
 
     @classmethod
     def of(cls, channels: Sequence[Channel]) -> "Electrodes":
         sites = labels.sites([channel.name for channel in channels])
         return cls(
-            tuple((own or (c.name,)) * (c.kind is Kind.SCALP) for c, own in zip(channels, sites, strict=True))
+            tuple(
+                (own or (c.name,)) * (c.kind is Kind.SCALP) for c, own in zip(channels, sites, strict=True)
+            ),
+            tuple(len(own) == 2 for own in sites),
         )
 
     @cached_property
@@ -88,9 +92,13 @@ def grade(
     usable: NDArray[np.bool_],
     electrodes: Electrodes,
     leaders: NDArray[np.float64],
+    involved: NDArray[np.intp],
     rate_hz: int,
 ) -> tuple[NDArray[np.void], NDArray[np.intp]]:
-    """``leaders`` are rows of spikes, with their times in samples. Returns their facts, and their peaks' samples."""
+    """Return the discharges' facts, and the samples of their peaks.
+
+    ``leaders`` are rows of spikes, with their times in samples. ``involved`` counts each discharge's channels.
+    """
     facts, step = np.zeros(len(leaders), packing.FACTS), rate_hz // RATE_HZ
     if step > 1:
         samples = samples[:, : samples.shape[1] // step * step].reshape(len(samples), -1, step).mean(axis=2)
@@ -105,8 +113,11 @@ def grade(
 
     for own in _chunks(on_contact):
         shapes = _measure(samples, channels[own], at[own], signs[own])
+        is_alone = (
+            involved[own] <= 1 + np.array(electrodes.bipolar)[channels[own]]
+        )  # One contact is in two pairs.
         strengths = leaders[own, packing.STRENGTH].astype(np.float32)
-        _fill(facts, own, shapes, epileptiform.grade_contact(shapes, strengths))
+        _fill(facts, own, shapes, epileptiform.grade_contact(shapes, strengths, is_alone))
     for own in _chunks(facts["place"] == Place.TRACE):
         shapes = _measure(samples, channels[own], at[own], signs[own])
         _fill(facts, own, shapes, epileptiform.grade_trace(shapes))

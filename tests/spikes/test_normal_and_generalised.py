@@ -64,6 +64,23 @@ def test_a_pop_inside_the_skull_is_unlikely_however_large_and_frequent(tmp_path)
     assert catalogue.explain(selection.found[3]).startswith("It looks like an electrode’s pop")
 
 
+def test_a_steep_spike_with_a_field_is_no_pop(tmp_path):
+    def steep(t):
+        return -bump(t, 0.006) * (t < 0) - bump(t, 0.045) * (t >= 0)
+
+    counts = [
+        len(
+            select(
+                analysed(
+                    Eeg(60, 250, names=CONTACTS).train(600 * field, steep, 0.5, 2).write(tmp_path, name)
+                )[2]
+            ).counted
+        )
+        for field, name in ((np.array([0.5, 1, 0.4, 0]), "a.edf"), (ON_G2, "b.edf"))
+    ]
+    assert counts == [29, 0]
+
+
 def test_the_blunter_pops_of_a_contact_that_pops_are_pops_too(real_data):
     """Model-labelled: its Ls9-Ls10 pops throughout."""
     selection = select(analysed(real_data / "normal/p015_N2.edf")[2])
