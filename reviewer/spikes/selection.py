@@ -120,6 +120,12 @@ class Selection:
         return float(np.fmax.reduce(within, initial=np.fmin.reduce(self._exposure.normal_rates)))
 
     @property
+    def within_normal(self) -> str:
+        """A sentence that says so if no contact is above the normal range, and otherwise nothing."""
+        is_within = self.normal_rate and not len(self.localising)
+        return "No contact spikes more often than normal contacts do." if is_within else ""
+
+    @property
     def normal_words(self) -> str:
         """A sentence that gives the range of normal contacts, or nothing on the scalp."""
         if not self.catalogue.intracranial[self._focal].any():

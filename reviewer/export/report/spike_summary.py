@@ -17,7 +17,6 @@ from reviewer.review.events import verdict_of
 from reviewer.spikes import Catalogue
 
 _MOST_UNREVIEWED = 3
-_WITHIN_NORMAL = "No contact spikes more often than normal contacts do."
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ def summarise(job: Job, events: Sequence[Event]) -> SpikeSummary:
         f"{wording.count(folded, 'sharp transient')} scored as unlikely, and left out." * bool(folded),
         f"Of the clusters not reviewed, the {_MOST_UNREVIEWED} largest are drawn." * bool(undrawn),
         "Spikes in listed events and marked artefact are left out." * bool(left_out),
-        _WITHIN_NORMAL if selection.normal_rate and not len(selection.localising) else None,
+        selection.within_normal,
         catalogue.unsearched_note(inputs.recording),
     ]
     rates = ranking.rate_scores(selection)

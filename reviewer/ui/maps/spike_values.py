@@ -59,7 +59,7 @@ class SpikeValues(QObject):
         if entry is RATE and not of_cluster and not selection.catalogue.generalised[selection.counted].all():
             if self._study_rates is None or self._study_rates[0] is not selection:
                 self._study_rates = (selection, rate_scores(selection))
-            return self._study_rates[1], selection.counted_words
+            return self._study_rates[1], f"{selection.counted_words}. {selection.normal_words}".strip()
         if isinstance(entry, CountMap):
             if not of_cluster and selection.why_no_leader:
                 return _sentence(selection.why_no_leader)

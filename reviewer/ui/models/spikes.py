@@ -86,7 +86,8 @@ class Spikes(QObject):
             catalogue, viewport = self.selection.catalogue, self._session.viewport
             self.discharge = discharge
             viewport.point_at(float(catalogue.time_s[discharge]))
-            viewport.select_channel(catalogue.channel_names[catalogue.peak_channel[discharge]])
+            if not catalogue.generalised[discharge]:
+                viewport.select_channel(catalogue.channel_names[catalogue.peak_channel[discharge]])
             self.moved.emit()
 
     def show_group(self, place: int) -> None:

@@ -160,6 +160,7 @@ class SpikePanel(QWidget):
             f"{wording.count(len(selection.marked), 'discharge')} outside seizures.",
             f"{folded:,} unlikely ones are folded away." * bool(folded),
             f"{wording.count(left, 'cluster')} to review.",
+            selection.within_normal,
             selection.catalogue.unsearched_note(model.inputs.recording),
             "Showing the most similar ones." * (model.similar is not None),
         ]
