@@ -60,6 +60,7 @@ OFF = {
     "fast discharges are spiky on a contact": {"spiky_on_contact": ALWAYS},
     "discharges are unbroken": {"unbroken": (2 * NEVER, NEVER)},
     "discharges unlike normal cortex": {"normal_and_ictal": (NEVER, 2 * NEVER)},
+    "slow discharges are steady": {"steady_discharges": (2 * NEVER, NEVER)},
     "discharges pulse": {"least_pulsing": ALWAYS},
     "heartbeat": {"heartbeat": (2 * NEVER, NEVER)},
     "habitual discharges": {"habitual_s": (NEVER, 2 * NEVER)},

@@ -37,7 +37,7 @@ def use_the_kernels() -> None:
     """In the order in which an analysis wants them, leaving out those that it wants first."""
     samples, ends = np.random.default_rng(0).random((2, 5000), np.float32), np.array([[0, 1]], np.int64)
     psi.phase_slope_index(samples)
-    waveform.of_the_slope(samples, ends, RULES)
+    waveform.of_the_slope(samples, ends, RULES, scalp=True)
     list(ridges.ridges(samples.reshape(2, -1, 10), RULES))
     evidence.highest(samples.reshape(2, -1, 10))
     adaptive_threshold.follow(np.ones(9), np.arange(9.0), 1.0, adaptive_threshold.Rule(1.0, 3, 2))

@@ -15,6 +15,7 @@ from reviewer.methods.screening import RATE_HZ, RULES, Episode, Pattern, merging
 from reviewer.spans import Span
 from tests import edf_files
 from tests.benchmarks.detectors import seizures_in
+from tests.benchmarks.normal_brain import spliced_night
 from tests.screening_rules import OFF, Prepared, without
 from tests.screening_signals import (
     ALONG_EACH_SIDE,
@@ -151,10 +152,13 @@ SIMULATED = {
     ),
     "discharges are unbroken": lambda r: (
         not inside(
-            r, background(30) + 40 * WIDE * spikes_at(4, 30) * (np.arange(30 * RATE_HZ) // RATE_HZ % 4 < 2)
+            r, background(30) + 40 * WIDE * spikes_at(4, 30) * (np.arange(30 * RATE_HZ) // RATE_HZ % 4 < 3)
         )
     ),
     "discharges unlike normal cortex": lambda r: inside(r, background(25) + 25 * WIDE * irregular_spikes(25)),
+    "slow discharges are steady": lambda r: (
+        not inside(r, background(25) + 40 * WIDE * irregular_spikes(25) * 2 ** chirp(0.3, 0.3, 25))
+    ),
     "discharges pulse": lambda r: not inside(r, background(25) + 40 * WIDE * np.abs(chirp(4.5, 4.5, 25))),
     "heartbeat": lambda r: not inside(r, background(25) + 25 * WIDE * spikes_at(1.6, 25)),
     "habitual discharges": lambda r: not inside(r, background(240) + 25 * WIDE * irregular_spikes(240)),
@@ -309,6 +313,12 @@ def test_a_public_recording_needs_the_rule(real_data, rule):
     path = next(real_data.rglob(f"{name}.edf"))
     assert holds(prepared(path).findings(RULES), seizures_in(path))
     assert not holds(prepared(path).findings(without(rule)), seizures_in(path))
+
+
+def test_waking_and_sleep_start_no_seizure(real_data):
+    night = Prepared(spliced_night(real_data / "normal", "p089"))
+    assert not night.findings().detections
+    assert night.findings(without("states")).detections
 
 
 def test_a_changed_rule_reads_no_result_of_the_old_one(tmp_path, monkeypatch, computed_blocks):

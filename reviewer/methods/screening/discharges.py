@@ -34,7 +34,7 @@ def discharge_runs(
     )
     if not evidence.scalp:
         band = waveform.of_the_spike_band(samples, np.ascontiguousarray(evidence.derivations.ends), rules)
-        each = np.maximum(each, np.minimum(_unlike_normal_cortex(band, rules), _ceiling(sizes, rules)))
+        each = np.maximum(each, np.minimum(_unlike_normal_cortex(band, slope, rules), _ceiling(sizes, rules)))
     each *= window_means(evidence.analysed)[:, : each.shape[1]] > 0.99
 
     rows, windows = each.argmax(axis=0), np.arange(each.shape[1])
@@ -69,15 +69,14 @@ def discharge_runs(
         scores[first:stop] = 0
 
 
-def _unlike_normal_cortex(shape: Waveform, rules: Rules) -> NDArray[np.float32]:
+def _unlike_normal_cortex(band: Waveform, slope: Waveform, rules: Rules) -> NDArray[np.float32]:
     """Score each window by its shape alone: 0 where normal contacts end, and 1 where seizures begin."""
-    total = np.tensordot(np.array(rules.shape_weights, np.float32), np.array(shape), axes=1)
-    score = ramp(total, rules.normal_and_ictal, most=np.inf) * ramp(shape.pulsing, rules.least_pulsing)
-    return (
-        score
-        * ramp(shape.unsteadiness, rules.unbroken)
-        * ramp(shape.slow_repetition - shape.fast_repetition, rules.heartbeat)
+    weights = np.array([*rules.band_weights, *rules.slope_weights], np.float32)
+    score = ramp(
+        np.tensordot(weights, np.array([*band, *slope]), axes=1), rules.normal_and_ictal, most=np.inf
     )
+    score *= ramp(band.pulsing, rules.least_pulsing) * ramp(band.unsteadiness, rules.steady_discharges)
+    return score * ramp(band.slow_repetition - band.fast_repetition, rules.heartbeat)
 
 
 def _ceiling(sizes_db: NDArray[np.float32], rules: Rules) -> NDArray[np.float32]:

@@ -131,12 +131,15 @@ class Rules:
     spiky_on_contact: Pair = (0.5, 0.74)
     """Spiky discharges that repeat this well, faster than the ACNS's limit, score 1."""
     pulsing_hz: Pair = (1.1, 6.6)
-    shape_weights: tuple[float, ...] = (6.0, 20.0, 15.0, 40.0, -6.0)
-    """They weigh the fields of the spike band's ``Waveform``. They are rounded from a logistic regression."""
-    normal_and_ictal: Pair = (26.6, 30.0)
+    band_weights: tuple[float, ...] = (8.0, 12.0, 10.0, 27.0, -5.0)
+    slope_weights: tuple[float, ...] = (0.0, 6.0, 10.0, 15.0, -2.0)
+    """They weigh the fields of each envelope's ``Waveform``, and are rounded from a logistic regression."""
+    normal_and_ictal: Pair = (28.0, 30.6)
+    steady_discharges: Pair = (0.36, 0.2)
+    """Frequent interictal spikes can have a seizure's shape, but are less steady in size and timing."""
     least_pulsing: Pair = (0.3, 0.45)
     """The harmonics of a very steady mu rhythm beat with each other, which is repetition without discharges."""
-    heartbeat: Pair = (0.35, 0.25)
+    heartbeat: Pair = (0.28, 0.18)
     """A pulse repeats this much better at a slow rate than at a fast one. No slow seizure is so regular."""
     habitual_s: Pair = (60.0, 180.0)
     habitual_rise_db: Pair = (3.0, 9.0)

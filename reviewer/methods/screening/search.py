@@ -52,7 +52,7 @@ def screen(
             continue
         spectra = band_levels(samples, derivations.ends, top_hz)
         evidence = weigh(spectra, usable, derivations, rules, scalp=on_scalp)
-        slope = of_the_slope(samples, np.ascontiguousarray(derivations.ends), rules)
+        slope = of_the_slope(samples, np.ascontiguousarray(derivations.ends), rules, scalp=on_scalp)
         each_row = (
             evidence.strongest,
             spectra.brisk,

@@ -37,15 +37,15 @@ class Waveform(NamedTuple):
     """The SD of the logarithm of each second's highest value."""
 
 
-def of_the_slope(samples: NDArray[np.float32], ends: NDArray[np.int64], rules: Rules) -> Waveform:
+def of_the_slope(
+    samples: NDArray[np.float32], ends: NDArray[np.int64], rules: Rules, *, scalp: bool
+) -> Waveform:
     """Describe the derivations between the channels in ``ends`` by their slope's magnitude over 60 ms.
 
-    ``samples`` is (channels, samples). To save time, repetition is left at 0 where it could score nothing.
+    ``samples`` is (channels, samples). To save time, repetition is left at 0 where the scalp is not spiky.
     """
     taps = _TIMES_S / _SLOPE_S * np.exp(-0.5 * (_TIMES_S / _SLOPE_S) ** 2)
-    return _describe(
-        samples, ends, taps[None], rules, min(rules.spiky_on_scalp[0], rules.spiky_on_contact[0])
-    )
+    return _describe(samples, ends, taps[None], rules, rules.spiky_on_scalp[0] if scalp else 0.0)
 
 
 def of_the_spike_band(samples: NDArray[np.float32], ends: NDArray[np.int64], rules: Rules) -> Waveform:
