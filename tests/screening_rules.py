@@ -61,6 +61,7 @@ OFF = {
     "discharges are unbroken": {"unbroken": (2 * NEVER, NEVER)},
     "discharges unlike normal cortex": {"normal_and_ictal": (NEVER, 2 * NEVER)},
     "slow discharges are steady": {"steady_discharges": (2 * NEVER, NEVER)},
+    "spikiness cannot replace repetition": {"most_spikiness": NEVER},
     "discharges pulse": {"least_pulsing": ALWAYS},
     "heartbeat": {"heartbeat": (2 * NEVER, NEVER)},
     "habitual discharges": {"habitual_s": (NEVER, 2 * NEVER)},
@@ -128,8 +129,10 @@ class Prepared:
             else:
                 self._others[key].fill(block.first, output)
 
-    def findings(self, rules=RULES):
+    def findings(self, rules=RULES, values=None):
         store = self._plan.empty_store(self._screen)
         for first, tile in self._tiles:
             store.fill(first, replace(self._screen, rules=rules).compute(tile))
-        return combined.detect(self.inputs, {"screen": store, **self._others}, DEFAULTS, rules)
+        return combined.detect(
+            self.inputs, {"screen": store, **self._others}, DEFAULTS.changed(values or {}), rules
+        )

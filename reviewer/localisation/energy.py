@@ -56,7 +56,8 @@ def epileptogenicity(case: Case, settings: Settings, workers: int | None, contro
         ei.WINDOW_S, max(part.duration_s for part in recorded(case.recording, case.baseline)) - 0.02
     )
     # Hum lies in the fast band, and may begin with the seizure as a cable moves.
-    notches_hz = {*cleaning.notches_hz, *(hz for hz in filters.MAINS_HZ if hz < cleaning.rate_hz / 2 - 2)}
+    hums_hz = [*filters.MAINS_HZ, signals.hum_in(case, case.ictal)]
+    notches_hz = {*cleaning.notches_hz, *(hz for hz in hums_hz if hz and hz < cleaning.rate_hz / 2 - 2)}
     cleaning = replace(cleaning, segment_s=window_s, step_s=ei.STEP_S, notches_hz=tuple(sorted(notches_hz)))
     run = run_at(case.recording, onset_s)  # The test's running sum must not cross a gap.
     end_s = min(case.ictal.end_s, onset_s + _EI_SEARCH_S, run.end_s)

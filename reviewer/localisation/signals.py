@@ -41,13 +41,17 @@ def cleaning(case: Case, highest_hz: float = _HIGHEST_RATE_HZ) -> Preparation:
             f"needs {_LOWEST_RATE_HZ} Hz or more."
         )
     rate_hz = float(min(round(slowest.rate_hz), round(highest_hz)))
-    part = max(recorded(case.recording, case.baseline), key=lambda part: part.duration_s)
-    names = [channel.name for channel in case.channels]
-    page = case.recording.read(part.onset_s, min(part.end_s, part.onset_s + _MAINS_SAMPLE_S), names)
-    # One humming contact is enough, or it could be taken for the source.
-    mains_hz = filters.mains_frequency(page.data, page.rate_hz, share=0)
+    mains_hz = hum_in(case, case.baseline)
     notches_hz = tuple(np.arange(mains_hz, rate_hz / 2 - 2, mains_hz).tolist()) if mains_hz else ()
     return Preparation(rate_hz, _HIGH_PASS_HZ, 1.0, 1.0, notches_hz=notches_hz)
+
+
+def hum_in(case: Case, span: Span) -> float | None:
+    """Return the hum's frequency. One humming contact is enough, or it could be taken for the source."""
+    part = max(recorded(case.recording, span), key=lambda part: part.duration_s)
+    names = [channel.name for channel in case.channels]
+    page = case.recording.read(part.onset_s, min(part.end_s, part.onset_s + _MAINS_SAMPLE_S), names)
+    return filters.mains_frequency(page.data, page.rate_hz, share=0)
 
 
 def robust_sd(samples: NDArray[np.float32]) -> float:

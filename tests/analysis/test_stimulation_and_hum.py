@@ -100,11 +100,14 @@ def test_stray_hum_hides_no_spike(tmp_path):
     ] == [30]
 
 
-def test_a_contact_that_only_hums_off_frequency_does_not_lead(tmp_path):
+@pytest.mark.parametrize("from_s", [0, 95])
+def test_a_contact_that_only_hums_off_frequency_does_not_lead(tmp_path, from_s):
     eeg = (
         Eeg(110, 256, names=CONTACTS)
-        .rhythm(np.array([0, 300, 0, 0]), 49.4)
+        .rhythm(np.array([0, 300, 0, 0]), 49.4, from_s)
         .rhythm(np.array([60, 0, 0, 0]), 35, 95)
     )
     first, *others = reviewer.localize(opened(tmp_path, eeg), "ei", onsets_s=95)
-    assert (first.channel, max(other.score for other in others)) == ("LA1", pytest.approx(0, abs=0.05))
+    assert first.channel == "LA1"
+    # Hum that sets in at once rings in the notch for a moment.
+    assert max(other.score for other in others) < (0.3 if from_s else 0.05)

@@ -159,6 +159,9 @@ SIMULATED = {
     "slow discharges are steady": lambda r: (
         not inside(r, background(25) + 40 * WIDE * irregular_spikes(25) * 2 ** chirp(0.3, 0.3, 25))
     ),
+    "spikiness cannot replace repetition": lambda r: (
+        not inside(r, background(30) + 400 * WIDE * np.roll(spikes_at(0.5, 30), -15))
+    ),
     "discharges pulse": lambda r: not inside(r, background(25) + 40 * WIDE * np.abs(chirp(4.5, 4.5, 25))),
     "heartbeat": lambda r: not inside(r, background(25) + 25 * WIDE * spikes_at(1.6, 25)),
     "habitual discharges": lambda r: not inside(r, background(240) + 25 * WIDE * irregular_spikes(240)),
@@ -330,3 +333,43 @@ def test_a_changed_rule_reads_no_result_of_the_old_one(tmp_path, monkeypatch, co
     monkeypatch.setattr(screening, "RULES", without("evolution"))
     reviewer.detect(recording)
     assert len(computed_blocks) == 2
+
+
+def summary(path, rules=RULES):
+    """Add up what the highest sensitivity lists: events, onsets, ends, confidences, and the length of the words."""
+    findings = prepared(path).findings(rules, {"combined.sensitivity": 100})
+    events = [*findings.detections, *findings.possible]
+    words = sum(map(len, [*(one.evidence for one in events), *findings.not_ruled_out]))
+    return [
+        len(events),
+        *(sum(getattr(one, name) for one in events) for name in ("onset_s", "end_s", "confidence")),
+        words,
+    ]
+
+
+PINNED = {
+    "absence": [6, 6976.0, 7106.719, 3.162, 210],
+    "infant": [8, 9176.0, 10073.0, 1.982, 486],
+    "ombao_temporal": [1, 352.973, 435.0, 0.822, 47],
+    "siena_PN00-1_F8": [4, 5919.199, 6012.715, 1.74, 125],
+    "siena_PN10-3": [2, 108.004, 174.0, 0.954, 81],
+    "siena_PN14-4": [1, 70.0, 134.195, 0.806, 43],
+    "chbmit_chb01_04": [1, 10.547, 37.0, 0.596, 56],
+    "sparcnet_SZ_sample1": [1, 21.488, 46.008, 0.705, 129],
+    "guinea_25": [1, 264.801, 299.0, 0.462, 167],
+    "adhd_control_v118": [1, 0.0, 56.0, 0.458, 49],
+    "pt01_onset_14ch": [1, 9.199, 30.0, 0.676, 49],
+    "umf001_onset": [1, 6.258, 21.668, 0.588, 56],
+    "dog1_sz3": [1, 124.965, 147.141, 0.672, 75],
+    "dog1_interictal": [1, 3.0, 416.0, 0.293, 65],
+    "kramer_sz4_ictal": [1, 0.0, 10.0, 0.644, 47],
+    "ictal_007": [1, 3.0, 20.0, 0.557, 36],
+    "ictal_029": [1, 0.0, 23.0, 0.648, 36],
+    "p109_W": [0, 0.0, 0.0, 0.0, 97],
+}
+
+
+@pytest.mark.parametrize("name", PINNED)
+def test_a_changed_number_shows_in_the_public_recordings(real_data, name):
+    """These figures are today's, not the truth. Whoever changes a number should see what it changes, and renew them."""
+    assert summary(next(real_data.rglob(f"{name}.edf"))) == pytest.approx(PINNED[name], abs=0.003, rel=1e-5)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from reviewer.methods.resampling import resample_whole
-from reviewer.methods.screening import RATE_HZ, SHORTEST_S, Pattern
+from reviewer.methods.screening import RATE_HZ, SHORTEST_S, VERSION, Pattern
 from tests.screening_signals import (
     ALONG_EACH_SIDE,
     CHAIN,
@@ -222,3 +222,62 @@ def test_spike_wave_is_generalised_only_if_both_sides_start_at_once(
     assert found.generalised is generalised
     assert found.onset_s == pytest.approx(80.4, abs=0.3)
     assert generalised or set(found.channels) <= {0, 1, 2, 3}
+
+
+def scenes():
+    """Events that between them pass through most of the rules, each with the options to screen it by."""
+    head, left = {"neighbours": ALONG_EACH_SIDE, "sites": TWO_SIDES}, (np.arange(CHANNELS) < 4)[:, None]
+    fast_onset = add(background(), 74, 0.8 * FOCAL * np.r_[chirp(70, 22, 8), 3 * chirp(9, 4, 25)])
+    yield add(background(), 80, 3 * FOCAL * (chirp(6, 3, 40) + 1.5 * chirp(12, 6, 40))), {}
+    yield add(background(), 80, 4 * WIDE * (1 - 0.2 * left) * chirp(4.4, 3, 50)), head
+    yield add(background(400), 150, 6 * FOCAL * np.linspace(0.2, 1, 200 * RATE_HZ) * chirp(11, 7, 200)), {}
+    yield add(background(100), 0, 6 * WIDE * left * chirp(6.5, 4, 58)), head
+    yield add(background(), 80.4, 9 * WIDE * spike_wave(2.6)), head
+    yield (
+        add(
+            add(background(), 80.4, 12 * WIDE * left * spike_wave(9)), 81.07, 9 * WIDE * ~left * spike_wave(8)
+        ),
+        head,
+    )
+    yield background(25) + 7 * WIDE * spikes_at(3.2, 25, width_s=0.02), {}
+    for contact in (
+        fast_onset,
+        add(background(), 80, 5 * background(30)[::-1, ::-1] + 2 * ONE_CONTACT * chirp(24, 24, 30)),
+        background(25) + 4 * WIDE * spikes_at(4, 25),
+        add(background(130), 20, 9 * WIDE * spikes_at(1.9, 100) + 6 * WIDE * spikes_at(2.7, 100)),
+    ):
+        yield contact, {"scalp": False}
+
+
+# Onset, end, 100 times the score, the two frequencies, 10 if generalised, and the leading channel.
+PINNED = [
+    (79.95, 120, 245.78, 5.72, 3.3, 0, 3),
+    (79.94, 131, 159.1, 4.6, 3.38, 0, 5),
+    (233, 350, 31.73, 9.12, 7.17, 0, 3),
+    (0, 58, 308.94, 6.6, 5.06, 0, 3),
+    (80.26, 83.04, 82.03, 3.09, 3.1, 10, 3),
+    (80.31, 90, 137.54, 3.03, 3.08, 0, 3),
+    (82, 106, 95.45, 8.43, 4.83, 0, 3),
+    (79.9, 111, 111.05, 24.4, 24.4, 0, 3),
+    (20, 36, 72.54, 3.88, 3.88, 0, 3),
+    (40, 118, 53.06, 3.71, 4.65, 0, 0),
+]
+
+
+def test_the_results_are_those_of_this_version():
+    """Stored results are reused until the rules or the version change. Whoever changes these figures changes one."""
+    found = [
+        (
+            one.onset_s,
+            one.end_s,
+            100 * one.score,
+            one.start_hz,
+            one.end_hz,
+            one.generalised * 10,
+            one.channels[0],
+        )
+        for samples, options in scenes()
+        for one in screened(samples, **options).episodes
+    ]
+    assert VERSION == 5
+    np.testing.assert_allclose(found, PINNED, atol=0.06, rtol=0.002)

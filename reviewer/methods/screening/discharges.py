@@ -71,6 +71,7 @@ def discharge_runs(
 
 def _unlike_normal_cortex(band: Waveform, slope: Waveform, rules: Rules) -> NDArray[np.float32]:
     """Score each window by its shape alone: 0 where normal contacts end, and 1 where seizures begin."""
+    band = band._replace(spikiness=np.minimum(band.spikiness, np.float32(rules.most_spikiness)))
     weights = np.array([*rules.band_weights, *rules.slope_weights], np.float32)
     score = ramp(
         np.tensordot(weights, np.array([*band, *slope]), axes=1), rules.normal_and_ictal, most=np.inf

@@ -134,8 +134,10 @@ class Rules:
     band_weights: tuple[float, ...] = (8.0, 12.0, 10.0, 27.0, -5.0)
     slope_weights: tuple[float, ...] = (0.0, 6.0, 10.0, 15.0, -2.0)
     """They weigh the fields of each envelope's ``Waveform``, and are rounded from a logistic regression."""
+    most_spikiness: float = 1.25
+    """More counts for no more, so that a few huge spikes cannot make up for a lack of repetition."""
     normal_and_ictal: Pair = (28.0, 30.6)
-    steady_discharges: Pair = (0.36, 0.2)
+    steady_discharges: Pair = (0.4, 0.24)
     """Frequent interictal spikes can have a seizure's shape, but are less steady in size and timing."""
     least_pulsing: Pair = (0.3, 0.45)
     """The harmonics of a very steady mu rhythm beat with each other, which is repetition without discharges."""
