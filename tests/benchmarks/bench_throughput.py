@@ -47,7 +47,9 @@ def run(plan, workers):
 
 def report_features(path):
     recording = open_recording(path)
-    whole = Analysis(recording, DEFAULTS.changed({"analysis.thorough": True})).plan
+    whole = Analysis(
+        recording, DEFAULTS.changed({"analysis.thorough": True, "patterns.intracranial": True})
+    ).plan
     first_stage = [feature for feature in whole.segments if feature.stage is engine.Stage.SEIZURES]
     jobs = {type(feature).__name__: ([feature], 60) for feature in whole.segments}
     jobs["Combined detector"] = (list(Analysis(recording, DEFAULTS, besides=()).plan.segments), 1000)

@@ -161,6 +161,8 @@ def test_the_waveform_is_described_by_the_envelope_of_its_fast_activity(random):
         np.log(seconds.max(axis=1)).std(),
     )
     np.testing.assert_allclose(found[[0, 2, 3, 4]], expected, rtol=2e-3)
+    usual = matches.mean(axis=0) * np.logical_or.accumulate(matches.mean(axis=0) < 0)
+    assert found[5] == pytest.approx(usual[27:].max() - usual[:27].max(), abs=1e-3)
     share = power[:, (hz > 1.1) & (hz < 6.6)].sum(axis=1) / power.sum(axis=1)
     assert found[1] == pytest.approx(share.mean(), abs=0.02)
 

@@ -22,7 +22,7 @@ _ASYMMETRY = 1.6
 _LARGEST, _LEAST_A_SIDE = 3, 2
 NEARBY_SOURCE, SAME_SOURCE = 0.5, 0.75
 """Two fields' ``likeness``."""
-_LEAD_S, _LONGEST_LEAD_S, _IN_STEP, _BETTER_THAN_AT_ONCE = 0.03, 0.25, 0.5, 0.1
+_LEAD_S, _LONGEST_LEAD_S, _IN_STEP, _BETTER_THAN_AT_ONCE = 0.03, 0.25, 0.4, 0.22
 """One side leads if the other repeats it this much later, this well, and this much better than it does at once."""
 
 

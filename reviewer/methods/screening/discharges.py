@@ -71,13 +71,15 @@ def discharge_runs(
 
 def _unlike_normal_cortex(band: Waveform, slope: Waveform, rules: Rules) -> NDArray[np.float32]:
     """Score each window by its shape alone: 0 where normal contacts end, and 1 where seizures begin."""
+    from scipy.ndimage import uniform_filter1d  # It is slow to import.
+
     band = band._replace(spikiness=np.minimum(band.spikiness, np.float32(rules.most_spikiness)))
     weights = np.array([*rules.band_weights, *rules.slope_weights], np.float32)
     score = ramp(
-        np.tensordot(weights, np.array([*band, *slope]), axes=1), rules.normal_and_ictal, most=np.inf
+        np.tensordot(weights, np.array([*band[:5], *slope[:5]]), axes=1), rules.normal_and_ictal, most=np.inf
     )
     score *= ramp(band.pulsing, rules.least_pulsing) * ramp(band.unsteadiness, rules.steady_discharges)
-    return score * ramp(band.slow_repetition - band.fast_repetition, rules.heartbeat)
+    return score * ramp(uniform_filter1d(band.regularity, rules.heartbeat_s, axis=1), rules.heartbeat)
 
 
 def _ceiling(sizes_db: NDArray[np.float32], rules: Rules) -> NDArray[np.float32]:

@@ -133,7 +133,7 @@ class Rules:
     pulsing_hz: Pair = (1.1, 6.6)
     band_weights: tuple[float, ...] = (8.0, 12.0, 10.0, 27.0, -5.0)
     slope_weights: tuple[float, ...] = (0.0, 6.0, 10.0, 15.0, -2.0)
-    """They weigh the fields of each envelope's ``Waveform``, and are rounded from a logistic regression."""
+    """They weigh the first fields of each envelope's ``Waveform``, and are rounded from a logistic regression."""
     most_spikiness: float = 1.25
     """More counts for no more, so that a few huge spikes cannot make up for a lack of repetition."""
     normal_and_ictal: Pair = (28.0, 30.6)
@@ -141,8 +141,9 @@ class Rules:
     """Frequent interictal spikes can have a seizure's shape, but are less steady in size and timing."""
     least_pulsing: Pair = (0.3, 0.45)
     """The harmonics of a very steady mu rhythm beat with each other, which is repetition without discharges."""
-    heartbeat: Pair = (0.28, 0.18)
-    """A pulse repeats this much better at a slow rate than at a fast one. No slow seizure is so regular."""
+    heartbeat: Pair = (0.18, 0.1)
+    heartbeat_s: int = 21
+    """A pulse keeps its interval for this long, however faint it is. No slow seizure is so regular."""
     habitual_s: Pair = (60.0, 180.0)
     habitual_rise_db: Pair = (3.0, 9.0)
     habitual_score: float = 0.6

@@ -35,6 +35,8 @@ class Waveform(NamedTuple):
     """The envelope's highest autocorrelation at rates above and below the ACNS's 2.5 Hz."""
     unsteadiness: NDArray[np.float32]
     """The SD of the logarithm of each second's highest value."""
+    regularity: NDArray[np.float32]
+    """By how much one slow interval fits all ten seconds better than any fast one does."""
 
 
 def of_the_slope(
@@ -94,10 +96,11 @@ def _describe(
     # These weights on an autocorrelation add up the spectrum between two rates.
     low, high = (2 * hz / _ENVELOPE_HZ * np.sinc(2 * hz / _ENVELOPE_HZ * lags) for hz in rules.pulsing_hz)
     weights = ((high - low) * np.where(lags, 2, 1)).astype(np.float32)
-    each = np.zeros((len(ends), 5, seconds), np.float32)
+    each = np.zeros((len(ends), 6, seconds), np.float32)
     _measure(filtered, ends, weights, round(_ENVELOPE_HZ / rules.ictal_hz), least_spikiness, each)
-    spikiness, pulsing, fast, slow, level = map(window_means, each.swapaxes(0, 1))
-    return Waveform(spikiness, pulsing, fast, slow, np.sqrt(np.abs(window_means(each[:, 4] ** 2) - level**2)))
+    spikiness, pulsing, fast, slow, level = map(window_means, each.swapaxes(0, 1)[:5])
+    unsteadiness = np.sqrt(np.abs(window_means(each[:, 4] ** 2) - level**2))
+    return Waveform(spikiness, pulsing, fast, slow, unsteadiness, each[:, 5, : level.shape[1]])
 
 
 @kernel
@@ -122,10 +125,14 @@ def _measure(
     least_spikiness: float,
     each: NDArray[np.float32],
 ) -> None:
-    """Fill (rows, 5, seconds) in the order of ``Waveform``, with the logarithm of the peak for its unsteadiness."""
+    """Fill (rows, 6, seconds) in the order of ``Waveform``.
+
+    The logarithm of each second's peak stands for the unsteadiness. The regularity is of the window that begins there.
+    """
     length = filtered.shape[2]
     envelope, sizes = np.empty(length, np.float32), np.empty(length, np.float32)
-    ripple, matches = np.zeros(3 * _ENVELOPE_HZ, np.float32), np.empty(_ENVELOPE_HZ, np.float32)
+    ripple, facts = np.zeros(3 * _ENVELOPE_HZ, np.float32), np.empty(3, np.float32)
+    matches, together = np.empty((WINDOW_S, _ENVELOPE_HZ), np.float32), np.empty(_ENVELOPE_HZ, np.float32)
     for row in range(len(ends)):
         _envelope(filtered, ends[row], sizes, envelope)
         for second in range(each.shape[2]):
@@ -146,9 +153,15 @@ def _measure(
                 continue
             for second in range(max(first, measured), first + WINDOW_S):
                 start = min(max(second * _ENVELOPE_HZ - _ENVELOPE_HZ // 2, 0), length - 2 * _ENVELOPE_HZ)
-                _autocorrelate(envelope[start:], ripple, matches)
-                _sum_up(matches, pulsing_weights, longest_fast_lag, each[row, 1:4, second])
+                _autocorrelate(envelope[start:], ripple, matches[second % WINDOW_S])
+                _sum_up(matches[second % WINDOW_S], pulsing_weights, longest_fast_lag, each[row, 1:4, second])
             measured = first + WINDOW_S
+            together[:] = 0
+            for second in range(WINDOW_S):
+                for lag in range(_ENVELOPE_HZ):
+                    together[lag] += matches[second, lag] * np.float32(1 / WINDOW_S)
+            _sum_up(together, pulsing_weights, longest_fast_lag, facts)
+            each[row, 5, first] = facts[2] - facts[1]
 
 
 @kernel
