@@ -57,7 +57,7 @@ class Analysis:
         self._least_hz = max(LOWEST_RATE_HZ, min(usual_hz, _AMPLE_RATE_HZ))
         self._too_slow = [channel.name for channel in brain if channel.rate_hz < self._least_hz]
         self.inputs = Inputs(recording, [channel for channel in brain if channel.name not in self._too_slow])
-        self._exclude, self._besides, self._settings = exclude, besides, settings
+        self._exclude, self._besides, self.settings = exclude, besides, settings
         self.shown = frozenset(shown)
         self._unsuited: dict[str, str] = {}
         self._features, self._wanted = self._choose(settings)
@@ -101,12 +101,12 @@ class Analysis:
     def serves(self, settings: Settings) -> bool:
         """Whether these settings need the same features, and so nothing recomputed."""
         sliders = {slider.key for entry in ANALYSES.values() for slider in entry.sliders}
-        moved = {key for key in settings if settings[key] != self._settings[key]}
+        moved = {key for key in settings if settings[key] != self.settings[key]}
         if moved - sliders:
             features, wanted = self._choose(settings)
             if features != self._features or wanted != self._wanted:
                 return False
-            self._settings = settings
+            self.settings = settings
         return True
 
     def plan_around(self, onsets_s: Sequence[float]) -> engine.Plan:
@@ -240,7 +240,7 @@ class Analysis:
     @property
     def stimulated(self) -> tuple[Span, ...]:
         """The stretches that are masked because the notes mark them as stimulation."""
-        return self.recording.stimulation(self.inputs.channels) if self._settings.of(MASK_ARTEFACTS) else ()
+        return self.recording.stimulation(self.inputs.channels) if self.settings.of(MASK_ARTEFACTS) else ()
 
     def stimulation_note(self) -> str | None:
         if not self.stimulated:

@@ -60,7 +60,8 @@ class Listing:
         return notes
 
 
-OF_AN_IMPLANT = Listing((), (), (), (), complete=True, remarks=(f"Patterns were not sought: {SCALP_ONLY}.",))
+IMPLANTS_LEFT_OUT = f"Patterns were not sought inside the skull: {SCALP_ONLY}."
+OF_AN_IMPLANT = Listing((), (), (), (), complete=True, remarks=(IMPLANTS_LEFT_OUT,))
 
 
 def list_patterns(inputs: Inputs, store: Store, left_out: tuple[Span, ...]) -> Listing:

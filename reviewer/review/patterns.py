@@ -1,11 +1,14 @@
 """The patterns that go with a review: those detected outside its seizures, and those that the reader marked."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from reviewer.analysis.study import Analysis
 from reviewer.errors import ReviewerError
 from reviewer.patterns import TITLES
-from reviewer.patterns.listing import OF_AN_IMPLANT, Listing, list_patterns
+from reviewer.patterns.feature import INTRACRANIAL
+from reviewer.patterns.listing import IMPLANTS_LEFT_OUT, OF_AN_IMPLANT, Listing, list_patterns
+from reviewer.recording import Kind
 from reviewer.review.events import Event
 from reviewer.review.interictal import not_interictal
 from reviewer.review.review import Mark, Review, Verdict
@@ -15,7 +18,11 @@ def patterns_outside(analysis: Analysis, review: Review, events: Sequence[Event]
     """So far, less the time in those of ``events`` that are not rejected, and in marked artefact."""
     if not analysis.suits("patterns"):
         return OF_AN_IMPLANT
-    return list_patterns(analysis.inputs, analysis.store("patterns"), not_interictal(review, events))
+    listing = list_patterns(analysis.inputs, analysis.store("patterns"), not_interictal(review, events))
+    has_implants = any(channel.kind is Kind.INTRACRANIAL for channel in analysis.inputs.channels)
+    if has_implants and not analysis.settings.of(INTRACRANIAL):
+        return replace(listing, remarks=(*listing.remarks, IMPLANTS_LEFT_OUT))
+    return listing
 
 
 def select_patterns(analysis: Analysis, review: Review) -> tuple[Listing, list[str]]:

@@ -54,7 +54,7 @@ LEVEL = Switch(
 )  # fmt: skip
 SCORE = Switch(
     "spikes.score", "Sort by score and place",
-    "Cluster by place too, set unlikely discharges apart, and let blunt but likely ones pass the threshold.",
+    "Cluster by place too, set unlikely discharges and normal rates apart, and let blunt but likely ones pass.",
     True,
 )  # fmt: skip
 PDC_RIDGE = Number(

@@ -86,7 +86,7 @@ class Selection:
         often than normal contacts.
         """
         focal = self._focal
-        if self.is_reviewed or not len(focal):
+        if not self.normal_rate:
             return focal
         spikes = self._counted_spikes
         owners = self.catalogue.bounds.searchsorted(spikes, "right") - 1
@@ -114,7 +114,8 @@ class Selection:
     @cached_property
     def normal_rate(self) -> float:
         """The rate up to which a contact is within the range of normal contacts, or 0 where that does not apply."""
-        if self.is_reviewed or not self.catalogue.intracranial[self._focal].any():
+        is_compared = self.catalogue.method.score and not self.is_reviewed
+        if not (is_compared and self.catalogue.intracranial[self._focal].any()):
             return 0.0
         within = self.rates()[~self._above_normal]
         return float(np.fmax.reduce(within, initial=np.fmin.reduce(self._exposure.normal_rates)))

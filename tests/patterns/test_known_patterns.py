@@ -131,6 +131,12 @@ def test_implanted_contacts_are_searched_on_request_and_never_called_generalised
     assert set(found.channels[:2]) == {"LA3", "RA3"}
 
 
+def test_beside_an_implant_the_scalp_is_searched_and_the_implant_is_named(find):
+    eeg = Eeg(names=[*NAMES, "LA1", "LA2", "LA3"]).train(250 * np.r_[LEFT, 1, 3, 1], sharp_wave, 1)
+    with pytest.warns(UserWarning, match="not sought inside the skull"):
+        assert [found.name for found in find(eeg)] == ["LPD left"]
+
+
 def test_one_side_alone_is_no_evidence_of_either_side(find):
     with pytest.warns(UserWarning, match="cannot be compared"):
         (found,) = find(

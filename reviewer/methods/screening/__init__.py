@@ -1,4 +1,4 @@
-"""A training-free search for seizures in scalp and intracranial EEG."""
+"""A search for seizures in scalp and intracranial EEG."""
 
 from reviewer.methods.screening.derivations import Sites
 from reviewer.methods.screening.results import Episode, Pattern, Screening

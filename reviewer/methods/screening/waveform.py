@@ -136,12 +136,8 @@ def _measure(
     for row in range(len(ends)):
         _envelope(filtered, ends[row], sizes, envelope)
         for second in range(each.shape[2]):
-            own, total, squares, peak = (
-                envelope[second * _ENVELOPE_HZ :],
-                np.float32(0),
-                np.float32(0),
-                np.int32(0),
-            )
+            own = envelope[second * _ENVELOPE_HZ :]
+            total, squares, peak = np.float32(0), np.float32(0), np.int32(0)
             for n in range(_ENVELOPE_HZ):
                 total, squares = total + own[n], squares + own[n] * own[n]
                 peak = max(peak, np.float32(own[n]).view(np.int32))  # Only a maximum of integers vectorises.
