@@ -9,11 +9,11 @@ from reviewer.cli import main
 
 @pytest.fixture
 def batch(tmp_path, monkeypatch):
-    """Run ``reviewer batch`` into ``out``, without the slow measures unless it is ``thorough``."""
+    """Run ``reviewer batch`` into ``out``, with every feature only if it is ``thorough``."""
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments, thorough=False):
-        slow = ["--set", "analysis.thorough=true"] * thorough
+        slow = ["--set", "analysis.thorough=true", "--set", "patterns.intracranial=true"] if thorough else []
         words = ["batch", "-o", "out", *slow, *map(str, arguments)]
         return CliRunner().invoke(main, words, catch_exceptions=False)
 
