@@ -53,6 +53,15 @@ def is_generalised(event: Event) -> bool:
     return event.is_generalised if isinstance(event, Mark) else event.generalised
 
 
+def has_unknown_onset(event: Event) -> bool:
+    return isinstance(event, Mark) and event.type.startswith("sz_uo")
+
+
+def may_be_focal(event: Event) -> bool:
+    """Tell whether the event's onset is mapped and ranked. A generalised or unknown onset has no focus to show."""
+    return not is_generalised(event) and not has_unknown_onset(event)
+
+
 def is_induced(event: Event) -> bool:
     """Tell whether the detector found the event just after marked stimulation. A verdict keeps its evidence."""
     return evidence_of(event).startswith(INDUCED)

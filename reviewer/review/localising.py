@@ -11,6 +11,7 @@ from reviewer.analysis import ranking
 from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError, SettingError
 from reviewer.localisation import Scores
+from reviewer.review.events import has_unknown_onset, is_generalised
 from reviewer.review.review import Review
 from reviewer.review.seizures import accepted_seizures, case_of, focal_seizures
 from reviewer.settings import Settings
@@ -49,7 +50,7 @@ def check_call(method: str, onsets_s: Sequence[float], baseline: tuple[float, fl
 def cases_for(
     inputs: Inputs, review: Review, onsets_s: Sequence[float], baseline: tuple[float, float] | None
 ) -> list[localisation.Case]:
-    """At the onsets that are given, or else of the accepted seizures. Generalised ones count only if all are."""
+    """Make a case at each given onset, or else of each accepted seizure. Those not focal count only if none is."""
     recording, accepted = inputs.recording, accepted_seizures(review)
     for time_s in (*onsets_s, *(baseline or ())):
         if not (math.isfinite(time_s) and 0 <= time_s <= recording.duration_s):
@@ -65,7 +66,12 @@ def score_seizures(
     method: str, cases: Sequence[localisation.Case], review: Review, settings: Settings, workers: int | None
 ) -> Scores:
     scores = ranking.score_together(method, cases, settings, workers=workers)
-    generalised = [mark for mark in review.seizures if mark.is_generalised]
-    mapped = [case.ictal for case in cases if any(map(case.seizure.overlaps, generalised))]
-    warning = f"Generalised, so that the highest channel is no focus: {wording.stretches(mapped)}."
-    return replace(scores, warnings=(warning, *scores.warnings)) if mapped else scores
+    warnings = []
+    for mark_is, words in (
+        (is_generalised, "Generalised, so that the highest channel is no focus"),
+        (has_unknown_onset, "Of unknown onset, so that the highest channel need not be a focus"),
+    ):
+        marks = list(filter(mark_is, review.seizures))
+        if mapped := [case.ictal for case in cases if any(map(case.seizure.overlaps, marks))]:
+            warnings.append(f"{words}: {wording.stretches(mapped)}.")
+    return replace(scores, warnings=(*warnings, *scores.warnings))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from reviewer import localisation
 from reviewer.engine.entries import Inputs
 from reviewer.localisation import Case
+from reviewer.review.events import may_be_focal
 from reviewer.review.review import Review, Verdict
 from reviewer.spans import Span
 
@@ -18,9 +19,9 @@ def accepted_seizures(review: Review) -> list[Span]:
 
 
 def focal_seizures(review: Review) -> list[Span]:
-    """The accepted ones that may have a focus."""
+    """Return the accepted seizures that may have a focus."""
     return accepted_seizures(
-        review.with_marks(remove=[mark for mark in review.seizures if mark.is_generalised])
+        review.with_marks(remove=[mark for mark in review.seizures if not may_be_focal(mark)])
     )
 
 

@@ -50,8 +50,9 @@ class StudyView(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self.session = session = Session(self, opened, keep=keep)
         self.viewport, self.live = session.viewport, Live(session)
-        self.reviewing = reviewing = Reviewing(session)
+        # Spikes must hear of a change first, or a map would redraw with the values of the earlier channels.
         self.spikes = spikes = Spikes(session)
+        self.reviewing = reviewing = Reviewing(session)
         self.onset, self.player = Onset(session, reviewing, spikes), Player(session, reviewing)
 
         self.trace_order, self.annotating = TraceOrder(session), Annotating(session, reviewing)

@@ -6,12 +6,8 @@ from dataclasses import replace
 from reviewer.analysis.ranking import UNREVIEWED
 from reviewer.detection import Findings
 from reviewer.review import Event, Mark, Review, Verdict
-from reviewer.review.events import is_generalised, verdict_of
+from reviewer.review.events import is_generalised, may_be_focal, verdict_of
 from reviewer.review.report_form import MapFigure
-
-
-def may_be_focal(event: Event) -> bool:
-    return not is_generalised(event) and not (isinstance(event, Mark) and event.type.startswith("sz_uo"))
 
 
 def only_generalised(events: Sequence[Event]) -> bool:

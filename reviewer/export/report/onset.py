@@ -9,13 +9,12 @@ from reviewer.analysis import ranking
 from reviewer.analysis.leaders import Answer, conclude, ranking_of
 from reviewer.analysis.lookup import ONSET_MAPS
 from reviewer.export.report.excerpt import Excerpt, at_onset, course
-from reviewer.export.report.focality import may_be_focal
 from reviewer.export.report.job import Job
 from reviewer.export.report.seizures import NumberedSeizure, Status
 from reviewer.localisation import Scores
 from reviewer.recording import Kind
 from reviewer.review import Verdict
-from reviewer.review.events import is_generalised, leading_channels, verdict_of
+from reviewer.review.events import is_generalised, leading_channels, may_be_focal, verdict_of
 from reviewer.review.seizures import accepted_seizures, case_of
 
 MOST_WITH_FIGURES = 12

@@ -13,7 +13,7 @@ from reviewer.export.report.job import Job
 from reviewer.localisation import Scores
 from reviewer.recording import Kind
 from reviewer.review import Event, Verdict, interictal
-from reviewer.review.events import verdict_of
+from reviewer.review.events import may_be_focal, verdict_of
 from reviewer.spikes import Catalogue
 
 _MOST_UNREVIEWED = 3
@@ -91,7 +91,7 @@ def summarise(job: Job, events: Sequence[Event]) -> SpikeSummary:
         if discharges.accepted
         else ranking.NONE_ACCEPTED
     )
-    focal_seizure = any(verdict_of(e) is Verdict.ACCEPTED and focality.may_be_focal(e) for e in events)
+    focal_seizure = any(verdict_of(e) is Verdict.ACCEPTED and may_be_focal(e) for e in events)
     mapped = (selection.is_reviewed or focal_seizure) and not generalised and not _is_widespread(job, rates)
     mapped &= not catalogue.generalised[selection.counted].all()
     sentences = [

@@ -16,7 +16,7 @@ from reviewer.localisation import P_THRESHOLD, Case, Evolution, Flow, M, Scores
 from reviewer.localisation.dtf_maps import scores_of
 from reviewer.localisation.parameters import DTF_PARAMETERS
 from reviewer.review import Event
-from reviewer.review.events import is_generalised
+from reviewer.review.events import may_be_focal
 from reviewer.review.seizures import accepted_seizures, case_of, focal_seizures
 from reviewer.spans import Span
 from reviewer.ui.models.lazy_result import LazyResult
@@ -25,8 +25,8 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.models.spikes import Spikes
 
 _NO_EVENT = "No event is selected. Press N, or mark one with M."
-WITHHELD = "This seizure is generalised, so it has no onset map."
-_NO_SEIZURE = "No seizure is accepted yet, other than generalised ones."
+WITHHELD = "This seizure is generalised or of unknown onset, so it has no onset map."
+_NO_SEIZURE = "No seizure is accepted yet, other than those of generalised or unknown onset."
 
 
 class Onset(QObject):
@@ -56,9 +56,9 @@ class Onset(QObject):
 
     @property
     def is_withheld(self) -> bool:
-        """A map of a generalised seizure would show a focus, so there is none until the user asks."""
+        """A map shows a focus even where the seizure has none, so there is none until the user asks."""
         event = self._reviewing.current
-        return bool(event and is_generalised(event) and not any(map(event.overlaps, self._asked_for)))
+        return bool(event and not may_be_focal(event) and not any(map(event.overlaps, self._asked_for)))
 
     def map_anyway(self) -> None:
         self._asked_for += filter(None, [self._reviewing.current])
