@@ -10,7 +10,7 @@ from PIL import Image
 from PySide6.QtCore import QBuffer, QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
-from reviewer.export.report import gather
+from reviewer.report import gather
 from reviewer.simulation.demo import demo_path
 from reviewer.ui.dialogs.tuning import Tuning
 from reviewer.ui.report import write_report

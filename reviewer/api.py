@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from reviewer import recording as recordings
+from reviewer.analyses.patterns import Pattern
+from reviewer.analyses.seizures import Detection
+from reviewer.analyses.spikes.selection import Row
 from reviewer.analysis import ranking, ticked_detectors
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.analysis.study import Analysis
-from reviewer.detection import Detection
 from reviewer.errors import ReviewerError
 from reviewer.methods import filters, psi, resampling
-from reviewer.patterns import Pattern
 from reviewer.recording import Recording
 from reviewer.recording.formats.mne_raw import MneSource
 from reviewer.review import Review, ReviewFile, localising
@@ -24,7 +25,6 @@ from reviewer.review.file import with_stored_corrections
 from reviewer.review.interictal import select_spikes
 from reviewer.review.localising import ChannelScore
 from reviewer.review.patterns import select_patterns
-from reviewer.spikes.selection import Row
 
 
 def open_recording(path: str | os.PathLike[str]) -> Recording:

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from reviewer import engine
+from reviewer.analyses.seizures import combined
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.analysis.study import Analysis
-from reviewer.detection import combined
 from reviewer.engine.compute import compute_block
 from reviewer.methods.screening import RULES
 

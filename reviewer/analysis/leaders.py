@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import spans, wording
+from reviewer.analyses.onset import CancelledError, Case
 from reviewer.analysis.lookup import ONSET_MAPS
 from reviewer.analysis.ranking import NONE_ACCEPTED, TITLES, TOP, VOTERS, Discharges, Ranking, pdc_scores
 from reviewer.engine import Control
 from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError
-from reviewer.localisation import CancelledError, Case
 from reviewer.recording import Kind
 from reviewer.settings import Settings
 from reviewer.spans import Span
@@ -31,7 +31,7 @@ SeizureScores = Mapping[str, NDArray[np.floating]]
 
 
 @dataclass(frozen=True)
-class Answer:
+class Leaders:
     ranking: Ranking
     words: str
     notes: tuple[str, ...] = ()
@@ -71,16 +71,16 @@ def conclude(
     *,
     workers: int | None,
     control: Control,
-) -> Answer:
+) -> Leaders:
     """``seizures`` are the scores of the ``cases`` as they are marked.
 
     A contact leads if it is near the top for most methods, in most seizures, and after each shift.
     """
     if _is_on_the_scalp(cases):
-        return Answer(Ranking(names, {}), _ON_THE_SCALP)
+        return Leaders(Ranking(names, {}), _ON_THE_SCALP)
     ranking, near = ranking_of(names, seizures), int(np.clip(len(names) // 3, 1, TOP))
     if len(ranking.voters) < 2:
-        return Answer(
+        return Leaders(
             ranking, "No stable leader: fewer than two methods gave a map, so none confirms another."
         )
     order = ranking.order()[:near]
@@ -95,7 +95,7 @@ def conclude(
         )
 
     if not agreed:
-        return Answer(
+        return Leaders(
             ranking, f"No stable leader: the methods or the seizures disagree. At best, {support(order[0])}."
         )
     lost: dict[int, str] = {}
@@ -103,13 +103,13 @@ def conclude(
         lost |= {n: shift for n in agreed if n not in lost and not _is_near_the_top(moved, near)[n]}
     stable = [n for n in agreed if n not in lost]
     if not stable:
-        return Answer(ranking, f"No stable leader: {support(agreed[0])}, but not with {lost[agreed[0]]}.")
+        return Leaders(ranking, f"No stable leader: {support(agreed[0])}, but not with {lost[agreed[0]]}.")
     leaders = tuple(names[n] for n in stable)
     words = (
         f"Leading: {', '.join(leaders)}. {support(stable[0])}. That survives moving the onset by up to "
         f"{SHIFT_S:g} s either way, and moving the baseline."
     )
-    return Answer(ranking, words, leaders=leaders)
+    return Leaders(ranking, words, leaders=leaders)
 
 
 def shifted_rankings(
@@ -141,7 +141,7 @@ def answers(
     *,
     workers: int | None,
     control: Control,
-) -> Iterator[Answer]:
+) -> Iterator[Leaders]:
     """A provisional one after each method, the slowest last, and then the final one.
 
     ``cases`` may be words for why there is no seizure.
@@ -154,16 +154,16 @@ def answers(
         except ReviewerError as error:
             notes = {f"PDC is left out. {error}": None}
 
-    def whole(answer: Answer) -> Answer:
+    def whole(answer: Leaders) -> Leaders:
         return replace(
             answer, ranking=Ranking(inputs.names, {**answer.ranking.scores, **beside}), notes=tuple(notes)
         )
 
     if isinstance(cases, str):
-        yield whole(Answer(Ranking(inputs.names, {}), cases))
+        yield whole(Leaders(Ranking(inputs.names, {}), cases))
         return
     if _is_on_the_scalp(cases):
-        yield whole(Answer(Ranking(inputs.names, {}), _ON_THE_SCALP))
+        yield whole(Leaders(Ranking(inputs.names, {}), _ON_THE_SCALP))
         return
     seizures: list[dict[str, NDArray[np.floating]]] = [{} for _ in cases]
     for entry in sorted(ONSET_MAPS.values(), key=lambda entry: entry.is_slow):
@@ -179,7 +179,7 @@ def answers(
             else:
                 own[entry.name] = scores.values
                 notes |= dict.fromkeys(f"{entry.title}: {warning}" for warning in scores.warnings)
-        yield whole(Answer(ranking_of(inputs.names, seizures), "Provisional: still computing."))
+        yield whole(Leaders(ranking_of(inputs.names, seizures), "Provisional: still computing."))
     with suppress(CancelledError):
         yield whole(conclude(inputs.names, cases, seizures, settings, workers=workers, control=control))
 

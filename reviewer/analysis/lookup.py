@@ -1,9 +1,9 @@
 """The tables' entries by name, and by kind."""
 
+from reviewer.analyses.onset import OnsetMap
+from reviewer.analyses.seizures import Detector
 from reviewer.analysis import table
-from reviewer.detection import Detector
 from reviewer.engine.entries import Map
-from reviewer.localisation import OnsetMap
 
 ANALYSES = {entry.name: entry for entry in table.ANALYSES}
 DETECTORS = {name: entry for name, entry in ANALYSES.items() if isinstance(entry, Detector)}

@@ -7,15 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer import localisation, spikes, wording
+from reviewer import wording
+from reviewer.analyses import onset as localisation
+from reviewer.analyses import spikes
+from reviewer.analyses.onset import Case, Scores
+from reviewer.analyses.spikes.maps import PDC
 from reviewer.analysis.lookup import ONSET_MAPS
 from reviewer.engine import Control
 from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError
-from reviewer.localisation import Case, Scores
 from reviewer.methods.masked import known_median
 from reviewer.settings import Settings
-from reviewer.spikes.maps import PDC
 
 TOP = 5
 TITLES = {name: one.title for name, one in ONSET_MAPS.items()} | {"pdc": "PDC"}

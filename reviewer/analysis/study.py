@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import engine, spans, wording
+from reviewer.analyses.seizures.detector import Findings
 from reviewer.analysis import ticked_detectors
 from reviewer.analysis.lookup import ANALYSES, DETECTORS
 from reviewer.analysis.settings import THOROUGH
-from reviewer.detection.detector import Findings
 from reviewer.engine.entries import MASK_ARTEFACTS, Inputs, Results
 from reviewer.errors import ReviewerError
 from reviewer.methods.psi import LOWEST_RATE_HZ

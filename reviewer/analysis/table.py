@@ -1,12 +1,12 @@
 """The tables. A new analysis or map is its own files and one line here; its settings and views follow."""
 
-from reviewer import trends
-from reviewer.detection import bpsd, combined, lyapunov, power, psi
+from reviewer.analyses import trends
+from reviewer.analyses.onset import dtf_maps, energy, evolution
+from reviewer.analyses.patterns import feature as pattern_search
+from reviewer.analyses.seizures import bpsd, combined, lyapunov, power, psi
+from reviewer.analyses.spikes import feature as spike_search
+from reviewer.analyses.spikes import maps as spike_maps
 from reviewer.engine.entries import Map, StudyAnalysis
-from reviewer.localisation import dtf_maps, energy, evolution
-from reviewer.patterns import feature as pattern_search
-from reviewer.spikes import feature as spike_search
-from reviewer.spikes import maps as spike_maps
 
 ANALYSES: list[StudyAnalysis] = [
     combined.DETECTOR,

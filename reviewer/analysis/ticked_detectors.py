@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from reviewer import spans
+from reviewer.analyses.seizures import psi
+from reviewer.analyses.seizures.detector import Detection, Findings
 from reviewer.analysis.lookup import DETECTORS
 from reviewer.analysis.settings import ALSO, METHOD
-from reviewer.detection import psi
-from reviewer.detection.detector import Detection, Findings
 from reviewer.engine.entries import Inputs
 from reviewer.settings import Settings
 from reviewer.spans import Span

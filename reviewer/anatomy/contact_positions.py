@@ -19,7 +19,7 @@ class Located:
     surface: cortex.Surface
     channels: tuple[str, ...]
     points_mm: NDArray[np.float64]
-    field: cortex.Field
+    field: cortex.CortexField
     origin: str
     """What every picture must say about the surface and the positions."""
     unplaced: tuple[str, ...]
@@ -77,7 +77,7 @@ def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | 
         surface,
         tuple(channel.name for channel in placed),
         points_mm,
-        cortex.Field(surface, points_mm, [electrode_of(channel) or channel.name for channel in placed]),
+        cortex.CortexField(surface, points_mm, [electrode_of(channel) or channel.name for channel in placed]),
         f"{'Template cortex, not the patient’s' if surface.is_template else 'The patient’s cortex'}; {how}.",
         tuple(channel.name for channel in channels if channel.kind.is_brain and channel not in placed),
         tuple(warnings),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from reviewer import atomic
 from reviewer.batch import summary
-from reviewer.batch.ledger import Entry, Ledger
+from reviewer.batch.ledger import Ledger, LedgerEntry
 from reviewer.batch.naming import name_files
 from reviewer.batch.outcome import Outcome, Status
 from reviewer.errors import ReviewerError, file_errors
@@ -52,7 +52,7 @@ class Folder:
         taken = {"summary.tsv", *self._present, *(entry.file for entry in entries.values())}
         names = name_files([study for study in outcomes if study not in entries], taken)
         for study, outcome in outcomes.items():
-            known = entries.get(study) or Entry(names[study], outcome)
+            known = entries.get(study) or LedgerEntry(names[study], outcome)
             entries[study] = replace(known, outcome=outcome)
         self._save()
         for study, outcome in outcomes.items():

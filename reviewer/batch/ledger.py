@@ -12,7 +12,7 @@ _FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
-class Entry:
+class LedgerEntry:
     file: str
     outcome: Outcome
     digest: str = ""
@@ -50,7 +50,7 @@ class Ledger:
         except OSError as error:
             raise ReviewerError(f"{self._path}: cannot be read: {cause(error)}.") from error
 
-    def _decode(self, content: bytes) -> dict[Path, Entry]:
+    def _decode(self, content: bytes) -> dict[Path, LedgerEntry]:
         entries = {}
         try:
             ledger = json.loads(content)
@@ -61,7 +61,7 @@ class Ledger:
                 if Path(file).name != file or not file.endswith(".tsv"):
                     raise ValueError("not a file of detections")
                 facts |= {"status": Status(facts["status"]), "caveats": tuple(facts["caveats"])}
-                entries[Path(study)] = Entry(file, Outcome(**facts), entry["digest"])
+                entries[Path(study)] = LedgerEntry(file, Outcome(**facts), entry["digest"])
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             raise ReviewerError(
                 f"{self._path}: this is damaged or from a newer Seizure Reviewer, so it is not known whose "

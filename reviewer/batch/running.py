@@ -10,8 +10,8 @@ from pathlib import Path
 from reviewer.batch.folder import Folder
 from reviewer.batch.naming import distinct_studies
 from reviewer.batch.outcome import Outcome, Status
-from reviewer.batch.study import Study
-from reviewer.engine.cluster import Cluster, ClusterError
+from reviewer.batch.study import BatchStudy
+from reviewer.engine.cluster import ClusterError, DaskCluster
 from reviewer.errors import ReviewerError
 from reviewer.settings import Settings
 
@@ -32,7 +32,7 @@ class Batch:
         adjust: Callable[[Settings], Settings],
         exclude: Collection[str],
         workers: int | None,
-        cluster: Cluster | None,
+        cluster: DaskCluster | None,
         meter: Meter,
     ) -> None:
         self.outcomes = {study: Outcome() for study in distinct_studies(paths)}
@@ -40,7 +40,7 @@ class Batch:
         """Why the cache cannot be written, if it cannot."""
         self._folder, self._workers, self._cluster, self._meter = folder, workers, cluster, meter
         self._kept: set[Path] = set()
-        self._open: Callable[[Path], Study] = lambda path: Study(path, adjust, exclude)
+        self._open: Callable[[Path], BatchStudy] = lambda path: BatchStudy(path, adjust, exclude)
 
     def resume(self) -> list[Path]:
         """Keep the results that are current, whose studies are returned, and remove the others at once."""
@@ -93,7 +93,7 @@ class Batch:
             fault = f"{path}: an unexpected fault stopped its analysis: {error!r}."
         return Outcome(Status.FAILED, duration_s, error=fault), None
 
-    def _complete(self, path: Path, study: Study) -> None:
+    def _complete(self, path: Path, study: BatchStudy) -> None:
         with self._meter(path) as report, self._cluster.pool() if self._cluster else nullcontext() as pool:
             warning = study.analysis.complete(workers=self._workers, pool=pool, report=report)
         self.cache_fault = warning or self.cache_fault

@@ -18,7 +18,7 @@ from reviewer.review import Review, ReviewFile
 from reviewer.settings import Settings
 
 
-class Study:
+class BatchStudy:
     def __init__(self, path: Path, adjust: Callable[[Settings], Settings], exclude: Collection[str]) -> None:
         recording = open_recording(path)
         review_file = ReviewFile(recording)

@@ -14,8 +14,8 @@ from reviewer.cli.options import AnalysisOptions, analysis_options, output_optio
 from reviewer.errors import SettingError
 
 if TYPE_CHECKING:
+    from reviewer.analyses.seizures import Findings
     from reviewer.analysis.study import Analysis
-    from reviewer.detection import Findings
     from reviewer.recording import Recording
     from reviewer.review import Review
     from reviewer.settings import Settings

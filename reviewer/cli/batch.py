@@ -29,14 +29,14 @@ def batch(paths: tuple[Path, ...], output: Path, scheduler: str | None, options:
     """
     from reviewer.analysis.settings import DEFAULTS
     from reviewer.batch import Batch, Folder
-    from reviewer.engine.cluster import Cluster
+    from reviewer.engine.cluster import DaskCluster
 
     # A wrong call must not cost any study its result.
     options.applied_to(DEFAULTS)
     folders.cache_limit_bytes()
     if scheduler is not None and options.workers:
         terminal.warn(["--workers has no effect on a cluster."])
-    with nullcontext() if scheduler is None else Cluster(scheduler) as cluster:
+    with nullcontext() if scheduler is None else DaskCluster(scheduler) as cluster:
         folder = Folder(output)
         work = Batch(
             paths,

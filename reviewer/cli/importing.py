@@ -20,7 +20,7 @@ from reviewer.cli.options import PATH, recording_argument
 )
 def import_annotations(path: Path, annotations: Path, columns: tuple[str, ...]) -> None:
     """Add annotations from a table, a workbook, a seizure list, EDF+ or MNE to a recording's review."""
-    from reviewer.importing.columns import Choice
+    from reviewer.importing.columns import ColumnChoice
     from reviewer.importing.formats import open_annotations, read_for
     from reviewer.importing.imported_marks import add_imported
     from reviewer.importing.target import target_of
@@ -33,7 +33,7 @@ def import_annotations(path: Path, annotations: Path, columns: tuple[str, ...]) 
         if not heading:
             raise click.BadParameter(f"{text!r} is not HEADING=ROLE.", param_hint="--column")
         role, _, unit = choice.partition(":")
-        choices[heading] = Choice(role, unit)
+        choices[heading] = ColumnChoice(role, unit)
     recording = open_recording(path)
     imported = read_for(open_annotations(annotations), target_of(recording), choices)
     review_file = ReviewFile(recording)

@@ -50,7 +50,7 @@ def localize(
     """Write each channel's score and rank as the place where seizures start."""
     from dataclasses import astuple, replace
 
-    from reviewer import localisation
+    from reviewer.analyses import onset as localisation
     from reviewer.analysis import ranking
     from reviewer.analysis.study import Analysis
     from reviewer.export import check_target

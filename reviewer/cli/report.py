@@ -19,7 +19,7 @@ from reviewer.cli.options import AnalysisOptions, analysis_options, output_optio
 def report(path: Path, output: Path, deidentified: bool, options: AnalysisOptions) -> None:
     """Write a PDF report of a recording and its review."""
     from reviewer.export import check_target
-    from reviewer.export.report import gather
+    from reviewer.report import gather
     from reviewer.ui.report import write_report
 
     recording, review, settings = open_reviewed(path, options)

@@ -13,11 +13,11 @@ from reviewer.cli.analyse import analyse, open_reviewed
 from reviewer.cli.options import AnalysisOptions, analysis_options, output_option, recording_argument
 
 if TYPE_CHECKING:
+    from reviewer.analyses.spikes import Selection
     from reviewer.engine.entries import Inputs
     from reviewer.recording import Recording
     from reviewer.review import Review
     from reviewer.settings import Settings
-    from reviewer.spikes import Selection
 
 
 @click.command()

@@ -36,7 +36,7 @@ class ClusterError(ReviewerError):
     """The cluster cannot compute anything, whatever the recording."""
 
 
-class Cluster:
+class DaskCluster:
     """Connected for the length of a ``with`` block."""
 
     def __init__(self, address: str) -> None:
@@ -57,7 +57,7 @@ class Cluster:
             target=lambda: asyncio.run(self._serve()), name="analysis-cluster", daemon=True
         )
 
-    def __enter__(self) -> Cluster:
+    def __enter__(self) -> DaskCluster:
         # Dask would log each failure with a traceback, and warn of versions that workers check themselves.
         self._log_levels = {log: log.level for log in map(logging.getLogger, _LOGS)}
         for log in self._log_levels:

@@ -12,7 +12,7 @@ from reviewer.importing.file_names import stem
 from reviewer.importing.formats import listed_files, open_annotations, read_for
 from reviewer.importing.target import Part, Target
 from reviewer.importing.time_axis import TimeAxis
-from reviewer.recording.tables import Table
+from reviewer.recording.tables import TextTable
 from reviewer.review.review import is_seizure_type
 
 # Of TUSZ's files for one recording, that with the earlier ending is used.
@@ -98,7 +98,7 @@ def _one_each(names: list[str]) -> list[str]:
     return list({stem(name): re.split(r"[/\\]", name)[-1] for name in names}.values())
 
 
-def _read(source: Table | Path, name: str | None, *, quietly: bool = False) -> Imported:
+def _read(source: TextTable | Path, name: str | None, *, quietly: bool = False) -> Imported:
     """``quietly`` is for when every recording of the list gets its turn."""
     files = (Part(Path(name), _NO_RECORDING),) if name else ()
     return read_for(source, Target(Part(None, _NO_RECORDING), files, is_one_of_many=quietly))

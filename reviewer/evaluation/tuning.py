@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from reviewer.analyses.seizures import Detector, Findings
 from reviewer.analysis.study import Analysis
-from reviewer.detection import Detector, Findings
 from reviewer.review.review import Mark, Verdict
 from reviewer.settings import Settings
 from reviewer.spans import Index

@@ -16,7 +16,7 @@ from reviewer.errors import ReviewerError, SettingError
 from reviewer.export import clip_notes, clip_records, edf_header, identity
 from reviewer.export.cells import seconds
 from reviewer.export.clip_records import Piece
-from reviewer.export.edf_header import Scale, Trace
+from reviewer.export.edf_header import EdfScale, EdfSignal
 from reviewer.export.overwrite import check_target
 from reviewer.importing.event_line import escaped
 from reviewer.recording import Annotation, Recording
@@ -72,7 +72,7 @@ def write_clip(
     width = math.ceil(max(map(len, clip_notes.annotation_records(notes, pieces, record_s, zero_s))) / 2)
     lists = clip_notes.annotation_records(notes, pieces, record_s, zero_s)
     header = edf_header.header(
-        [*traces, Trace("EDF Annotations", "", Scale("-1", "1"), width)],
+        [*traces, EdfSignal("EDF Annotations", "", EdfScale("-1", "1"), width)],
         patient=_patient_field(recording.patient) if identified else _NOBODY,
         start=start,
         records=records,
@@ -101,7 +101,7 @@ def _traces(
     record_s: float,
     safe_labels: Mapping[str, str] | None,
     warnings: list[str],
-) -> list[Trace]:
+) -> list[EdfSignal]:
     """Each channel gets the range that it has in the clip, so that 16 bits neither clip nor coarsen it."""
     channels = recording.channels
     lows, highs, holed = [math.inf] * len(channels), [-math.inf] * len(channels), {}
@@ -112,10 +112,10 @@ def _traces(
             lows[index] = min(lows[index], float(samples.min(where=known, initial=math.inf)))
             highs[index] = max(highs[index], float(samples.max(where=known, initial=-math.inf)))
     traces = [
-        Trace(
+        EdfSignal(
             safe_labels[c.name] if safe_labels else c.label if len(c.label) <= 16 else c.name,
             identity.safe_unit(c.unit) if safe_labels else c.unit,
-            Scale.around(low, high) if low <= high else Scale.around(0.0, 0.0),
+            EdfScale.around(low, high) if low <= high else EdfScale.around(0.0, 0.0),
             round(c.rate_hz * record_s),
         )
         for c, low, high in zip(channels, lows, highs, strict=True)

@@ -19,14 +19,14 @@ _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT",
 
 
 @dataclass(frozen=True)
-class Scale:
+class EdfScale:
     """A physical range as the header spells it, so that samples are coded by what a reader will see."""
 
     low: str
     high: str
 
     @classmethod
-    def around(cls, low: float, high: float) -> "Scale":
+    def around(cls, low: float, high: float) -> "EdfScale":
         high = high if high > low else low + max(abs(low), 1.0)
         return cls(_spelt(low, ROUND_FLOOR), _spelt(high, ROUND_CEILING))
 
@@ -42,16 +42,16 @@ class Scale:
 
 
 @dataclass(frozen=True)
-class Trace:
+class EdfSignal:
     label: str
     unit: str
-    scale: Scale
+    scale: EdfScale
     samples: int
     """In one record."""
 
 
 def header(
-    traces: Sequence[Trace],
+    traces: Sequence[EdfSignal],
     *,
     patient: str,
     start: datetime | None,

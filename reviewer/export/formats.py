@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reviewer import atomic, wording
+from reviewer.analyses.seizures import Findings
 from reviewer.analysis.study import Analysis
-from reviewer.detection import Findings
 from reviewer.errors import ReviewerError
 from reviewer.export import bids, edf_annotations, mne_text, spreadsheet, szcore
 from reviewer.export.event_status import is_seizure, status_of

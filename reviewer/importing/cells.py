@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from reviewer.importing import flags
 from reviewer.importing.model import ALL_CHANNELS
 from reviewer.importing.vocabulary import denies_seizure, meaning, word_set
-from reviewer.recording.tables import Row, Table, key
+from reviewer.recording.tables import TableRow, TextTable, key
 from reviewer.review.review import is_seizure_type
 
 _Roles = Mapping[str, Sequence[int]]
@@ -25,7 +25,7 @@ _STATUSES = {
 }
 
 
-def describe(table: Table, row: Row, roles: _Roles) -> tuple[str, str, str]:
+def describe(table: TextTable, row: TableRow, roles: _Roles) -> tuple[str, str, str]:
     """The text that gives the type, the type, and the text to show. The first is "bckg" for no event."""
     label, type_, text = _describe(row, roles["type"], roles["note"])
     if not roles["flag"]:
@@ -44,7 +44,7 @@ def describe(table: Table, row: Row, roles: _Roles) -> tuple[str, str, str]:
     return ("note", "note", f"Not a seizure: {text}") if is_denied else (label, type_, text)
 
 
-def _describe(row: Row, types: Sequence[int], notes: Sequence[int]) -> tuple[str, str, str]:
+def _describe(row: TableRow, types: Sequence[int], notes: Sequence[int]) -> tuple[str, str, str]:
     """The text that gives the type, the type, and the text to show."""
     codes_last = sorted(filter(row.text, types), key=lambda column: row.cells[column].isdigit())
     label = first_text(row, codes_last)
@@ -60,7 +60,7 @@ def _describe(row: Row, types: Sequence[int], notes: Sequence[int]) -> tuple[str
     return label, type_, f"{label}: {note}" if note else label
 
 
-def first_text(row: Row, columns: Sequence[int]) -> str:
+def first_text(row: TableRow, columns: Sequence[int]) -> str:
     return _unguarded(next(filter(None, map(row.text, columns)), ""))
 
 
@@ -69,7 +69,9 @@ def _unguarded(cell: str) -> str:
     return re.sub(r"^'(?=\s*[=+@-]|\")", "", cell)
 
 
-def read_channels(table: Table, row: Row, columns: Sequence[int], known: Collection[str]) -> tuple[str, ...]:
+def read_channels(
+    table: TextTable, row: TableRow, columns: Sequence[int], known: Collection[str]
+) -> tuple[str, ...]:
     """Without placeholders, unless ``known`` has a channel of that name."""
     text = first_text(row, columns)
     if not text or key(text) in _EVERY_CHANNEL:
@@ -90,7 +92,7 @@ def read_confidence(text: str) -> float | None:
     return value if 0 <= value <= 1 else None
 
 
-def read_status(table: Table, row: Row, roles: _Roles) -> str | None:
+def read_status(table: TextTable, row: TableRow, roles: _Roles) -> str | None:
     if any(flags.is_set(table, row, column) for column in roles["rejected"]):
         return "rejected"
     for column in roles["confirmed"]:

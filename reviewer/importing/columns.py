@@ -16,7 +16,7 @@ from reviewer.importing.vocabulary import (
     mentions_seizure,
     word_set,
 )
-from reviewer.recording.tables import Table, key
+from reviewer.recording.tables import TextTable, key
 
 ROLES = {
     "ignore": "Not used",
@@ -68,7 +68,7 @@ _ROUTINE = re.compile(
 
 
 @dataclass(frozen=True)
-class Choice:
+class ColumnChoice:
     role: str
     unit: str = ""
 
@@ -86,7 +86,7 @@ class Columns:
         return sorted(found, key=lambda column: (self.headings[column].rank, column))
 
 
-def column_names(table: Table) -> list[str]:
+def column_names(table: TextTable) -> list[str]:
     """The headings, with a name for those that are blank or repeated."""
     return [
         text if text and table.headings.count(text) == 1 else f"{text} column {column + 1}".strip()
@@ -94,7 +94,7 @@ def column_names(table: Table) -> list[str]:
     ]
 
 
-def find_columns(table: Table, target: Target, choices: Mapping[str, Choice]) -> Columns:
+def find_columns(table: TextTable, target: Target, choices: Mapping[str, ColumnChoice]) -> Columns:
     names = column_names(table)
     columns = Columns({i: found for i, text in enumerate(table.headings) if (found := understand(text))}, [])
     # In SzCORE this is the recording's start; in anyone else's table it is the event's.
@@ -123,7 +123,7 @@ def find_columns(table: Table, target: Target, choices: Mapping[str, Choice]) ->
     return columns
 
 
-def _column_called(table: Table, names: list[str], name: str) -> int:
+def _column_called(table: TextTable, names: list[str], name: str) -> int:
     fitting = (
         [names.index(name)] if name in names else [i for i, n in enumerate(names) if key(n) == key(name)]
     )
@@ -134,7 +134,7 @@ def _column_called(table: Table, names: list[str], name: str) -> int:
     return fitting[0]
 
 
-def _chosen(choice: Choice, own: Heading | None) -> Heading:
+def _chosen(choice: ColumnChoice, own: Heading | None) -> Heading:
     if (
         choice.role not in ROLES
         or choice.unit not in UNITS
@@ -150,7 +150,7 @@ def _chosen(choice: Choice, own: Heading | None) -> Heading:
     return Heading(choice.role, -1, SECONDS_PER.get(choice.unit), None, choice.unit == "elapsed", counts)
 
 
-def _prefer_seconds(table: Table, columns: Columns, chosen: set[int]) -> None:
+def _prefer_seconds(table: TextTable, columns: Columns, chosen: set[int]) -> None:
     """BIDS and others give samples beside the seconds."""
     for role in TIME_ROLES:
         rivals = columns.having(role if role == "onset" else "end") + columns.having(role)
@@ -161,7 +161,7 @@ def _prefer_seconds(table: Table, columns: Columns, chosen: set[int]) -> None:
                 del columns.headings[column]
 
 
-def _find_file(table: Table, columns: Columns, values: Mapping[int, list[str]], target: Target) -> None:
+def _find_file(table: TextTable, columns: Columns, values: Mapping[int, list[str]], target: Target) -> None:
     own, found = file_names.parts_by_stem(target), []
     for column, cells in values.items():
         heading, is_free = key(table.headings[column]), column not in columns.headings
@@ -193,7 +193,7 @@ def _find_file(table: Table, columns: Columns, values: Mapping[int, list[str]], 
         columns.headings[min(found)[-1]] = Heading("file")
 
 
-def _find_flags(table: Table, columns: Columns, values: Mapping[int, list[str]]) -> None:
+def _find_flags(table: TextTable, columns: Columns, values: Mapping[int, list[str]]) -> None:
     has_seizure_flag = any(map(flags.asks_for_seizure, table.headings))
     for column, cells in values.items():
         heading = table.headings[column]
@@ -232,7 +232,7 @@ def _find_flags(table: Table, columns: Columns, values: Mapping[int, list[str]])
             )
 
 
-def _find_type(table: Table, columns: Columns, values: Mapping[int, list[str]]) -> None:
+def _find_type(table: TextTable, columns: Columns, values: Mapping[int, list[str]]) -> None:
     """Every row is about to be taken for a seizure, unless some column says otherwise."""
     timed = [column for role in TIME_ROLES for column in columns.having(role)]
     if any(mentions_seizure(table.headings[column]) for column in timed):
@@ -287,7 +287,7 @@ def _names_a_type(cell: str) -> bool:
     return meaning(cell).type != "note" or cell.lower() in ("bckg", "background")
 
 
-def _take_as_type(table: Table, columns: Columns, column: int) -> None:
+def _take_as_type(table: TextTable, columns: Columns, column: int) -> None:
     columns.headings[column] = Heading("type")
     columns.warnings.append(
         f"The column {column_names(table)[column]!r} is taken for the type. "
@@ -295,7 +295,7 @@ def _take_as_type(table: Table, columns: Columns, column: int) -> None:
     )
 
 
-def _doubt(table: Table, columns: Columns, column: int, cell: str) -> None:
+def _doubt(table: TextTable, columns: Columns, column: int, cell: str) -> None:
     columns.doubt = columns.doubt or (
         f"{table.path}: no column is called 'type', and the column {column_names(table)[column]!r} has "
         f"{repr(cell[:60]) if cell else 'no values'}. "

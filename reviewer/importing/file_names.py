@@ -8,7 +8,7 @@ from pathlib import Path
 from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.importing.target import Part, Target
-from reviewer.recording.tables import Row, Table
+from reviewer.recording.tables import TableRow, TextTable
 
 IGNORING = "have the column ignored (in the window's preview, or with --column)"
 _EXTENSION = re.compile(
@@ -44,7 +44,9 @@ def parts_by_stem(target: Target) -> dict[str, list[Part]]:
     return dict(found)
 
 
-def rows_of_files(table: Table, column: int, target: Target, warnings: list[str]) -> list[tuple[Row, Part]]:
+def rows_of_files(
+    table: TextTable, column: int, target: Target, warnings: list[str]
+) -> list[tuple[TableRow, Part]]:
     """The rows that name one of the recording's files, each with that file."""
     names = list(dict.fromkeys(filter(None, (row.text(column) for row in table.rows))))
     heading, listed = table.headings[column], wording.listing([name[-60:] for name in names])
@@ -71,7 +73,7 @@ def rows_of_files(table: Table, column: int, target: Target, warnings: list[str]
     return kept
 
 
-def _match(table: Table, heading: str, names: Sequence[str], target: Target) -> dict[str, Part]:
+def _match(table: TextTable, heading: str, names: Sequence[str], target: Target) -> dict[str, Part]:
     """Files of one name are told apart by their folders."""
     by_stem = parts_by_stem(target)
     claims: dict[Part, list[str]] = defaultdict(list)
@@ -104,7 +106,7 @@ def _shared(name: str, part: Part) -> int:
     return next((index for index, (one, other) in enumerate(pairs) if one != other), len(pairs))
 
 
-def part_named_by(table: Table, target: Target, warnings: list[str]) -> Part:
+def part_named_by(table: TextTable, target: Target, warnings: list[str]) -> Part:
     """The file of a study that a whole table is for, by TUSZ's ``bname`` or by the table's own name."""
     stated = re.search(r"^#\s*bname\s*=\s*([^\s,;]+)", "\n".join(table.title), re.MULTILINE)
     by_stem = parts_by_stem(target)

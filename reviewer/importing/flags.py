@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from reviewer.importing.headings import words_of
 from reviewer.importing.vocabulary import meaning, word_set
-from reviewer.recording.tables import Row, Table
+from reviewer.recording.tables import TableRow, TextTable
 
 _ANSWERS = {
     **dict.fromkeys(word_set("1 yes y true t x + ✓ ✔ ja j oui si sí wahr vrai"), True),
@@ -43,7 +43,7 @@ def verdict_role(heading: str) -> str | None:
     return "confirmed" if subject in _CONFIRMING else None
 
 
-def is_set(table: Table, row: Row, column: int) -> bool:
+def is_set(table: TextTable, row: TableRow, column: int) -> bool:
     """An empty cell is a no."""
     if (said := answer(row.text(column) or "no")) is None:
         raise table.fault(row, column, "is neither yes nor no. Write 1 or 0.")

@@ -7,7 +7,7 @@ from pathlib import Path
 from reviewer import wording
 from reviewer.errors import ReviewerError, file_errors
 from reviewer.importing.alignment import place
-from reviewer.importing.columns import Choice, find_columns
+from reviewer.importing.columns import ColumnChoice, find_columns
 from reviewer.importing.edf import read_edf
 from reviewer.importing.fif import read_fif
 from reviewer.importing.joining import joined
@@ -18,7 +18,7 @@ from reviewer.importing.target import Part, Target
 from reviewer.importing.time_axis import TimeAxis
 from reviewer.importing.vocabulary import mentions_seizure
 from reviewer.recording.formats.edf.header import looks_like_edf
-from reviewer.recording.tables import Table
+from reviewer.recording.tables import TextTable
 
 _FIF_OPENING = b"\0\0\0\x64\0\0\0\x1f"
 _MOST_ANNOTATIONS = 1_000_000
@@ -30,13 +30,13 @@ def read_entries(path: Path, *, start: datetime | None, duration_s: float | None
     return read_for(open_annotations(path), Target(Part(None, time_axis)))
 
 
-def open_annotations(path: Path) -> Table | Path:
+def open_annotations(path: Path) -> TextTable | Path:
     """The table that the file holds, or its path if it is EDF+ or FIF."""
     opening = _opening(path)
     return path if opening == _FIF_OPENING or looks_like_edf(opening) else open_table(path)
 
 
-def listed_files(source: Table | Path) -> list[str]:
+def listed_files(source: TextTable | Path) -> list[str]:
     """The recordings that a table names in a column."""
     if isinstance(source, Path):
         return []
@@ -44,10 +44,12 @@ def listed_files(source: Table | Path) -> list[str]:
     return list(dict.fromkeys(row.text(c) for c in columns for row in source.rows if row.text(c)))
 
 
-def read_for(source: Table | Path, target: Target, choices: Mapping[str, Choice] | None = None) -> Imported:
+def read_for(
+    source: TextTable | Path, target: Target, choices: Mapping[str, ColumnChoice] | None = None
+) -> Imported:
     """``source`` is from ``open_annotations``. ``choices`` say what a table's columns hold, by heading."""
     path = source if isinstance(source, Path) else source.path
-    if isinstance(source, Table):
+    if isinstance(source, TextTable):
         contents = read_rows(source, target, choices or {})
     elif choices:
         raise ReviewerError(f"{path}: this is not a table, so it has no columns to choose.")

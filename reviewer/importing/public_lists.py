@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reviewer.errors import ReviewerError
 from reviewer.importing.clocks import DAY_S
-from reviewer.recording.tables import Row, Table
+from reviewer.recording.tables import TableRow, TextTable
 
 _FILE = re.compile(r"^[ \t]*file ?name[ \t]*:", re.IGNORECASE | re.MULTILINE)
 _SUMMARY = re.compile(
@@ -19,7 +19,7 @@ _CLOCK = re.compile(r"(\d\d?)[.:](\d\d)[.:](\d\d)")
 _REMARKED = re.compile(r"(\d\d?[.:]\d\d[.:]\d\d) ?\(([^)]*)\)")
 
 
-def read_list(path: Path, text: str) -> Table | None:
+def read_list(path: Path, text: str) -> TextTable | None:
     """None if the text is laid out as none of them."""
     if version := _TUSZ.search(text[:5000]):
         lines = [
@@ -27,24 +27,24 @@ def read_list(path: Path, text: str) -> Table | None:
         ]
         rows = _terms(path, lines) if version[1] == "tse" else _labels(path, lines)
         headings: tuple[str, ...] = ("start (s)", "stop (s)", "label", "confidence", "channel")
-        return Table(path, (version[0],), headings, tuple(rows), "\t")
+        return TextTable(path, (version[0],), headings, tuple(rows), "\t")
     if _FILE.search(text) and _SUMMARY.search(text):
         headings = ("file", "file start", "recording duration", "start", "end", "type", "note")
-        return Table(
+        return TextTable(
             path, (), headings, tuple(r for b in _blocks(path, text) for r in _seizures(path, b)), "\t"
         )
     return None
 
 
-def _terms(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
+def _terms(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[TableRow]:
     for number, line in lines:
         if not line.startswith(("#", "version")):
             if len(cells := line.split(maxsplit=4)) not in (3, 4):
                 raise _unreadable(path, number, line, "TUSZ's start, stop, label and probability")
-            yield Row(number, (*cells, "", "")[:5])
+            yield TableRow(number, (*cells, "", "")[:5])
 
 
-def _labels(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
+def _labels(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[TableRow]:
     channels: dict[str, str] = {}
     symbols: dict[str, list[str]] = {}
     for number, line in lines:
@@ -56,7 +56,7 @@ def _labels(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
             try:
                 level, _, start, stop, channel, *rest = re.findall(r"-?[\d.]+", line)
                 chance, label = max(zip(map(float, rest), symbols[level], strict=True))
-                yield Row(number, (start, stop, label, str(chance), channels[channel]))
+                yield TableRow(number, (start, stop, label, str(chance), channels[channel]))
             except (ValueError, KeyError) as error:
                 raise _unreadable(path, number, line, "a TUSZ label with known symbols") from error
 
@@ -76,7 +76,7 @@ def _blocks(path: Path, text: str) -> list[list[tuple[int, str, str]]]:
     return blocks
 
 
-def _seizures(path: Path, block: Sequence[tuple[int, str, str]]) -> list[Row]:
+def _seizures(path: Path, block: Sequence[tuple[int, str, str]]) -> list[TableRow]:
     """Starts and ends are paired by their order, since CHB-MIT misnumbers some."""
     first, _, file = block[0]
     fields = {
@@ -99,8 +99,8 @@ def _seizures(path: Path, block: Sequence[tuple[int, str, str]]) -> list[Row]:
     rows = []
     for (number, _, onset), (_, _, end) in zip(edges[::2], edges[1::2], strict=True):
         note = "; ".join(value for value in (onset, end) if "(" in value)
-        rows.append(Row(number, (file, start, length, _time(onset), _time(end), "sz", note)))
-    return rows or [Row(first, (file, start, length, "0", "", "bckg", ""))]
+        rows.append(TableRow(number, (file, start, length, _time(onset), _time(end), "sz", note)))
+    return rows or [TableRow(first, (file, start, length, "0", "", "bckg", ""))]
 
 
 def _time(value: str) -> str:

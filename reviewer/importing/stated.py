@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from reviewer.errors import ReviewerError
 from reviewer.importing.clocks import TimeError, read_clock
 from reviewer.importing.model import Origin
-from reviewer.recording.tables import Numbers, Row, Table
+from reviewer.recording.tables import Numbers, TableRow, TextTable
 
 
-def stated_length(table: Table, numbers: Numbers, columns: Sequence[int]) -> float | None:
+def stated_length(table: TextTable, numbers: Numbers, columns: Sequence[int]) -> float | None:
     for column in columns:
         if row := _common_row(table, column):
             if (length_s := numbers.read(row, column)) is None or length_s <= 0:
@@ -19,7 +19,7 @@ def stated_length(table: Table, numbers: Numbers, columns: Sequence[int]) -> flo
     return float(tusz[1]) if tusz else None
 
 
-def stated_origin(table: Table, column: int | None) -> Origin | None:
+def stated_origin(table: TextTable, column: int | None) -> Origin | None:
     for number, line in enumerate(table.title, start=1):
         if stated := re.match(r'"?#\s*orig_time\s*:(.*)', line, re.IGNORECASE):
             text = stated[1].strip(' \t,;"')
@@ -42,7 +42,7 @@ def _read_origin(text: str, *, exact: bool) -> Origin:
     return Origin(clock.moments(), 0.0 if exact and clock.step_s <= 1 else clock.step_s)
 
 
-def _common_row(table: Table, column: int) -> Row | None:
+def _common_row(table: TextTable, column: int) -> TableRow | None:
     """A row with the value that the whole column shares."""
     filled = [row for row in table.rows if row.text(column)]
     for row in filled:

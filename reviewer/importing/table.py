@@ -7,11 +7,12 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
 
-from reviewer import patterns, wording
+from reviewer import wording
+from reviewer.analyses import patterns
 from reviewer.errors import ReviewerError
 from reviewer.importing import cells, file_names
 from reviewer.importing.clocks import DAY_S, read_clock
-from reviewer.importing.columns import ROLES, Choice, Columns, find_columns
+from reviewer.importing.columns import ROLES, ColumnChoice, Columns, find_columns
 from reviewer.importing.event_line import unpack
 from reviewer.importing.headings import understand
 from reviewer.importing.model import ALL_CHANNELS, Contents, Entry, Item
@@ -21,7 +22,7 @@ from reviewer.importing.target import Part, Target
 from reviewer.importing.times import Times
 from reviewer.importing.units import in_seconds
 from reviewer.recording.labels import clean_name
-from reviewer.recording.tables import NoHeadingsError, Row, Table, parse_sheets, read_sheets
+from reviewer.recording.tables import NoHeadingsError, TableRow, TextTable, parse_sheets, read_sheets
 from reviewer.review.review import is_seizure_type
 from reviewer.spans import Span
 
@@ -31,7 +32,7 @@ _UNLIKELY_SEIZURE_S = 1800
 _Roles = Mapping[str, Sequence[int]]
 
 
-def open_table(path: Path) -> Table:
+def open_table(path: Path) -> TextTable:
     sheets = read_sheets(path)
     if "" in sheets and (listed := read_list(path, sheets[""])):
         return listed
@@ -41,11 +42,11 @@ def open_table(path: Path) -> Table:
         return parse_sheets(path, sheets, lambda cell: not re.search(r"\d", cell), _EXPECTED, _has_onsets)
 
 
-def _has_onsets(table: Table) -> bool:
+def _has_onsets(table: TextTable) -> bool:
     return any(found and found.role == "onset" for found in map(understand, table.headings))
 
 
-def read_rows(table: Table, target: Target, choices: Mapping[str, Choice]) -> Contents:
+def read_rows(table: TextTable, target: Target, choices: Mapping[str, ColumnChoice]) -> Contents:
     columns = find_columns(table, target, choices)
     roles = {role: columns.having(role) for role in ROLES}
     if not roles["onset"]:
@@ -76,7 +77,7 @@ def read_rows(table: Table, target: Target, choices: Mapping[str, Choice]) -> Co
     return contents
 
 
-def _own_rows(table: Table, columns: Columns, target: Target) -> list[tuple[Row, Part]]:
+def _own_rows(table: TextTable, columns: Columns, target: Target) -> list[tuple[TableRow, Part]]:
     if files := columns.having("file"):
         return file_names.rows_of_files(table, files[0], target, columns.warnings)
     is_dated = (
@@ -92,8 +93,8 @@ def _own_rows(table: Table, columns: Columns, target: Target) -> list[tuple[Row,
 
 
 def _read_items(
-    table: Table,
-    rows: Sequence[tuple[Row, Part]],
+    table: TextTable,
+    rows: Sequence[tuple[TableRow, Part]],
     roles: _Roles,
     times: Times,
     target: Target,
@@ -136,7 +137,7 @@ def _read_items(
         )
 
 
-def _window_s(rows: Sequence[tuple[Row, Part]], roles: _Roles, times: Times) -> float:
+def _window_s(rows: Sequence[tuple[TableRow, Part]], roles: _Roles, times: Times) -> float:
     """The step of a table that says yes or no at regular times, and otherwise 0."""
     if not roles["flag"] or roles["duration"] or roles["end"] or len(rows) < 4:
         return 0.0
@@ -147,7 +148,7 @@ def _window_s(rows: Sequence[tuple[Row, Part]], roles: _Roles, times: Times) -> 
     return round(steps[0], 7) if steps and 0 < max(steps) < 1.02 * min(steps) <= 62 else 0.0
 
 
-def _span(row: Row, part: Part, roles: _Roles, times: Times, contents: Contents) -> Span:
+def _span(row: TableRow, part: Part, roles: _Roles, times: Times, contents: Contents) -> Span:
     """Siena's clock times go by the recording's clock, or failing that by the start that the list gives."""
     axis, text = part.time_axis, cells.first_text(row, roles["file_start"])
     listed = read_clock(text, pair_unit_s=60.0) if ":" in text else None
@@ -171,7 +172,7 @@ def _span(row: Row, part: Part, roles: _Roles, times: Times, contents: Contents)
     return span
 
 
-def _doubts(table: Table, columns: Columns, items: Sequence[Item], target: Target) -> list[str]:
+def _doubts(table: TextTable, columns: Columns, items: Sequence[Item], target: Target) -> list[str]:
     warnings = []
     if items and not (columns.having("type") or columns.having("flag")):
         warnings.append("The table has no column for the type, so its rows are taken as seizures.")

@@ -9,7 +9,7 @@ from datetime import datetime
 from reviewer.importing.clocks import DAY_S, Clock, TimeError, read_clock
 from reviewer.importing.headings import SECONDS_PER, Heading
 from reviewer.importing.time_axis import ROUNDING_S, TimeAxis
-from reviewer.recording.tables import Numbers, Row, Table
+from reviewer.recording.tables import Numbers, TableRow, TextTable
 from reviewer.spans import Span
 
 _AMOUNT = re.compile(r"([0-9][0-9.,]*)\s*([a-z]+)\.?\s*")
@@ -21,7 +21,7 @@ EPOCH = datetime(1970, 1, 1)
 class Times:
     def __init__(
         self,
-        table: Table,
+        table: TextTable,
         headings: Mapping[int, Heading],
         roles: Mapping[str, Sequence[int]],
         time_axis: TimeAxis,
@@ -38,7 +38,7 @@ class Times:
         self.warnings: dict[str, None] = {}
         self.used_the_clock = False
 
-    def span(self, row: Row, time_axis: TimeAxis) -> Span:
+    def span(self, row: TableRow, time_axis: TimeAxis) -> Span:
         """On the axis of the file that the row belongs to."""
         self._time_axis = time_axis
         onset_s = self._onset(row)
@@ -66,7 +66,7 @@ class Times:
                 raise TimeError("is before the onset. Correct it.")
         return Span(onset_s, round(end_s - onset_s, 7) if stated_s is None else stated_s)
 
-    def _onset(self, row: Row) -> float:
+    def _onset(self, row: TableRow) -> float:
         values: dict[int, float | Clock] = {}
         for column in filter(row.text, self._roles["onset"]):
             with self._blaming(row, column):
@@ -139,7 +139,7 @@ class Times:
             return replace(self._time_axis, start=EPOCH)
         return self._time_axis
 
-    def _value(self, row: Row, column: int, *, day: str = "") -> float | Clock:
+    def _value(self, row: TableRow, column: int, *, day: str = "") -> float | Clock:
         """Seconds, or a clock time."""
         text, heading = row.cells[column], self._headings[column]
         if clock := read_clock(text, pair_unit_s=heading.pair_unit_s, day="" if heading.elapsed else day):
@@ -168,17 +168,17 @@ class Times:
             raise TimeError("could be a time of day or time since the start. Write HH:MM:SS or seconds.")
         return sum((number or 0.0) * SECONDS_PER[unit] for number, unit in amounts)
 
-    def _day(self, row: Row, role: str) -> str:
+    def _day(self, row: TableRow, role: str) -> str:
         return row.text(self._filled(row, role))
 
-    def _filled(self, row: Row, role: str) -> int | None:
+    def _filled(self, row: TableRow, role: str) -> int | None:
         return next(filter(row.text, self._roles[role]), None)
 
     def _warn(self, warning: str) -> None:
         self.warnings[warning] = None
 
     @contextmanager
-    def _blaming(self, row: Row, column: int) -> Iterator[None]:
+    def _blaming(self, row: TableRow, column: int) -> Iterator[None]:
         try:
             yield
         except TimeError as error:

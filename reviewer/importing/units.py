@@ -11,15 +11,15 @@ from reviewer.importing.clocks import DAY_S, Clock
 from reviewer.importing.columns import TIME_ROLES, Columns
 from reviewer.importing.headings import SECONDS_PER
 from reviewer.importing.target import Part
-from reviewer.recording.tables import Numbers, Row, Table, key
+from reviewer.recording.tables import Numbers, TableRow, TextTable, key
 
 _DAY_ZERO = datetime(1899, 12, 30)
 _SERIAL_DAYS = (20_000, 80_000)
 _NUMBER = re.compile(r"\d+(?:[.,](\d+))?(?:[eE]-(\d{1,2}))?")
-_Rows = Sequence[tuple[Row, Part]]
+_Rows = Sequence[tuple[TableRow, Part]]
 
 
-def in_seconds(table: Table, columns: Columns, rows: _Rows) -> list[tuple[Row, Part]]:
+def in_seconds(table: TextTable, columns: Columns, rows: _Rows) -> list[tuple[TableRow, Part]]:
     """The rows with such times rewritten as seconds or clock times. The headings are brought into line."""
     _follow_unit_column(table, columns, rows)
     for column in columns.having("onset"):
@@ -28,7 +28,7 @@ def in_seconds(table: Table, columns: Columns, rows: _Rows) -> list[tuple[Row, P
     _spread_samples(table, columns, rows)
     _find_days(table, columns, rows)
     numbers = Numbers(table, [column for role in TIME_ROLES for column in columns.having(role)])
-    rewrites: dict[int, Callable[[Row, Part], str]] = {}
+    rewrites: dict[int, Callable[[TableRow, Part], str]] = {}
     for column, heading in list(columns.headings.items()):
         if heading.role in ("date", "end_date"):
             rewrites[column] = partial(_date, column)
@@ -42,7 +42,7 @@ def in_seconds(table: Table, columns: Columns, rows: _Rows) -> list[tuple[Row, P
         return list(rows)
     return [
         (
-            Row(
+            TableRow(
                 row.line,
                 tuple(rewrites[c](row, part) if c in rewrites else x for c, x in enumerate(row.cells)),
             ),
@@ -57,7 +57,7 @@ def _has_no_unit(columns: Columns, column: int) -> bool:
     return heading.unit_s is None and not heading.counts
 
 
-def _numbers(rows: _Rows, column: int) -> list[tuple[float, int, Row, Part]]:
+def _numbers(rows: _Rows, column: int) -> list[tuple[float, int, TableRow, Part]]:
     """Each value with its number of decimals. Empty unless all of them are plain numbers."""
     found = []
     for row, part in rows:
@@ -69,7 +69,7 @@ def _numbers(rows: _Rows, column: int) -> list[tuple[float, int, Row, Part]]:
     return found
 
 
-def _follow_unit_column(table: Table, columns: Columns, rows: _Rows) -> None:
+def _follow_unit_column(table: TextTable, columns: Columns, rows: _Rows) -> None:
     column = table.column("time unit", "unit", "units")
     if column is None or column in columns.headings:
         return
@@ -88,7 +88,7 @@ def _follow_unit_column(table: Table, columns: Columns, rows: _Rows) -> None:
             )
 
 
-def _settle_latency(table: Table, columns: Columns, rows: _Rows, column: int) -> None:
+def _settle_latency(table: TextTable, columns: Columns, rows: _Rows, column: int) -> None:
     """EEGLAB writes samples from 1 under this heading, or on request seconds."""
     if not (values := _numbers(rows, column)):
         return
@@ -112,7 +112,7 @@ def _settle_latency(table: Table, columns: Columns, rows: _Rows, column: int) ->
         )
 
 
-def _spread_samples(table: Table, columns: Columns, rows: _Rows) -> None:
+def _spread_samples(table: TextTable, columns: Columns, rows: _Rows) -> None:
     """An end counts as its onset does, but a duration may not."""
     counts = next((columns.headings[c].counts for c in columns.having("onset")), "")
     if not counts.startswith("samples"):
@@ -128,7 +128,9 @@ def _spread_samples(table: Table, columns: Columns, rows: _Rows) -> None:
                 )
 
 
-def _from_samples(table: Table, numbers: Numbers, column: int, first: int, row: Row, part: Part) -> str:
+def _from_samples(
+    table: TextTable, numbers: Numbers, column: int, first: int, row: TableRow, part: Part
+) -> str:
     if (number := numbers.read(row, column)) is None:
         return row.cells[column]
     if part.rate_hz is None:
@@ -141,7 +143,7 @@ def _from_samples(table: Table, numbers: Numbers, column: int, first: int, row: 
     return f"{(number - first) / part.rate_hz:.9f}"
 
 
-def _find_days(table: Table, columns: Columns, rows: _Rows) -> None:
+def _find_days(table: TextTable, columns: Columns, rows: _Rows) -> None:
     """A time that has lost its format in a spreadsheet is a fraction of a day, after the date's number."""
     found: list[int] = []
     for role in TIME_ROLES:
@@ -171,7 +173,7 @@ def _find_days(table: Table, columns: Columns, rows: _Rows) -> None:
         )
 
 
-def _are_whole_seconds(values: Sequence[tuple[float, int, Row, Part]], least_decimals: int) -> bool:
+def _are_whole_seconds(values: Sequence[tuple[float, int, TableRow, Part]], least_decimals: int) -> bool:
     decimals = max(decimals for _, decimals, _, _ in values)
     slack_s = max(0.51 * DAY_S * 10.0**-decimals, 1e-3)
     return decimals >= least_decimals and all(
@@ -180,7 +182,7 @@ def _are_whole_seconds(values: Sequence[tuple[float, int, Row, Part]], least_dec
 
 
 def _onsets_are_days(
-    table: Table, columns: Columns, column: int, values: Sequence[tuple[float, int, Row, Part]]
+    table: TextTable, columns: Columns, column: int, values: Sequence[tuple[float, int, TableRow, Part]]
 ) -> bool:
     decimals = max(decimals for _, decimals, _, _ in values)
     doubt = table.fault(
@@ -213,7 +215,9 @@ def _onsets_are_days(
     return False
 
 
-def _are_dates(values: Sequence[tuple[float, int, Row, Part]], decimals: int, doubt: ReviewerError) -> bool:
+def _are_dates(
+    values: Sequence[tuple[float, int, TableRow, Part]], decimals: int, doubt: ReviewerError
+) -> bool:
     fit = all(
         part.time_axis.start
         and part.time_axis.holds(
@@ -228,7 +232,7 @@ def _are_dates(values: Sequence[tuple[float, int, Row, Part]], decimals: int, do
     return True
 
 
-def _clock(column: int, is_length: bool, row: Row, _part: Part) -> str:
+def _clock(column: int, is_length: bool, row: TableRow, _part: Part) -> str:
     text = row.cells[column]
     if not (values := _numbers([(row, _part)], column)) or values[0][0] > _SERIAL_DAYS[1]:
         return text
@@ -241,7 +245,7 @@ def _clock(column: int, is_length: bool, row: Row, _part: Part) -> str:
     return f"{seconds // 3600:02.0f}:{seconds // 60 % 60:02.0f}:{seconds % 60:05.2f}".removesuffix(".00")
 
 
-def _date(column: int, row: Row, _part: Part) -> str:
+def _date(column: int, row: TableRow, _part: Part) -> str:
     text = row.cells[column]
     is_serial = re.fullmatch(r"[2-7]\d{4}", text)
     return (_DAY_ZERO + timedelta(int(text))).date().isoformat() if is_serial else text

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from reviewer.recording import text
 from reviewer.recording.formats.table import is_recording
+from reviewer.recording.joining import open_files, open_path
 from reviewer.recording.model import Annotation, Channel, Correction, Kind, Page
 from reviewer.recording.recording import Recording
-from reviewer.recording.study import open_files, open_path
 
 __all__ = [
     "Annotation",

@@ -40,7 +40,7 @@ def key(heading: str) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class TableRow:
     line: int
     cells: tuple[str, ...]
     """As many as the table has headings."""
@@ -51,12 +51,12 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     path: Path
     title: tuple[str, ...]
     """The lines above the headings."""
     headings: tuple[str, ...]
-    rows: tuple[Row, ...]
+    rows: tuple[TableRow, ...]
     separator: str
 
     def column(self, *names: str) -> int | None:
@@ -69,7 +69,7 @@ class Table:
                 return found[0]
         return None
 
-    def fault(self, row: Row, column: int, problem: str) -> ReviewerError:
+    def fault(self, row: TableRow, column: int, problem: str) -> ReviewerError:
         """``problem`` continues a sentence about the cell, and ends with the fix."""
         return ReviewerError(
             f"{self.path}, row {row.line}: {self.headings[column]} {row.cells[column][:60]!r} {problem}"
@@ -79,10 +79,10 @@ class Table:
 class Numbers:
     """A table's numeric columns. Together they tell whether the comma in ``1,234`` marks decimals."""
 
-    def __init__(self, table: Table, columns: Iterable[int | None]) -> None:
+    def __init__(self, table: TextTable, columns: Iterable[int | None]) -> None:
         self._table, self._columns = table, tuple(columns)
 
-    def read(self, row: Row, column: int | None) -> float | None:
+    def read(self, row: TableRow, column: int | None) -> float | None:
         if column is None or not row.text(column):
             return None
         number = self.parse(row.cells[column], row, column)
@@ -90,7 +90,7 @@ class Numbers:
             raise self._table.fault(row, column, "is not a number. Write one such as 12.5.")
         return number
 
-    def parse(self, text: str, row: Row, column: int) -> float | None:
+    def parse(self, text: str, row: TableRow, column: int) -> float | None:
         """``text`` is the cell or a part of it. None if it is no number."""
         text = " ".join(text.replace("−", "-").removeprefix("'").split())
         if (either := _EITHER_WAY.fullmatch(text)) and not self._marks_decimals(either[1]):
@@ -120,7 +120,7 @@ class Numbers:
         return {mark for cell in telling for mark in ".," if mark in cell}
 
 
-def read_table(path: Path, *, is_heading: Callable[[str], bool], expected: str) -> Table:
+def read_table(path: Path, *, is_heading: Callable[[str], bool], expected: str) -> TextTable:
     """The headings are the row with most cells that ``is_heading`` knows. ``expected`` names them to users."""
     return parse_sheets(
         path, read_sheets(path), is_heading, expected, lambda table: sum(map(is_heading, table.headings)) > 1
@@ -132,8 +132,8 @@ def parse_sheets(
     sheets: Mapping[str, str],
     is_heading: Callable[[str], bool],
     expected: str,
-    is_wanted: Callable[[Table], bool],
-) -> Table:
+    is_wanted: Callable[[TextTable], bool],
+) -> TextTable:
     """The one table among the sheets. ``is_wanted`` tells it from a cover sheet or a legend."""
     tables = {}
     for name, text in sheets.items():
@@ -150,7 +150,7 @@ def parse_sheets(
     return tables[(wanted or list(tables))[0]]
 
 
-def _parse(path: Path, text: str, is_heading: Callable[[str], bool], separators: str) -> Table | None:
+def _parse(path: Path, text: str, is_heading: Callable[[str], bool], separators: str) -> TextTable | None:
     lines = text.split("\n")
     stated = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE)
     found = _find_headings(lines, stated[1] if stated else separators, is_heading)
@@ -172,13 +172,13 @@ def _parse(path: Path, text: str, is_heading: Callable[[str], bool], separators:
                 f"{path}, row {line}: {next(filter(None, cells[width:]))[:60]!r} lies beyond the last column. "
                 f"Give its column a name, or put quotes around any cell that contains {separator!r}."
             )
-        rows.append(Row(line, (*cells[:width], *[""] * (width - len(cells)))))
+        rows.append(TableRow(line, (*cells[:width], *[""] * (width - len(cells)))))
     if rows and _is_total(rows[-1]):
         rows.pop()
-    return Table(path, tuple(lines[:first]), tuple(headings), tuple(rows), separator)
+    return TextTable(path, tuple(lines[:first]), tuple(headings), tuple(rows), separator)
 
 
-def _is_total(row: Row) -> bool:
+def _is_total(row: TableRow) -> bool:
     first, *others = filter(None, row.cells)
     return key(first) in ("total", "totals", "grandtotal") and all(map(_VALUE.fullmatch, others))
 

@@ -6,6 +6,7 @@ import re
 from dataclasses import asdict
 from typing import Any, TypeVar
 
+from reviewer.analyses.spikes import Verdicts
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.anatomy import Implant, Shape
 from reviewer.errors import ReviewerError, SettingError
@@ -16,7 +17,6 @@ from reviewer.review.report_form import ReportForm
 from reviewer.review.review import Mark, Review, Verdict
 from reviewer.review.videos import Videos
 from reviewer.spans import Span
-from reviewer.spikes import Verdicts
 
 SUFFIX = ".review.json"
 FORMAT = "seizure-reviewer review"

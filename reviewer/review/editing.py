@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from reviewer import patterns, spans
+from reviewer import spans
+from reviewer.analyses import patterns
 from reviewer.errors import NotNowError
 from reviewer.review.events import Event
 from reviewer.review.review import Mark, Verdict

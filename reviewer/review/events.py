@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from reviewer import spans
-from reviewer.detection import Detection, Findings
-from reviewer.detection.detector import INDUCED
+from reviewer.analyses.seizures import Detection, Findings
+from reviewer.analyses.seizures.detector import INDUCED
 from reviewer.review.review import Mark, Verdict
 
 Event = Mark | Detection

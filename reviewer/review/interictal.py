@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from reviewer import wording
+from reviewer.analyses.onset.baseline import USUAL_SEIZURE_S
+from reviewer.analyses.spikes import Catalogue, Selection
 from reviewer.analysis.study import Analysis
-from reviewer.localisation.baseline import USUAL_SEIZURE_S
 from reviewer.review.events import Event, list_events, verdict_of
 from reviewer.review.review import Review, Verdict
 from reviewer.settings import Settings
 from reviewer.spans import Span
-from reviewer.spikes import Catalogue, Selection
 
 
 def not_interictal(review: Review, events: Sequence[Event]) -> tuple[Span, ...]:

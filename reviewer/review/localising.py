@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reviewer import localisation, spans, wording
+from reviewer import spans, wording
+from reviewer.analyses import onset as localisation
+from reviewer.analyses.onset import Scores
 from reviewer.analysis import ranking
 from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError, SettingError
-from reviewer.localisation import Scores
 from reviewer.review.events import has_unknown_onset, is_generalised
 from reviewer.review.review import Review
 from reviewer.review.seizures import accepted_seizures, case_of, focal_seizures

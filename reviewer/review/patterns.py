@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from reviewer.analyses.patterns import TITLES
+from reviewer.analyses.patterns.feature import INTRACRANIAL
+from reviewer.analyses.patterns.listing import IMPLANTS_LEFT_OUT, OF_AN_IMPLANT, Listing, list_patterns
 from reviewer.analysis.study import Analysis
 from reviewer.errors import ReviewerError
-from reviewer.patterns import TITLES
-from reviewer.patterns.feature import INTRACRANIAL
-from reviewer.patterns.listing import IMPLANTS_LEFT_OUT, OF_AN_IMPLANT, Listing, list_patterns
 from reviewer.recording import Kind
 from reviewer.review.events import Event
 from reviewer.review.interictal import not_interictal

@@ -12,17 +12,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from reviewer import spans
+from reviewer.analyses.seizures import Detection
+from reviewer.analyses.spikes import Verdicts
 from reviewer.analysis.lookup import DETECTORS
 from reviewer.analysis.settings import DEFAULTS, METHOD
 from reviewer.anatomy import Implant
-from reviewer.detection import Detection
 from reviewer.recording import Correction
 from reviewer.review.reader_name import login, reader_name
 from reviewer.review.report_form import ReportForm
 from reviewer.review.videos import Videos
 from reviewer.settings import Settings, Value
 from reviewer.spans import Span
-from reviewer.spikes import Verdicts
 
 IMPORTED_BY = "imported from "
 IMPORTED_EVIDENCE = "Imported"

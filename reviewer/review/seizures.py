@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from reviewer import localisation
+from reviewer.analyses import onset as localisation
+from reviewer.analyses.onset import Case
 from reviewer.engine.entries import Inputs
-from reviewer.localisation import Case
 from reviewer.review.events import may_be_focal
 from reviewer.review.review import Review, Verdict
 from reviewer.spans import Span

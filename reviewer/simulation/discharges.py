@@ -12,7 +12,7 @@ FINE_HZ = 4096
 _FIRST_PEAK_S = 0.08
 
 
-class Discharges:
+class SimulatedDischarges:
     """An onset pattern, then a rhythm that grows and slows, then clonic bursts, as traces that peak near 1.
 
     The sharp and the slow parts are kept apart because every contact sees its own mixture of them.

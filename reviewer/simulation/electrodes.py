@@ -12,21 +12,23 @@ _ROW = 8
 _STRIPS_ABREAST = 16
 
 
-class Contact(NamedTuple):
+class SimulatedContact(NamedTuple):
     name: str
     x_mm: float
     y_mm: float
 
 
-def implant(count: int) -> tuple[Contact, ...]:
+def implant(count: int) -> tuple[SimulatedContact, ...]:
     """A grid of up to 8 full rows of 8, numbered row by row, and the rest as strips along its side."""
     in_grid = min(count // _ROW, _ROW) * _ROW
-    contacts = [Contact(f"G{i + 1}", i % _ROW * PITCH_MM, i // _ROW * PITCH_MM) for i in range(in_grid)]
+    contacts = [
+        SimulatedContact(f"G{i + 1}", i % _ROW * PITCH_MM, i // _ROW * PITCH_MM) for i in range(in_grid)
+    ]
     for i in range(count - in_grid):
         strip, place = divmod(i, _ROW)
         bank, column = divmod(strip, _STRIPS_ABREAST)
         x_mm, y_mm = (_ROW + 1 + column) * PITCH_MM, (bank * (_ROW + 1) + place) * PITCH_MM
-        contacts.append(Contact(f"{_strip_name(strip)}{place + 1}", x_mm, y_mm))
+        contacts.append(SimulatedContact(f"{_strip_name(strip)}{place + 1}", x_mm, y_mm))
     return tuple(contacts)
 
 
@@ -36,7 +38,7 @@ def _strip_name(strip: int) -> str:
     return "S" + (ascii_uppercase[first - 1] if first else "") + (ascii_uppercase[last] if strip else "")
 
 
-def distances_mm(contacts: Sequence[Contact]) -> NDArray[np.float64]:
+def distances_mm(contacts: Sequence[SimulatedContact]) -> NDArray[np.float64]:
     """(contacts, contacts)."""
     places = np.array([complex(contact.x_mm, contact.y_mm) for contact in contacts])
     distances: NDArray[np.float64] = np.abs(places[:, None] - places)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reviewer.simulation.discharges import FINE_HZ, Discharges
+from reviewer.simulation.discharges import FINE_HZ, SimulatedDischarges
 from reviewer.simulation.truth import POSTICTAL_S, OnsetPattern, Seizure
 from reviewer.simulation.waveforms import Curve, Samples, band_noise, ramp
 
@@ -21,7 +21,7 @@ class SpreadingSeizure:
         self, seizure: Seizure, distances_mm: Curve, random: np.random.Generator, *, rate_hz: int
     ) -> None:
         self._seizure = seizure
-        self._source = Discharges(seizure, random, rate_hz=rate_hz)
+        self._source = SimulatedDischarges(seizure, random, rate_hz=rate_hz)
         distances_mm = distances_mm[:, None]
 
         def scattered(spread: float) -> Curve:

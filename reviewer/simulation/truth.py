@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from reviewer.simulation.electrodes import PITCH_MM, Contact, distances_mm, implant
+from reviewer.simulation.electrodes import PITCH_MM, SimulatedContact, distances_mm, implant
 from reviewer.simulation.scenario import Scenario
 from reviewer.simulation.vigilance import Hypnogram
 from reviewer.spans import Span, between, subtract
@@ -80,7 +80,7 @@ class Artefact(Span):
 class Truth:
     """Contacts are in the file's order and events in order of time. The first seizure starts at ``focus``."""
 
-    contacts: tuple[Contact, ...]
+    contacts: tuple[SimulatedContact, ...]
     duration_s: float
     focus: str
     seizures: tuple[Seizure, ...]
@@ -102,7 +102,7 @@ def plan(scenario: Scenario) -> Truth:
     return Truth(contacts, float(scenario.duration_s), zone[0], seizures, spikes, artefacts)
 
 
-def _onset_zone(scenario: Scenario, contacts: tuple[Contact, ...]) -> list[str]:
+def _onset_zone(scenario: Scenario, contacts: tuple[SimulatedContact, ...]) -> list[str]:
     """The focus, then its neighbours. Surgeons place a grid so that the focus is not at its edge."""
     adjacent = distances_mm(contacts) == PITCH_MM
     neighbours = adjacent.sum(axis=1)

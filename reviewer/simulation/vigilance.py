@@ -11,7 +11,7 @@ START = datetime(2024, 1, 15, 22, 30)
 _TRANSITION_S = 120.0
 
 
-class State(IntEnum):
+class SleepStage(IntEnum):
     AWAKE = 0
     DROWSY = 1
     ASLEEP = 2
@@ -22,13 +22,13 @@ class Hypnogram:
 
     def __init__(self, scenario: Scenario) -> None:
         random = scenario.random("vigilance")
-        self.changes: list[tuple[float, State]] = []
+        self.changes: list[tuple[float, SleepStage]] = []
         time_s = 0.0
         while time_s < scenario.duration_s:
             if 6 <= (START + timedelta(seconds=time_s)).hour < 22:
-                cycle = [(State.AWAKE, 60, 150), (State.DROWSY, 5, 15)]
+                cycle = [(SleepStage.AWAKE, 60, 150), (SleepStage.DROWSY, 5, 15)]
             else:
-                cycle = [(State.AWAKE, 10, 20), (State.DROWSY, 6, 12), (State.ASLEEP, 70, 130)]
+                cycle = [(SleepStage.AWAKE, 10, 20), (SleepStage.DROWSY, 6, 12), (SleepStage.ASLEEP, 70, 130)]
             for state, least_min, most_min in cycle:
                 if time_s < scenario.duration_s:
                     self.changes.append((time_s, state))

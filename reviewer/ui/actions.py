@@ -4,8 +4,8 @@ from reviewer.analysis.presets import PAPERS, load_preset, paper_preset
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.anatomy import guess_shapes
 from reviewer.export import FORMATS
-from reviewer.montages import standard
 from reviewer.review import Verdict
+from reviewer.signals import standard
 from reviewer.ui import export_actions, report_actions, video_actions
 from reviewer.ui.action import Action
 from reviewer.ui.dialogs import anatomy_files, files, prompts
@@ -14,7 +14,7 @@ from reviewer.ui.dialogs.channel_dynamics import ChannelDynamics
 from reviewer.ui.dialogs.channel_table import ChannelTable
 from reviewer.ui.dialogs.electrodes import ElectrodeEditor
 from reviewer.ui.dialogs.expert_settings import ExpertSettings
-from reviewer.ui.dialogs.header import Header
+from reviewer.ui.dialogs.header import HeaderDialog
 from reviewer.ui.dialogs.mark_editor import MarkEditor
 from reviewer.ui.dialogs.montage_editor import MontageEditor
 from reviewer.ui.dialogs.trace_settings import TraceSettings
@@ -130,7 +130,7 @@ MENUS: dict[str, list[list[Action]]] = {
             Action(
                 "Print the page…", ("Ctrl+Shift+P",), lambda w: print_page(w.session, w.canvas, w.display_bar)
             ),
-            Action("The recording’s header", ("I",), lambda w: Header(w, w.session).show()),
+            Action("The recording’s header", ("I",), lambda w: HeaderDialog(w, w.session).show()),
         ],
     ],
     "&Edit": [

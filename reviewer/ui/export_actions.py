@@ -9,7 +9,7 @@ from reviewer.errors import NotNowError
 from reviewer.export import FORMATS, Export, Format, check_target, format_for
 from reviewer.export.clip import write_clip
 from reviewer.export.features import write_features
-from reviewer.export.report import Report
+from reviewer.report import Report
 from reviewer.review import Event
 from reviewer.review.events import is_only_possible
 from reviewer.review.reader_name import reader_name

@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
+from reviewer.analyses.onset import OnsetMap
+from reviewer.analyses.spikes.maps import CountMap, DischargeMap
 from reviewer.analysis.lookup import MAPS
 from reviewer.errors import NotNowError
-from reviewer.export.report import focality
-from reviewer.localisation import OnsetMap
+from reviewer.report import focality
 from reviewer.review import list_events
 from reviewer.review.report_form import Figure, MapFigure, PageFigure
-from reviewer.spikes.maps import CountMap, DischargeMap
 from reviewer.ui import export_actions
 from reviewer.ui.action import Action
 from reviewer.ui.dialogs.report_figures import with_figures

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reviewer.export.report import details
-from reviewer.export.report.redaction import Redaction
+from reviewer.report import details
+from reviewer.report.redaction import Redaction
 from reviewer.review.reader_name import reader_name, remember_reader
 from reviewer.review.report_form import DETAILS, SECTIONS
 from reviewer.ui.dialogs import files

@@ -7,7 +7,7 @@ from reviewer import wording
 from reviewer.engine import Stage
 from reviewer.ui import theme
 from reviewer.ui.models.live import Live
-from reviewer.ui.models.runner import State
+from reviewer.ui.models.runner import RunState
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import plain_label, tooltip
 
@@ -15,15 +15,15 @@ _REMARK_MS = 10_000
 _SILENCE_S = 30.0
 _STAGE_WORDS = {Stage.SEIZURES: "", Stage.SPIKES: " spikes", Stage.EXPENSIVE: " Lyapunov and BPSD"}
 _WORDS = {
-    State.RUNNING: "Analysing",
-    State.PAUSED: "Analysis paused",
-    State.STOPPED: "Analysis cancelled",
-    State.FAILED: "Analysis failed",
-    State.DONE: "Analysis complete",
+    RunState.RUNNING: "Analysing",
+    RunState.PAUSED: "Analysis paused",
+    RunState.STOPPED: "Analysis cancelled",
+    RunState.FAILED: "Analysis failed",
+    RunState.DONE: "Analysis complete",
 }
 
 
-class Status(QStatusBar):
+class StatusBar(QStatusBar):
     def __init__(self, session: Session, live: Live) -> None:
         super().__init__(sizeGripEnabled=False)
         self._shown, self._live = session.shown, live
@@ -69,22 +69,22 @@ class Status(QStatusBar):
 
     def _show_progress(self) -> None:
         state, progress = self._runner.state, self._runner.progress
-        timed = state is State.RUNNING and progress.seconds_left
+        timed = state is RunState.RUNNING and progress.seconds_left
         left = f", {wording.duration(round(progress.seconds_left or 0) or 1)} left" if timed else ""
-        what = _STAGE_WORDS[progress.stage] * (state is State.RUNNING)
+        what = _STAGE_WORDS[progress.stage] * (state is RunState.RUNNING)
         self.activity.setText(_WORDS[state] + what + left)
         self.bar.setValue(int(100 * progress.fraction))
-        self.pause.setText("Pause" if state is State.RUNNING else "Resume")
-        self.bar.setVisible(state is not State.DONE)
-        self.pause.setVisible(state is not State.DONE)
-        self.cancel.setVisible(state in (State.RUNNING, State.PAUSED))
+        self.pause.setText("Pause" if state is RunState.RUNNING else "Resume")
+        self.bar.setVisible(state is not RunState.DONE)
+        self.pause.setVisible(state is not RunState.DONE)
+        self.cancel.setVisible(state in (RunState.RUNNING, RunState.PAUSED))
 
     def _show_liveness(self) -> None:
         silent_for_s, analysed = self._live.silent_for_s, self._runner.analysis.recording
         self.liveness.setVisible(silent_for_s is not None)
         if silent_for_s is None:
             return
-        if self._live.fault or self._runner.state not in (State.RUNNING, State.DONE):
+        if self._live.fault or self._runner.state not in (RunState.RUNNING, RunState.DONE):
             words, is_well = "New signal is NOT analysed", False
         elif silent_for_s > _SILENCE_S:
             words, is_well = f"No new signal for {wording.duration(round(silent_for_s))}", False

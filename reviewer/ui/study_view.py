@@ -8,14 +8,12 @@ from PySide6.QtCore import QByteArray, QEvent, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabBar, QWidget
 
+from reviewer.analyses.spikes.feature import RATE_TIMELINE
 from reviewer.review import Verdict
 from reviewer.review.events import verdict_of
-from reviewer.spikes.feature import RATE_TIMELINE
 from reviewer.ui.events.annotation_list import AnnotationList
 from reviewer.ui.events.event_list import EventList
 from reviewer.ui.events.thresholds import Thresholds
-from reviewer.ui.localise.maps_page import MapsPage
-from reviewer.ui.localise.panel import LocalisePanel
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.live import Live
@@ -27,14 +25,16 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.models.spikes import Spikes
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.report_panel import ReportPanel
-from reviewer.ui.spikes.panel import SpikePanel
-from reviewer.ui.status_bar import Status
+from reviewer.ui.status_bar import StatusBar
 from reviewer.ui.timelines.panel import Timelines
 from reviewer.ui.traces.canvas import Canvas
 from reviewer.ui.traces.display_bar import DisplayBar
 from reviewer.ui.traces.pager import Pager
 from reviewer.ui.traces.viewer import Viewer
 from reviewer.ui.video.panel import VideoPanel
+from reviewer.ui.workspaces.localise.maps_page import MapsPage
+from reviewer.ui.workspaces.localise.panel import LocalisePanel
+from reviewer.ui.workspaces.spikes.panel import SpikePanel
 
 _Area = Qt.DockWidgetArea
 WORKSPACES = {"read": "Ctrl+1", "localise": "O, or Ctrl+2", "spikes": "K, or Ctrl+3"}
@@ -68,7 +68,7 @@ class StudyView(QMainWindow):
         self.map_panel = MapPanel(session, reviewing, self.onset, spikes, self.player)
         self.timelines = Timelines(session, self.map_panel.map_values, self.onset, spikes)
         self.video_panel, self.report_panel = VideoPanel(session, self.player), ReportPanel(session)
-        self.status = Status(session, self.live)
+        self.status = StatusBar(session, self.live)
 
         self.tabs, self._splitter = QTabBar(), QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)

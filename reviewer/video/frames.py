@@ -23,7 +23,7 @@ _DAMAGED_HERE = "The video file is damaged here."
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class VideoImage:
     time_s: float
     """Since the file's first frame."""
     end_s: float
@@ -72,7 +72,7 @@ class FrameReader:
                     end_s = max(end_s, packet.pts * self._tick_s - self.origin_s + length_s)
         return max(stated_s, end_s)
 
-    def picture_at(self, time_s: float, box: tuple[int, int] | None = None) -> Picture | None:
+    def picture_at(self, time_s: float, box: tuple[int, int] | None = None) -> VideoImage | None:
         """The last frame that begins by then, fitted to ``box`` (width, height). None in a gap."""
         if time_s < -TOLERANCE_S:
             return None
@@ -91,7 +91,7 @@ class FrameReader:
                 end_s = now.time_s + min(now.frame.duration * self._tick_s or self._period_s, LONGEST_FRAME_S)
             if time_s + TOLERANCE_S >= end_s:
                 return None
-            return Picture(now.time_s, end_s, self._pixels(now.frame, box))
+            return VideoImage(now.time_s, end_s, self._pixels(now.frame, box))
 
     def _read_header(self) -> None:
         from av.video.reformatter import VideoReformatter

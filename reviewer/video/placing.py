@@ -29,20 +29,20 @@ DESCRIPTIONS = {
 
 
 @dataclass(frozen=True)
-class Header:
+class VideoHeader:
     duration_s: float = 0.0
     named: datetime | None = None
     stamped: datetime | None = None
     fault: str | None = None
 
 
-def read_header(path: Path) -> Header:
+def read_header(path: Path) -> VideoHeader:
     named = time_in_name(path.stem)
     try:
         with closing(FrameReader(path)) as reader:
-            return Header(reader.measure_duration(), named, time_in_tags(reader.tags))
+            return VideoHeader(reader.measure_duration(), named, time_in_tags(reader.tags))
     except VideoError as error:
-        return Header(named=named, fault=str(error))
+        return VideoHeader(named=named, fault=str(error))
 
 
 def stored_path(path: Path, folder: Path) -> str:
@@ -57,7 +57,11 @@ def full_path(stored: str, folder: Path) -> Path:
 
 
 def place(
-    headers: Mapping[str, Header], start: datetime | None, duration_s: float, *, zone: tzinfo | None = None
+    headers: Mapping[str, VideoHeader],
+    start: datetime | None,
+    duration_s: float,
+    *,
+    zone: tzinfo | None = None,
 ) -> list[Video]:
     """Each by its name or else its stamp, and only if it then overlaps the recording.
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from reviewer.recording import Recording
 from reviewer.review.videos import Placement, Video, Videos
 from reviewer.video.finding import folder_of, videos_beside
-from reviewer.video.placing import Header, full_path, place, read_header, stored_path
+from reviewer.video.placing import VideoHeader, full_path, place, read_header, stored_path
 
 
 @dataclass(frozen=True)
 class Survey:
     folder: Path
-    headers: dict[str, Header]
+    headers: dict[str, VideoHeader]
     """By stored path."""
     found: list[Video]
     """Beside the recording, and not yet in the review."""
@@ -32,7 +32,7 @@ def survey(recording: Recording, known: Videos, added: Sequence[Path], stop: thr
     settled = {*chosen, *(video.path for video in known.files)}
     new = [path for path in (*named, *by_time) if path not in settled]
     headers = {
-        path: Header() if stop.is_set() else read_header(full_path(path, folder))
+        path: VideoHeader() if stop.is_set() else read_header(full_path(path, folder))
         for path in dict.fromkeys([*chosen, *kept, *new])
     }
     # The kept ones count too in how the stamps are read, so that a later file is read as the earlier were.

@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 
 from reviewer import engine, folders
+from reviewer.analyses.seizures import Detection
+from reviewer.analyses.seizures.new_detections import SeenDetections
+from reviewer.analyses.spikes import Catalogue
 from reviewer.analysis.lookup import DETECTORS
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.analysis.study import Analysis
-from reviewer.detection import Detection
-from reviewer.detection.new_detections import SeenDetections
 from reviewer.engine import pool
 from reviewer.recording import open_recording
 from reviewer.simulation import Scenario, write_edf
-from reviewer.spikes import Catalogue
 from tests import edf_files
 from tests.every_feature import THOROUGH
 from tests.replay import Recorder

@@ -7,8 +7,8 @@ from click.testing import CliRunner
 import reviewer
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.cli import main
-from reviewer.export.report import gather
 from reviewer.methods import filters
+from reviewer.report import gather
 from reviewer.review import Mark, Review, Verdict
 from reviewer.simulation.waveforms import spike
 from tests import edf_files

@@ -1,10 +1,10 @@
 import pytest
 
 from reviewer import ReviewerError, open_recording
+from reviewer.analyses.seizures import Detection, Findings
 from reviewer.analysis import ticked_detectors
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.analysis.study import Analysis
-from reviewer.detection import Detection, Findings
 from reviewer.spans import Span
 from tests import edf_files
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reviewer.analyses.onset import OnsetMap, Scores
 from reviewer.analysis import table
 from reviewer.engine import ChannelFeature, Preparation
 from reviewer.engine.entries import Curve, Measure, Results, StudyAnalysis, Timeline
-from reviewer.localisation import OnsetMap, Scores
 from reviewer.settings import Number
 
 GAIN = Number("toy.gain", "Toy gain", "What the curve is multiplied by.", 2.0, least=1, most=9, step=1)

@@ -7,7 +7,7 @@ import pytest
 from reviewer.anatomy.cortex import (
     VIEWS,
     Camera,
-    Field,
+    CortexField,
     best_view,
     check_fit,
     lay_on_cortex,
@@ -130,27 +130,27 @@ def test_a_contact_of_the_hidden_hemisphere_is_not_located_on_the_other(brain):
 
 def test_a_contact_above_the_cortex_paints_near_itself_and_a_deep_one_does_not(brain):
     above = seen(brain, "Left").pick(120, 120) - (3, 0, 0)
-    field = Field(brain, [above, [-25, 10, 20], [np.nan] * 3], ["G", "D", "X"])
+    field = CortexField(brain, [above, [-25, 10, 20], [np.nan] * 3], ["G", "D", "X"])
     value, opacity = field.spread([2, 9, 9])
     assert field.deep.tolist() == [False, True, True]
     assert opacity.max() == 1
     assert set(value[opacity > 0]) == {2}
     assert np.linalg.norm(brain.vertices[opacity > 0] - above, axis=1).max() < 9.5
     assert not field.spread([np.nan, 9, 9])[1].any()
-    assert not Field(brain, [], []).spread([])[1].any()
+    assert not CortexField(brain, [], []).spread([])[1].any()
 
 
 def test_colours_blend_within_an_electrode_but_never_between_two(brain):
     pair = lay_on_cortex(brain, [-65, -25, 0], 1, 2, pitch_mm=6)[0]
     for names, blended in ((["A", "A"], True), (["A", "B"], False), (["", ""], False)):
-        value, opacity = Field(brain, pair, names).spread([1, 2])
+        value, opacity = CortexField(brain, pair, names).spread([1, 2])
         assert (len(set(value[opacity > 0])) > 2) == blended
 
 
 @pytest.mark.parametrize(("view", "left"), [("Left medial", True), ("Right medial", False)])
 def test_a_strip_dropped_between_the_hemispheres_paints_only_its_own(brain, view, left):
     strip = lay_on_cortex(brain, seen(brain, view).pick(120, 60), 1, 6)[0]
-    opacity = Field(brain, strip, ["IH"] * 6).spread(np.ones(6))[1]
+    opacity = CortexField(brain, strip, ["IH"] * 6).spread(np.ones(6))[1]
     assert set(brain.is_left[opacity > 0]) == {left}
     assert best_view(strip) == view
 

@@ -7,7 +7,7 @@ from scipy.io import savemat
 
 from reviewer.anatomy import Implant
 from reviewer.anatomy.contact_positions import locate
-from reviewer.anatomy.cortex import Field, best_view, check_fit, read_positions, template_surface
+from reviewer.anatomy.cortex import CortexField, best_view, check_fit, read_positions, template_surface
 from reviewer.errors import ReviewerError
 from reviewer.recording import labels, open_recording
 from reviewer.recording.bids import read_sidecars
@@ -107,7 +107,7 @@ def test_real_contacts_land_on_their_hemisphere_and_lobe(real_data, subject, vie
     assert (fit.usable, fit.warnings) == (True, ())
     brain, points = template_surface(), np.array(list(fit.points_mm.values()))
     electrodes = [labels.electrode_and_number(name)[0] for name in fit.points_mm]
-    field = Field(brain, points, electrodes)
+    field = CortexField(brain, points, electrodes)
     value, opacity = field.spread([name[0] == "L" for name in electrodes])
     assert field.is_left.tolist() == [name[0] == "L" for name in electrodes]
     assert (value[opacity > 0] == brain.is_left[opacity > 0]).all()

@@ -13,9 +13,9 @@ import psutil
 import pytest
 
 from reviewer import ReviewerError
+from reviewer.analyses.seizures import power
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.analysis.study import Analysis
-from reviewer.detection import power
 from reviewer.engine import cluster, compute
 from reviewer.engine.cache import Cache
 from reviewer.recording import Correction, open_recording
@@ -145,7 +145,7 @@ def test_a_worker_refuses_other_files_and_other_code(nodes, tmp_path, monkeypatc
             analysis.complete(pool=pool)
         return str(raised.value)
 
-    with cluster.Cluster(nodes.have(1).address) as connected:
+    with cluster.DaskCluster(nodes.have(1).address) as connected:
         for owner, name, words in ((compute, "VERSION", "the engine"), (power.Power, "version", "Power")):
             with monkeypatch.context() as patch:
                 patch.setattr(owner, name, 0)
@@ -170,7 +170,7 @@ def test_losing_every_worker_ends_the_batch_with_a_true_table(nodes, batch, summ
 def test_a_scheduler_that_freezes_or_dies_ends_the_work(nodes, batch, impatient, tmp_path):
     scheduler = psutil.Process(nodes.have(1).scheduler.pid)
     analysis = Analysis(open_recording(write(tmp_path / "a.edf", 1300)), THOROUGH)
-    with cluster.Cluster(nodes.address) as connected, connected.pool() as pool:
+    with cluster.DaskCluster(nodes.address) as connected, connected.pool() as pool:
         scheduler.suspend()
         with pytest.raises(cluster.ClusterError, match="stopped answering"):
             analysis.complete(pool=pool)

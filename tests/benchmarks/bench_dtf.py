@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 from threadpoolctl import threadpool_limits
 
-from reviewer import localisation
+from reviewer.analyses import onset as localisation
 from reviewer.analysis.lookup import ONSET_PARAMETERS
 from reviewer.methods import dtf, mvar
 from reviewer.recording import open_recording

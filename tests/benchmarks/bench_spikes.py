@@ -2,11 +2,12 @@
 
 import time
 
-from reviewer import open_recording, spikes
+from reviewer import open_recording
+from reviewer.analyses import spikes
 from reviewer.simulation import Scenario, write_edf
 from reviewer.spans import Span
+from tests.analyses.spikes.studies import brain_channels, catalogue_of, made_up_store, select, store_of
 from tests.benchmarks import measure
-from tests.spikes.studies import brain_channels, catalogue_of, made_up_store, select, store_of
 
 
 def detection():

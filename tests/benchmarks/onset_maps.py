@@ -15,7 +15,7 @@ import numpy as np
 from scipy.stats import spearmanr
 from sklearn.metrics import roc_auc_score
 
-from reviewer import localisation
+from reviewer.analyses import onset as localisation
 from reviewer.analysis.leaders import conclude, shifted
 from reviewer.analysis.lookup import ONSET_MAPS, ONSET_PARAMETERS
 from reviewer.engine import Control

@@ -17,11 +17,11 @@ from pathlib import Path
 import numpy as np
 
 import reviewer
+from reviewer.analyses.patterns.feature import PatternFeature
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.analysis.study import Analysis
 from reviewer.engine.compute import compute_block
 from reviewer.engine.plan import Block
-from reviewer.patterns.feature import PatternFeature
 from reviewer.simulation import Scenario, write_edf
 from reviewer.spans import Span, between
 

@@ -11,7 +11,7 @@ from PySide6.QtGui import QImage
 
 import reviewer
 from reviewer.analysis.settings import DEFAULTS
-from reviewer.export.report import gather
+from reviewer.report import gather
 from reviewer.review import Mark, Review, ReviewFile, Verdict
 from tests import edf_files
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import signal
 
 from reviewer import ReviewerError, engine, folders, open_recording
-from reviewer.detection.power import Power
+from reviewer.analyses.seizures.power import Power
 from reviewer.engine import compute
 from reviewer.engine.cache import Cache
 from reviewer.engine.psi_segments import Outflow

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
+from reviewer.analyses.seizures import Detection
 from reviewer.cli import main
-from reviewer.detection import Detection
 from reviewer.evaluation import scoring, tuning
 from reviewer.review import Mark, Verdict
 from reviewer.spans import Span

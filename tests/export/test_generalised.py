@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import pytest
 
+from reviewer.analyses.seizures import Detection
 from reviewer.analysis.settings import DEFAULTS
-from reviewer.detection import Detection
 from reviewer.export import FORMATS
-from reviewer.export.report import gather
 from reviewer.importing import read_entries
 from reviewer.importing.imported_marks import add_imported
+from reviewer.report import gather
 from reviewer.review import Mark, Review, Verdict, document
 from reviewer.review.events import leading_channels
 

@@ -7,11 +7,11 @@ from click.testing import CliRunner
 from pypdf import PdfReader
 
 from reviewer import ReviewerError, open_recording
+from reviewer.analyses.seizures import Detection
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.cli.report import report as command
-from reviewer.detection import Detection
 from reviewer.engine import Control
-from reviewer.export.report import excerpt, gather, seizures
+from reviewer.report import excerpt, gather, seizures
 from reviewer.review import Mark, Review, Verdict
 from reviewer.review.report_form import PageFigure, ReportForm
 from reviewer.simulation import Scenario, write_edf
@@ -64,7 +64,7 @@ def test_only_a_persons_acceptance_counts_as_accepted():
         mark(7, 1, verdict=Verdict.REJECTED),
     )
     listed = seizures.number_seizures([*marks, Detection(9, 1, (), 0.5, "")])
-    assert [one.status for one in listed] == list(seizures.Status)
+    assert [one.status for one in listed] == list(seizures.Standing)
     tally = seizures.tally(listed, Review(marks=marks))
     assert tally.startswith("1 seizure accepted by a person.")
     assert "1 event rejected" in tally

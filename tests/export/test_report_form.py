@@ -8,9 +8,9 @@ from pypdf import PdfReader
 from reviewer import ReviewerError
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.cli.report import report as command
-from reviewer.export.report import excerpt, gather
-from reviewer.export.report.redaction import Redaction
 from reviewer.recording.patient import Patient, parse_patient
+from reviewer.report import excerpt, gather
+from reviewer.report.redaction import Redaction
 from reviewer.review import Review, ReviewFile, Verdict, document
 from reviewer.review.editing import TYPES
 from reviewer.review.reader_name import login, remember_reader

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from reviewer import ReviewerError, open_recording
-from reviewer.detection import Detection
+from reviewer.analyses.seizures import Detection
 from reviewer.export import FORMATS
 from reviewer.review import Mark
 from reviewer.spans import Span

@@ -13,7 +13,7 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication
 
 from reviewer import folders
-from reviewer.ui.models.runner import State
+from reviewer.ui.models.runner import RunState
 from reviewer.ui.window import MainWindow
 
 _PATIENCE_S = 120
@@ -72,7 +72,7 @@ def _wait_for_mid_analysis(window, fraction):
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         time.sleep(0.002)
     runner = window.study_view.session.runner
-    return runner.state is State.RUNNING and not runner.progress.complete
+    return runner.state is RunState.RUNNING and not runner.progress.complete
 
 
 def _own_threads(process):

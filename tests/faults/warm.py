@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 
 import reviewer.ui.report  # noqa: F401
-from reviewer.export.report import gather
 from reviewer.recording import open_recording
+from reviewer.report import gather
 from tests import edf_files
 from tests.faults.studies import review_with
 

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from reviewer import ReviewerError, open_recording
 from reviewer.cli import main
-from reviewer.importing.columns import Choice
+from reviewer.importing.columns import ColumnChoice
 from reviewer.importing.formats import open_annotations, read_for
 from reviewer.importing.target import target_of
 from reviewer.review import ReviewFile
@@ -203,9 +203,9 @@ def test_a_table_past_the_limits_is_refused(read, content, message):
 def test_the_users_choices_override_the_headings(read, folder, tmp_path):
     content = "Beginn,Dauer,file\n6000,30,other.edf"
     choices = {
-        "Beginn": Choice("onset", "samples"),
-        "Dauer": Choice("duration", "s"),
-        "file": Choice("ignore"),
+        "Beginn": ColumnChoice("onset", "samples"),
+        "Dauer": ColumnChoice("duration", "s"),
+        "file": ColumnChoice("ignore"),
     }
     assert seizures(read(content, **choices)) == [(60, 30)]
     flags = ["--column=Beginn=onset:ms", "--column=dauer=duration", "--column=file=ignore"]

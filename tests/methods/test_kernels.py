@@ -8,6 +8,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage, signal, stats
 
+from reviewer.analyses.spikes import masking
 from reviewer.methods import filters, kernel, nonlinear_energy, quality
 from reviewer.methods.screening import (
     RULES,
@@ -21,7 +22,6 @@ from reviewer.methods.screening import (
     waveform,
 )
 from reviewer.recording.formats import decoding
-from reviewer.spikes import masking
 from reviewer.ui.traces import raster
 
 
@@ -333,7 +333,7 @@ def test_the_stand_in_filters_a_page_alike(random, uncompiled, corners_hz):
 def test_the_stand_in_draws_within_a_pixel_of_the_kernel(random, uncompiled, px_per_sample):
     samples = random.normal(size=(2, count := round(150 / px_per_sample))).astype("f4")
     samples[0, count // 3 : count // 2] = np.nan
-    lanes = [raster.Lane((0, 0, 0), 25, 60), raster.Lane((0, 0, 0), -2, 110)]
+    lanes = [raster.TraceLane((0, 0, 0), 25, 60), raster.TraceLane((0, 0, 0), -2, 110)]
     compiled, plain = np.zeros((2, 120, 140), np.uint32)
     style = {"first_px": -3.3, "px_per_sample": px_per_sample}
     raster.draw_traces(compiled, samples, lanes, **style)

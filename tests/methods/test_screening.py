@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from reviewer.methods.resampling import resample_whole
-from reviewer.methods.screening import RATE_HZ, SHORTEST_S, VERSION, Pattern
+from reviewer.methods.screening import RATE_HZ, SHORTEST_S, VERSION, IctalPattern
 from tests.screening_signals import (
     ALONG_EACH_SIDE,
     CHAIN,
@@ -27,7 +27,7 @@ def test_a_slowing_rhythm_is_found_to_the_second_with_its_channel_and_frequencie
     (found,) = detections(screened(seizure(), scalp=scalp))
     assert (found.onset_s, found.end_s) == pytest.approx((80, 120), abs=1)
     assert (found.start_hz, found.end_hz) == pytest.approx((8, 3), abs=0.8)
-    assert (found.channels[0], found.pattern) == (3, Pattern.RHYTHM)
+    assert (found.channels[0], found.pattern) == (3, IctalPattern.RHYTHM)
 
 
 def test_strength_is_high_where_and_when_the_seizure_is() -> None:
@@ -45,7 +45,7 @@ def test_an_intracranial_seizure_begins_with_its_fast_activity_on_one_contact() 
     samples = add(background(), 74, 2 * ONE_CONTACT * chirp(40, 28, 6))
     (found,) = detections(screened(add(samples, 80, 8 * WIDE * chirp(8, 3, 40)), scalp=False))
     assert found.onset_s == pytest.approx(74, abs=1)
-    assert (found.channels[0], found.pattern) == (3, Pattern.FAST_ONSET)
+    assert (found.channels[0], found.pattern) == (3, IctalPattern.FAST_ONSET)
 
 
 @pytest.mark.parametrize("scalp", [True, False])
@@ -83,7 +83,7 @@ def test_a_rhythm_on_the_reference_is_no_seizure(scalp: bool) -> None:
 @pytest.mark.parametrize("seconds", [3, 4, 20])
 def test_generalised_spike_wave_of_three_seconds_or_more_is_a_seizure(seconds: int) -> None:
     (found,) = detections(screened(add(background(), 80, 15 * WIDE * spike_wave(seconds))))
-    assert found.pattern is Pattern.SPIKE_WAVE
+    assert found.pattern is IctalPattern.SPIKE_WAVE
     assert (found.onset_s, found.end_s) == pytest.approx((80, 80 + seconds), abs=1)
     assert found.start_hz == pytest.approx(3, abs=0.2)
 
@@ -164,7 +164,7 @@ def test_two_seizures_come_in_order_without_overlap() -> None:
 @pytest.mark.parametrize("scalp", [True, False])
 def test_discharges_faster_than_two_and_a_half_hertz_need_no_background(scalp: bool) -> None:
     (found,) = detections(screened(background(25) + 25 * WIDE * spikes_at(4, 25), scalp=scalp))
-    assert (found.pattern, found.onset_s, found.end_s) == (Pattern.DISCHARGES, 0, 25)
+    assert (found.pattern, found.onset_s, found.end_s) == (IctalPattern.DISCHARGES, 0, 25)
     assert found.start_hz == pytest.approx(4, abs=0.3)
 
 
@@ -192,7 +192,7 @@ def test_a_recording_may_begin_in_a_seizure() -> None:
 def test_an_onset_above_45_hz_counts_only_inside_the_skull() -> None:
     samples = add(background(), 80, 1.5 * FOCAL * chirp(90, 68, 20))
     (found,) = detections(screened(samples, scalp=False))
-    assert (found.channels[0], found.pattern) == (3, Pattern.FAST_ONSET)
+    assert (found.channels[0], found.pattern) == (3, IctalPattern.FAST_ONSET)
     assert found.onset_s == pytest.approx(80, abs=0.3)
     assert not screened(samples).episodes
 

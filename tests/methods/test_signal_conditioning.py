@@ -76,7 +76,7 @@ def test_one_sample_among_fifty_to_a_pixel_is_drawn_at_full_height_and_a_gap_sta
     heights = np.full(5000, 80.5, "f4")
     heights[1025], heights[3000:4000] = 10, np.nan
     image = np.zeros((100, 100), np.uint32)
-    raster.draw_traces(image, heights[None], [raster.Lane((255, 0, 0))], first_px=0, px_per_sample=0.02)
+    raster.draw_traces(image, heights[None], [raster.TraceLane((255, 0, 0))], first_px=0, px_per_sample=0.02)
     assert np.flatnonzero(image[15]).tolist() == [20]
     assert image[15, 20] == image[80, 5] == 0xFFFF0000
     assert not image[:9].any()

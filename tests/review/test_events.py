@@ -3,8 +3,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from reviewer.analyses.seizures import Detection
 from reviewer.analysis.settings import DEFAULTS
-from reviewer.detection import Detection
 from reviewer.review import Mark, Review, Verdict, list_events
 from reviewer.review.events import verdict_of
 from reviewer.review.history import History

@@ -7,7 +7,7 @@ from PySide6.QtGui import QPdfWriter
 from PySide6.QtPrintSupport import QPrinter
 
 from reviewer.recording import ten_twenty
-from reviewer.ui.dialogs.header import Header
+from reviewer.ui.dialogs.header import HeaderDialog
 from reviewer.ui.dialogs.trace_settings import TraceSettings
 from reviewer.ui.traces.printing import draw_page
 from reviewer.ui.traces.rendering import Renderer
@@ -92,7 +92,7 @@ def test_only_the_channels_on_the_screen_count_as_read(opened, qtbot):
 def test_the_header_and_the_printed_page_hide_the_patient_on_request(opened, tmp_path):
     user = opened(["G1", "G2"], patient="X X X Testname")
     user.press("I")
-    header = user.window.findChild(Header)
+    header = user.window.findChild(HeaderDialog)
     assert "Testname" in header.text.toPlainText()
     user.choose("Hide the patient’s name")
     assert ("Testname" in header.text.toPlainText(), "100 Hz" in header.text.toPlainText()) == (False, True)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialogButtonBox, QPushButton
 from reviewer.engine import compute, pool
 from reviewer.review import Mark
 from reviewer.ui.dialogs.expert_settings import ExpertSettings
-from reviewer.ui.models.runner import State
+from reviewer.ui.models.runner import RunState
 
 
 def verdicts(user):
@@ -132,7 +132,7 @@ def test_reading_goes_on_while_the_analysis_is_slow_paused_or_cancelled(new_user
     assert "so far" in user.event_list.summary.text()
     assert user.status.activity.text().endswith("left")
     user.status.pause.click()
-    assert user.session.runner.state is State.PAUSED
+    assert user.session.runner.state is RunState.PAUSED
     user.status.cancel.click()
     assert user.status.activity.text() == "Analysis cancelled"
     allowed.release(1000)

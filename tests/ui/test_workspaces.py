@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import Qt
 
-from reviewer.export.report import gather
+from reviewer.report import gather
 from tests.ui.test_maps import is_source_or_neighbour
 
 

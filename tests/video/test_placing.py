@@ -7,7 +7,7 @@ import pytest
 from reviewer import open_recording
 from reviewer.review.videos import Placement, Video, Videos
 from reviewer.video.clock_times import time_in_name, time_in_tags
-from reviewer.video.placing import Header, aligned, place, sharing_a_clock
+from reviewer.video.placing import VideoHeader, aligned, place, sharing_a_clock
 from reviewer.video.survey import survey
 from tests import edf_files
 from tests.video.video_files import steady, write
@@ -50,12 +50,12 @@ def test_the_cameras_wall_clock_goes_before_utc_and_an_unset_clock_is_no_time():
     ],
 )
 def test_a_utc_stamp_is_held_against_the_recordings_local_clock(hour, duration_s, start_s, placement):
-    header = Header(60, stamped=datetime(2021, 3, 2, hour, 21, tzinfo=UTC))
+    header = VideoHeader(60, stamped=datetime(2021, 3, 2, hour, 21, tzinfo=UTC))
     assert place({"a": header}, START, duration_s, zone=EAST) == [Video("a", start_s, 60, placement)]
 
 
 def test_a_recording_with_no_date_places_nothing():
-    assert place({"a": Header(60, named=START)}, None, 100) == [Video("a", None, 60)]
+    assert place({"a": VideoHeader(60, named=START)}, None, 100) == [Video("a", None, 60)]
 
 
 def found_beside(folder, *names):

@@ -17,7 +17,7 @@ _FARTHEST_MM = 12.0
 _NEIGHBOURS = 6
 
 
-class Field:
+class CortexField:
     """``points`` is (n, 3), and ``electrodes`` names the grid, strip or shaft of each; "" stands alone.
 
     ``deep`` (n,) marks the contacts that paint nothing, for want of visible cortex near them.

@@ -8,7 +8,7 @@ from reviewer.errors import ReviewerError, file_errors
 from reviewer.recording.bids import electrodes
 from reviewer.recording.labels import clean_name
 from reviewer.recording.model import Positions
-from reviewer.recording.tables import Numbers, Table, key, read_table
+from reviewer.recording.tables import Numbers, TextTable, key, read_table
 
 _NAMES = ("name", "contact", "label", "channel", "electrode")
 _UNITS = ("", "mm", "cm", "m")
@@ -34,7 +34,7 @@ def read_positions(path: Path) -> tuple[Positions, tuple[str, ...]]:
     return Positions(space, scaled), tuple(warnings)
 
 
-def _is_lps(table: Table) -> bool:
+def _is_lps(table: TextTable) -> bool:
     """3D Slicer names its system above the headings, by a word or a number. It has written LPS since 4.11."""
     stated = re.search(r"CoordinateSystem\s*[=:]\s*\"?(\w+)", "\n".join(table.title), re.IGNORECASE)
     system = stated[1].upper() if stated else "RAS"
@@ -45,14 +45,14 @@ def _is_lps(table: Table) -> bool:
     return system in ("LPS", "1")
 
 
-def _column(table: Table, *names: str) -> int:
+def _column(table: TextTable, *names: str) -> int:
     if (column := table.column(*names)) is None:
         raise ReviewerError(f"{table.path}: there is no column {names[0]!r}. Add it.")
     return column
 
 
 def _points(
-    table: Table, names: int, axes: list[int], warnings: list[str]
+    table: TextTable, names: int, axes: list[int], warnings: list[str]
 ) -> dict[str, tuple[float, float, float]]:
     numbers = Numbers(table, axes)
     points: dict[str, tuple[float, float, float]] = {}

@@ -37,7 +37,7 @@ class Side(IntEnum):
 
 
 @dataclass(frozen=True)
-class Candidate:
+class FoundPattern:
     """Part of a pattern, as one window sees it."""
 
     onset_s: float
@@ -50,7 +50,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Head:
+class ScalpSites:
     """The derivations of the scalp, or those of the implants."""
 
     derivations: Derivations

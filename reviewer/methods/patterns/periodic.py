@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.patterns import fields, trains
-from reviewer.methods.patterns.fields import Candidate, Field, Head
+from reviewer.methods.patterns.fields import Field, FoundPattern, ScalpSites
 from reviewer.methods.patterns.trains import HALF, RATE_HZ
 
 CYCLES = 6
@@ -29,8 +29,8 @@ _AROUND = np.arange(-HALF, HALF + 1)
 
 
 def find(
-    head: Head, wide: NDArray[np.float32], band: NDArray[np.float32], usable: NDArray[np.bool_]
-) -> Iterator[Candidate]:
+    head: ScalpSites, wide: NDArray[np.float32], band: NDArray[np.float32], usable: NDArray[np.bool_]
+) -> Iterator[FoundPattern]:
     """``wide`` and ``band`` are (derivations, samples), the second in ``BAND_HZ``. ``usable`` is by seconds."""
     total = band.shape[1]
     for part in (*windows(total, SHORT_S), *(windows(total, LONG_S) if total > SHORT_S * RATE_HZ else ())):
@@ -61,13 +61,13 @@ def usable_in(usable: NDArray[np.bool_], part: slice) -> NDArray[np.bool_]:
 
 
 def _train(
-    head: Head,
+    head: ScalpSites,
     wide: NDArray[np.float32],
     band: NDArray[np.float32],
     part: slice,
     rows: NDArray[np.intp],
     known: NDArray[np.bool_],
-) -> Candidate | None:
+) -> FoundPattern | None:
     traces = np.ascontiguousarray(band[rows, part])
     middles = _longest_run(trains.best_train(traces))
     if len(middles) < _FEWEST_IN_A_CLIP:
@@ -111,7 +111,7 @@ def _train(
     end = min(part.start + middles[-1] + period / 2, part.stop)
     frequency_hz = RATE_HZ / float(typical.mean() if len(typical) else period)
     is_plain = _is_unlike_sleep(wide[rows, part], power, middles, _CLIP_ALLOWANCE if is_all else 0.0)
-    return Candidate(float(onset / RATE_HZ), float(end / RATE_HZ), frequency_hz, field, share, is_plain)
+    return FoundPattern(float(onset / RATE_HZ), float(end / RATE_HZ), frequency_hz, field, share, is_plain)
 
 
 def _is_unlike_sleep(
@@ -197,7 +197,7 @@ def _is_muscle(epochs: NDArray[np.float32], template: NDArray[np.float64]) -> bo
 
 
 def _is_heartbeat(
-    head: Head,
+    head: ScalpSites,
     waveform: NDArray[np.float64],
     field: Field,
     epochs: NDArray[np.float32],
@@ -219,7 +219,7 @@ def _is_heartbeat(
     return far > _ONLY_FAR_FIELD or int(is_brief) + int(is_steady) + int(far > _FAR_FIELD) >= 2
 
 
-def _far_field_share(head: Head, waveform: NDArray[np.float64], known: NDArray[np.bool_]) -> float:
+def _far_field_share(head: ScalpSites, waveform: NDArray[np.float64], known: NDArray[np.bool_]) -> float:
     """How much of it is an even slope across the head, from one ear to the other, as the heart's potential is."""
     steps = head.places[:, 0] - head.places[:, 1]
     rows = known & np.isfinite(steps).all(axis=1) & steps.any(axis=1)

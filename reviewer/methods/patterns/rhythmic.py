@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
-from reviewer.methods.patterns.fields import Candidate, Field, Head
+from reviewer.methods.patterns.fields import Field, FoundPattern, ScalpSites
 from reviewer.methods.patterns.periodic import CYCLES, LONG_S
 from reviewer.methods.patterns.trains import RATE_HZ
 
@@ -22,10 +22,10 @@ _TOLERANCE = 1.03
 _SPIKE_OVER_WAVE, _SPIKE_OVER_REST, _SPIKY_SHARE = 1.0, 4.5, 1 / 3
 
 
-def find(head: Head, wide: NDArray[np.float32], usable: NDArray[np.bool_]) -> list[Candidate]:
+def find(head: ScalpSites, wide: NDArray[np.float32], usable: NDArray[np.bool_]) -> list[FoundPattern]:
     """``wide`` is (derivations, samples), and ``usable`` (derivations, seconds)."""
-    smooth: list[Candidate] = []
-    spiky: list[Candidate] = []
+    smooth: list[FoundPattern] = []
+    spiky: list[FoundPattern] = []
     for period in _PERIODS:
         if wide.shape[1] >= CYCLES * period:
             for one in _rhythms(head, wide, usable, period):
@@ -36,8 +36,8 @@ def find(head: Head, wide: NDArray[np.float32], usable: NDArray[np.bool_]) -> li
 
 
 def _rhythms(
-    head: Head, wide: NDArray[np.float32], usable: NDArray[np.bool_], period: int
-) -> Iterator[Candidate]:
+    head: ScalpSites, wide: NDArray[np.float32], usable: NDArray[np.bool_], period: int
+) -> Iterator[FoundPattern]:
     needed = min(_TRACES if head.is_scalp else _TRACES - 1, int((~head.near_eyes).sum()))
     phases = 2 * np.pi * np.arange(period) / period
     turns, rhythm = _cycles(wide, usable, np.array([np.cos(phases), np.sin(phases)], np.float32))
@@ -64,10 +64,10 @@ def _rhythms(
             score, cycles = float(scores[rows].mean()), full[-1] + 2 - full[0]
             # Deep sleep strings six waves together every few minutes, but hardly within the few seconds of a clip.
             is_plain = score >= _PLAIN_RHYTHM or cycles >= _PLAIN_CYCLES or wide.shape[1] <= LONG_S * RATE_HZ
-            yield Candidate(onset_s, end_s, frequency_hz, field, score, bool(is_plain))
+            yield FoundPattern(onset_s, end_s, frequency_hz, field, score, bool(is_plain))
 
 
-def _is_mostly_in(one: Candidate, other: Candidate) -> bool:
+def _is_mostly_in(one: FoundPattern, other: FoundPattern) -> bool:
     return 2 * (min(one.end_s, other.end_s) - max(one.onset_s, other.onset_s)) > one.end_s - one.onset_s
 
 

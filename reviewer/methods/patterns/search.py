@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from reviewer.methods import filters
 from reviewer.methods.patterns import fields, periodic, rhythmic
-from reviewer.methods.patterns.fields import Candidate, Head, Side
+from reviewer.methods.patterns.fields import FoundPattern, ScalpSites, Side
 from reviewer.methods.patterns.trains import RATE_HZ
 from reviewer.methods.screening.derivations import Sites, derive
 from reviewer.spans import between, subtract
@@ -49,7 +49,7 @@ def search(
     if samples.shape[1] < SHORTEST_S * RATE_HZ:
         return stretches, searched
     for is_scalp in (True, False):
-        head = Head(
+        head = ScalpSites(
             derive(searched_channels & (scalp == is_scalp), usable, neighbours, sites), is_scalp, groups
         )
         if not head.regions:
@@ -69,9 +69,9 @@ def search(
     return stretches, searched
 
 
-def _joined(candidates: Iterable[Candidate]) -> list[Candidate]:
+def _joined(candidates: Iterable[FoundPattern]) -> list[FoundPattern]:
     """Return one for each chain of those that meet in time, have one field, and include a plain one."""
-    chains: list[list[Candidate]] = []
+    chains: list[list[FoundPattern]] = []
     ends_s: list[float] = []
     for one in sorted(candidates, key=lambda candidate: candidate.onset_s):
         for number, chain in enumerate(chains):
@@ -87,13 +87,13 @@ def _joined(candidates: Iterable[Candidate]) -> list[Candidate]:
     return [_summary(chain) for chain in chains if any(one.is_plain for one in chain)]
 
 
-def _summary(chain: Sequence[Candidate]) -> Candidate:
+def _summary(chain: Sequence[FoundPattern]) -> FoundPattern:
     by_frequency = sorted(chain, key=lambda one: one.frequency_hz)
     weights = np.cumsum([one.score**2 * (one.end_s - one.onset_s) for one in by_frequency])
     each = np.array([one.field for one in chain])
     with np.errstate(invalid="ignore"):
         field = np.nansum(each, axis=0) / np.isfinite(each).sum(axis=0)
-    return Candidate(
+    return FoundPattern(
         chain[0].onset_s,
         max(one.end_s for one in chain),
         by_frequency[int(weights.searchsorted(weights[-1] / 2))].frequency_hz,
@@ -103,7 +103,7 @@ def _summary(chain: Sequence[Candidate]) -> Candidate:
     )
 
 
-def _apart_from(discharges: Sequence[Candidate], delta: Iterable[Candidate]) -> Iterator[Candidate]:
+def _apart_from(discharges: Sequence[FoundPattern], delta: Iterable[FoundPattern]) -> Iterator[FoundPattern]:
     """The slow waves of periodic discharges are no second pattern."""
     for one in delta:
         near = (d for d in discharges if fields.likeness(d.field, one.field) >= fields.NEARBY_SOURCE)
@@ -112,7 +112,7 @@ def _apart_from(discharges: Sequence[Candidate], delta: Iterable[Candidate]) -> 
                 yield replace(one, onset_s=piece.onset_s, end_s=piece.end_s)
 
 
-def _stretch(head: Head, wide: NDArray[np.float32], one: Candidate, *, is_periodic: bool) -> Stretch:
+def _stretch(head: ScalpSites, wide: NDArray[np.float32], one: FoundPattern, *, is_periodic: bool) -> Stretch:
     traces = wide[:, round(one.onset_s * RATE_HZ) : round(one.end_s * RATE_HZ)]
     side, derivations = head.side(one.field, traces, one.frequency_hz), head.derivations
     sizes = derivations.by_channel(one.field, len(derivations.sites.electrodes))

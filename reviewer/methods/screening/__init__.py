@@ -1,7 +1,7 @@
 """A search for seizures in scalp and intracranial EEG."""
 
 from reviewer.methods.screening.derivations import Sites
-from reviewer.methods.screening.results import Episode, Pattern, Screening
+from reviewer.methods.screening.results import Episode, IctalPattern, Screening
 from reviewer.methods.screening.rules import RULES, Rules
 from reviewer.methods.screening.search import SHORTEST_S, screen
 from reviewer.methods.screening.spectra import HIGH_PASS_HZ, RATE_HZ
@@ -16,7 +16,7 @@ __all__ = [
     "SHORTEST_S",
     "VERSION",
     "Episode",
-    "Pattern",
+    "IctalPattern",
     "Rules",
     "Screening",
     "Sites",

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from reviewer.methods.screening import waveform
 from reviewer.methods.screening.evidence import Evidence
-from reviewer.methods.screening.results import LEAST_SCORE, Episode, Pattern
+from reviewer.methods.screening.results import LEAST_SCORE, Episode, IctalPattern
 from reviewer.methods.screening.ridges import runs
 from reviewer.methods.screening.rules import Rules, ramp
 from reviewer.methods.screening.spectra import RATE_HZ, Spectra
@@ -62,7 +62,7 @@ def discharge_runs(
             end_s=float(stop - 1 + WINDOW_S),
             score=float(scores[best]),
             channels=evidence.derivations.leaders(each[:, first] * size),
-            pattern=Pattern.DISCHARGES,
+            pattern=IctalPattern.DISCHARGES,
             start_hz=rate_hz(min(first + WINDOW_S // 2, best)),
             end_hz=rate_hz(max(stop - 1 - WINDOW_S // 2, best)),
         )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from reviewer.methods.screening.results import Episode, Pattern
+from reviewer.methods.screening.results import Episode, IctalPattern
 from reviewer.methods.screening.rules import Rules
 
 
@@ -30,7 +30,7 @@ def apart(events: list[Episode], rules: Rules) -> tuple[Episode, ...]:
 
 
 def _are_peers(event: Episode, other: Episode, rules: Rules) -> bool:
-    share = rules.spike_wave_peer_share if event.pattern is Pattern.SPIKE_WAVE else rules.peer_share
+    share = rules.spike_wave_peer_share if event.pattern is IctalPattern.SPIKE_WAVE else rules.peer_share
     return other.score >= share * min(event.score, rules.plain_score)
 
 
@@ -43,7 +43,7 @@ def _grown(waiting: list[Episode], events: list[Episode], rules: Rules) -> Episo
         before = event
         for peer in peers:
             # Two bursts of spike-wave are two absences, however close.
-            bursts = peer.pattern is event.pattern is Pattern.SPIKE_WAVE
+            bursts = peer.pattern is event.pattern is IctalPattern.SPIKE_WAVE
             if _gap_s(peer, event) <= (0 if bursts else rules.gap_s):
                 joined = _joined(event, peer, rules)
                 if all(_gap_s(joined, other) >= 0 for other in events):
@@ -62,7 +62,9 @@ def _joined(event: Episode, peer: Episode, rules: Rules) -> Episode:
 
 def _runs_into(peer: Episode, event: Episode, rules: Rules) -> bool:
     """Alpha, mu or spindles that go on into a seizure get their score from it, and are not its onset."""
-    resting = peer.pattern is Pattern.RHYTHM and rules.resting_hz[0] <= peer.start_hz <= rules.resting_hz[1]
+    resting = (
+        peer.pattern is IctalPattern.RHYTHM and rules.resting_hz[0] <= peer.start_hz <= rules.resting_hz[1]
+    )
     overlaps = peer.onset_s < event.onset_s and peer.end_s - event.onset_s > rules.gap_s
     return resting and overlaps and peer.score < rules.resting_share * event.score
 

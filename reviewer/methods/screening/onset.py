@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.screening.evidence import Evidence
-from reviewer.methods.screening.results import Episode, Pattern
+from reviewer.methods.screening.results import Episode, IctalPattern
 from reviewer.methods.screening.rules import Rules
 from reviewer.methods.screening.spectra import RATE_HZ
 from reviewer.methods.screening.spike_wave import analytic
@@ -38,9 +38,9 @@ def with_onset(episode: Episode, samples: NDArray[np.float32], evidence: Evidenc
             break
     # Where the onset was not recorded, or spike-wave grew out of slowing, only the field can tell.
     if rough < rules.onset_background_s * RATE_HZ or (
-        episode.pattern is Pattern.SPIKE_WAVE and involved.mean() < rules.least_involved_share
+        episode.pattern is IctalPattern.SPIKE_WAVE and involved.mean() < rules.least_involved_share
     ):
-        sharp = episode.pattern in (Pattern.SPIKE_WAVE, Pattern.DISCHARGES)
+        sharp = episode.pattern in (IctalPattern.SPIKE_WAVE, IctalPattern.DISCHARGES)
         widespread = during > during.max() - 2 * rules.involved_db
         return replace(episode, generalised=sharp and _on_both_sides(widespread, during, sides, rules))
     if not involved.any():
@@ -58,7 +58,7 @@ def with_onset(episode: Episode, samples: NDArray[np.float32], evidence: Evidenc
     onset_s = first + start / RATE_HZ
     if onset_s >= episode.end_s:
         return episode
-    if episode.pattern is Pattern.SPIKE_WAVE and not generalised:
+    if episode.pattern is IctalPattern.SPIKE_WAVE and not generalised:
         # It spread within seconds, so where it is largest need not be where it began.
         reach = round(rules.step_s * RATE_HZ)
         steps_db = level[:, start : start + reach].mean(axis=1) - level[:, start - reach : start].mean(axis=1)
@@ -83,9 +83,9 @@ def _bands_of(episode: Episode, rules: Rules) -> list[tuple[float, float]]:
 
     Spike-wave starts with its first spike. Slow waves before that may be hyperventilation's.
     """
-    if episode.pattern is Pattern.SPIKE_WAVE:
+    if episode.pattern is IctalPattern.SPIKE_WAVE:
         return [rules.sharp_band_hz, rules.wave_band_hz]
-    if episode.pattern is Pattern.DISCHARGES:
+    if episode.pattern is IctalPattern.DISCHARGES:
         return [rules.sharp_band_hz]
     return [(episode.start_hz / 1.5, episode.start_hz * (1.3 if episode.start_hz > 30 else 2))]
 

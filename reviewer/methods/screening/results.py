@@ -10,7 +10,7 @@ LEAST_SCORE = 0.25
 MOST_CHANNELS = 5
 
 
-class Pattern(IntEnum):
+class IctalPattern(IntEnum):
     RHYTHM = 0
     """Sustained, and standing out from the background. Its frequencies tell whether it evolves."""
     SPIKE_WAVE = 1
@@ -33,7 +33,7 @@ class Episode:
     end_s: float
     score: float
     channels: tuple[int, ...]
-    pattern: Pattern
+    pattern: IctalPattern
     start_hz: float
     end_hz: float
     generalised: bool = False

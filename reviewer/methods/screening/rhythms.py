@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from reviewer.methods.kernel import kernel
 from reviewer.methods.screening.evidence import Evidence
 from reviewer.methods.screening.evolution import Field, frequencies, longest_sweep, weight
-from reviewer.methods.screening.results import LEAST_SCORE, Episode, Pattern
+from reviewer.methods.screening.results import LEAST_SCORE, Episode, IctalPattern
 from reviewer.methods.screening.ridges import Ridge, ridges
 
 
@@ -48,9 +48,9 @@ def rhythms(evidence: Evidence, *, scored_s: int | None = None) -> Iterator[Epis
                 end_s=float(whole.first + len(whole.bands)),
                 score=score,
                 channels=evidence.derivations.leaders(leading),
-                pattern=Pattern.FAST_ONSET
+                pattern=IctalPattern.FAST_ONSET
                 if not evidence.scalp and start_hz >= rules.fast_hz
-                else Pattern.RHYTHM,
+                else IctalPattern.RHYTHM,
                 start_hz=start_hz,
                 end_hz=end_hz,
             )

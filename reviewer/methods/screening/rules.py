@@ -1,7 +1,7 @@
 """Every number that the combined detector decides by.
 
 The record is part of the cache's key, so a changed number can never meet a stale result. Each rule has a test that
-fails without it, in ``tests/detection/test_rules.py``.
+fails without it, in ``tests/analyses/seizures/test_rules.py``.
 """
 
 from dataclasses import dataclass

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.screening.evidence import Evidence
-from reviewer.methods.screening.results import LEAST_SCORE, Episode, Pattern
+from reviewer.methods.screening.results import LEAST_SCORE, Episode, IctalPattern
 from reviewer.methods.screening.ridges import runs
 from reviewer.methods.screening.spectra import RATE_HZ
 
@@ -38,7 +38,7 @@ def spike_waves(samples: NDArray[np.float32], evidence: Evidence) -> Iterator[Ep
                 end_s=float(origin + burst.stop / RATE_HZ),
                 score=score,
                 channels=evidence.derivations.leaders(evidence.wave[:, first:stop].mean(axis=1)),
-                pattern=Pattern.SPIKE_WAVE,
+                pattern=IctalPattern.SPIKE_WAVE,
                 start_hz=_frequency(waves[:, : 2 * RATE_HZ]),
                 end_hz=_frequency(waves[:, -2 * RATE_HZ :]),
             )

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from reviewer.errors import ReviewerError
-from reviewer.recording.tables import Table, key, read_table
+from reviewer.recording.tables import TextTable, key, read_table
 from reviewer.recording.text import decode_file
 
 _T = TypeVar("_T")
@@ -64,7 +64,7 @@ def nearest(data_path: Path, ending: str) -> Path | None:
     return groups[0][0] if groups else None
 
 
-def open_table(path: Path, *required: str) -> tuple[Table, list[int]]:
+def open_table(path: Path, *required: str) -> tuple[TextTable, list[int]]:
     """The table, and where its required columns are."""
     keys = set(map(key, required))
     table = read_table(path, is_heading=lambda cell: key(cell) in keys, expected=", ".join(required))

@@ -4,15 +4,15 @@ from collections import Counter
 from collections.abc import Sequence
 
 from reviewer.recording.labels import clean_name
-from reviewer.recording.tables import Row
+from reviewer.recording.tables import TableRow
 
 
-def join(labels: Sequence[str], rows: Sequence[Row], column: int) -> dict[str, Row]:
+def join(labels: Sequence[str], rows: Sequence[TableRow], column: int) -> dict[str, TableRow]:
     """Each label's row: by exact name, else by cleaned name, else in any case. Never one of two that fit."""
-    joined: dict[str, Row] = {}
+    joined: dict[str, TableRow] = {}
     for spell in (str.strip, clean_name, lambda name: clean_name(name).casefold()):
         taken = {row.line for row in joined.values()}
-        free: dict[str, list[Row]] = {}
+        free: dict[str, list[TableRow]] = {}
         for row in rows:
             if row.line not in taken:
                 free.setdefault(spell(row.cells[column]), []).append(row)

@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
 from reviewer import engine, spans, wording
+from reviewer.analyses.seizures.bpsd_all_pairs import AllPairs
 from reviewer.analysis.lookup import MEASURES
-from reviewer.detection.bpsd_all_pairs import AllPairs
 from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.charts import ChannelImage, Chart

@@ -25,7 +25,7 @@ _KIND_WORDS = {kind: kind.upper() if len(kind) == 3 else kind.capitalize() for k
 
 
 @dataclass(frozen=True)
-class Row:
+class ChannelEditor:
     channel: Channel
     kind: QComboBox
     unit: QComboBox
@@ -89,7 +89,7 @@ class ChannelTable(Dialog):
             )
         super().accept()
 
-    def _add_row(self, number: int, channel: Channel) -> Row:
+    def _add_row(self, number: int, channel: Channel) -> ChannelEditor:
         looks = self._session.proposed_bad.get(channel.name, "")
         texts = (channel.name, channel.label, channel.group, f"{channel.rate_hz:g} Hz", "", "", "", looks)
         items = [QTableWidgetItem(text) for text in texts]
@@ -97,7 +97,7 @@ class ChannelTable(Dialog):
         for column, item in enumerate(items):
             self.table.setItem(number, column, item)
         unit = units.spelling(channel.stored_unit)
-        row = Row(channel, _Choice(), _Choice(), items[_BAD])
+        row = ChannelEditor(channel, _Choice(), _Choice(), items[_BAD])
         row.kind.addItems(list(_KIND_WORDS.values()))
         row.kind.setCurrentText(_KIND_WORDS[channel.kind])
         row.unit.addItems(list(dict.fromkeys([*units.VOLTAGES, unit])))

@@ -8,7 +8,7 @@ from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.models.session import Session
 
 
-class Header(Dialog):
+class HeaderDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "The recording’s header")
         self.resize(720, 560)

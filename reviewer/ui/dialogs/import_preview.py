@@ -18,10 +18,10 @@ from PySide6.QtWidgets import (
 from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.importing import Entry, Imported
-from reviewer.importing.columns import ROLES, TIME_ROLES, UNITS, Choice, column_names, find_columns
+from reviewer.importing.columns import ROLES, TIME_ROLES, UNITS, ColumnChoice, column_names, find_columns
 from reviewer.importing.formats import read_for
 from reviewer.importing.target import Target
-from reviewer.recording.tables import Table
+from reviewer.recording.tables import TextTable
 from reviewer.review.review import is_seizure_type
 from reviewer.ui.dialogs.dialog import Button, ask, button_box
 from reviewer.ui.text import plain_label
@@ -32,11 +32,11 @@ _MOST_ENTRIES = 500
 
 
 class ImportPreview(QDialog):
-    def __init__(self, parent: QWidget, source: Table | Path, target: Target) -> None:
+    def __init__(self, parent: QWidget, source: TextTable | Path, target: Target) -> None:
         super().__init__(parent)
         self._source, self._target = source, target
         self._path = source if isinstance(source, Path) else source.path
-        self._choices: dict[str, Choice] = {}
+        self._choices: dict[str, ColumnChoice] = {}
         self.imported: Imported | None = None
         self.roles: dict[str, QComboBox] = {}
         self.units: dict[str, QComboBox] = {}
@@ -49,7 +49,7 @@ class ImportPreview(QDialog):
         self.import_button.setText("&Import")
         self.setWindowTitle(f"Import {self._path.name}")
         layout = QVBoxLayout(self)
-        if isinstance(source, Table):
+        if isinstance(source, TextTable):
             layout.addWidget(plain_label("Check what each column holds. Nothing is added until you import."))
             layout.addWidget(self._column_grid(source), 1)
         layout.addWidget(self.summary)
@@ -59,7 +59,7 @@ class ImportPreview(QDialog):
         self.resize(860, 620)
         self._read()
 
-    def _column_grid(self, table: Table) -> QTableWidget:
+    def _column_grid(self, table: TextTable) -> QTableWidget:
         grid = _grid(["Column", "Holds", "Unit", "First values"])
         names = column_names(table)[:_MOST_COLUMNS]
         grid.setRowCount(len(names))
@@ -79,12 +79,12 @@ class ImportPreview(QDialog):
 
     def _choose(self, name: str, _index: int) -> None:
         role = self.roles[name].currentData()
-        self._choices[name] = Choice(role, self.units[name].currentData() if role in TIME_ROLES else "")
+        self._choices[name] = ColumnChoice(role, self.units[name].currentData() if role in TIME_ROLES else "")
         self._read()
 
     def _read(self) -> None:
         try:
-            if isinstance(self._source, Table):
+            if isinstance(self._source, TextTable):
                 self._show_roles(self._source)
             self.imported = read_for(self._source, self._target, self._choices)
         except ReviewerError as error:
@@ -97,7 +97,7 @@ class ImportPreview(QDialog):
         self.messages.setVisible(bool(messages))
         self.import_button.setEnabled(bool(entries))
 
-    def _show_roles(self, table: Table) -> None:
+    def _show_roles(self, table: TextTable) -> None:
         headings = find_columns(table, self._target, self._choices).headings
         for column, (name, box) in enumerate(self.roles.items()):
             role = headings[column].role if column in headings else "ignore"
@@ -143,6 +143,6 @@ def _grid(headings: Sequence[str]) -> QTableWidget:
     return grid
 
 
-def ask_what_to_import(parent: QWidget, source: Table | Path, target: Target) -> Imported | None:
+def ask_what_to_import(parent: QWidget, source: TextTable | Path, target: Target) -> Imported | None:
     dialog = ImportPreview(parent, source, target)
     return dialog.imported if ask(dialog) else None

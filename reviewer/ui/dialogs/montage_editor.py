@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer.errors import ReviewerError
-from reviewer.montages import standard
-from reviewer.montages.montage import AVERAGE, Derivation, Montage
+from reviewer.signals import standard
+from reviewer.signals.montage import AVERAGE, Derivation, Montage
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder

@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QPushButton, QVBoxLayout, QWidget
 
-from reviewer.export.report.chosen_figures import title_of
+from reviewer.report.chosen_figures import title_of
 from reviewer.review import Review
 from reviewer.review.report_form import Figure
 from reviewer.ui.models.session import Session

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QScrollArea, QVBoxLayou
 
 from reviewer import wording
 from reviewer.engine import Control
-from reviewer.export.report import Report, gather
+from reviewer.report import Report, gather
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.worker import Worker

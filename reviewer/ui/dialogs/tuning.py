@@ -11,8 +11,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from reviewer import wording
+from reviewer.analyses.seizures import Detector
 from reviewer.analysis.lookup import DETECTORS
-from reviewer.detection import Detector
 from reviewer.evaluation import tuning
 from reviewer.evaluation.tuning import Point
 from reviewer.ui import theme

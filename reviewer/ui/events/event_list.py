@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer import wording
-from reviewer.patterns.pattern import extent, summaries
+from reviewer.analyses.patterns.pattern import extent, summaries
 from reviewer.review import Verdict
 from reviewer.review.events import verdict_of
 from reviewer.review.patterns import marked_patterns

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer import localisation, wording
+from reviewer import wording
+from reviewer.analyses import onset as localisation
+from reviewer.analyses.onset import OnsetMap, Scores
+from reviewer.analyses.onset.dtf_maps import OUTFLOW, P_ESTIMATE
+from reviewer.analyses.spikes.maps import RATE, CountMap, DischargeMap
 from reviewer.analysis.lookup import MAPS, MEASURES
 from reviewer.engine import Table
-from reviewer.localisation import OnsetMap, Scores
-from reviewer.localisation.dtf_maps import OUTFLOW, P_ESTIMATE
-from reviewer.spikes.maps import RATE, CountMap, DischargeMap
 from reviewer.ui.colour_scale import Scale
 from reviewer.ui.maps.scene import Scene
 from reviewer.ui.maps.spike_values import SpikeValues

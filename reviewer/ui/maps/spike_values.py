@@ -7,17 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
-from reviewer import spans, spikes, wording
+from reviewer import spans, wording
+from reviewer.analyses import spikes
+from reviewer.analyses.onset import Scores
+from reviewer.analyses.spikes import Selection, preview
+from reviewer.analyses.spikes.maps import POTENTIAL, RATE, CountMap, DischargeMap
+from reviewer.analyses.spikes.selection import GENERALISED
 from reviewer.analysis.lookup import MAPS
 from reviewer.analysis.ranking import UNREVIEWED, Discharges, rate_scores, representative_times
 from reviewer.engine import Control, Table
 from reviewer.errors import ReviewerError
-from reviewer.localisation import Scores
 from reviewer.review.interictal import not_interictal
 from reviewer.spans import Span
-from reviewer.spikes import Selection, preview
-from reviewer.spikes.maps import POTENTIAL, RATE, CountMap, DischargeMap
-from reviewer.spikes.selection import GENERALISED
 from reviewer.ui.colour_scale import Scale
 from reviewer.ui.models.lazy_result import WAITING, LazyResult
 from reviewer.ui.models.session import Session

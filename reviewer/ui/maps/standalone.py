@@ -3,13 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
+from reviewer.analyses.onset import Scores
+from reviewer.analyses.spikes.maps import PDC
 from reviewer.analysis.lookup import ONSET_MAPS
 from reviewer.anatomy.contact_positions import locate
 from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError
-from reviewer.localisation import Scores
 from reviewer.review import Review
-from reviewer.spikes.maps import PDC
 from reviewer.ui.colour_scale import Scale
 from reviewer.ui.maps.brain import Brain
 from reviewer.ui.maps.diagram import Diagram, Topography

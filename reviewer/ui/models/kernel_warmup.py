@@ -9,17 +9,17 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer
 
 from reviewer import engine
+from reviewer.analyses.patterns.feature import INTRACRANIAL
 from reviewer.analysis.settings import DEFAULTS, THOROUGH
 from reviewer.analysis.snapshots import snapshots
 from reviewer.analysis.study import Analysis
 from reviewer.anatomy import cortex
 from reviewer.errors import ReviewerError
-from reviewer.export.report import gather
 from reviewer.methods import kernel, two_stage
 from reviewer.methods.filters import DisplayFilters
-from reviewer.patterns.feature import INTRACRANIAL
 from reviewer.recording import open_recording
 from reviewer.recording.formats import decoding
+from reviewer.report import gather
 from reviewer.review import Mark, Review
 from reviewer.simulation import Scenario, write_edf
 from reviewer.ui.models.worker import Worker

@@ -4,10 +4,10 @@ import time
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from reviewer.detection import Detection
-from reviewer.detection.new_detections import SeenDetections
+from reviewer.analyses.seizures import Detection
+from reviewer.analyses.seizures.new_detections import SeenDetections
 from reviewer.recording import Recording
-from reviewer.ui.models.runner import State
+from reviewer.ui.models.runner import RunState
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.worker import Worker
 
@@ -53,7 +53,7 @@ class Live(QObject):
 
     def _receive(self, change: tuple[Recording, Recording]) -> None:
         before, after = change
-        if self.fault and self._session.runner.state is State.FAILED:
+        if self.fault and self._session.runner.state is RunState.FAILED:
             self._session.runner.start()
         self._set_fault(None)
         if before is self._session.recording and after is not before:

@@ -4,17 +4,18 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QObject, Signal
 
-from reviewer import localisation, wording
+from reviewer import wording
+from reviewer.analyses import onset as localisation
+from reviewer.analyses.onset import P_THRESHOLD, Case, Evolution, Flow, M, Scores
+from reviewer.analyses.onset.dtf_maps import scores_of
+from reviewer.analyses.onset.parameters import DTF_PARAMETERS
 from reviewer.analysis import ranking
-from reviewer.analysis.leaders import Answer, answers
+from reviewer.analysis.leaders import Leaders, answers
 from reviewer.analysis.lookup import ONSET_MAPS, ONSET_PARAMETERS
 from reviewer.engine import Table
 from reviewer.engine.entries import Inputs
 from reviewer.engine.psi_segments import SEGMENT
 from reviewer.errors import ReviewerError
-from reviewer.localisation import P_THRESHOLD, Case, Evolution, Flow, M, Scores
-from reviewer.localisation.dtf_maps import scores_of
-from reviewer.localisation.parameters import DTF_PARAMETERS
 from reviewer.review import Event
 from reviewer.review.events import may_be_focal
 from reviewer.review.seizures import accepted_seizures, case_of, focal_seizures
@@ -40,7 +41,7 @@ class Onset(QObject):
         self._session, self._reviewing = session, reviewing
         self._flow, self._evolution = LazyResult[Flow](session), LazyResult[Evolution](session)
         self._scores = {method: LazyResult[Scores](session) for method in ONSET_MAPS}
-        self._answer = LazyResult[Answer](session)
+        self._answer = LazyResult[Leaders](session)
         self._asked_for: list[Event] = []
         self._dtf: tuple[object, Scores] | None = None
         self._p_estimate: tuple[Flow, float, Table] | None = None
@@ -140,7 +141,7 @@ class Onset(QObject):
             ],
         )
 
-    def answer(self, *, across_seizures: bool) -> Answer | str:
+    def answer(self, *, across_seizures: bool) -> Leaders | str:
         """It grows a method at a time."""
         cases, selection = self._cases(across_seizures=across_seizures), self._spikes.selection
         discharges = None if isinstance(selection, str) else ranking.representative_times(selection)

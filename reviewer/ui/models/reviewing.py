@@ -7,7 +7,7 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Signal
 
 from reviewer import spans, wording
-from reviewer.detection import Detection
+from reviewer.analyses.seizures import Detection
 from reviewer.recording import Annotation, Correction
 from reviewer.review import Event, Mark, Verdict
 from reviewer.review.editing import TYPES

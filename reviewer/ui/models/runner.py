@@ -20,7 +20,7 @@ _MOST_EVENTS = 20
 _BRIEF_GROWTH_S = 60.0
 
 
-class State(Enum):
+class RunState(Enum):
     RUNNING = auto()
     PAUSED = auto()
     STOPPED = auto()
@@ -41,7 +41,7 @@ class Runner(QObject):
     ) -> None:
         super().__init__(parent)
         self.analysis = analysis
-        self.state = State.RUNNING
+        self.state = RunState.RUNNING
         self.progress = engine.Progress((), 0.0)
         self._recording, self._settings, self._workers = analysis.recording, settings, workers
         self._control = engine.Control()
@@ -53,7 +53,7 @@ class Runner(QObject):
 
     @property
     def busy(self) -> bool:
-        return self.state is State.RUNNING or (self.state is State.DONE and self._is_behind)
+        return self.state is RunState.RUNNING or (self.state is RunState.DONE and self._is_behind)
 
     def start(self, analysis: Analysis | None = None) -> None:
         """Compute what is lacking, for another analysis if one is given."""
@@ -61,7 +61,7 @@ class Runner(QObject):
             self.analysis, self._recording = analysis, analysis.recording
             self.progress = engine.Progress((), 0.0)
         self._submit()
-        self._become(State.RUNNING)
+        self._become(RunState.RUNNING)
 
     def follow(self, recording: Recording) -> None:
         """Analyse what this has grown by, as soon as that may be."""
@@ -69,17 +69,17 @@ class Runner(QObject):
         self._keep_up()
 
     def toggle_pause(self) -> None:
-        if self.state is State.RUNNING:
-            self._become(State.PAUSED)
-        elif self.state is State.PAUSED:
-            self._become(State.RUNNING)
-        elif self.state is not State.DONE:
+        if self.state is RunState.RUNNING:
+            self._become(RunState.PAUSED)
+        elif self.state is RunState.PAUSED:
+            self._become(RunState.RUNNING)
+        elif self.state is not RunState.DONE:
             self.start()
 
     def cancel(self) -> None:
-        if self.state in (State.RUNNING, State.PAUSED):
+        if self.state in (RunState.RUNNING, RunState.PAUSED):
             self._control.cancel()
-            self._become(State.STOPPED)
+            self._become(RunState.STOPPED)
 
     def pause_for(self, to: object, waiting: bool) -> None:
         """Stand still while something that the user asked for is computed."""
@@ -136,7 +136,7 @@ class Runner(QObject):
     def _keep_up(self) -> None:
         if not self._is_behind:
             return
-        if self.state is State.DONE and not self._thread.busy and not self._rest.isActive():
+        if self.state is RunState.DONE and not self._thread.busy and not self._rest.isActive():
             self._submit()
         elif self._has_seizures and time.monotonic() > self._began_s + _BACKLOG_TURN_S:
             self._control.winding_down = True
@@ -147,36 +147,36 @@ class Runner(QObject):
             self.warned.emit(progress.warning)
         is_new, self.analysis, self.progress = analysis is not self.analysis, analysis, progress
         self._has_seizures = progress.has_seizures
-        if self.state is State.DONE and not progress.complete:
-            self.state = State.RUNNING
+        if self.state is RunState.DONE and not progress.complete:
+            self.state = RunState.RUNNING
         if is_new:
             self.received.emit()
         self.changed.emit()
         self._keep_up()
 
     def _fail(self, message: str) -> None:
-        self._become(State.FAILED)
+        self._become(RunState.FAILED)
         self.failed.emit(message)
 
     def _finish(self) -> None:
-        if self.state is State.FAILED:
+        if self.state is RunState.FAILED:
             return
         if self.progress.complete and self._has_seizures:
             # Resting for as long as it worked leaves the machine to the reader half of the time.
             self._rest.start(round(1000 * min(time.monotonic() - self._began_s, _BACKLOG_TURN_S / 2)))
-            self._become(State.DONE)
+            self._become(RunState.DONE)
         elif self._control.cancelled:
-            self._become(State.STOPPED)
+            self._become(RunState.STOPPED)
         else:
             self._submit()
 
-    def _become(self, state: State) -> None:
+    def _become(self, state: RunState) -> None:
         self.state = state
         self._gate()
         self.changed.emit()
 
     def _gate(self) -> None:
-        if (self.state is State.PAUSED or self._ahead) and not self._control.cancelled:
+        if (self.state is RunState.PAUSED or self._ahead) and not self._control.cancelled:
             self._control.pause()
         else:
             self._control.resume()

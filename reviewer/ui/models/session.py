@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from PySide6.QtCore import QObject, Signal
 
 from reviewer import wording
+from reviewer.analyses.patterns.feature import TIMELINE as PATTERNS
+from reviewer.analyses.seizures import Detection, Findings, psi
 from reviewer.analysis.lookup import DETECTORS, MEASURES, TIMELINES
 from reviewer.analysis.study import Analysis
 from reviewer.anatomy import Implant
-from reviewer.detection import Detection, Findings, psi
 from reviewer.engine.entries import Inputs, Results
 from reviewer.methods import compile_ahead
 from reviewer.methods.filters import nominal_mains
-from reviewer.patterns.feature import TIMELINE as PATTERNS
 from reviewer.recording import Annotation, Recording
 from reviewer.recording.bad_channels import propose_bad_channels
 from reviewer.recording.source import Notes
@@ -24,7 +24,7 @@ from reviewer.settings import Settings
 from reviewer.spans import Index
 from reviewer.ui.models.open_review import OpenReview
 from reviewer.ui.models.opening import Opened, implant_of
-from reviewer.ui.models.runner import Runner, State
+from reviewer.ui.models.runner import Runner, RunState
 from reviewer.ui.models.viewport import CHOICES, Display, Viewport
 from reviewer.ui.models.worker import Worker
 
@@ -246,7 +246,7 @@ class Session(QObject):
         if not self._had_patterns and (self.patterns.patterns or marked_patterns(self.review)):
             self._had_patterns = True  # Once, so that the user can hide the timeline again.
             self.viewport.show_timelines([PATTERNS.key])
-        if self.runner.state is not State.DONE:
+        if self.runner.state is not RunState.DONE:
             self.runner.prioritise([event.onset_s for event in self.events])
         if self.by_confidence:
             self.events.sort(key=lambda event: -1.0 if event.confidence is None else -event.confidence)

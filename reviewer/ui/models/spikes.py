@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from reviewer import spikes, wording
+from reviewer import wording
+from reviewer.analyses import spikes
+from reviewer.analyses.spikes import CLUSTERS, LIKELY, Catalogue, Group, Method, P, Selection, Verdicts
 from reviewer.engine.entries import MASK_ARTEFACTS, Inputs
 from reviewer.review.interictal import not_interictal
-from reviewer.spikes import CLUSTERS, LIKELY, Catalogue, Group, Method, P, Selection, Verdicts
 from reviewer.ui.models.lazy_result import WAITING, LazyResult
 from reviewer.ui.models.session import Session
 

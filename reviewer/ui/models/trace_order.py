@@ -8,9 +8,9 @@ from PySide6.QtCore import QObject, Signal
 
 from reviewer import wording
 from reviewer.errors import NotNowError, ReviewerError
-from reviewer.montages import saved, standard
-from reviewer.montages.montage import Derivation, Montage, apply_montage
 from reviewer.recording import Recording
+from reviewer.signals import saved, standard
+from reviewer.signals.montage import Derivation, Montage, apply_montage
 from reviewer.ui.models.session import Session
 
 

@@ -12,7 +12,7 @@ from reviewer import wording
 from reviewer.review.videos import Placement, Video, Videos
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.worker import Worker
-from reviewer.video.placing import DESCRIPTIONS, Header, full_path
+from reviewer.video.placing import DESCRIPTIONS, VideoHeader, full_path
 from reviewer.video.survey import Survey, survey
 
 _SAME_LENGTH_S = 1.0
@@ -31,7 +31,7 @@ class VideoFiles(QObject):
         """In order of time, and then those that are not placed."""
         self.left_out = 0
         self._folder, self._found = Path(), Videos()
-        self._headers: dict[str, Header] = {}
+        self._headers: dict[str, VideoHeader] = {}
         self._adding: list[Path] = []
         self._worker, self._stop = Worker(self), threading.Event()
         session.lazy_workers.append(self._worker)
@@ -62,10 +62,10 @@ class VideoFiles(QObject):
         return full_path(video.path, self._folder)
 
     def fault_of(self, video: Video) -> str | None:
-        return self._headers.get(video.path, Header()).fault
+        return self._headers.get(video.path, VideoHeader()).fault
 
     def duration_of(self, video: Video) -> float:
-        return self._headers.get(video.path, Header()).duration_s or video.duration_s
+        return self._headers.get(video.path, VideoHeader()).duration_s or video.duration_s
 
     def title_of(self, video: Video) -> str:
         if self._session.identity_hidden:

@@ -11,7 +11,7 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.models.video_files import VideoFiles
 from reviewer.ui.models.worker import Worker
 from reviewer.video.container import VideoError
-from reviewer.video.frames import TOLERANCE_S, FrameReader, Picture
+from reviewer.video.frames import TOLERANCE_S, FrameReader, VideoImage
 from reviewer.video.placing import aligned, sharing_a_clock
 
 NO_VIDEO = "No video here."
@@ -36,14 +36,14 @@ class VideoPicture(QObject):
         self._session, self._player, self._files = session, player, files
         self.video: Video | None = None
         """The one at the cursor, or the one being aligned."""
-        self.picture: Picture | None = None
+        self.picture: VideoImage | None = None
         self.message = ""
         """Why there is no picture."""
         self.aligning: Video | None = None
         self.aligning_s = 0.0
         self._preferred: str | None = None
         self._box: tuple[int, int] | None = None
-        self._answer: tuple[_Request, Picture | str] | None = None
+        self._answer: tuple[_Request, VideoImage | str] | None = None
         self._steps, self._snap_from_s = 0, float("nan")
         self._reader: tuple[Path, FrameReader] | None = None
         """The worker's alone."""
@@ -120,7 +120,7 @@ class VideoPicture(QObject):
             self._answer = None
         self._refresh()
 
-    def _is_due(self, picture: Picture) -> bool:
+    def _is_due(self, picture: VideoImage) -> bool:
         return picture.time_s <= self.time_s + TOLERANCE_S < picture.end_s
 
     def _refresh(self) -> None:
@@ -132,7 +132,7 @@ class VideoPicture(QObject):
         if is_final:
             self._take_a_step()
 
-    def _look_up(self) -> tuple[Picture | None, str, bool]:
+    def _look_up(self) -> tuple[VideoImage | None, str, bool]:
         """What to show, and whether that is the answer for this moment. If it is not, that is asked for."""
         video = self.video
         if self._box is None or self._session.identity_hidden:
@@ -145,7 +145,7 @@ class VideoPicture(QObject):
         wanted, near = _Request(video, self._files.path_of(video), self.time_s, self._box), None
         if self._answer and self._answer[0].video == video:
             asked, answer = self._answer
-            if isinstance(answer, Picture) and asked.box == wanted.box and self._is_due(answer):
+            if isinstance(answer, VideoImage) and asked.box == wanted.box and self._is_due(answer):
                 return answer, "", True
             if isinstance(answer, str) and asked == wanted:
                 return None, answer, True
@@ -157,7 +157,7 @@ class VideoPicture(QObject):
                 self._receive,
                 lambda message: self._receive((wanted, message)),
             )
-        return (near, "", False) if isinstance(near, Picture) else (None, near or "Reading…", False)
+        return (near, "", False) if isinstance(near, VideoImage) else (None, near or "Reading…", False)
 
     def _take_a_step(self) -> None:
         """One at a time, since only a decoded frame tells where its neighbours are."""
@@ -186,11 +186,11 @@ class VideoPicture(QObject):
         if self._position_s == before_s:
             self._steps = 0
 
-    def _receive(self, answer: tuple[_Request, Picture | str]) -> None:
+    def _receive(self, answer: tuple[_Request, VideoImage | str]) -> None:
         self._answer = answer
         self._refresh()
 
-    def _decode(self, request: _Request) -> Picture | str:
+    def _decode(self, request: _Request) -> VideoImage | str:
         try:
             if self._reader is None or self._reader[0] != request.path:
                 self._close_reader()

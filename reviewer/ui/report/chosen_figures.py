@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from reviewer.export.report import Report
-from reviewer.export.report.excerpt import Excerpt
+from reviewer.report import Report
+from reviewer.report.excerpt import Excerpt
 from reviewer.review import Verdict
 from reviewer.review.editing import TYPES
 from reviewer.ui.report import traces

@@ -6,8 +6,8 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from reviewer import wording
-from reviewer.export.report import Report
-from reviewer.export.report.job import clock
+from reviewer.report import Report
+from reviewer.report.job import clock
 from reviewer.review import Mark, Verdict
 from reviewer.review.editing import TYPES
 from reviewer.review.report_form import DETAILS, SECTIONS

@@ -9,13 +9,14 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from reviewer import localisation, wording
+from reviewer import wording
+from reviewer.analyses import onset as localisation
+from reviewer.analyses.onset import Scores
 from reviewer.analysis.ranking import TOP
 from reviewer.anatomy.contact_positions import locate
 from reviewer.errors import ReviewerError
-from reviewer.export.report import Report
-from reviewer.localisation import Scores
 from reviewer.recording import Kind
+from reviewer.report import Report
 from reviewer.review.report_form import MapFigure
 from reviewer.ui.colour_scale import Scale
 from reviewer.ui.maps.brain import Brain

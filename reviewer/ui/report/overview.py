@@ -9,8 +9,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from reviewer import spans, wording
-from reviewer.export.report import Report
-from reviewer.export.report.seizures import Status
+from reviewer.report import Report
+from reviewer.report.seizures import Standing
 from reviewer.spans import Span
 from reviewer.ui.report.pages import Pages, pen
 from reviewer.ui.report.text_layout import CAPTION, SMALL_STRONG, TINY, Align
@@ -20,10 +20,10 @@ _DAY_S = 86400
 _HEIGHT, _LABELS, _LANE, _TIER = 62, 62, 10, 9
 _STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800)
 _SYMBOLS = {
-    Status.ACCEPTED: (LIGHT.accepted, True, ((-1, -1), (1, -1), (0, 1))),
-    Status.UNSURE: (LIGHT.accent, False, ((-1, 0), (0, -1), (1, 0), (0, 1))),
-    Status.IMPORTED: (LIGHT.note, True, ((-0.8, -0.8), (0.8, -0.8), (0.8, 0.8), (-0.8, 0.8))),
-    Status.UNREVIEWED: (LIGHT.unreviewed, False, ()),
+    Standing.ACCEPTED: (LIGHT.accepted, True, ((-1, -1), (1, -1), (0, 1))),
+    Standing.UNSURE: (LIGHT.accent, False, ((-1, 0), (0, -1), (1, 0), (0, 1))),
+    Standing.IMPORTED: (LIGHT.note, True, ((-0.8, -0.8), (0.8, -0.8), (0.8, 0.8), (-0.8, 0.8))),
+    Standing.UNREVIEWED: (LIGHT.unreviewed, False, ()),
 }
 
 
@@ -33,7 +33,7 @@ def add_overview(pages: Pages, report: Report) -> None:
     midnight = origin.replace(hour=0, minute=0, second=0, microsecond=0)
     offset_s = (origin - midnight).total_seconds()
     # Each status has a tier of its own, so that no symbol hides one of another kind.
-    tiers = [status for status in Status if any(one.status is status for one in report.listed)]
+    tiers = [status for status in Standing if any(one.status is status for one in report.listed)]
     height = _HEIGHT + _TIER * len(tiers)
     pages.heading("Day by day", keep=height + 20)
     pages.block(_draw_legend, 18)
@@ -63,7 +63,7 @@ def add_overview(pages: Pages, report: Report) -> None:
 
 def _draw_strip(
     painter: QPainter, box: QRectF, *, report: Report, title: str, shown: Span, offset_s: float,
-    tiers: Sequence[Status],
+    tiers: Sequence[Standing],
 ) -> None:  # fmt: skip
     SMALL_STRONG.write(painter, QRectF(box.left(), box.top(), box.width(), 14), title)
     left, width = box.left() + _LABELS, box.width() - _LABELS - 14
@@ -113,7 +113,7 @@ def _draw_strip(
 
 def _draw_legend(painter: QPainter, box: QRectF) -> None:
     left, y = box.left() + _LABELS, box.top() + 7
-    for status in Status:
+    for status in Standing:
         _draw_symbol(painter, QPointF(left + 4, y), status)
         CAPTION.write(painter, QRectF(left + 13, y - 7, 120, 14), status)
         left += CAPTION.width(status) + 34
@@ -121,7 +121,7 @@ def _draw_legend(painter: QPainter, box: QRectF) -> None:
     CAPTION.write(painter, QRectF(left + 25, y - 7, 120, 14), "Gap")
 
 
-def _draw_symbol(painter: QPainter, centre: QPointF, status: Status) -> None:
+def _draw_symbol(painter: QPainter, centre: QPointF, status: Standing) -> None:
     colour, filled, corners = _SYMBOLS[status]
     painter.setPen(pen(colour, 1.1))
     painter.setBrush(QColor(colour if filled else LIGHT.paper))

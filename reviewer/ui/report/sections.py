@@ -6,11 +6,11 @@ from functools import partial
 from reviewer import wording
 from reviewer.analysis.lookup import ONSET_MAPS
 from reviewer.analysis.ranking import TITLES
-from reviewer.export.report import Report
-from reviewer.export.report.job import clock
-from reviewer.export.report.onset import SeizureFigures
-from reviewer.export.report.seizures import Status
-from reviewer.export.report.spike_summary import Cluster
+from reviewer.report import Report
+from reviewer.report.job import clock
+from reviewer.report.onset import SeizureFigures
+from reviewer.report.seizures import Standing
+from reviewer.report.spike_summary import Cluster
 from reviewer.ui.report import traces
 from reviewer.ui.report.maps import Maps
 from reviewer.ui.report.pages import BOTTOM, Pages
@@ -20,9 +20,9 @@ from reviewer.ui.report.text_layout import CAPTION, SMALL, SMALL_STRONG, STRONG
 _MOST_RANKED, _LONGEST_NOTE, _COURSE_HEIGHT = 15, 200, 175
 _CLUSTER_HEIGHT, _WAVEFORM_WIDTH = 72, 320
 _MEANINGS = {
-    Status.UNSURE: "Unsure: a person doubted it, or only edited it.",
-    Status.IMPORTED: "Imported: from another file, and not confirmed here.",
-    Status.UNREVIEWED: "Detector’s alone: reviewed by nobody.",
+    Standing.UNSURE: "Unsure: a person doubted it, or only edited it.",
+    Standing.IMPORTED: "Imported: from another file, and not confirmed here.",
+    Standing.UNREVIEWED: "Detector’s alone: reviewed by nobody.",
 }
 
 
@@ -36,7 +36,7 @@ def add_seizure_table(pages: Pages, report: Report) -> None:
             clock(report.recording, one.event.onset_s),
             one.length,
             one.type,
-            (one.status_words, SMALL_STRONG if one.status is Status.ACCEPTED else SMALL),
+            (one.status_words, SMALL_STRONG if one.status is Standing.ACCEPTED else SMALL),
             one.leading,
             one.note if len(one.note) <= _LONGEST_NOTE else "See below the table.",
         ]
@@ -47,7 +47,7 @@ def add_seizure_table(pages: Pages, report: Report) -> None:
         "Onset": 88,
         "Length": 56,
         "Type": 118,
-        "Status": 92,
+        "Standing": 92,
         "Leading channels": 140,
         "Note": 156,
     }

@@ -9,9 +9,9 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from reviewer import wording
-from reviewer.export.report.excerpt import Excerpt
+from reviewer.analyses.spikes import Waveforms
 from reviewer.recording import Recording
-from reviewer.spikes import Waveforms
+from reviewer.report.excerpt import Excerpt
 from reviewer.ui.report.pages import pen
 from reviewer.ui.report.text_layout import CAPTION, TINY, Align, Style
 from reviewer.ui.theme import LIGHT

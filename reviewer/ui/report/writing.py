@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from reviewer import atomic
 from reviewer.export import check_target
-from reviewer.export.report import Report
+from reviewer.report import Report
 from reviewer.ui.fonts import start_with_fonts
 from reviewer.ui.report import sections
 from reviewer.ui.report.chosen_figures import add_chosen_figures

@@ -8,17 +8,17 @@ from PySide6.QtGui import QBrush, QColor, QContextMenuEvent, QMouseEvent, QWheel
 from PySide6.QtWidgets import QMenu
 
 from reviewer import wording
+from reviewer.analyses.patterns.feature import TIMELINE as PATTERNS
+from reviewer.analyses.seizures import Findings
+from reviewer.analyses.spikes.feature import RATE_TIMELINE
+from reviewer.analyses.trends import AEEG, SPECTROGRAM
 from reviewer.analysis.lookup import MAPS, TIMELINES
 from reviewer.anatomy import region_of
-from reviewer.detection import Findings
 from reviewer.engine.entries import Curve, Inputs
-from reviewer.patterns.feature import TIMELINE as PATTERNS
 from reviewer.review import Verdict
 from reviewer.review.events import verdict_of
 from reviewer.review.patterns import marked_patterns
 from reviewer.spans import Span, between
-from reviewer.spikes.feature import RATE_TIMELINE
-from reviewer.trends import AEEG, SPECTROGRAM
 from reviewer.ui import theme
 from reviewer.ui.maps.map_values import MapValues
 from reviewer.ui.models.onset import Onset

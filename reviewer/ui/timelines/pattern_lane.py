@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pyqtgraph as pg
 from PySide6.QtGui import QBrush, QColor
 
-from reviewer.patterns import TITLES, Pattern
-from reviewer.patterns.feature import TIMELINE
+from reviewer.analyses.patterns import TITLES, Pattern
+from reviewer.analyses.patterns.feature import TIMELINE
 from reviewer.review import Mark, Verdict
 from reviewer.ui import theme
 from reviewer.ui.timelines.axes import Band, NameAxis

@@ -4,9 +4,9 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 
+from reviewer.analyses.trends import ENVELOPE, SPECTRUM
 from reviewer.engine import Store, Table
 from reviewer.spans import Span
-from reviewer.trends import ENVELOPE, SPECTRUM
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import Scale
 from reviewer.ui.timelines.axes import DecadeAxis

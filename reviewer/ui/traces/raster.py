@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from reviewer.methods.kernel import is_compiled, kernel, needs_stand_in
 
 
-class Lane(NamedTuple):
+class TraceLane(NamedTuple):
     """A sample is drawn ``zero_px + scale * sample`` below the image's top."""
 
     colour: tuple[int, int, int]
@@ -21,7 +21,7 @@ class Lane(NamedTuple):
 def draw_traces(
     image: NDArray[np.uint32],
     samples: NDArray[np.float32],
-    lanes: Sequence[Lane],
+    lanes: Sequence[TraceLane],
     *,
     first_px: float,
     px_per_sample: float,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from reviewer.methods.filters import DisplayFilters
 from reviewer.recording import Channel, Page, Recording
 from reviewer.ui.models.viewport import OwnDisplay
-from reviewer.ui.traces.raster import Lane, draw_traces
+from reviewer.ui.traces.raster import TraceLane, draw_traces
 
 _AS_THE_PAGE = OwnDisplay()
 _UNFILTERED = DisplayFilters(0, 0, 0)
@@ -81,12 +81,14 @@ class Renderer:
         return Picture(request, pixels, traces)
 
 
-def _lane(request: Request, place: int, samples: NDArray[np.float32]) -> Lane:
+def _lane(request: Request, place: int, samples: NDArray[np.float32]) -> TraceLane:
     """Signals other than EEG are upright, and each fills its own lane."""
     content = request.content
     channel, lane_px = content.channels[place], request.height_px / len(content.channels)
     scale = request.px_per_uv if channel.kind.is_brain else -lane_px * 0.7 / _peak(samples)
-    return Lane(request.colours[place], scale * content.display_of(channel).gain, (place + 0.5) * lane_px)
+    return TraceLane(
+        request.colours[place], scale * content.display_of(channel).gain, (place + 0.5) * lane_px
+    )
 
 
 def _load(content: Content) -> dict[tuple[Channel, ...], Page]:

@@ -16,7 +16,7 @@ from reviewer.ui.models.video_sound import VideoSound
 from reviewer.ui.text import plain_label
 from reviewer.ui.video.align_bar import AlignBar
 from reviewer.ui.video.buttons import button
-from reviewer.ui.video.screen import Screen
+from reviewer.ui.video.screen import VideoScreen
 
 _NOTICED_LAG_S = 0.1
 _HOW_TO_ALIGN = "Find a moment in the video, and click the same moment in the traces."
@@ -37,7 +37,7 @@ class VideoPanel(QWidget):
         self._followed: Video | None = None
         self._listed: tuple[list[Video], bool] | None = None
 
-        self.view, self.align_bar = Screen(), AlignBar(files, picture)
+        self.view, self.align_bar = VideoScreen(), AlignBar(files, picture)
         self.caption = plain_label(wrap=True)
         self.choice, self.speed = QComboBox(), QComboBox()
         self.choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

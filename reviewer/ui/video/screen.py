@@ -4,22 +4,22 @@ from PySide6.QtCore import QRectF, QSize, QSizeF, Qt, Signal
 from PySide6.QtGui import QColor, QHideEvent, QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from reviewer.video.frames import Picture
+from reviewer.video.frames import VideoImage
 
 
-class Screen(QWidget):
+class VideoScreen(QWidget):
     box_changed = Signal(object)
     """Its width and height in the device's pixels, or None when it is hidden."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.picture: Picture | None = None
+        self.picture: VideoImage | None = None
         self.message = self._banner = ""
         self.setMinimumSize(160, 90)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
-    def display(self, picture: Picture | None, message: str, banner: str) -> None:
+    def display(self, picture: VideoImage | None, message: str, banner: str) -> None:
         if (picture, message, banner) != (self.picture, self.message, self._banner):
             self.picture, self.message, self._banner = picture, message, banner
             self.update()

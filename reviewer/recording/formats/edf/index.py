@@ -24,7 +24,7 @@ _WORTH_KEEPING_RECORDS = 500
 
 
 @dataclass(frozen=True)
-class Index:
+class RecordIndex:
     stamps: NDArray[np.float64]
     """NaN where a record has none."""
     noted: NDArray[np.int64]
@@ -60,21 +60,21 @@ class Scan:
             return self._stamps[:count], [found for record, found in self._parsed if record < count]
 
 
-def _find_index(records: Records, file: BinaryIO, count: int, cancel: threading.Event) -> Index | None:
+def _find_index(records: Records, file: BinaryIO, count: int, cancel: threading.Event) -> RecordIndex | None:
     key = hashlib.sha256(repr((_VERSION, records.snapshot.revision, count)).encode()).hexdigest()[:32]
     path = folders.studies_folder() / key / "index.npz"
     # Whatever is wrong with the cache, the file can be scanned again. The archive has its own checksums.
     with suppress(Exception), path.open("rb") as stored, np.load(stored) as arrays:
         with suppress(OSError):
             os.utime(path.parent)  # The least recently used folders are dropped first.
-        return Index(arrays["stamps"], arrays["noted"])
+        return RecordIndex(arrays["stamps"], arrays["noted"])
     index = _scan(records, file, range(count), cancel)
     if index and count >= _WORTH_KEEPING_RECORDS:
         _keep(path, index)
     return index
 
 
-def _scan(records: Records, file: BinaryIO, which: range, cancel: threading.Event) -> Index | None:
+def _scan(records: Records, file: BinaryIO, which: range, cancel: threading.Event) -> RecordIndex | None:
     stamps, noted = np.full(len(which), np.nan), []
     for record in which:
         if cancel.is_set():
@@ -83,10 +83,10 @@ def _scan(records: Records, file: BinaryIO, which: range, cancel: threading.Even
         stamps[record - which.start] = tal.stamp(first)
         if not tal.is_only_a_stamp(first) or any(raw.strip(b"\0") for raw in others):
             noted.append(record)
-    return Index(stamps, np.array(noted, np.int64))
+    return RecordIndex(stamps, np.array(noted, np.int64))
 
 
-def _keep(path: Path, index: Index) -> None:
+def _keep(path: Path, index: RecordIndex) -> None:
     with suppress(OSError, ReviewerError):
         folders.make_private(path.parent)
         with atomic.replacing(path, durable=False) as scratch, scratch.open("wb") as file:

@@ -24,16 +24,16 @@ _KIND_WORDS = (
 
 
 @dataclass(frozen=True)
-class Contact:
+class ElectrodeRow:
     label: str
     kind: Kind | None = None
     group: str = ""
     former: str = ""
 
 
-def contacts_of(table: Any, warnings: list[str]) -> list[Contact]:
+def contacts_of(table: Any, warnings: list[str]) -> list[ElectrodeRow]:
     if named := next((name for name in _LABEL_COLUMNS if name in table.colnames), None):
-        return [Contact(text_of(label)) for label in table[named][:]]
+        return [ElectrodeRow(text_of(label)) for label in table[named][:]]
     groups = list(table["group"][:])
     stated = table["group_name"][:] if "group_name" in table.colnames else [""] * len(groups)
     names = [text_of(name).strip() or group.name for name, group in zip(stated, groups, strict=True)]
@@ -49,14 +49,14 @@ def contacts_of(table: Any, warnings: list[str]) -> list[Contact]:
     for name, group, location in zip(names, groups, locations, strict=True):
         is_said, kind = _stated_kind(name, group.description, location, group.location)
         if name not in regional:
-            contacts.append(Contact(location, kind if kind is Kind.INTRACRANIAL else None))
+            contacts.append(ElectrodeRow(location, kind if kind is Kind.INTRACRANIAL else None))
             continue
         numbers[name] += 1
         if not is_said:
             kind = Kind.INTRACRANIAL
             assumed.append(name)
         label = name if sizes[name] == 1 else f"{name}{'_' * name[-1].isdigit()}{numbers[name]}"
-        contacts.append(Contact(label, kind, name))
+        contacts.append(ElectrodeRow(label, kind, name))
     if numbered := [name for name in numbers if sizes[name] > 1]:
         warnings.append(
             f"The file does not name the contacts of {wording.listing(numbered)}. They are numbered in the "

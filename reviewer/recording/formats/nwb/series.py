@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.recording.formats.nwb.notes import text_of
-from reviewer.recording.formats.nwb.timing import Stretch, from_stamps
+from reviewer.recording.formats.nwb.timing import SeriesStretch, from_stamps
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,7 @@ class Series:
     gains: NDArray[np.float64]
     offset: float
     rate_hz: float
-    stretches: Sequence[Stretch]
+    stretches: Sequence[SeriesStretch]
 
     @property
     def onset_s(self) -> float:
@@ -47,7 +47,7 @@ def survey(series: Any) -> Series:
     if gains.shape != (len(electrodes),) or not (np.isfinite(gains + offset).all() and gains.all()):
         raise ValueError(f"{name} has no usable scale")
     if series.timestamps is None:
-        rate_hz, stretches = float(series.rate), [Stretch(float(series.starting_time), 0, len(data))]
+        rate_hz, stretches = float(series.rate), [SeriesStretch(float(series.starting_time), 0, len(data))]
     elif len(series.timestamps) == len(data):
         rate_hz, stretches = from_stamps(series.timestamps, name)
     else:

@@ -11,7 +11,7 @@ _LARGEST_DRIFT_S = 0.02
 
 
 @dataclass(frozen=True)
-class Stretch:
+class SeriesStretch:
     """``count`` samples without a pause, from sample ``first`` of the series, on the file's clock."""
 
     onset_s: float
@@ -19,7 +19,7 @@ class Stretch:
     count: int
 
 
-def from_stamps(stamps: Any, name: str) -> tuple[float, list[Stretch]]:
+def from_stamps(stamps: Any, name: str) -> tuple[float, list[SeriesStretch]]:
     """``stamps`` is a dataset of seconds, which may be too large to hold at once."""
     if len(stamps) < 2:
         raise ValueError(f"{name} has too few time stamps to give a rate")
@@ -45,7 +45,7 @@ def from_stamps(stamps: Any, name: str) -> tuple[float, list[Stretch]]:
     drift_s = np.abs(np.r_[np.concatenate(checked) - even_s, lengths_s - (counts - 1) / rate_hz]).max()
     if drift_s > max(_LARGEST_DRIFT_S, 1 / rate_hz):
         raise ValueError(f"the time stamps of {name} stray from a steady rate by {drift_s:.3g} s")
-    return rate_hz, list(map(Stretch, onsets_s, firsts, counts.tolist()))
+    return rate_hz, list(map(SeriesStretch, onsets_s, firsts, counts.tolist()))
 
 
 def _tidy(rate_hz: float, longest_s: float) -> float:

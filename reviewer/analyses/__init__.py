@@ -1,0 +1,1 @@
+"""The kinds of finding, each in a folder of its own."""

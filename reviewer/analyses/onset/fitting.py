@@ -1,0 +1,156 @@
+"""Computing DTF around a seizure, coarsely and then in full, and comparing it with the baseline."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
+
+from reviewer import wording
+from reviewer.analyses.onset import signals
+from reviewer.analyses.onset.case import Case, recorded, run_at
+from reviewer.analyses.onset.flow import Flow
+from reviewer.analyses.onset.model import Model, choose
+from reviewer.analyses.onset.parameters import P_THRESHOLD, TWO_SIDED, M
+from reviewer.analyses.onset.ranking import ranks
+from reviewer.engine import Control, Store, Table
+from reviewer.engine.pool import default_workers
+from reviewer.errors import ReviewerError
+from reviewer.methods import dtf, p_estimate
+from reviewer.settings import Settings
+from reviewer.spans import Span, between
+
+_BEFORE_S, _AFTER_S, _LONGEST_S = 15.0, 10.0, 300.0
+_COARSE_STRIDE = 5
+_COARSE_BASELINE_WINDOWS, _BASELINE_WINDOWS = 150, 1000
+_HELD_OUT_SHARE = 0.3
+_ONSET_S = 5.0
+_LEADERS = 5
+
+
+def dtf_flows(
+    case: Case, settings: Settings, *, workers: int | None = None, control: Control | None = None
+) -> Iterator[Flow]:
+    """A flow from every fifth window, then the final one. When cancelled, it ends without the rest."""
+    with suppress(signals.CancelledError):
+        yield from flows(case, settings, (False, True), workers=workers, control=control)
+
+
+def flows(
+    case: Case, settings: Settings, passes: tuple[bool, ...], *, workers: int | None, control: Control | None
+) -> Iterator[Flow]:
+    """A flow for each of ``passes``, which says whether it is the final one."""
+    with threadpool_limits(1):
+        model, akaike, warnings = choose(case, settings)
+    channels, back = signals.by_name(case.channels)
+    onset_s = case.seizure.onset_s
+    end_s = min(case.ictal.end_s, onset_s + _LONGEST_S)
+    if end_s < case.ictal.end_s:
+        warnings.append(f"Only the first {wording.duration(_LONGEST_S)} of the seizure are analysed.")
+    shown = between(max(onset_s - _BEFORE_S, 0.0), end_s + _AFTER_S)
+    searched = between(case.earliest_s, max(end_s, onset_s + model.window_s))
+    baseline_windows = sum(part.duration_s for part in recorded(case.recording, case.baseline)) / model.step_s
+    for final in passes:
+        most = _BASELINE_WINDOWS if final else _COARSE_BASELINE_WINDOWS
+        features = (
+            model.feature(case.baseline, math.ceil(baseline_windows / most)),
+            model.feature(shown, 1 if final else _COARSE_STRIDE),
+        )
+        stores, notes = signals.compute(case.recording, channels, features, workers=workers, control=control)
+        normal, tested = (_bands(store, model)[:, :, back] for store in stores)
+        outliers, held_out = _classify(normal, tested, workers, control)
+        table = Table(
+            stores[1].segments, tuple(c.name for c in case.channels), tested.mean(axis=1), stores[1].done
+        )
+        rise, risen = p_estimate.rises(normal, tested)
+        flow = Flow(final, model, akaike, (), table, outliers, rise, risen, onset_s, searched)
+        if not (flow.times_s >= onset_s).any():
+            if not final:
+                continue
+            raise ReviewerError(f"{case.recording.name}: too little was recorded after the onset for DTF.")
+        if not settings.of(TWO_SIDED):
+            held_out *= p_estimate.rises(normal, normal[len(normal) - len(held_out) :])[1]
+        m = max(round(settings.of(M) * model.step_s / stores[0].segments.step_s), 1)
+        notes += _false_alarms(case, held_out, m, settings) + _recruitment_warnings(case, flow, settings)
+        yield replace(flow, warnings=(*warnings, *notes))
+
+
+def dtf_links(case: Case, flow: Flow, time_s: float) -> NDArray[np.float32]:
+    """The broadband DTF in the window centred on this time: (from, to), 0 on the diagonal, NaN where masked."""
+    model, run = flow.model, run_at(case.recording, time_s)
+    if run.duration_s < model.window_s:
+        raise ReviewerError(f"{case.recording.name}: too little was recorded around {time_s:.1f} s for DTF.")
+    channels, back = signals.by_name(case.channels)
+    start_s = max(min(time_s - model.window_s / 2, run.end_s - model.window_s), run.onset_s)
+    window = model.scaled(
+        signals.read(case.recording, channels, Span(start_s, model.window_s), model.cleaning)
+    )
+    good = np.asarray(np.isfinite(window).all(axis=1))
+    links = np.full((len(good), len(good)), np.nan, np.float32)
+    if good.sum() >= 2:
+        transfer = model.transfer(window[good], model.order, model.bands).mean(axis=0)
+        links[np.ix_(good, good)] = transfer * (1 - np.eye(len(transfer)))
+    return links[np.ix_(back, back)]
+
+
+def _bands(store: Store, model: Model) -> NDArray[np.float32]:
+    return store.whole().values[:, : len(model.bands)]
+
+
+def _classify(
+    normal: NDArray[np.float32], tested: NDArray[np.float32], workers: int | None, control: Control | None
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """The outliers among the tested windows, and in the baseline's last part as classified by its first."""
+    split = len(normal) - round(_HELD_OUT_SHARE * len(normal))
+    apart = max(split - dtf.STEPS_IN_A_WINDOW, 0)  # Windows that overlap would share samples.
+
+    def classify(channel: int) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+        if control and control.cancelled:
+            raise signals.CancelledError
+        own = normal[:, :, channel]
+        return p_estimate.outliers(own, tested[:, :, channel]), p_estimate.outliers(own[:apart], own[split:])
+
+    with ThreadPoolExecutor(workers or default_workers(), "analysis") as pool:
+        outliers, held_out = zip(*pool.map(classify, range(normal.shape[2])), strict=True)
+    return np.array(outliers).T, np.array(held_out).T
+
+
+def _false_alarms(case: Case, held_out: NDArray[np.float32], m: int, settings: Settings) -> list[str]:
+    if np.isnan(held_out).all():
+        return ["The baseline is too short to check for false alarms."]
+    m = min(m, len(held_out))
+    whole = p_estimate.share(held_out, m)[m // 2 : len(held_out) - m + m // 2 + 1]
+    alarmed = np.asarray((whole >= np.float32(settings.of(P_THRESHOLD))).any(axis=0))
+    if not alarmed.any():
+        return []
+    return [f"P gives false alarms on baseline that it was not trained on, on {case.names(alarmed)}."]
+
+
+def _recruitment_warnings(case: Case, flow: Flow, settings: Settings) -> list[str]:
+    early = np.abs(flow.times_s - flow.onset_s - _ONSET_S / 2) <= _ONSET_S / 2
+    scores, recruitment = flow.scores(settings), flow.recruitment(settings)
+    warnings = case.masking(scores, flow.outliers[early])
+    if np.isnan(recruitment).all():
+        return [
+            *warnings,
+            "P reaches its threshold on no contact, so the order of the contacts means little.",
+        ]
+    first = recruitment == np.nanmin(recruitment)
+    if (delay_s := float(np.nanmin(recruitment))) > _ONSET_S:
+        warnings.append(
+            f"No contact is recruited until {delay_s:.0f} s after the onset. The map may show the spread."
+        )
+    if (ahead := recruitment < -flow.model.window_s).any():
+        warnings.append(
+            f"Recruited before the onset: {case.names(ahead)}. Either the mark is late, or the background has "
+            "changed since the baseline. Check the traces."
+        )
+    if ranks(scores)[first].min() > _LEADERS:
+        warnings.append(
+            f"Recruited first, but with a weak outflow, so perhaps by chance: {case.names(first)}."
+        )
+    return warnings

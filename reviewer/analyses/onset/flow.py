@@ -1,0 +1,85 @@
+"""A seizure's DTF outflow, and all that follows from it without refitting."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.analyses.onset.model import Model
+from reviewer.analyses.onset.parameters import P_THRESHOLD, TWO_SIDED, M
+from reviewer.engine import Table
+from reviewer.methods import p_estimate
+from reviewer.settings import Settings
+from reviewer.spans import Span
+
+# With less, chance outweighs a discharge that follows a low-voltage start.
+_DECAY_S = 10.0
+_TIE_BREAK = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A row's time is the middle of its window. Arrays are (windows, channels), NaN where masked."""
+
+    final: bool
+    model: Model
+    akaike: Mapping[str, NDArray[np.float64]]
+    """For the orders from 1 up, by the band of each model."""
+    warnings: tuple[str, ...]
+    outflow: Table
+    """The mean over the bands of each channel's mean DTF to the others."""
+    outliers: NDArray[np.float32]
+    rise: NDArray[np.float32]
+    """How far the outflow is above the baseline's."""
+    risen: NDArray[np.bool_]
+    """Whether it clearly is, which a one-sided P requires."""
+    onset_s: float
+    searched: Span
+    """From a little before the onset to the seizure's end."""
+
+    @property
+    def order(self) -> int:
+        return self.model.order
+
+    @property
+    def times_s(self) -> NDArray[np.float64]:
+        return self.outflow.segments.onsets_s + self.outflow.segments.length_s / 2
+
+    def p_estimate(self, settings: Settings) -> Table:
+        """The share of outliers among the M windows centred on each row: it passes 0.5 as a change happens."""
+        segments = self.outflow.segments
+        flags = self.outliers if settings.of(TWO_SIDED) else self.outliers * self.risen
+        m = max(round(settings.of(M) * self.model.step_s / segments.step_s), 1)
+        values = np.concatenate([p_estimate.share(flags[rows], m) for rows in segments.runs])
+        return replace(self.outflow, values=values)
+
+    def recruitment(self, settings: Settings) -> NDArray[np.float64]:
+        """Seconds from the onset at which P first reaches the threshold, NaN for never.
+
+        It is negative where P is already there at the onset. A rise that has ended by then is not the seizure's.
+        """
+        reached = self.p_estimate(settings).values[self._rows] >= np.float32(settings.of(P_THRESHOLD))
+        delays_s = self.times_s[self._rows] - self.onset_s
+        leading = slice(0, int(delays_s.searchsorted(0)) + 1)
+        reached[leading] = np.logical_and.accumulate(reached[leading][::-1])[::-1]
+        return np.where(reached.any(axis=0), delays_s[reached.argmax(axis=0)], np.nan)
+
+    def scores(self, settings: Settings) -> NDArray[np.float64]:
+        """P times the rise in outflow, averaged with weights that fall from the onset on.
+
+        P alone is 1 on every recruited contact, so it says when but not how strongly. Two-sided, the score is
+        P alone, as published. Contacts that P leaves equal are ordered by their rise.
+        """
+        rows = self._rows & (self.times_s >= self.onset_s)
+        p, rise = self.p_estimate(settings).values[rows], self.rise[rows].astype(np.float64)
+        evidence = p if settings.of(TWO_SIDED) else p * np.maximum(rise, 0)
+        weights = np.exp((self.onset_s - self.times_s[rows]) / _DECAY_S)[:, None]
+        # Masked windows count as no evidence. Otherwise a contact masked at the onset would be scored on
+        # the late seizure alone, when all are involved.
+        totals = np.nansum(weights * (evidence + _TIE_BREAK * (1 + rise)), axis=0)
+        return np.where(np.isfinite(p).any(axis=0), totals / (weights.sum() or 1), np.nan)
+
+    @property
+    def _rows(self) -> NDArray[np.bool_]:
+        return (self.times_s >= self.searched.onset_s) & (self.times_s <= self.searched.end_s)

@@ -1,0 +1,93 @@
+"""Sorting discharges by shape and place, with no randomness and whatever the threshold."""
+
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer import anatomy
+from reviewer.analyses.spikes.parameters import P
+from reviewer.engine.entries import Inputs
+from reviewer.recording import Kind, labels
+
+_MOST_EXAMPLES, _ENOUGH_EXAMPLES = 1500, 60
+_SLOT_S = 3.0
+_PIECES, _MOST_AUTOMATIC = 24, 12
+SCALP_RADIUS, _CONTACT_PITCH = 2.0, 0.3
+"""As distances between MTR curves. Like shapes are parted from about two electrodes or four contacts apart."""
+_APART_SDS = 4.0
+"""Cutting one normal cloud in two leaves halves 2.7 of their SDs apart, and a uniform one 3.5."""
+_LEAST_SD, _MOST_SD = 0.2, 0.35
+"""The first keeps a few chance look-alikes from being a shape; the second parts a continuum of unlike ones."""
+
+
+def contact_places(inputs: Inputs) -> NDArray[np.float32]:
+    """(channels, 3): across and down its electrode, and which electrode that is, so far apart as never to mix."""
+    shapes = {**anatomy.guess_shapes(inputs.recording.channels), **inputs.recording.shapes}
+    places, electrodes = np.zeros((len(inputs.channels), 3), np.float32), list(shapes)
+    for place, channel, own in zip(places, inputs.channels, labels.sites(inputs.names), strict=True):
+        numbered = labels.electrode_and_number(own[0]) if own else None
+        if channel.kind is Kind.INTRACRANIAL and numbered and numbered[0] in shapes:
+            place[:2] = _CONTACT_PITCH * np.array(shapes[numbered[0]].cell(numbered[1]))
+            place[2] = SCALP_RADIUS * (1 + electrodes.index(numbered[0]))
+    return places
+
+
+def clusters(
+    points: NDArray[np.float32], times_s: NDArray[np.float64], strengths: NDArray[np.float32], count: int
+) -> NDArray[np.int16]:
+    """Each discharge's cluster, from 1 for the most numerous at the default threshold. ``count`` may be 0.
+
+    ``points`` is (discharges, dimensions).
+    """
+    if len(points) < 2:
+        return np.ones(len(points), np.int16)
+    clear = strengths >= P.default
+    examples = points[_examples(times_s, clear, count)].astype(float)
+    pieces = _ward(examples, count) if count else _joined(_ward(examples, _PIECES))
+    centres = np.array([piece.mean(axis=0) for piece in pieces], np.float32)
+    closeness = points @ centres.T
+    closeness -= (centres**2).sum(axis=1) / 2
+    nearest = closeness.argmax(axis=1)
+    sizes = [np.bincount(chosen, minlength=len(centres)) for chosen in (nearest, nearest[clear])]
+    numbers = np.argsort(np.lexsort((-sizes[0], -sizes[1]))) + 1
+    return np.asarray(numbers.astype(np.int16)[nearest])
+
+
+def _examples(times_s: NDArray[np.float64], clear: NDArray[np.bool_], count: int) -> NDArray[np.int64]:
+    """Shapes are learnt from clear discharges that are spread in time, so that noise and seizures don't set them."""
+    chosen = np.flatnonzero(clear) if clear.sum() >= max(count, 2) else np.arange(len(clear))
+    spread = chosen[np.diff(times_s[chosen] // _SLOT_S, prepend=-1) > 0]
+    chosen = spread if len(spread) >= _ENOUGH_EXAMPLES else chosen
+    if len(chosen) > _MOST_EXAMPLES:
+        # Steps of the golden ratio are even, yet can't fall in step with shapes that take turns.
+        places = np.arange(_MOST_EXAMPLES) * (5**0.5 - 1) / 2 % 1
+        chosen = chosen[np.unique((places * len(chosen)).astype(np.int64))]
+    return chosen
+
+
+def _ward(examples: NDArray[np.float64], count: int) -> list[NDArray[np.float64]]:
+    from scipy.cluster import hierarchy  # It is slow to import, and only needed once there are spikes.
+
+    labels = hierarchy.fcluster(hierarchy.linkage(examples, "ward"), count, "maxclust")
+    return [examples[labels == label] for label in np.unique(labels)]
+
+
+def _joined(pieces: list[NDArray[np.float64]]) -> list[NDArray[np.float64]]:
+    """Join the two least distinct, until all are distinct. Unlike a silhouette, this keeps a rare shape."""
+    while len(pieces) > 1:
+        sds, a, b = min(
+            (_sds_apart(pieces[a], pieces[b]), a, b) for a, b in combinations(range(len(pieces)), 2)
+        )
+        if sds >= _APART_SDS and len(pieces) <= _MOST_AUTOMATIC:
+            break
+        pieces[a] = np.vstack([pieces[a], pieces.pop(b)])
+    return pieces
+
+
+def _sds_apart(one: NDArray[np.float64], other: NDArray[np.float64]) -> float:
+    """The distance between their centres, over their spread along that line."""
+    line = one.mean(axis=0) - other.mean(axis=0)
+    distance = float(np.linalg.norm(line))
+    spread = np.sqrt(((one @ line).var() + (other @ line).var()) / 2) / (distance or 1)
+    return distance / min(max(float(spread), _LEAST_SD), _MOST_SD)

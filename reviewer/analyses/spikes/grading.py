@@ -1,0 +1,164 @@
+"""Looking at each of a tile's discharges as a reader would: in the average montage on the scalp, or on its contact."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.analyses.spikes import epileptiform, packing
+from reviewer.analyses.spikes.epileptiform import Place
+from reviewer.methods import scalp_field, wave_shape
+from reviewer.methods.scalp_field import Scalp
+from reviewer.methods.wave_shape import RATE_HZ, REACH, Shapes, Values
+from reviewer.recording import Channel, Kind, labels, ten_twenty
+
+_FEWEST_ELECTRODES = 6
+_FARTHEST = 1.38
+"""From Cz. The ears and the nasopharynx have no neighbour that shares their field."""
+_AT_ONCE = 128
+_FOLLOWER = 0.75
+
+
+@dataclass(frozen=True)
+class Electrodes:
+    """What the channels record."""
+
+    sites: tuple[tuple[str, ...], ...]
+    """A referential scalp channel's one, a bipolar one's two, and none for a contact."""
+    bipolar: tuple[bool, ...]
+
+    @classmethod
+    def of(cls, channels: Sequence[Channel]) -> "Electrodes":
+        sites = labels.sites([channel.name for channel in channels])
+        return cls(
+            tuple(
+                (own or (c.name,)) * (c.kind is Kind.SCALP) for c, own in zip(channels, sites, strict=True)
+            ),
+            tuple(len(own) == 2 for own in sites),
+        )
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The electrodes that have a place on the head, from the referential or the bipolar channels."""
+        places = {name: ten_twenty.position(name) or (np.inf, 0.0) for own in self.sites for name in own}
+        placed = [own for own in self.sites if all(np.hypot(*places[name]) < _FARTHEST for name in own)]
+        inputs = max((1, 2), key=[len(own) for own in placed].count)
+        return sorted({name for own in placed if len(own) == inputs for name in own})
+
+    @cached_property
+    def wiring(self) -> tuple[Values, NDArray[np.float64]]:
+        """(channels, electrodes), with 1 and -1 for each channel's inputs; and the electrodes' places."""
+        placed = [own if set(own) <= set(self.names) else () for own in self.sites]
+        inputs = max((1, 2), key=[len(own) for own in placed].count)
+        matrix = np.zeros((len(placed), len(self.names)), np.float32)
+        for row, own in zip(matrix, placed, strict=True):
+            if len(own) == inputs:
+                row[[self.names.index(name) for name in own]] = (1, -1)[:inputs]
+        return matrix, np.array([ten_twenty.position(name) for name in self.names])
+
+    @cached_property
+    def judged(self) -> NDArray[np.intp]:
+        """The electrodes, as columns of the wiring, on which a field is judged."""
+        return np.flatnonzero(np.isin(self.names, list(ten_twenty.thinned(self.names))))
+
+    @cached_property
+    def in_between(self) -> NDArray[np.bool_]:
+        """The channels of a dense cap that lie between the judged electrodes."""
+        matrix = self.wiring[0]
+        return np.asarray(matrix.any(axis=1) & ~matrix[:, self.judged].any(axis=1))
+
+    @cached_property
+    def averaged(self) -> NDArray[np.bool_]:
+        """The channels whose waveforms are taken against their average."""
+        matrix, places = self.wiring
+        return np.asarray((matrix.sum(axis=1) > 0) & (len(places) >= _FEWEST_ELECTRODES))
+
+    def scalp(self, samples: Values, usable: NDArray[np.bool_]) -> Scalp | None:
+        matrix, places = self.wiring
+        if len(places) < _FEWEST_ELECTRODES:
+            return None
+        sound = np.abs(matrix).T @ usable.astype(np.float32) > 0
+        return Scalp(
+            scalp_field.unmixing(matrix, places)[self.judged] @ samples,
+            sound[self.judged],
+            places[self.judged],
+        )
+
+
+def grade(
+    samples: Values,
+    usable: NDArray[np.bool_],
+    electrodes: Electrodes,
+    leaders: NDArray[np.float64],
+    involved: NDArray[np.intp],
+    rate_hz: int,
+) -> tuple[NDArray[np.void], NDArray[np.intp]]:
+    """Return the discharges' facts, and the samples of their peaks.
+
+    ``leaders`` are rows of spikes, with their times in samples. ``involved`` counts each discharge's channels.
+    """
+    facts, step = np.zeros(len(leaders), packing.FACTS), rate_hz // RATE_HZ
+    if step > 1:
+        samples = samples[:, : samples.shape[1] // step * step].reshape(len(samples), -1, step).mean(axis=2)
+    channels, at = (
+        leaders[:, packing.CHANNEL].astype(np.intp),
+        np.rint(leaders[:, packing.TIME] / step).astype(np.intp),
+    )
+    signs = np.where(leaders[:, packing.AMPLITUDE] > 0, 1, -1).astype(np.float32)
+    on_contact = np.array([not own for own in electrodes.sites])[channels]
+    scalp = None if on_contact.all() else electrodes.scalp(samples, usable)
+    facts["place"] = np.where(on_contact, Place.CONTACT, Place.FOCAL if scalp else Place.TRACE)
+
+    for own in _chunks(on_contact):
+        shapes = _measure(samples, channels[own], at[own], signs[own])
+        is_alone = (
+            involved[own] <= 1 + np.array(electrodes.bipolar)[channels[own]]
+        )  # One contact is in two pairs.
+        strengths = leaders[own, packing.STRENGTH].astype(np.float32)
+        _fill(facts, own, shapes, epileptiform.grade_contact(shapes, strengths, is_alone))
+    for own in _chunks(facts["place"] == Place.TRACE):
+        shapes = _measure(samples, channels[own], at[own], signs[own])
+        _fill(facts, own, shapes, epileptiform.grade_trace(shapes))
+    for own in _chunks(facts["place"] == Place.FOCAL):
+        assert scalp
+        peaks, at[own], signs[own] = scalp.peaks(at[own])
+        shapes, spread = _measure(scalp.traces, peaks, at[own], signs[own]), scalp.spread(at[own])
+        fields, centres = scalp.fields(peaks, at[own], signs[own], shapes)
+        _fill(facts, own, shapes, epileptiform.grade_scalp(shapes, fields, spread, signs[own], centres))
+        facts["centre"][own] = np.rint(centres / packing.CENTRE_STEP)
+        facts["place"][own[epileptiform.is_generalised(spread)]] = Place.GENERALISED
+        channels[own] = _peak_channels(electrodes, peaks, samples[:, at[own]] * signs[own])
+    facts["channel"] = channels
+    return facts, at * step
+
+
+def _peak_channels(electrodes: Electrodes, peaks: NDArray[np.intp], heights: Values) -> NDArray[np.intp]:
+    """Name the channel of each peak, which on a dense cap may lie between the judged electrodes.
+
+    ``peaks`` index the judged electrodes, and ``heights`` is (channels, peaks).
+    """
+    (matrix, places), columns = electrodes.wiring, electrodes.judged[peaks]
+    own = np.maximum(matrix, -_FOLLOWER * matrix).argmax(axis=0)[columns]
+    apart = np.linalg.norm((matrix @ places)[:, None] - places[columns], axis=2)
+    rivals = (electrodes.in_between & electrodes.averaged)[:, None] & (apart < ten_twenty.SPACING)
+    rivals[own, np.arange(len(own))] = True
+    return np.asarray(np.where(rivals, heights, -np.inf).argmax(axis=0))
+
+
+def _chunks(chosen: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
+    indices = np.flatnonzero(chosen)
+    return [indices[first : first + _AT_ONCE] for first in range(0, len(indices), _AT_ONCE)]
+
+
+def _measure(traces: Values, rows: NDArray[np.intp], at: NDArray[np.intp], signs: Values) -> Shapes:
+    """Beyond an end of the traces, the background is their mirror image."""
+    last = traces.shape[1] - 1
+    columns = np.abs((at[:, None] + np.arange(-REACH, REACH + 1) + last) % (2 * last) - last)
+    return wave_shape.measure(traces[rows[:, None], columns] * signs[:, None])
+
+
+def _fill(facts: NDArray[np.void], own: NDArray[np.intp], shapes: Shapes, grades: dict[str, Values]) -> None:
+    facts["grades"][own] = np.rint(255 * epileptiform.as_rows(grades))
+    facts["contrast"][own] = np.clip(shapes.over_background * np.maximum(shapes.over_neighbours, 0), 0, 255)

@@ -1,5 +1,0 @@
-"""What the PDF report says. Drawing it is the window package's job."""
-
-from reviewer.export.report.content import Report, gather
-
-__all__ = ["Report", "gather"]

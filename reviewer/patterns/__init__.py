@@ -1,5 +1,0 @@
-"""Periodic discharges and rhythmic delta over a whole study. They are not seizures."""
-
-from reviewer.patterns.pattern import TITLES, Pattern
-
-__all__ = ["TITLES", "Pattern"]

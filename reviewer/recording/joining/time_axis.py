@@ -1,0 +1,99 @@
+"""Where each file lies on the study's time axis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from reviewer import wording
+from reviewer.errors import ReviewerError
+from reviewer.recording import labels, paging
+from reviewer.recording.joining.clocks import start_times
+from reviewer.recording.source import Source
+
+_ADJACENT_S = 0.002
+_CLOCK_ERROR_S = 60.0
+_SUSPICIOUS_GAP_S = 7 * 86400
+_COMPARED_S = 4.0
+
+
+@dataclass(frozen=True)
+class Placed:
+    source: Source
+    onset_s: float
+    skip_s: float
+    """How much of its start an earlier file already covers."""
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.source.runs[-1].end_s
+
+
+def place(path: Path, parts: Sequence[Source], *, by_clock: bool = False) -> tuple[list[Placed], list[str]]:
+    """The files in order of their start times, and what the user should know about their joints.
+
+    Unless ``by_clock``, their names correct a clock that jumped.
+    """
+    if len(parts) == 1:
+        return [Placed(parts[0], 0.0, 0.0)], []
+    if undated := [part.name for part in parts if part.start is None]:
+        raise ReviewerError(
+            f"{path}: {wording.listing(undated)} cannot be put in order, having no start date. "
+            "Open the files one at a time."
+        )
+    stated = list(filter(None, (part.start for part in parts)))
+    times, warnings = (stated, []) if by_clock else start_times(parts, stated)
+    starts = dict(zip(parts, times, strict=True))
+    first, *later = sorted(parts, key=lambda part: (starts[part], -part.runs[-1].end_s))
+    placed, rounded = [Placed(first, 0.0, 0.0)], []
+    for part in later:
+        before, onset_s = placed[-1], (starts[part] - starts[first]).total_seconds()
+        gap_s = onset_s - before.end_s
+        # A header that counts whole seconds cannot say that a file follows on within one.
+        if abs(gap_s) < (1 - _ADJACENT_S if not starts[part].microsecond else _ADJACENT_S):
+            rounded += [part.name] * (abs(gap_s) >= _ADJACENT_S)
+            onset_s, gap_s = before.end_s, 0.0
+        candidate = Placed(part, onset_s, max(-gap_s, 0.0))
+        if gap_s < 0:
+            warnings.append(_describe_overlap(path, before, candidate))
+        elif gap_s > _SUSPICIOUS_GAP_S:
+            warnings.append(f"{part.name} begins {gap_s / 86400:.0f} days after {before.source.name} ends.")
+        if candidate.end_s > before.end_s + _ADJACENT_S:
+            placed.append(candidate)
+    if rounded:
+        warnings.append(
+            f"Taken to follow on without a gap, which is right to within a second: {wording.listing(rounded)}."
+        )
+    return placed, warnings
+
+
+def _describe_overlap(path: Path, earlier: Placed, later: Placed) -> str:
+    overlap_s = min(later.skip_s, later.end_s - later.onset_s)
+    words = f"{later.source.name} overlaps {earlier.source.name} by {wording.duration(overlap_s)}"
+    if _repeats(earlier, later, min(overlap_s, _COMPARED_S)):
+        return f"{words}. The repeated signal is shown once."
+    if overlap_s > _CLOCK_ERROR_S or later.end_s <= earlier.end_s + _ADJACENT_S:
+        raise ReviewerError(
+            f"{path}: {words}, but with other signals. Their clocks may differ, or have changed for "
+            "summer time, or they may be different recordings. Open them separately."
+        )
+    return f"{words}, but with other signals. That much of {later.source.name} is not shown."
+
+
+def _repeats(earlier: Placed, later: Placed, length_s: float) -> bool:
+    """Whether the later file begins with the earlier one's signal, on the channels that both have."""
+    names = [
+        labels.unique_names([signal.label for signal in part.source.signals]) for part in (earlier, later)
+    ]
+    verdicts = []
+    for name in [name for name in names[0] if name in names[1]][:8]:
+        rate_hz = later.source.signals[names[1].index(name)].rate_hz
+        traces = []
+        for part, own in zip((earlier, later), names, strict=True):
+            first = round((later.onset_s - part.onset_s) * rate_hz)
+            page = range(first, first + int(length_s * rate_hz))
+            traces.append(paging.read_page(part.source, [own.index(name)], rate_hz, page)[0].astype(float))
+        a, b = (trace - trace.mean() if len(trace) else trace for trace in traces)
+        verdicts.append(a @ b >= 0.95 * np.sqrt((a @ a) * (b @ b)) and a.any() == b.any())
+    return bool(verdicts) and all(verdicts)

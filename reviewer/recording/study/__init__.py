@@ -1,5 +1,0 @@
-"""One patient's many files as one recording."""
-
-from reviewer.recording.study.files import open_files, open_path
-
-__all__ = ["open_files", "open_path"]

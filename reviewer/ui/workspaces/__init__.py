@@ -1,0 +1,1 @@
+"""The panels that a workspace shows under the traces."""

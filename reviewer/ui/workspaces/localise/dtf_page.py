@@ -1,0 +1,158 @@
+"""The P-estimate of the selected event: its curves, its image, and the order of recruitment."""
+
+from pathlib import Path
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from reviewer.analyses.onset import Case, Flow
+from reviewer.analyses.onset.parameters import P_THRESHOLD, M
+from reviewer.errors import NotNowError
+from reviewer.export.features import write_features
+from reviewer.spans import Span
+from reviewer.ui import theme
+from reviewer.ui.charts import SERIES, ChannelImage, Chart
+from reviewer.ui.dialogs import files
+from reviewer.ui.events.thresholds import NumberSlider
+from reviewer.ui.models.onset import Onset
+from reviewer.ui.models.session import Session
+from reviewer.ui.tables import ChannelRows
+from reviewer.ui.text import plain_label
+from reviewer.ui.timelines.lanes import columns_of
+
+_BEFORE_S, _COLUMNS = 10.0, 700
+
+
+class DtfPage(QWidget):
+    def __init__(self, session: Session, onset: Onset) -> None:
+        super().__init__()
+        self._session, self._onset = session, onset
+        self.summary, self.table, chart = plain_label(wrap=True), ChannelRows(session), Chart()
+        self._curves = chart.add(0, 0, title="P of each channel", left="P")
+        self._curves.setYRange(0, 1.3)  # The legend has the top.
+        self._curves.getAxis("left").setTicks([[(p, f"{p:g}") for p in (0, 0.5, 1)]])
+        self._legend = self._curves.addLegend(
+            offset=(1, 1), colCount=len(SERIES), labelTextColor=theme.current().ink, verSpacing=-7
+        )
+        self._legend.layout.setContentsMargins(4, 0, 0, 0)
+        self.image = ChannelImage(
+            chart, 1, 0, title="P, in order of recruitment", bottom="Seconds from the onset"
+        )
+        self._cursors = [
+            plot.addLine(x=0, pen=theme.current().accent) for plot in (self._curves, self.image.plot)
+        ]
+        self._threshold = self._curves.addLine(y=0, pen=theme.current().other_signal)
+        self._others = self._curves.plot(pen=theme.tint(theme.current().faint, 0.35), connect="finite")
+        self._firsts = [
+            self._curves.plot(pen=pg.mkPen(colour, width=2), connect="finite") for colour in SERIES
+        ]
+        self.akaike = chart.add(0, 1, title="Akaike, by order", rowspan=2)
+        self.akaike.addLegend(offset=(-2, 2), labelTextColor=theme.current().ink, verSpacing=-7)
+        chart.ci.layout.setColumnStretchFactor(0, 3)
+        chart.ci.layout.setColumnStretchFactor(1, 1)
+
+        self.sliders = {parameter.key: NumberSlider(parameter) for parameter in (M, P_THRESHOLD)}
+        self.baseline = [
+            QDoubleSpinBox(prefix=words, suffix=" s", decimals=1, maximum=session.recording.duration_s)
+            for words in ("from ", "for ")
+        ]
+        self.save_p = QPushButton("Save P over time…")
+        self.save_p.clicked.connect(lambda: files.reporting(session, self._save_p))
+        automatic = QPushButton("Automatic", autoDefault=False)
+        baseline_row, side, body = QHBoxLayout(), QVBoxLayout(), QHBoxLayout()
+        for box in self.baseline:
+            box.setKeyboardTracking(False)
+            box.valueChanged.connect(
+                lambda: onset.move_baseline(Span(self.baseline[0].value(), self.baseline[1].value()))
+            )
+            baseline_row.addWidget(box)
+        baseline_row.addWidget(automatic)
+        for slider in self.sliders.values():
+            slider.changed.connect(lambda key, value: session.open_review.change_settings({key: value}))
+            side.addWidget(slider)
+        side.addWidget(plain_label("Baseline (or drag it on the Events timeline)"))
+        side.addLayout(baseline_row)
+        side.addWidget(self.table, 1)
+        side.addWidget(self.save_p)
+        body.addWidget(chart, 1)
+        controls = QWidget()
+        controls.setLayout(side)
+        controls.setFixedWidth(330)
+        body.addWidget(controls)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.summary)
+        layout.addLayout(body, 1)
+        automatic.clicked.connect(lambda: onset.move_baseline(None))
+        self._drawn: object = None
+
+    def refresh(self) -> None:
+        settings, case, flow = self._session.settings, self._onset.case, self._onset.flow()
+        for key, slider in self.sliders.items():
+            slider.show_value(float(settings[key]))
+        self.summary.setText(flow if isinstance(flow, str) else self._onset.describe(flow))
+        if not isinstance(case, str):
+            for box, value in zip(
+                self.baseline, (case.baseline.onset_s, case.baseline.duration_s), strict=True
+            ):
+                with QSignalBlocker(box):
+                    box.setValue(value)
+            for cursor in self._cursors:
+                cursor.setPos(self._session.viewport.cursor_s - case.seizure.onset_s)
+        state = (id(flow), settings.of(M), settings.of(P_THRESHOLD))
+        if state != self._drawn:
+            self._drawn, self._kept = state, flow
+            self._clear()
+            if not isinstance(case, str) and not isinstance(flow, str):
+                self._draw(case, flow)
+
+    def _clear(self) -> None:
+        for curve in (self._others, *self._firsts):
+            curve.setData([], [])
+        self._legend.clear()
+        self.akaike.clear()
+        self.image.item.hide()
+        self.table.show_rows((), ())
+
+    def _draw(self, case: Case, flow: Flow) -> None:
+        settings, table = self._session.settings, self._onset.p_estimate(flow)
+        recruited_s, scores = flow.recruitment(settings), flow.scores(settings)
+        order = np.lexsort((-np.nan_to_num(scores, nan=-1), np.nan_to_num(recruited_s, nan=np.inf)))
+        names = [table.channels[channel] for channel in order]
+        self.table.show_rows(
+            ("Channel", "Recruited, s", "Score"),
+            list(zip(names, recruited_s[order], scores[order], strict=True)),
+        )
+
+        first_s = max(case.seizure.onset_s - _BEFORE_S, float(table.segments.onsets_s[0]))
+        shown = Span(first_s, float(table.segments.ends_s[-1]) - first_s)
+        values = columns_of(table, shown, _COLUMNS)[:, order]
+        extent = (shown.onset_s - case.seizure.onset_s, shown.end_s - case.seizure.onset_s)
+        times_s = np.linspace(*extent, _COLUMNS)
+        self.image.show(values, names, (0, 1), extent)
+        for plot in (self._curves, self.image.plot):
+            plot.setXRange(*extent, padding=0)
+        for curve, name, course in zip(self._firsts, names, values.T, strict=False):
+            if np.isfinite(course).any():
+                curve.setData(times_s, course)
+                self._legend.addItem(curve, name.replace("<", "&lt;"))
+        rest = np.c_[values.T[len(SERIES) :, ::4], np.full(max(len(names) - len(SERIES), 0), np.nan)]
+        if np.isfinite(rest).any():
+            self._others.setData(np.tile(np.r_[times_s[::4], 0], len(rest)), rest.ravel())
+        self._threshold.setPos(settings.of(P_THRESHOLD))
+        orders = flow.model.band_orders or [flow.order]
+        for number, ((band, criterion), chosen) in enumerate(zip(flow.akaike.items(), orders, strict=True)):
+            colour = pg.intColor(number, len(orders), maxValue=200)
+            self.akaike.plot(
+                np.arange(1, len(criterion) + 1),
+                criterion - criterion[0],
+                pen=colour,
+                name=f"{band}: {chosen}",
+            )
+
+    def _save_p(self) -> None:
+        if isinstance(flow := self._onset.flow(), str) or not flow.final:
+            raise NotNowError("P is not computed yet.")
+        if path := files.ask_to_save(self, "Save P over time", "Tables (*.tsv)", Path("p-estimate.tsv")):
+            write_features(path, self._onset.p_estimate(flow))

@@ -1,0 +1,135 @@
+"""The pages under the traces. Only the one in view asks for anything to be computed."""
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
+
+from reviewer.analysis.ranking import VOTERS, first_of_each
+from reviewer.review.events import leading_channels
+from reviewer.review.seizures import focal_seizures
+from reviewer.ui.maps.panel import MapPanel
+from reviewer.ui.models.onset import Onset
+from reviewer.ui.models.reviewing import Reviewing
+from reviewer.ui.models.session import Session
+from reviewer.ui.models.viewport import VIEWS
+from reviewer.ui.text import plain_label
+from reviewer.ui.workspaces.localise.dtf_page import DtfPage
+from reviewer.ui.workspaces.localise.maps_page import MAIN, OTHERS, MapsPage
+from reviewer.ui.workspaces.localise.psi_page import PsiPage
+from reviewer.ui.workspaces.localise.ranking_page import RankingPage
+
+_SCOPES = ("This event", "At the cursor", "Accepted seizures")
+_MOST_FEATURED = 12
+"""As many traces as the smallest screen has room for."""
+
+
+class LocalisePanel(QWidget):
+    featured = Signal(list)
+    """The channels that the traces should show first."""
+
+    def __init__(self, session: Session, reviewing: Reviewing, onset: Onset, map_panel: MapPanel) -> None:
+        super().__init__()
+        self._session, self._reviewing, self._onset, self._map_panel = session, reviewing, onset, map_panel
+        self.scope, self.kind, self.origin = QComboBox(), QComboBox(), plain_label()
+        self.scope.addItems(_SCOPES)
+        self.scope.setToolTip(
+            "A summary of the selected event, the moment at the cursor, or all accepted seizures."
+        )
+        self.kind.addItems(VIEWS)
+        self.kind.setToolTip("Electrodes side by side, on the cortex, or as a scalp topography (G).")
+        self.anyway, self.save = QPushButton("Map it anyway"), QPushButton("Save the table…")
+        self.maps, self.more_maps = (
+            MapsPage(session, onset, map_panel, slots, self._options) for slots in (MAIN, OTHERS)
+        )
+        self.ranking = RankingPage(session, onset, lambda: self._options()[0])
+        self.dtf, self.psi = DtfPage(session, onset), PsiPage(session, onset, lambda: self._options()[0])
+        self._pages: dict[str, MapsPage | RankingPage | DtfPage | PsiPage] = {
+            "Maps": self.maps,
+            "EI and amplitude": self.more_maps,
+            "Who leads": self.ranking,
+            "DTF in time": self.dtf,
+            "PSI in time": self.psi,
+        }
+        self.tabs, corner = QTabWidget(documentMode=True), QWidget()
+        for title, page in self._pages.items():
+            self.tabs.addTab(page, title)
+        controls, layout = QHBoxLayout(corner), QVBoxLayout(self)
+        for widget in (self.anyway, self.save, self.scope, self.kind):
+            widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            controls.addWidget(widget)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.tabs.setCornerWidget(corner)
+        self.origin.setMinimumWidth(100)
+        self.origin.setIndent(4)
+        layout.addWidget(self.tabs, 1)
+        layout.addWidget(self.origin)
+        for each in (controls, layout):
+            each.setContentsMargins(0, 0, 0, 0)
+            each.setSpacing(2)
+
+        self.kind.textActivated.connect(session.viewport.show_map_view)
+        self.anyway.clicked.connect(onset.map_anyway)
+        self.save.clicked.connect(self._save)
+        self.tabs.currentChanged.connect(self._turn_page)
+        for changed in (
+            onset.changed,
+            session.events_changed,
+            session.viewport.cursor_moved,
+            session.viewport.channel_selected,
+            session.viewport.measure_changed,
+            map_panel.drawing_changed,
+            map_panel.map_values.of_spikes.changed,
+            self.psi.pairs.changed,
+            self.scope.currentIndexChanged,
+        ):
+            changed.connect(self._refresh)
+
+    @property
+    def page(self) -> MapsPage | RankingPage | DtfPage | PsiPage:
+        return list(self._pages.values())[self.tabs.currentIndex()]
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _options(self) -> tuple[bool, bool]:
+        return self.scope.currentIndex() == 2, self.scope.currentIndex() == 1
+
+    def _turn_page(self) -> None:
+        if self.page is self.ranking and focal_seizures(self._session.review):
+            self.scope.setCurrentIndex(2)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        page, drawing = self.page, self._map_panel.view.drawing
+        page.refresh()
+        has_maps = isinstance(page, MapsPage)
+        self.kind.setCurrentText(self._session.viewport.map_view)
+        self.kind.setVisible(has_maps)
+        self.scope.setVisible(page is not self.dtf)
+        self.save.setVisible(not has_maps)
+        self.save.setEnabled(not isinstance(page, MapsPage) and bool(page.table.rows))
+        self.anyway.setVisible(self._onset.is_withheld)
+        self.origin.setVisible(has_maps)
+        if not isinstance(drawing, str):
+            self.origin.setText(
+                f"{len(drawing.unplaced)} not drawn. " * bool(drawing.unplaced) + drawing.origin
+            )
+        self._feature()
+
+    def _feature(self) -> None:
+        """The event's leading channels, and the highest of each method that has mapped it so far."""
+        event, names = self._reviewing.current, self._session.analysis.inputs.names
+        if event is None or self.scope.currentIndex() == 2:
+            return
+        results = (self._onset.scores(method, across_seizures=False) for method in VOTERS)
+        maps = [np.asarray(result[0].values) for result in results if not isinstance(result, str)]
+        leading = leading_channels(event)
+        wanted = dict.fromkeys([*leading[:3], *first_of_each(names, maps, 3), *leading])
+        self.featured.emit(list(wanted)[:_MOST_FEATURED])
+
+    def _save(self) -> None:
+        if not isinstance(page := self.page, MapsPage):
+            page.table.save()

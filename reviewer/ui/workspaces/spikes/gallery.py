@@ -1,0 +1,162 @@
+"""A cluster's average and some of its discharges, on many channels of the reading montage."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import NDArray
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from reviewer import wording
+from reviewer.analyses import spikes
+from reviewer.methods.filters import DisplayFilters
+from reviewer.methods.masked import known_mean
+from reviewer.recording import Channel, Recording
+from reviewer.ui import theme
+from reviewer.ui.colour_scale import number
+from reviewer.ui.models.lazy_result import LazyResult
+from reviewer.ui.models.session import Session
+from reviewer.ui.models.spikes import Spikes
+from reviewer.ui.models.trace_order import TraceOrder
+from reviewer.ui.traces.trace_colours import trace_colours
+
+EXAMPLES = 5
+_TIMES_S = np.arange(-100, 151) / 250
+_TITLE_PX, _NAMES_PX, _LANE_PX = 18, 52, 12
+_LANES_HIGH = 3.0
+"""How many lanes the average's largest swing takes."""
+_TICKS = {"accepted": "✓ ", "rejected": "✗ ", None: ""}
+
+
+def excerpts(
+    recording: Recording, channels: Sequence[Channel], filters: DisplayFilters, times_s: Sequence[float]
+) -> NDArray[np.float64]:
+    """(times, channels, samples), filtered as the traces are, and NaN where nothing was recorded."""
+    found = np.empty((len(times_s), len(channels), len(_TIMES_S)))
+    for own, time_s in zip(found, times_s, strict=True):
+        start_s, stop_s = time_s + _TIMES_S[0] - filters.settling_s, time_s + _TIMES_S[-1] + 0.02
+        page = recording.read(max(start_s, 0), min(stop_s, recording.duration_s), [c.name for c in channels])
+        filters.apply(page.data, page.rate_hz)
+        sampled_s = page.start_s - time_s + np.arange(page.data.shape[1]) / page.rate_hz
+        own[:] = [np.interp(_TIMES_S, sampled_s, row, left=np.nan, right=np.nan) for row in page.data]
+        own -= known_mean(own.T)[:, None]
+    return found
+
+
+class Gallery(QWidget):
+    """The average has every channel. The examples have those in which it is largest, if not all fit."""
+
+    def __init__(self, session: Session, model: Spikes, trace_order: TraceOrder) -> None:
+        super().__init__()
+        self._session, self._model, self._trace_order = session, model, trace_order
+        self._averaging, self._reading = (
+            LazyResult[NDArray[np.float64]](session, most_kept=2) for _ in range(2)
+        )
+        self.average: NDArray[np.float64] | str = ""
+        self.examples: NDArray[np.float64] | str = ""
+        self._channels: tuple[Channel, ...] = ()
+        self._shown, self._averaged = np.empty(0, np.int64), 0
+        self.setMinimumSize(300, 150)
+        self.setToolTip(
+            "A second around each peak; ÷2 is drawn at half the size. Click an example to go to it."
+        )
+        for changed in (
+            self._averaging.changed,
+            self._reading.changed,
+            trace_order.changed,
+            session.viewport.display_changed,
+        ):
+            changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        model, recording = self._model, self._trace_order.recording
+        filters = self._session.viewport.display.filters
+        self._channels = channels = tuple(c for c in recording.channels if c.kind.is_brain and not c.bad)
+        self._shown, self.average, self.examples = model.page(EXAMPLES), "", ""
+        if self.isVisible() and channels and len(self._shown) and not isinstance(model.selection, str):
+            peaks_s = model.selection.catalogue.peak_s
+            many, few = (tuple(peaks_s[own].tolist()) for own in (spikes.evenly(model.selected), self._shown))
+            self._averaged, basis = len(many), (recording, filters)
+            self.average = self._averaging.get(
+                (basis, many), lambda _: [known_mean(excerpts(recording, channels, filters, many))]
+            )
+            self.examples = self._reading.get(
+                (basis, few), lambda _: [excerpts(recording, channels, filters, few)]
+            )
+        self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        for column, discharge in enumerate(self._shown.tolist(), start=1):
+            if self._cell(column).contains(event.position()):
+                self._model.show(discharge)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, selection = theme.current(), self._model.selection
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(colours.paper))
+            font = painter.font()
+            font.setPixelSize(11)
+            painter.setFont(font)
+            if isinstance(self.average, str) or isinstance(selection, str):
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, str(self.average))
+                return
+            swings = np.nan_to_num(
+                np.fmax.reduce(self.average, axis=1) - np.fmin.reduce(self.average, axis=1)
+            )
+            largest, cell = np.argsort(-swings), self._cell(0)
+            rows = np.sort(largest[: max(int((cell.height() - _TITLE_PX) / _LANE_PX), 1)])
+            px_per_uv = _LANES_HIGH * (cell.height() - _TITLE_PX) / len(rows) / (swings.max() or 1)
+            px_per_uv *= 1 if self._session.viewport.display.positive_up else -1
+            title = f"Mean of {self._averaged}, up to {number(swings.max())} µV"
+            self._draw(painter, cell, title, self.average, np.arange(len(swings)), px_per_uv, largest)
+            for column, traces in enumerate(() if isinstance(self.examples, str) else self.examples, start=1):
+                discharge, cell = int(self._shown[column - 1]), self._cell(column)
+                when = wording.clock(selection.catalogue.time_s[discharge], self._session.recording.start)
+                smaller = max(round(np.nan_to_num(np.abs(traces[rows])).max() / (swings.max() or 1)), 1)
+                title = f"{_TICKS[selection.verdict_of(discharge)]}{when}" + f" ÷{smaller}" * (smaller > 1)
+                self._draw(
+                    painter, cell, title, traces, rows, px_per_uv / smaller, largest if column == 1 else ()
+                )
+                if discharge == self._model.discharge:
+                    painter.setPen(QPen(QColor(colours.accent), 2))
+                    painter.drawRect(cell.adjusted(1, 1, -1, -1))
+
+    def _draw(
+        self, painter: QPainter, cell: QRectF, title: str, traces: NDArray[np.float64], rows: NDArray[np.intp],
+        px_per_uv: float, named: Sequence[int] | NDArray[np.intp],
+    ) -> None:  # fmt: skip
+        """Of the ``named``, in their order, each that has room gets its name."""
+        lane, inks = (
+            (cell.height() - _TITLE_PX) / (len(rows) + 1),
+            trace_colours(self._channels, theme.current()),
+        )
+        levels = {row: cell.top() + _TITLE_PX + lane * (place + 1) for place, row in enumerate(rows.tolist())}
+        painter.setPen(QColor(theme.current().ink))
+        painter.drawText(
+            cell.adjusted(-_NAMES_PX * bool(len(named)), 2, 0, 0), Qt.AlignmentFlag.AlignHCenter, title
+        )
+        taken: list[float] = []
+        for row in named:
+            if row in levels and all(abs(levels[row] - y) >= _LANE_PX - 2 for y in taken):
+                taken.append(levels[row])
+                place = QRectF(cell.left() - _NAMES_PX, levels[row] - 8, _NAMES_PX - 3, 16)
+                painter.drawText(
+                    place,
+                    Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter,
+                    self._channels[row].name,
+                )
+        painter.save()
+        painter.setClipRect(cell.adjusted(0, _TITLE_PX, 0, 0))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        xs = np.linspace(cell.left() + 3, cell.right() - 3, len(_TIMES_S))
+        for row, y in levels.items():
+            painter.setPen(QPen(QColor(*inks[row]), 0))
+            if np.isfinite(traces[row]).any():
+                painter.drawPath(pg.arrayToQPath(xs, y - px_per_uv * traces[row], connect="finite"))
+        painter.restore()
+
+    def _cell(self, column: int) -> QRectF:
+        width = (self.width() - 2 * _NAMES_PX) / (EXAMPLES + 1)
+        return QRectF(_NAMES_PX * (1 + bool(column)) + column * width, 0, width, self.height())

@@ -1,0 +1,194 @@
+"""The list of spike clusters, their pictures, and the keys that review them."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QInputDialog,
+    QLineEdit,
+    QPushButton,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from reviewer import wording
+from reviewer.analyses.spikes import CLUSTERS, LIKELY, Group, P
+from reviewer.analyses.spikes.verdicts import LONGEST_NAME
+from reviewer.ui.events.thresholds import NumberSlider
+from reviewer.ui.maps.panel import MapPanel
+from reviewer.ui.models.session import Session
+from reviewer.ui.models.spikes import Spikes
+from reviewer.ui.models.trace_order import TraceOrder
+from reviewer.ui.tables import Rows
+from reviewer.ui.text import plain_label
+from reviewer.ui.workspaces.spikes.cluster_maps import ClusterMaps
+from reviewer.ui.workspaces.spikes.gallery import Gallery
+from reviewer.ui.workspaces.spikes.shapes import ShapePlots
+from reviewer.ui.workspaces.spikes.strip import Strip
+
+_VERDICT_WORDS = {"accepted": "✓ Spikes", "rejected": "✗ Not spikes", "mixed": "? Mixed", None: "? To review"}
+
+
+class SpikePanel(QWidget):
+    finished_typing = Signal()
+
+    def __init__(self, session: Session, model: Spikes, panel: MapPanel, trace_order: TraceOrder) -> None:
+        super().__init__()
+        self._session, self._model = session, model
+        self.summary = plain_label(wrap=True)
+        self.keys: dict[str, QPushButton] = {}
+        """In this workspace, these keys are the spikes'."""
+        self.table, self.shapes, self.strip = (
+            Rows(session),
+            ShapePlots(session, model),
+            Strip(session, model, panel),
+        )
+        self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.sliders = {parameter.key: NumberSlider(parameter) for parameter in (LIKELY, P, CLUSTERS)}
+        self.gallery, self.maps = Gallery(session, model, trace_order), ClusterMaps(session, panel)
+        self.tabs, self.reason = QTabWidget(documentMode=True), plain_label(wrap=True)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.reason.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        self.reason.setAlignment(Qt.AlignmentFlag.AlignTop)
+        pages: dict[str, QWidget] = {
+            "Examples": self.gallery,
+            "Phase space and MTR": self.shapes,
+            "Series of maps": self.strip,
+        }
+        for title, page in pages.items():
+            self.tabs.addTab(page, title)
+
+        side, side_layout = QWidget(), QVBoxLayout()
+        side.setLayout(side_layout)
+        side.setFixedWidth(330)
+        side_layout.setContentsMargins(0, 0, 0, 0)
+        for slider in self.sliders.values():
+            slider.changed.connect(lambda key, value: session.open_review.change_settings({key: value}))
+            slider.box.editingFinished.connect(self.finished_typing)
+            side_layout.addWidget(slider)
+        side_layout.addWidget(self.summary)
+        side_layout.addWidget(self.table, 1)
+        side_layout.setSpacing(2)
+        layout, top, buttons = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
+        top.addWidget(side)
+        top.addWidget(self.tabs, 3)
+        top.addWidget(self.maps, 1)
+        layout.addLayout(top, 1)
+        layout.addWidget(self.reason)
+        layout.addLayout(buttons)
+        layout.setContentsMargins(6, 2, 6, 2)
+
+        commands: list[tuple[str, str, str, Callable[[], None]]] = [
+            ("✓ Accept", "A", "These are spikes", lambda: model.set_verdict("accepted")),
+            ("✗ Reject", "R", "These are not spikes", lambda: model.set_verdict("rejected")),
+            ("No verdict", "Del", "Take the cluster's verdict back", lambda: model.set_verdict(None)),
+            ("Merge", "M", "Press on one cluster and then on another", model.merge),
+            ("Name", "T", "Give this cluster a name of your own", self._ask_for_name),
+            ("Keep one", "Y", "Accept this one discharge", model.accept_one),
+            ("Drop one", "D", "Leave this one discharge out", model.drop),
+            (
+                "Find similar",
+                "F",
+                "The 50 discharges most like this one, or its cluster again",
+                model.toggle_similar,
+            ),
+            ("↑", "Up", "Previous cluster", lambda: model.step_group(-1)),
+            ("↓", "Down", "Next cluster", lambda: model.step_group(1)),
+            ("←", "Left", "Previous spike, on the traces too", lambda: model.step(-1)),
+            ("→", "Right", "Next spike, on the traces too", lambda: model.step(1)),
+        ]
+        for words, key, tip, effect in commands:
+            button = QPushButton(f"{words} ({key})" if len(key) == 1 else words, autoDefault=False)
+            button.setToolTip(f"{tip} ({key}).")
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            button.setMinimumWidth(36)
+            self.keys[key] = button
+            button.clicked.connect(lambda _=False, effect=effect: effect())
+            buttons.addWidget(button, len(words) > 1)
+
+        self.table.cellPressed.connect(lambda row, _: model.show_group(row))
+        self.table.cellDoubleClicked.connect(self._ask_for_name)
+        model.moved.connect(self._refresh)
+        self.tabs.currentChanged.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _ask_for_name(self) -> None:
+        if not (group := self._model.group):
+            return
+        dialog = QInputDialog(self)
+        dialog.setWindowTitle("Name the cluster")
+        dialog.setTextValue(group.name)
+        dialog.setLabelText(f"A name for cluster {group.number}, as the report is to print it:")
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for field in dialog.findChildren(QLineEdit):
+            field.setMaxLength(LONGEST_NAME)
+        dialog.textValueSelected.connect(self._model.name)
+        dialog.open()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        model, groups = self._model, self._model.groups
+        for key, slider in self.sliders.items():
+            slider.show_value(float(self._session.settings[key]))
+        rows = [
+            (g.number, len(g.indices), _VERDICT_WORDS[g.verdict], self._session.shown(_where(g)))
+            for g in groups
+        ]
+        self.table.show_rows(("No.", "Count", "Verdict", "Where"), rows)
+        if group := model.group:
+            self.table.selectRow(groups.index(group))
+        self.summary.setText(self._tally())
+        self.reason.setText(self._about_this_one())
+        for part in (self.gallery, self.maps, self.shapes, self.strip):
+            part.refresh()
+
+    def _tally(self) -> str:
+        model = self._model
+        if isinstance(selection := model.selection, str):
+            return selection
+        left, folded = (
+            sum(g.verdict in (None, "mixed") for g in model.groups),
+            len(selection.found) - len(selection.marked),
+        )
+        words = [
+            f"{wording.count(len(selection.marked), 'discharge')} outside seizures.",
+            f"{folded:,} unlikely ones are folded away." * bool(folded),
+            f"{wording.count(left, 'cluster')} to review.",
+            selection.within_normal,
+            selection.catalogue.unsearched_note(model.inputs.recording),
+            "Showing the most similar ones." * (model.similar is not None),
+        ]
+        return " ".join(filter(None, words))
+
+    def _about_this_one(self) -> str:
+        index, selection = self._model.discharge, self._model.selection
+        if index is None or isinstance(selection, str):
+            return ""
+        catalogue = selection.catalogue
+        channels, times_s, _, strengths = catalogue.members(index)
+        followers = [
+            f"{catalogue.channel_names[channel]} {1000 * (time_s - times_s[0]):+.0f} ms"
+            for channel, time_s, strength in zip(channels[1:], times_s[1:], strengths[1:], strict=True)
+            if strength >= self._session.settings.of(P)
+        ]
+        then = f", then {wording.listing(followers, most=4)}" if followers else " alone"
+        where = f"largest at {catalogue.channel_names[catalogue.peak_channel[index]]}"
+        if catalogue.generalised[index]:
+            where = "generalised"
+        elif catalogue.intracranial[index]:
+            where = catalogue.channel_names[channels[0]] + then
+        return (
+            f"This one: {where}. Epileptiform {catalogue.epileptiform[index]:.2f}. {catalogue.explain(index)}"
+        )
+
+
+def _where(group: Group) -> str:
+    where = "Generalised" if group.generalised else " ".join(group.contacts[:4])
+    where = f"Like {group.look_alike}" if group.look_alike else where
+    return f"{group.name}: {where}" if group.name else where
