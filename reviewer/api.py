@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,33 +10,28 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from reviewer import recording as recordings
+from reviewer.analyses import patterns, seizures, spikes
+from reviewer.analyses.kind import FindingKind, with_needs
+from reviewer.analyses.onset.localising import ChannelScore, Localising, by_rank
 from reviewer.analyses.patterns import Pattern
-from reviewer.analyses.seizures import Detection
+from reviewer.analyses.seizures import ticking
 from reviewer.analyses.spikes.selection import Row
-from reviewer.analysis import ranking, ticked_detectors
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.table import DEFAULTS
 from reviewer.errors import ReviewerError
 from reviewer.methods import filters, psi, resampling
 from reviewer.recording import Recording
 from reviewer.recording.formats.mne_raw import MneSource
-from reviewer.review import Review, ReviewFile, localising
-from reviewer.review.file import with_stored_corrections
-from reviewer.review.interictal import select_spikes
-from reviewer.review.localising import ChannelScore
-from reviewer.review.patterns import select_patterns
+from reviewer.review import Detection
+from reviewer.study import Study, open_study, with_stored_corrections
 
 
 def open_recording(path: str | os.PathLike[str]) -> Recording:
     """Open a recording, whose samples are read as they are needed. Channels are as corrected in its review, if any."""
-    recording, notice = with_stored_corrections(recordings.open_recording(Path(path)))
-    if notice:
-        recording.opening_warnings += (notice,)
-    return recording
+    return with_stored_corrections(recordings.open_recording(Path(path)))
 
 
 def from_mne(raw: Any) -> Recording:
-    """A recording that reads from an ``mne.io.Raw``. Its features are not cached."""
+    """Return a recording that reads from an ``mne.io.Raw``. Its features are not cached."""
     return Recording(MneSource(raw))
 
 
@@ -48,25 +43,18 @@ def detect(
     exclude: Collection[str] = (),
     workers: int | None = None,
 ) -> list[Detection]:
-    """The likely events, by onset, each with ``onset_s``, ``duration_s``, ``channels`` and ``confidence``.
+    """Return the likely events by onset, each with ``onset_s``, ``duration_s``, ``channels`` and ``confidence``.
 
     One that is ``generalised`` has no channels. Raises ``ReviewerError`` if none of the recording could be
     analysed. Warns if only a part could, or if nothing is found where a seizure can't be ruled out.
     """
     _check("detect", recording, workers)
-    chosen = DEFAULTS.changed({**(settings or {}), **ticked_detectors.only(method)})
-    analysis = Analysis(
-        recording, chosen, exclude=[exclude] if isinstance(exclude, str) else exclude, besides=()
-    )
-    analysis.complete(workers=workers)
-    method, findings = analysis.ticked(chosen)[0], analysis.listed(chosen)
-    analysis.require_analysed(method, findings)
-    for words in (
-        *analysis.omissions(method, findings),
-        *(() if findings.detections else findings.not_ruled_out),
-    ):
-        warnings.warn(words, stacklevel=2)
-    return list(findings.detections)
+    chosen = DEFAULTS.changed({**(settings or {}), **ticking.only(method)})
+    study = Study(recording, settings=chosen, kinds=[seizures.KIND], exclude=_names(exclude), workers=workers)
+    found = seizures.list_seizures(study.analyse())
+    found.require_analysed()
+    _warn(found.omissions if found.detections else [*found.omissions, *found.not_ruled_out])
+    return list(found.detections)
 
 
 def localize(
@@ -79,30 +67,19 @@ def localize(
     exclude: Collection[str] = (),
     workers: int | None = None,
 ) -> list[ChannelScore]:
-    """The channels, strongest first, each with ``channel``, ``score``, ``rank`` and ``recruited_s``.
+    """Return the channels, strongest first, each with ``channel``, ``score``, ``rank`` and ``recruited_s``.
 
     As for the command, the seizures and settings are by default those of the recording's review.
     ``baseline_s`` is a start and an end. What may make the result mislead comes as warnings.
     """
     _check("localize", recording, workers)
     onsets = [float(onset_s) for onset_s in (onsets_s if isinstance(onsets_s, Iterable) else [onsets_s])]
-    localising.check_call(method, onsets, baseline_s)
-    review = ReviewFile(recording).load() if recording.path else Review()
-    chosen = review.settings.changed(settings or {})
-    excluded = [exclude] if isinstance(exclude, str) else exclude
-    analysis = Analysis(recording, chosen, exclude=excluded, besides=["spikes"] * (method == "pdc"))
-    notes: list[str] = []
-    if method == "pdc":
-        analysis.complete(workers=workers)
-        selection, notes = select_spikes(analysis, review, chosen)
-        scores = ranking.pdc_scores(analysis.inputs, ranking.representative_times(selection))
-    else:
-        cases = localising.cases_for(analysis.inputs, review, onsets, baseline_s)
-        scores = localising.score_seizures(method, cases, review, chosen, workers)
-        notes = analysis.channels_left_out()
-    for words in (*notes, *scores.warnings):
-        warnings.warn(words, stacklevel=2)
-    return localising.by_rank(analysis.inputs.names, scores)
+    call, notes = Localising(method, onsets, baseline_s), list[str]()
+    study = _open(recording, settings, call.kinds, exclude, workers)
+    state = study.analyse() if call.needs_analysis(study.state) else study.state
+    scores = call.scores(state, notes.extend)
+    _warn([*notes, *scores.warnings])
+    return by_rank(state.inputs.names, scores)
 
 
 def find_spikes(
@@ -112,21 +89,15 @@ def find_spikes(
     exclude: Collection[str] = (),
     workers: int | None = None,
 ) -> list[Row]:
-    """The command's rows, each with ``onset_s``, ``channel``, ``amplitude_uv``, ``cluster`` and ``epileptiform``.
+    """Return the spikes, each with ``onset_s``, ``channel``, ``amplitude_uv``, ``cluster`` and ``epileptiform``.
 
     ``discharge`` is the same for the spikes of one discharge, and ``generalised`` says that it has no focus.
     What is left out comes as warnings.
     """
     _check("find_spikes", recording, workers)
-    review = ReviewFile(recording).load() if recording.path else Review()
-    chosen = review.settings.changed(settings or {})
-    analysis = Analysis(
-        recording, chosen, exclude=[exclude] if isinstance(exclude, str) else exclude, besides=["spikes"]
-    )
-    analysis.complete(workers=workers)
-    selection, notes = select_spikes(analysis, review, chosen)
-    for words in notes:
-        warnings.warn(words, stacklevel=2)
+    study = _open(recording, settings, with_needs([spikes.KIND]), exclude, workers)
+    selection, notes = spikes.select_spikes(study.analyse())
+    _warn(notes)
     return list(selection.rows())
 
 
@@ -137,26 +108,22 @@ def find_patterns(
     exclude: Collection[str] = (),
     workers: int | None = None,
 ) -> list[Pattern]:
-    """Periodic discharges and rhythmic delta by onset, outside the seizures that the review accepts.
+    """Return periodic discharges and rhythmic delta by onset, outside the seizures that the review accepts.
 
     Each has ``onset_s``, ``duration_s``, ``pattern``, ``frequency_hz`` and ``channels``, of which a generalised one
     has none. ``pattern`` is ``lpd``, ``gpd``, ``lrda`` or ``grda``, or ``pd`` or ``rda`` where the electrodes cannot
     tell. Raises ``ReviewerError`` if none of the recording could be searched, and warns of what was left out.
     """
     _check("find_patterns", recording, workers)
-    review = ReviewFile(recording).load() if recording.path else Review()
-    excluded = [exclude] if isinstance(exclude, str) else exclude
-    chosen = review.settings.changed(settings or {})
-    analysis = Analysis(recording, chosen, exclude=excluded, besides=["patterns"], with_detectors=False)
-    analysis.complete(workers=workers)
-    listing, notes = select_patterns(analysis, review)
-    for words in notes:
-        warnings.warn(words, stacklevel=2)
+    listing, notes = patterns.select_patterns(
+        _open(recording, settings, [patterns.KIND], exclude, workers).analyse()
+    )
+    _warn(notes)
     return list(listing.patterns)
 
 
 def phase_slope_index(samples: ArrayLike, rate_hz: float) -> NDArray[np.float32]:
-    """The normalised PSI of one (channels, samples) segment, with the detector's filters and windows.
+    """Return the normalised PSI of one (channels, samples) segment, with the detector's filters and windows.
 
     Returns (channels, channels). ``[i, j]`` is positive when i leads j, and significant from 2.
     """
@@ -175,6 +142,32 @@ def phase_slope_index(samples: ArrayLike, rate_hz: float) -> NDArray[np.float32]
     segment /= np.maximum(np.abs(segment).max(axis=1, keepdims=True), np.finfo(float).tiny)
     resampled = resampling.resample_whole(segment.astype(np.float32), float(rate_hz), psi.RATE_HZ)
     return psi.phase_slope_index(filters.high_pass(resampled, psi.HIGH_PASS_HZ, psi.RATE_HZ))
+
+
+def _open(
+    recording: Recording,
+    settings: Mapping[str, object] | None,
+    kinds: Sequence[FindingKind],
+    exclude: Collection[str],
+    workers: int | None,
+) -> Study:
+    return open_study(
+        recording,
+        lambda stored: stored.changed(settings or {}),
+        kinds=kinds,
+        exclude=_names(exclude),
+        workers=workers,
+        is_corrected=True,
+    )
+
+
+def _names(exclude: Collection[str]) -> Collection[str]:
+    return [exclude] if isinstance(exclude, str) else exclude
+
+
+def _warn(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        warnings.warn(sentence, stacklevel=3)
 
 
 def _check(function: str, recording: object, workers: int | None) -> None:

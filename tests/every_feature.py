@@ -1,3 +1,3 @@
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS
 
 THOROUGH = DEFAULTS.changed({"analysis.thorough": True, "patterns.intracranial": True})

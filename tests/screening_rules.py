@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from reviewer import engine
+from reviewer.analyses.analysis import Analysis
 from reviewer.analyses.seizures import combined
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.table import DEFAULTS
 from reviewer.engine.compute import compute_block
 from reviewer.methods.screening import RULES
 

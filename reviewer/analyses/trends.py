@@ -1,4 +1,4 @@
-"""The trends' feature, for each side of the head and each implanted electrode."""
+"""Trends: the spectrum and the amplitude of each side of the head and of each implanted electrode."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import anatomy
+from reviewer.analyses.kind import FindingKind
 from reviewer.engine import SegmentFeature, psi_segments
 from reviewer.engine.entries import Inputs, StudyAnalysis, Timeline
 from reviewer.methods import trends
@@ -18,11 +19,13 @@ ENVELOPE = ("lower", "upper")
 
 @dataclass(frozen=True)
 class Trends(SegmentFeature):
+    """The mean spectrum and amplitude envelope of each region."""
+
     version = 1
     layers = (*SPECTRUM, *ENVELOPE)
 
     regions: tuple[str, ...]
-    """Each channel's."""
+    """The region of each channel."""
 
     @classmethod
     def of(cls, inputs: Inputs, settings: Settings) -> "Trends":
@@ -48,3 +51,4 @@ ANALYSIS = StudyAnalysis(
     features=lambda inputs, settings: {"trends": Trends.of(inputs, settings)},
     timelines=(SPECTROGRAM, AEEG),
 )
+KIND = FindingKind(title="Trends", analyses=(ANALYSIS,))

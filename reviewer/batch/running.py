@@ -7,22 +7,24 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from reviewer.batch import results
 from reviewer.batch.folder import Folder
 from reviewer.batch.naming import distinct_studies
 from reviewer.batch.outcome import Outcome, Status
-from reviewer.batch.study import BatchStudy
 from reviewer.engine.cluster import ClusterError, DaskCluster
 from reviewer.errors import ReviewerError
+from reviewer.recording import open_recording
 from reviewer.settings import Settings
+from reviewer.study import Study, open_study
 
 Meter = Callable[[Path], AbstractContextManager[Callable[[float], None]]]
-"""For a study, a function that takes the share done."""
+"""A function that opens a study's progress meter, which takes the share done."""
 
 _CHANGED = "The recording or its settings changed, or went missing, while the batch ran. Run it again."
 
 
 class Batch:
-    """``resume``, then ``analyse``, then ``ready_cache``."""
+    """A run over many studies. Call ``resume``, then ``analyse``, and then ``ready_cache``."""
 
     def __init__(
         self,
@@ -38,23 +40,25 @@ class Batch:
         self.outcomes = {study: Outcome() for study in distinct_studies(paths)}
         self.cache_fault: str | None = None
         """Why the cache cannot be written, if it cannot."""
-        self._folder, self._workers, self._cluster, self._meter = folder, workers, cluster, meter
+        self._folder, self._cluster, self._meter = folder, cluster, meter
         self._kept: set[Path] = set()
-        self._open: Callable[[Path], BatchStudy] = lambda path: BatchStudy(path, adjust, exclude)
+        self._open: Callable[[Path], Study] = lambda path: open_study(
+            open_recording(path), adjust, exclude=exclude, workers=workers, despite_fault=True
+        )
 
     def resume(self) -> list[Path]:
         """Keep the results that are current, whose studies are returned, and remove the others at once."""
         for path in self.outcomes:
             if (earlier := self._folder.intact(path)) and earlier.stamp:
                 with suppress(Exception):  # It is reported in its turn.
-                    if self._open(path).stamp == earlier.stamp:
+                    if results.stamp(self._open(path)) == earlier.stamp:
                         self.outcomes[path] = earlier
                         self._kept.add(path)
         self._folder.begin(self.outcomes)
         return self._finished()
 
     def analyse(self) -> Iterator[tuple[Path, Outcome]]:
-        """Each waiting study, once it is on the disk. Only a lost cluster or folder ends this early."""
+        """Yield each waiting study once its result is on the disk. Only a lost cluster or folder ends this early."""
         for path in [path for path, outcome in self.outcomes.items() if outcome.status is Status.WAITING]:
             self.outcomes[path] = self._folder.record(path, *self._attempt(path))
             yield path, self.outcomes[path]
@@ -82,9 +86,9 @@ class Batch:
         duration_s = None
         try:
             study = self._open(path)
-            duration_s = study.recording.duration_s
+            duration_s = study.state.recording.duration_s
             self._complete(path, study)
-            return study.conclude()
+            return results.conclude(study)
         except ClusterError:
             raise
         except ReviewerError as error:
@@ -93,19 +97,19 @@ class Batch:
             fault = f"{path}: an unexpected fault stopped its analysis: {error!r}."
         return Outcome(Status.FAILED, duration_s, error=fault), None
 
-    def _complete(self, path: Path, study: BatchStudy) -> None:
+    def _complete(self, path: Path, study: Study) -> None:
         with self._meter(path) as report, self._cluster.pool() if self._cluster else nullcontext() as pool:
-            warning = study.analysis.complete(workers=self._workers, pool=pool, report=report)
-        self.cache_fault = warning or self.cache_fault
+            study.analyse(report, pool=pool)
+        self.cache_fault = study.cache_fault or self.cache_fault
 
     def _is_cached(self, path: Path) -> bool | None:
-        """None if it is no longer the study that was analysed, which its row then says."""
+        """Tell whether the cache holds a study. If it has changed since its analysis, record that and return None."""
         outcome = self.outcomes[path]
         with suppress(Exception):
             study = self._open(path)
-            if study.stamp == outcome.stamp:
-                if cached := study.is_cached():
-                    study.recording.scan(threading.Event())  # The cache drops the index on its own.
+            if results.stamp(study) == outcome.stamp:
+                if cached := results.is_cached(study):
+                    study.state.recording.scan(threading.Event())  # The cache drops the index on its own.
                 return cached
         if outcome.status is not Status.OUTDATED:
             behind = replace(outcome, status=Status.OUTDATED, error=_CHANGED, stamp="")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import starmap
 
 from reviewer.batch.outcome import Outcome
-from reviewer.export.cells import as_csv, as_text
+from reviewer.export.table import as_csv, as_text
 
 _COLUMNS = (
     "recording",

@@ -5,25 +5,22 @@ from typing import Any
 
 import click
 
-from reviewer.cli.analyse import detect, export
+from reviewer.cli.analyse import detect, export, features, patterns, spikes
 from reviewer.cli.batch import batch
 from reviewer.cli.clip import clip
-from reviewer.cli.features import features
 from reviewer.cli.importing import import_annotations
 from reviewer.cli.info import info, settings
 from reviewer.cli.localize import localize
-from reviewer.cli.patterns import patterns
 from reviewer.cli.prepare import prepare
 from reviewer.cli.report import report
 from reviewer.cli.score import score
 from reviewer.cli.simulate import simulate
-from reviewer.cli.spikes import spikes
 from reviewer.cli.window import demo, open_window
 from reviewer.errors import ReviewerError, SettingError
 
 
 class _Commands(click.Group):
-    """Anything that is not a command is for the window."""
+    """The group of commands, which hands anything that is not a command to the window."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not args or args[0] not in (*self.commands, "-h", "--help", "--version"):

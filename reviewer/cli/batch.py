@@ -27,7 +27,7 @@ def batch(paths: tuple[Path, ...], output: Path, scheduler: str | None, options:
 
     Run it again to resume. A folder is one patient's study.
     """
-    from reviewer.analysis.settings import DEFAULTS
+    from reviewer.analyses.table import DEFAULTS
     from reviewer.batch import Batch, Folder
     from reviewer.engine.cluster import DaskCluster
 

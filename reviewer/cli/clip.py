@@ -26,16 +26,16 @@ def clip(
 ) -> None:
     """Write the signal around seizures as a de-identified EDF+."""
     from reviewer.export.clip import write_clip
-    from reviewer.review import Verdict
     from reviewer.spans import Span
 
-    recording, review, _ = open_reviewed(path, AnalysisOptions((), None, None, ()))
+    state = open_reviewed(path, AnalysisOptions((), None, None, ())).state
+    recording, review = state.recording, state.review
     for onset_s in onsets:
         if not 0 <= onset_s < recording.duration_s:
             raise SettingError(
                 f"--onset cannot be {onset_s:g}: {recording.name} runs from 0 to {recording.duration_s:g} s."
             )
-    accepted = [mark for mark in review.seizures if mark.verdict is Verdict.ACCEPTED]
+    accepted = review.accepted_seizures
     if not (onsets or accepted):
         raise ReviewerError(
             f"{recording.name}: its review has no accepted seizure. Accept one, or give --onset."

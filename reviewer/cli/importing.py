@@ -25,7 +25,7 @@ def import_annotations(path: Path, annotations: Path, columns: tuple[str, ...]) 
     from reviewer.importing.imported_marks import add_imported
     from reviewer.importing.target import target_of
     from reviewer.recording import open_recording
-    from reviewer.review import ReviewFile
+    from reviewer.study import open_study
 
     choices = {}
     for text in columns:
@@ -36,8 +36,8 @@ def import_annotations(path: Path, annotations: Path, columns: tuple[str, ...]) 
         choices[heading] = ColumnChoice(role, unit)
     recording = open_recording(path)
     imported = read_for(open_annotations(annotations), target_of(recording), choices)
-    review_file = ReviewFile(recording)
-    review, summary, warnings = add_imported(review_file.load(), imported.entries, annotations.name)
-    notice = review_file.save(review)
-    terminal.warn(filter(None, [*imported.warnings, *warnings, notice]))
-    click.echo(f"{summary} The review is {review_file.path}.", err=True)
+    study = open_study(recording, kinds=())
+    review, summary, warnings = add_imported(study.state.review, imported.entries, annotations.name)
+    study.edit("Importing", review)
+    terminal.warn(filter(None, [*imported.warnings, *warnings, study.save()]))
+    click.echo(f"{summary} The review is {study.file and study.file.path}.", err=True)

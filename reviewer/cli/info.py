@@ -59,7 +59,7 @@ def info(path: Path, as_json: bool) -> None:
 @click.command()
 def settings() -> None:
     """List what --set and presets can change."""
-    from reviewer.analysis.settings import DEFAULTS
+    from reviewer.analyses.table import DEFAULTS
 
     for parameter in DEFAULTS.parameters.values():
         click.echo(f"{parameter.key} = {str(parameter.default).lower()}  ({parameter.allowed})")

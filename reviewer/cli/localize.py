@@ -1,7 +1,5 @@
 """The command that ranks channels by where seizures start."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 from typing import Any
@@ -10,19 +8,18 @@ import click
 
 from reviewer import wording
 from reviewer.cli import terminal
-from reviewer.cli.analyse import open_reviewed
+from reviewer.cli.analyse import analyse, open_reviewed
 from reviewer.cli.options import PATH, AnalysisOptions, analysis_options, output_option, recording_argument
-from reviewer.cli.spikes import find_spikes
 from reviewer.errors import SettingError
 
 
 class _Methods(click.Choice[str]):
-    """It reads the table only when it is used, since that takes a second to import."""
+    """The choice of a method. It reads their table only when it is used, since that takes a second to import."""
 
     def __getattribute__(self, name: str) -> Any:
         if name != "choices":
             return super().__getattribute__(name)
-        from reviewer.analysis.ranking import TITLES
+        from reviewer.analyses.onset.ranking import TITLES
 
         return tuple(TITLES)
 
@@ -48,46 +45,38 @@ def localize(
     picture: Path | None, view: str, p_table: Path | None, options: AnalysisOptions,
 ) -> None:  # fmt: skip
     """Write each channel's score and rank as the place where seizures start."""
-    from dataclasses import astuple, replace
+    from dataclasses import astuple
 
-    from reviewer.analyses import onset as localisation
-    from reviewer.analysis import ranking
-    from reviewer.analysis.study import Analysis
+    from reviewer.analyses.onset.dtf_maps import ask_flow
+    from reviewer.analyses.onset.localising import Localising, by_rank
     from reviewer.export import check_target
-    from reviewer.export.features import write_features
-    from reviewer.export.table import write_table
-    from reviewer.review import localising
+    from reviewer.export.table import write_features, write_table
 
-    recording, review, settings = open_reviewed(path, options)
+    call = Localising(method, onsets_s, baseline)
+    study = open_reviewed(path, options, call.kinds)
     for target in filter(None, (output, picture, p_table)):
         check_target(target, writes=[".png", ".svg"] if target is picture else [".tsv"])
-    localising.check_call(method, onsets_s, baseline)
     if p_table and method != "dtf":
         raise SettingError("--p-table needs --method dtf.")
-    if method == "pdc":
-        inputs, selection = find_spikes(recording, review, settings, options)
-        scores, when = (
-            ranking.pdc_scores(inputs, ranking.representative_times(selection)),
-            "interictal spikes",
-        )
+    if call.needs_analysis(study.state):
+        analyse(study)
     else:
-        terminal.warn(recording.warnings)
-        analysis = Analysis(recording, settings, exclude=options.exclude, besides=())
-        inputs, left_out = analysis.inputs, analysis.channels_left_out()
-        cases = localising.cases_for(inputs, review, onsets_s, baseline)
-        if p_table and len(cases) > 1:
-            raise SettingError(f"--p-table is of one seizure, not {len(cases)}. Give it with --onset.")
-        scores = localising.score_seizures(method, cases, review, settings, options.workers)
-        scores = replace(scores, warnings=(*left_out, *scores.warnings))
-        when = f"onset at {wording.listing([f'{case.seizure.onset_s:g} s' for case in cases])}"
-        if p_table:
-            *_, flow = localisation.dtf_flows(cases[0], settings, workers=options.workers)
-            write_features(p_table, flow.p_estimate(settings))
+        terminal.warn(study.state.recording.warnings)
+    state = study.state
+    cases = [] if call.is_of_spikes else call.cases(state)
+    if p_table and len(cases) > 1:
+        raise SettingError(f"--p-table is of one seizure, not {len(cases)}. Give it with --onset.")
+    scores = call.scores(state, terminal.warn)
+    if p_table:
+        write_features(p_table, ask_flow(state, cases[0]).require().p_estimate(state.settings))
     terminal.warn(scores.warnings)
     if picture:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-        from reviewer.ui.maps.standalone import save_scores
+        from reviewer.ui.maps.picture import save_scores
 
-        terminal.warn(save_scores(picture, inputs, review, view, method, scores, when))
-    rows = map(astuple, localising.by_rank(inputs.names, scores))
-    write_table(output, ("channel", "score", "rank", "recruited_s"), rows)
+        onsets = wording.listing([f"{case.seizure.onset_s:g} s" for case in cases])
+        when = f"onset at {onsets}" if cases else "interictal spikes"
+        terminal.warn(save_scores(picture, state, view, method, scores, when))
+    write_table(
+        output, ("channel", "score", "rank", "recruited_s"), map(astuple, by_rank(state.inputs.names, scores))
+    )

@@ -30,7 +30,7 @@ class AnalysisOptions:
     exclude: tuple[str, ...]
 
     def applied_to(self, settings: Settings) -> Settings:
-        from reviewer.analysis.presets import PAPERS, load_preset, paper_preset
+        from reviewer.study.presets import PAPERS, load_preset, paper_preset
 
         if self.preset:
             is_paper = str(self.preset) in PAPERS and not self.preset.exists()

@@ -22,20 +22,12 @@ def report(path: Path, output: Path, deidentified: bool, options: AnalysisOption
     from reviewer.report import gather
     from reviewer.ui.report import write_report
 
-    recording, review, settings = open_reviewed(path, options)
+    state = open_reviewed(path, options).state
     check_target(output)  # That it is a recording matters more than its ending.
     check_target(output, writes=[".pdf"])
     with terminal.progress_bar("Analysing") as advance:
-        content = gather(
-            recording,
-            review,
-            settings,
-            exclude=options.exclude,
-            workers=options.workers,
-            progress=advance,
-            deidentified=deidentified,
-        )
+        content = gather(state, progress=advance, deidentified=deidentified)
     write_report(output, content)
-    terminal.warn([*content.warnings, *content.caveats, *filter(None, [content.figures_note])])
+    terminal.warn([*content.warnings, *filter(None, [content.figures_note])])
     kind = "de-identified report" if content.deidentified else "report"
     click.echo(f"Wrote the {kind} to {output}. {content.tally}", err=True)

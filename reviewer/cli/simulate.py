@@ -17,9 +17,9 @@ from reviewer.cli.options import PATH
 @click.option("--seed", default=0, show_default=True)
 def simulate(output: Path, hours: float, channels: int, rate: int, seed: int) -> None:
     """Write a simulated recording, and its seizures as OUT.reference.tsv."""
-    from reviewer.analyses.seizures import Detection
     from reviewer.export import FORMATS, check_target
     from reviewer.recording import open_recording
+    from reviewer.review import Detection
     from reviewer.simulation import Scenario, write_edf
 
     scenario = Scenario(hours=hours, channels=channels, rate_hz=rate, seed=seed)

@@ -10,7 +10,7 @@ import click
 
 from reviewer import wording
 from reviewer.cli import terminal
-from reviewer.cli.analyse import analyse
+from reviewer.cli.analyse import detect_seizures
 from reviewer.cli.options import PATH, AnalysisOptions, analysis_options
 from reviewer.errors import ReviewerError, SettingError
 
@@ -66,7 +66,7 @@ def open_window(
 @analysis_options
 def demo(workspace: str, screenshot: Path | None, options: AnalysisOptions) -> None:
     """Open the window on a simulated hour from a grid and a strip."""
-    from reviewer.analysis.settings import DEFAULTS
+    from reviewer.analyses.table import DEFAULTS
     from reviewer.api import open_recording
     from reviewer.simulation.demo import demo_path
 
@@ -76,7 +76,7 @@ def demo(workspace: str, screenshot: Path | None, options: AnalysisOptions) -> N
     if not _has_display():
         screenshot = screenshot or Path("reviewer-demo.png")
         click.echo(f"There is no display, so a picture of the window goes to {screenshot}.", err=True)
-        _, findings = analyse(open_recording(path), settings, options)
+        findings = detect_seizures(open_recording(path), settings, options)
         click.echo(f"{wording.count(len(findings.detections), 'detection')} in the simulated recording:")
         for found in findings.detections:
             when = f"{found.onset_s:7.0f} s to {found.end_s:4.0f} s"
@@ -106,7 +106,7 @@ def _show(
     video_start_s: float | None = None,
 ) -> None:
     gc.disable()  # Collecting slows the imports. The window collects on a timer of its own.
-    from reviewer.analysis.settings import DEFAULTS
+    from reviewer.analyses.table import DEFAULTS
     from reviewer.export import check_target
 
     options.applied_to(DEFAULTS)  # A wrong setting is told here, before there is a window.

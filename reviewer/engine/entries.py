@@ -1,4 +1,4 @@
-"""What a whole-study analysis or a map declares, to have a line in ``analysis/table.py``."""
+"""What an analysis of a whole study declares: its features, its timelines and its measures."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Inputs:
         return anatomy.neighbours(self.channels, shapes)
 
     def by_name(self, values: NDArray[np.floating]) -> dict[str, float]:
-        """For every channel of the recording. One that is not analysed is NaN."""
+        """Return a value for every channel of the recording, which is NaN for one that is not analysed."""
         everything = dict.fromkeys((channel.name for channel in self.recording.channels), np.nan)
         return everything | dict(zip(self.names, values.tolist(), strict=True))
 
@@ -55,52 +55,52 @@ class Curve:
 
 @dataclass(frozen=True)
 class Timeline:
+    """A lane under the traces that shows something through the whole study."""
+
     key: str
     label: str
     logarithmic: bool = False
     has_threshold: bool = True
     title: str = ""
-    """For the menu, if not its analysis's title and its label."""
+    """Its name in the menu, where that is not its analysis's title and its label."""
 
 
 @dataclass(frozen=True)
-class Map:
-    """A value for each channel. A comma in ``label`` parts the name from the unit."""
+class Measure:
+    """A value for each segment and channel, which can be mapped. A comma in ``label`` parts the name from the unit."""
 
     key: str
     label: str
-    parameters: tuple[Parameter[Value], ...] = ()
-    uses_baseline: bool = False
     sentence: str = ""
-    """What it shows, for a clinician."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Measure(Map):
-    """A map that a whole-study analysis has for every segment."""
-
+    """What its map shows, in a clinician's words."""
     from_zero: bool = True
     least_top: Callable[[int], float] = lambda _: 0.0
-    """For so many channels, how far the scale must reach for chance values to stay dark."""
+    """How far the scale must reach, for so many channels, if chance values are to stay dark."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Results:
-    """By the keys of an analysis's timelines and measures."""
+    """An analysis's curves and tables, by the keys of its timelines and measures."""
 
     curves: Mapping[str, Curve]
     tables: Mapping[str, Table]
 
+    def in_context(self, inputs: Inputs, *, complete: bool) -> "Results":
+        """Return these results as they stand, given the recording's notes and how far the analysis has come."""
+        return self
+
 
 @dataclass(frozen=True, kw_only=True)
 class StudyAnalysis:
+    """The features that are computed through a whole study, and the results that settings make of them."""
+
     name: str
     title: str
     features: Callable[[Inputs, Settings], Mapping[str, Feature]]
-    """It raises ``ReviewerError`` to say why a recording does not suit it."""
+    """A function that chooses the features, or raises ``ReviewerError`` to say why a recording does not suit."""
     results: Callable[[Inputs, Mapping[str, Store], Settings], Results] = lambda *_: Results({}, {})
     timelines: tuple[Timeline, ...] = ()
     measures: tuple[Measure, ...] = ()
     parameters: tuple[Parameter[Value], ...] = ()
     sliders: tuple[Number, ...] = ()
-    """Those of the parameters that change no feature, and so act while they are dragged."""
+    """The parameters that change no feature, and so act while they are dragged."""

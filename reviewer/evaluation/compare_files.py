@@ -13,7 +13,7 @@ from reviewer.importing.formats import listed_files, open_annotations, read_for
 from reviewer.importing.target import Part, Target
 from reviewer.importing.time_axis import TimeAxis
 from reviewer.recording.tables import TextTable
-from reviewer.review.review import is_seizure_type
+from reviewer.review.events import is_seizure_type
 
 # Of TUSZ's files for one recording, that with the earlier ending is used.
 _TUSZ = (".csv_bi", ".tse_bi", ".tse")

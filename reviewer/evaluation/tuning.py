@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from reviewer.analyses.seizures import Detector, Findings
-from reviewer.analysis.study import Analysis
-from reviewer.review.review import Mark, Verdict
-from reviewer.settings import Settings
+from reviewer.analyses.seizures import Detector, Findings, findings_of
+from reviewer.analyses.state import StudyState
+from reviewer.review import Mark, Verdict
 from reviewer.spans import Index
 
 FEW_SEIZURES = 2
@@ -32,15 +31,14 @@ class Point:
         return self.false + self.unreviewed * marks_are_complete
 
 
-def sweep(
-    analysis: Analysis, detector: Detector, settings: Settings, marks: Sequence[Mark]
-) -> Iterator[Point]:
-    """A point for each step of the detector's main slider, from its strictest end."""
+def sweep(state: StudyState, detector: Detector) -> Iterator[Point]:
+    """Yield a point for each step of the detector's main slider, from its strictest end."""
     slider = detector.sliders[0]
     steps = range(round(slider.least / slider.step), round(slider.most / slider.step) + 1)
     for step in steps if detector.higher_finds_more else reversed(steps):
         value = round(step * slider.step, 6)
-        yield measure(value, analysis.detect(detector.name, settings.changed({slider.key: value})), marks)
+        tried = state.changed(settings=state.settings.changed({slider.key: value}))
+        yield measure(value, findings_of(tried, detector.name), state.review.seizures)
 
 
 def measure(value: float, findings: Findings, marks: Sequence[Mark]) -> Point:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from reviewer.errors import ReviewerError, file_errors
-from reviewer.export.cells import as_text, seconds
 from reviewer.export.event_status import SOURCES, STATUSES, entry_of, source_of
 from reviewer.export.overwrite import check_target
+from reviewer.export.table import as_text, seconds
 from reviewer.recording import Recording
 from reviewer.review import Event
 

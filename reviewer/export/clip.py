@@ -14,14 +14,13 @@ from numpy.typing import NDArray
 from reviewer import atomic, wording
 from reviewer.errors import ReviewerError, SettingError
 from reviewer.export import clip_notes, clip_records, edf_header, identity
-from reviewer.export.cells import seconds
 from reviewer.export.clip_records import Piece
 from reviewer.export.edf_header import EdfScale, EdfSignal
 from reviewer.export.overwrite import check_target
+from reviewer.export.table import seconds
 from reviewer.importing.event_line import escaped
 from reviewer.recording import Annotation, Recording
 from reviewer.review import Event, Verdict
-from reviewer.review.events import verdict_of
 from reviewer.spans import Span, between
 
 _NOBODY = "X X X X"
@@ -145,7 +144,7 @@ def _notes(
     notes = [
         clip_notes.note_for(event, safe_labels)
         for event in events
-        if verdict_of(event) is not Verdict.REJECTED and clip_notes.is_within(event, pieces)
+        if event.verdict is not Verdict.REJECTED and clip_notes.is_within(event, pieces)
     ]
     own = [note for note in recording.annotations if clip_notes.is_within(note, pieces)]
     if safe_labels is None:

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from reviewer.export.cells import seconds
 from reviewer.export.clip_records import Piece
 from reviewer.export.event_status import entry_of, source_of
 from reviewer.export.identity import safe_type
+from reviewer.export.table import seconds
 from reviewer.importing.event_line import pack
 from reviewer.recording import Annotation
 from reviewer.review import Event

@@ -4,8 +4,7 @@ from reviewer.importing import Entry
 from reviewer.importing.event_line import pack
 from reviewer.importing.model import ALL_CHANNELS
 from reviewer.review import Event, Mark, Verdict
-from reviewer.review.events import is_generalised
-from reviewer.review.review import IMPORTED_BY, IMPORTED_EVIDENCE
+from reviewer.review.events import IMPORTED_EVIDENCE, is_generalised
 
 STATUSES = {
     "accepted": "A person accepted or marked it in this review.",
@@ -23,7 +22,7 @@ SOURCES = {
 def status_of(event: Event) -> str:
     if not isinstance(event, Mark):
         return "unreviewed"
-    is_taken_on_trust = event.verdict is Verdict.ACCEPTED and event.by.startswith(IMPORTED_BY)
+    is_taken_on_trust = event.verdict is Verdict.ACCEPTED and event.is_imported
     return "imported" if is_taken_on_trust else event.verdict.value
 
 
@@ -33,18 +32,19 @@ def source_of(event: Event) -> str:
     return "import" if event.evidence == IMPORTED_EVIDENCE else "person"
 
 
-def is_seizure(event: Event) -> bool:
-    return not isinstance(event, Mark) or event.is_seizure
-
-
 def channels_of(event: Event) -> tuple[str, ...]:
     return ALL_CHANNELS if is_generalised(event) else event.channels
 
 
 def entry_of(event: Event) -> Entry:
-    type_, note = (event.type, event.note) if isinstance(event, Mark) else ("sz", "")
     return Entry(
-        event.onset_s, event.duration_s, type_, note, channels_of(event), event.confidence, status_of(event)
+        event.onset_s,
+        event.duration_s,
+        event.type,
+        event.note,
+        channels_of(event),
+        event.confidence,
+        status_of(event),
     )
 
 

@@ -5,25 +5,27 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reviewer import atomic, wording
-from reviewer.analyses.seizures import Findings
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.seizures import list_seizures
+from reviewer.analyses.state import StudyState
 from reviewer.errors import ReviewerError
 from reviewer.export import bids, edf_annotations, mne_text, spreadsheet, szcore
-from reviewer.export.event_status import is_seizure, status_of
+from reviewer.export.event_status import status_of
 from reviewer.export.overwrite import check_target
 from reviewer.recording import Recording
-from reviewer.review import Event, Mark, Verdict, list_possible
-from reviewer.review.events import is_only_possible, verdict_of
+from reviewer.review import Event, Verdict
+from reviewer.review.events import is_only_possible, is_seizure
 
 
 @dataclass(frozen=True)
 class Format:
+    """A kind of file that events can be written to."""
+
     title: str
     suffix: str
     """How its files' names end."""
     render: Callable[[Sequence[Event], Recording], bytes]
     seizures_only: bool = False
-    """It holds neither other marks nor who vouches for a seizure."""
+    """Whether it holds neither other marks nor who vouches for a seizure."""
     has_sidecar: bool = False
 
     def check(self, path: Path, recording: Recording) -> None:
@@ -63,45 +65,44 @@ def format_for(path: Path) -> Format:
     return max(fitting, key=lambda file_format: len(file_format.suffix), default=FORMATS["szcore"])
 
 
-@dataclass(frozen=True)
-class Export:
-    """The accepted events of a review and, unless ``accepted_only``, the likely ones that nobody has reviewed."""
+def export_events(
+    state: StudyState, path: Path, file_format: Format, *, accepted_only: bool = False
+) -> list[str]:
+    """Write the accepted events and, unless ``accepted_only``, the likely ones that nobody has reviewed.
 
-    analysis: Analysis
-    method: str
-    findings: Findings
-    events: Sequence[Event]
-    accepted_only: bool
+    Returns what the user must be told about the file.
+    """
+    seizures, recording = list_seizures(state), state.analysis.recording
+    wanted = (Verdict.ACCEPTED,) if accepted_only else (Verdict.ACCEPTED, Verdict.UNSURE, None)
+    held = [event for event in state.events_and_notes if is_seizure(event) or not file_format.seizures_only]
+    doubted = sum(is_only_possible(event) and event.verdict is Verdict.UNSURE for event in held)
+    held = [event for event in held if not is_only_possible(event)]
+    events = [event for event in held if event.verdict in wanted]
+    if not events:
+        seizures.require_analysed()
+    file_format.write(path, events, recording)
 
-    def write(self, path: Path, file_format: Format) -> list[str]:
-        """Returns what the user must be told about the file."""
-        wanted = (Verdict.ACCEPTED,) if self.accepted_only else (Verdict.ACCEPTED, Verdict.UNSURE, None)
-        held = [event for event in self.events if is_seizure(event) or not file_format.seizures_only]
-        doubted = sum(is_only_possible(event) and verdict_of(event) is Verdict.UNSURE for event in held)
-        held = [event for event in held if not is_only_possible(event)]
-        events = [event for event in held if verdict_of(event) in wanted]
-        if not events:
-            self.analysis.require_analysed(self.method, self.findings)
-        file_format.write(path, events, self.analysis.recording)
-
-        warnings = self.analysis.caveats(self.method, self.findings)
-        marks = [event for event in self.events if isinstance(event, Mark) and event.is_seizure]
-        if possible := doubted + len(list_possible(marks, self.findings)):
-            warnings.insert(0, f"Left out until accepted: {wording.count(possible, 'possible event')}.")
-        if file_format.seizures_only and (imported := sum(status_of(e) == "imported" for e in events)):
-            warnings.insert(
-                0, f"In the file as if accepted here: {wording.count(imported, 'imported seizure')}."
-            )
-        if self.analysis.recording.gaps and file_format in (FORMATS["bids"], FORMATS["edf"], FORMATS["mne"]):
-            warnings.append(
-                "Times include the recording's gaps. A program that closes gaps up will misplace them."
-            )
-        if unreviewed := sum(verdict_of(event) in (None, Verdict.UNSURE) for event in held):
-            if self.accepted_only:
-                fate = "Left out of the file"
-            elif not file_format.seizures_only:
-                fate = "Marked as such in the file"
-            else:
-                fate = "In the file, where this format cannot tell them from accepted seizures"
-            warnings.insert(0, f"{fate}: {wording.count(unreviewed, 'unreviewed or unsure event')}.")
-        return warnings
+    warnings = []
+    if (newest_s := state.recording.duration_s - recording.duration_s) > 0:
+        newest = wording.duration(newest_s)
+        warnings.append(
+            f"The last {newest} of the recording are not analysed, and have no detections in the file."
+        )
+    if unreviewed := sum(event.verdict in (None, Verdict.UNSURE) for event in held):
+        if accepted_only:
+            fate = "Left out of the file"
+        elif not file_format.seizures_only:
+            fate = "Marked as such in the file"
+        else:
+            fate = "In the file, where this format cannot tell them from accepted seizures"
+        warnings.append(f"{fate}: {wording.count(unreviewed, 'unreviewed or unsure event')}.")
+    if file_format.seizures_only and (imported := sum(status_of(e) == "imported" for e in events)):
+        warnings.append(f"In the file as if accepted here: {wording.count(imported, 'imported seizure')}.")
+    if possible := doubted + len(seizures.possible):
+        warnings.append(f"Left out until accepted: {wording.count(possible, 'possible event')}.")
+    warnings += seizures.caveats
+    if recording.gaps and file_format in (FORMATS["bids"], FORMATS["edf"], FORMATS["mne"]):
+        warnings.append(
+            "Times include the recording's gaps. A program that closes gaps up will misplace them."
+        )
+    return warnings

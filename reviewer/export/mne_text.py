@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from reviewer.export.cells import seconds
 from reviewer.export.event_status import line_of
+from reviewer.export.table import seconds
 from reviewer.importing.event_line import escaped
 from reviewer.recording import Recording
 from reviewer.review import Event

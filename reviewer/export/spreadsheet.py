@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
-from reviewer.export.cells import as_csv, as_text, seconds
 from reviewer.export.event_status import channels_of, source_of, status_of
+from reviewer.export.table import as_csv, as_text, seconds
 from reviewer.recording import Recording
 from reviewer.review import Event, Mark
-from reviewer.review.events import evidence_of
 
 _COLUMNS = (
     "onset_s",
@@ -37,9 +36,9 @@ def _row(event: Event, recording: Recording) -> tuple[str, ...]:
         seconds(event.onset_s),
         seconds(event.duration_s),
         f"{clock:%Y-%m-%d %H:%M:%S}" if clock else "",
-        event.type if isinstance(event, Mark) else "sz",
+        event.type,
         status_of(event),
         "" if event.confidence is None else f"{event.confidence:.2f}",
-        *map(as_text, (", ".join(channels_of(event)), evidence_of(event), *review)),
+        *map(as_text, (", ".join(channels_of(event)), event.summary, *review)),
         source_of(event),
     )

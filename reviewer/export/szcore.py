@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from reviewer.export.event_status import channels_of, is_seizure
+from reviewer.export.event_status import channels_of
 from reviewer.recording import Recording
-from reviewer.review import Event, Mark
+from reviewer.review import Event
+from reviewer.review.events import is_seizure
 
 _COLUMNS = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
 
@@ -18,7 +19,7 @@ def render(events: Sequence[Event], recording: Recording) -> bytes:
         (
             f"{event.onset_s:.2f}",
             f"{event.duration_s:.2f}",
-            event.type if isinstance(event, Mark) and event.type.startswith("sz") else "sz",
+            event.type if event.type.startswith("sz") else "sz",
             "n/a" if event.confidence is None else f"{event.confidence:.2f}",
             ",".join(map(_channel, channels_of(event))) or "n/a",
         )

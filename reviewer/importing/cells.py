@@ -7,7 +7,7 @@ from reviewer.importing import flags
 from reviewer.importing.model import ALL_CHANNELS
 from reviewer.importing.vocabulary import denies_seizure, meaning, word_set
 from reviewer.recording.tables import TableRow, TextTable, key
-from reviewer.review.review import is_seizure_type
+from reviewer.review.events import is_seizure_type
 
 _Roles = Mapping[str, Sequence[int]]
 _EVERY_CHANNEL = frozenset(("all", "allchannels", "generalised", "generalized"))

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from reviewer import wording
 from reviewer.importing import Entry
 from reviewer.importing.model import ALL_CHANNELS
-from reviewer.review.review import IMPORTED_BY, IMPORTED_EVIDENCE, Mark, Review, Verdict, is_seizure_type, now
+from reviewer.review import Mark, Review, Verdict
+from reviewer.review.events import IMPORTED_BY, IMPORTED_EVIDENCE, is_seizure, is_seizure_type, now
 
 _SAME_TIME_S = 0.011
 _VERDICTS = {
@@ -18,7 +19,7 @@ _VERDICTS = {
 
 
 def add_imported(review: Review, entries: Sequence[Entry], origin: str) -> tuple[Review, str, list[str]]:
-    """The review with the entries that it lacks, a summary, and warnings. No verdict in it is changed."""
+    """Return the review with the entries that it lacks, a summary, and warnings. No verdict in it is changed."""
     onsets, at, added = [mark.onset_s for mark in review.marks], now(), []
     for entry in entries:
         near = review.marks[
@@ -42,7 +43,7 @@ def add_imported(review: Review, entries: Sequence[Entry], origin: str) -> tuple
                     generalised=is_seizure_type(entry.type) and entry.channels == ALL_CHANNELS,
                 )
             )
-    seizures = [mark for mark in added if mark.is_seizure]
+    seizures = [mark for mark in added if is_seizure(mark)]
     others = wording.count(len(added) - len(seizures), "other annotation")
     summary = f"Imported {wording.count(len(seizures), 'seizure')} and {others}"
     known = f"; {len(entries) - len(added):,} were there already" if len(added) < len(entries) else ""
@@ -59,6 +60,6 @@ def _channels(entry: Entry) -> tuple[str, ...]:
 
 def _is_same(mark: Mark, entry: Entry) -> bool:
     alike = mark.type == entry.type and abs(mark.duration_s - entry.duration_s) <= _SAME_TIME_S
-    if mark.is_seizure:
+    if is_seizure(mark):
         return alike and (mark.verdict is Verdict.REJECTED) == (entry.status == "rejected")
     return alike and mark.channels == _channels(entry) and entry.text in (mark.note, mark.type)

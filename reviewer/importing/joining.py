@@ -10,7 +10,7 @@ from reviewer.importing.model import ALL_CHANNELS, Entry, Item
 from reviewer.importing.pairing import paired
 from reviewer.importing.time_axis import ROUNDING_S
 from reviewer.importing.vocabulary import meaning
-from reviewer.review.review import is_seizure_type
+from reviewer.review.events import is_seizure_type
 
 _NEAR_S = 10.0
 

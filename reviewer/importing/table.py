@@ -23,7 +23,7 @@ from reviewer.importing.times import Times
 from reviewer.importing.units import in_seconds
 from reviewer.recording.labels import clean_name
 from reviewer.recording.tables import NoHeadingsError, TableRow, TextTable, parse_sheets, read_sheets
-from reviewer.review.review import is_seizure_type
+from reviewer.review.events import is_seizure_type
 from reviewer.spans import Span
 
 _EXPECTED = "headings such as onset, duration and type"

@@ -1,62 +1,69 @@
 """Everything that a report says, computed before any of it is drawn."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
 from reviewer import engine
-from reviewer.analysis.ranking import Ranking
-from reviewer.analysis.study import Analysis
-from reviewer.engine.entries import Inputs
-from reviewer.recording import Recording
-from reviewer.report import details, focality, onset, pattern_summary, seizures, spike_summary, study
-from reviewer.report.chosen_figures import ChosenFigure, make_chosen
-from reviewer.report.job import Job
-from reviewer.report.marks import Marks, sort_marks, with_reader
+from reviewer.analyses import onset, seizures
+from reviewer.analyses.kind import Section, with_needs
+from reviewer.analyses.onset.leaders import Leaders
+from reviewer.analyses.seizures import focality
+from reviewer.analyses.state import StudyState
+from reviewer.analyses.table import KINDS
+from reviewer.errors import ReviewerError
+from reviewer.report import facts, seizure_pages
+from reviewer.report.facts import Fact
+from reviewer.report.figures import ChosenFigure, chosen_figures
 from reviewer.report.redaction import Redaction
-from reviewer.report.study import Fact
-from reviewer.review import Review, list_events, list_possible
-from reviewer.review.reader_name import reader_name
-from reviewer.settings import Settings
-from reviewer.simulation import is_simulated
-from reviewer.spans import Span
+from reviewer.report.seizures import NumberedSeizure, number_seizures, signatures, tally
+from reviewer.review import Mark, Review, Verdict
+from reviewer.review.events import is_seizure
+from reviewer.review.reader_name import login, reader_name
+from reviewer.study import Study
+
+REPORTED_KINDS = with_needs(kind for kind in KINDS if kind.section or kind.events)
 
 _ANALYSIS_SHARE = 0.5
+_INTERICTAL = {name for kind in KINDS if kind is not seizures.KIND for name in kind.types}
+
+
+@dataclass(frozen=True)
+class SortedMarks:
+    """The reader's marks that are not listed seizures, each in the one section that it belongs in."""
+
+    interictal: list[Mark]
+    events: list[Mark]
+    other: list[Mark]
+    """Notes, artefact, unknown types, and what was rejected with a note."""
+    rejected: list[Mark]
+    """What was rejected without a note."""
 
 
 @dataclass(frozen=True)
 class Report:
-    """A string in place of a part says why that part could not be made."""
+    """The content of a report, and the state of the study that it was made from."""
 
-    inputs: Inputs
-    recording: Recording
-    review: Review
+    state: StudyState
     made: datetime
-    simulated: bool
-    study: Sequence[Fact]
-    warnings: Sequence[str]
-    coverage: Sequence[Fact]
-    caveats: Sequence[str]
-    analysed: Sequence[Span]
-    settings: Sequence[Fact]
-    listed: Sequence[seizures.NumberedSeizure]
-    tally: str
-    figures: Sequence[onset.SeizureFigures]
-    figures_note: str
-    spike_summary: spike_summary.SpikeSummary | str
-    patterns: Sequence[str]
-    ranking: Ranking
-    leaders: str
-    ranking_notes: Sequence[str]
-    signatures: Sequence[str]
+    reader: str
     details: Mapping[str, str]
     summary: Sequence[Fact]
-    reader: str
-    marks: Marks
+    technical: Sequence[Fact]
+    settings: Sequence[Fact]
+    warnings: Sequence[str]
+    """The warnings about the recording, and then the caveats of its analysis."""
+    marks: SortedMarks
+    listed: Sequence[NumberedSeizure]
+    tally: str
+    figures: Sequence[seizure_pages.SeizureFigures]
+    figures_note: str
+    leaders: Leaders
+    ranking_notes: Sequence[str]
+    sections: Sequence[Section]
     chosen: Sequence[ChosenFigure]
-    unreviewed_interictal: str
     redaction: Redaction | None
-    """For a de-identified report. The review has been through it; all other text must go through it."""
+    """The redaction of a de-identified report. The review has been through it, and all other text must go."""
 
     @property
     def deidentified(self) -> bool:
@@ -64,86 +71,94 @@ class Report:
 
 
 def gather(
-    recording: Recording,
-    review: Review,
-    settings: Settings,
+    state: StudyState,
     *,
-    exclude: Collection[str] = (),
-    workers: int | None = None,
     control: engine.Control | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Callable[[float], None] = lambda _: None,
     deidentified: bool = False,
 ) -> Report:
-    """Safe on any thread. ``recording`` is already corrected. Cancelling raises ``ReviewerError``.
+    """Finish a study's analysis and gather its report. This is safe on any thread, and raises if it is cancelled.
 
     The report is de-identified if either ``deidentified`` or the review's form asks for it.
     """
-    form = replace(review.report, deidentified=deidentified or review.report.deidentified)
-    redaction = Redaction(recording, review) if form.deidentified else None
-    reader = reader_name() or ""
-    review = with_reader(redaction.of_review(review) if redaction else review, reader)
-    advance = progress or (lambda _: None)
-    analysis = Analysis(recording, settings, exclude=exclude, besides=["spikes", "patterns"])
-    job = Job(analysis, review, settings, workers, control or engine.Control())
-    _analyse(job, advance)
-    method, findings = analysis.ticked(settings)[0], analysis.listed(settings)
-    review = focality.with_detected_spread(review, findings)
-    job = replace(job, review=review)
-    events = list_events(review.seizures, findings)
-    listed = seizures.number_seizures(events)
-    chosen, figures_note = onset.choose(listed)
-    figures = []
-    for one in chosen:
-        figures.append(onset.make_figures(job, one))
-        advance(_ANALYSIS_SHARE + (1 - _ANALYSIS_SHARE) * len(figures) / (len(chosen) + 1))
-    summary = job.attempt(lambda: spike_summary.summarise(job, events))
-    pdc = summary if isinstance(summary, str) else summary.pdc
-    answer = onset.rank(job, listed, figures, pdc)
+    control, recording, reader = control or engine.Control(), state.recording, reader_name() or ""
+    form = replace(state.review.report, deidentified=deidentified or state.review.report.deidentified)
+    redaction = Redaction(recording, state.review) if form.deidentified else None
+
+    def advance(share: float) -> None:
+        if control.cancelled:
+            raise ReviewerError("The report was cancelled.")
+        progress(share)
+
+    review = _with_reader(redaction.of_review(state.review) if redaction else state.review, reader)
+    study = Study(
+        recording,
+        review,
+        state.settings,
+        viewing=state.viewing,
+        kinds=REPORTED_KINDS,
+        exclude=state.analysis.exclude,
+        workers=state.workers,
+    )
+    state = study.analyse(lambda share: advance(_ANALYSIS_SHARE * share), control=control)
+    advance(_ANALYSIS_SHARE)
+    found = seizures.list_seizures(state)
+    listed = number_seizures(focality.classified(state, found.events))
+    chosen, figures_note = seizure_pages.choose(listed)
+    leaders = seizure_pages.rank(
+        state, chosen, control, lambda share: advance(_ANALYSIS_SHARE + (1 - _ANALYSIS_SHARE) * share)
+    )
+    figures = seizure_pages.make_figures(state, chosen, leaders)
+    leaders, ranking_notes = seizure_pages.with_notes(state, listed, figures, leaders)
+    sections = {kind.title: kind.section(state) for kind in REPORTED_KINDS if kind.section}
+    parameters = {onset.KIND.title: onset.ONSET_PARAMETERS} if any(one.maps for one in figures) else {}
+    warnings = map(redaction.of_free_text, recording.warnings) if redaction else recording.warnings
     report = Report(
-        inputs=analysis.inputs,
-        recording=recording,
-        review=review,
+        state=state,
         made=datetime.now().astimezone(),
-        simulated=bool(recording.path and is_simulated(recording.path)),
-        study=study.describe(recording, deidentified=form.deidentified),
-        warnings=[redaction.of_free_text(w) if redaction else w for w in recording.warnings],
-        coverage=study.coverage(job, findings),
-        caveats=analysis.caveats(method, findings),
-        analysed=findings.analysed,
-        settings=study.settings_used(job, mapped=any(one.maps for one in figures)),
+        reader=reader,
+        details=facts.printed_details(recording, form),
+        summary=facts.summary(state),
+        technical=[
+            *facts.describe(state, deidentified=form.deidentified),
+            *facts.coverage(state),
+            ("Seizure verdicts", "; ".join(signatures(review)) or "None"),
+        ],
+        settings=facts.settings_used(
+            state, parameters | {title: s.parameters for title, s in sections.items()}
+        ),
+        warnings=[*warnings, *found.caveats],
+        marks=_sort_marks(review),
         listed=listed,
-        tally=seizures.tally(listed, review, len(list_possible(review.seizures, findings))),
+        tally=tally(listed, review, len(found.possible)),
         figures=figures,
         figures_note=figures_note,
-        spike_summary=summary,
-        patterns=pattern_summary.summarise(job, events),
-        ranking=answer.ranking,
-        leaders=answer.words,
-        ranking_notes=answer.notes,
-        signatures=seizures.signatures(review),
-        details=details.printed(recording, form),
-        summary=study.summary(recording, exclude),
-        reader=reader,
-        marks=sort_marks(review),
-        chosen=make_chosen(job, events),
-        unreviewed_interictal="; ".join(
-            [
-                *([] if isinstance(summary, str) else summary.unreviewed),
-                *pattern_summary.detected(job, events),
-            ]
-        ),
+        leaders=leaders,
+        ranking_notes=ranking_notes,
+        sections=list(sections.values()),
+        chosen=chosen_figures(state),
         redaction=redaction,
     )
-    job.stop_if_cancelled()
     advance(1.0)
     return report
 
 
-def _analyse(job: Job, advance: Callable[[float], None]) -> None:
-    job.stop_if_cancelled()
-    stages, done = list(engine.Stage), 0.0
-    for step in engine.run(job.analysis.plan, workers=job.workers, control=job.control):
-        job.analysis.receive(step.results)
-        done = max(done, (stages.index(step.stage) + step.fraction) / len(stages))
-        advance(_ANALYSIS_SHARE * done)
-    job.stop_if_cancelled()
+def _sort_marks(review: Review) -> SortedMarks:
+    marks = SortedMarks([], [], [], [])
+    for mark in review.marks:
+        if mark.verdict is Verdict.REJECTED:
+            (marks.other if mark.note else marks.rejected).append(mark)
+        elif mark.type in _INTERICTAL:
+            marks.interictal.append(mark)
+        elif mark.type == "nonepileptic":
+            marks.events.append(mark)
+        elif not is_seizure(mark):
+            marks.other.append(mark)
+    return marks
+
+
+def _with_reader(review: Review, name: str) -> Review:
+    """Put the reader's name on the verdicts that this user gave before giving a name, which bear the login."""
+    own = login()
+    marks = (replace(mark, by=name or "the reader") if mark.by == own else mark for mark in review.marks)
+    return replace(review, marks=tuple(marks))

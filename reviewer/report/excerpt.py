@@ -8,11 +8,11 @@ from statistics import median_low
 import numpy as np
 
 from reviewer import spans, wording
+from reviewer.analyses.state import StudyState
 from reviewer.anatomy.neighbours import neighbours
 from reviewer.errors import ReviewerError
 from reviewer.methods.filters import DisplayFilters, mains_frequency
 from reviewer.recording import Channel, Kind, Page, Recording
-from reviewer.review import Review
 from reviewer.review.report_form import PageFigure
 from reviewer.signals import standard
 from reviewer.signals.montage import Derivation, Montage, apply_montage
@@ -25,15 +25,19 @@ _COURSE_ROWS, _LONGEST_COURSE_S = 4, 300.0
 
 @dataclass(frozen=True)
 class Trace:
+    """One filtered trace of an excerpt."""
+
     channel: Channel
     page: Page
-    """Its data are (samples,)."""
+    """The samples, whose ``data`` are (samples,)."""
     leading: bool
     gain: float = 1.0
 
 
 @dataclass(frozen=True)
 class Excerpt:
+    """Some traces over a stretch of time, with a caption that says how they were made."""
+
     span: Span
     traces: tuple[Trace, ...]
     caption: str
@@ -41,14 +45,16 @@ class Excerpt:
     """The reader's gain, negative where positive is up. With 0 it follows from the traces."""
 
 
-def at_onset(
-    recording: Recording, review: Review, seizure: Span, leading: Sequence[str], also: Sequence[str] = ()
-) -> Excerpt:
+def at_onset(state: StudyState, seizure: Span, leading: Sequence[str], also: Sequence[str] = ()) -> Excerpt:
+    """Return twelve seconds of traces around a seizure's onset."""
+    recording = state.recording
     start_s = max(min(seizure.onset_s - _BEFORE_S, recording.duration_s - _LENGTH_S), 0.0)
     span = spans.between(start_s, min(start_s + _LENGTH_S, recording.duration_s))
     names = {channel.name for channel in recording.channels}
-    required = [name for name in (*leading[:_MOST_LEADING], *review.implant.onset_contacts) if name in names]
-    return _excerpt(recording, review, span, leading, also, _MOST_ROWS, required)
+    required = [
+        name for name in (*leading[:_MOST_LEADING], *state.review.implant.onset_contacts) if name in names
+    ]
+    return _excerpt(state, span, leading, also, _MOST_ROWS, required)
 
 
 def of_page(recording: Recording, figure: PageFigure) -> Excerpt:
@@ -72,44 +78,43 @@ def of_page(recording: Recording, figure: PageFigure) -> Excerpt:
         if used != filters:
             exceptions[_filter_words(used, [page])].append(channel.name)
     words = [
-        f"Montage: {figure.montage}" + f", without {wording.listing(lacking)}" * bool(lacking) + ".",
+        _montage_words(figure.montage, lacking),
         f"{_filter_words(filters, pages)}. EEG is {'positive' if figure.uv_per_row < 0 else 'negative'} up.",
         *(f"{', '.join(names)}: {how}." for how, names in exceptions.items()),
-        *["A factor beside a name is that trace’s gain, relative to the scale."]
-        * any(t.gain != 1 for t in traces),
-        *_remarks(traces),
     ]
-    return Excerpt(span, tuple(traces), " ".join(words), figure.uv_per_row)
+    if any(trace.gain != 1 for trace in traces):
+        words.append("A factor beside a name is that trace’s gain, relative to the scale.")
+    return Excerpt(span, tuple(traces), " ".join([*words, *_remarks(traces)]), figure.uv_per_row)
 
 
 def course(
-    recording: Recording, review: Review, seizure: Span, leading: Sequence[str], also: Sequence[str] = ()
+    state: StudyState, seizure: Span, leading: Sequence[str], also: Sequence[str] = ()
 ) -> Excerpt | None:
-    """A few channels through a seizure that outlasts its page. It shows when the onset is marked too early."""
+    """Return a few channels through a seizure that outlasts its page, to show an onset that is marked too early."""
     if seizure.duration_s <= _LENGTH_S - _BEFORE_S:
         return None
     margin_s = max(_BEFORE_S, min(seizure.duration_s, _LONGEST_COURSE_S) / 10)
-    end_s = min(seizure.end_s + margin_s, seizure.onset_s + _LONGEST_COURSE_S, recording.duration_s)
+    end_s = min(seizure.end_s + margin_s, seizure.onset_s + _LONGEST_COURSE_S, state.recording.duration_s)
     span = spans.between(max(seizure.onset_s - margin_s, 0.0), end_s)
-    traces = _excerpt(recording, review, span, leading, also, _COURSE_ROWS).traces
+    traces = _excerpt(state, span, leading, also, _COURSE_ROWS).traces
     whole = end_s >= seizure.end_s
     words = "The whole seizure" if whole else f"Its first {wording.duration(end_s - seizure.onset_s)}"
     return Excerpt(span, traces, f"{words}, compressed, on {wording.count(len(traces), 'channel')}")
 
 
 def _excerpt(
-    recording: Recording,
-    review: Review,
+    state: StudyState,
     span: Span,
     leading: Sequence[str],
     also: Sequence[str],
     most: int,
     required: Sequence[str] = (),
 ) -> Excerpt:
-    """``also`` are shown like the leading channels, but not named as such. Each of ``required`` gets a trace."""
+    """Return the traces nearest to the ``leading`` channels and to ``also``. Each of ``required`` gets one."""
     if span.onset_s >= span.end_s:
         raise ReviewerError("The event lies outside the recording.")
-    everything, montage_words = _montage(recording, review)
+    recording = state.recording
+    everything, montage_words = _montage(state)
     held = {name for row in everything for name in (row.channel, row.reference)}
     added = [Derivation(name) for name in dict.fromkeys(required) if name not in held]
     everything = (*everything, *added)
@@ -127,7 +132,7 @@ def _excerpt(
     words = [montage_words, f"{_filter_words(filters, pages)}. EEG is negative up."]
     if added:
         words.append(f"Added as recorded: {', '.join(row.name for row in added)}.")
-    marked = [name for name in review.implant.onset_contacts if name in required]
+    marked = [name for name in state.review.implant.onset_contacts if name in required]
     if len(shown) < len(everything):
         which = (
             "the leading ones, the maps’ highest, and their neighbours"
@@ -173,20 +178,24 @@ def _remarks(traces: Sequence[Trace]) -> list[str]:
     return words
 
 
-def _montage(recording: Recording, review: Review) -> tuple[tuple[Derivation, ...], str]:
-    name = str(review.view.get("montage", standard.usual(recording.channels)))
+def _montage(state: StudyState) -> tuple[tuple[Derivation, ...], str]:
+    recording = state.recording
+    name = str(state.viewing.view.get("montage", standard.usual(recording.channels)))
     if name in standard.STANDARD:
         montage, lacking = standard.standard_montage(
             name,
             recording.channels,
-            reference=str(review.view.get("reference", "")),
-            shapes=review.implant.shapes,
+            reference=str(state.viewing.view.get("reference", "")),
+            shapes=state.review.implant.shapes,
         )
         if montage.derivations:
-            lacks = f", without {wording.listing(lacking)}" * bool(lacking)
-            return montage.derivations, f"Montage: {name.lower()}{lacks}."
+            return montage.derivations, _montage_words(name.lower(), lacking)
     recorded = tuple(Derivation(channel.name) for channel in recording.channels)
     return recorded, f"Montage: as recorded, since “{name}” is not a standard one that fits these channels."
+
+
+def _montage_words(name: str, lacking: Sequence[str]) -> str:
+    return f"Montage: {name}, without {wording.listing(lacking)}." if lacking else f"Montage: {name}."
 
 
 def _nearest(
@@ -196,7 +205,7 @@ def _nearest(
     most: int,
     required: Sequence[str],
 ) -> list[Derivation]:
-    """Those that fit a page, in the montage's order: the leading, an ECG, then ever wider rings of neighbours."""
+    """Choose the rows that fit a page: the leading ones, an ECG, and then ever wider rings of neighbours."""
     if len(rows) <= most:
         return list(rows)
     channels = recording.channels

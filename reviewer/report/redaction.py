@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from reviewer.analyses.table import TYPES
 from reviewer.recording import Recording
-from reviewer.report import details
+from reviewer.report import facts
 from reviewer.review import Review
-from reviewer.review.editing import TYPES
-from reviewer.review.review import IMPORTED_BY
+from reviewer.review.events import IMPORTED_BY, is_seizure
 
 BLANK = "•••"
 _LETTER, _SIGN = r"[^\W\d_]", r"[^\W_]"
@@ -40,11 +40,11 @@ _CLINICAL = frozenset(
 
 
 class Redaction:
-    """It knows the header, the form and the files' names. It cannot know any other name."""
+    """A filter that blanks the names in the header, the form and the files' names. It knows no other name."""
 
     def __init__(self, recording: Recording, review: Review) -> None:
-        typed = details.as_typed(recording, review.report)
-        given = details.from_file(recording)
+        typed = facts.typed_details(recording, review.report)
+        given = facts.file_details(recording)
         paths = [recording.path, *(source.path for source, _ in recording.placed_files)]
         files = [recording.name, *(path.name for path in paths if path)]
         folders = [str(path.absolute().parent) for path in paths if path]
@@ -65,7 +65,7 @@ class Redaction:
         return _blanked(self._anywhere, text)
 
     def of_free_text(self, text: str) -> str:
-        """Also without the single words of the files' names, which may be the patient's."""
+        """Blank the single words of the files' names too, since they may be the patient's."""
         return _blanked(self._in_free_text, text)
 
     def of_review(self, review: Review) -> Review:
@@ -74,8 +74,8 @@ class Redaction:
             replace(
                 mark,
                 note=clean(mark.note),
-                type=mark.type if mark.type in TYPES or mark.is_seizure else clean(mark.type),
-                by=f"{IMPORTED_BY}another file" if mark.by.startswith(IMPORTED_BY) else mark.by,
+                type=mark.type if mark.type in TYPES or is_seizure(mark) else clean(mark.type),
+                by=f"{IMPORTED_BY}another file" if mark.is_imported else mark.by,
                 at="",
             )
             for mark in review.marks
@@ -113,12 +113,12 @@ def _patterns(words: set[str]) -> list[str]:
 
 
 def _is_unspaced(word: str) -> bool:
-    """Chinese, Japanese, Korean and Thai set no space after a name."""
+    """Tell whether a word is Chinese, Japanese, Korean or Thai, which set no space after a name."""
     return unicodedata.east_asian_width(word[0]) == "W" or "\u0e00" <= word[0] <= "\u0e7f"
 
 
 def _fold(text: str) -> tuple[str, list[int]]:
-    """Without case or accents, and for each of its letters the place in ``text``."""
+    """Return the text without case or accents, and for each of its letters the place in ``text``."""
     letters = [
         (part, place)
         for place, letter in enumerate(text)

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from reviewer import wording
-from reviewer.analyses.seizures.detector import INDUCED
-from reviewer.analysis.ranking import TOP
+from reviewer.analyses.onset.ranking import TOP
+from reviewer.analyses.table import TYPES
 from reviewer.review import Event, Mark, Review, Verdict
-from reviewer.review.editing import TYPES
-from reviewer.review.events import evidence_of, is_generalised, is_induced, verdict_of
-from reviewer.review.review import IMPORTED_BY
+from reviewer.review.events import IMPORTED_BY, INDUCED, is_generalised, is_induced
 
 
 class Standing(StrEnum):
+    """Whose word a listed seizure rests on."""
+
     ACCEPTED = "Accepted"
     UNSURE = "Unsure"
     IMPORTED = "Imported"
@@ -23,6 +23,8 @@ class Standing(StrEnum):
 
 @dataclass(frozen=True)
 class NumberedSeizure:
+    """A seizure with its number in the report, and the words for it."""
+
     number: int
     event: Event
 
@@ -30,14 +32,14 @@ class NumberedSeizure:
     def status(self) -> Standing:
         if not isinstance(self.event, Mark):
             return Standing.UNREVIEWED
-        if _is_imported(self.event):
+        if self.event.is_imported:
             return Standing.IMPORTED
         return Standing.ACCEPTED if self.event.verdict is Verdict.ACCEPTED else Standing.UNSURE
 
     @property
     def status_words(self) -> str:
-        doubted = self.status is Standing.IMPORTED and verdict_of(self.event) is Verdict.UNSURE
-        return self.status + ", unsure" * doubted
+        doubted = self.status is Standing.IMPORTED and self.event.verdict is Verdict.UNSURE
+        return f"{self.status}, unsure" if doubted else self.status
 
     @property
     def length(self) -> str:
@@ -47,7 +49,7 @@ class NumberedSeizure:
     def type(self) -> str:
         event = self.event
         words = [TYPES.get(event.type, event.type) if isinstance(event, Mark) else "Detection"]
-        if isinstance(event, Mark) and event.is_generalised and not event.type.startswith("sz_gen"):
+        if isinstance(event, Mark) and is_generalised(event) and not event.type.startswith("sz_gen"):
             words.append("generalised")
         if is_induced(event):
             words.append(INDUCED.lower())
@@ -62,23 +64,20 @@ class NumberedSeizure:
         )
 
     @property
-    def note(self) -> str:
-        return self.event.note if isinstance(self.event, Mark) else ""
-
-    @property
     def provenance(self) -> str:
         event = self.event
         if not isinstance(event, Mark):
-            return f"Raised by the detector: {evidence_of(event)}. Nobody has reviewed it."
-        if _is_imported(event):
+            return f"Raised by the detector: {event.summary}. Nobody has reviewed it."
+        if event.is_imported:
             return f"Imported from {event.by.removeprefix(IMPORTED_BY)}. Nobody has confirmed it here."
         origin = f" Raised by the detector: {event.evidence}." if event.detector else ""
         verdict = "Accepted" if self.status is Standing.ACCEPTED else "Marked unsure"
-        return f"{verdict} by {event.by}{f' on {event.at[:10]}' * bool(event.at)}.{origin}"
+        day = f" on {event.at[:10]}" if event.at else ""
+        return f"{verdict} by {event.by}{day}.{origin}"
 
 
 def number_seizures(events: Sequence[Event]) -> list[NumberedSeizure]:
-    kept = [event for event in events if verdict_of(event) is not Verdict.REJECTED]
+    kept = [event for event in events if event.verdict is not Verdict.REJECTED]
     return [NumberedSeizure(number, event) for number, event in enumerate(kept, start=1)]
 
 
@@ -91,23 +90,21 @@ def tally(listed: Sequence[NumberedSeizure], review: Review, possible: int = 0) 
         "raised by the detector alone, which nobody has reviewed": counts[Standing.UNREVIEWED],
         "rejected": rejected,
     }
-    first = f"{wording.count(counts[Standing.ACCEPTED], 'seizure')} accepted by a person."
-    last = f"{wording.count(possible, 'possible event')} that nobody has reviewed, not listed."
-    counted = (f"{wording.count(n, 'event')} {words}." for words, n in others.items() if n)
-    return " ".join([first, *counted, *[last] * bool(possible)])
+    sentences = [f"{wording.count(counts[Standing.ACCEPTED], 'seizure')} accepted by a person."]
+    sentences += [f"{wording.count(n, 'event')} {words}." for words, n in others.items() if n]
+    if possible:
+        sentences.append(f"{wording.count(possible, 'possible event')} that nobody has reviewed, not listed.")
+    return " ".join(sentences)
 
 
 def signatures(review: Review) -> list[str]:
-    """Who gave the verdicts on seizures, and when."""
+    """Say who gave the verdicts on seizures, and when."""
     days: dict[str, list[str]] = {}
     for mark in review.seizures:
         days.setdefault(mark.by, []).append(mark.at[:10])
-    return [
-        f"{wording.count(len(dates), 'verdict')} {'' if by.startswith(IMPORTED_BY) else 'by '}{by}"
-        + f", {' to '.join(dict.fromkeys([min(dates), max(dates)]))}" * any(dates)
-        for by, dates in days.items()
-    ]
-
-
-def _is_imported(mark: Mark) -> bool:
-    return mark.by.startswith(IMPORTED_BY)
+    phrases = []
+    for by, dates in days.items():
+        whose = by if by.startswith(IMPORTED_BY) else f"by {by}"
+        when = f", {' to '.join(dict.fromkeys([min(dates), max(dates)]))}" if any(dates) else ""
+        phrases.append(f"{wording.count(len(dates), 'verdict')} {whose}{when}")
+    return phrases

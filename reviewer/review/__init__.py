@@ -1,7 +1,7 @@
-"""The clinician's work: verdicts on stretches of time, their undo history, and their file."""
+"""What people said about a recording, its undo history and its file. Nothing here imports an analysis."""
 
-from reviewer.review.events import Event, list_events, list_possible
+from reviewer.review.events import Detection, Event, Mark, Verdict
 from reviewer.review.file import ReviewFile
-from reviewer.review.review import Mark, Review, Verdict
+from reviewer.review.review import Review, Viewing
 
-__all__ = ["Event", "Mark", "Review", "ReviewFile", "Verdict", "list_events", "list_possible"]
+__all__ = ["Detection", "Event", "Mark", "Review", "ReviewFile", "Verdict", "Viewing"]

@@ -4,23 +4,27 @@ import glob
 import hashlib
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
-from reviewer import atomic, folders, wording
+import filelock
+
+from reviewer import atomic, folders
 from reviewer.errors import ReviewerError, file_errors
 from reviewer.recording import Recording
 from reviewer.review import document
-from reviewer.review.document import SUFFIX
-from reviewer.review.locking import sole_writer
+from reviewer.review.document import SUFFIX, Document
 from reviewer.review.moved_reviews import MovedReview, find_moved_reviews, likeness_of, of_other_selections
-from reviewer.review.review import Review
+from reviewer.review.review import Review, Shift, Viewing
+
+_PATIENCE_S = 2.0
 
 
 class ReviewFile:
-    """``<recording>.review.json``, or a file in the user's data folder where that can't be written."""
+    """A review's file: ``<recording>.review.json``, or one in the user's data folder if that can't be written."""
 
     def __init__(self, recording: Recording) -> None:
         if recording.path is None:
@@ -32,7 +36,8 @@ class ReviewFile:
         self._private = folders.data_folder() / "reviews" / f"{key}{SUFFIX}"
         self.path = self._private if _exists(self._private) else self._beside
         self._seen: bytes | None = None
-        self._saved = Review()
+        self.review, self.viewing = Review(), Viewing()
+        """What was last loaded or saved."""
         self._likeness: str | None = None
         self._found: Path | None = None
         """The review that the recording had under an earlier name, until it is saved under this one."""
@@ -46,7 +51,7 @@ class ReviewFile:
         return self._seen is not None
 
     def load(self) -> Review:
-        """The stored review, the one that it had under an earlier name, or else an empty one."""
+        """Return the stored review, the one that it had under an earlier name, or else an empty one."""
         self._likeness = likeness_of(self._recording)
         content = _read(self.path)
         if content is None and self._likeness:
@@ -57,40 +62,40 @@ class ReviewFile:
         if content is None:
             return Review()
         try:
-            review, identity = document.decode(content)
-            if identity not in self._recording.origins:
+            stored = document.decode(content)
+            if stored.identity not in self._recording.origins:
                 raise ReviewerError("it was made for another recording, or the study's first file is missing")
         except ReviewerError as error:
             raise ReviewerError(
                 f"{self.path}: the review cannot be used: {error}. It is left as it is."
             ) from error
         now, then = self._recording.origins, self._recording.origins_by_clock
-        if identity in then and document.is_by_clock(content):
-            stored = {part: onset_s - then[identity] for part, onset_s in then.items() if part in now}
-            review = review.shifted([(onset_s, now[part] - onset_s) for part, onset_s in stored.items()])
-        else:
-            review = review.shifted([(0.0, now[identity])])
-        review = review.renamed(self._recording.renamed)
-        self._seen, self._saved = content, review
-        return review
+        shift = Shift([(0.0, now[stored.identity])])
+        if stored.version == 1 and stored.identity in then:  # It put files in order by their clocks alone.
+            onsets_s = {part: then[part] - then[stored.identity] for part in then.keys() & now}
+            shift = Shift([(onset_s, now[part] - onset_s) for part, onset_s in onsets_s.items()])
+        self._seen, self.viewing = content, stored.viewing.shifted(shift)
+        self.review = stored.review.shifted(shift).renamed(self._recording.renamed)
+        return self.review
 
-    def save(self, review: Review) -> str | None:
-        """Write the review. Returns what the user must be told if it had to go to another file."""
-        if review == self._saved:
+    def save(self, review: Review, viewing: Viewing | None = None) -> str | None:
+        """Write the review, and return what the user must be told if it had to go to another file."""
+        viewing = viewing or self.viewing
+        if (review, viewing) == (self.review, self.viewing):
             return None
         path, hindrance = self._destination(), None
         if path.parent == self._beside.parent:
             try:
                 if _is_read_only(path.parent) or _is_read_only(path):
                     raise ReviewerError(f"{path} is read-only.")
-                return self._save_as(path, review)
+                return self._save_as(path, review, viewing)
             except ReviewerError as error:
                 hindrance = str(error)
             path = self._private if path == self._beside else _stamped(self._private, "conflict")
         with file_errors(path.parent, "cannot be created"):
             folders.make_private(path.parent)
         left_behind = hindrance and self.is_stored
-        notice = self._save_as(path, review)
+        notice = self._save_as(path, review, viewing)
         if left_behind and not notice:
             return f"{hindrance} The review is now saved as {self.path}, where only you will see it."
         return notice
@@ -102,7 +107,7 @@ class ReviewFile:
             return self.path.rename(target)
 
     def warnings(self) -> list[str]:
-        """Other files that may hold verdicts which this review lacks."""
+        """Return a warning for each other file that may hold verdicts which this review lacks."""
         others = [
             copy
             for path in (self._beside, self._private)
@@ -112,35 +117,34 @@ class ReviewFile:
             others.append(self._beside)
         others += [path for path in of_other_selections(self._beside) if path != self.path]
         others += [moved.path for moved in self._moved_reviews if moved.path != self.path]
-        found = (
-            f"The recording has been renamed or moved. Its review was found as {self._found}, and is shown."
-        )
-        return [found] * bool(self._found) + [
+        warnings = [
             f"There is another review that may cover this recording, and is not shown: {path}"
             for path in dict.fromkeys(others)
         ]
+        if self._found:
+            found = f"Its review was found as {self._found}, and is shown."
+            warnings.insert(0, f"The recording has been renamed or moved. {found}")
+        return warnings
 
     @cached_property
     def _moved_reviews(self) -> list[MovedReview]:
         return find_moved_reviews(self._recording, self._beside, self._private)
 
     def _destination(self) -> Path:
-        """The file that the next opening will read, unless this window has had to make its own copy."""
+        """Return the file that the next opening will read, unless this window has had to make its own copy."""
         if self.path not in (self._beside, self._private, self._found):
             return self.path
         return self._beside if self.is_beside_recording and not _exists(self._private) else self._private
 
-    def _save_as(self, path: Path, review: Review) -> str | None:
+    def _save_as(self, path: Path, review: Review, viewing: Viewing) -> str | None:
         is_private, notice = path.parent != self._beside.parent, None
+        location = str(self._location) if is_private else None
         content = document.encode(
-            review,
-            self._recording.identity,
-            likeness=self._likeness,
-            location=str(self._location) if is_private else None,
+            Document(review, viewing, self._recording.identity, self._likeness, location)
         )
         with sole_writer(path) as alone:
             if not alone or self._changed_meanwhile(path):
-                if review.work == self._saved.work:
+                if review == self.review:
                     return None
                 taken, path = path, _stamped(self._private if is_private else self._beside, "conflict")
                 notice = (
@@ -149,22 +153,22 @@ class ReviewFile:
                 )
             atomic.write_bytes(path, content)
         self._remove_found()
-        self.path, self._seen, self._saved = path, content, review
+        self.path, self._seen, self.review, self.viewing = path, content, review, viewing
         return notice
 
     def _changed_meanwhile(self, path: Path) -> bool:
-        """Another window that only moved its view or sliders has changed nothing that can be lost."""
+        """Tell whether another writer has changed what people said. Its view and sliders do not count."""
         content = _read(path)
         if content is None or content == self._seen:
             return False
         try:
-            theirs, identity = document.decode(content)
+            theirs = document.decode(content)
         except ReviewerError:
             return True
-        return identity != self._recording.identity or theirs.work != self._saved.work
+        return theirs.identity != self._recording.identity or theirs.review != self.review
 
     def _remove_found(self) -> None:
-        """It lives on under the new name. If anyone has added to it meanwhile, it stays."""
+        """Remove the review's file of the earlier name, unless anyone has added to it meanwhile."""
         found, self._found = self._found, None
         if found and not (_is_read_only(found.parent) or _is_read_only(found)):
             with suppress(OSError), sole_writer(found) as alone:
@@ -172,16 +176,28 @@ class ReviewFile:
                     found.unlink()
 
 
-def with_stored_corrections(recording: Recording) -> tuple[Recording, str | None]:
-    """The recording as the window shows it, and what the user should be told about that."""
+@contextmanager
+def sole_writer(review: Path) -> Iterator[bool]:
+    """Hold a review's lock, and yield False if another writer does not let go of it.
+
+    The lock is the system's, so it ends with a process that is killed. Where there are no locks, saving goes on.
+    """
+    path = review.with_name(f".{hashlib.sha256(os.fsencode(review.name.casefold())).hexdigest()[:12]}.lock")
+    lock = filelock.FileLock(path, _PATIENCE_S, mode=0o666, poll_interval=0.002, fallback_to_soft=False)
     try:
-        review = ReviewFile(recording).load()
-    except ReviewerError as error:
-        return recording, f"{error} Any channel corrections in it are not applied."
-    notice = f"The review's corrections to {wording.listing(list(review.corrections))} are applied."
-    return recording.corrected(
-        review.corrections, review.implant.shapes
-    ), notice if review.corrections else None
+        lock.acquire()
+    except filelock.Timeout:
+        yield False
+        return
+    except (OSError, NotImplementedError):
+        pass
+    try:
+        yield True
+    finally:
+        # No file is left beside a recording. A writer that has this one open sees that it is gone, and begins again.
+        with suppress(OSError):
+            path.unlink()
+        lock.release()
 
 
 def _stamped(path: Path, reason: str) -> Path:
@@ -198,7 +214,7 @@ def _exists(path: Path) -> bool:
 
 
 def _is_read_only(path: Path) -> bool:
-    """An administrator may write anywhere, but what has no write permission is meant to stay as it is."""
+    """Tell whether a path has no write permission. It is then left alone, even by an administrator."""
     try:
         if sys.platform == "win32" and path.is_dir():  # There the attribute only marks a customised folder.
             return False

@@ -1,4 +1,4 @@
-"""Undo and redo. They cover the clinician's edits, and leave sliders, the view and the report's text as they are."""
+"""Undo and redo. They cover the edits of a review, and leave the text of its report as it is."""
 
 from dataclasses import dataclass, replace
 
@@ -8,6 +8,8 @@ from reviewer.review.review import Review
 
 @dataclass(frozen=True)
 class Step:
+    """One edit that can be undone or redone."""
+
     name: str
     time_s: float | None
     """Where in the study the edit was made, so that undoing it can show the place."""
@@ -16,6 +18,8 @@ class Step:
 
 
 class History:
+    """The edits that can be undone, and those that can be redone."""
+
     def __init__(self) -> None:
         self.undoable: list[Step] = []
         self.redoable: list[Step] = []
@@ -36,11 +40,9 @@ def _cross(source: list[Step], target: list[Step], current: Review) -> Step | No
         return None
     step = source.pop()
     target.append(replace(step, other=current))
-    kept = replace(
-        step.other, settings=current.settings, view=current.view, read=current.read, read_on=current.read_on
-    )
-    form = replace(current.report, figures=_with_captions(kept.report.figures, current.report.figures))
-    return replace(step, other=replace(kept, conclusion=current.conclusion, report=form))
+    figures = _with_captions(step.other.report.figures, current.report.figures)
+    form = replace(current.report, figures=figures)
+    return replace(step, other=replace(step.other, conclusion=current.conclusion, report=form))
 
 
 def _with_captions(figures: tuple[Figure, ...], current: tuple[Figure, ...]) -> tuple[Figure, ...]:

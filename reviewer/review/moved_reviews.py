@@ -13,6 +13,7 @@ from reviewer.errors import ReviewerError
 from reviewer.recording import Recording
 from reviewer.review import document
 from reviewer.review.document import SUFFIX
+from reviewer.review.review import Review
 
 _MOMENTS, _MOMENT_S, _CHANNELS = 3, 1.0, 8
 _LEVELS_OF_REAL_SIGNAL = 16
@@ -25,11 +26,11 @@ class MovedReview:
 
     path: Path
     likeness: str | None = None
-    """Only where the recording is no longer in the place that the review was kept for."""
+    """The likeness of its recording, but only if that is no longer where the review was kept for it."""
 
 
 def likeness_of(recording: Recording) -> str | None:
-    """A digest of the length and of samples throughout. None if those could be another recording's too."""
+    """Return a digest of the length and of samples throughout, or None if another recording could share it."""
     recording = recording.corrected({})
     names = [channel.name for channel in recording.channels[:_CHANNELS]]
     try:
@@ -44,7 +45,7 @@ def likeness_of(recording: Recording) -> str | None:
 
 
 def find_moved_reviews(recording: Recording, beside: Path, private: Path) -> list[MovedReview]:
-    """Those with verdicts in the folders of the recording's own two reviews, other than those two."""
+    """Return the other reviews with verdicts that lie in the folders of the recording's own two."""
     moved_reviews = []
     for path in (*_without_recording(beside), *_listing(private.parent)):
         if path in (beside, private) or path.suffix != ".json":
@@ -60,7 +61,7 @@ def find_moved_reviews(recording: Recording, beside: Path, private: Path) -> lis
 
 
 def of_other_selections(beside: Path) -> list[Path]:
-    """Those with verdicts, of the same files opened one at a time, a few together, or as their folder."""
+    """Return the reviews with verdicts of the same files opened singly, a few together, or as their folder."""
     study = beside.with_name(beside.name.removesuffix(SUFFIX))
     folder = study if study.is_dir() else study.parent
     pattern = f"* and others{SUFFIX}" if study.is_file() else f"*{SUFFIX}"
@@ -70,25 +71,24 @@ def of_other_selections(beside: Path) -> list[Path]:
 
 def _has_verdicts(path: Path) -> bool:
     try:
-        return document.decode(path.read_bytes())[0].has_work
+        return document.decode(path.read_bytes()).review != Review()
     except (OSError, ReviewerError):
         return False
 
 
 def _examine(path: Path, *, private: bool) -> MovedReview | None:
-    content = path.read_bytes()
     try:
-        if not document.decode(content)[0].has_work:
-            return None
+        stored = document.decode(path.read_bytes())
     except ReviewerError:
         return None if ".set-aside-" in path.name else MovedReview(path)
-    likeness, location = document.read_owner(content)
-    is_left = not private or (location is not None and not os.path.lexists(location))
-    return MovedReview(path, likeness if is_left and path.name.endswith(SUFFIX) else None)
+    if stored.review == Review():
+        return None
+    is_left = not private or (stored.location is not None and not os.path.lexists(stored.location))
+    return MovedReview(path, stored.likeness if is_left and path.name.endswith(SUFFIX) else None)
 
 
 def _without_recording(beside: Path) -> Iterator[Path]:
-    """A share may hold thousands of reviews, so those that still have their recording are not read."""
+    """Yield the reviews that have lost their recording. A share may hold thousands of others, which are not read."""
     paths = _listing(beside.parent)
     names, stem = {path.name for path in paths}, Path(beside.name.removesuffix(SUFFIX)).stem
     for path in paths:

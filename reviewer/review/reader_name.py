@@ -8,7 +8,7 @@ from reviewer import atomic, folders
 
 
 def reader_name() -> str | None:
-    """None if it was never asked for, and empty if the user gave none."""
+    """Return the reader's name. It is None if it was never asked for, and empty if the user gave none."""
     try:
         return " ".join(_path().read_text(encoding="utf-8-sig").split())
     except (OSError, UnicodeError):

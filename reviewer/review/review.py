@@ -1,9 +1,10 @@
-"""A review, as a value that is replaced at each edit."""
+"""A review, which holds what people said, and the viewing, which holds what merely looking changes.
+
+Both are values that are replaced at each change.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
-from enum import StrEnum
 from functools import cached_property, reduce
 from itertools import pairwise
 from typing import TypeVar
@@ -12,120 +13,79 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from reviewer import spans
-from reviewer.analyses.seizures import Detection
-from reviewer.analyses.spikes import Verdicts
-from reviewer.analysis.lookup import DETECTORS
-from reviewer.analysis.settings import DEFAULTS, METHOD
 from reviewer.anatomy import Implant
 from reviewer.recording import Correction
-from reviewer.review.reader_name import login, reader_name
+from reviewer.review.events import USUAL_SEIZURE_S, Event, Mark, Verdict, is_seizure
 from reviewer.review.report_form import ReportForm
+from reviewer.review.spikes import SpikeVerdicts
 from reviewer.review.videos import Videos
-from reviewer.settings import Settings, Value
+from reviewer.settings import Value
 from reviewer.spans import Span
 
-IMPORTED_BY = "imported from "
-IMPORTED_EVIDENCE = "Imported"
 _Span = TypeVar("_Span", bound=Span)
 _SAME_ONSET_S = 5.0
 
 
-class Verdict(StrEnum):
-    ACCEPTED = "accepted"
-    REJECTED = "rejected"
-    UNSURE = "unsure"
+class Shift:
+    """How times move when a study's files are placed anew. From each step's time on, they move by its seconds."""
 
+    def __init__(self, steps: Sequence[tuple[float, float]]) -> None:
+        self._borders_s, self._moves_s = np.array(sorted(steps)).T
 
-@dataclass(frozen=True)
-class Mark(Span):
-    """A verdict on a stretch of time. It refers to no detection, so no threshold can change it."""
+    def seconds_at(self, times_s: ArrayLike) -> NDArray[np.float64]:
+        return np.asarray(self._moves_s[np.maximum(self._borders_s.searchsorted(times_s, "right") - 1, 0)])
 
-    verdict: Verdict
-    by: str
-    at: str
-    channels: tuple[str, ...] = ()
-    confidence: float | None = None
-    evidence: str = ""
-    detector: str | None = None
-    """Which detector raised the event, and with ``thresholds``. None if a person found it."""
-    thresholds: Mapping[str, Value] = field(default_factory=dict)
-    note: str = ""
-    type: str = "sz"
-    """``sz``, one of SzCORE's subtypes of it, ``subclinical``, ``spike``, ``artefact`` or ``note``."""
-    generalised: bool = False
-    """So the detector or another file called it. A ``type`` that says focal or generalised overrules this."""
-    possible: bool = False
-    """The detector raised it only as a possible event."""
+    def time(self, time_s: float) -> float:
+        return time_s + float(self.seconds_at(time_s))
 
-    @property
-    def is_generalised(self) -> bool:
-        return self.type.startswith("sz_gen") or (self.generalised and self.type in ("sz", "subclinical"))
+    def span(self, span: _Span) -> _Span:
+        return replace(span, onset_s=self.time(span.onset_s))
 
-    @property
-    def is_seizure(self) -> bool:
-        return is_seizure_type(self.type)
-
-    @classmethod
-    def on_detection(cls, detection: Detection, verdict: Verdict, settings: Settings) -> "Mark":
-        detectors = [DETECTORS[name] for name in detection.detectors or [settings.of(METHOD)]]
-        return cls(
-            detection.onset_s,
-            detection.duration_s,
-            verdict,
-            *_signature(),
-            channels=detection.channels,
-            confidence=detection.confidence,
-            evidence=detection.summary,
-            detector=detectors[0].name,
-            thresholds={p.key: settings[p.key] for detector in detectors for p in detector.parameters},
-            generalised=detection.generalised,
-            possible=detection.possible,
+    def pieces(self, stretches: Sequence[Span]) -> tuple[Span, ...]:
+        """Cut the stretches at the steps, and move each piece."""
+        edges_s = [-np.inf, *self._borders_s[1:].tolist(), np.inf]
+        cut = (
+            spans.between(max(span.onset_s, a), min(span.end_s, b)) if len(edges_s) > 2 else span
+            for span in stretches
+            for a, b in pairwise(edges_s)
         )
-
-    @classmethod
-    def by_hand(cls, span: Span) -> "Mark":
-        return cls(span.onset_s, span.duration_s, Verdict.ACCEPTED, *_signature())
-
-    def with_verdict(self, verdict: Verdict) -> "Mark":
-        by, at = _signature()
-        return replace(self, verdict=verdict, by=by, at=at)
+        return _in_order(self.span(span) for span in cut if span.duration_s > 0)
 
 
 @dataclass(frozen=True)
 class Review:
+    """What people said about a recording."""
+
     marks: tuple[Mark, ...] = ()
-    """In order of onset."""
+    """The marks in order of onset."""
     corrections: Mapping[str, Correction] = field(default_factory=dict)
-    """By channel name."""
-    spikes: Verdicts = field(default_factory=Verdicts)
+    """The corrections to channels, by the channel's name."""
+    spikes: SpikeVerdicts = field(default_factory=SpikeVerdicts)
     implant: Implant = field(default_factory=Implant)
     baselines: tuple[tuple[float, Span], ...] = ()
-    """Those that the user chose for the onset methods, each after its seizure's onset."""
+    """The baselines that the user chose for the onset methods, each after its seizure's onset."""
     conclusion: str = ""
     """The report's impression."""
     report: ReportForm = field(default_factory=ReportForm)
     videos: Videos = field(default_factory=Videos)
-    read: tuple[Span, ...] = ()
-    """The stretches that have been on the screen, in order and apart."""
-    read_on: tuple[tuple[tuple[str, ...], tuple[Span, ...]], ...] = field(default=(), compare=False)
-    """The same, by the channels that the page showed. Release 0.1 did not note them."""
-    settings: Settings = field(default_factory=lambda: DEFAULTS)
-    view: Mapping[str, Value] = field(default_factory=dict)
-    """Where the window was, and how it showed the traces."""
 
     @cached_property
     def seizures(self) -> tuple[Mark, ...]:
-        """The marks that say whether there is a seizure. Only these bear on detections."""
-        return tuple(mark for mark in self.marks if mark.is_seizure)
+        """The marks that say whether there is a seizure, including the rejections."""
+        return tuple(filter(is_seizure, self.marks))
 
     @property
-    def work(self) -> "Review":
-        """Without what merely looking at the recording changes."""
-        return replace(self, view={}, read=(), read_on=(), settings=DEFAULTS)
+    def accepted_seizures(self) -> list[Mark]:
+        return [mark for mark in self.seizures if mark.verdict is Verdict.ACCEPTED]
 
-    @property
-    def has_work(self) -> bool:
-        return self.work != Review()
+    def not_interictal(self, seizures: Sequence[Event]) -> tuple[Span, ...]:
+        """Return the stretches of those ``seizures`` that are not rejected, and of marked artefact, in order."""
+        artefacts = [mark for mark in self.marks if mark.type == "artefact"]
+        return _in_order(
+            Span(event.onset_s, event.duration_s or (USUAL_SEIZURE_S if is_seizure(event) else 0.0))
+            for event in (*seizures, *artefacts)
+            if event.verdict is not Verdict.REJECTED
+        )
 
     def baseline_for(self, seizure: Span) -> Span | None:
         return next(
@@ -133,48 +93,48 @@ class Review:
         )
 
     def with_baseline(self, seizure: Span, baseline: Span | None) -> "Review":
+        """Return the review with this baseline for the seizure, or with None the automatic one."""
         others = [pair for pair in self.baselines if abs(pair[0] - seizure.onset_s) >= _SAME_ONSET_S]
         return replace(self, baselines=(*others, *([(seizure.onset_s, baseline)] if baseline else [])))
 
-    def shifted(self, steps: Sequence[tuple[float, float]]) -> "Review":
-        """For a study whose files now lie elsewhere. From each step's time on, times move by its seconds."""
-        borders_s, moves_s = np.array(sorted(steps)).T
+    def with_marks(self, *, add: Iterable[Mark] = (), remove: Iterable[Event] = ()) -> "Review":
+        """Return the review with marks removed and added. An added mark whose id is taken gets a new one."""
+        gone = {event.id for event in remove if isinstance(event, Mark)}
+        marks = {mark.id: mark for mark in self.marks if mark.id not in gone}
+        for mark in add:
+            while mark.id in marks:
+                mark = mark.with_new_id()
+            marks[mark.id] = mark
+        return replace(self, marks=_in_order(marks.values()))
 
-        def by(times_s: ArrayLike) -> NDArray[np.float64]:
-            return np.asarray(moves_s[np.maximum(borders_s.searchsorted(times_s, "right") - 1, 0)])
+    def with_seizure(self, seizure: Mark) -> "Review":
+        """Add a seizure. It joins the seizures that it overlaps, and overrules a rejection where it lies."""
+        touched = [mark for mark in self.seizures if mark.overlaps(seizure)]
+        joined = [seizure, *(mark for mark in touched if mark.verdict is Verdict.ACCEPTED)]
+        whole = spans.between(min(mark.onset_s for mark in joined), max(mark.end_s for mark in joined))
+        leftovers = [mark.resized(piece) for mark in touched for piece in spans.subtract(mark, [whole])]
+        merged = replace(
+            seizure.resized(whole),
+            type=next((mark.type for mark in joined if mark.type != "sz"), "sz"),
+            channels=tuple(dict.fromkeys(name for mark in joined for name in mark.channels)),
+            generalised=any(mark.generalised for mark in joined)
+            and not any(mark.channels for mark in joined),
+            note="; ".join(dict.fromkeys(mark.note for mark in [seizure, *touched] if mark.note)),
+        )
+        return self.with_marks(add=[merged, *leftovers], remove=touched)
 
-        def moved(span: _Span) -> _Span:
-            return replace(span, onset_s=span.onset_s + float(by(span.onset_s)))
-
-        times = {
-            key: moved(Span(float(self.view[key]), 0)).onset_s
-            for key in ("start_s", "cursor_s")
-            if key in self.view
-        }
-        edges_s = [-np.inf, *borders_s[1:].tolist(), np.inf]
-
-        def moved_pieces(stretches: Sequence[Span]) -> tuple[Span, ...]:
-            cut = (
-                spans.between(max(s.onset_s, a), min(s.end_s, b)) if len(steps) > 1 else s
-                for s in stretches
-                for a, b in pairwise(edges_s)
-            )
-            return tuple(sorted((moved(s) for s in cut if s.duration_s > 0), key=lambda span: span.onset_s))
-
+    def shifted(self, shift: Shift) -> "Review":
         return replace(
             self,
-            marks=tuple(sorted(map(moved, self.marks), key=lambda mark: mark.onset_s)),
-            baselines=tuple((at_s + float(by(at_s)), moved(baseline)) for at_s, baseline in self.baselines),
-            read=moved_pieces(self.read),
-            read_on=tuple((shown, moved_pieces(stretches)) for shown, stretches in self.read_on),
-            spikes=self.spikes.shifted(by),
-            report=self.report.shifted(lambda time_s: float(by(time_s))),
-            videos=self.videos.shifted(lambda time_s: float(by(time_s))),
-            view={**self.view, **times},
+            marks=_in_order(map(shift.span, self.marks)),
+            baselines=tuple((shift.time(at_s), shift.span(baseline)) for at_s, baseline in self.baselines),
+            spikes=self.spikes.shifted(shift.seconds_at),
+            report=self.report.shifted(shift.time),
+            videos=self.videos.shifted(shift.time),
         )
 
     def renamed(self, names: Mapping[str, str]) -> "Review":
-        """For a recording whose channels have got better names."""
+        """Return the review for a recording whose channels have got better names."""
 
         def now(former: Iterable[str]) -> tuple[str, ...]:
             return tuple(names.get(name, name) for name in former)
@@ -194,52 +154,40 @@ class Review:
             implant=replace(self.implant, onset_contacts=now(self.implant.onset_contacts), positions=points),
         )
 
-    def with_page_read(self, span: Span, channels: Iterable[str]) -> "Review":
+
+@dataclass(frozen=True)
+class Viewing:
+    """How a recording was looked at. It is stored with the review, but is never undone and never conflicts."""
+
+    settings: Mapping[str, Value] = field(default_factory=dict)
+    view: Mapping[str, Value] = field(default_factory=dict)
+    """Where the window was, and how it showed the traces."""
+    read: tuple[Span, ...] = ()
+    """The stretches that have been on the screen, in order and apart."""
+    read_on: tuple[tuple[tuple[str, ...], tuple[Span, ...]], ...] = ()
+    """Those stretches, by the channels that the page showed. Release 0.1 did not note the channels."""
+
+    def with_page_read(self, span: Span, channels: Iterable[str]) -> "Viewing":
         shown, others = tuple(sorted(set(channels))), dict(self.read_on)
         others[shown] = spans.including(others.get(shown, ()), span)
         return replace(self, read=spans.including(self.read, span), read_on=tuple(others.items()))
 
     def read_of(self, channel: str) -> tuple[Span, ...]:
-        """The stretches in which this channel is known to have been on the screen."""
+        """Return the stretches in which this channel is known to have been on the screen."""
         own = [span for shown, stretches in self.read_on if channel in shown for span in stretches]
         return reduce(spans.including, own, ())
 
-    def with_marks(self, *, add: Iterable[Mark] = (), remove: Iterable[Mark] = ()) -> "Review":
-        gone = {id(mark) for mark in remove}
-        kept = [mark for mark in self.marks if id(mark) not in gone]
-        return replace(self, marks=tuple(sorted([*kept, *add], key=lambda mark: mark.onset_s)))
-
-    def with_seizure(self, seizure: Mark) -> "Review":
-        """Add a seizure. It joins the seizures that it overlaps, and overrules a rejection where it lies."""
-        touched = [mark for mark in self.seizures if mark.overlaps(seizure)]
-        joined = [seizure, *(mark for mark in touched if mark.verdict is Verdict.ACCEPTED)]
-        whole = spans.between(min(mark.onset_s for mark in joined), max(mark.end_s for mark in joined))
-        leftovers = [
-            replace(mark, onset_s=piece.onset_s, duration_s=piece.duration_s)
-            for mark in touched
-            for piece in spans.subtract(mark, [whole])
-        ]
-        merged = replace(
-            seizure,
-            onset_s=whole.onset_s,
-            duration_s=whole.duration_s,
-            type=next((mark.type for mark in joined if mark.type != "sz"), "sz"),
-            channels=tuple(dict.fromkeys(name for mark in joined for name in mark.channels)),
-            generalised=any(mark.generalised for mark in joined)
-            and not any(mark.channels for mark in joined),
-            note="; ".join(dict.fromkeys(mark.note for mark in [seizure, *touched] if mark.note)),
+    def shifted(self, shift: Shift) -> "Viewing":
+        times = {
+            key: shift.time(float(self.view[key])) for key in ("start_s", "cursor_s") if key in self.view
+        }
+        return replace(
+            self,
+            view={**self.view, **times},
+            read=shift.pieces(self.read),
+            read_on=tuple((shown, shift.pieces(stretches)) for shown, stretches in self.read_on),
         )
-        return self.with_marks(add=[merged, *leftovers], remove=touched)
 
 
-def is_seizure_type(name: str) -> bool:
-    return name.startswith("sz") or name == "subclinical"
-
-
-def _signature() -> tuple[str, str]:
-    """Who is giving a verdict, and when."""
-    return reader_name() or login(), now()
-
-
-def now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")
+def _in_order(stretches: Iterable[_Span]) -> tuple[_Span, ...]:
+    return tuple(sorted(stretches, key=lambda span: span.onset_s))

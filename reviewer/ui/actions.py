@@ -1,11 +1,11 @@
 """Everything that the user can do, as one table. It gives the menus, the keys and the manual's key page."""
 
-from reviewer.analysis.presets import PAPERS, load_preset, paper_preset
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS
 from reviewer.anatomy import guess_shapes
 from reviewer.export import FORMATS
 from reviewer.review import Verdict
 from reviewer.signals import standard
+from reviewer.study.presets import PAPERS, load_preset, paper_preset
 from reviewer.ui import export_actions, report_actions, video_actions
 from reviewer.ui.action import Action
 from reviewer.ui.dialogs import anatomy_files, files, prompts
@@ -39,7 +39,7 @@ def _all_pairs(study_view: StudyView) -> str | None:
 
 
 def _one_channel(study_view: StudyView) -> str | None:
-    if study_view.viewport.channel not in study_view.session.analysis.inputs.names:
+    if study_view.viewport.channel not in study_view.session.state.inputs.names:
         return "Select an analysed channel first."
     ChannelDynamics(study_view, study_view.session).show()
     return None
@@ -48,7 +48,7 @@ def _one_channel(study_view: StudyView) -> str | None:
 def _as_published(name: str, title: str) -> Action:
     def load(study_view: StudyView) -> str:
         session = study_view.session
-        session.open_review.change_settings(load_preset(paper_preset(name), session.settings))
+        session.study.change_settings(load_preset(paper_preset(name), session.settings))
         return "The method is now as its paper has it. Analysis ▸ Restore the default settings undoes that."
 
     return Action(f"As published by {title}", (), load)
@@ -256,10 +256,8 @@ MENUS: dict[str, list[list[Action]]] = {
         ],
         [
             Action("Channels…", ("Ctrl+L",), lambda w: ChannelTable(w, w.session).open()),
-            Action("Settings…", ("Ctrl+,",), lambda w: ExpertSettings(w, w.session.open_review).open()),
-            Action(
-                "Restore the default settings", (), lambda w: w.session.open_review.change_settings(DEFAULTS)
-            ),
+            Action("Settings…", ("Ctrl+,",), lambda w: ExpertSettings(w, w.session.study).open()),
+            Action("Restore the default settings", (), lambda w: w.session.study.change_settings(DEFAULTS)),
             Action("Load a preset…", (), lambda w: files.load_settings(w, w.session)),
             Action("Save as a preset…", (), lambda w: files.save_settings(w, w.session)),
         ],
@@ -308,7 +306,7 @@ MENUS: dict[str, list[list[Action]]] = {
             Action(
                 "Sort by confidence or by time",
                 ("S",),
-                lambda w: w.session.sort(by_confidence=not w.session.by_confidence),
+                lambda w: w.reviewing.sort(by_confidence=not w.reviewing.by_confidence),
             ),
         ],
         [

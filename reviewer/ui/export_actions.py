@@ -3,17 +3,15 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from reviewer import wording
+from reviewer import export
 from reviewer.engine import Control
 from reviewer.errors import NotNowError
-from reviewer.export import FORMATS, Export, Format, check_target, format_for
+from reviewer.export import FORMATS, Format, check_target, format_for
 from reviewer.export.clip import write_clip
-from reviewer.export.features import write_features
+from reviewer.export.table import write_features
 from reviewer.report import Report
-from reviewer.review import Event
 from reviewer.review.events import is_only_possible
 from reviewer.review.reader_name import reader_name
-from reviewer.review.seizures import accepted_seizures
 from reviewer.ui.dialogs import files, prompts
 from reviewer.ui.dialogs.clip_options import ask_for_clip_options
 from reviewer.ui.dialogs.export_progress import ExportProgress, Work
@@ -34,13 +32,9 @@ def export_events(
     )
     if path is None:
         return None
-    content = Export(session.analysis, session.method, session.findings, _all_events(session), accepted_only)
-    warnings = content.write(path, file_format or format_for(path))
-    if (analysed_s := session.analysis.recording.duration_s) < session.recording.duration_s:
-        newest = wording.duration(session.recording.duration_s - analysed_s)
-        warnings.insert(
-            0, f"The last {newest} of the recording are not analysed, and have no detections in the file."
-        )
+    warnings = export.export_events(
+        session.state, path, file_format or format_for(path), accepted_only=accepted_only
+    )
     for warning in warnings:
         session.warned.emit(f"Exporting {path.name}: {warning}")
     return f"Exported to {path}."
@@ -48,7 +42,7 @@ def export_events(
 
 def export_clip(study_view: StudyView) -> None:
     session = study_view.session
-    chosen = list(study_view.reviewing.chosen) or accepted_seizures(session.review)
+    chosen = list(study_view.reviewing.chosen) or session.review.accepted_seizures
     if not chosen:
         raise NotNowError("Select the events for the clip first, or accept a seizure.")
     options = ask_for_clip_options(study_view, len(chosen))
@@ -56,7 +50,7 @@ def export_clip(study_view: StudyView) -> None:
         return
     if path := files.ask_to_save(study_view, "Export a clip", "EDF+ (*.edf)", Path("clip.edf")):
         recording = session.recording
-        events = [event for event in _all_events(session) if not is_only_possible(event)]
+        events = [event for event in session.state.events_and_notes if not is_only_possible(event)]
 
         def write(control: Control, progress: Callable[[float], None]) -> list[str]:
             return write_clip(
@@ -74,12 +68,13 @@ def export_clip(study_view: StudyView) -> None:
 
 
 def export_features(study_view: StudyView) -> None:
-    shown = study_view.map_panel.map_values.table()
-    if isinstance(shown, str) or not shown[0].done.all():
-        raise NotNowError(
-            shown if isinstance(shown, str) else "The map’s measure is not analysed to the end yet."
-        )
-    table, suggestion = shown[0], _suggestion(study_view.session, f"_{study_view.viewport.measure}.tsv")
+    course = study_view.maps.course()
+    if course.value is None or not course.value.table.done.all():
+        raise NotNowError(course.words or "The map’s measure is not analysed to the end yet.")
+    table, suggestion = (
+        course.value.table,
+        _suggestion(study_view.session, f"_{study_view.viewport.measure}.tsv"),
+    )
     if path := files.ask_to_save(study_view, "Export the map’s measure", "Tables (*.tsv)", suggestion):
 
         def write(control: Control, progress: Callable[[float], None]) -> list[str]:
@@ -111,11 +106,6 @@ def export_report(study_view: StudyView) -> None:
 
     preview.approved.connect(lambda report: files.reporting(session, lambda: save(report)))
     preview.open()
-
-
-def _all_events(session: Session) -> list[Event]:
-    others = [mark for mark in session.review.marks if not mark.is_seizure]
-    return sorted([*session.events, *others], key=lambda event: event.onset_s)
 
 
 def _suggestion(session: Session, ending: str) -> Path:

@@ -4,11 +4,10 @@ import math
 from dataclasses import replace
 
 from reviewer.analyses.onset import OnsetMap
-from reviewer.analyses.spikes.maps import CountMap, DischargeMap
-from reviewer.analysis.lookup import MAPS
+from reviewer.analyses.spikes.maps import SpikeMap
+from reviewer.analyses.table import MAPS
 from reviewer.errors import NotNowError
-from reviewer.report import focality
-from reviewer.review import list_events
+from reviewer.report.figures import admitted
 from reviewer.review.report_form import Figure, MapFigure, PageFigure
 from reviewer.ui import export_actions
 from reviewer.ui.action import Action
@@ -59,12 +58,11 @@ def add_map(study_view: StudyView) -> str | None:
         tuple((name, float(v) if math.isfinite(v) else None) for name, v in scene.values.items()),
         (float(scene.scale.low), float(scene.scale.top)),
         scene.scale.root,
-        isinstance(entry, DischargeMap | CountMap),
+        isinstance(entry, SpikeMap),
         tuple(scene.links),
         tuple(scene.warnings),
     )
-    review = focality.with_detected_spread(session.review, session.findings)
-    if reason := focality.objection(figure, list_events(review.seizures, session.findings)):
+    if reason := admitted(figure, session.state).words:
         raise NotNowError(f"The map is not added. {reason}")
     return _add(study_view, figure)
 
@@ -77,7 +75,7 @@ def _scene(study_view: StudyView) -> Scene:
     if study_view.workspace != "read":
         raise NotNowError("No map is on the screen.")
     panel = study_view.map_panel
-    return panel.map_values.scene(
+    return panel.source.scene(
         study_view.viewport.measure,
         second_scope=panel.scope.currentIndex() == 1,
         with_links=panel.links.isChecked(),
@@ -89,7 +87,7 @@ def _add(study_view: StudyView, figure: Figure) -> str | None:
     figures = review.report.figures
     if figure in (replace(one, caption="") for one in figures):
         raise NotNowError("That is in the report already.")
-    if study_view.session.open_review.edit("Adding a figure", None, with_figures(review, [*figures, figure])):
+    if study_view.session.edit("Adding a figure", with_figures(review, [*figures, figure])):
         return f"Added to the report as figure {len(figures) + 1}. Its caption is under Figures (Ctrl+R)."
     return None
 

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reviewer.report import details
+from reviewer.report.facts import file_details
 from reviewer.report.redaction import Redaction
 from reviewer.review.reader_name import reader_name, remember_reader
 from reviewer.review.report_form import DETAILS, SECTIONS
@@ -42,8 +42,8 @@ class ReportPanel(QWidget):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._open_review = session, session.open_review
-        self._from_file = details.from_file(session.recording)
+        self._session = session
+        self._from_file = file_details(session.recording)
         self._was_hidden = False
         self.lines = {key: QLineEdit() for key in DETAILS}
         self.lines["birth_date"].setPlaceholderText("YYYY-MM-DD")
@@ -61,8 +61,8 @@ class ReportPanel(QWidget):
             box.textChanged.connect(lambda key=key, box=box: self._keep(key, box.toPlainText()))
         self.reader.editingFinished.connect(self._keep_reader)
         self.deidentified.clicked.connect(self._keep_tick)
-        session.events_changed.connect(self.refresh)
-        self._open_review.saved.connect(self.refresh)
+        session.identity_changed.connect(self.refresh)
+        session.saved.connect(self.refresh)
         for keys in ("Ctrl+Return", "Ctrl+Enter"):
             shortcut = QShortcut(QKeySequence(keys), self)
             shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
@@ -85,7 +85,7 @@ class ReportPanel(QWidget):
             if event.key() in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab, Qt.Key.Key_F1):
                 return super().event(event)
             if event.type() == QEvent.Type.KeyPress and event.key() == Qt.Key.Key_Escape:
-                self._open_review.save()
+                self._session.save()
                 self.finished_typing.emit()
             event.accept()
             return True
@@ -96,7 +96,7 @@ class ReportPanel(QWidget):
         if not self.isVisible():
             return
         review, hidden = self._session.review, self._session.identity_hidden
-        locked = bool(self._open_review.fault)
+        locked = bool(self._session.study.fault)
         shown = Redaction(self._session.recording, review).of_free_text if hidden else str
         for key, line in self.lines.items():
             text = "Hidden" if hidden else review.report.texts.get(key, self._from_file[key])
@@ -119,14 +119,13 @@ class ReportPanel(QWidget):
     def _keep(self, key: str, text: str) -> None:
         review = self._session.review
         if key == IMPRESSION:
-            self._open_review.write(replace(review, conclusion=text))
+            self._session.study.amend(conclusion=text)
         else:
             form = review.report.with_text(key, text, default=self._from_file.get(key, ""))
-            self._open_review.write(replace(review, report=form))
+            self._session.study.amend(report=form)
 
     def _keep_tick(self, ticked: bool) -> None:
-        review = self._session.review
-        self._open_review.write(replace(review, report=replace(review.report, deidentified=ticked)))
+        self._session.study.amend(report=replace(self._session.review.report, deidentified=ticked))
 
     def _keep_reader(self) -> None:
         if self.reader.isModified():

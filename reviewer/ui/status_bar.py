@@ -27,7 +27,7 @@ class StatusBar(QStatusBar):
     def __init__(self, session: Session, live: Live) -> None:
         super().__init__(sizeGripEnabled=False)
         self._shown, self._live = session.shown, live
-        self._runner, self._open_review = session.runner, session.open_review
+        self._session, self._runner = session, session.runner
         self.activity, self.remark, self.saving = plain_label(), plain_label(), plain_label()
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.remark.setIndent(16)
@@ -55,8 +55,8 @@ class StatusBar(QStatusBar):
         self.pause.clicked.connect(self._runner.toggle_pause)
         self.cancel.clicked.connect(self._runner.cancel)
         self._runner.changed.connect(self._show_progress)
-        session.annotations_found.connect(self._show_saving)
-        self._open_review.saved.connect(self._show_saving)
+        session.identity_changed.connect(self._show_saving)
+        session.saved.connect(self._show_saving)
         self._runner.changed.connect(self._show_liveness)
         live.looked.connect(self._show_liveness)
         self._show_progress()
@@ -71,7 +71,7 @@ class StatusBar(QStatusBar):
         state, progress = self._runner.state, self._runner.progress
         timed = state is RunState.RUNNING and progress.seconds_left
         left = f", {wording.duration(round(progress.seconds_left or 0) or 1)} left" if timed else ""
-        what = _STAGE_WORDS[progress.stage] * (state is RunState.RUNNING)
+        what = _STAGE_WORDS[progress.stage] if state is RunState.RUNNING else ""
         self.activity.setText(_WORDS[state] + what + left)
         self.bar.setValue(int(100 * progress.fraction))
         self.pause.setText("Pause" if state is RunState.RUNNING else "Resume")
@@ -80,7 +80,7 @@ class StatusBar(QStatusBar):
         self.cancel.setVisible(state in (RunState.RUNNING, RunState.PAUSED))
 
     def _show_liveness(self) -> None:
-        silent_for_s, analysed = self._live.silent_for_s, self._runner.analysis.recording
+        silent_for_s, analysed = self._live.silent_for_s, self._session.state.analysis.recording
         self.liveness.setVisible(silent_for_s is not None)
         if silent_for_s is None:
             return
@@ -103,16 +103,14 @@ class StatusBar(QStatusBar):
             self.liveness.setStyleSheet(look)
 
     def _show_saving(self) -> None:
-        open_review = self._open_review
-        if open_review.fault or open_review.save_error:
+        file, fault = self._session.study.file, self._session.study.fault or self._session.save_error
+        if fault or not file:
             words = "Review NOT saved"
-        elif not open_review.file.is_stored:
+        elif not file.is_stored:
             words = "No review yet"
-        elif open_review.file.is_beside_recording:
+        elif file.is_beside_recording:
             words = "Review saved beside the recording"
         else:
             words = "Review saved in your data folder"
         self.saving.setText(words)
-        self.saving.setToolTip(
-            tooltip(self._shown(open_review.fault or open_review.save_error or str(open_review.file.path)))
-        )
+        self.saving.setToolTip(tooltip(self._shown(fault or str(file and file.path))))

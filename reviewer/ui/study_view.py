@@ -10,19 +10,18 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabBar, QWid
 
 from reviewer.analyses.spikes.feature import RATE_TIMELINE
 from reviewer.review import Verdict
-from reviewer.review.events import verdict_of
 from reviewer.ui.events.annotation_list import AnnotationList
 from reviewer.ui.events.event_list import EventList
 from reviewer.ui.events.thresholds import Thresholds
 from reviewer.ui.maps.panel import MapPanel
+from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.annotating import Annotating
+from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.live import Live
-from reviewer.ui.models.onset import Onset
 from reviewer.ui.models.opening import Opened
 from reviewer.ui.models.player import Player
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
-from reviewer.ui.models.spikes import Spikes
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.report_panel import ReportPanel
 from reviewer.ui.status_bar import StatusBar
@@ -34,6 +33,7 @@ from reviewer.ui.traces.viewer import Viewer
 from reviewer.ui.video.panel import VideoPanel
 from reviewer.ui.workspaces.localise.maps_page import MapsPage
 from reviewer.ui.workspaces.localise.panel import LocalisePanel
+from reviewer.ui.workspaces.spikes.model import Spikes
 from reviewer.ui.workspaces.spikes.panel import SpikePanel
 
 _Area = Qt.DockWidgetArea
@@ -50,23 +50,23 @@ class StudyView(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self.session = session = Session(self, opened, keep=keep)
         self.viewport, self.live = session.viewport, Live(session)
-        # Spikes must hear of a change first, or a map would redraw with the values of the earlier channels.
+        self.annotations = annotations = Annotations(session)
+        self.reviewing = reviewing = Reviewing(session, annotations)
         self.spikes = spikes = Spikes(session)
-        self.reviewing = reviewing = Reviewing(session)
-        self.onset, self.player = Onset(session, reviewing, spikes), Player(session, reviewing)
+        self.maps, self.player = MapSource(session, reviewing, spikes), Player(session, reviewing)
 
         self.trace_order, self.annotating = TraceOrder(session), Annotating(session, reviewing)
-        self.canvas = Canvas(session, self.trace_order, reviewing, self.annotating, spikes)
+        self.canvas = Canvas(session, self.trace_order, reviewing, self.annotating, annotations, spikes)
         self.pager, viewer = (
             Pager(session, self.canvas, self.trace_order),
             Viewer(session, self.trace_order, self.canvas),
         )
         self.display_bar = DisplayBar(session, self.trace_order, self.canvas)
         self.event_list = EventList(session, reviewing)
-        self.annotation_list = AnnotationList(session, reviewing)
+        self.annotation_list = AnnotationList(session, annotations, reviewing)
         self.thresholds = Thresholds(session)
-        self.map_panel = MapPanel(session, reviewing, self.onset, spikes, self.player)
-        self.timelines = Timelines(session, self.map_panel.map_values, self.onset, spikes)
+        self.map_panel = MapPanel(session, self.maps, self.player)
+        self.timelines = Timelines(session, self.maps, annotations, spikes)
         self.video_panel, self.report_panel = VideoPanel(session, self.player), ReportPanel(session)
         self.status = StatusBar(session, self.live)
 
@@ -148,7 +148,7 @@ class StudyView(QMainWindow):
 
     @cached_property
     def localise_panel(self) -> LocalisePanel:
-        panel = LocalisePanel(self.session, self.reviewing, self.onset, self.map_panel)
+        panel = LocalisePanel(self.session, self.reviewing, self.map_panel)
         panel.featured.connect(self.trace_order.feature)
         self._splitter.addWidget(panel)
         return panel
@@ -288,7 +288,7 @@ class StudyView(QMainWindow):
     def _select_an_event(self) -> None:
         """Localise needs one, and the first may arrive only later."""
         if self.workspace == "localise" and self.reviewing.current is None and not self._has_selected:
-            kept = [event for event in self.reviewing.listed if verdict_of(event) is not Verdict.REJECTED]
+            kept = [event for event in self.reviewing.listed if event.verdict is not Verdict.REJECTED]
             if kept:
                 self.reviewing.show(min(kept, key=lambda event: abs(event.onset_s - self.viewport.cursor_s)))
         self._has_selected = self.workspace == "localise" and (

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
+from reviewer.analyses.table import TYPES
 from reviewer.review import Event, Mark, Verdict
-from reviewer.review.editing import TYPES
-from reviewer.review.events import is_generalised, verdict_of
+from reviewer.review.events import is_generalised
 
 SYMBOLS = {Verdict.ACCEPTED: "✓", Verdict.REJECTED: "✗", Verdict.UNSURE: "~", None: "?"}
 POSSIBLE_SYMBOL = "○"
@@ -81,7 +81,7 @@ def tint(colour: str, opacity: float) -> QColor:
 
 
 def symbol_of(event: Event) -> str:
-    return POSSIBLE_SYMBOL if event.possible and not isinstance(event, Mark) else SYMBOLS[verdict_of(event)]
+    return POSSIBLE_SYMBOL if event.possible and not isinstance(event, Mark) else SYMBOLS[event.verdict]
 
 
 def title_of(event: Event) -> str:

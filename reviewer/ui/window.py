@@ -17,7 +17,7 @@ from reviewer.ui.dialogs.manual import Manual
 from reviewer.ui.dialogs.shortcuts import Shortcuts
 from reviewer.ui.events.detection_notifier import DetectionNotifier
 from reviewer.ui.menus import Menus
-from reviewer.ui.models.opening import Launch, Opened, open_study
+from reviewer.ui.models.opening import Launch, Opened, open_for_window
 from reviewer.ui.models.worker import Worker
 from reviewer.ui.notices import Notices
 from reviewer.ui.preferences import Preferences
@@ -134,10 +134,10 @@ class MainWindow(QMainWindow):
     def _load(self, find: Callable[[], list[Path]], launch: Launch) -> None:
         """The open study stays until the new one is read. It may be the same, so its review is saved and then held."""
         if self.study_view:
-            self.study_view.session.open_review.save()
+            self.study_view.session.save()
         self._hold(True)
         self._welcome.setText("Opening…")
-        self._opener.submit(lambda: [open_study(find(), launch)], self._show, self._fail_to_open)
+        self._opener.submit(lambda: [open_for_window(find(), launch)], self._show, self._fail_to_open)
 
     def _hold(self, held: bool) -> None:
         if self.study_view:
@@ -162,19 +162,22 @@ class MainWindow(QMainWindow):
         self.menus.enable(True)
         self._preferences.note_opened(list(opened.paths))
         self._show_names()
-        if opened.simulated:
+        study, state = opened.study, opened.study.state
+        if state.simulated:
             study_view.display_bar.show_badge("Simulated data")
-        for warning in (*opened.warnings, *filter(None, [study_view.trace_order.fault])):
+        for warning in (
+            *state.recording.opening_warnings,
+            *study.notices,
+            *filter(None, [study_view.trace_order.fault]),
+        ):
             self.notices.show_warning(warning)
-        if doubts := [*opened.recording.doubts, *opened.analysis.channels_left_out()]:
+        if doubts := [*state.recording.doubts, *state.analysis.channels_left_out()]:
             self._offer_channel_table(" ".join([*doubts, "Is that right?"]))
-        if opened.review_fault:
-            self.notices.show_error(
-                opened.review_fault, ("Set it aside and start a new review", self._start_afresh)
-            )
+        if study.fault:
+            self.notices.show_error(study.fault, ("Set it aside and start a new review", self._start_afresh))
         study_view.session.warned.connect(self.notices.show_warning)
         study_view.session.failed.connect(self.failed)
-        study_view.session.bad_channels_proposed.connect(self._offer_channel_table)
+        study_view.annotations.bad_channels_proposed.connect(self._offer_channel_table)
         study_view.live.detected.connect(
             DetectionNotifier(study_view.session, study_view.reviewing, self.notices).announce
         )
@@ -190,11 +193,11 @@ class MainWindow(QMainWindow):
         study_view = self.study_view
         if study_view is None:
             return True
-        open_review = study_view.session.open_review
-        open_review.save()
+        session = study_view.session
+        session.save()
         lost = "If you close now, your latest edits are lost. You can export them first."
-        question = f"{open_review.save_error}\n\n{lost}"
-        if open_review.has_unsaved_work and not confirm(self, question, "Close without saving"):
+        question = f"{session.save_error}\n\n{lost}"
+        if session.has_unsaved_work and not confirm(self, question, "Close without saving"):
             return False
         study_view.show_workspace("read")
         self._preferences.store("panels", study_view.saveState())
@@ -243,9 +246,9 @@ class MainWindow(QMainWindow):
 
     def _start_afresh(self) -> None:
         if self.study_view:
-            open_review = self.study_view.session.open_review
-            open_review.start_afresh()
-            if not open_review.fault:
+            session = self.study_view.session
+            if session.attempt(session.study.set_aside):
+                session.saved.emit()
                 self.notices.clear_errors()
 
     def _switch_theme(self) -> None:
@@ -265,7 +268,7 @@ class MainWindow(QMainWindow):
             session.hide_identity(self._identity_hidden)
             self.notices.reword(session.shown)
             name = "Recording" if self._identity_hidden else session.recording.name
-            self.setWindowTitle(f"{name}{' (simulated)' * session.opened.simulated} – {TITLE}")
+            self.setWindowTitle(f"{name}{' (simulated)' * session.state.simulated} – {TITLE}")
 
     def _list_recent(self) -> None:
         self.recent.clear()

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from reviewer import engine, folders
-from reviewer.analyses.seizures import Detection
+from reviewer.analyses.analysis import Analysis
+from reviewer.analyses.seizures import DETECTORS
 from reviewer.analyses.seizures.new_detections import SeenDetections
 from reviewer.analyses.spikes import Catalogue
-from reviewer.analysis.lookup import DETECTORS
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.table import DEFAULTS
 from reviewer.engine import pool
 from reviewer.recording import open_recording
+from reviewer.review import Detection
 from reviewer.simulation import Scenario, write_edf
 from tests import edf_files
 from tests.every_feature import THOROUGH

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from reviewer import open_recording
-from reviewer.analysis import presets
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.analysis import Analysis
+from reviewer.analyses.table import DEFAULTS
 from reviewer.methods import lyapunov
+from reviewer.study import presets
 from tests import edf_files
 
 

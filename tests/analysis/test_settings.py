@@ -1,8 +1,8 @@
 import pytest
 
 from reviewer import ReviewerError
-from reviewer.analysis.presets import load_preset, save_preset
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS
+from reviewer.study.presets import load_preset, save_preset
 
 
 def test_the_defaults_are_the_papers():

@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 import reviewer
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS
 from reviewer.cli import main
 from reviewer.methods import filters
 from reviewer.report import gather

@@ -1,10 +1,10 @@
 import pytest
 
 from reviewer import ReviewerError, open_recording
-from reviewer.analyses.seizures import Detection, Findings
-from reviewer.analysis import ticked_detectors
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.analysis import Analysis
+from reviewer.analyses.seizures import Findings
+from reviewer.analyses.table import DEFAULTS
+from reviewer.review import Detection
 from reviewer.spans import Span
 from tests import edf_files
 

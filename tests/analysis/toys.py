@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reviewer.analyses.onset import OnsetMap, Scores
-from reviewer.analysis import table
+from reviewer.analyses.maps import Scores
+from reviewer.analyses.onset import OnsetMap
 from reviewer.engine import ChannelFeature, Preparation
 from reviewer.engine.entries import Curve, Measure, Results, StudyAnalysis, Timeline
 from reviewer.settings import Number

@@ -7,8 +7,8 @@ import pytest
 
 import reviewer
 from reviewer import atomic, folders
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.analysis import Analysis
+from reviewer.analyses.table import DEFAULTS
 from reviewer.batch import Folder, Outcome
 from reviewer.export import FORMATS
 from reviewer.recording import Correction
@@ -223,8 +223,8 @@ def test_it_names_the_studies_that_the_cache_dropped(batch, before_each_study, m
 
 def test_the_window_then_computes_nothing(batch, computed_blocks, monkeypatch, qtbot):
     from reviewer.recording.formats.edf import tal
+    from reviewer.study import open_study
     from reviewer.ui import Launch
-    from reviewer.ui.models.opening import open_study
     from reviewer.ui.models.session import Session
 
     path = write("a.edf", 520, notes={7: b"+7\x14button\x14\0"})

@@ -13,9 +13,9 @@ import psutil
 import pytest
 
 from reviewer import ReviewerError
+from reviewer.analyses.analysis import Analysis
 from reviewer.analyses.seizures import power
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.table import DEFAULTS
 from reviewer.engine import cluster, compute
 from reviewer.engine.cache import Cache
 from reviewer.recording import Correction, open_recording

@@ -7,7 +7,7 @@ from scipy import signal
 from threadpoolctl import threadpool_limits
 
 from reviewer.analyses import onset as localisation
-from reviewer.analysis.lookup import ONSET_PARAMETERS
+from reviewer.analyses.onset.ranking import ONSET_PARAMETERS
 from reviewer.methods import dtf, mvar
 from reviewer.recording import open_recording
 from reviewer.settings import Settings

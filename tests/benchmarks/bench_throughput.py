@@ -18,8 +18,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from threadpoolctl import threadpool_limits
 
 from reviewer import engine
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.analysis import Analysis
+from reviewer.analyses.table import DEFAULTS
 from reviewer.methods import psi
 from reviewer.recording import open_recording
 from reviewer.simulation import Scenario, write_edf

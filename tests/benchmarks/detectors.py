@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import reviewer
-from reviewer.analysis.lookup import DETECTORS
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.analysis import Analysis
+from reviewer.analyses.seizures import DETECTORS
+from reviewer.analyses.table import DEFAULTS
 from reviewer.importing import read_entries
 from reviewer.spans import Span
 

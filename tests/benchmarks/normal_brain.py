@@ -11,12 +11,12 @@ import mne
 import numpy as np
 
 import reviewer
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.analysis import Analysis
+from reviewer.analyses.patterns.listing import select_patterns
+from reviewer.analyses.spikes import select_spikes
+from reviewer.analyses.table import DEFAULTS
 from reviewer.recording import ten_twenty
 from reviewer.review import Review
-from reviewer.review.interictal import select_spikes
-from reviewer.review.patterns import select_patterns
 from tests.benchmarks.split import PARTS, split
 from tests.pattern_signals import NAMES, around
 

@@ -9,9 +9,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+from reviewer.analyses.analysis import Analysis
 from reviewer.analyses.seizures.new_detections import SeenDetections
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.table import DEFAULTS
 from reviewer.importing import read_entries
 from reviewer.recording import open_recording
 from tests.benchmarks.detectors import SCALP

@@ -16,8 +16,9 @@ from scipy.stats import spearmanr
 from sklearn.metrics import roc_auc_score
 
 from reviewer.analyses import onset as localisation
-from reviewer.analysis.leaders import conclude, shifted
-from reviewer.analysis.lookup import ONSET_MAPS, ONSET_PARAMETERS
+from reviewer.analyses.onset.leaders import shifted
+from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS
+from reviewer.batch.results import conclude
 from reviewer.engine import Control
 from reviewer.errors import ReviewerError
 from reviewer.importing import read_entries

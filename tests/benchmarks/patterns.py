@@ -17,9 +17,9 @@ from pathlib import Path
 import numpy as np
 
 import reviewer
+from reviewer.analyses.analysis import Analysis
 from reviewer.analyses.patterns.feature import PatternFeature
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.table import DEFAULTS
 from reviewer.engine.compute import compute_block
 from reviewer.engine.plan import Block
 from reviewer.simulation import Scenario, write_edf

@@ -10,7 +10,7 @@ import pytest
 from PySide6.QtGui import QImage
 
 import reviewer
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS
 from reviewer.report import gather
 from reviewer.review import Mark, Review, ReviewFile, Verdict
 from tests import edf_files

@@ -4,10 +4,9 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
-from reviewer.analyses.seizures import Detection
 from reviewer.cli import main
 from reviewer.evaluation import scoring, tuning
-from reviewer.review import Mark, Verdict
+from reviewer.review import Detection, Mark, Verdict
 from reviewer.spans import Span
 
 SEIZURES = [Span(1000, 60), Span(2000, 60), Span(3000, 60)]

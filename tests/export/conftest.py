@@ -3,8 +3,7 @@ from dataclasses import replace
 import pytest
 
 from reviewer import open_recording
-from reviewer.analyses.seizures import Detection
-from reviewer.review import Mark, Verdict
+from reviewer.review import Detection, Mark, Verdict
 from reviewer.spans import Span
 from tests import edf_files
 

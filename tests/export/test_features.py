@@ -1,9 +1,9 @@
 import numpy as np
 from click.testing import CliRunner
 
-from reviewer.cli.features import features
+from reviewer.cli.analyse import features
 from reviewer.engine import Segments, Table
-from reviewer.export.features import write_features
+from reviewer.export.table import write_features
 
 
 def test_a_row_is_a_segment_and_a_column_a_channel(tmp_path):

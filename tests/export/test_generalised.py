@@ -2,13 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from reviewer.analyses.seizures import Detection
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS
 from reviewer.export import FORMATS
 from reviewer.importing import read_entries
 from reviewer.importing.imported_marks import add_imported
 from reviewer.report import gather
-from reviewer.review import Mark, Review, Verdict, document
+from reviewer.review import Detection, Mark, Review, Verdict, document
 from reviewer.review.events import leading_channels
 
 ABSENCE = Detection(5, 6, (), 0.7, "Generalised spike-wave at 3 Hz", generalised=True)

@@ -7,12 +7,11 @@ from click.testing import CliRunner
 from pypdf import PdfReader
 
 from reviewer import ReviewerError, open_recording
-from reviewer.analyses.seizures import Detection
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS
 from reviewer.cli.report import report as command
 from reviewer.engine import Control
 from reviewer.report import excerpt, gather, seizures
-from reviewer.review import Mark, Review, Verdict
+from reviewer.review import Detection, Mark, Review, Verdict
 from reviewer.review.report_form import PageFigure, ReportForm
 from reviewer.simulation import Scenario, write_edf
 from reviewer.spans import Span

@@ -6,13 +6,12 @@ from click.testing import CliRunner
 from pypdf import PdfReader
 
 from reviewer import ReviewerError
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS, TYPES
 from reviewer.cli.report import report as command
 from reviewer.recording.patient import Patient, parse_patient
 from reviewer.report import excerpt, gather
 from reviewer.report.redaction import Redaction
 from reviewer.review import Review, ReviewFile, Verdict, document
-from reviewer.review.editing import TYPES
 from reviewer.review.reader_name import login, remember_reader
 from reviewer.review.report_form import MapFigure, PageFigure, ReportForm
 from reviewer.spans import Span

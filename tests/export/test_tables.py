@@ -4,9 +4,8 @@ from dataclasses import replace
 import pytest
 
 from reviewer import ReviewerError, open_recording
-from reviewer.analyses.seizures import Detection
 from reviewer.export import FORMATS
-from reviewer.review import Mark
+from reviewer.review import Detection, Mark
 from reviewer.spans import Span
 from tests import edf_files
 

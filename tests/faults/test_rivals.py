@@ -5,7 +5,6 @@ import threading
 from contextlib import ExitStack
 
 from reviewer import atomic, folders
-from reviewer.review import locking
 from tests.faults import jobs, studies
 from tests.faults.children import child, command, receive
 from tests.read_only import read_only

@@ -13,7 +13,7 @@ from reviewer.importing.columns import ColumnChoice
 from reviewer.importing.formats import open_annotations, read_for
 from reviewer.importing.target import target_of
 from reviewer.review import ReviewFile
-from reviewer.review.review import is_seizure_type
+from reviewer.review.events import is_seizure_type
 from tests import edf_files
 
 CHB = """Data Sampling Rate: 100 Hz

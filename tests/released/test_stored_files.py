@@ -7,20 +7,19 @@ import numpy as np
 import pytest
 
 from reviewer import folders
-from reviewer.analyses.spikes import Verdicts
-from reviewer.analyses.spikes.spike_set import SpikeSet
-from reviewer.analysis.presets import load_preset
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS
 from reviewer.anatomy import Implant, Shape
 from reviewer.batch.ledger import Ledger
 from reviewer.recording import Correction, Kind, open_recording
 from reviewer.recording.model import Positions
 from reviewer.review import Mark, ReviewFile, Verdict
 from reviewer.review.report_form import MapFigure, PageFigure, ReportForm
+from reviewer.review.spikes import SpikeSet
 from reviewer.review.videos import Placement, Video, Videos
 from reviewer.signals.montage import AVERAGE, Derivation, Montage
 from reviewer.signals.saved import load_montages
 from reviewer.spans import Span
+from reviewer.study.presets import load_preset
 from tests import edf_files
 
 CHANGED = {"events.method": "psi", "psi.c": 6.5, "psi.look_ahead": False, "dtf.m": 40, "spikes.p": 30}

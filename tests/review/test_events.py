@@ -3,10 +3,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from reviewer.analyses.seizures import Detection
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.review import Mark, Review, Verdict, list_events
-from reviewer.review.events import verdict_of
+from reviewer.analyses.table import DEFAULTS
+from reviewer.review import Detection, Mark, Review, Verdict
+from reviewer.review.events import list_events
 from reviewer.review.history import History
 from reviewer.spans import between
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from reviewer import ReviewerError, folders, open_recording
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS
 from reviewer.recording import Correction, Kind
 from reviewer.review import Mark, Review, ReviewFile
 from reviewer.spans import Span

@@ -1,5 +1,4 @@
 from reviewer.review import Mark, Review
-from reviewer.review.interictal import not_interictal
 from reviewer.spans import Span
 
 

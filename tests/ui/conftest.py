@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QStyle, QStyleOptionSlider
 
 from reviewer import folders, open_recording
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS
 from reviewer.review import Review, ReviewFile
 from reviewer.ui import Launch
 from reviewer.ui.window import MainWindow

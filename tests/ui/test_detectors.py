@@ -3,7 +3,8 @@ import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QMenu
 
-from reviewer.analysis.lookup import DETECTORS, MEASURES
+from reviewer.analyses.seizures import DETECTORS
+from reviewer.analyses.table import MEASURES
 from reviewer.review import Mark
 from reviewer.simulation import Scenario, write_edf
 from reviewer.spans import Span

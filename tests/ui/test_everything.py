@@ -4,7 +4,8 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QMenu
 
-from reviewer.analysis.lookup import DETECTORS, MAPS, TIMELINES
+from reviewer.analyses.seizures import DETECTORS
+from reviewer.analyses.table import MAPS, TIMELINES
 from tests import edf_files
 
 LEAVING = {"Quit", "Open the simulated demo"}

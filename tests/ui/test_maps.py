@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
-from reviewer.analysis.lookup import MAPS
+from reviewer.analyses.table import MAPS
 from reviewer.ui.dialogs.electrodes import ElectrodeEditor
 from tests import edf_files
 

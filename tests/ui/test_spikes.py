@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QInputDialog
 
-from reviewer.analysis.lookup import MAPS
+from reviewer.analyses.table import MAPS
 
 
 @pytest.fixture

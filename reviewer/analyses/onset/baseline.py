@@ -6,10 +6,8 @@ from reviewer import spans
 from reviewer.analyses.onset.case import run_at
 from reviewer.errors import ReviewerError
 from reviewer.recording import Recording
+from reviewer.review.events import USUAL_SEIZURE_S
 from reviewer.spans import Span, between
-
-USUAL_SEIZURE_S = 120.0
-"""How long one is avoided for, if only its onset is marked."""
 
 _LENGTH_S, _MARGIN_S = 60.0, 30.0
 _MARGIN_SHARE = 0.3

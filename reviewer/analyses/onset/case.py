@@ -17,20 +17,6 @@ _LEAST_BASELINE_S, _SHORT_BASELINE_S, _MOST_BASELINE_S = 0.5, 20.0, 600.0
 
 
 @dataclass(frozen=True)
-class Scores:
-    values: NDArray[np.float64]
-    """(channels,): higher is more like the onset zone, NaN where masked."""
-    description: str
-    warnings: tuple[str, ...]
-    recruited_s: NDArray[np.float64] | None = None
-    """(channels,): when each joins in, from the onset, and NaN for never. None if the method cannot tell."""
-    provisional: bool = False
-    """A more exact result is on its way."""
-    normal_up_to: float = 0.0
-    """Values up to this are those of normal cortex. They are drawn dark, and name no contact."""
-
-
-@dataclass(frozen=True)
 class Case:
     """``seizure`` lasts 0 s if only its onset is known."""
 

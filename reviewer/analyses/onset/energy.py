@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import wording
+from reviewer.analyses.maps import Scores
 from reviewer.analyses.onset import signals
-from reviewer.analyses.onset.case import Case, Scores, recorded, run_at
+from reviewer.analyses.onset.case import Case, recorded, run_at
 from reviewer.analyses.onset.onset_map import OnsetMap
 from reviewer.analyses.onset.parameters import EI_BIAS, EI_PARAMETERS, EI_RELATIVE, EI_SPAN, EI_THRESHOLD
 from reviewer.engine import ChannelFeature, Control

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import wording
+from reviewer.analyses.maps import Scores
 from reviewer.analyses.onset import signals
-from reviewer.analyses.onset.case import Case, Scores, check_channels, run_at
+from reviewer.analyses.onset.case import Case, check_channels, run_at
 from reviewer.analyses.onset.onset_map import OnsetMap
 from reviewer.engine import Control, Preparation
 from reviewer.engine.psi_segments import SEGMENT, Outflow

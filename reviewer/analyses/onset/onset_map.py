@@ -1,14 +1,28 @@
-"""What a method declares that scores each channel as the place where one seizure starts."""
+"""What an onset method declares, and which seizures it is asked about."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from reviewer.analyses.onset.case import Case, Scores
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer import wording
+from reviewer.analyses.maps import Map, MapRequest, MapValues, Scores
+from reviewer.analyses.onset.baseline import automatic_baseline
+from reviewer.analyses.onset.case import Case
+from reviewer.analyses.seizures import focality
+from reviewer.analyses.state import StudyState
+from reviewer.answers import Answer, Ready, Unavailable
 from reviewer.engine import Control
-from reviewer.engine.entries import Map
+from reviewer.errors import ReviewerError
+from reviewer.methods.masked import known_mean, known_median
 from reviewer.recording import Kind
 from reviewer.settings import Settings
+from reviewer.spans import Span
 
+WITHHELD = Unavailable("This seizure is generalised or of unknown onset, so it has no onset map.")
+
+_NEAR_S = 180.0
 _ON_THE_SCALP = (
     "Made for intracranial contacts. On the scalp, even a generalised seizure shows a highest site."
 )
@@ -16,7 +30,9 @@ _ON_THE_SCALP = (
 
 @dataclass(frozen=True, kw_only=True)
 class OnsetMap(Map):
-    """Its key is ``onset.`` and its name on the command line."""
+    """A method that scores each channel as the place where a seizure starts. Its key is ``onset.`` and its name."""
+
+    scopes = ("This event", "Accepted seizures")
 
     title: str
     heading: str
@@ -28,7 +44,7 @@ class OnsetMap(Map):
     """How far the scale must reach for chance values to stay dark."""
     is_slow: bool = False
     for_comparison: bool = False
-    """It is shown beside the methods, but has no vote."""
+    """Whether it is only shown beside the methods, and has no vote."""
 
     @property
     def name(self) -> str:
@@ -37,8 +53,103 @@ class OnsetMap(Map):
     def score(
         self, case: Case, settings: Settings, *, workers: int | None = None, control: Control | None = None
     ) -> Scores:
-        """Raises ``CancelledError`` if ``control`` cancels the work."""
+        """Score one seizure, or raise ``CancelledError`` if ``control`` cancels the work."""
         scores = self.compute(case, settings, workers, control)
         if not self.for_comparison and any(channel.kind is Kind.SCALP for channel in case.channels):
             return replace(scores, warnings=(_ON_THE_SCALP, *scores.warnings))
         return scores
+
+    def score_together(
+        self,
+        cases: Sequence[Case],
+        settings: Settings,
+        *,
+        workers: int | None = None,
+        control: Control | None = None,
+    ) -> Scores:
+        """Score several seizures, each of which counts equally."""
+        each = [self.score(case, settings, workers=workers, control=control) for case in cases]
+        if len(each) == 1:
+            return each[0]
+        times_s = [scores.recruited_s for scores in each if scores.recruited_s is not None]
+        return Scores(
+            combine([scores.values for scores in each]),
+            f"Combined over {len(each)} seizures, each counting equally. For the first: {each[0].description}",
+            tuple(dict.fromkeys(warning for scores in each for warning in scores.warnings)),
+            known_median(np.array(times_s)) if times_s else None,
+        )
+
+    def values(self, state: StudyState, request: MapRequest) -> Answer[MapValues]:
+        if not isinstance(cases := requested_cases(state, request), Ready):
+            return cases
+        when = f"The event at {wording.clock(cases.value[0].seizure.onset_s, state.recording.start)}"
+        if request.second_scope:
+            when = wording.count(len(cases.value), "accepted seizure")
+        return self._ask(state, cases.value).then(
+            lambda scores: Ready(MapValues.of(state.inputs, scores, self.label, when, self.least_top))
+        )
+
+    def _ask(self, state: StudyState, cases: tuple[Case, ...]) -> Answer[Scores]:
+        return state.ask(
+            self.key,
+            (cases, *(state.settings[parameter.key] for parameter in self.parameters)),
+            lambda control: [
+                self.score_together(cases, state.settings, workers=state.workers, control=control)
+            ],
+        )
+
+
+def combine(each: Sequence[NDArray[np.floating]]) -> NDArray[np.float64]:
+    """Return the mean over seizures of (channels,) scores, each first scaled to run from 0 to 1.
+
+    A channel is scored on the seizures in which it has a value. A seizure whose scores are all equal gives 0.
+    """
+    if not len(each):
+        raise ReviewerError("There is no seizure to rank the channels by.")
+    values = np.array(each, np.float64)
+    values -= np.fmin.reduce(values, axis=1, keepdims=True)
+    tops = np.fmax.reduce(values, axis=1, keepdims=True)
+    return known_mean(values / np.where(tops > 0, tops, 1))
+
+
+def is_withheld(state: StudyState, request: MapRequest) -> bool:
+    """Tell whether the selected event gets no map. A map shows a focus even where the seizure has none."""
+    if request.event is None or any(map(request.event.overlaps, request.insisted_on)):
+        return False
+    return not focality.may_be_focal(*focality.classified(state, [request.event]))
+
+
+def requested_seizures(state: StudyState, request: MapRequest) -> Answer[Sequence[Span]]:
+    """Return the selected event or, for the second scope, the accepted seizures that may be focal."""
+    if request.second_scope:
+        if seizures := focality.focal_seizures(state):
+            return Ready(seizures)
+        return Unavailable("No seizure is accepted yet, other than those of generalised or unknown onset.")
+    if request.event is None:
+        return Unavailable("No event is selected. Press N, or mark one with M.")
+    return WITHHELD if is_withheld(state, request) else Ready([request.event])
+
+
+def requested_cases(state: StudyState, request: MapRequest) -> Answer[tuple[Case, ...]]:
+    return requested_seizures(state, request).then(
+        lambda seizures: state.attempt(lambda: tuple(case_of(state, seizure) for seizure in seizures))
+    )
+
+
+def case_of(
+    state: StudyState, seizure: Span, others: Sequence[Span] = (), baseline: Span | None = None
+) -> Case:
+    """Return a seizure with the baseline that is given, or that the user dragged, or else an automatic one.
+
+    An automatic baseline keeps clear of the accepted seizures, and of the ``others``.
+    """
+    seizure = Span(seizure.onset_s, seizure.duration_s)
+    others = [Span(one.onset_s, one.duration_s) for one in (*state.review.accepted_seizures, *others)]
+    others = [other for other in others if not other.overlaps(seizure)]
+    baseline = baseline or state.review.baseline_for(seizure)
+    inputs = state.inputs_up_to(max(seizure.end_s, (baseline or seizure).end_s))
+    baseline = baseline or automatic_baseline(inputs.recording, seizure.onset_s, others)
+    # A verdict on a distant seizure must not make this another case, whose maps are computed anew.
+    near = (Span(seizure.onset_s - _NEAR_S, 2 * _NEAR_S), baseline)
+    kept = tuple(other for other in others if any(map(other.overlaps, near)))
+    return Case(inputs.recording, inputs.channels, seizure, baseline, kept)

@@ -1,29 +1,33 @@
-"""Ordering channels, within a seizure and across several."""
+"""The onset methods, and their rankings of the channels side by side. A new method is a line here."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.errors import ReviewerError
-from reviewer.methods.masked import known_mean
+from reviewer import wording
+from reviewer.analyses.onset import dtf_maps, energy, evolution
+from reviewer.analyses.onset.onset_map import combine
 
-
-def combine(each: Sequence[NDArray[np.floating]]) -> NDArray[np.float64]:
-    """The mean over seizures of (channels,) scores, each first scaled to run from 0 to 1.
-
-    A channel is scored on the seizures in which it has a value. A seizure whose scores are all equal gives 0.
-    """
-    if not len(each):
-        raise ReviewerError("There is no seizure to rank the channels by.")
-    values = np.array(each, np.float64)
-    values -= np.fmin.reduce(values, axis=1, keepdims=True)
-    tops = np.fmax.reduce(values, axis=1, keepdims=True)
-    return known_mean(values / np.where(tops > 0, tops, 1))
+ONSET_MAPS = {
+    one.name: one
+    for one in (
+        evolution.MAP,
+        dtf_maps.MAP,
+        energy.EI_MAP,
+        energy.AMPLITUDE_MAP,
+    )
+}
+ONSET_PARAMETERS = tuple(dict.fromkeys(p for one in ONSET_MAPS.values() for p in one.parameters))
+TITLES = {name: one.title for name, one in ONSET_MAPS.items()} | {"pdc": "PDC"}
+VOTERS = [name for name, one in ONSET_MAPS.items() if not one.for_comparison]
+TOP = 5
 
 
 def ranks(values: NDArray[np.floating]) -> NDArray[np.float64]:
-    """1 for the highest. Equal values share the best of their places, as in 1, 2, 2, 4. NaN stays NaN.
+    """Return each value's place, from 1 for the highest. Equal values share the best of theirs, and NaN stays NaN.
 
     The lowest share the last place, so that contacts with no score at all do not come second.
     """
@@ -31,3 +35,66 @@ def ranks(values: NDArray[np.floating]) -> NDArray[np.float64]:
     places = 1.0 + (values[None] > values[:, None]).sum(axis=1)
     places[values == np.fmin.reduce(values, initial=np.nan)] = np.isfinite(values).sum()
     return np.where(np.isnan(values), np.nan, places)
+
+
+def first_of_each(orders: Sequence[Sequence[str]]) -> list[str]:
+    """Return each map's highest channel, then each one's second, and so on."""
+    return list(dict.fromkeys(name for names in zip_longest(*orders) for name in names if name))
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Each method's order of the channels, over one seizure or several."""
+
+    channels: tuple[str, ...]
+    scores: Mapping[str, Sequence[NDArray[np.floating]]]
+    """For each method, each seizure's (channels,) scores."""
+
+    def ranks(self, method: str) -> NDArray[np.float64]:
+        return ranks(combine(self.scores[method]))
+
+    def leads(self, method: str) -> NDArray[np.bool_]:
+        return _leading(combine(self.scores[method]))
+
+    def seizures_led(self, method: str) -> NDArray[np.int64]:
+        """Return in how many seizures each channel is among the first five."""
+        return np.asarray(np.sum([_leading(values) for values in self.scores[method]], axis=0), np.int64)
+
+    @property
+    def voters(self) -> list[str]:
+        """The seizure methods. Spikes may arise elsewhere than seizures, so PDC only stands beside them."""
+        return [method for method in self.scores if method in VOTERS]
+
+    def votes(self) -> NDArray[np.int64]:
+        return np.asarray(
+            sum((self.leads(method) for method in self.voters), np.zeros(len(self.channels), np.int64))
+        )
+
+    def order(self) -> NDArray[np.intp]:
+        """Return the channels with the most votes first, and then by the best mean rank."""
+        places = [
+            np.nan_to_num(self.ranks(method), nan=len(self.channels)) for method in self.voters or self.scores
+        ]
+        return np.lexsort((np.mean(places, axis=0), -self.votes()))
+
+    def agreement(self) -> str:
+        if len(self.voters) < 2:
+            return ""
+        votes, names = self.votes(), np.array(self.channels)
+        shared = names[votes == len(self.voters)].tolist()
+        firsts = {method: names[self.ranks(method) == 1].tolist() for method in self.voters}
+        if len({tuple(own) for own in firsts.values()}) == 1 and (first := firsts[self.voters[0]]):
+            opening = f"All {len(self.voters)} methods put {wording.listing(first)} first."
+        else:
+            opening = (
+                "First: "
+                + "; ".join(f"{wording.listing(own) or 'none'} by {TITLES[m]}" for m, own in firsts.items())
+                + "."
+            )
+        return f"{opening} In every method’s first five: {wording.listing(shared) or 'none'}."
+
+
+def _leading(values: NDArray[np.floating]) -> NDArray[np.bool_]:
+    """Flag the first five channels. One that only ties with the weakest leads nothing."""
+    known = values[np.isfinite(values)]
+    return np.asarray((ranks(values) <= TOP) & (values > known.min(initial=np.inf)))

@@ -6,11 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reviewer import spans, wording
-from reviewer.analyses.patterns.feature import COLUMNS, SCALP_ONLY
-from reviewer.analyses.patterns.pattern import Pattern
+from reviewer.analyses.patterns.feature import COLUMNS, INTRACRANIAL, SCALP_ONLY
+from reviewer.analyses.patterns.pattern import TITLES, Pattern
+from reviewer.analyses.seizures import list_seizures
+from reviewer.analyses.state import StudyState
 from reviewer.engine import Store
 from reviewer.engine.entries import Inputs
+from reviewer.errors import ReviewerError
 from reviewer.methods.patterns import CYCLES, SHORTEST_S, Side
+from reviewer.recording import Kind
+from reviewer.review import Event, Mark, Review, Verdict
 from reviewer.spans import Span
 
 _TOUCHING_S, _NEGLIGIBLE_S = 0.01, 0.1
@@ -24,12 +29,14 @@ _WHY = f"a pattern needs {SHORTEST_S} s or more of usable EEG without a gap, awa
 
 @dataclass(frozen=True)
 class Listing:
+    """A study's patterns so far, and where they were and were not sought."""
+
     patterns: tuple[Pattern, ...]
-    """In order of onset."""
+    """The patterns in order of onset."""
     searched: Sequence[Span]
     unsearched: Sequence[Span]
     left_out: Sequence[Span]
-    """Those of the seizures and artefacts that took something from a pattern."""
+    """The seizures and artefacts that took something from a pattern."""
     complete: bool
     remarks: tuple[str, ...] = ()
     """Sentences on what else was found or left out."""
@@ -61,17 +68,39 @@ class Listing:
 
 
 IMPLANTS_LEFT_OUT = f"Patterns were not sought inside the skull: {SCALP_ONLY}."
-OF_AN_IMPLANT = Listing((), (), (), (), complete=True, remarks=(IMPLANTS_LEFT_OUT,))
 
 
-def list_patterns(inputs: Inputs, store: Store, left_out: tuple[Span, ...]) -> Listing:
-    """``left_out`` is in order of onset. The same object, until that or the store changes."""
+def list_patterns(state: StudyState, seizures: Sequence[Event] | None = None) -> Listing:
+    """Return the patterns so far, outside marked artefact and the seizures, which are by default the listed ones."""
+    if not state.analysis.suits("patterns"):
+        return Listing((), (), (), (), complete=True, remarks=(IMPLANTS_LEFT_OUT,))
+    inputs, store = state.inputs, state.analysis.store("patterns")
+    left_out = state.review.not_interictal(list_seizures(state).events if seizures is None else seizures)
     given = (left_out, inputs.recording.duration_s, inputs.recording.procedures.hyperventilation)
-    return store.derive("listing", lambda: _listing(inputs, store, left_out), given=given)
+    listing = store.derive("listing", lambda: _listing(inputs, store, left_out), given=given)
+    if any(c.kind is Kind.INTRACRANIAL for c in inputs.channels) and not state.settings.of(INTRACRANIAL):
+        return replace(listing, remarks=(*listing.remarks, IMPLANTS_LEFT_OUT))
+    return listing
+
+
+def select_patterns(state: StudyState) -> tuple[Listing, list[str]]:
+    """Return a finished study's patterns for export, with warnings, or raise if nothing could be searched.
+
+    Only accepted seizures are left out, because a detector's unreviewed event is often the pattern itself. So this
+    needs no detector.
+    """
+    listing = list_patterns(state, state.review.accepted_seizures)
+    if listing.failure:
+        raise ReviewerError(f"{state.recording.name}: {listing.failure}.")
+    return listing, [*listing.notes(), *state.analysis.omissions()]
+
+
+def marked_patterns(review: Review) -> list[Mark]:
+    return [mark for mark in review.marks if mark.type in TITLES and mark.verdict is not Verdict.REJECTED]
 
 
 def _listing(inputs: Inputs, store: Store, left_out: tuple[Span, ...]) -> Listing:
-    """Hyperventilation slows a normal EEG on both sides, so during it only a pattern with a side is listed."""
+    # Hyperventilation slows a normal EEG on both sides, so during it only a pattern with a side is listed.
     index, breathing = spans.Index(left_out), spans.Index(inputs.recording.procedures.hyperventilation)
     cutting: set[Span] = set()
     patterns: list[Pattern] = []
@@ -111,7 +140,7 @@ def _is_ictal(one: Pattern) -> bool:
 
 
 def _joined(store: Store, names: Sequence[str]) -> list[Pattern]:
-    """Stretches of one pattern and place that meet, as at a tile's border, are one. The longer describes it."""
+    """Join stretches of one pattern and place that meet, as at a tile's border. The longer describes the whole."""
     patterns: list[Pattern] = []
     reaching: list[int] = []
     for one in sorted(

@@ -16,11 +16,13 @@ TITLES = {
 
 @dataclass(frozen=True)
 class Pattern(Span):
+    """A stretch of periodic discharges or of rhythmic delta."""
+
     pattern: str
     """A key of ``TITLES``, or ``pd`` or ``rda`` where the electrodes cannot tell lateralised from generalised."""
     frequency_hz: float
     channels: tuple[str, ...]
-    """Those in which it is largest, largest first. A generalised one has none."""
+    """The channels in which it is largest, largest first. A generalised one has none."""
     side: str = ""
     """``left`` or ``right``, where both sides of the scalp could be compared and one is larger or leads."""
 
@@ -30,13 +32,13 @@ class Pattern(Span):
 
 
 def covered_s(stretches: Sequence[Span]) -> float:
-    """The time in any of these, which must be in order of onset."""
+    """Return the time in any of these stretches, which must be in order of onset."""
     whole = spans.between(stretches[0].onset_s, max(one.end_s for one in stretches))
     return whole.duration_s - sum(hole.duration_s for hole in spans.subtract(whole, stretches))
 
 
 def summaries(patterns: Sequence[Pattern]) -> list[str]:
-    """For each pattern and side, the longest first: ``LPD left, 1.0 to 1.5 Hz, largest on T7, F7: 12 min``."""
+    """Describe each pattern and side, the longest first, as in ``LPD left, 1.0 Hz, largest on T7: 12 min``."""
     groups: dict[str, list[Pattern]] = {}
     for one in patterns:
         groups.setdefault(one.name, []).append(one)
@@ -44,7 +46,7 @@ def summaries(patterns: Sequence[Pattern]) -> list[str]:
 
 
 def extent(stretches: Sequence[Span]) -> str:
-    times = f" in {len(stretches):,} stretches" * (len(stretches) > 1)
+    times = f" in {len(stretches):,} stretches" if len(stretches) > 1 else ""
     return wording.duration(covered_s(stretches)) + times
 
 
@@ -53,5 +55,5 @@ def _summary(group: Sequence[Pattern]) -> str:
     leaders = dict.fromkeys(
         name for one in sorted(group, key=lambda p: -p.duration_s) for name in one.channels[:2]
     )
-    place = f", largest on {wording.listing(list(leaders), most=4)}" * bool(leaders)
+    place = f", largest on {wording.listing(list(leaders), most=4)}" if leaders else ""
     return f"{group[0].name}, {' to '.join(rates)} Hz{place}: {extent(group)}"

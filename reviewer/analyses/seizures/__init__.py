@@ -1,5 +1,39 @@
-"""From features and thresholds to detections. Nothing here reads a sample, so a slider is instant."""
+"""Seizures: the detectors, and the list that they and the reader's verdicts make together.
 
-from reviewer.analyses.seizures.detector import Detection, Detector, Findings
+A detector reads features and no samples, so a slider acts at once.
+"""
 
-__all__ = ["Detection", "Detector", "Findings"]
+from reviewer.analyses.analysis import THOROUGH
+from reviewer.analyses.kind import FindingKind
+from reviewer.analyses.seizures.detector import Detector, Findings
+from reviewer.analyses.seizures.listing import Seizures, findings_of, list_seizures
+from reviewer.analyses.seizures.ticking import ALSO, DETECTORS, METHOD, ticked
+
+__all__ = ["DETECTORS", "KIND", "Detector", "Findings", "Seizures", "findings_of", "list_seizures"]
+
+KIND = FindingKind(
+    title="Seizures",
+    analyses=tuple(DETECTORS.values()),
+    required=ticked,
+    parameters=(METHOD, ALSO, THOROUGH),
+    types={
+        "sz": "Seizure",
+        "sz_foc": "Focal",
+        "sz_foc_a": "Focal, aware",
+        "sz_foc_a_m": "Focal, aware, motor",
+        "sz_foc_a_nm": "Focal, aware, non-motor",
+        "sz_foc_ia": "Focal, impaired awareness",
+        "sz_foc_ia_m": "Focal, impaired awareness, motor",
+        "sz_foc_ia_nm": "Focal, impaired awareness, non-motor",
+        "sz_foc_ua": "Focal, awareness unknown",
+        "sz_foc_f2b": "Focal to bilateral tonic-clonic",
+        "sz_gen": "Generalised",
+        "sz_gen_m": "Generalised, motor",
+        "sz_gen_m_tonicClonic": "Generalised tonic-clonic",
+        "sz_gen_nm": "Generalised, non-motor (absence)",
+        "sz_uo": "Unknown onset",
+        "subclinical": "Subclinical seizure",
+        "nonepileptic": "Non-epileptic episode",
+    },
+    events=lambda state: list_seizures(state).events,
+)

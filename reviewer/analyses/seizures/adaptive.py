@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import spans
-from reviewer.analyses.seizures.detector import LEADING_CHANNELS, Detection, Findings, at_peak, confidence
+from reviewer.analyses.seizures.detector import LEADING_CHANNELS, Findings, at_peak, confidence
 from reviewer.engine import Table
 from reviewer.engine.entries import MASK_ARTEFACTS, Curve
 from reviewer.engine.psi_segments import SEGMENT, STEP
 from reviewer.methods import adaptive_threshold
+from reviewer.review import Detection
 from reviewer.settings import Number, Settings, Switch
 from reviewer.spans import Span
 

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from reviewer import spans
 from reviewer.analyses.seizures import detector
-from reviewer.analyses.seizures.detector import Detection, Detector, Findings
+from reviewer.analyses.seizures.detector import Detector, Findings
 from reviewer.engine import Feature, Preparation, SegmentFeature, Stage, Store, Table
 from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Timeline
 from reviewer.methods import bpsd, running_minimum
+from reviewer.review import Detection
 from reviewer.settings import Number, Settings, Switch
 from reviewer.spans import Span
 

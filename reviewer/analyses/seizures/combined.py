@@ -9,7 +9,7 @@ import numpy as np
 
 from reviewer import spans
 from reviewer.analyses.seizures import adaptive, detector, psi
-from reviewer.analyses.seizures.detector import Detection, Detector, Findings
+from reviewer.analyses.seizures.detector import Detector, Findings
 from reviewer.analyses.seizures.joining import events_of
 from reviewer.analyses.seizures.not_ruled_out import find_not_ruled_out
 from reviewer.analyses.seizures.prolonged import follow, without_states
@@ -17,6 +17,7 @@ from reviewer.analyses.seizures.screening import Candidate, Screen, candidates_i
 from reviewer.engine import Feature, Store, Table, psi_segments
 from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Timeline
 from reviewer.methods import screening
+from reviewer.review import Detection
 from reviewer.settings import Number, Settings
 from reviewer.spans import Span
 

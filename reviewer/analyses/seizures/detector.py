@@ -9,63 +9,40 @@ from numpy.typing import NDArray
 from reviewer import spans
 from reviewer.engine import Segments, Store
 from reviewer.engine.entries import Curve, Inputs, Results, StudyAnalysis
+from reviewer.review import Detection
 from reviewer.settings import Settings
 from reviewer.spans import Span
 
 LEADING_CHANNELS = 5
-INDUCED = "Stimulation-induced"
 
 _INDUCED_WITHIN_S = 15.0
 
 
-@dataclass(frozen=True)
-class Detection(Span):
-    channels: tuple[str, ...]
-    """The leading channels, strongest first. A generalised seizure has none."""
-    confidence: float
-    """From 0 to 1. It orders detections, and is not a probability."""
-    evidence: str
-    prolonged: bool = False
-    short_baseline: bool = False
-    delay_s: float = 0.0
-    """From its onset to the end of the segment that raised it."""
-    generalised: bool = False
-    """It starts on both sides of the head at once."""
-    possible: bool = False
-    """It is worth a look, but too weak to be called likely."""
-    detectors: tuple[str, ...] = ()
-    """Those that raised it, once it is in the list."""
-    induced: bool = False
-    """It begins during or just after marked stimulation, and so is not spontaneous."""
-
-    @property
-    def summary(self) -> str:
-        """The evidence, with its caveats."""
-        caveats = {"prolonged": self.prolonged, "short baseline": self.short_baseline}
-        words = "; ".join([self.evidence, *(caveat for caveat, holds in caveats.items() if holds)])
-        return f"{INDUCED}: {words}" if self.induced else words
-
-    def part(self, span: Span) -> "Detection":
-        evidence = f"Part of: {self.evidence}"
-        return replace(self, onset_s=span.onset_s, duration_s=span.duration_s, evidence=evidence)
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Findings(Results):
+    """A detector's detections, curves and analysed stretches at one setting."""
+
     detections: tuple[Detection, ...]
     analysed: tuple[Span, ...]
-    """Only here does the lack of a detection mean that nothing was found."""
+    """The stretches in which the lack of a detection means that nothing was found."""
     skip_reason: str
     """Why the rest could not be analysed."""
     excerpt: Callable[[Span], Detection]
-    """Describes a part of a detection on its own evidence."""
+    """A function that describes a part of a detection on its own evidence."""
     complete: bool = False
     possible: tuple[Detection, ...] = ()
-    """In order of time. None overlaps one of ``detections``, which are the likely ones."""
+    """The weaker events, in order of time. None overlaps one of ``detections``, which are the likely ones."""
     not_ruled_out: tuple[str, ...] = ()
     """Why a seizure can't be ruled out in what was analysed."""
     near_miss: Callable[[], Detection | None] = lambda: None
-    """What came closest to the threshold, for when nothing passed it."""
+    """A function that gives what came closest to the threshold, for when nothing passed it."""
+
+    def in_context(self, inputs: Inputs, *, complete: bool) -> "Findings":
+        reason = self.skip_reason if complete else "the analysis is not finished"
+        reason = reason if inputs.channels else "there is no EEG channel to analyse"
+        findings = replace(self, complete=complete, skip_reason=reason)
+        stimulation = inputs.recording.stimulation(inputs.channels)
+        return findings.after(stimulation) if stimulation else findings
 
     def after(self, stimulation: Sequence[Span]) -> "Findings":
         """Return these findings, with the events that follow the stimulation marked as induced."""
@@ -85,16 +62,16 @@ class Findings(Results):
 
 @dataclass(frozen=True, kw_only=True)
 class Detector(StudyAnalysis):
-    """Its first slider is the one that is tuned."""
+    """An analysis that detects seizures. Its first slider is the one that is tuned."""
 
     results: Callable[[Inputs, Mapping[str, Store], Settings], Findings]
     caution: Callable[[Inputs], str | None] = lambda _: None
-    """Why its detections on this recording should not be relied on, if so."""
+    """A function that says why its detections on a recording should not be relied on, if that is so."""
     higher_finds_more: bool = False
     grades: bool = False
-    """It tells likely events from possible ones. Beside it, what another detector alone raises is possible."""
+    """Whether it tells likely events from possible ones. Beside it, what another alone raises is possible."""
     letter: str = ""
-    """For the list's rows, if its title's first is taken."""
+    """Its letter in the list's rows, if the first of its title is taken."""
 
     @property
     def mark(self) -> str:
@@ -102,24 +79,24 @@ class Detector(StudyAnalysis):
 
 
 def groups(rows: NDArray[np.intp], segments: Segments) -> list[NDArray[np.intp]]:
-    """Split segments into those that follow on or overlap."""
+    """Split segments into groups that follow on or overlap."""
     apart = np.diff(segments.onsets_s[rows]) > segments.length_s + 1e-6
     return np.split(rows, np.flatnonzero(apart) + 1) if len(rows) else []
 
 
 def extent(rows: NDArray[np.intp], segments: Segments) -> tuple[float, float]:
-    """The onset and duration of a group of segments."""
+    """Return the onset and the duration of a group of segments."""
     onset_s = float(segments.onsets_s[rows[0]])
     return onset_s, float(segments.onsets_s[rows[-1]]) + segments.length_s - onset_s
 
 
 def confidence(strength: float, usual_threshold: float) -> float:
-    """A half at the usual threshold, and towards 1 far above it."""
+    """Return a number that is a half at the usual threshold, and nears 1 far above it."""
     return max(strength, 0.0) / (max(strength, 0.0) + usual_threshold)
 
 
 def at_peak(curve: Curve, excerpt: Callable[[Span], Detection]) -> Detection | None:
-    """The segment in which a curve with one threshold is highest."""
+    """Describe the segment in which a curve with one threshold is highest."""
     if not np.isfinite(curve.values).any():
         return None
     return excerpt(Span(float(curve.segments.onsets_s[np.nanargmax(curve.values)]), curve.segments.length_s))

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from reviewer import spans
 from reviewer.analyses.seizures import detector
-from reviewer.analyses.seizures.detector import Detection, Detector, Findings
+from reviewer.analyses.seizures.detector import Detector, Findings
 from reviewer.engine import ChannelFeature, Feature, Preparation, Stage, Store, Table
 from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Timeline
 from reviewer.methods import filters, lyapunov, teager, two_stage
+from reviewer.review import Detection
 from reviewer.settings import Number, Settings, Switch
 from reviewer.spans import Span
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from reviewer.analyses.seizures.detector import Detection
+from reviewer.review import Detection
 
 
 class SeenDetections:

@@ -14,12 +14,12 @@ from reviewer.analyses.spikes.discharges import LEADER_SHARE, TOGETHER_S
 from reviewer.analyses.spikes.epileptiform import Place
 from reviewer.analyses.spikes.feature import ANALYSED, UNSHARED
 from reviewer.analyses.spikes.parameters import CLUSTERS, Method, P
-from reviewer.analyses.spikes.spike_set import LATEST_MS, SpikeSet, milliseconds
 from reviewer.engine import Store
 from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError
 from reviewer.methods import mtr
 from reviewer.recording import Recording
+from reviewer.review.spikes import LATEST_MS, SpikeSet, milliseconds
 from reviewer.settings import Settings
 
 _SAME_SPIKE_MS = 10

@@ -1,8 +1,9 @@
 """The discharges that pass the threshold now, less what the clinician and the seizures rule out."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +11,13 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.analyses.spikes.catalogue import Catalogue
 from reviewer.analyses.spikes.discharges import LONGEST_BURST_S
-from reviewer.analyses.spikes.groups import Group
 from reviewer.analyses.spikes.parameters import LIKELY, P
 from reviewer.analyses.spikes.rates import NORMAL_PER_MIN, Exposure
-from reviewer.analyses.spikes.verdicts import Verdict, Verdicts
+from reviewer.analyses.spikes.verdicts import shown_names, shown_numbers
 from reviewer.engine import Table
 from reviewer.methods import mtr
+from reviewer.review import Verdict
+from reviewer.review.spikes import SpikeVerdicts
 from reviewer.settings import Settings
 from reviewer.spans import Span
 
@@ -23,13 +25,15 @@ GENERALISED = "the discharges are generalised, and have no focus"
 
 
 class Row(NamedTuple):
+    """One spike on one channel."""
+
     onset_s: float
     channel: str
     amplitude_uv: float
     cluster: int
     epileptiform: float
     discharge: int
-    """The same for the spikes of one."""
+    """A number that the spikes of one discharge share."""
 
     @property
     def generalised(self) -> bool:
@@ -41,14 +45,68 @@ class _GeneralisedRow(Row):
     __slots__ = ()
 
 
+@dataclass(frozen=True, eq=False)
+class Group:
+    """A cluster, or several that were merged, as the clinician sees it at one threshold."""
+
+    number: int
+    indices: NDArray[np.int64]
+    """Its discharges that pass the threshold and are neither dropped nor in a seizure. There is at least one."""
+    accepted: int
+    rejected: int
+    """How many of its discharges are rejected. ``accepted`` counts likewise."""
+    name: str
+    """What the reader calls it, or nothing."""
+    _catalogue: Catalogue = field(repr=False)
+
+    @property
+    def verdict(self) -> Verdict | Literal["mixed"] | None:
+        """Its verdict, which is mixed if a merger, a new clustering or more analysis has joined unlike verdicts."""
+        if self.accepted == len(self.indices):
+            return Verdict.ACCEPTED
+        if self.rejected == len(self.indices):
+            return Verdict.REJECTED
+        return "mixed" if self.accepted or self.rejected else None
+
+    @property
+    def look_alike(self) -> str | None:
+        """What its discharges look like, if they are unlikely ones."""
+        return self._catalogue.look_alikes.get(self.number)
+
+    @property
+    def title(self) -> str:
+        """Its number, with the reader's name for it."""
+        return f"{self.number} ({self.name})" if self.name else str(self.number)
+
+    @cached_property
+    def generalised(self) -> bool:
+        return bool(self._catalogue.generalised[self.indices].mean() > 0.5)
+
+    @cached_property
+    def contacts(self) -> tuple[str, ...]:
+        """The contacts that lead its discharges or, on the scalp, at which they peak, the most frequent first.
+
+        A generalised cluster has none.
+        """
+        if self.generalised:
+            return ()
+        counts = np.bincount(self._catalogue.peak_channel[self.indices])
+        return tuple(
+            self._catalogue.channel_names[n] for n in np.argsort(-counts, kind="stable") if counts[n]
+        )
+
+
 class Selection:
-    """Indices are the catalogue's. A discharge's spikes are those that pass the threshold, and its leader."""
+    """The discharges of a catalogue that count at one threshold, each given by its index there.
+
+    A discharge's spikes are those that pass the threshold, and its leader.
+    """
 
     def __init__(
-        self, catalogue: Catalogue, verdicts: Verdicts, settings: Settings, seizures: Sequence[Span]
+        self, catalogue: Catalogue, verdicts: SpikeVerdicts, settings: Settings, seizures: Sequence[Span]
     ) -> None:
         self.catalogue, self._verdicts = catalogue, verdicts
-        self._p, self._seizures = settings.of(P), tuple(seizures)
+        self._p, self.left_out = settings.of(P), tuple(seizures)
         passing = (catalogue.strength >= self._p) & ~catalogue.marked(verdicts.dropped)
         for seizure in seizures:
             passing[slice(*catalogue.time_s.searchsorted([seizure.onset_s, seizure.end_s]))] = False
@@ -60,17 +118,32 @@ class Selection:
         """The discharges of all groups: the likely ones, even if rejected, and any that are accepted."""
         self._accepted, self._rejected = accepted[self.shown], rejected[self.shown]
         self.marked: NDArray[np.int64] = self.shown[~self._rejected]
-        """Those that have a mark on the traces."""
+        """The discharges that have a mark on the traces."""
         self.is_reviewed = bool(self._accepted.any())
         self.counted: NDArray[np.int64] = self.shown[self._accepted] if self.is_reviewed else self.marked
-        """Those that rates and maps rest on."""
+        """The discharges that rates and maps rest on."""
         self.found: NDArray[np.int64] = np.flatnonzero(passing & ~rejected)
-        """The marked ones, and the unlikely ones that are folded away."""
+        """The marked discharges, and the unlikely ones that are folded away."""
 
     def verdict_of(self, index: int) -> Verdict | None:
-        """Of a discharge that is shown."""
+        """Return the verdict on a discharge that is shown."""
         place = self.shown.searchsorted(index)
-        return "accepted" if self._accepted[place] else "rejected" if self._rejected[place] else None
+        if self._accepted[place]:
+            return Verdict.ACCEPTED
+        return Verdict.REJECTED if self._rejected[place] else None
+
+    def group_of(self, index: int | None) -> Group | None:
+        """Return the group that holds a discharge, if it is shown."""
+        if index is None or index not in self.shown[self.shown.searchsorted(index) :][:1]:
+            return None
+        number = self._numbers[self.catalogue.cluster[index]]
+        return next(group for group in self.groups if group.number == number)
+
+    def nearest(self, time_s: float, within: Span) -> int | None:
+        """Return the shown discharge that is nearest to a time, of those within a stretch."""
+        times_s = self.catalogue.time_s
+        first, stop = self.shown.searchsorted(times_s.searchsorted([within.onset_s, within.end_s]))
+        return min(self.shown[first:stop].tolist(), key=lambda n: abs(times_s[n] - time_s), default=None)
 
     @property
     def counted_words(self) -> str:
@@ -138,9 +211,9 @@ class Selection:
 
     @cached_property
     def groups(self) -> tuple[Group, ...]:
-        """By number. One with no discharge at this threshold is left out."""
+        """The clusters in order of number, less any that has no discharge at this threshold."""
         numbers, groups = self._numbers[self.catalogue.cluster[self.shown]], []
-        names = self._verdicts.names(self.catalogue)
+        names = shown_names(self._verdicts, self.catalogue)
         for number in np.flatnonzero(np.bincount(numbers)).tolist():
             own = np.flatnonzero(numbers == number)
             accepted, rejected = (int(np.count_nonzero(f[own])) for f in (self._accepted, self._rejected))
@@ -150,7 +223,7 @@ class Selection:
         return tuple(groups)
 
     def between(self, start_s: float, stop_s: float) -> tuple[NDArray[np.float64], NDArray[np.int16]]:
-        """The times and channels of the marked spikes that peak in this stretch."""
+        """Return the times and channels of the marked spikes that peak in this stretch."""
         near = self.catalogue.time_s.searchsorted(
             [start_s - 2 * LONGEST_BURST_S, stop_s + 2 * LONGEST_BURST_S]
         )
@@ -160,26 +233,26 @@ class Selection:
         return times_s[inside], self.catalogue.spikes.channels[spikes[inside]]
 
     def rate_table(self) -> Table:
-        """Spikes a minute by cell and channel. NaN where masked, not analysed yet or touched by a seizure."""
+        """Return spikes a minute by cell and channel, NaN where masked, not analysed yet or touched by a seizure."""
         catalogue = self.catalogue
         values = self._exposure.by_cell_and_channel(self._counted_spikes)
         return Table(catalogue.segments, catalogue.channel_names, values, catalogue.done)
 
     def overall_rate(self) -> NDArray[np.float32]:
-        """Discharges a minute by cell. NaN where every channel of the rate table is."""
+        """Return discharges a minute by cell, NaN where every channel of the rate table is."""
         return self._exposure.by_cell(self.catalogue.bounds[self.counted])
 
     def rates(self, indices: NDArray[np.int64] | None = None) -> NDArray[np.float64]:
-        """Each channel's spikes a minute over the cells of the rate table, less the generalised. NaN if it has none."""
+        """Return each channel's spikes a minute, less the generalised, or NaN if it was never searched."""
         return self._exposure.by_channel(self._counted_spikes if indices is None else self._spikes(indices))
 
     def leading_shares(self, indices: NDArray[np.int64] | None = None) -> NDArray[np.float64]:
-        """The share of the discharges that each channel leads. All NaN if there are none."""
+        """Return the share of the discharges that each channel leads, or all NaN if there are none."""
         leaders = self.catalogue.leader[self.localising if indices is None else np.asarray(indices, np.int64)]
         return np.bincount(leaders, minlength=len(self.catalogue.channel_names)) / (len(leaders) or np.nan)
 
     def similar(self, index: int, most: int = 200) -> NDArray[np.int64]:
-        """The shown discharges whose MTR curves are nearest to this one's, nearest first, so itself if shown."""
+        """Return the shown discharges whose MTR curves are nearest to this one's, beginning with itself."""
         self.catalogue.require(index)
         differences = self.catalogue.curves.take(self.shown, axis=0)
         differences = mtr.blurred(differences - self.catalogue.curves[index])
@@ -192,7 +265,7 @@ class Selection:
         return self.shown[near[np.lexsort((near, distances[near]))][: max(most, 0)]]
 
     def rows(self) -> Iterator[Row]:
-        """Every spike that is found, likely or not, in order of time, with its group's number."""
+        """Yield every spike that is found, likely or not, in order of time, with its group's number."""
         catalogue, spikes = self.catalogue, self._spikes(self.found)
         spikes = spikes[np.argsort(catalogue.spikes.times_s[spikes], kind="stable")]
         owners = catalogue.bounds.searchsorted(spikes, "right") - 1
@@ -215,11 +288,11 @@ class Selection:
 
     @cached_property
     def _numbers(self) -> NDArray[np.int16]:
-        return self._verdicts.numbers(self.catalogue)
+        return shown_numbers(self._verdicts, self.catalogue)
 
     @cached_property
     def _exposure(self) -> Exposure:
-        return Exposure(self.catalogue, self._seizures)
+        return Exposure(self.catalogue, self.left_out)
 
     @cached_property
     def _counted_spikes(self) -> NDArray[np.int64]:
@@ -234,7 +307,7 @@ class Selection:
         return self.rates() > self._exposure.normal_rates + 1e-9
 
     def _spikes(self, indices: NDArray[np.int64]) -> NDArray[np.int64]:
-        """The places of these discharges' spikes in the catalogue's."""
+        """Return the places of these discharges' spikes in the catalogue's."""
         indices = np.asarray(indices, np.int64)
         firsts = self.catalogue.bounds[indices]
         sizes = self.catalogue.bounds[indices + 1] - firsts

@@ -4,12 +4,13 @@ import numpy as np
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
 from reviewer import engine, spans, wording
+from reviewer.analyses.maps import Scale
+from reviewer.analyses.seizures import findings_of
 from reviewer.analyses.seizures.bpsd_all_pairs import AllPairs
-from reviewer.analysis.lookup import MEASURES
+from reviewer.analyses.table import MEASURES
 from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.charts import ChannelImage, Chart
-from reviewer.ui.colour_scale import Scale
 from reviewer.ui.dialogs.dialog import Dialog
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.worker import Worker
@@ -24,7 +25,7 @@ class AllPairsDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session, event: Span) -> None:
         super().__init__(parent, f"BPSD around {wording.clock(event.onset_s, session.recording.start)}")
         self.resize(1200, 640)
-        self._session, self._pairs = session, AllPairs(session.analysis.inputs, event, session.settings)
+        self._session, self._pairs = session, AllPairs(session.state.inputs, event, session.settings)
         self._control, self.worker = engine.Control(), Worker(self)
         self._control.focus_s = event.onset_s
 
@@ -57,7 +58,7 @@ class AllPairsDialog(Dialog):
         layout.addWidget(self._bar)
 
         self.summary.setText(self._latency(event))
-        plan, control, workers = self._pairs.plan, self._control, session.opened.launch.workers
+        plan, control, workers = self._pairs.plan, self._control, session.state.workers
         session.closing.connect(self.reject)
         self.worker.submit(
             lambda: engine.run(plan, workers=workers, control=control), self._receive, self.summary.setText
@@ -74,7 +75,7 @@ class AllPairsDialog(Dialog):
         self._bar.setVisible(not progress.complete)
         table, change = self._pairs.channel_means(), self._pairs.change()
         if len(table.segments):
-            scale, onset_s = Scale.of(MEASURES["bpsd"][1], table), self._pairs.event.onset_s
+            scale, onset_s = Scale.of(MEASURES["bpsd"].measure, table), self._pairs.event.onset_s
             shown = spans.between(float(table.segments.onsets_s[0]), float(table.segments.ends_s[-1]))
             extent = (shown.onset_s - onset_s, shown.end_s - onset_s)
             self.means.show(columns_of(table, shown, 360), table.channels, (scale.low, scale.top), extent)
@@ -103,7 +104,7 @@ class AllPairsDialog(Dialog):
             self.course.setData([], [])
 
     def _latency(self, event: Span) -> str:
-        findings = self._session.findings_of("bpsd")
+        findings = findings_of(self._session.state, "bpsd")
         around = spans.between(event.onset_s - 60, event.end_s + 60)
         if first := next(filter(around.overlaps, findings.detections), None):
             latency_s = first.onset_s + first.delay_s - event.onset_s

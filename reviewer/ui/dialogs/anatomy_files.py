@@ -31,7 +31,7 @@ def load_positions(parent: QWidget, session: Session) -> str | None:
         session.warned.emit(f"{path.name}: the recording has no {wording.listing(strangers)}.")
     for warning in warnings:
         session.warned.emit(warning)
-    session.edit_implant("Loading positions", replace(session.implant, positions=positions))
+    session.edit_implant("Loading positions", replace(session.state.implant, positions=positions))
     session.viewport.show_map_view("Cortex")
     return f"Loaded the positions of {wording.count(matched, 'contact')}."
 
@@ -39,10 +39,10 @@ def load_positions(parent: QWidget, session: Session) -> str | None:
 def load_surface(parent: QWidget, session: Session) -> None:
     if paths := files.ask_for_several(parent, "Load the patient’s FreeSurfer or GIfTI surfaces"):
         surface_files = tuple(str(path.absolute()) for path in paths)
-        session.edit_implant("Loading a surface", replace(session.implant, surface_files=surface_files))
+        session.edit_implant("Loading a surface", replace(session.state.implant, surface_files=surface_files))
         session.viewport.show_map_view("Cortex")
 
 
 def use_template(session: Session) -> None:
-    session.edit_implant("Using the template", replace(session.implant, surface_files=()))
+    session.edit_implant("Using the template", replace(session.state.implant, surface_files=()))
     session.viewport.show_map_view("Cortex")

@@ -3,7 +3,8 @@
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from reviewer.analysis.lookup import MEASURES
+from reviewer.analyses.seizures import findings_of
+from reviewer.analyses.table import MEASURES
 from reviewer.ui import theme
 from reviewer.ui.charts import Chart
 from reviewer.ui.dialogs.dialog import Dialog
@@ -39,7 +40,7 @@ class ChannelDynamics(Dialog):
 
     def _show(self) -> None:
         session, name = self._session, self._session.viewport.channel
-        findings = session.findings_of("lyapunov")
+        findings = findings_of(session.state, "lyapunov")
         for cursor in self._cursors:
             cursor.setPos(session.viewport.cursor_s / 60)
         for key, curve in self.curves.items():
@@ -51,9 +52,9 @@ class ChannelDynamics(Dialog):
                 curve.setData((table.segments.onsets_s + table.segments.length_s / 2) / 60, values)
             else:
                 curve.setData([], [])
-        if name not in session.analysis.inputs.names:
+        if name not in session.state.inputs.names:
             self.summary.setText("Select an analysed channel.")
-        elif not session.analysis.computes("lyapunov"):
+        elif not session.state.analysis.computes("lyapunov"):
             self.summary.setText(
                 "These are computed only around the events. Tick Lyapunov for the whole study."
             )

@@ -84,9 +84,7 @@ class ChannelTable(Dialog):
             if correction != Correction():
                 corrections[row.channel.name] = correction
         if corrections != review.corrections:
-            self._session.open_review.edit(
-                "Correcting channels", None, replace(review, corrections=corrections)
-            )
+            self._session.edit("Correcting channels", replace(review, corrections=corrections))
         super().accept()
 
     def _add_row(self, number: int, channel: Channel) -> ChannelEditor:

@@ -66,7 +66,7 @@ class ElectrodeEditor(Dialog):
         form.addRow(button_box(self, Button.Close))
 
         self.electrode.currentIndexChanged.connect(self._fill)
-        session.open_review.changed.connect(self._fill)
+        session.channels_changed.connect(self._fill)
         for box in (self.rows, self.columns, self.order, self.rotation, self.pitch):
             box.setKeyboardTracking(False)
             box.valueChanged.connect(self._apply)
@@ -83,7 +83,7 @@ class ElectrodeEditor(Dialog):
     @property
     def _shape(self) -> Shape:
         name = self.electrode.currentText()
-        return self._session.implant.shapes.get(name, self._guessed[name])
+        return self._session.state.implant.shapes.get(name, self._guessed[name])
 
     def _fill(self) -> None:
         shape, self._filling = self._shape, True
@@ -122,7 +122,7 @@ class ElectrodeEditor(Dialog):
         self._store(replace(self._shape, centre_mm=(x, y, z)))
 
     def _store(self, shape: Shape) -> None:
-        name, implant = self.electrode.currentText(), self._session.implant
+        name, implant = self.electrode.currentText(), self._session.state.implant
         self._session.edit_implant(
             f"Editing the electrode {name}", replace(implant, shapes={**implant.shapes, name: shape})
         )

@@ -10,11 +10,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reviewer.analysis.settings import ALSO, DEFAULTS, METHOD
+from reviewer.analyses.seizures.ticking import ALSO, METHOD
+from reviewer.analyses.table import DEFAULTS
 from reviewer.settings import Choice, Number, Parameter, Settings, Value
+from reviewer.study import Study
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.events.thresholds import number_box
-from reviewer.ui.models.open_review import OpenReview
 
 _Editor = QDoubleSpinBox | QCheckBox | QComboBox
 _GROUPS = {
@@ -30,9 +31,9 @@ _GROUPS = {
 
 
 class ExpertSettings(Dialog):
-    def __init__(self, parent: QWidget, open_review: OpenReview) -> None:
+    def __init__(self, parent: QWidget, study: Study) -> None:
         super().__init__(parent, "Analysis settings")
-        self._open_review = open_review
+        self._study = study
         self.editors = {key: _editor(p) for key, p in DEFAULTS.parameters.items() if p not in (METHOD, ALSO)}
         layout, self.groups, forms = QVBoxLayout(self), QTabWidget(), dict[str, QFormLayout]()
         layout.addWidget(self.groups)
@@ -46,12 +47,12 @@ class ExpertSettings(Dialog):
         buttons = button_box(self, Button.RestoreDefaults | Button.Ok | Button.Cancel)
         layout.addWidget(buttons)
         buttons.button(Button.RestoreDefaults).clicked.connect(lambda: self._show(DEFAULTS))
-        self._show(open_review.review.settings)
+        self._show(study.state.settings)
         self._at_first = self._values()
 
     def accept(self) -> None:
         # A box rounds what it shows, so only what the user changed is taken from it.
-        self._open_review.change_settings({k: v for k, v in self._values().items() if v != self._at_first[k]})
+        self._study.change_settings({k: v for k, v in self._values().items() if v != self._at_first[k]})
         super().accept()
 
     def _show(self, settings: Settings) -> None:

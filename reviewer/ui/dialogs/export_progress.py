@@ -31,7 +31,7 @@ class ExportProgress(QProgressDialog):
         self.canceled.connect(self._control.cancel)
         self._worker.idle.connect(self._end)
         session.closing.connect(self._end)
-        session.lazy_workers.append(self._worker)
+        session.questions.workers.append(self._worker)
         session.runner.pause_for(self, True)
         self.setValue(0)
         self._worker.submit(lambda: [work(self._control, self._advance)], self._succeed, self._fail)
@@ -50,10 +50,10 @@ class ExportProgress(QProgressDialog):
         (self.said if self._control.cancelled else self._session.failed).emit(message)
 
     def _end(self) -> None:
-        if self._worker in self._session.lazy_workers:
+        if self._worker in self._session.questions.workers:
             self._control.cancel()
             self._worker.close()
-            self._session.lazy_workers.remove(self._worker)
+            self._session.questions.workers.remove(self._worker)
             self._session.runner.pause_for(self, False)
             self.hide()
             self.deleteLater()

@@ -8,7 +8,6 @@ from weakref import WeakKeyDictionary
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from reviewer import wording
-from reviewer.analysis.presets import load_preset, save_preset
 from reviewer.errors import NotNowError, ReviewerError
 from reviewer.export import check_target
 from reviewer.importing import Entry, entries_from_annotations
@@ -16,7 +15,8 @@ from reviewer.importing.formats import open_annotations
 from reviewer.importing.imported_marks import add_imported
 from reviewer.importing.target import target_of
 from reviewer.recording.formats.table import READERS
-from reviewer.review.review import is_seizure_type
+from reviewer.review.events import is_seizure_type
+from reviewer.study.presets import load_preset, save_preset
 from reviewer.ui.dialogs.dialog import ask
 from reviewer.ui.dialogs.import_preview import ask_what_to_import
 from reviewer.ui.models.session import Session
@@ -89,7 +89,12 @@ def _export_folder(session: Session | None) -> Path:
     if (last := _export_folders.get(session)) and last.is_dir():
         return last
     source = session.recording.path
-    if source and session.open_review.file.is_beside_recording and not session.identity_hidden:
+    if (
+        source
+        and session.study.file
+        and session.study.file.is_beside_recording
+        and not session.identity_hidden
+    ):
         return source.absolute().parent
     return Path.home()
 
@@ -123,7 +128,7 @@ def import_seizure_notes(session: Session) -> str | None:
 
 def _adopt(session: Session, entries: Sequence[Entry], origin: str, warnings: Sequence[str]) -> str | None:
     review, summary, clashes = add_imported(session.review, entries, origin)
-    if not session.open_review.edit(f"Importing from {origin}", None, review):
+    if not session.edit(f"Importing from {origin}", review):
         return None
     for warning in (*warnings, *clashes):
         session.warned.emit(warning)
@@ -140,7 +145,7 @@ def save_settings(parent: QWidget, session: Session) -> str | None:
 
 def load_settings(parent: QWidget, session: Session) -> str | None:
     if path := ask_to_open(parent, "Load a preset", [_PRESETS]):
-        session.open_review.change_settings(load_preset(path, session.settings))
+        session.study.change_settings(load_preset(path, session.settings))
         return f"Loaded the preset {path.name}."
     return None
 

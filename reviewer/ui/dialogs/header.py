@@ -17,7 +17,7 @@ class HeaderDialog(Dialog):
         layout = QVBoxLayout(self)
         layout.addWidget(self.text)
         layout.addWidget(button_box(self, Button.Close))
-        session.annotations_found.connect(self._show)  # As when the patient's name is hidden.
+        session.identity_changed.connect(self._show)
         self._show()
 
     def _show(self) -> None:

@@ -22,7 +22,7 @@ from reviewer.importing.columns import ROLES, TIME_ROLES, UNITS, ColumnChoice, c
 from reviewer.importing.formats import read_for
 from reviewer.importing.target import Target
 from reviewer.recording.tables import TextTable
-from reviewer.review.review import is_seizure_type
+from reviewer.review.events import is_seizure_type
 from reviewer.ui.dialogs.dialog import Button, ask, button_box
 from reviewer.ui.text import plain_label
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
 from reviewer import wording
+from reviewer.analyses.table import TYPES
 from reviewer.review import Event, Verdict
-from reviewer.review.editing import TYPES
-from reviewer.review.review import is_seizure_type
+from reviewer.review.events import is_seizure, is_seizure_type
 from reviewer.ui.dialogs.dialog import Dialog, button_box
 from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.session import Session
@@ -86,7 +86,7 @@ class MarkEditor(Dialog):
             list(Verdict)[self.verdict.currentIndex()] if is_seizure_type(self._type) else Verdict.ACCEPTED
         )
         new = [replace(mark if verdict is mark.verdict else mark.with_verdict(verdict), type=self._type)]
-        if self._mark.detector and self._mark.is_seizure and not new[0].is_seizure:
+        if self._mark.detector and is_seizure(self._mark) and not is_seizure(new[0]):
             new.append(self._mark.with_verdict(Verdict.REJECTED))  # Or the detection would come up again.
         self._annotating.exchange("Editing the mark", [self._event], new)
         super().accept()

@@ -6,7 +6,6 @@ from dataclasses import replace
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QPushButton, QVBoxLayout, QWidget
 
-from reviewer.report.chosen_figures import title_of
 from reviewer.review import Review
 from reviewer.review.report_form import Figure
 from reviewer.ui.models.session import Session
@@ -40,7 +39,7 @@ class FigureList(QWidget):
 
     def refresh(self, shown: Callable[[str], str]) -> None:
         self._shown = shown
-        titles = [f"{n}: {title_of(one, self._session.recording)}" for n, one in enumerate(self._figures, 1)]
+        titles = [f"{n}: {title_of(one, self._session.state)}" for n, one in enumerate(self._figures, 1)]
         count, row = self.list.count(), self.list.currentRow()
         if titles != [self.list.item(n).text() for n in range(count)]:
             with QSignalBlocker(self.list):
@@ -64,18 +63,18 @@ class FigureList(QWidget):
     def _keep_caption(self, text: str) -> None:
         figures, row = self._figures, self.list.currentRow()
         figures[row] = replace(figures[row], caption=text)
-        self._session.open_review.write(with_figures(self._session.review, figures))
+        self._session.study.amend(report=with_figures(self._session.review, figures).report)
 
     def _move_up(self) -> None:
         figures, row = self._figures, self.list.currentRow()
         figures.insert(row - 1, figures.pop(row))
-        self._session.open_review.edit("Moving a figure", None, with_figures(self._session.review, figures))
+        self._session.edit("Moving a figure", with_figures(self._session.review, figures))
         self.list.setCurrentRow(row - 1)
 
     def _remove(self) -> None:
         figures = self._figures
         del figures[self.list.currentRow()]
-        self._session.open_review.edit("Removing a figure", None, with_figures(self._session.review, figures))
+        self._session.edit("Removing a figure", with_figures(self._session.review, figures))
 
 
 def with_figures(review: Review, figures: Sequence[Figure]) -> Review:

@@ -1,7 +1,5 @@
 """The report's pages on the screen, before they are written."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QScrollArea, QVBoxLayout, QWidget
@@ -79,7 +77,7 @@ class ReportPreview(Dialog):
         self._worker.idle.connect(self._release)
         self.finished.connect(self._release)
         session.closing.connect(self.reject)
-        session.lazy_workers.append(self._worker)
+        session.questions.workers.append(self._worker)
         session.runner.pause_for(self, True)
         self._make()
 
@@ -89,17 +87,12 @@ class ReportPreview(Dialog):
 
     def _make(self) -> None:
         session = self._session
-        recording, launch = session.recording, session.opened.launch
-        review = replace(session.review, view=session.viewport.state())
-        hidden = session.identity_hidden
+        session.study.note_view(session.viewport.state())
+        state, hidden = session.state, session.identity_hidden
 
         def make() -> list[tuple[Report, Pages]]:
             report = gather(
-                recording,
-                review,
-                review.settings,
-                exclude=launch.exclude,
-                workers=launch.workers,
+                state,
                 control=self._control,
                 progress=lambda share: self._advanced.emit(int(100 * share)),
                 deidentified=hidden,
@@ -113,14 +106,16 @@ class ReportPreview(Dialog):
         self.scroller.setWidget(Sheets(*made))
         self.scroller.setFocus()
         check = " De-identified: check your text for names other than the patient’s."
-        self.state.setText(f"{wording.count(len(pages.pages), 'page')}." + check * self.report.deidentified)
+        self.state.setText(
+            f"{wording.count(len(pages.pages), 'page')}." + (check if self.report.deidentified else "")
+        )
         self.write.setEnabled(True)
         self.write.setDefault(True)
 
     def _release(self) -> None:
-        if self._worker in self._session.lazy_workers:
+        if self._worker in self._session.questions.workers:
             self._control.cancel()
             self._worker.close()
-            self._session.lazy_workers.remove(self._worker)
+            self._session.questions.workers.remove(self._worker)
             self._session.runner.pause_for(self, False)
             self._progress.hide()

@@ -11,8 +11,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from reviewer import wording
-from reviewer.analyses.seizures import Detector
-from reviewer.analysis.lookup import DETECTORS
+from reviewer.analyses.seizures import DETECTORS, Detector, findings_of
 from reviewer.evaluation import tuning
 from reviewer.evaluation.tuning import Point
 from reviewer.ui import theme
@@ -96,14 +95,10 @@ class Tuning(Dialog):
         others = [
             session.settings[parameter.key] for parameter in detector.parameters if parameter is not slider
         ]
-        state = (session.analysis, session.findings.complete, detector.name, others, marks)
+        state = (session.state.analysis, session.seizures.complete, detector.name, others, marks)
         if state != self._swept_for:
             self._swept_for, self.points = state, []
-            self._sweep = (
-                tuning.sweep(session.analysis, detector, session.settings, marks)
-                if session.findings.complete
-                else iter(())
-            )
+            self._sweep = tuning.sweep(session.state, detector) if session.seizures.complete else iter(())
             self._timer.start()
             self.setWindowTitle(f"Tuning: {detector.title}")
             self.plots[-1].setLabel("bottom", slider.label)
@@ -116,7 +111,7 @@ class Tuning(Dialog):
 
     def _offer_detectors(self) -> Detector:
         """Returns the chosen one."""
-        ticked, box = self._session.ticked, self.detector
+        ticked, box = self._session.seizures.ticked, self.detector
         if ticked != tuple(box.itemData(index) for index in range(box.count())):
             box.clear()
             for name in ticked:
@@ -157,7 +152,7 @@ class Tuning(Dialog):
         session, complete = self._session, self.complete.isChecked()
         here = tuning.measure(
             session.settings.of(self._slider),
-            session.findings_of(self.detector.currentData()),
+            findings_of(session.state, self.detector.currentData()),
             session.review.seizures,
         )
         keeping, clean = (
@@ -166,7 +161,7 @@ class Tuning(Dialog):
         )
         self.keep_all.setEnabled(keeping is not None and not self.is_sweeping)
         self.now.setText(f"Now: {self._words(here)}" if here.hours else "Nothing has been analysed.")
-        if not session.findings.complete:
+        if not session.seizures.complete:
             lines: Sequence[str] = ["The curves appear when this detector's analysis is finished."]
         elif self.is_sweeping:
             lines = ["Trying every threshold…"]
@@ -199,10 +194,10 @@ class Tuning(Dialog):
 
     def _keep_all(self) -> None:
         if point := tuning.strictest_keeping_all(self.points):
-            self._session.open_review.change_settings({self._slider.key: point.value})
+            self._session.study.change_settings({self._slider.key: point.value})
 
     def _pick(self, click: Any) -> None:
         slider, value = self._slider, self.plots[0].vb.mapSceneToView(click.scenePos()).x()
         if slider.least - slider.step <= value <= slider.most + slider.step:
             value = min(max(round(round(value / slider.step) * slider.step, 6), slider.least), slider.most)
-            self._session.open_review.change_settings({slider.key: value})
+            self._session.study.change_settings({slider.key: value})

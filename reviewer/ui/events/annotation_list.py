@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QVBoxLayout, Q
 
 from reviewer import wording
 from reviewer.recording import Annotation
+from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import plain_label
@@ -28,17 +29,16 @@ class _Notes(QAbstractListModel):
     def data(self, index: _Index, role: int = 0) -> Any:
         if role != Qt.ItemDataRole.DisplayRole:
             return None
-        note, recording = self.notes[index.row()], self._session.recording
-        days = wording.spans_days(recording.duration_s, recording.start)
-        return f"{wording.clock(note.onset_s, recording.start, day=days)}  {' '.join(note.text.split())}"
+        note = self.notes[index.row()]
+        return f"{self._session.state.clock(note.onset_s)}  {' '.join(note.text.split())}"
 
 
 class AnnotationList(QWidget):
     finished_typing = Signal()
 
-    def __init__(self, session: Session, reviewing: Reviewing) -> None:
+    def __init__(self, session: Session, annotations: Annotations, reviewing: Reviewing) -> None:
         super().__init__()
-        self._session, self._model = session, _Notes(self, session)
+        self._annotations, self._model = annotations, _Notes(self, session)
         self.summary = plain_label("Looking for annotations…")
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.view = QTableView(showGrid=False, wordWrap=False)  # A list view would lay out every row.
@@ -55,13 +55,12 @@ class AnnotationList(QWidget):
         self.view.pressed.connect(lambda index: reviewing.show_annotation(self._model.notes[index.row()]))
         self.search.textChanged.connect(self._show)
         self.search.returnPressed.connect(self.finished_typing)
-        session.annotations_found.connect(self._show)
+        annotations.changed.connect(self._show)
 
     def _show(self) -> None:
-        notes, sought = self._session.annotations, self.search.text().casefold()
+        notes, sought = self._annotations.listed, self.search.text().casefold()
         self._model.beginResetModel()
         self._model.notes = [note for note in notes if sought in note.text.casefold()] if sought else notes
         self._model.endResetModel()
-        self.summary.setText(
-            f"{len(self._model.notes):,} of " * bool(sought) + wording.count(len(notes), "annotation")
-        )
+        count = wording.count(len(notes), "annotation")
+        self.summary.setText(f"{len(self._model.notes):,} of {count}" if sought else count)

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QApplication
 
 from reviewer import wording
-from reviewer.analyses.seizures import Detection
+from reviewer.review import Detection
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 from reviewer.ui.notices import Notices
@@ -27,7 +27,7 @@ class DetectionNotifier(QObject):
         """By now it has lengthened, or later signal has shown it to be nothing."""
         self._unseen = 0
         self._notices.clear_detection()
-        if event := next((event for event in self._session.events if event.overlaps(found)), None):
+        if event := next((event for event in self._session.seizures.events if event.overlaps(found)), None):
             self._reviewing.show(event)
         else:
             self._session.viewport.go_to(found.onset_s)

@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer import wording
+from reviewer.analyses.patterns.listing import list_patterns, marked_patterns
 from reviewer.analyses.patterns.pattern import extent, summaries
+from reviewer.analyses.seizures.listing import also_raised_by, near_miss
 from reviewer.review import Verdict
-from reviewer.review.events import verdict_of
-from reviewer.review.patterns import marked_patterns
 from reviewer.ui import theme
 from reviewer.ui.events.event_rows import Column, EventRows, describe
 from reviewer.ui.models.reviewing import Reviewing
@@ -91,9 +91,11 @@ class EventList(QWidget):
         self.search.returnPressed.connect(self.finished_typing)
         self.view.header().setSectionsClickable(True)
         self.view.header().sectionClicked.connect(
-            lambda column: session.sort(by_confidence=column == Column.CONFIDENCE)
+            lambda column: reviewing.sort(by_confidence=column == Column.CONFIDENCE)
         )
         reviewing.changed.connect(self._show_current)
+        session.identity_changed.connect(self._show_summary)
+        session.identity_changed.connect(self._show_current)
         self._show_events()
         self._show_patterns()
         self._show_current()
@@ -127,17 +129,17 @@ class EventList(QWidget):
     def _go_to_next_pattern(self) -> None:
         session = self._session
         onsets_s = sorted(
-            one.onset_s for one in (*session.patterns.patterns, *marked_patterns(session.review))
+            one.onset_s for one in (*list_patterns(session.state).patterns, *marked_patterns(session.review))
         )
         session.viewport.go_to(next((s for s in onsets_s if s > session.viewport.cursor_s), onsets_s[0]))
 
     def _show_patterns(self) -> None:
-        listing, marks = self._session.patterns, marked_patterns(self._session.review)
+        listing, marks = list_patterns(self._session.state), marked_patterns(self._session.review)
         lines = []
         if found := listing.patterns:
             names = ", ".join(dict.fromkeys(one.name for one in found))
             lines.append(
-                f"Patterns, unreviewed: {names}; {extent(found)}{' so far' * (not listing.complete)}."
+                f"Patterns, unreviewed: {names}; {extent(found)}{'' if listing.complete else ' so far'}."
             )
         if marks:
             lines.append(f"Patterns marked: {', '.join(dict.fromkeys(mark.type.upper() for mark in marks))}.")
@@ -157,8 +159,8 @@ class EventList(QWidget):
         self._show_summary()
 
     def _show_summary(self) -> None:
-        session = self._session
-        counts, finished = Counter(map(verdict_of, session.events)), session.findings.complete
+        session, reviewing, seizures = self._session, self._reviewing, self._session.seizures
+        counts, finished = Counter(event.verdict for event in reviewing.events), seizures.complete
         if counts:
             tally = {"to review": None, **{verdict.value: verdict for verdict in Verdict}}
             words = ", ".join(f"{counts[v]} {word}" for word, v in tally.items() if counts[v] or v is None)
@@ -166,16 +168,18 @@ class EventList(QWidget):
         elif not finished:
             words = "None so far: the analysis is not finished."
         else:
-            words = "No likely event." if session.findings.analysed else "Not analysed."
-        listed = len(self._reviewing.listed)
-        words += f"; {listed} listed" * (
-            listed < len(session.events) + len(session.possible) * self._reviewing.unfolded
+            words = "No likely event." if seizures.analysed else "Not analysed."
+        if len(reviewing.listed) < len(reviewing.events) + (
+            len(seizures.possible) if reviewing.unfolded else 0
+        ):
+            words += f"; {len(reviewing.listed)} listed"
+        self.summary.setText(
+            f"{words}, most confident first" if reviewing.by_confidence and counts else words
         )
-        self.summary.setText(words + ", most confident first" * (session.by_confidence and bool(counts)))
-        caveats = session.analysis.caveats(session.method, session.findings) if finished else []
+        caveats = seizures.caveats if finished else []
         self.caveats.setText("\n".join(caveats))
         self.caveats.setVisible(bool(caveats))
-        miss = self._reviewing.near_miss if finished else None
+        miss = near_miss(session.state) if finished else None
         self.near_miss.setVisible(miss is not None)
         if miss:
             when = wording.clock(miss.onset_s, session.recording.start, day=self._model.days)
@@ -194,7 +198,7 @@ class EventList(QWidget):
             if event is current and len(chosen) == 1:
                 self.view.setCurrentIndex(self._model.index(row, 0))
         self.view.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
-        others = self._session.also_raised_by(current) if current else []
+        others = also_raised_by(self._session.state, current) if current else []
         also = f" Also raised by {', '.join(others)}." if others else ""
         self.detail.setText(self._session.shown(describe(current)) + also if current else "")
         if len(chosen) > 1:

@@ -9,11 +9,11 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
 from reviewer import wording
-from reviewer.analysis.lookup import DETECTORS
+from reviewer.analyses.seizures import DETECTORS
+from reviewer.analyses.table import TYPES
 from reviewer.review import Event, Mark, Verdict
-from reviewer.review.events import evidence_of, is_generalised, is_induced, leading_channels, verdict_of
+from reviewer.review.events import IMPORTED_BY, is_generalised, is_induced, is_seizure, leading_channels
 from reviewer.review.reader_name import login, reader_name
-from reviewer.review.review import IMPORTED_BY
 from reviewer.ui import theme
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import tooltip
@@ -39,7 +39,7 @@ class Column(IntEnum):
 
 
 def describe(event: Event) -> str:
-    evidence, leading = evidence_of(event) or "Marked by hand", leading_channels(event)
+    evidence, leading = event.summary or "Marked by hand", leading_channels(event)
     found = (
         f"{evidence}; led by {', '.join(leading)}." if leading and " on " not in evidence else f"{evidence}."
     )
@@ -55,7 +55,7 @@ class EventRows(QAbstractTableModel):
         super().__init__(parent)
         self._session, self._fold = session, ""
         self._raised_by: list[set[str]] = []
-        self.days, self.ticked = False, session.ticked
+        self.days, self.ticked = False, session.seizures.ticked
         self.rows: Sequence[Event | None] = ()
         """None is the row that folds."""
 
@@ -63,16 +63,16 @@ class EventRows(QAbstractTableModel):
     def widest(self) -> tuple[str, ...]:
         """The text that each column but the last must have room for."""
         marks = " ".join(DETECTORS[name].mark for name in self.ticked)
-        return ("✓", "Day 8 " * self.days + "00:00:00", "10 min", "Conf.", marks)
+        return ("✓", "Day 8 00:00:00" if self.days else "00:00:00", "10 min", "Conf.", marks)
 
     def replace(self, events: Sequence[Event], *, unfolded: bool) -> None:
         session, recording = self._session, self._session.recording
         above = sum(isinstance(event, Mark) or not event.possible for event in events)
-        rows = [*events[:above], *[None] * bool(session.possible), *events[above:]]
-        fold = f"{'▾' if unfolded else '▸'} {wording.count(len(session.possible), 'possible event')}"
+        rows = [*events[:above], None, *events[above:]] if session.seizures.possible else list(events)
+        fold = f"{'▾' if unfolded else '▸'} {wording.count(len(session.seizures.possible), 'possible event')}"
         days = wording.spans_days(recording.duration_s, recording.start)
-        raised_by = [session.raised_by(row) if row else set() for row in rows]
-        state = (rows, fold, days, session.ticked, raised_by)
+        raised_by = [session.seizures.raised_by(row) if row else set() for row in rows]
+        state = (rows, fold, days, session.seizures.ticked, raised_by)
         # A repaint calls into Python for every cell, and each call may wait for an analysing thread.
         if state == (self.rows, self._fold, self.days, self.ticked, self._raised_by):
             self.rows = rows
@@ -104,7 +104,7 @@ class EventRows(QAbstractTableModel):
             return self._marks(index.row()) if column == Column.DETECTORS else self._cell(event, column)
         if role == _TOOLTIP:
             return tooltip(self._session.shown(describe(event)))
-        verdict = verdict_of(event)
+        verdict = event.verdict
         if column == Column.STATUS or verdict is Verdict.REJECTED:
             return QColor(theme.current().of_verdict(verdict))
         return None
@@ -122,4 +122,6 @@ class EventRows(QAbstractTableModel):
         if column == Column.CONFIDENCE:
             return "" if event.confidence is None else f"{event.confidence:.2f}"
         leading = "Generalised" if is_generalised(event) else " ".join(event.channels[:3])
+        if not is_seizure(event):
+            return f"{TYPES[event.type]} {leading}"
         return f"Induced: {leading}" if is_induced(event) else leading

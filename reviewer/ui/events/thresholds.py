@@ -13,8 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer import wording
-from reviewer.analysis import ticked_detectors
-from reviewer.analysis.lookup import DETECTORS
+from reviewer.analyses.seizures import DETECTORS, ticking
 from reviewer.settings import Number
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import plain_label
@@ -119,23 +118,23 @@ class Thresholds(QWidget):
 
     def nudge(self, steps: int) -> None:
         """Make the first ticked detector stricter by so many steps of its main slider."""
-        detector = DETECTORS[self._session.method]
+        detector = DETECTORS[self._session.seizures.method]
         self.sliders[detector.sliders[0].key].box.stepBy(-steps if detector.higher_finds_more else steps)
 
     def _change(self, key: str, value: object) -> None:
-        first = DETECTORS[self._session.method]
+        first = DETECTORS[self._session.seizures.method]
         if first.grades and key not in (slider.key for slider in first.sliders):
             self.possible_tuned.emit()
-        self._session.open_review.change_settings({key: value})
+        self._session.study.change_settings({key: value})
 
     def _tick(self) -> None:
         if names := [name for name, tick in self.ticks.items() if tick.isChecked()]:
-            self._session.open_review.change_settings(ticked_detectors.ticking(names))
+            self._session.study.change_settings(ticking.ticking(names))
         self._show()  # The last one stays ticked.
 
     def _arrange(self) -> None:
         """The ticked detectors' sliders, the main ones first."""
-        detectors = [DETECTORS[name] for name in self._session.ticked]
+        detectors = [DETECTORS[name] for name in self._session.seizures.ticked]
         order = (*(d.sliders[0] for d in detectors), *(p for d in detectors for p in d.sliders))
         keys = list(dict.fromkeys(p.key for p in order))
         if keys != self._arranged:
@@ -151,14 +150,18 @@ class Thresholds(QWidget):
         session = self._session
         self._arrange()
         for name, tick in self.ticks.items():
-            tick.setChecked(name in session.ticked)
+            tick.setChecked(name in session.seizures.ticked)
         for key, slider in self.sliders.items():
             slider.show_value(float(session.settings[key]))
         found, hours = (
-            len(session.findings.detections),
-            sum(s.duration_s for s in session.findings.analysed) / 3600,
+            len(session.seizures.detections),
+            sum(s.duration_s for s in session.seizures.analysed) / 3600,
         )
-        possible = f"; {len(session.findings.possible):,} possible" * bool(session.findings.possible)
+        possible = (
+            f"; {len(session.seizures.possible_detections):,} possible"
+            if session.seizures.possible_detections
+            else ""
+        )
         self.rate.setText(
             f"{wording.count(found, 'detection')}, {found / hours:.1f} an hour{possible}"
             if hours

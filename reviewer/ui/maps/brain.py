@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from reviewer.anatomy import cortex
 from reviewer.anatomy.contact_positions import Located
-from reviewer.ui.colour_scale import VIRIDIS
+from reviewer.ui.colour_scale import VIRIDIS, colour_levels
 from reviewer.ui.maps.scene import Drawing, Scene, Spot, around
 from reviewer.ui.theme import Theme
 
@@ -46,7 +46,7 @@ class Brain(Drawing):
         heat, opacity = located.field.spread(
             np.array([scene.values.get(name, np.nan) for name in located.channels])
         )
-        levels = scene.scale.levels(heat)
+        levels = colour_levels(scene.scale, heat)
         opacity *= np.interp(levels, _CLEAR_AND_OPAQUE, (0, 1))
         colours = np.c_[VIRIDIS[levels], np.rint(255 * opacity).astype(np.uint8)]
         pixels = np.ascontiguousarray(self._projection.paint(colours))

@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from reviewer.anatomy import Electrode, Head, Shape, infer_layout
 from reviewer.anatomy.topography import scalp_field
 from reviewer.recording import Channel, Kind
+from reviewer.ui.colour_scale import colour_image
 from reviewer.ui.maps.scene import Drawing, Scene, Spot, around
 from reviewer.ui.theme import Theme
 
@@ -122,7 +123,7 @@ class Topography(Diagram):
         places = np.array([(site.x - head.x, head.y - site.y) for site in sites]) / head.radius
         values = np.array([scene.values.get(site.channel, np.nan) for site in sites])
         if np.isfinite(values).any():
-            pixels = np.ascontiguousarray(scene.scale.rgba(scalp_field(places, values, _FIELD_PX)))
+            pixels = np.ascontiguousarray(colour_image(scene.scale, scalp_field(places, values, _FIELD_PX)))
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             target = around(self._point(head.x, head.y), head.radius * _HEAD_OUTLINE * self._pitch)
             painter.drawImage(

@@ -11,25 +11,22 @@ from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
-from reviewer.analysis.lookup import MAPS
+from reviewer.analyses.table import MAPS
 from reviewer.anatomy import cortex
-from reviewer.anatomy.contact_positions import Located, locate
+from reviewer.anatomy.contact_positions import locate
+from reviewer.answers import Answer, Pending, Ready, Unavailable
 from reviewer.errors import ReviewerError
 from reviewer.recording import Kind
 from reviewer.ui.colour_scale import number
 from reviewer.ui.dialogs import files
 from reviewer.ui.maps.brain import Brain
 from reviewer.ui.maps.diagram import Diagram, Topography
-from reviewer.ui.maps.map_values import MapValues
 from reviewer.ui.maps.picture import save_picture
 from reviewer.ui.maps.scene import Drawing, Scene
+from reviewer.ui.maps.source import MapSource
 from reviewer.ui.maps.view import MapView
-from reviewer.ui.models.lazy_result import LazyResult
-from reviewer.ui.models.onset import Onset
 from reviewer.ui.models.player import Player
-from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
-from reviewer.ui.models.spikes import Spikes
 from reviewer.ui.models.viewport import VIEWS
 from reviewer.ui.text import plain_label, tooltip
 
@@ -37,19 +34,17 @@ _RANKED = 5
 
 
 class MapPanel(QWidget):
-    """It also holds the view of the electrodes that the other workspaces' maps are drawn on."""
+    """The main map. It also holds the view of the electrodes that the other workspaces' maps are drawn on."""
 
     drawing_changed = Signal()
 
-    def __init__(
-        self, session: Session, reviewing: Reviewing, onset: Onset, spikes: Spikes, player: Player
-    ) -> None:
+    def __init__(self, session: Session, source: MapSource, player: Player) -> None:
         super().__init__()
         self._session, self._viewport = session, session.viewport
-        self.map_values, self.view = MapValues(session, reviewing, onset, spikes), MapView()
-        self._locating = LazyResult[Located](session)
+        self.source, self.view = source, MapView()
         self._drawing_for: object = None
-        self._drawing: Drawing | str = ""
+        self._drawing: Drawing | None = None
+        self.drawing: Answer[Drawing] = Pending()
         self._camera: cortex.Camera | None = None
         self._on_pick: Callable[[NDArray[np.float64]], None] | None = None
 
@@ -79,13 +74,7 @@ class MapPanel(QWidget):
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.view.customContextMenuRequested.connect(self._offer_views)
         for changed in (
-            session.events_changed,
-            reviewing.changed,
-            onset.changed,
-            spikes.moved,
-            self.map_values.of_spikes.changed,
-            self.map_values.links.changed,
-            self._locating.changed,
+            source.changed,
             self._viewport.cursor_moved,
             self._viewport.channel_selected,
             self._viewport.measure_changed,
@@ -95,9 +84,9 @@ class MapPanel(QWidget):
             changed.connect(self._show)
         self._show()
 
-    def fresh_drawing(self) -> Drawing | str:
-        """The same view, for drawing at another size without disturbing this one."""
-        return copy(self.view.drawing)
+    def fresh_drawing(self) -> Answer[Drawing]:
+        """Return the same view, for drawing at another size without disturbing this one."""
+        return self.drawing.then(lambda drawing: Ready(copy(drawing)))
 
     def turn_to(self, view: str) -> None:
         self._viewport.show_map_view("Cortex")
@@ -127,7 +116,7 @@ class MapPanel(QWidget):
 
     def save(self, view: MapView | None = None) -> str | None:
         drawing, scene = (view or self.view).drawing, (view or self.view).scene
-        if isinstance(drawing, str) or not scene.values:
+        if drawing is None or not scene.values:
             raise ReviewerError("The map has no values to save yet.")
         if path := files.ask_to_save(self, "Save the map", "Pictures (*.png *.svg)", Path("map.png")):
             save_picture(path, drawing, replace(scene, selected=None))
@@ -152,15 +141,15 @@ class MapPanel(QWidget):
         with QSignalBlocker(self.measure), QSignalBlocker(self.kind):
             self.measure.setCurrentIndex(list(MAPS).index(key))
             self.kind.setCurrentText(self._viewport.map_view)
-        for index, words in enumerate(self.map_values.scopes()):
+        for index, words in enumerate(MAPS[key].scopes):
             self.scope.setItemText(index, words)
-        before, drawing, scene = self.view.drawing, self._draw(), Scene()
+        before, self.drawing, scene = self.drawing, self._draw(), Scene()
         if self.isVisible():  # Or it would compute, and compete with the maps that are in view.
-            scene = self.map_values.scene(
+            scene = self.source.scene(
                 key, second_scope=self.scope.currentIndex() == 1, with_links=self.links.isChecked()
             )
-        self.view.show_map(drawing, scene)
-        if drawing != before:
+        self.view.show_map(self.drawing, scene)
+        if (self.drawing.value, self.drawing.words) != (before.value, before.words):
             self.drawing_changed.emit()
         self.when.setText(scene.when)
         self.when.setToolTip(tooltip(f"{scene.when}\n{scene.parameters}"))
@@ -170,30 +159,32 @@ class MapPanel(QWidget):
             f"{name}\N{NO-BREAK SPACE}({number(values[name])})" for name in scene.highest(_RANKED)
         )
         self.ranking.setText(f"Highest: {ranking or 'none'}" if values else "")
-        origin, unplaced = ("", ()) if isinstance(drawing, str) else (drawing.origin, drawing.unplaced)
-        self.origin.setText(f"{len(unplaced)} not drawn. " * bool(unplaced) + origin)
+        drawing = self.drawing.value
+        origin, unplaced = (drawing.origin, drawing.unplaced) if drawing else ("", ())
+        self.origin.setText(f"{len(unplaced)} not drawn. {origin}" if unplaced else origin)
         self.origin.setToolTip(tooltip(origin + (f" Not drawn: {', '.join(unplaced)}." if unplaced else "")))
 
-    def _draw(self) -> Drawing | str:
+    def _draw(self) -> Answer[Drawing]:
         recording, kind = self._session.recording, self._viewport.map_view
-        implant = replace(self._session.implant, onset_contacts=())
-        if self._drawing_for == (recording, kind, implant):
-            return self._drawing
+        implant = replace(self._session.state.implant, onset_contacts=())
+        if self._drawing and self._drawing_for == (recording, kind, implant):
+            return Ready(self._drawing)
         if isinstance(self._drawing, Brain):
             self._camera = (
                 self._drawing.camera if self._drawing.located.channels or self._on_pick else self._camera
             )
         if kind == "Cortex" and {c.kind for c in recording.channels if c.kind.is_brain} == {Kind.SCALP}:
-            return "Scalp electrodes are not drawn on the cortex. Press G for the head."
+            return Unavailable("Scalp electrodes are not drawn on the cortex. Press G for the head.")
         if kind == "Cortex":
-            located = self._locating.get(
+            located = self._session.state.ask(
+                "cortex",
                 (recording, repr(implant)),
                 lambda _: [locate(recording.channels, implant, recording.positions)],
             )
-            if isinstance(located, str):
+            if not isinstance(located, Ready):
                 return located
-            self._drawing = Brain(located, self._camera)
-            for warning in located.warnings:
+            self._drawing = Brain(located.value, self._camera)
+            for warning in located.value.warnings:
                 self._session.warned.emit(warning)
         else:
             self._drawing = (
@@ -202,7 +193,7 @@ class MapPanel(QWidget):
                 else Diagram(recording.channels, implant.shapes)
             )
         self._drawing_for = (recording, kind, implant)
-        return self._drawing
+        return Ready(self._drawing)
 
     def _picked(self, point: NDArray[np.float64]) -> None:
         if self._on_pick:

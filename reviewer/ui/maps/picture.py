@@ -8,18 +8,54 @@ from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from reviewer import atomic, wording
+from reviewer.analyses.maps import MapValues, Scores
+from reviewer.analyses.onset.ranking import ONSET_MAPS
+from reviewer.analyses.spikes.maps import PDC
+from reviewer.analyses.state import StudyState
 from reviewer.errors import ReviewerError
 from reviewer.export import check_target
 from reviewer.ui.fonts import start_with_fonts
 from reviewer.ui.maps.brain import Brain
+from reviewer.ui.maps.diagram import Diagram, Topography
 from reviewer.ui.maps.scene import Drawing, Scene
 from reviewer.ui.theme import LIGHT
 
 _SIZE, _MAP_HEIGHT, _SHARPNESS = QSize(720, 760), 620, 2
 
 
+def save_scores(
+    path: Path, state: StudyState, view: str, method: str, scores: Scores, when: str
+) -> list[str]:
+    """Save a method's scores as a map, without a window, and return warnings about the positions."""
+    recording, implant, warnings = state.recording, state.implant, []
+    drawing: Drawing = (
+        Topography(recording.channels) if view == "scalp" else Diagram(recording.channels, implant.shapes)
+    )
+    if view == "cortex":
+        located = locate(recording.channels, implant, recording.positions)
+        if not located.channels:
+            raise ReviewerError(
+                " ".join([f"{recording.name}: no contact has a position on the cortex.", *located.warnings])
+            )
+        drawing, warnings = Brain(located), list(located.warnings)
+    sentences = ["Simulated data."] if state.simulated else []
+    sentences += [scores.description.removesuffix(".") + ".", *scores.warnings]
+    entry = ONSET_MAPS.get(method)
+    shown = MapValues.of(state.inputs, scores, (entry or PDC).label, when, entry.least_top if entry else 0.0)
+    scene = Scene(
+        shown.values,
+        shown.scale,
+        shown.label,
+        when,
+        " ".join(sentences),
+        onset_contacts=implant.onset_contacts,
+    )
+    save_picture(path, drawing, scene)
+    return warnings
+
+
 def save_picture(path: Path, drawing: Drawing, scene: Scene) -> None:
-    """As SVG if the name says so, and otherwise as PNG."""
+    """Save a map as SVG if the name says so, and otherwise as PNG."""
     start_with_fonts()
     check_target(path)
     if isinstance(drawing, Brain):
@@ -45,14 +81,15 @@ def save_picture(path: Path, drawing: Drawing, scene: Scene) -> None:
 
 
 def _draw(device: QPaintDevice, drawing: Drawing, scene: Scene) -> None:
+    key = ["Squares: the clinician’s onset contacts."] if scene.onset_contacts else []
+    if scene.links:
+        key.append("Arrows: the strongest directed links.")
     lines = [
         f"{scene.label}: {scene.when}",
         " ".join([scene.parameters, *scene.warnings]),
         drawing.origin
         + (f" Not drawn: {wording.listing(drawing.unplaced, most=12)}." if drawing.unplaced else ""),
-        "Squares: the clinician’s onset contacts. " * bool(scene.onset_contacts)
-        + "Arrows: the strongest directed links. " * bool(scene.links)
-        + "Crossed: bad or masked. Not from a certified medical device.",
+        " ".join([*key, "Crossed: bad or masked. Not from a certified medical device."]),
     ]
     with QPainter(device) as painter:
         font = painter.font()

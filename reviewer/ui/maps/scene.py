@@ -2,13 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontInfo, QFontMetricsF, QPainter, QPen
 
-from reviewer.ui.colour_scale import COLOURS, Scale, number
+from reviewer.analyses.maps import MapValues
+from reviewer.ui.colour_scale import COLOURS, colour_levels, number
 from reviewer.ui.theme import Theme
 
 BAR_HEIGHT_PX = 50
@@ -18,29 +19,17 @@ _Align = Qt.AlignmentFlag
 
 
 @dataclass(frozen=True)
-class Scene:
-    values: Mapping[str, float] = field(default_factory=dict)
-    """A channel that is left out is not computed yet; one with NaN is masked or bad."""
-    scale: Scale = field(default_factory=Scale)
-    label: str = ""
-    when: str = ""
-    """The time that the values are for, or why there are none."""
-    parameters: str = ""
+class Scene(MapValues):
+    """A map's values with all that is drawn over them. If it has no values, ``when`` says why."""
+
     links: Sequence[tuple[str, str]] = ()
-    """From leader to follower."""
+    """The links to draw, from leader to follower."""
     onset_contacts: Collection[str] = ()
     selected: str | None = None
-    warnings: Sequence[str] = ()
     named: int = 3
     """How many of the highest contacts get their name beside them."""
     headroom_px: float = 0.0
-    """Kept clear above the map, so that maps side by side are level whatever their warnings."""
-
-    def highest(self, count: int) -> list[str]:
-        return sorted(
-            (name for name, value in self.values.items() if value > self.scale.low),
-            key=lambda name: -self.values[name],
-        )[:count]
+    """The room that is kept clear above the map, so that maps side by side are level whatever their warnings."""
 
 
 @dataclass(frozen=True)
@@ -94,7 +83,7 @@ def around(centre: QPointF, reach: float) -> QRectF:
 
 def _draw_spot(painter: QPainter, spot: Spot, scene: Scene, theme: Theme) -> None:
     centre, radius, value = spot.centre, spot.radius, scene.values.get(spot.channel, math.nan)
-    fill = QColor(theme.paper) if math.isnan(value) else COLOURS[int(scene.scale.levels(value))]
+    fill = QColor(theme.paper) if math.isnan(value) else COLOURS[int(colour_levels(scene.scale, value))]
     painter.setOpacity(spot.opacity)
     if spot.on_colour:
         painter.setPen(QPen(QColor("black"), 0.8))

@@ -8,6 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from reviewer.answers import Answer
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import number
 from reviewer.ui.maps.brain import Brain
@@ -25,8 +26,8 @@ class MapView(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.drawing: Drawing | str = ""
-        """Words stand in for a drawing that can't be made yet."""
+        self.drawing: Drawing | None = None
+        self._words = ""
         self.scene = Scene()
         self.spots: Sequence[Spot] = ()
         self.picking = False
@@ -37,19 +38,20 @@ class MapView(QWidget):
         self.setMinimumSize(200, 160)
         self.setMouseTracking(True)
 
-    def show_map(self, drawing: Drawing | str, scene: Scene) -> None:
-        if (drawing, scene) != (self.drawing, self.scene):
-            self.drawing, self.scene = drawing, scene
+    def show_map(self, drawing: Answer[Drawing], scene: Scene) -> None:
+        """Show the scene on a drawing, or else the words for why there is none."""
+        if (drawing.value, drawing.words, scene) != (self.drawing, self._words, self.scene):
+            self.drawing, self._words, self.scene = drawing.value, drawing.words, scene
             if not self._soon.isActive():
                 self._soon.start()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.current().paper))
-            if isinstance(self.drawing, str):
+            if self.drawing is None:
                 self.spots = ()
                 painter.drawText(
-                    self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.drawing
+                    self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self._words
                 )
                 return
             if isinstance(self.drawing, Brain):

@@ -7,13 +7,16 @@ from PySide6.QtCore import QObject
 
 from reviewer import spans, wording
 from reviewer.errors import NotNowError
-from reviewer.review import Event, Mark, editing
+from reviewer.review import Event, Mark
+from reviewer.review.events import is_seizure, merged
 from reviewer.spans import Span
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 
 
 class Annotating(QObject):
+    """The commands that make, stretch, split and merge marks."""
+
     def __init__(self, session: Session, reviewing: Reviewing) -> None:
         super().__init__(session)
         self._session, self._reviewing, self._viewport = session, reviewing, session.viewport
@@ -25,10 +28,11 @@ class Annotating(QObject):
         return self._reviewing.current
 
     def as_mark(self, event: Event) -> Mark:
-        return editing.as_mark(event, self._session.settings)
+        """Return the event as a mark. Editing a detection keeps it from the sliders, but is no verdict."""
+        return self._session.state.mark(event)
 
     def new_note(self) -> Mark:
-        """Over what is being marked, or at the cursor. It is not in the review yet."""
+        """Return a note over what is being marked, or at the cursor. It is not in the review yet."""
         from_s, cursor_s = self._reviewing.marking_from_s, self._viewport.cursor_s
         self._reviewing.stop_marking()
         return replace(
@@ -37,28 +41,23 @@ class Annotating(QObject):
         )
 
     def exchange(self, name: str, old: Sequence[Event], new: Sequence[Mark]) -> None:
-        open_review = self._session.open_review
-        time_s = min(event.onset_s for event in (*new, *old))
-        review = open_review.review.with_marks(
-            add=new, remove=[event for event in old if isinstance(event, Mark)]
-        )
-        if open_review.edit(
-            f"{name} at {wording.clock(time_s, self._session.recording.start)}", time_s, review
-        ):
+        if self._session.attempt(lambda: self._session.study.exchange(name, old, new)):
             if new:
                 self._reviewing.select(new[0])
             unsure = any(not isinstance(event, Mark) for event in old) and any(
                 m.verdict == "unsure" for m in new
             )
-            self._reviewing.said.emit(f"{name}: done." + " It is unsure until you give a verdict." * unsure)
+            self._reviewing.said.emit(
+                f"{name}: done. It is unsure until you give a verdict." if unsure else f"{name}: done."
+            )
 
     def resize(self, event: Event, span: Span) -> None:
-        self.exchange("Moving an edge", [event], [editing.resized(self.as_mark(event), span)])
+        self.exchange("Moving an edge", [event], [self.as_mark(event).resized(span)])
 
     def move_edge_to_cursor(self, *, onset: bool) -> None:
         event, cursor_s = self.selected_event, self._viewport.cursor_s
         span = (
-            spans.between(cursor_s, max(event.end_s, cursor_s * (not event.duration_s)))
+            spans.between(cursor_s, event.end_s if event.duration_s else max(event.end_s, cursor_s))
             if onset
             else spans.between(event.onset_s, cursor_s)
         )
@@ -68,20 +67,20 @@ class Annotating(QObject):
 
     def split(self) -> None:
         event = self.selected_event
-        self.exchange("Splitting", [event], editing.split(self.as_mark(event), self._viewport.cursor_s))
+        self.exchange("Splitting", [event], self.as_mark(event).split(self._viewport.cursor_s))
 
     def merge(self) -> None:
-        """The chosen events or, if there is only one, it and the next in time."""
+        """Merge the chosen events or, if there is only one, it and the next in time."""
         event, events = self.selected_event, self._reviewing.chosen
         if len(events) < 2:
             later = [
                 other
-                for other in self._session.events
+                for other in self._session.seizures.events
                 if other.onset_s >= event.onset_s and other is not event
             ]
             events = [event, *sorted(later, key=lambda other: other.onset_s)[:1]]
         marks = list(map(self.as_mark, events))
-        if len(marks) < 2 or not all(mark.is_seizure for mark in marks):
+        if len(marks) < 2 or not all(map(is_seizure, marks)):
             raise NotNowError("Merging needs two events of the list.")
-        whole = editing.merged(marks)
+        whole = merged(marks)
         self.exchange(f"Merging into {wording.duration(whole.duration_s)}", events, [whole])

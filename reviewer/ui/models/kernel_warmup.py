@@ -9,10 +9,9 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer
 
 from reviewer import engine
+from reviewer.analyses.analysis import THOROUGH, Analysis, snapshots
 from reviewer.analyses.patterns.feature import INTRACRANIAL
-from reviewer.analysis.settings import DEFAULTS, THOROUGH
-from reviewer.analysis.snapshots import snapshots
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.table import DEFAULTS, KINDS
 from reviewer.anatomy import cortex
 from reviewer.errors import ReviewerError
 from reviewer.methods import kernel, two_stage
@@ -22,6 +21,7 @@ from reviewer.recording.formats import decoding
 from reviewer.report import gather
 from reviewer.review import Mark, Review
 from reviewer.simulation import Scenario, write_edf
+from reviewer.study import Study
 from reviewer.ui.models.worker import Worker
 from reviewer.ui.traces.rendering import Content, Renderer, Request
 
@@ -60,12 +60,16 @@ def use_every_kernel(control: engine.Control) -> Iterator[None]:
         recording = open_recording(path)
         content = Content(recording, recording.channels[:1], 0.0, 1.0, DisplayFilters())
         Renderer().render(Request(content, 8, 8, 1.0, 1.0, ((0, 0, 0),)))
-        analysis = Analysis(recording, DEFAULTS.changed({THOROUGH.key: True, INTRACRANIAL.key: True}))
+        analysis = Analysis(
+            recording, DEFAULTS.changed({THOROUGH.key: True, INTRACRANIAL.key: True}), KINDS, extras=True
+        )
         for _ in snapshots(analysis, engine.run(analysis.plan, workers=1, control=control), lambda: DEFAULTS):
             yield
         values = np.random.default_rng(0).random((9, 2), np.float32)
         two_stage.select(values, values, length=9, least=9, robust=False)  # As for half an hour or more.
-        gather(recording, Review().with_seizure(Mark.by_hand(seizure)), DEFAULTS, workers=1, control=control)
+        gather(
+            Study(recording, Review().with_seizure(Mark.by_hand(seizure)), workers=1).state, control=control
+        )
 
         surface = cortex.template_surface()
         colours = np.zeros((len(surface.vertices), 4), np.uint8)

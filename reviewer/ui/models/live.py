@@ -4,9 +4,9 @@ import time
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from reviewer.analyses.seizures import Detection
 from reviewer.analyses.seizures.new_detections import SeenDetections
 from reviewer.recording import Recording
+from reviewer.review import Detection
 from reviewer.ui.models.runner import RunState
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.worker import Worker
@@ -32,7 +32,7 @@ class Live(QObject):
         self._grew_at_s: float | None = None
         self._watched_from_s = session.recording.duration_s - _RECENT_S
         self._seen = SeenDetections()
-        self._seen_with = (session.settings, session.analysis.plan.channels)
+        self._seen_with = (session.settings, session.state.analysis.plan.channels)
         self._warned = set(session.recording.opening_warnings)
         self._warnings_since_s: dict[str, float] = {}
         self._worker, self._timer = Worker(self), QTimer(self, interval=POLL_MS)
@@ -59,7 +59,7 @@ class Live(QObject):
         if before is self._session.recording and after is not before:
             if after.duration_s > before.duration_s:
                 self._grew_at_s = time.monotonic()
-            self._session.grow(after)
+            self._session.study.grow(after)
         self._warn()
         self.looked.emit()
 
@@ -88,12 +88,12 @@ class Live(QObject):
     def _announce(self) -> None:
         """What a slider brings up, or what was there on opening, is no news."""
         session = self._session
-        state = (session.settings, session.analysis.plan.channels)
-        is_news = state == self._seen_with and session.analysis.recording.has_grown
+        state = (session.settings, session.state.analysis.plan.channels)
+        is_news = state == self._seen_with and session.state.analysis.recording.has_grown
         if state != self._seen_with:
             self._seen_with, self._seen = state, SeenDetections()
-            self._watched_from_s = session.analysis.recording.duration_s - _RECENT_S
-        recent = [found for found in session.findings.detections if found.end_s > self._watched_from_s]
+            self._watched_from_s = session.state.analysis.recording.duration_s - _RECENT_S
+        recent = [found for found in session.seizures.detections if found.end_s > self._watched_from_s]
         for found in self._seen.add(recent):
             if is_news:
                 self.detected.emit(found)

@@ -2,26 +2,21 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from PySide6.QtCore import QObject
 
-from reviewer.analysis.lookup import TIMELINES
-from reviewer.analysis.study import Analysis
-from reviewer.anatomy import Implant, Shape
-from reviewer.errors import ReviewerError
+from reviewer.analyses.seizures import list_seizures, psi
+from reviewer.analyses.table import TIMELINES
 from reviewer.methods import kernel
-from reviewer.methods.filters import DisplayFilters, mains_frequency
+from reviewer.methods.filters import DisplayFilters, mains_frequency, nominal_mains
 from reviewer.recording import Recording, open_recording
-from reviewer.review import Review, ReviewFile
 from reviewer.settings import Settings
-from reviewer.simulation import is_simulated
+from reviewer.study import Study, open_study
+from reviewer.ui.models.viewport import CHOICES, Display, Viewport
 
-_SIMULATED_SHAPES = {
-    "G": Shape(8, 8, centre_mm=(-62.0, -14.0, 26.0)),
-    "S": Shape(1, 8, centre_mm=(-64.0, -20.0, -20.0)),
-}
 _GLANCE_S = 4.0
 _USUAL_AMPLITUDE_UV = 20.0
 
@@ -37,73 +32,58 @@ class Launch:
     workspace: str = "read"
     video: Path | None = None
     video_start_s: float | None = None
-    """The time of its first frame. Without it, the video is placed by its own time."""
+    """The time of the video's first frame. Without it, the video is placed by its own time."""
 
 
 @dataclass(frozen=True)
 class Opened:
+    """A study with no results yet, and what a glance at its signal has shown."""
+
     paths: Sequence[Path]
-    recording: Recording
-    analysis: Analysis
-    """With no results yet."""
     launch: Launch
-    review: Review
-    review_file: ReviewFile
-    review_fault: str | None
-    """Why the stored review can't be used, if it can't."""
-    warnings: tuple[str, ...]
-    simulated: bool
+    study: Study
     amplitude_uv: float
     mains_hz: float | None
 
 
 @kernel.without_waiting()
-def open_study(paths: Sequence[Path], launch: Launch) -> Opened:
-    recording = open_recording(*paths)
-    review_file, fault = ReviewFile(recording), None
-    try:
-        review = review_file.load()
-    except ReviewerError as error:
-        review, fault = Review(), str(error)
-    review = replace(review, settings=launch.adjust(review.settings))
-    recording = recording.corrected(review.corrections, review.implant.shapes)
-    warnings = (*recording.opening_warnings, *review_file.warnings())
-    analysis = Analysis(recording, review.settings, exclude=launch.exclude)
+def open_for_window(paths: Sequence[Path], launch: Launch) -> Opened:
+    study = open_study(
+        open_recording(*paths),
+        launch.adjust,
+        exclude=launch.exclude,
+        workers=launch.workers,
+        despite_fault=True,
+    )
     # The first detection loads kernels, for which the window's thread must not wait.
-    shown = [
-        TIMELINES[key][0].name for key in str(review.view.get("timelines", "psi")).split() if key in TIMELINES
-    ]
-    for method in {*analysis.ticked(review.settings), *shown}:
-        analysis.results(method, review.settings)
-    return Opened(
-        paths,
-        recording,
-        analysis,
-        launch,
-        review,
-        review_file,
-        fault,
-        warnings,
-        is_simulation(recording),
-        *_glance(recording),
+    state = study.state
+    list_seizures(state)
+    for key in TIMELINES.keys() & str(state.viewing.view.get("timelines", "psi")).split():
+        state.results(TIMELINES[key][0].name)
+    return Opened(paths, launch, study, *_glance(state.recording))
+
+
+def first_viewport(parent: QObject, opened: Opened) -> Viewport:
+    """Return the viewport as the review left it, or else as suits the recording."""
+    state, hum_hz = opened.study.state, opened.mains_hz or 0
+    duration_s = state.recording.duration_s
+    page_s = min([Display.page_s, *(length_s for length_s in CHOICES["page_s"] if length_s >= duration_s)])
+    display = Display(page_s, notch_hz=hum_hz and nominal_mains(hum_hz), hum_hz=hum_hz)
+    viewport = Viewport(
+        parent, duration_s, display, max(channel.rate_hz for channel in state.recording.channels)
     )
-
-
-def is_simulation(recording: Recording) -> bool:
-    return bool(recording.path and is_simulated(recording.path))
-
-
-def implant_of(review: Review, *, simulated: bool) -> Implant:
-    """A simulation's electrodes lie on the left hemisphere until the user moves them."""
-    return (
-        replace(review.implant, shapes=_SIMULATED_SHAPES)
-        if simulated and not review.implant.shapes
-        else review.implant
-    )
+    if not psi.suits(
+        state.inputs
+    ):  # On the scalp or on a few contacts, chance outflow would look like a focus.
+        viewport.show_measure("rhythm")
+    viewport.restore(state.viewing.view)
+    if opened.launch.at_s is not None:
+        viewport.go_to(opened.launch.at_s)
+    return viewport
 
 
 def _glance(recording: Recording) -> tuple[float, float | None]:
-    """The background's typical amplitude and the mains frequency, from a few moments of the recording."""
+    """Return the background's typical amplitude and the mains frequency, from a few moments of the recording."""
     brain = [channel for channel in recording.channels if channel.kind.is_brain] or recording.channels
     rate_hz = Counter(channel.rate_hz for channel in brain).most_common(1)[0][0]
     names = [channel.name for channel in brain if channel.rate_hz == rate_hz]

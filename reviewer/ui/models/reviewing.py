@@ -4,17 +4,19 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from reviewer import spans, wording
-from reviewer.analyses.seizures import Detection
-from reviewer.recording import Annotation, Correction
-from reviewer.review import Event, Mark, Verdict
-from reviewer.review.editing import TYPES
-from reviewer.review.events import evidence_of, leading_channels, verdict_of
+from reviewer.analyses.seizures.listing import near_miss
+from reviewer.analyses.table import TYPES
+from reviewer.recording import Annotation
+from reviewer.review import Detection, Event, Mark, Verdict
+from reviewer.review.events import is_seizure, leading_channels
 from reviewer.review.history import Step
 from reviewer.spans import Span
-from reviewer.ui.models.session import OwnAnnotation, Session
+from reviewer.study import Change
+from reviewer.ui.models.annotations import Annotations, OwnAnnotation
+from reviewer.ui.models.session import Session
 from reviewer.ui.theme import STATUS_WORDS
 
 # A reader looks well before a detection for the true onset. Beyond this, a key must not give it a verdict unseen.
@@ -24,35 +26,44 @@ _NO_CHANNEL = "No channel is selected. Click its name or its contact first."
 
 
 class Reviewing(QObject):
+    """The list of events as it is filtered and sorted, the selected event, and what the keys do to them."""
+
     changed = Signal()
     list_changed = Signal()
     said = Signal(str)
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, annotations: Annotations) -> None:
         super().__init__(session)
-        self._session, self._viewport, self._open_review = session, session.viewport, session.open_review
+        self._session, self._viewport, self._annotations = session, session.viewport, annotations
+        self.events: list[Event] = []
+        """The reviewed and the likely events of every kind, whatever the filters."""
         self.current: Event | None = None
         """An event of the list, or one of the user's other marks."""
         self.chosen: list[Event] = []
         """What a verdict applies to: the current event, unless several are picked in the list."""
         self.listed: list[Event] = []
         """The rows of the list: the likely and reviewed events, and then the possible ones if they are unfolded."""
-        self.unfolded = False
+        self.unfolded = self.by_confidence = False
         self.marking_from_s: float | None = None
         self.marking_on: tuple[str, ...] = ()
         self._statuses: Sequence[Verdict | None] = tuple(STATUS_WORDS)
         self._sought = ""
         self._near_miss: Detection | None = None
-        """One that the user went to. It can be given a verdict, though it has no row."""
-        session.events_changed.connect(self._relist)
+        """The near miss that the user went to. It can be given a verdict, though it has no row."""
+        session.followers.append(self._follow)
         self._viewport.cursor_moved.connect(self._follow_cursor)
-        self._relist()
+        self._follow(Change.EVENTS)
 
     def filter(self, statuses: Sequence[Verdict | None], sought: str) -> None:
         self._statuses, self._sought = statuses, sought.casefold()
         self._relist()
 
+    def sort(self, *, by_confidence: bool) -> None:
+        self.by_confidence = by_confidence
+        self._relist()
+
     def select(self, event: Event | None) -> None:
+        event = next((other for other in self.events if _is_same(other, event)), event)
         if event is not self.current:
             self.current, self.chosen = event, [event] if event else []
             self.changed.emit()
@@ -70,7 +81,7 @@ class Reviewing(QObject):
     @property
     def reviewable(self) -> list[Event]:
         """What the traces flag and the cursor can select, whatever the list's filters."""
-        shown = [*self._session.events, *(self._session.possible if self.unfolded else ())]
+        shown = [*self.events, *(self._session.seizures.possible if self.unfolded else ())]
         return [*shown, self._near_miss] if self._near_miss else shown
 
     def unfold(self, unfolded: bool) -> None:
@@ -82,23 +93,14 @@ class Reviewing(QObject):
         """Unfold the possible events and go to the strongest, or else to the near miss. From one of them, fold."""
         if self.unfolded and _is_possible(self.current):
             self.unfold(False)
-        elif self._session.possible:
+        elif self._session.seizures.possible:
             self.unfold(True)
-            self.show(self._session.possible[0])
-        elif miss := self.near_miss:
+            self.show(self._session.seizures.possible[0])
+        elif miss := near_miss(self._session.state):
             self._near_miss = miss
             self.show(miss)
         else:
             self.said.emit("There is no possible event.")
-
-    @property
-    def near_miss(self) -> Detection | None:
-        """What came closest, if no event is likely and none is accepted."""
-        session = self._session
-        if any(verdict_of(event) is not Verdict.REJECTED for event in session.events):
-            return None
-        miss = session.possible[0] if session.possible else session.findings.near_miss()
-        return None if miss is None or any(map(miss.overlaps, session.events)) else miss
 
     def show_first(self) -> None:
         if self.listed:
@@ -114,7 +116,7 @@ class Reviewing(QObject):
         place = next((place for place, event in enumerate(events) if event is self.current), None)
         if place is not None:
             ahead = events[place + 1 :]
-        elif self._session.by_confidence:
+        elif self.by_confidence:
             ahead = events
         else:
             ahead = [event for event in events if (event.onset_s - self._viewport.cursor_s) * direction > 0]
@@ -126,7 +128,7 @@ class Reviewing(QObject):
             self.said.emit(f"There is no {'next' if direction > 0 else 'previous'} event.{self._folded()}")
 
     def step_annotation(self, direction: int) -> None:
-        notes, time_s = self._session.annotations, self._viewport.cursor_s
+        notes, time_s = self._annotations.listed, self._viewport.cursor_s
         find = bisect_right if direction > 0 else bisect_left
         place = find(notes, time_s + direction * 1e-6, key=lambda note: note.onset_s) - (direction < 0)
         if 0 <= place < len(notes):
@@ -136,32 +138,26 @@ class Reviewing(QObject):
 
     def give(self, verdict: Verdict) -> None:
         """Give the chosen events this verdict. After a single unreviewed one, the next such comes up."""
-        events, settings = (
-            [e for e in self.chosen if not isinstance(e, Mark) or e.is_seizure],
-            self._session.settings,
-        )
+        events = [e for e in self.chosen if isinstance(e, Detection) or e in self.events]
         if not events:
             self.said.emit("No event is selected. N goes to the next one.")
             return
-        marks = [
-            e.with_verdict(verdict) if isinstance(e, Mark) else Mark.on_detection(e, verdict, settings)
-            for e in events
-        ]
-        review = self._session.review.with_marks(add=marks, remove=[e for e in events if isinstance(e, Mark)])
         event = events[0]
         where = f"at {self._clock(event.onset_s)}" if len(events) == 1 else f"for {len(events)} events"
         name = f"“{STATUS_WORDS[verdict]}” {where}"
-        if not self._open_review.edit(name, event.onset_s, review):
+        if not self._session.attempt(lambda: self._session.study.give(verdict, events, name)):
             return
         # Moving a detection's edge has made it an unsure mark.
-        if len(events) == 1 and verdict_of(event) in {None, Verdict.UNSURE} - {verdict}:
+        if len(events) == 1 and event.verdict in {None, Verdict.UNSURE} - {verdict}:
             self._show_next_after(event)
-        left = sum(not isinstance(e, Mark) for e in self._session.events)
-        possible = f" {wording.count(len(self._session.possible), 'possible event')}." * self.unfolded
-        self.said.emit(f"{name}. {left or 'None'} left to review.{possible or self._folded()}")
+        left = sum(not isinstance(e, Mark) for e in self.events)
+        possible = f" {wording.count(len(self._session.seizures.possible), 'possible event')}."
+        self.said.emit(
+            f"{name}. {left or 'None'} left to review.{possible if self.unfolded else self._folded()}"
+        )
 
     def _show_next_after(self, reviewed: Event) -> None:
-        """One of its own kind if there is any: a likely one by the list's order, a possible one by strength."""
+        """Show the next unreviewed event: after a likely one by the list's order, after a possible one by strength."""
         left = [other for other in self.listed if not isinstance(other, Mark)]
         left = [other for other in left if other.possible == reviewed.possible] or left
         if left and left[0].possible:
@@ -170,21 +166,21 @@ class Reviewing(QObject):
             )
         elif left:
             later = (other for other in left if other.onset_s > reviewed.onset_s)
-            self.show(left[0] if self._session.by_confidence else next(later, left[0]))
+            self.show(left[0] if self.by_confidence else next(later, left[0]))
 
     def _folded(self) -> str:
-        count = 0 if self.unfolded else len(self._session.possible)
-        return f" W unfolds {wording.count(count, 'possible event')}." * bool(count)
+        count = 0 if self.unfolded else len(self._session.seizures.possible)
+        return f" W unfolds {wording.count(count, 'possible event')}." if count else ""
 
     def clear(self) -> None:
         if marks := [event for event in self.chosen if isinstance(event, Mark)]:
             name = f"Removing {wording.count(len(marks), 'mark')} from {self._clock(marks[0].onset_s)}"
-            self._open_review.edit(name, marks[0].onset_s, self._session.review.with_marks(remove=marks))
+            self._session.edit(name, self._session.review.with_marks(remove=marks), marks[0].onset_s)
         else:
             self.said.emit("No reviewed event is selected.")
 
     def mark_at_cursor(self) -> None:
-        """The first call sets one end of a seizure, and the second the other."""
+        """Mark one end of a seizure at the first call, and the other at the second."""
         if self.marking_from_s is None:
             self.marking_from_s = self._viewport.cursor_s
             self.said.emit(
@@ -192,21 +188,18 @@ class Reviewing(QObject):
             )
             self.changed.emit()
             return
-        span, channels = (
-            spans.between(*sorted((self.marking_from_s, self._viewport.cursor_s))),
-            self.marking_on,
-        )
+        span = spans.between(*sorted((self.marking_from_s, self._viewport.cursor_s)))
+        seizure = replace(Mark.by_hand(span), channels=self.marking_on)
         self.stop_marking()
         if span.duration_s < _SHORTEST_MARK_S:
             self.said.emit("Nothing is marked: the cursor did not move between the two ends.")
             return
-        name, seizure = (
-            f"Marking a seizure at {self._clock(span.onset_s)}",
-            replace(Mark.by_hand(span), channels=channels),
-        )
-        if self._open_review.edit(name, span.onset_s, self._session.review.with_seizure(seizure)):
+        name = f"Marking a seizure at {self._clock(span.onset_s)}"
+        if self._session.edit(name, self._session.review.with_seizure(seizure), span.onset_s):
             mark = next(mark for mark in self._session.review.seizures if mark.overlaps(span))
-            joined = ", joined with the one that it overlaps" * (mark.duration_s > span.duration_s + 1e-3)
+            joined = (
+                ", joined with the one that it overlaps" if mark.duration_s > span.duration_s + 1e-3 else ""
+            )
             self.select(mark)
             self.said.emit(
                 f"Marked a seizure of {wording.duration(mark.duration_s)}{joined}. E gives it a type."
@@ -217,21 +210,12 @@ class Reviewing(QObject):
         self.changed.emit()
 
     def toggle_bad_channel(self) -> None:
-        name, review = self._viewport.channel, self._session.review
-        channel = next(
-            (channel for channel in self._session.recording.channels if channel.name == name), None
-        )
+        session, name = self._session, self._viewport.channel
+        channel = next((channel for channel in session.recording.channels if channel.name == name), None)
         if channel is None:
             self.said.emit(_NO_CHANNEL)
-            return
-        correction = replace(review.corrections.get(channel.name, Correction()), bad=not channel.bad)
-        step = f"Marking {channel.name} as {'good' if channel.bad else 'bad'}"
-        if self._open_review.edit(
-            step, None, replace(review, corrections={**review.corrections, channel.name: correction})
-        ):
-            self.said.emit(
-                f"{channel.name} is {'analysed again' if channel.bad else 'left out of the analysis'}."
-            )
+        elif session.attempt(lambda: session.study.set_bad(channel.name, not channel.bad)):
+            self.said.emit(f"{name} is {'analysed again' if channel.bad else 'left out of the analysis'}.")
 
     def toggle_onset_contact(self) -> None:
         name, implant = self._viewport.channel, self._session.review.implant
@@ -245,10 +229,10 @@ class Reviewing(QObject):
         self.said.emit(f"Your onset contacts: {', '.join(contacts) or 'none'}.")
 
     def undo(self) -> None:
-        self._revisit(self._open_review.undo(), "Undone", "undo")
+        self._revisit(self._session.study.undo(), "Undone", "undo")
 
     def redo(self) -> None:
-        self._revisit(self._open_review.redo(), "Redone", "redo")
+        self._revisit(self._session.study.redo(), "Redone", "redo")
 
     def _revisit(self, step: Step | None, done: str, verb: str) -> None:
         if step and step.time_s is not None:
@@ -257,29 +241,39 @@ class Reviewing(QObject):
         self.said.emit(f"{done}: {step.name}." if step else f"There is nothing to {verb}.")
 
     def _relist(self) -> None:
-        if self._near_miss and (self._session.possible or self._near_miss != self.near_miss):
+        for signal in self._follow(Change.EVENTS):
+            signal.emit()
+
+    def _follow(self, change: Change) -> list[SignalInstance]:
+        if not change & Change.EVENTS:
+            return []
+        state = self._session.state
+        self.events = state.events
+        if self.by_confidence:
+            self.events.sort(key=lambda event: -1.0 if event.confidence is None else -event.confidence)
+        if self._near_miss and (self._session.seizures.possible or self._near_miss != near_miss(state)):
             self._near_miss = None
-        was, events, chosen = self.current, self.reviewable, self.chosen
         self.listed = [
             e
-            for e in events
-            if verdict_of(e) in self._statuses
+            for e in self.reviewable
+            if e.verdict in self._statuses
             and (not self._sought or self._sought in _text_of(e))
             and e is not self._near_miss
         ]
-        self.list_changed.emit()
-        pool: Sequence[Event] = (
-            self._session.review.marks if isinstance(was, Mark) and not was.is_seizure else events
-        )
-        if not any(event is was for event in pool):
-            near = [event for event in events if event.overlaps(was)] if was and pool is events else []
-            self.select(
-                min(near, key=lambda event: _unlikeness(event, was)) if was and near else self._at_cursor()
-            )
+        self.current = self._successor(self.current) or self._at_cursor()
         # Several stay chosen only as far as they are still listed, and unchanged.
-        self.choose(
-            [e for e in self.listed if e in chosen] if len(chosen) > 1 else list(filter(None, [self.current]))
-        )
+        several = [e for e in self.listed if e in self.chosen] if len(self.chosen) > 1 else None
+        self.chosen = list(filter(None, [self.current])) if several is None else several
+        return [self.list_changed, self.changed]
+
+    def _successor(self, was: Event | None) -> Event | None:
+        """Return the event that a selected one has become, if there is any."""
+        events = self.reviewable
+        if same := next((e for e in (*events, *self._session.review.marks) if _is_same(e, was)), None):
+            return same
+        if was is None or (isinstance(was, Mark) and not is_seizure(was)):
+            return None
+        return min(filter(was.overlaps, events), key=lambda event: _unlikeness(event, was), default=None)
 
     def _follow_cursor(self) -> None:
         time_s, current = self._viewport.cursor_s, self.current
@@ -295,16 +289,20 @@ class Reviewing(QObject):
         return wording.clock(time_s, self._session.recording.start)
 
 
+def _is_same(event: Event, other: Event | None) -> bool:
+    return event is other or (isinstance(event, Mark) and isinstance(other, Mark) and event.id == other.id)
+
+
 def _is_possible(event: Event | None) -> bool:
     return isinstance(event, Detection) and event.possible
 
 
 def _text_of(event: Event) -> str:
     own = (event.note, event.type, TYPES.get(event.type, "")) if isinstance(event, Mark) else ()
-    return " ".join((evidence_of(event), *leading_channels(event), *own)).casefold()
+    return " ".join((event.summary, *leading_channels(event), *own)).casefold()
 
 
 def _unlikeness(event: Event, was: Event) -> tuple[float, bool]:
-    """Events may overlap, and the selection must stay on the one that was meant."""
+    """Measure how unlike two events are. Events may overlap, and the selection must stay on the one meant."""
     same_origin = (event.evidence, event.channels) == (was.evidence, was.channels)
     return abs(event.onset_s - was.onset_s) + abs(event.end_s - was.end_s), not same_origin

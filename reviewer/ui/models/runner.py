@@ -1,17 +1,17 @@
 """The engine on its background thread: start, pause, cancel, progress, and keeping up with a recorder."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from enum import Enum, auto
 
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from reviewer import engine
-from reviewer.analysis.snapshots import snapshots
-from reviewer.analysis.study import Analysis
-from reviewer.recording import Recording
-from reviewer.settings import Settings
+from reviewer.analyses.analysis import Analysis, snapshots
+from reviewer.analyses.seizures import list_seizures
+from reviewer.analyses.state import StudyState
+from reviewer.study import Change, Study
 from reviewer.ui.models.worker import Worker
 
 _BACKLOG_TURN_S = 8.0
@@ -29,21 +29,17 @@ class RunState(Enum):
 
 
 class Runner(QObject):
-    """``analysis`` is never filled in place: it is replaced, by one whose detections are ready."""
+    """Runs a study's analysis in the background, and hands it to the study in snapshots whose results are made."""
 
-    received = Signal()
     changed = Signal()
     warned = Signal(str)
     failed = Signal(str)
 
-    def __init__(
-        self, parent: QObject, analysis: Analysis, settings: Callable[[], Settings], workers: int | None
-    ) -> None:
+    def __init__(self, parent: QObject, study: Study) -> None:
         super().__init__(parent)
-        self.analysis = analysis
+        self._study = study
         self.state = RunState.RUNNING
         self.progress = engine.Progress((), 0.0)
-        self._recording, self._settings, self._workers = analysis.recording, settings, workers
         self._control = engine.Control()
         self._began_s, self._has_seizures = 0.0, False
         self._ahead: set[object] = set()
@@ -55,18 +51,22 @@ class Runner(QObject):
     def busy(self) -> bool:
         return self.state is RunState.RUNNING or (self.state is RunState.DONE and self._is_behind)
 
-    def start(self, analysis: Analysis | None = None) -> None:
-        """Compute what is lacking, for another analysis if one is given."""
-        if analysis:
-            self.analysis, self._recording = analysis, analysis.recording
-            self.progress = engine.Progress((), 0.0)
+    def start(self) -> None:
+        """Compute what is lacking."""
         self._submit()
         self._become(RunState.RUNNING)
 
-    def follow(self, recording: Recording) -> None:
-        """Analyse what this has grown by, as soon as that may be."""
-        self._recording = recording
-        self._keep_up()
+    def follow(self, change: Change) -> None:
+        """Begin again for a new plan, analyse any growth as soon as that may be, and go to the events first."""
+        if Change.PLAN in change:
+            self.progress = engine.Progress((), 0.0)
+            self.start()
+        if Change.LENGTH in change:
+            self._keep_up()
+        if change & Change.EVENTS and self.state is not RunState.DONE:
+            onsets_s = [event.onset_s for event in list_seizures(self._study.state).events]
+            if not np.array_equal(onsets_s, self._control.events_s):
+                self._control.events_s = np.array(onsets_s, float)
 
     def toggle_pause(self) -> None:
         if self.state is RunState.RUNNING:
@@ -89,11 +89,6 @@ class Runner(QObject):
     def focus(self, time_s: float) -> None:
         self._control.focus_s = time_s
 
-    def prioritise(self, times_s: Sequence[float]) -> None:
-        """The expensive features are computed around these times first."""
-        if not np.array_equal(times_s, self._control.events_s):
-            self._control.events_s = np.array(times_s, float)
-
     def close(self) -> None:
         self._rest.stop()
         self._control.cancel()
@@ -101,20 +96,21 @@ class Runner(QObject):
 
     @property
     def _is_behind(self) -> bool:
-        return self._recording is not self.analysis.recording
+        return self._study.state.recording is not self._study.state.analysis.recording
 
     def _submit(self) -> None:
         self._control.cancel()
-        control, earlier, recording = engine.Control(), self.analysis, self._recording
+        control, study = engine.Control(), self._study
+        earlier, recording = study.state.analysis, study.state.recording
         control.focus_s, control.events_s = self._control.focus_s, self._control.events_s
         self._control, self._began_s, self._has_seizures = control, time.monotonic(), False
-        settings, workers, grew = self._settings, self._workers, self._is_behind
+        workers, grew = study.state.workers, self._is_behind
         is_brief = (
             self.progress.complete and recording.duration_s < earlier.recording.duration_s + _BRIEF_GROWTH_S
         )
 
         def produce() -> Iterator[tuple[Analysis, engine.Progress]]:
-            analysis = earlier.renewed(recording, settings()) if grew else earlier
+            analysis = earlier.renewed(recording, study.state.settings) if grew else earlier
             # At some lengths a study's features change, and are computed from its start.
             is_quick = is_brief and analysis.plan.segments.keys() == earlier.plan.segments.keys()
 
@@ -124,11 +120,11 @@ class Runner(QObject):
 
             steps = engine.run(analysis.plan, known=analysis.known, workers=workers, control=control)
             latest, has_ended = analysis, False
-            for latest, progress in snapshots(analysis, steps, settings, is_fit=is_fit):
+            for latest, progress in snapshots(analysis, steps, lambda: study.state.settings, is_fit=is_fit):
                 has_ended = progress.complete
                 yield latest, progress
             if has_ended and not grew:
-                yield from _around_the_events(latest, settings, workers, control)
+                yield from _around_the_events(study.state.changed(analysis=latest), control)
 
         self._thread.submit(produce, self._receive, self._fail)
         self._gate()
@@ -145,12 +141,11 @@ class Runner(QObject):
         analysis, progress = update
         if progress.warning and progress.warning != self.progress.warning:
             self.warned.emit(progress.warning)
-        is_new, self.analysis, self.progress = analysis is not self.analysis, analysis, progress
-        self._has_seizures = progress.has_seizures
+        self.progress, self._has_seizures = progress, progress.has_seizures
         if self.state is RunState.DONE and not progress.complete:
             self.state = RunState.RUNNING
-        if is_new:
-            self.received.emit()
+        if analysis is not self._study.state.analysis:
+            self._study.receive(analysis)
         self.changed.emit()
         self._keep_up()
 
@@ -183,14 +178,11 @@ class Runner(QObject):
 
 
 def _around_the_events(
-    analysis: Analysis, settings: Callable[[], Settings], workers: int | None, control: engine.Control
+    state: StudyState, control: engine.Control
 ) -> Iterator[tuple[Analysis, engine.Progress]]:
-    """The expensive measures that nobody has asked for, where they are the likeliest to be looked at."""
-    strongest = sorted(analysis.listed(settings()).detections, key=lambda found: -found.confidence)[
-        :_MOST_EVENTS
-    ]
-    plan = analysis.plan_around([found.onset_s for found in strongest])
+    """Compute the expensive measures that nobody has asked for, where they are the likeliest to be looked at."""
+    strongest = sorted(list_seizures(state).detections, key=lambda found: -found.confidence)[:_MOST_EVENTS]
+    plan = state.analysis.plan_around([found.onset_s for found in strongest])
     if plan.segments:  # Even with no event: the cache may hold them, from `reviewer batch`.
-        yield from snapshots(
-            analysis, engine.run(plan, known=analysis.known, workers=workers, control=control), settings
-        )
+        steps = engine.run(plan, known=state.analysis.known, workers=state.workers, control=control)
+        yield from snapshots(state.analysis, steps, lambda: state.settings)

@@ -38,8 +38,6 @@ class TraceOrder(QObject):
         self.name = str(kept.get("montage", standard.usual(session.recording.channels)))
         self._build()
         session.channels_changed.connect(self._build)
-        session.grew.connect(self._build)
-        session.open_review.changed.connect(self._build)
 
     @property
     def names(self) -> list[str]:
@@ -138,7 +136,7 @@ class TraceOrder(QObject):
         if name not in standard.STANDARD:
             return Montage(name, ()), []
         return standard.standard_montage(
-            name, channels, reference=self._reference, shapes=self._session.implant.shapes
+            name, channels, reference=self._reference, shapes=self._session.state.implant.shapes
         )
 
     def _build(self) -> None:
@@ -150,7 +148,7 @@ class TraceOrder(QObject):
             self._hidden,
             self._order,
             self._featured,
-            self._session.implant.shapes,
+            self._session.state.implant.shapes,
             self.own,
         )
         if state == self._built_from:

@@ -34,9 +34,9 @@ class VideoFiles(QObject):
         self._headers: dict[str, VideoHeader] = {}
         self._adding: list[Path] = []
         self._worker, self._stop = Worker(self), threading.Event()
-        session.lazy_workers.append(self._worker)
+        session.questions.workers.append(self._worker)
         session.closing.connect(self._close)
-        session.open_review.changed.connect(self._relist)
+        session.videos_changed.connect(self._relist)
         launch = session.opened.launch
         self._start_s = launch.video_start_s
         """Of the first file that is being added."""
@@ -51,9 +51,7 @@ class VideoFiles(QObject):
 
     def change(self, name: str, videos: Iterable[Video]) -> bool:
         review = self._session.review
-        return self._session.open_review.edit(
-            name, None, replace(review, videos=review.videos.including(videos))
-        )
+        return self._session.edit(name, replace(review, videos=review.videos.including(videos)))
 
     def remove(self, video: Video) -> None:
         self.change("Removing a video", [Video(video.path, placement=Placement.REMOVED)])
@@ -96,7 +94,7 @@ class VideoFiles(QObject):
         if self._start_s is not None and added:
             added[0] = replace(result.added[0], start_s=self._start_s, placement=Placement.COMMAND)
         self._adding, self._start_s = [], None
-        if self._session.open_review.fault:
+        if self._session.study.fault:
             self._found = self._found.including(added)
         elif any(video not in self._session.review.videos.files for video in added):
             self.change("Adding videos", added)
@@ -109,12 +107,11 @@ class VideoFiles(QObject):
             self.said.emit(f"Found {wording.count(len(result.found), 'new video')}.{left_out}")
 
     def _relist(self) -> None:
-        open_review = self._session.open_review
-        stored = open_review.review.videos
+        stored = self._session.review.videos
         whole = stored.including(self._found.files).including(stored.files)
-        if whole != stored and not open_review.fault:
+        if whole != stored:
             # Finding a file is no edit to undo. It is saved with the next edit, or on closing.
-            open_review.review = replace(open_review.review, videos=whole)
+            self._session.study.amend(videos=whole)
         videos = sorted(
             (video for video in whole.files if video.placement is not Placement.REMOVED),
             key=lambda video: (video.start_s is None, video.start_s or 0.0, video.path),

@@ -48,11 +48,11 @@ class VideoPicture(QObject):
         self._reader: tuple[Path, FrameReader] | None = None
         """The worker's alone."""
         self._worker = Worker(self)
-        session.lazy_workers.append(self._worker)
+        session.questions.workers.append(self._worker)
         self._worker.idle.connect(self._refresh)
         session.closing.connect(self._close)
         session.viewport.cursor_moved.connect(self._refresh)
-        session.events_changed.connect(self._refresh)
+        session.identity_changed.connect(self._refresh)
         files.changed.connect(self._follow_files)
 
     @property

@@ -7,7 +7,7 @@ from dataclasses import asdict, astuple, dataclass, replace
 
 from PySide6.QtCore import QObject, Signal
 
-from reviewer.analysis.lookup import MAPS, TIMELINES
+from reviewer.analyses.table import MAPS, TIMELINES
 from reviewer.methods.filters import DisplayFilters, nominal_mains
 from reviewer.settings import Value
 

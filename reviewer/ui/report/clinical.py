@@ -6,12 +6,11 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from reviewer import wording
+from reviewer.analyses.table import TYPES
 from reviewer.report import Report
-from reviewer.report.job import clock
 from reviewer.review import Mark, Verdict
-from reviewer.review.editing import TYPES
+from reviewer.review.events import is_seizure
 from reviewer.review.report_form import DETAILS, SECTIONS
-from reviewer.review.review import IMPORTED_BY
 from reviewer.ui.report import sections
 from reviewer.ui.report.pages import WIDTH, Pages, pen
 from reviewer.ui.report.tables import facts, paired_facts, table
@@ -40,7 +39,7 @@ def add_clinical_part(pages: Pages, report: Report) -> None:
 def add_marks(pages: Pages, report: Report, marks: Sequence[Mark]) -> None:
     rows = [
         [
-            clock(report.recording, mark.onset_s),
+            report.state.clock(mark.onset_s),
             wording.duration(mark.duration_s) if mark.duration_s else "",
             _kind(mark),
             ", ".join(mark.channels),
@@ -55,13 +54,14 @@ def add_marks(pages: Pages, report: Report, marks: Sequence[Mark]) -> None:
 def _kind(mark: Mark) -> str:
     name = TYPES.get(mark.type, mark.type)
     if mark.verdict is Verdict.REJECTED:
-        name = "Not a seizure" if mark.is_seizure else f"Rejected: {name}"
-    imported = ", imported and not confirmed here" * mark.by.startswith(IMPORTED_BY)
-    return name + ", unsure" * (mark.verdict is Verdict.UNSURE) + imported
+        name = "Not a seizure" if is_seizure(mark) else f"Rejected: {name}"
+    if mark.verdict is Verdict.UNSURE:
+        name += ", unsure"
+    return f"{name}, imported and not confirmed here" if mark.is_imported else name
 
 
 def _typed(report: Report, key: str) -> str:
-    return report.review.report.texts.get(key, "").strip()
+    return report.state.review.report.texts.get(key, "").strip()
 
 
 def _add_details(pages: Pages, report: Report) -> None:
@@ -76,13 +76,15 @@ def _add_details(pages: Pages, report: Report) -> None:
 
 def _add_interictal(pages: Pages, report: Report) -> None:
     pages.heading(SECTIONS["interictal"], keep=60)
-    typed, marks, summary = _typed(report, "interictal"), report.marks.interictal, report.spike_summary
-    accepted = [] if isinstance(summary, str) else summary.accepted
-    pages.text(typed or "Not described." * (not marks and not accepted))
+    marks, accepted = (
+        report.marks.interictal,
+        [line for section in report.sections for line in section.accepted],
+    )
+    pages.text(_typed(report, "interictal") or ("" if marks or accepted else "Not described."))
     add_marks(pages, report, marks)
     for line in accepted:
         pages.text(line)
-    if unreviewed := report.unreviewed_interictal:
+    if unreviewed := "; ".join(filter(None, (section.unreviewed for section in report.sections))):
         pages.warning(f"Detected and not reviewed: {unreviewed}. See “Automatic analysis”.")
 
 
@@ -92,10 +94,10 @@ def _add_events(pages: Pages, report: Report) -> None:
     if report.listed or not report.marks.events:
         sections.add_seizure_table(pages, report)
     add_marks(pages, report, report.marks.events)
-    if contacts := report.review.implant.onset_contacts:
+    if contacts := report.state.review.implant.onset_contacts:
         pages.text(f"Onset contacts marked by the reader: {', '.join(contacts)}.", STRONG)
     pages.text(report.tally, SMALL)
-    if limits := len(report.warnings) + len(report.caveats):
+    if limits := len(report.warnings):
         pages.warning(
             f"“Technical details” has {wording.count(limits, 'warning')} on the recording or its analysis."
         )
@@ -103,10 +105,10 @@ def _add_events(pages: Pages, report: Report) -> None:
 
 def _add_impression(pages: Pages, report: Report) -> None:
     """A signature never stands on a page without the end of what it signs."""
-    lines = BODY.wrap(report.review.conclusion.strip() or "No impression has been written.", WIDTH)
+    lines = BODY.wrap(report.state.review.conclusion.strip() or "No impression has been written.", WIDTH)
     pages.heading("Impression", keep=min(len(lines), 8) * BODY.leading + _SIGNING_HEIGHT + 16)
     for left, line in zip(range(len(lines), 0, -1), lines, strict=True):
-        pages.need(BODY.leading + (_SIGNING_HEIGHT + BODY.leading) * (left <= 2))
+        pages.need(BODY.leading + (_SIGNING_HEIGHT + BODY.leading if left <= 2 else 0))
         pages.put_line(line, BODY)
         pages.skip(BODY.leading)
 

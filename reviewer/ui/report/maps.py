@@ -1,28 +1,23 @@
 """A row of the report for one map: the electrodes, the cortex, and the words that go with them."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from reviewer import wording
-from reviewer.analyses import onset as localisation
-from reviewer.analyses.onset import Scores
-from reviewer.analysis.ranking import TOP
+from reviewer.analyses.maps import MapValues, Scale
+from reviewer.analyses.onset.ranking import TOP
 from reviewer.anatomy.contact_positions import locate
 from reviewer.errors import ReviewerError
 from reviewer.recording import Kind
 from reviewer.report import Report
 from reviewer.review.report_form import MapFigure
-from reviewer.ui.colour_scale import Scale
 from reviewer.ui.maps.brain import Brain
 from reviewer.ui.maps.diagram import Diagram, Topography
 from reviewer.ui.maps.scene import Drawing, Scene
-from reviewer.ui.models.opening import implant_of
 from reviewer.ui.report.pages import Pages
 from reviewer.ui.report.text_layout import CAPTION, SMALL, STRONG
 from reviewer.ui.theme import LIGHT
@@ -36,14 +31,14 @@ _SHRINK, _SHARPNESS = 0.72, 2.0
 
 class Maps:
     def __init__(self, report: Report) -> None:
-        channels = report.recording.channels
-        self._report, self._implant = report, implant_of(report.review, simulated=report.simulated)
+        channels = report.state.recording.channels
+        self._report, self._implant = report, report.state.implant
         implanted = any(channel.kind is Kind.INTRACRANIAL for channel in channels)
         flat = Diagram(channels, self._implant.shapes) if implanted else Topography(channels)
         self._drawings: list[Drawing] = [flat]
         self._key = [flat.origin]
         self._warnings: list[str] = []
-        if unplaced := [name for name in flat.unplaced if name in report.ranking.channels]:
+        if unplaced := [name for name in flat.unplaced if name in report.state.inputs.names]:
             self._key.append(f"Not drawn: {wording.listing(unplaced, most=12)}.")
         if implanted:
             self._add_cortex()
@@ -51,18 +46,8 @@ class Maps:
         if self._implant.onset_contacts:
             self._key.append("Squares: the clinician’s onset contacts.")
 
-    def add(self, pages: Pages, title: str, label: str, scores: Scores | str, least_top: float = 0.0) -> None:
-        if isinstance(scores, str):
-            pages.need(50)
-            pages.text(title, STRONG)
-            pages.warning(f"There is no map. {scores}")
-            return
-        values = self._report.inputs.by_name(scores.values)
-        scale = Scale.spanning(scores.values, least_top, scores.normal_up_to)
-        scene = Scene(values, scale, label, onset_contacts=self._implant.onset_contacts)
-        order = np.argsort(localisation.ranks(scores.values), kind="stable")[:TOP]
-        highest = [self._report.inputs.names[n] for n in order if scores.values[n] > scores.normal_up_to]
-        self._add_row(pages, title, replace(scene, parameters=scores.description), highest, scores.warnings)
+    def add(self, pages: Pages, title: str, shown: MapValues) -> None:
+        self._add_row(pages, title, Scene(**vars(shown), onset_contacts=self._implant.onset_contacts))
 
     def add_chosen(self, pages: Pages, figure: MapFigure) -> None:
         scene = Scene(
@@ -70,14 +55,14 @@ class Maps:
             Scale(*figure.scale, figure.root_scale),
             figure.label,
             parameters=f"{figure.parameters} The values are those on the screen when the reader added the map.",
+            warnings=figure.warnings,
             links=figure.links,
             onset_contacts=self._implant.onset_contacts,
         )
-        self._add_row(pages, figure.when, scene, scene.highest(TOP), figure.warnings)
+        self._add_row(pages, figure.when, scene)
 
-    def _add_row(
-        self, pages: Pages, title: str, scene: Scene, highest: Sequence[str], warnings: Sequence[str]
-    ) -> None:
+    def _add_row(self, pages: Pages, title: str, scene: Scene) -> None:
+        highest, warnings, scene = scene.highest(TOP), scene.warnings, replace(scene, warnings=())
         pages.need(_ROW_HEIGHT)
         left = 0
         for drawing, width in zip(self._drawings, _WIDTHS[len(self._drawings)], strict=True):
@@ -101,7 +86,7 @@ class Maps:
             pages.warning(warning, CAPTION)
 
     def _add_cortex(self) -> None:
-        recording = self._report.recording
+        recording = self._report.state.recording
         try:
             located = locate(recording.channels, self._implant, recording.positions)
         except ReviewerError as error:

@@ -9,6 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from reviewer import spans, wording
+from reviewer.analyses.seizures import list_seizures
 from reviewer.report import Report
 from reviewer.report.seizures import Standing
 from reviewer.spans import Span
@@ -28,7 +29,7 @@ _SYMBOLS = {
 
 
 def add_overview(pages: Pages, report: Report) -> None:
-    recording = report.recording
+    recording = report.state.recording
     origin = recording.start or datetime.min
     midnight = origin.replace(hour=0, minute=0, second=0, microsecond=0)
     offset_s = (origin - midnight).total_seconds()
@@ -76,10 +77,14 @@ def _draw_strip(
         inside = [span for span in stretches if span.overlaps(shown)]
         return [QRectF(x(s.onset_s), y, max(x(s.end_s) - x(s.onset_s), 0.2), height) for s in inside]
 
-    read = [piece for span in report.review.read for piece in spans.subtract(span, report.recording.gaps)]
+    read = [
+        piece
+        for span in report.state.viewing.read
+        for piece in spans.subtract(span, report.state.recording.gaps)
+    ]
     lanes = (
-        ("Recorded", report.recording.runs, "#9aa1ab"),
-        ("Analysed", report.analysed, "#7fa8d1"),
+        ("Recorded", report.state.recording.runs, "#9aa1ab"),
+        ("Analysed", list_seizures(report.state).analysed, "#7fa8d1"),
         ("Paged", read, LIGHT.second_ink),
     )
     for row, (label, stretches, colour) in enumerate(lanes):
@@ -91,7 +96,7 @@ def _draw_strip(
             painter.fillRect(bar, QColor(colour))
         painter.setPen(pen("#b9bec6", 0.5))
         painter.drawRect(lane)
-    for bar in bars(report.recording.gaps, top):
+    for bar in bars(report.state.recording.gaps, top):
         _hatch(painter, bar)
 
     step_s = next(step for step in _STEPS_S if shown.duration_s / step <= 10)

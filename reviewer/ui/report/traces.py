@@ -9,7 +9,6 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from reviewer import wording
-from reviewer.analyses.spikes import Waveforms
 from reviewer.recording import Recording
 from reviewer.report.excerpt import Excerpt
 from reviewer.ui.report.pages import pen
@@ -93,19 +92,18 @@ def draw_excerpt(
     _draw_scale(painter, corner, length_s * per_s, f"{length_s:g} s", abs(per_uv), 26)
 
 
-def draw_waveforms(painter: QPainter, box: QRectF, *, waveforms: Waveforms) -> None:
-    plot, times_s = box.adjusted(4, 5, -100, -5), waveforms.times_s
-    low, high = (
-        np.percentile(waveforms.traces.min(axis=1), 15),
-        np.percentile(waveforms.traces.max(axis=1), 85),
-    )
+def draw_waveforms(
+    painter: QPainter, box: QRectF, *, times_s: NDArray[np.float64], examples: NDArray[np.float32]
+) -> None:
+    plot = box.adjusted(4, 5, -100, -5)
+    low, high = np.percentile(examples.min(axis=1), 15), np.percentile(examples.max(axis=1), 85)
     per_uv, per_s = plot.height() / (float(high - low) or 1.0), plot.width() / float(np.ptp(times_s))
     xs = plot.left() + (times_s - times_s[0]) * per_s
     painter.save()
     painter.setClipRect(box)
-    for trace in waveforms.traces:
+    for trace in examples:
         _draw_line(painter, xs, plot.top() + (trace - low) * per_uv, pen("#c4c9d1", 0.4))
-    _draw_line(painter, xs, plot.top() + (waveforms.mean - low) * per_uv, pen(LIGHT.ink, 1.4))
+    _draw_line(painter, xs, plot.top() + (examples.mean(axis=0) - low) * per_uv, pen(LIGHT.ink, 1.4))
     painter.restore()
     _draw_scale(painter, plot.bottomRight() + QPointF(52, 0), 0.05 * per_s, "50 ms", per_uv, 40)
 

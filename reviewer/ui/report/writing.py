@@ -64,7 +64,7 @@ def draw_page(painter: QPainter, report: Report, pages: Pages, index: int) -> No
 def lay_out(report: Report) -> Pages:
     pages, maps = Pages(report.redaction.of_any_text if report.redaction else str), Maps(report)
     pages.text(_TITLE, TITLE)
-    if report.simulated:
+    if report.state.simulated:
         pages.warning("Simulated data. This is not a patient’s recording.", STRONG)
     add_clinical_part(pages, report)
     pages.turn()
@@ -75,19 +75,18 @@ def lay_out(report: Report) -> Pages:
         pages.turn()
     if any(seizure.maps for seizure in report.figures):
         sections.add_ranking(pages, report)
-    sections.add_spikes(pages, report, maps)
-    sections.add_patterns(pages, report)
+    for section in report.sections:
+        sections.add_section(pages, maps, section)
     _add_technical_part(pages, report)
     return pages
 
 
 def _add_technical_part(pages: Pages, report: Report) -> None:
     pages.heading("Technical details", keep=160)
-    day = f" on {report.made:%Y-%m-%d at %H:%M}" * (not report.deidentified)
+    day = "" if report.deidentified else f" on {report.made:%Y-%m-%d at %H:%M}"
     made = ("Made", f"With Seizure Reviewer {version('seizure-reviewer')}{day}")
-    verdicts = ("Seizure verdicts", "; ".join(report.signatures) or "None")
-    facts(pages, [*report.study, *report.coverage, verdicts, made], small=True)
-    for warning in (*report.warnings, *report.caveats):
+    facts(pages, [*report.technical, made], small=True)
+    for warning in report.warnings:
         pages.warning(warning)
     add_overview(pages, report)
     if report.marks.rejected:
@@ -108,11 +107,11 @@ def _draw_margins(painter: QPainter, report: Report, page: str) -> None:
     head, foot = QRectF(LEFT, 34, WIDTH, 16), QRectF(LEFT, BOTTOM + 18, WIDTH, 16)
     details = report.details
     who = [details["name"], details["code"]]
-    named = [*(who if any(who) else [report.recording.name]), details["recorded"]]
+    named = [*(who if any(who) else [report.state.recording.name]), details["recorded"]]
     # The mark keeps the order of the parts after a name that is written from right to left.
     words = "De-identified" if report.deidentified else "\u200e, ".join(filter(None, named))
     CAPTION.write(painter, head.adjusted(0, 0, -130, 0), words)
-    style, words = (SMALL_STRONG, "Simulated data") if report.simulated else (CAPTION, _TITLE)
+    style, words = (SMALL_STRONG, "Simulated data") if report.state.simulated else (CAPTION, _TITLE)
     style.write(painter, head, words, Align.AlignRight)
     CAPTION.write(painter, foot, _NOTICE)
     CAPTION.write(painter, foot, page, Align.AlignRight)

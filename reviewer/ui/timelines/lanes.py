@@ -7,11 +7,12 @@ import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF
 
+from reviewer.analyses.maps import Scale
 from reviewer.engine import Table
 from reviewer.engine.entries import Curve, Timeline
 from reviewer.spans import Span
 from reviewer.ui import theme
-from reviewer.ui.colour_scale import Scale
+from reviewer.ui.colour_scale import colour_image
 from reviewer.ui.timelines.axes import Bands, DecadeAxis, NameAxis, PlainAxis
 from reviewer.ui.timelines.polyline import Polyline
 
@@ -126,7 +127,9 @@ class ImageLane(PictureLane):
         self.image.setVisible(bool(content and content[0].values.size))
         if content and content[0].values.size:
             table, scale = content
-            self.show_image(scale.rgba(columns_of(table, shown, _IMAGE_COLUMNS)), table.channels, shown)
+            self.show_image(
+                colour_image(scale, columns_of(table, shown, _IMAGE_COLUMNS)), table.channels, shown
+            )
 
 
 def columns_of(table: Table, span: Span, count: int) -> NDArray[np.float32]:

@@ -9,27 +9,27 @@ from PySide6.QtWidgets import QMenu
 
 from reviewer import wording
 from reviewer.analyses.patterns.feature import TIMELINE as PATTERNS
-from reviewer.analyses.seizures import Findings
+from reviewer.analyses.patterns.listing import list_patterns, marked_patterns
+from reviewer.analyses.seizures import DETECTORS, Findings, findings_of
+from reviewer.analyses.seizures.listing import unanalysed
 from reviewer.analyses.spikes.feature import RATE_TIMELINE
+from reviewer.analyses.table import MAPS, TIMELINES
 from reviewer.analyses.trends import AEEG, SPECTROGRAM
-from reviewer.analysis.lookup import MAPS, TIMELINES
 from reviewer.anatomy import region_of
 from reviewer.engine.entries import Curve, Inputs
 from reviewer.review import Verdict
-from reviewer.review.events import verdict_of
-from reviewer.review.patterns import marked_patterns
 from reviewer.spans import Span, between
 from reviewer.ui import theme
-from reviewer.ui.maps.map_values import MapValues
-from reviewer.ui.models.onset import Onset
+from reviewer.ui.maps.source import MapSource
+from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.session import Session
-from reviewer.ui.models.spikes import Spikes
 from reviewer.ui.models.viewport import IMAGE
 from reviewer.ui.timelines.axes import Band, Bands, ClockAxis, NameAxis
 from reviewer.ui.timelines.baseline_drag import BaselineDrag
 from reviewer.ui.timelines.lanes import CurveLane, ImageLane, Lane
 from reviewer.ui.timelines.pattern_lane import HEIGHT_PX, PatternLane
 from reviewer.ui.timelines.trend_lanes import AeegLane, SpectrogramLane, regions_to_show
+from reviewer.ui.workspaces.spikes.model import Spikes
 
 _NOT_YET = "not analysed yet"
 _NARROWEST_VIEW_S = 60.0
@@ -52,10 +52,10 @@ _LANE_PX, _IMAGE_LANES = 34, 2.5
 class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     height_wanted = Signal(int)
 
-    def __init__(self, session: Session, map_values: MapValues, onset: Onset, spikes: Spikes) -> None:
+    def __init__(self, session: Session, source: MapSource, annotations: Annotations, spikes: Spikes) -> None:
         super().__init__()
-        self._spikes = spikes
-        self._map_values, self._onset = map_values, onset
+        self._source, self._annotations, self._spikes = source, annotations, spikes
+        self._ticked, self._had_patterns = session.seizures.ticked, False
         self._baseline_is_wanted = False
         self._only: tuple[str, ...] | None = None
         self._notes: tuple[object, theme.Theme, Band] | None = None
@@ -71,17 +71,19 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         )
         self.ci.setContentsMargins(4, 4, 10, 0)
         self.ci.setSpacing(3)
+        self._offer_timelines()
         self._build()
 
+        session.events_changed.connect(self._offer_timelines)
         session.events_changed.connect(self._show)
         session.grew.connect(self._lengthen)
         spikes.changed.connect(self._show)
         session.events_changed.connect(self._show_trends)
         self._viewport.channel_selected.connect(self._show_trends)
-        session.open_review.read_more.connect(self._show_read)
-        session.annotations_found.connect(self._show)
+        session.read_more.connect(self._show_read)
+        annotations.changed.connect(self._show)
         self._viewport.measure_changed.connect(self._show_for_the_map)
-        onset.changed.connect(self._show_for_the_map)
+        source.changed.connect(self._show_for_the_map)
         self._viewport.timelines_changed.connect(self._arrange)
         self._viewport.cursor_moved.connect(self._show_cursor)
 
@@ -147,7 +149,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         drag, self._drag = self._drag, None
         if drag and drag.span != drag.original:
-            self._onset.move_baseline(drag.span)
+            self._source.move_baseline(drag.span)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(event.angleDelta().y() / 120, self.time_at(event.position().x()))
@@ -214,6 +216,16 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._show_cursor()
         self.height_wanted.emit(self.natural_height)
 
+    def _offer_timelines(self) -> None:
+        """Show the timelines of newly ticked detectors, and that of patterns once there are any."""
+        state, earlier, self._ticked = self._session.state, self._ticked, self._session.seizures.ticked
+        new = [DETECTORS[name] for name in self._ticked if name not in earlier]
+        keys = [timeline.key for detector in new for timeline in detector.timelines if timeline.has_threshold]
+        if not self._had_patterns and (list_patterns(state).patterns or marked_patterns(state.review)):
+            self._had_patterns = True  # Only once, so that the user can hide the timeline again.
+            keys.append(PATTERNS.key)
+        self._viewport.show_timelines(keys)
+
     def _lengthen(self) -> None:
         recording, before = self._session.recording, self._whole
         self._whole = Span(0.0, recording.duration_s)
@@ -229,7 +241,9 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def _pending(self, inputs: Inputs) -> Band:
         """What a growing recording has gained since."""
         faint, newest = theme.current().faint, between(inputs.recording.duration_s, self._whole.end_s)
-        return Band([newest] * (newest.duration_s > 0), QBrush(theme.tint(faint, 0.2)), _NOT_YET, faint)
+        return Band(
+            [newest] if newest.duration_s > 0 else [], QBrush(theme.tint(faint, 0.2)), _NOT_YET, faint
+        )
 
     def _lane(self, key: str, row: int) -> Lane:
         if key in _SPECIAL_LANES:
@@ -237,11 +251,11 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         return CurveLane(self.ci, row, TIMELINES[key][1])
 
     def _show_read(self) -> None:
-        band = Band(self._session.review.read, QBrush(QColor(theme.current().ink)), height=0.18)
+        band = Band(self._session.state.viewing.read, QBrush(QColor(theme.current().ink)), height=0.18)
         self._read_band.show_bands([band])
 
     def _show_trends(self) -> None:
-        store, name = self._session.analysis.store("trends"), self._viewport.channel
+        store, name = self._session.state.analysis.store("trends"), self._viewport.channel
         if self.trends:
             selected = [
                 region_of(channel) for channel in self._session.recording.channels if channel.name == name
@@ -271,10 +285,8 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def _baseline(self) -> Span | None:
         if self._drag:
             return self._drag.span
-        case = (
-            self._onset.case if self._baseline_is_wanted or MAPS[self._viewport.measure].uses_baseline else ""
-        )
-        return None if isinstance(case, str) else case.baseline
+        is_wanted = self._baseline_is_wanted or MAPS[self._viewport.measure].uses_baseline
+        return case.baseline if is_wanted and (case := self._source.case) else None
 
     def _show_for_the_map(self) -> None:
         colours, baseline = theme.current(), self._baseline()
@@ -287,36 +299,37 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         )
         self._baseline_band.show_bands([band])
         if self.image:
-            shown = self._map_values.table()
             self.image.show_table(
-                MAPS[self._viewport.measure].label, None if isinstance(shown, str) else shown[:2], self._shown
+                MAPS[self._viewport.measure].label, self._source.course().value, self._shown
             )
 
     def _show(self) -> None:
         session, colours = self._session, theme.current()
+        events, annotations = session.state.events, self._annotations.listed
         gaps = Band(session.recording.gaps, QBrush(QColor(colours.faint), Qt.BrushStyle.BDiagPattern))
         verdicts = [
             Band(
-                [event for event in session.events if verdict_of(event) is verdict],
+                [event for event in events if event.verdict is verdict],
                 QBrush(QColor(colours.of_verdict(verdict))),
                 theme.SYMBOLS[verdict],
                 colours.paper,
-                least_px=11 if len(session.events) < 40 else 2,
+                least_px=11 if len(events) < 40 else 2,
             )
             for verdict in (Verdict.REJECTED, None, Verdict.UNSURE, Verdict.ACCEPTED)
         ]
-        if self._notes is None or self._notes[0] is not session.annotations or self._notes[1] is not colours:
+        if self._notes is None or self._notes[0] is not annotations or self._notes[1] is not colours:
             ticks = Band(
-                [Span(note.onset_s, 0) for note in session.annotations], QBrush(theme.tint(colours.note, 0.5))
+                [Span(note.onset_s, 0) for note in annotations], QBrush(theme.tint(colours.note, 0.5))
             )
-            self._notes = (session.annotations, colours, ticks)
-        notes, pending = self._notes[2], self._pending(session.analysis.inputs)
-        in_order = sorted(session.possible, key=lambda found: found.onset_s)
+            self._notes = (annotations, colours, ticks)
+        notes, pending = self._notes[2], self._pending(session.state.inputs)
+        in_order = sorted(session.seizures.possible, key=lambda found: found.onset_s)
         possible = Band(in_order, QBrush(theme.tint(colours.unreviewed, 0.35)), least_px=2)
-        unanalysed = self._unanalysed(session.method)
-        self.events.bands.show_bands([gaps, pending, unanalysed, notes, possible, *verdicts])
+        self.events.bands.show_bands(
+            [gaps, pending, self._unanalysed(session.seizures.method), notes, possible, *verdicts]
+        )
         if self.patterns:
-            listing = session.patterns
+            listing = list_patterns(session.state)
             words = "not analysed" if listing.complete else _NOT_YET
             unsearched = Band(
                 listing.unsearched, QBrush(theme.tint(colours.faint, 0.2)), words, colours.faint
@@ -329,39 +342,41 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
                 self._show_spike_rate(lane, gaps)
                 continue
             entry, timeline = TIMELINES[key]
-            results = session.results_of(entry.name)
+            results = session.state.results(entry.name)
             if results is not lane.drawn and key in results.curves:
                 lane.drawn, bands = results, [gaps, pending]
                 lane.show_curve(results.curves[key])
                 if isinstance(results, Findings):
                     found = Band(results.detections, QBrush(theme.tint(colours.unreviewed, 0.35)), least_px=2)
-                    bands += [self._unanalysed(entry.name)] * (timeline.has_threshold or not results.complete)
-                    bands += [found] * timeline.has_threshold
+                    if timeline.has_threshold or not results.complete:
+                        bands.append(self._unanalysed(entry.name))
+                    if timeline.has_threshold:
+                        bands.append(found)
                 lane.bands.show_bands(bands)
         self._show_for_the_map()
 
     def _show_spike_rate(self, lane: CurveLane, gaps: Band) -> None:
-        selection, faint = self._spikes.selection, theme.current().faint
-        if selection is lane.drawn:
+        answer, selection, faint = self._spikes.answer, self._spikes.selection, theme.current().faint
+        if answer is lane.drawn:
             return
-        lane.drawn = selection
-        lane.values.setVisible(not isinstance(selection, str))
-        if isinstance(selection, str):
+        lane.drawn = answer
+        lane.values.setVisible(selection is not None)
+        if selection is None:
             lane.bands.show_bands(
-                [gaps, Band(self._session.recording.runs, QBrush(theme.tint(faint, 0.2)), selection, faint)]
+                [
+                    gaps,
+                    Band(self._session.recording.runs, QBrush(theme.tint(faint, 0.2)), answer.words, faint),
+                ]
             )
         else:
             lane.show_curve(Curve(selection.catalogue.segments, selection.overall_rate().astype(float)))
-            unreviewed = Band([self._whole] * (not selection.is_reviewed), QBrush(), "Unreviewed", faint)
+            unreviewed = Band([] if selection.is_reviewed else [self._whole], QBrush(), "Unreviewed", faint)
             lane.bands.show_bands([gaps, self._pending(self._spikes.inputs), unreviewed])
 
     def _unanalysed(self, method: str) -> Band:
-        analysis, findings, faint = (
-            self._session.analysis,
-            self._session.findings_of(method),
-            theme.current().faint,
-        )
+        analysis, faint = self._session.state.analysis, theme.current().faint
+        findings = findings_of(self._session.state, method)
         words = "not analysed" if findings.complete else _NOT_YET
         if not analysis.computes(method):
             words = "not computed: turn it on in Analysis ▸ Settings"
-        return Band(analysis.unanalysed(findings), QBrush(theme.tint(faint, 0.2)), words, faint)
+        return Band(unanalysed(analysis.recording, findings), QBrush(theme.tint(faint, 0.2)), words, faint)

@@ -4,11 +4,12 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 
+from reviewer.analyses.maps import Scale
 from reviewer.analyses.trends import ENVELOPE, SPECTRUM
 from reviewer.engine import Store, Table
 from reviewer.spans import Span
 from reviewer.ui import theme
-from reviewer.ui.colour_scale import Scale
+from reviewer.ui.colour_scale import colour_image
 from reviewer.ui.timelines.axes import DecadeAxis
 from reviewer.ui.timelines.lanes import Lane, PictureLane, columns_of
 
@@ -45,7 +46,7 @@ class SpectrogramLane(PictureLane):
                 10 * np.log10(max(float(np.median(slow[slow > 0])) if (slow > 0).any() else 1.0, 1e-12)) + 10
             )
             scale = Scale(top - _RANGE_DB, top, root=False)
-            rgba = scale.rgba(10 * np.log10(np.maximum(stacked, 1e-12)))
+            rgba = colour_image(scale, 10 * np.log10(np.maximum(stacked, 1e-12)))
             self.show_image(rgba, [store.columns[region] for region in regions], shown)
 
 

@@ -12,14 +12,13 @@ from reviewer import spans
 from reviewer.methods.ruler import measure
 from reviewer.recording.units import spelling
 from reviewer.review import Mark
-from reviewer.review.events import leading_channels
+from reviewer.review.events import is_seizure, leading_channels
 from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import number
 from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
-from reviewer.ui.models.spikes import Spikes
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.models.viewport import CHOICES
 from reviewer.ui.models.worker import Worker
@@ -30,6 +29,7 @@ from reviewer.ui.traces.overlay import Overlay
 from reviewer.ui.traces.read_ahead import ReadAhead
 from reviewer.ui.traces.rendering import Content, Picture, Request
 from reviewer.ui.traces.trace_colours import trace_colours
+from reviewer.ui.workspaces.spikes.model import Spikes
 
 _THINNEST_LANE_PX = 12
 _LANE_IN_AMPLITUDES = 6
@@ -50,7 +50,7 @@ class Canvas(QWidget):
         spikes: Spikes,
     ) -> None:
         super().__init__()
-        self._spikes, self._trace_order = spikes, trace_order
+        self._annotations, self._spikes, self._trace_order = annotations, spikes, trace_order
         self.gestures = Gestures(session.viewport, trace_order, reviewing, annotating)
         self._session, self._reviewing, self._viewport = session, reviewing, session.viewport
         self._renderer, self._worker = ReadAhead(), Worker(self, keep_stale=True)
@@ -70,7 +70,7 @@ class Canvas(QWidget):
             changed.connect(self.refresh)
         for marked in (
             viewport.cursor_moved, viewport.channel_selected, session.events_changed,
-            session.annotations_found, reviewing.changed, spikes.changed,
+            annotations.changed, reviewing.changed, spikes.changed,
             viewport.display_changed,
         ):  # fmt: skip
             marked.connect(self._redraw_marks)
@@ -199,7 +199,7 @@ class Canvas(QWidget):
         else:
             near = Span(time_s - 40 * self._px_s, 45 * self._px_s)
             notes = (
-                [n.text for n in self._session.annotations if near.onset_s <= n.onset_s < near.end_s]
+                [n.text for n in self._annotations.listed if near.onset_s <= n.onset_s < near.end_s]
                 if event.position().y() < self.area.top()
                 else []
             )
@@ -278,17 +278,17 @@ class Canvas(QWidget):
             overlay.marking(self.gestures.stretched)
         elif (
             isinstance(note := reviewing.current, Mark)
-            and not note.is_seizure
+            and not is_seizure(note)
             and note.overlaps(overlay.page)
         ):
             overlay.marking(note, self._traces_of(note.channels))
-        if self._viewport.display.spikes and not isinstance(selection := self._spikes.selection, str):
+        if self._viewport.display.spikes and (selection := self._spikes.selection):
             names = selection.catalogue.channel_names
             found = zip(*selection.between(overlay.page.onset_s, overlay.page.end_s), strict=True)
             overlay.spikes(
                 [(float(time_s), trace) for time_s, n in found for trace in self._traces_of([names[n]])]
             )
-        overlay.annotations(self._session.annotations)
+        overlay.annotations(self._annotations.listed)
         if ruler and (words := self.reading()):
             overlay.ruler(ruler.span, self._trace_order.shown[ruler.row].name, words)
 

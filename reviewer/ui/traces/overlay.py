@@ -12,7 +12,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 from reviewer import wording
 from reviewer.recording import Annotation
 from reviewer.review import Event, Mark
-from reviewer.review.events import leading_channels, verdict_of
+from reviewer.review.events import leading_channels
 from reviewer.spans import Span
 from reviewer.ui.theme import Theme, symbol_of, tint, title_of
 from reviewer.ui.ticks import time_ticks
@@ -73,7 +73,7 @@ class Overlay:
         traces_of: Callable[[Iterable[str]], Collection[str]],
     ) -> None:
         for event in filter(self.page.overlaps, events):
-            verdict, band = verdict_of(event), self.band(event)
+            verdict, band = event.verdict, self.band(event)
             colour = self.theme.of_verdict(verdict)
             by_hand = isinstance(event, Mark) and event.detector is None
             self._tint(event, traces_of(leading_channels(event)) if by_hand else (), tint(colour, 0.13))

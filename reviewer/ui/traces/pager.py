@@ -16,7 +16,7 @@ class Pager(QObject):
     def __init__(self, session: Session, canvas: Canvas, trace_order: TraceOrder) -> None:
         super().__init__(canvas)
         self._trace_order = trace_order
-        self._viewport, self._open_review, self._canvas = session.viewport, session.open_review, canvas
+        self._viewport, self._study, self._canvas = session.viewport, session.study, canvas
         self._turn, self._dwell = QTimer(self), QTimer(self, singleShot=True, interval=_GLANCE_MS)
         self._turn.timeout.connect(self._advance)
         self._dwell.timeout.connect(self._note_read)
@@ -65,4 +65,4 @@ class Pager(QObject):
             names = [
                 name for one in traces for name in (one.channel, one.reference) if name and name != AVERAGE
             ]
-            self._open_review.note_read(span, names)
+            self._study.note_read(span, names)

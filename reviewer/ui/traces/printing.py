@@ -37,7 +37,7 @@ def draw_page(device: QPagedPaintDevice, session: Session, canvas: Canvas, bar: 
         raise ReviewerError("The printer cannot be used.")
     when = wording.clock(session.viewport.start_s, recording.start, day=True)
     parts = [
-        "Simulated data" * session.opened.simulated,
+        "Simulated data" * session.state.simulated,
         recording.name * (not session.identity_hidden),
         when,
         bar.words,

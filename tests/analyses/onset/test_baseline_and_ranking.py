@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from reviewer import spans
-from reviewer.analyses.onset import automatic_baseline, combine, ranks
+from reviewer.analyses.onset import automatic_baseline
+from reviewer.analyses.onset.ranking import ranks
 from reviewer.errors import ReviewerError
 from reviewer.spans import Span
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from reviewer.analyses import onset as localisation
-from reviewer.analysis.lookup import ONSET_MAPS, ONSET_PARAMETERS
+from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS
 from reviewer.recording import open_recording
 from reviewer.settings import Settings
 from reviewer.simulation import Scenario, write_edf

@@ -9,18 +9,18 @@ from scipy import signal
 import reviewer
 from reviewer.analyses import onset as localisation
 from reviewer.analyses.onset import Case, automatic_baseline, dtf_flows
-from reviewer.analysis import leaders, presets
-from reviewer.analysis.lookup import ONSET_MAPS, ONSET_PARAMETERS
-from reviewer.analysis.settings import DEFAULTS as EVERY_SETTING
+from reviewer.analyses.onset.onset_map import case_of
+from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS
+from reviewer.analyses.table import DEFAULTS as EVERY_SETTING
 from reviewer.cli import main
 from reviewer.engine import Control
 from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError
 from reviewer.recording import Kind, open_recording
 from reviewer.review import Review
-from reviewer.review.seizures import case_of
 from reviewer.settings import Settings
 from reviewer.spans import Span
+from reviewer.study import presets
 from tests import edf_files
 
 DEFAULTS = Settings(ONSET_PARAMETERS)

@@ -5,10 +5,10 @@ import pytest
 from scipy import signal
 
 import reviewer
+from reviewer.analyses.analysis import Analysis
 from reviewer.analyses.seizures import joining
 from reviewer.analyses.seizures.screening import Candidate
-from reviewer.analysis.settings import DEFAULTS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.table import DEFAULTS
 from reviewer.methods.screening import RULES
 from tests import edf_files
 

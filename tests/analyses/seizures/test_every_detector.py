@@ -5,8 +5,8 @@ from scipy import signal
 
 import reviewer
 from reviewer import engine
-from reviewer.analysis.lookup import DETECTORS
-from reviewer.analysis.study import Analysis
+from reviewer.analyses.analysis import Analysis
+from reviewer.analyses.seizures import DETECTORS
 from reviewer.simulation import Scenario, write_edf
 from tests import edf_files
 from tests.every_feature import THOROUGH

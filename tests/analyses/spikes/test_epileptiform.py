@@ -9,11 +9,11 @@ from scipy import signal
 
 import reviewer
 from reviewer.analyses import spikes
-from reviewer.analysis import presets
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.table import DEFAULTS
 from reviewer.cli import main
 from reviewer.recording import ten_twenty
 from reviewer.simulation.waveforms import bump, spike
+from reviewer.study import presets
 from tests import edf_files
 from tests.analyses.spikes.studies import analysed, select
 from tests.benchmarks import spikes as benchmark

@@ -11,13 +11,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import reviewer
-from reviewer.analyses.spikes import Verdicts, epileptiform, rates
-from reviewer.analyses.spikes.spike_set import SpikeSet
-from reviewer.analysis import ranking
-from reviewer.analysis.settings import DEFAULTS
+from reviewer.analyses.spikes import epileptiform, rates
+from reviewer.analyses.table import DEFAULTS
 from reviewer.recording import ten_twenty
 from reviewer.report import gather
 from reviewer.review import Review
+from reviewer.review.spikes import SpikeSet
 from reviewer.simulation.waveforms import spike
 from tests.analyses.spikes.studies import analysed, catalogue_of, select, store_of
 from tests.pattern_signals import BOTH, LEFT, Eeg, around, bump

@@ -5,7 +5,6 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from reviewer import ReviewerError, open_recording
-from reviewer.analyses.spikes import Verdicts
 from reviewer.spans import Span
 from tests.analyses.spikes.studies import analysed, catalogue_of, made_up_store, select, store_of
 

@@ -7,16 +7,19 @@ import pyqtgraph as pg
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
+from reviewer.analyses.maps import PROVISIONAL
 from reviewer.analyses.onset import Case, Flow
+from reviewer.analyses.onset.dtf_maps import P_ESTIMATE, requested_flow
 from reviewer.analyses.onset.parameters import P_THRESHOLD, M
+from reviewer.engine import Table
 from reviewer.errors import NotNowError
-from reviewer.export.features import write_features
+from reviewer.export.table import write_features
 from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.charts import SERIES, ChannelImage, Chart
 from reviewer.ui.dialogs import files
 from reviewer.ui.events.thresholds import NumberSlider
-from reviewer.ui.models.onset import Onset
+from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
 from reviewer.ui.text import plain_label
@@ -26,9 +29,9 @@ _BEFORE_S, _COLUMNS = 10.0, 700
 
 
 class DtfPage(QWidget):
-    def __init__(self, session: Session, onset: Onset) -> None:
+    def __init__(self, session: Session, source: MapSource) -> None:
         super().__init__()
-        self._session, self._onset = session, onset
+        self._session, self._source = session, source
         self.summary, self.table, chart = plain_label(wrap=True), ChannelRows(session), Chart()
         self._curves = chart.add(0, 0, title="P of each channel", left="P")
         self._curves.setYRange(0, 1.3)  # The legend has the top.
@@ -65,12 +68,12 @@ class DtfPage(QWidget):
         for box in self.baseline:
             box.setKeyboardTracking(False)
             box.valueChanged.connect(
-                lambda: onset.move_baseline(Span(self.baseline[0].value(), self.baseline[1].value()))
+                lambda: source.move_baseline(Span(self.baseline[0].value(), self.baseline[1].value()))
             )
             baseline_row.addWidget(box)
         baseline_row.addWidget(automatic)
         for slider in self.sliders.values():
-            slider.changed.connect(lambda key, value: session.open_review.change_settings({key: value}))
+            slider.changed.connect(lambda key, value: session.study.change_settings({key: value}))
             side.addWidget(slider)
         side.addWidget(plain_label("Baseline (or drag it on the Events timeline)"))
         side.addLayout(baseline_row)
@@ -84,15 +87,20 @@ class DtfPage(QWidget):
         layout = QVBoxLayout(self)
         layout.addWidget(self.summary)
         layout.addLayout(body, 1)
-        automatic.clicked.connect(lambda: onset.move_baseline(None))
+        automatic.clicked.connect(lambda: source.move_baseline(None))
         self._drawn: object = None
 
     def refresh(self) -> None:
-        settings, case, flow = self._session.settings, self._onset.case, self._onset.flow()
+        settings, case, course = (
+            self._session.settings,
+            self._source.case,
+            self._source.course(P_ESTIMATE.key),
+        )
+        flow = requested_flow(self._session.state, self._source.request()).value
         for key, slider in self.sliders.items():
             slider.show_value(float(settings[key]))
-        self.summary.setText(flow if isinstance(flow, str) else self._onset.describe(flow))
-        if not isinstance(case, str):
+        self.summary.setText(course.value.parameters if course.value else course.words)
+        if case:
             for box, value in zip(
                 self.baseline, (case.baseline.onset_s, case.baseline.duration_s), strict=True
             ):
@@ -100,12 +108,11 @@ class DtfPage(QWidget):
                     box.setValue(value)
             for cursor in self._cursors:
                 cursor.setPos(self._session.viewport.cursor_s - case.seizure.onset_s)
-        state = (id(flow), settings.of(M), settings.of(P_THRESHOLD))
-        if state != self._drawn:
-            self._drawn, self._kept = state, flow
+        if (state := (flow, settings.of(M), settings.of(P_THRESHOLD))) != self._drawn:
+            self._drawn = state
             self._clear()
-            if not isinstance(case, str) and not isinstance(flow, str):
-                self._draw(case, flow)
+            if flow and course.value:
+                self._draw(*flow, course.value.table)
 
     def _clear(self) -> None:
         for curve in (self._others, *self._firsts):
@@ -115,8 +122,8 @@ class DtfPage(QWidget):
         self.image.item.hide()
         self.table.show_rows((), ())
 
-    def _draw(self, case: Case, flow: Flow) -> None:
-        settings, table = self._session.settings, self._onset.p_estimate(flow)
+    def _draw(self, case: Case, flow: Flow, table: Table) -> None:
+        settings = self._session.settings
         recruited_s, scores = flow.recruitment(settings), flow.scores(settings)
         order = np.lexsort((-np.nan_to_num(scores, nan=-1), np.nan_to_num(recruited_s, nan=np.inf)))
         names = [table.channels[channel] for channel in order]
@@ -152,7 +159,8 @@ class DtfPage(QWidget):
             )
 
     def _save_p(self) -> None:
-        if isinstance(flow := self._onset.flow(), str) or not flow.final:
+        course = self._source.course(P_ESTIMATE.key).value
+        if course is None or PROVISIONAL in course.warnings:
             raise NotNowError("P is not computed yet.")
         if path := files.ask_to_save(self, "Save P over time", "Tables (*.tsv)", Path("p-estimate.tsv")):
-            write_features(path, self._onset.p_estimate(flow))
+            write_features(path, course.table)

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from reviewer.analyses.spikes.maps import DischargeMap
-from reviewer.analysis.lookup import MAPS, ONSET_MAPS
+from reviewer.analyses.onset.onset_map import WITHHELD
+from reviewer.analyses.onset.ranking import ONSET_MAPS
+from reviewer.analyses.table import MAPS
+from reviewer.answers import Unavailable
 from reviewer.ui.maps.brain import Brain
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.maps.scene import Scene, fit_warnings
 from reviewer.ui.maps.view import MapView
-from reviewer.ui.models.onset import WITHHELD, Onset
 from reviewer.ui.models.session import Session
 from reviewer.ui.text import plain_label, tooltip
 
@@ -62,14 +63,13 @@ class MapsPage(QWidget):
     def __init__(
         self,
         session: Session,
-        onset: Onset,
         panel: MapPanel,
         slots: Sequence[Slot],
         options: Callable[[], tuple[bool, bool]],
     ) -> None:
         """``options`` says whether the maps are across seizures, and whether they follow the cursor."""
         super().__init__()
-        self._onset, self._panel, self._options = onset, panel, options
+        self._panel, self._options = panel, options
         self.tiles = [MapTile(slot) for slot in slots]
         self._drawings = [panel.fresh_drawing() for _ in slots]
         self._drawn: object = None
@@ -81,32 +81,30 @@ class MapsPage(QWidget):
             layout.addWidget(tile, 1)
 
     def refresh(self) -> None:
-        source, (across_seizures, at_cursor) = self._panel.view.drawing, self._options()
-        if source != self._drawn:
-            self._drawn, self._drawings = source, [self._panel.fresh_drawing() for _ in self.tiles]
+        source, (across_seizures, at_cursor) = self._panel.drawing.value, self._options()
+        if (source, self._panel.drawing.words) != self._drawn:
+            self._drawn = (source, self._panel.drawing.words)
+            self._drawings = [self._panel.fresh_drawing() for _ in self.tiles]
         keys = [tile.slot.at_cursor if at_cursor else tile.slot.summary for tile in self.tiles]
         scenes = [self._scene(key, across_seizures=across_seizures, at_cursor=at_cursor) for key in keys]
         area = QRectF(self.tiles[0].view.rect())
         headroom_px = max(fit_warnings(scene.warnings, area, self.font())[1] for scene in scenes)
         for tile, drawing, key, scene in zip(self.tiles, self._drawings, keys, scenes, strict=True):
-            if isinstance(drawing, Brain) and isinstance(source, Brain):
-                drawing.camera = source.camera
+            if isinstance(drawing.value, Brain) and isinstance(source, Brain):
+                drawing.value.camera = source.camera
                 tile.view.update()
             tile.view.show_map(
-                drawing if scene.values else scene.when, replace(scene, headroom_px=headroom_px)
+                drawing if scene.values else Unavailable(scene.when), replace(scene, headroom_px=headroom_px)
             )
             highest = ", ".join(scene.highest(_NAMED))
-            tile.title.setText(tile.slot.title + f": {highest}" * bool(highest))
+            tile.title.setText(f"{tile.slot.title}: {highest}" if highest else tile.slot.title)
             tile.when.setText(scene.when if scene.values else "")
             tile.when.setToolTip(tooltip(scene.parameters))
             tile.sentence.setText(MAPS[key].sentence)
 
     def _scene(self, key: str, *, across_seizures: bool, at_cursor: bool) -> Scene:
-        values, entry = self._panel.map_values, MAPS[key]
-        if self._onset.is_withheld and (at_cursor or not across_seizures):
-            return Scene(when=WITHHELD)
-        if isinstance(entry, DischargeMap) and not at_cursor:
-            scene = values.spike_summary(entry)
-        else:
-            scene = values.scene(key, second_scope=across_seizures and not at_cursor)
+        source = self._panel.source
+        if source.is_withheld and (at_cursor or not across_seizures):
+            return Scene(when=WITHHELD.words)
+        scene = source.scene(key) if at_cursor else source.summary(key, across_seizures=across_seizures)
         return replace(scene, label=scene.label.removeprefix("Onset: "))

@@ -1,15 +1,13 @@
 """The pages under the traces. Only the one in view asks for anything to be computed."""
 
-import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
-from reviewer.analysis.ranking import VOTERS, first_of_each
+from reviewer.analyses.onset.ranking import ONSET_MAPS, VOTERS, first_of_each
+from reviewer.analyses.seizures.focality import focal_seizures
 from reviewer.review.events import leading_channels
-from reviewer.review.seizures import focal_seizures
 from reviewer.ui.maps.panel import MapPanel
-from reviewer.ui.models.onset import Onset
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.viewport import VIEWS
@@ -28,9 +26,10 @@ class LocalisePanel(QWidget):
     featured = Signal(list)
     """The channels that the traces should show first."""
 
-    def __init__(self, session: Session, reviewing: Reviewing, onset: Onset, map_panel: MapPanel) -> None:
+    def __init__(self, session: Session, reviewing: Reviewing, map_panel: MapPanel) -> None:
         super().__init__()
-        self._session, self._reviewing, self._onset, self._map_panel = session, reviewing, onset, map_panel
+        self._session, self._reviewing, self._map_panel = session, reviewing, map_panel
+        self._source = source = map_panel.source
         self.scope, self.kind, self.origin = QComboBox(), QComboBox(), plain_label()
         self.scope.addItems(_SCOPES)
         self.scope.setToolTip(
@@ -40,10 +39,10 @@ class LocalisePanel(QWidget):
         self.kind.setToolTip("Electrodes side by side, on the cortex, or as a scalp topography (G).")
         self.anyway, self.save = QPushButton("Map it anyway"), QPushButton("Save the table…")
         self.maps, self.more_maps = (
-            MapsPage(session, onset, map_panel, slots, self._options) for slots in (MAIN, OTHERS)
+            MapsPage(session, map_panel, slots, self._options) for slots in (MAIN, OTHERS)
         )
-        self.ranking = RankingPage(session, onset, lambda: self._options()[0])
-        self.dtf, self.psi = DtfPage(session, onset), PsiPage(session, onset, lambda: self._options()[0])
+        self.ranking = RankingPage(session, source, lambda: self._options()[0])
+        self.dtf, self.psi = DtfPage(session, source), PsiPage(session, source, lambda: self._options()[0])
         self._pages: dict[str, MapsPage | RankingPage | DtfPage | PsiPage] = {
             "Maps": self.maps,
             "EI and amplitude": self.more_maps,
@@ -69,18 +68,15 @@ class LocalisePanel(QWidget):
             each.setSpacing(2)
 
         self.kind.textActivated.connect(session.viewport.show_map_view)
-        self.anyway.clicked.connect(onset.map_anyway)
+        self.anyway.clicked.connect(source.map_anyway)
         self.save.clicked.connect(self._save)
         self.tabs.currentChanged.connect(self._turn_page)
         for changed in (
-            onset.changed,
-            session.events_changed,
+            source.changed,
             session.viewport.cursor_moved,
             session.viewport.channel_selected,
             session.viewport.measure_changed,
             map_panel.drawing_changed,
-            map_panel.map_values.of_spikes.changed,
-            self.psi.pairs.changed,
             self.scope.currentIndexChanged,
         ):
             changed.connect(self._refresh)
@@ -96,14 +92,14 @@ class LocalisePanel(QWidget):
         return self.scope.currentIndex() == 2, self.scope.currentIndex() == 1
 
     def _turn_page(self) -> None:
-        if self.page is self.ranking and focal_seizures(self._session.review):
+        if self.page is self.ranking and focal_seizures(self._session.state):
             self.scope.setCurrentIndex(2)
         self._refresh()
 
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        page, drawing = self.page, self._map_panel.view.drawing
+        page = self.page
         page.refresh()
         has_maps = isinstance(page, MapsPage)
         self.kind.setCurrentText(self._session.viewport.map_view)
@@ -111,23 +107,19 @@ class LocalisePanel(QWidget):
         self.scope.setVisible(page is not self.dtf)
         self.save.setVisible(not has_maps)
         self.save.setEnabled(not isinstance(page, MapsPage) and bool(page.table.rows))
-        self.anyway.setVisible(self._onset.is_withheld)
+        self.anyway.setVisible(self._source.is_withheld)
         self.origin.setVisible(has_maps)
-        if not isinstance(drawing, str):
-            self.origin.setText(
-                f"{len(drawing.unplaced)} not drawn. " * bool(drawing.unplaced) + drawing.origin
-            )
+        self.origin.setText(self._map_panel.origin.text())
         self._feature()
 
     def _feature(self) -> None:
-        """The event's leading channels, and the highest of each method that has mapped it so far."""
-        event, names = self._reviewing.current, self._session.analysis.inputs.names
+        """Feature the event's leading channels, and the highest of each method that has mapped it so far."""
+        event = self._reviewing.current
         if event is None or self.scope.currentIndex() == 2:
             return
-        results = (self._onset.scores(method, across_seizures=False) for method in VOTERS)
-        maps = [np.asarray(result[0].values) for result in results if not isinstance(result, str)]
+        highest = [self._source.scene(ONSET_MAPS[method].key).highest(3) for method in VOTERS]
         leading = leading_channels(event)
-        wanted = dict.fromkeys([*leading[:3], *first_of_each(names, maps, 3), *leading])
+        wanted = dict.fromkeys([*leading[:3], *first_of_each(highest), *leading])
         self.featured.emit(list(wanted)[:_MOST_FEATURED])
 
     def _save(self) -> None:

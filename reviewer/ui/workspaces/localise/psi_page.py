@@ -3,26 +3,24 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from reviewer import wording
-from reviewer.analyses import onset as localisation
-from reviewer.analysis.ranking import TOP
+from reviewer.analyses.onset.onset_map import requested_cases
+from reviewer.analyses.onset.psi_maps import SIGNIFICANT, ask_evolution, ask_pairs
+from reviewer.analyses.onset.ranking import TOP
 from reviewer.engine.psi_segments import SEGMENT
 from reviewer.ui.charts import ChannelImage, Chart
-from reviewer.ui.models.lazy_result import LazyResult
-from reviewer.ui.models.onset import Onset
+from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
 from reviewer.ui.text import plain_label
 
 
 class PsiPage(QWidget):
-    def __init__(self, session: Session, onset: Onset, across_seizures: Callable[[], bool]) -> None:
+    def __init__(self, session: Session, source: MapSource, across_seizures: Callable[[], bool]) -> None:
         super().__init__()
-        self._session, self._onset, self._across_seizures = session, onset, across_seizures
-        self.pairs = LazyResult[NDArray[np.float32]](session)
+        self._session, self._source, self._across_seizures = session, source, across_seizures
         self.summary, self.table, chart = plain_label(wrap=True), ChannelRows(session), Chart()
         self.table.setFixedWidth(190)
         self.evolution = ChannelImage(chart, 0, 0, title="Mean outflow", bottom="Seconds from the onset")
@@ -36,26 +34,25 @@ class PsiPage(QWidget):
         self._drawn: object = None
 
     def refresh(self) -> None:
-        time_s = float(round(self._session.viewport.cursor_s))
-        inputs, segment_s = self._session.inputs_up_to(time_s), self._session.settings.of(SEGMENT)
-        matrix = self.pairs.get(
-            (inputs, time_s, segment_s),
-            lambda _: [localisation.psi_links(inputs.recording, inputs.channels, time_s, segment_s)],
-        )
-        if isinstance(matrix, str):
+        state, request = self._session.state, self._source.request(second_scope=self._across_seizures())
+        inputs = state.inputs
+        matrix = ask_pairs(
+            state, float(round(request.cursor_s)), state.settings.of(SEGMENT), topic="pairs"
+        ).value
+        if matrix is None:
             self.matrix.item.hide()
         else:
-            significant = np.where(matrix < 2, 0, matrix)
+            significant = np.where(matrix < SIGNIFICANT, 0, matrix)
             self.matrix.show(
                 significant.T, inputs.names, (0, float(np.fmax.reduce(significant, axis=None, initial=4)))
             )
 
-        evolution = self._onset.evolution(across_seizures=self._across_seizures())
-        if evolution is self._drawn:
+        answer = requested_cases(state, request).then(lambda cases: ask_evolution(state, cases))
+        if answer == self._drawn:
             return
-        self._drawn = evolution
-        if isinstance(evolution, str):
-            self.summary.setText(evolution)
+        self._drawn, evolution = answer, answer.value
+        if evolution is None:
+            self.summary.setText(answer.words)
             self.evolution.item.hide()
             self.table.show_rows((), ())
             return

@@ -1,22 +1,23 @@
 """Which contacts lead, and each method's ranks side by side."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPlainTextEdit, QVBoxLayout, QWidget
 
-from reviewer.analysis.ranking import TITLES
+from reviewer.analyses.onset.leaders import Leaders, ask_leaders
+from reviewer.analyses.onset.ranking import TITLES
 from reviewer.export.table import Cell
-from reviewer.ui.models.onset import Onset
+from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
 from reviewer.ui.text import plain_label
 
 
 class RankingPage(QWidget):
-    def __init__(self, session: Session, onset: Onset, across_seizures: Callable[[], bool]) -> None:
+    def __init__(self, session: Session, source: MapSource, across_seizures: Callable[[], bool]) -> None:
         super().__init__()
-        self._session, self._onset, self._across_seizures = session, onset, across_seizures
+        self._session, self._source, self._across_seizures = session, source, across_seizures
         self.answer, self.summary, self.table = (
             plain_label(wrap=True),
             plain_label(wrap=True),
@@ -34,14 +35,14 @@ class RankingPage(QWidget):
         self._drawn: object = None
 
     def refresh(self) -> None:
-        result = self._onset.answer(across_seizures=self._across_seizures())
-        marked = self._session.review.implant.onset_contacts
-        if (id(result), marked) == self._drawn:
+        answer = ask_leaders(self._session.state, self._source.request(second_scope=self._across_seizures()))
+        result, marked = answer.value, self._session.review.implant.onset_contacts
+        if (answer, marked) == self._drawn:
             return
-        self._drawn, self._kept = (id(result), marked), result
-        self.answer.setText(result if isinstance(result, str) else result.words)
-        self.warnings.setPlainText("" if isinstance(result, str) else "\n".join(result.notes))
-        if isinstance(result, str) or not result.ranking.scores:
+        self._drawn = (answer, marked)
+        self.answer.setText(result.words if result else answer.words)
+        self.warnings.setPlainText("\n".join(_notes(result)) if result else "")
+        if result is None or not result.ranking.scores:
             self.summary.clear()
             self.table.show_rows((), ())
             return
@@ -49,7 +50,7 @@ class RankingPage(QWidget):
         methods = [method for method in TITLES if method in ranking.scores]
         columns: dict[str, list[Cell]] = {
             "Channel": [ranking.channels[channel] for channel in order],
-            "Your onset": ["yes" * (ranking.channels[channel] in marked) for channel in order],
+            "Your onset": ["yes" if ranking.channels[channel] in marked else "" for channel in order],
             f"Methods agreeing, of {len(ranking.voters)}": ranking.votes()[order].tolist(),
             **{f"{TITLES[method]} rank": ranking.ranks(method)[order].tolist() for method in methods},
         }
@@ -64,3 +65,14 @@ class RankingPage(QWidget):
             for row in ranking.leads(method)[order].nonzero()[0]:
                 self.table.emphasise(int(row), column)
         self.summary.setText(ranking.agreement())
+
+
+def _notes(leaders: Leaders) -> Iterable[str]:
+    notes = [leaders.pdc_note]
+    for maps in leaders.maps:
+        for name, scores in maps.items():
+            if scores.value:
+                notes += [f"{TITLES[name]}: {warning}" for warning in scores.value.warnings]
+            else:
+                notes.append(f"{TITLES[name]} could not map a seizure. {scores.words}")
+    return dict.fromkeys(notes)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from reviewer.analyses.spikes.maps import PDC, POTENTIAL
-from reviewer.analysis.ranking import UNREVIEWED
+from reviewer.analyses.spikes.maps import PDC, POTENTIAL, UNREVIEWED
+from reviewer.answers import Unavailable
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.maps.view import MapView
 from reviewer.ui.models.session import Session
@@ -26,14 +26,14 @@ class ClusterMaps(QWidget):
             view.channel_clicked.connect(session.viewport.select_channel)
             view.turned.connect(panel.set_camera)
             layout.addWidget(view)
-        for changed in (panel.drawing_changed, panel.map_values.of_spikes.changed):
+        for changed in (panel.drawing_changed, session.answered):
             changed.connect(self.refresh)
 
     def refresh(self) -> None:
         for key, view in self.views.items() if self.isVisible() else ():
-            scene = self._panel.map_values.scene(key, second_scope=True)
-            label = _TITLES[key] + ", unreviewed" * (UNREVIEWED in scene.warnings)
+            scene = self._panel.source.scene(key, second_scope=True)
+            label = f"{_TITLES[key]}, unreviewed" if UNREVIEWED in scene.warnings else _TITLES[key]
             view.show_map(
-                self._panel.fresh_drawing() if scene.values else scene.when,
+                self._panel.fresh_drawing() if scene.values else Unavailable(scene.when),
                 replace(scene, label=label, warnings=()),
             )

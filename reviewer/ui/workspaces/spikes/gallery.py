@@ -1,6 +1,7 @@
 """A cluster's average and some of its discharges, on many channels of the reading montage."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,22 +12,23 @@ from PySide6.QtWidgets import QWidget
 
 from reviewer import wording
 from reviewer.analyses import spikes
+from reviewer.answers import Answer, Unavailable
 from reviewer.methods.filters import DisplayFilters
 from reviewer.methods.masked import known_mean
 from reviewer.recording import Channel, Recording
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import number
-from reviewer.ui.models.lazy_result import LazyResult
 from reviewer.ui.models.session import Session
-from reviewer.ui.models.spikes import Spikes
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.traces.trace_colours import trace_colours
+from reviewer.ui.workspaces.spikes.model import Spikes
 
 EXAMPLES = 5
 _TIMES_S = np.arange(-100, 151) / 250
 _TITLE_PX, _NAMES_PX, _LANE_PX = 18, 52, 12
 _LANES_HIGH = 3.0
 """How many lanes the average's largest swing takes."""
+_NOTHING = Unavailable("")
 _TICKS = {"accepted": "✓ ", "rejected": "✗ ", None: ""}
 
 
@@ -51,11 +53,8 @@ class Gallery(QWidget):
     def __init__(self, session: Session, model: Spikes, trace_order: TraceOrder) -> None:
         super().__init__()
         self._session, self._model, self._trace_order = session, model, trace_order
-        self._averaging, self._reading = (
-            LazyResult[NDArray[np.float64]](session, most_kept=2) for _ in range(2)
-        )
-        self.average: NDArray[np.float64] | str = ""
-        self.examples: NDArray[np.float64] | str = ""
+        self.average: Answer[NDArray[np.float64]] = _NOTHING
+        self.examples: Answer[NDArray[np.float64]] = _NOTHING
         self._channels: tuple[Channel, ...] = ()
         self._shown, self._averaged = np.empty(0, np.int64), 0
         self.setMinimumSize(300, 150)
@@ -63,8 +62,7 @@ class Gallery(QWidget):
             "A second around each peak; ÷2 is drawn at half the size. Click an example to go to it."
         )
         for changed in (
-            self._averaging.changed,
-            self._reading.changed,
+            session.answered,
             trace_order.changed,
             session.viewport.display_changed,
         ):
@@ -74,17 +72,14 @@ class Gallery(QWidget):
         model, recording = self._model, self._trace_order.recording
         filters = self._session.viewport.display.filters
         self._channels = channels = tuple(c for c in recording.channels if c.kind.is_brain and not c.bad)
-        self._shown, self.average, self.examples = model.page(EXAMPLES), "", ""
-        if self.isVisible() and channels and len(self._shown) and not isinstance(model.selection, str):
+        self._shown, self.average, self.examples = model.page(EXAMPLES), _NOTHING, _NOTHING
+        if self.isVisible() and channels and len(self._shown) and model.selection:
             peaks_s = model.selection.catalogue.peak_s
             many, few = (tuple(peaks_s[own].tolist()) for own in (spikes.evenly(model.selected), self._shown))
-            self._averaged, basis = len(many), (recording, filters)
-            self.average = self._averaging.get(
-                (basis, many), lambda _: [known_mean(excerpts(recording, channels, filters, many))]
-            )
-            self.examples = self._reading.get(
-                (basis, few), lambda _: [excerpts(recording, channels, filters, few)]
-            )
+            self._averaged, ask = len(many), partial(self._session.state.ask, most_kept=2)
+            read = partial(excerpts, recording, channels, filters)
+            self.average = ask("mean spike", (recording, filters, many), lambda _: [known_mean(read(many))])
+            self.examples = ask("example spikes", (recording, filters, few), lambda _: [read(few)])
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -93,29 +88,31 @@ class Gallery(QWidget):
                 self._model.show(discharge)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, selection = theme.current(), self._model.selection
+        colours, selection, average = theme.current(), self._model.selection, self.average.value
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.paper))
             font = painter.font()
             font.setPixelSize(11)
             painter.setFont(font)
-            if isinstance(self.average, str) or isinstance(selection, str):
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, str(self.average))
+            if average is None or selection is None:
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.average.words)
                 return
-            swings = np.nan_to_num(
-                np.fmax.reduce(self.average, axis=1) - np.fmin.reduce(self.average, axis=1)
-            )
+            swings = np.nan_to_num(np.fmax.reduce(average, axis=1) - np.fmin.reduce(average, axis=1))
             largest, cell = np.argsort(-swings), self._cell(0)
             rows = np.sort(largest[: max(int((cell.height() - _TITLE_PX) / _LANE_PX), 1)])
             px_per_uv = _LANES_HIGH * (cell.height() - _TITLE_PX) / len(rows) / (swings.max() or 1)
             px_per_uv *= 1 if self._session.viewport.display.positive_up else -1
             title = f"Mean of {self._averaged}, up to {number(swings.max())} µV"
-            self._draw(painter, cell, title, self.average, np.arange(len(swings)), px_per_uv, largest)
-            for column, traces in enumerate(() if isinstance(self.examples, str) else self.examples, start=1):
+            self._draw(painter, cell, title, average, np.arange(len(swings)), px_per_uv, largest)
+            for column, traces in enumerate(
+                () if self.examples.value is None else self.examples.value, start=1
+            ):
                 discharge, cell = int(self._shown[column - 1]), self._cell(column)
                 when = wording.clock(selection.catalogue.time_s[discharge], self._session.recording.start)
                 smaller = max(round(np.nan_to_num(np.abs(traces[rows])).max() / (swings.max() or 1)), 1)
-                title = f"{_TICKS[selection.verdict_of(discharge)]}{when}" + f" ÷{smaller}" * (smaller > 1)
+                title = f"{_TICKS[selection.verdict_of(discharge)]}{when}" + (
+                    f" ÷{smaller}" if smaller > 1 else ""
+                )
                 self._draw(
                     painter, cell, title, traces, rows, px_per_uv / smaller, largest if column == 1 else ()
                 )
@@ -135,7 +132,7 @@ class Gallery(QWidget):
         levels = {row: cell.top() + _TITLE_PX + lane * (place + 1) for place, row in enumerate(rows.tolist())}
         painter.setPen(QColor(theme.current().ink))
         painter.drawText(
-            cell.adjusted(-_NAMES_PX * bool(len(named)), 2, 0, 0), Qt.AlignmentFlag.AlignHCenter, title
+            cell.adjusted(-_NAMES_PX if len(named) else 0, 2, 0, 0), Qt.AlignmentFlag.AlignHCenter, title
         )
         taken: list[float] = []
         for row in named:
@@ -159,4 +156,4 @@ class Gallery(QWidget):
 
     def _cell(self, column: int) -> QRectF:
         width = (self.width() - 2 * _NAMES_PX) / (EXAMPLES + 1)
-        return QRectF(_NAMES_PX * (1 + bool(column)) + column * width, 0, width, self.height())
+        return QRectF(_NAMES_PX * (2 if column else 1) + column * width, 0, width, self.height())

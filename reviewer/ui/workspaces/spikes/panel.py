@@ -17,15 +17,16 @@ from PySide6.QtWidgets import (
 from reviewer import wording
 from reviewer.analyses.spikes import CLUSTERS, LIKELY, Group, P
 from reviewer.analyses.spikes.verdicts import LONGEST_NAME
+from reviewer.review import Verdict
 from reviewer.ui.events.thresholds import NumberSlider
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.models.session import Session
-from reviewer.ui.models.spikes import Spikes
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.tables import Rows
 from reviewer.ui.text import plain_label
 from reviewer.ui.workspaces.spikes.cluster_maps import ClusterMaps
 from reviewer.ui.workspaces.spikes.gallery import Gallery
+from reviewer.ui.workspaces.spikes.model import Spikes
 from reviewer.ui.workspaces.spikes.shapes import ShapePlots
 from reviewer.ui.workspaces.spikes.strip import Strip
 
@@ -66,7 +67,7 @@ class SpikePanel(QWidget):
         side.setFixedWidth(330)
         side_layout.setContentsMargins(0, 0, 0, 0)
         for slider in self.sliders.values():
-            slider.changed.connect(lambda key, value: session.open_review.change_settings({key: value}))
+            slider.changed.connect(lambda key, value: session.study.change_settings({key: value}))
             slider.box.editingFinished.connect(self.finished_typing)
             side_layout.addWidget(slider)
         side_layout.addWidget(self.summary)
@@ -82,8 +83,8 @@ class SpikePanel(QWidget):
         layout.setContentsMargins(6, 2, 6, 2)
 
         commands: list[tuple[str, str, str, Callable[[], None]]] = [
-            ("✓ Accept", "A", "These are spikes", lambda: model.set_verdict("accepted")),
-            ("✗ Reject", "R", "These are not spikes", lambda: model.set_verdict("rejected")),
+            ("✓ Accept", "A", "These are spikes", lambda: model.set_verdict(Verdict.ACCEPTED)),
+            ("✗ Reject", "R", "These are not spikes", lambda: model.set_verdict(Verdict.REJECTED)),
             ("No verdict", "Del", "Take the cluster's verdict back", lambda: model.set_verdict(None)),
             ("Merge", "M", "Press on one cluster and then on another", model.merge),
             ("Name", "T", "Give this cluster a name of your own", self._ask_for_name),
@@ -112,6 +113,7 @@ class SpikePanel(QWidget):
         self.table.cellPressed.connect(lambda row, _: model.show_group(row))
         self.table.cellDoubleClicked.connect(self._ask_for_name)
         model.moved.connect(self._refresh)
+        session.identity_changed.connect(self._refresh)
         self.tabs.currentChanged.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -150,25 +152,25 @@ class SpikePanel(QWidget):
 
     def _tally(self) -> str:
         model = self._model
-        if isinstance(selection := model.selection, str):
-            return selection
+        if not (selection := model.selection):
+            return model.answer.words
         left, folded = (
             sum(g.verdict in (None, "mixed") for g in model.groups),
             len(selection.found) - len(selection.marked),
         )
         words = [
             f"{wording.count(len(selection.marked), 'discharge')} outside seizures.",
-            f"{folded:,} unlikely ones are folded away." * bool(folded),
+            f"{folded:,} unlikely ones are folded away." if folded else "",
             f"{wording.count(left, 'cluster')} to review.",
             selection.within_normal,
             selection.catalogue.unsearched_note(model.inputs.recording),
-            "Showing the most similar ones." * (model.similar is not None),
+            "" if model.similar is None else "Showing the most similar ones.",
         ]
         return " ".join(filter(None, words))
 
     def _about_this_one(self) -> str:
         index, selection = self._model.discharge, self._model.selection
-        if index is None or isinstance(selection, str):
+        if index is None or selection is None:
             return ""
         catalogue = selection.catalogue
         channels, times_s, _, strengths = catalogue.members(index)

@@ -1,5 +1,7 @@
 """A cluster's waveforms, its trajectory in phase space, and its MTR curve."""
 
+from functools import partial
+
 import numpy as np
 import pyqtgraph as pg
 
@@ -7,9 +9,8 @@ from reviewer.analyses import spikes
 from reviewer.analyses.spikes import Waveforms
 from reviewer.ui import theme
 from reviewer.ui.charts import Chart
-from reviewer.ui.models.lazy_result import LazyResult
 from reviewer.ui.models.session import Session
-from reviewer.ui.models.spikes import Spikes
+from reviewer.ui.workspaces.spikes.model import Spikes
 
 
 class ShapePlots(Chart):
@@ -18,7 +19,6 @@ class ShapePlots(Chart):
     def __init__(self, session: Session, model: Spikes) -> None:
         super().__init__()
         self._session, self._model = session, model
-        self._many, self._one = (LazyResult[Waveforms](session, most_kept=1) for _ in range(2))
         colours = theme.current()
         bold, own = pg.mkPen(colours.ink, width=2), pg.mkPen(colours.accent, width=1)
         waves = self.add(0, 0, title="Waveforms, negative up", left="µV", bottom="ms from the peak")
@@ -33,31 +33,30 @@ class ShapePlots(Chart):
         self.overlay = waves.plot(pen=theme.tint(colours.faint, 0.3), connect="finite")
         self.mean, self.trajectory, self.curve = (plot.plot(pen=bold) for plot in (waves, plane, radii))
         self._own = [plot.plot(pen=own) for plot in (waves, plane, radii)]
-        self._many.changed.connect(self.refresh)
-        self._one.changed.connect(self.refresh)
+        session.answered.connect(self.refresh)
 
     def refresh(self) -> None:
         for line in (self.overlay, self.mean, self.trajectory, self.curve, *self._own):
             line.setData([], [])
         selection, indices, discharge = self._model.selection, self._model.selected, self._model.discharge
-        if isinstance(selection, str) or discharge is None or not len(indices) or not self.isVisible():
+        if selection is None or discharge is None or not len(indices) or not self.isVisible():
             return
         catalogue, inputs = selection.catalogue, self._model.inputs
         angles = (np.arange(catalogue.curves.shape[1]) + 0.5) * 360 / catalogue.curves.shape[1]
         self.curve.setData(angles, catalogue.curves[spikes.evenly(indices, 2000)].mean(axis=0))
         self._own[2].setData(angles, catalogue.curves[discharge])
 
-        def read(lazy_result: LazyResult[Waveforms], chosen: tuple[int, ...]) -> Waveforms | str:
-            return lazy_result.get(
-                (catalogue, chosen),
-                lambda _: [spikes.waveforms(inputs.recording, inputs.channels, catalogue, chosen)],
-            )
+        def read(topic: str, chosen: tuple[int, ...]) -> Waveforms | None:
+            compute = partial(spikes.waveforms, inputs.recording, inputs.channels, catalogue, chosen)
+            return self._session.state.ask(
+                topic, (catalogue, chosen), lambda _: [compute()], most_kept=1
+            ).value
 
-        if not isinstance(many := read(self._many, tuple(spikes.evenly(indices).tolist())), str):
+        if many := read("waveforms", tuple(spikes.evenly(indices).tolist())):
             apart = np.c_[many.traces, np.full(len(many.traces), np.nan)]
             self.overlay.setData(np.tile(np.r_[1000 * many.times_s, 0], len(apart)), apart.ravel())
             self.mean.setData(1000 * many.times_s, many.mean)
             self.trajectory.setData(*many.trajectory)
-        if not isinstance(one := read(self._one, (discharge,)), str):
+        if one := read("one waveform", (discharge,)):
             self._own[0].setData(1000 * one.times_s, one.mean)
             self._own[1].setData(*one.trajectory)

@@ -1,0 +1,124 @@
+"""Each accepted seizure's traces and maps, and the ranking that they add up to."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from reviewer import wording
+from reviewer.analyses.maps import MapValues, Scores
+from reviewer.analyses.onset.leaders import Leaders, accepted_spikes, find_leaders
+from reviewer.analyses.onset.onset_map import case_of
+from reviewer.analyses.onset.ranking import ONSET_MAPS, TOP, Ranking, first_of_each
+from reviewer.analyses.seizures.focality import may_be_focal
+from reviewer.analyses.spikes import evenly
+from reviewer.analyses.state import StudyState
+from reviewer.answers import Answer, Ready
+from reviewer.engine import Control
+from reviewer.errors import ReviewerError
+from reviewer.recording import Kind
+from reviewer.report.excerpt import Excerpt, at_onset, course
+from reviewer.report.seizures import NumberedSeizure, Standing
+from reviewer.review import Verdict
+from reviewer.review.events import is_generalised, leading_channels
+
+MOST_WITH_FIGURES = 12
+
+
+@dataclass(frozen=True)
+class SeizureFigures:
+    """One seizure's traces and maps."""
+
+    listed: NumberedSeizure
+    excerpt: Answer[Excerpt]
+    course: Answer[Excerpt | None]
+    maps: Mapping[str, Answer[Scores]]
+    """Each method's scores. A seizure that is not focal has none, since a map would show a false focus."""
+
+
+def choose(listed: Sequence[NumberedSeizure]) -> tuple[list[NumberedSeizure], str]:
+    """Return the seizures that get pages, a person's before imported ones, and a sentence if that is not all."""
+    accepted = [one for one in listed if one.event.verdict is Verdict.ACCEPTED]
+    chosen: list[NumberedSeizure] = []
+    for status in (Standing.ACCEPTED, Standing.IMPORTED):
+        own = [one for one in accepted if one.status is status]
+        chosen += [own[n] for n in evenly(range(len(own)), MOST_WITH_FIGURES - len(chosen))]
+    chosen.sort(key=lambda one: one.number)
+    if len(chosen) == len(accepted):
+        return chosen, ""
+    return chosen, (
+        f"Only {len(chosen)} of the {len(accepted):,} accepted or imported seizures, taken evenly through the "
+        f"list, have figures and count in any ranking: numbers {_numbers(chosen)}."
+    )
+
+
+def rank(
+    state: StudyState, chosen: Sequence[NumberedSeizure], control: Control, advance: Callable[[float], None]
+) -> Leaders:
+    """Map the chosen seizures that may be focal, and find their leaders."""
+    cases = [state.attempt(partial(case_of, state, one.event)) for one in chosen if may_be_focal(one.event)]
+    for step, leaders in enumerate(find_leaders(state, cases, accepted_spikes(state), control), start=1):
+        advance(step / (len(ONSET_MAPS) + 2))
+        if leaders.is_final:
+            return leaders
+    raise ReviewerError("The report was cancelled.")
+
+
+def make_figures(
+    state: StudyState, chosen: Sequence[NumberedSeizure], leaders: Leaders
+) -> list[SeizureFigures]:
+    maps = iter(leaders.maps)
+    return [_figures(state, one, next(maps) if may_be_focal(one.event) else {}) for one in chosen]
+
+
+def with_notes(
+    state: StudyState, listed: Sequence[NumberedSeizure], figures: Sequence[SeizureFigures], leaders: Leaders
+) -> tuple[Leaders, list[str]]:
+    """Return the leaders as the report gives them, and notes on what they rest on."""
+    kept = [one.listed for one in figures] or listed
+    if kept and all(is_generalised(one.event) for one in kept):
+        words = "The seizures are generalised, so no contact is ranked."
+        return replace(leaders, ranking=Ranking(state.inputs.names, {}), words=words), []
+    notes, seizures = [], [one for one in figures if one.maps]
+    if seizures:
+        numbers = _numbers([one.listed for one in seizures])
+        notes.append(
+            f"The seizure methods were run on {wording.count(len(seizures), 'seizure')}: no. {numbers}."
+        )
+    if not_focal := [one.listed for one in figures if not one.maps]:
+        notes.append(f"Not focal, and so left out: no. {_numbers(not_focal)}.")
+    if any(channel.kind is Kind.SCALP for channel in state.inputs.channels):
+        notes.append("At the scalp, eye movement, muscle and the reference can put a site first.")
+    if imported := [one.listed for one in seizures if one.listed.status is Standing.IMPORTED]:
+        notes.append(f"Imported, and not confirmed here: no. {_numbers(imported)}.")
+    for name, method in ONSET_MAPS.items():
+        each = [(one.listed, one.maps[name].value) for one in seizures]
+        if failed := [seizure for seizure, scores in each if scores is None]:
+            notes.append(f"{method.title} could not map no. {_numbers(failed)}; the reason is with the maps.")
+        if warned := [seizure for seizure, scores in each if scores and scores.warnings]:
+            notes.append(f"{method.title} has warnings for no. {_numbers(warned)}; they are with the maps.")
+    return leaders, [*notes, leaders.pdc_note]
+
+
+def _figures(
+    state: StudyState, listed: NumberedSeizure, maps: Mapping[str, Answer[Scores]]
+) -> SeizureFigures:
+    inputs, event = state.inputs, listed.event
+    scored = {method: one.value for method, one in maps.items() if isinstance(one, Ready)}
+    leading = [name for name in leading_channels(event) if name in inputs.names]
+    remark = ""
+    if scored and not leading:
+        order = Ranking(inputs.names, {method: [one.values] for method, one in scored.items()}).order()
+        leading = [inputs.names[n] for n in order[:TOP]]
+        remark = " The event names no channel, so the leading ones are the maps’."
+    highest = first_of_each([MapValues.of(inputs, one, "").highest(3) for one in scored.values()])
+    traces = state.attempt(lambda: at_onset(state, event, leading, highest))
+    return SeizureFigures(
+        listed,
+        traces.then(lambda excerpt: Ready(replace(excerpt, caption=excerpt.caption + remark))),
+        state.attempt(lambda: course(state, event, leading, highest)),
+        maps,
+    )
+
+
+def _numbers(listed: Sequence[NumberedSeizure]) -> str:
+    return ", ".join(str(one.number) for one in listed)

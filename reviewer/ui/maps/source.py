@@ -1,0 +1,85 @@
+"""What the window's maps are of: it asks the study for them, about what the reader has selected."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+
+from reviewer.analyses.maps import Course, MapRequest, MapValues
+from reviewer.analyses.onset import Case
+from reviewer.analyses.onset.onset_map import is_withheld, requested_cases
+from reviewer.analyses.table import MAPS
+from reviewer.answers import Answer, Ready
+from reviewer.spans import Span, between
+from reviewer.ui.maps.scene import Scene
+from reviewer.ui.models.reviewing import Reviewing
+from reviewer.ui.models.session import Session
+from reviewer.ui.workspaces.spikes.model import Spikes
+
+
+class MapSource(QObject):
+    """The values of every map. ``changed`` says that they may differ for another reason than the cursor."""
+
+    changed = Signal()
+
+    def __init__(self, session: Session, reviewing: Reviewing, spikes: Spikes) -> None:
+        super().__init__(session)
+        self._session, self._reviewing, self._spikes = session, reviewing, spikes
+        self._insisted_on: list[Span] = []
+        for changed in (session.maps_changed, reviewing.changed, spikes.moved):
+            changed.connect(self.changed)
+
+    def request(self, *, second_scope: bool = False) -> MapRequest:
+        viewport = self._session.viewport
+        page = between(viewport.start_s, viewport.stop_s)
+        event, discharge = self._reviewing.current, self._spikes.discharge
+        return MapRequest(viewport.cursor_s, page, event, discharge, second_scope, tuple(self._insisted_on))
+
+    @property
+    def case(self) -> Case | None:
+        """The selected event with its baseline, if it is mapped."""
+        cases = requested_cases(self._session.state, self.request()).value
+        return cases[0] if cases else None
+
+    @property
+    def is_withheld(self) -> bool:
+        return is_withheld(self._session.state, self.request())
+
+    def map_anyway(self) -> None:
+        self._insisted_on += filter(None, [self._reviewing.current])
+        self.changed.emit()
+
+    def move_baseline(self, baseline: Span | None) -> None:
+        """Give the selected event this baseline, or with None the automatic one."""
+        if event := self._reviewing.current:
+            self._session.edit("Moving the baseline", self._session.review.with_baseline(event, baseline))
+
+    def course(self, key: str = "") -> Answer[Course]:
+        """Return a map's values through time. By default it is the main map."""
+        return MAPS[key or self._session.viewport.measure].course(self._session.state, self.request())
+
+    def scene(self, key: str, *, second_scope: bool = False, with_links: bool = False) -> Scene:
+        state, request = self._session.state, self.request(second_scope=second_scope)
+        scene = self._scene(key, MAPS[key].values(state, request))
+        if with_links and scene.values and not second_scope:
+            return replace(scene, links=MAPS[key].links(state, request))
+        return scene
+
+    def summary(self, key: str, *, across_seizures: bool) -> Scene:
+        return self._scene(
+            key, MAPS[key].summary(self._session.state, self.request(second_scope=across_seizures))
+        )
+
+    def _scene(self, key: str, answer: Answer[MapValues]) -> Scene:
+        state = self._session.state
+        scene = Scene(
+            label=MAPS[key].label,
+            when=answer.words,
+            onset_contacts=state.review.implant.onset_contacts,
+            selected=self._session.viewport.channel,
+        )
+        if not isinstance(answer, Ready):
+            return scene
+        shown = answer.value
+        parameters = f"Simulated data. {shown.parameters}" if state.simulated else shown.parameters
+        warnings = (*state.analysis.channels_left_out(), *shown.warnings)
+        return replace(scene, **vars(shown) | {"parameters": parameters, "warnings": warnings})
