@@ -4,7 +4,7 @@ from pathlib import Path
 
 from reviewer.recording import text
 from reviewer.recording.formats.table import is_recording
-from reviewer.recording.joining import open_files, open_path
+from reviewer.recording.joining.files import open_files, open_path
 from reviewer.recording.model import Annotation, Channel, Correction, Kind, Page
 from reviewer.recording.recording import Recording
 

@@ -1,14 +1,19 @@
 """Reading the headers of a study's videos: those in its review, those beside it, and those that are added."""
 
+import re
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatch
 from pathlib import Path
 
 from reviewer.recording import Recording
+from reviewer.recording.formats.table import READERS
 from reviewer.review.videos import Placement, Video, Videos
-from reviewer.video.finding import folder_of, videos_beside
+from reviewer.video.container import SUFFIXES
 from reviewer.video.placing import VideoHeader, full_path, place, read_header, stored_path
+
+_VIDEO_FOLDERS = ("video", "videos")
 
 
 @dataclass(frozen=True)
@@ -24,9 +29,9 @@ class Survey:
 
 
 def survey(recording: Recording, known: Videos, added: Sequence[Path], stop: threading.Event) -> Survey:
-    folder = folder_of(recording)
+    folder = _folder_of(recording)
     named, by_time, doubtful, chosen = (
-        [stored_path(path, folder) for path in paths] for paths in (*videos_beside(recording), added)
+        [stored_path(path, folder) for path in paths] for paths in (*_videos_beside(recording), added)
     )
     kept = [video.path for video in known.files if video.placement is not Placement.REMOVED]
     settled = {*chosen, *(video.path for video in known.files)}
@@ -40,3 +45,61 @@ def survey(recording: Recording, known: Videos, added: Sequence[Path], stop: thr
     found = [v for v in placed if v.path in new and (v.start_s is not None or v.path in named)]
     left_out = len(set(doubtful) - settled) + len(new) - len(found)
     return Survey(folder, headers, found, [video for video in placed if video.path in chosen], left_out)
+
+
+def _folder_of(recording: Recording) -> Path:
+    """What the paths in the review start from."""
+    path = (recording.path or Path()).absolute()
+    return path if path.is_dir() else path.parent
+
+
+def _videos_beside(recording: Recording) -> tuple[list[Path], list[Path], list[Path]]:
+    """Those named after the recording; those that are its own if their time fits; and those that may be anyone's.
+
+    Patients on one ward are recorded at the same time. So beside other recordings, a time that fits shows nothing.
+    """
+    if recording.path is None:
+        return [], [], []
+    own = {_stem(path) for path in (recording.path, *(f.path for f, _ in recording.placed_files)) if path}
+    entries = _listing(_folder_of(recording))
+    patterns = [pattern.lower() for reader in READERS for pattern in reader.patterns]
+    others = {_stem(path) for path in entries if any(fnmatch(path.name.lower(), p) for p in patterns)} - own
+    named, by_time, doubtful = [], [], []
+    for entry in entries:
+        owner = _owner(entry, own | others)
+        is_folder = (owner in own or entry.name.lower() in _VIDEO_FOLDERS) and entry.is_dir()
+        for path in _listing(entry) if is_folder else [entry]:
+            if path.suffix.lower() not in SUFFIXES:
+                continue
+            whose = _owner(path, own | others) or owner
+            if whose in own:
+                named.append(path)
+            elif whose is None and others:
+                doubtful.append(path)
+            elif whose is None:
+                by_time.append(path)
+    if recording.path.is_dir():  # Some formats are folders, and their videos lie next to them.
+        around = _listing(_folder_of(recording).parent)
+        videos = [path for path in around if path.suffix.lower() in SUFFIXES]
+        stems = {_stem(path) for path in set(around) - set(videos)}
+        named += [path for path in videos if _owner(path, stems) == _stem(recording.path)]
+    return named, by_time, doubtful
+
+
+def _stem(path: Path) -> str:
+    """Without the ending that BIDS gives a recording and not its video."""
+    return re.sub(r"_i?eeg$", "", path.stem.lower())
+
+
+def _owner(path: Path, stems: Iterable[str]) -> str | None:
+    """The longest stem that the name begins with, as whole words: ``bed1`` does not own ``bed12.mp4``."""
+    name = path.name.lower()
+    fitting = [s for s in stems if name.startswith(s) and not name[len(s) : len(s) + 1].isalnum()]
+    return max(fitting, key=len, default=None)
+
+
+def _listing(folder: Path) -> list[Path]:
+    try:
+        return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    except OSError:
+        return []

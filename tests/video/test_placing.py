@@ -6,8 +6,7 @@ import pytest
 
 from reviewer import open_recording
 from reviewer.review.videos import Placement, Video, Videos
-from reviewer.video.clock_times import time_in_name, time_in_tags
-from reviewer.video.placing import VideoHeader, aligned, place, sharing_a_clock
+from reviewer.video.placing import VideoHeader, aligned, place, sharing_a_clock, time_in_name, time_in_tags
 from reviewer.video.survey import survey
 from tests import edf_files
 from tests.video.video_files import steady, write

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reviewer import wording
 from reviewer.errors import ReviewerError
-from reviewer.recording.bids import files, names
+from reviewer.recording.bids import files
 from reviewer.recording.labels import clean_name, sites
 from reviewer.recording.model import Positions
 from reviewer.recording.tables import Numbers
@@ -44,13 +44,13 @@ def _read(data_path: Path, path: Path, labels: Sequence[str], warnings: list[str
     space, unit = _coordinate_system(data_path, path)
     reach = max(abs(value) for point in points.values() for value in point)
     scale = millimetres_per_unit(path, unit, reach, warnings)
-    joined = names.join(labels, table.rows, name)
+    joined = files.rows_by_label(labels, table.rows, name)
     pairs = (pair for pair in sites([clean_name(label) for label in labels]) if len(pair) == 2)
-    joined |= names.join([contact for pair in pairs for contact in pair], table.rows, name)
+    joined |= files.rows_by_label([contact for pair in pairs for contact in pair], table.rows, name)
     # A contact recorded against a common reference, as in "G1-A1", is where its channel is.
     own = zip(labels, sites([clean_name(label) for label in labels]), strict=True)
     alone = {label: site[0] for label, site in own if len(site) == 1 and label not in joined}
-    by_contact = names.join(list(alone.values()), table.rows, name)
+    by_contact = files.rows_by_label(list(alone.values()), table.rows, name)
     joined |= {label: by_contact[contact] for label, contact in alone.items() if contact in by_contact}
     used = {row.cells for row in joined.values()}
     if unused := [row.cells[name] for row in table.rows if row.line in points and row.cells not in used]:

@@ -3,14 +3,16 @@
 import json
 import os
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import combinations
 from pathlib import Path
 from typing import TypeVar
 
 from reviewer.errors import ReviewerError
-from reviewer.recording.tables import TextTable, key, read_table
+from reviewer.recording.labels import clean_name
+from reviewer.recording.tables import TableRow, TextTable, key, read_table
 from reviewer.recording.text import decode_file
 
 _T = TypeVar("_T")
@@ -102,3 +104,20 @@ def _listing(folder: Path) -> dict[tuple[str, frozenset[tuple[str, str]]], list[
             named = frozenset(pair for pair in entities(path).items() if pair[0] != "space")
             found.setdefault((path.name.rpartition("_")[2], named), []).append(path)
     return found
+
+
+def rows_by_label(labels: Sequence[str], rows: Sequence[TableRow], column: int) -> dict[str, TableRow]:
+    """Each label's row: by exact name, else by cleaned name, else in any case. Never one of two that fit."""
+    joined: dict[str, TableRow] = {}
+    for spell in (str.strip, clean_name, lambda name: clean_name(name).casefold()):
+        taken = {row.line for row in joined.values()}
+        free: dict[str, list[TableRow]] = {}
+        for row in rows:
+            if row.line not in taken:
+                free.setdefault(spell(row.cells[column]), []).append(row)
+        waiting = {label: spell(label) for label in labels if label not in joined}
+        uses = Counter(waiting.values())
+        for label, name in waiting.items():
+            if uses[name] == 1 and len({row.cells for row in free.get(name, ())}) == 1:
+                joined[label] = free[name][0]
+    return joined

@@ -15,8 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.recording.formats.common import companion_files
-from reviewer.recording.formats.common.blocks import overlaps
-from reviewer.recording.formats.common.file_source import FileSource, read_frames, reader
+from reviewer.recording.formats.common.file_source import FileSource, overlaps, read_frames, reader
 from reviewer.recording.formats.common.run_clock import UTC_WARNING, RunClock, real_date
 from reviewer.recording.model import Kind
 from reviewer.recording.source import Signal

@@ -14,8 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.recording.formats.common.blocks import overlaps
-from reviewer.recording.formats.common.file_source import FileSource, missing
+from reviewer.recording.formats.common.file_source import FileSource, missing, overlaps
 from reviewer.recording.formats.common.reader_errors import require
 from reviewer.recording.formats.common.run_clock import RunClock, real_date
 from reviewer.recording.model import Annotation, Kind

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 
 from reviewer import spans, wording
 from reviewer.errors import ReviewerError
-from reviewer.recording.formats.common.coverage import shared_runs
 from reviewer.recording.formats.common.reader_errors import reporting, require
+from reviewer.recording.formats.common.run_clock import shared_runs
 from reviewer.recording.model import Annotation
 from reviewer.recording.snapshot import Snapshot
 from reviewer.recording.source import FinishedSource, Notes, Reader, Signal

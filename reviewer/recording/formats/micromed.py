@@ -20,8 +20,8 @@ from numpy.typing import NDArray
 
 from reviewer import wording
 from reviewer.errors import ReviewerError
-from reviewer.recording.formats.common.coverage import LONGEST_STUDY_S
 from reviewer.recording.formats.common.reader_errors import reporting
+from reviewer.recording.formats.common.run_clock import LONGEST_STUDY_S
 from reviewer.recording.model import Annotation
 from reviewer.recording.snapshot import Snapshot
 from reviewer.recording.source import FinishedSource, Notes, Reader, Run, Signal

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.recording import labels
 from reviewer.recording.bids.electrodes import millimetres_per_unit
+from reviewer.recording.formats.common.run_clock import unknown_pause_warnings
 from reviewer.recording.kinds import infer_kinds
 from reviewer.recording.model import Annotation, Kind, Positions
 from reviewer.recording.source import Notes, Run, Signal, Source
@@ -51,7 +51,7 @@ class MneSource(Source):
         self.runs, self._lead_s = _runs_between_skips(raw)
         self.start = _start(raw, self._lead_s)
         splices_s = [note.onset_s - self._lead_s for note in _annotations(raw) if note.text == _SPLICE]
-        warnings = closed_up(splices_s)
+        warnings = unknown_pause_warnings(splices_s)
         self.positions = _positions(raw, self.signals, warnings)
         self.warnings = warnings
 
@@ -98,17 +98,6 @@ def implanted_positions(
         return None
     names = labels.unique_names(texts)
     return Positions(space, {names[i]: tuple((places[i] * scale).tolist()) for i in chosen})
-
-
-def closed_up(onsets_s: Sequence[float]) -> list[str]:
-    """The warning for breaks that cannot be given their length, if there are any."""
-    if not onsets_s:
-        return []
-    places = wording.listing([f"{onset_s:.1f} s" for onset_s in onsets_s])
-    return [
-        f"The recording was paused or cut at {places}, and the file does not say reliably for how long. "
-        "The parts are shown end to end, so later clock times and intervals across a break may be wrong."
-    ]
 
 
 def _positions(raw: Any, signals: Sequence[Signal], warnings: list[str]) -> Positions | None:

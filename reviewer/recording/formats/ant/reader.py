@@ -12,8 +12,12 @@ from reviewer.recording.formats.ant.decoder_process import DECODER
 from reviewer.recording.formats.common import companion_files
 from reviewer.recording.formats.common.file_source import FileSource, digest
 from reviewer.recording.formats.common.reader_errors import require
-from reviewer.recording.formats.common.run_clock import UTC_WARNING, RunClock, real_date
-from reviewer.recording.formats.mne_raw import closed_up
+from reviewer.recording.formats.common.run_clock import (
+    UTC_WARNING,
+    RunClock,
+    real_date,
+    unknown_pause_warnings,
+)
 from reviewer.recording.model import Kind
 from reviewer.recording.source import Signal
 from reviewer.recording.text import decode, decode_file
@@ -60,7 +64,9 @@ class AntSource(FileSource):
         if not segments:
             # The recorder notes the impedances at both ends of each segment.
             marked_s = {round(note.onset_s) for note in self._annotations if note.text == _IMPEDANCE}
-            self.warnings += closed_up(sorted(s for s in marked_s if 1 < s < count / rate_hz - 1))
+            self.warnings += unknown_pause_warnings(
+                sorted(s for s in marked_s if 1 < s < count / rate_hz - 1)
+            )
         opening = self._read(list(range(len(channels))), 0, min(count, _IDENTITY_SAMPLES))
         self.identity = digest(opening.T.astype("<f4").tobytes())
 

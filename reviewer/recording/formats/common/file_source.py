@@ -3,6 +3,7 @@
 import hashlib
 import threading
 from abc import abstractmethod
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -165,3 +166,15 @@ def read_frames(
             block = np.frombuffer(file.read(length * frame.itemsize), frame, length)
             samples[:, first : first + length] = block[:, columns].T
     return samples
+
+
+def overlaps(firsts: Sequence[int], first: int, stop: int) -> Iterator[tuple[int, range, slice]]:
+    """Each block with samples from ``first`` to ``stop``, which of its own they are, and where they go.
+
+    ``firsts`` holds each block's first sample, and then the count of all.
+    """
+    for block in range(bisect_right(firsts, first) - 1, len(firsts) - 1):
+        begin, end = max(first, firsts[block]), min(stop, firsts[block + 1])
+        if begin >= stop:
+            return
+        yield block, range(begin - firsts[block], end - firsts[block]), slice(begin - first, end - first)

@@ -2,17 +2,20 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from reviewer.recording.formats.mne_raw import closed_up
+import numpy as np
+
+from reviewer import spans, wording
 from reviewer.recording.model import Annotation
-from reviewer.recording.source import Run
+from reviewer.recording.source import Run, Signal
+from reviewer.spans import Span
 
 UTC_WARNING = "This format keeps its start in UTC, so clock times may differ from the ward's by whole hours."
-_LONGEST_PAUSE_S = 400 * 86400
 # What exporters write when they have no date: the zeros of Unix's and of Windows' calendars.
 _PLACEHOLDER_DAYS = {(1970, 1, 1), (1899, 12, 30), (1900, 1, 1), (1601, 1, 1), (1, 1, 1)}
+LONGEST_STUDY_S = 400 * 86400
 
 
 class RunClock:
@@ -48,7 +51,7 @@ class RunClock:
             if abs(pause_s) < tolerance_s:
                 drift_s += pause_s
                 worst_drift_s = max(worst_drift_s, abs(drift_s))
-            elif 0 < pause_s < _LONGEST_PAUSE_S:
+            elif 0 < pause_s < LONGEST_STUDY_S:
                 self._firsts.append(sample)
                 # Whole samples, so that marks and samples after the pause move by the same amount.
                 self._paused_s.append(round((self._paused_s[-1] + pause_s + drift_s) * rate_hz) / rate_hz)
@@ -61,7 +64,7 @@ class RunClock:
             for first, stop in zip(self._firsts, [*self._firsts[1:], count], strict=True)
         ]
         self.has_unknown_pauses = bool(unknown_s)
-        self.warnings = closed_up(unknown_s)
+        self.warnings = unknown_pause_warnings(unknown_s)
         if worst_drift_s > max(tolerance_s, 0.1):
             self.warnings.append(
                 f"The file's clock drifts from its sampling rate by up to {worst_drift_s:.1f} s. "
@@ -93,3 +96,34 @@ def parse_date(text: str, *layouts: str) -> datetime | None:
         except ValueError:
             continue
     return None
+
+
+def shared_runs(signals: Sequence[Signal], held: Sequence[Sequence[Span]]) -> tuple[list[Run], list[str]]:
+    """The runs in which any signal has samples, and a warning about those that lack part of them.
+
+    Each run is stored at its own onset, so its source is asked for samples by their place in the study.
+    """
+    every = sorted({span for own in held for span in own}, key=lambda span: span.onset_s)
+    ends_s = np.maximum.accumulate([span.end_s for span in every])
+    if not ends_s[-1] <= LONGEST_STUDY_S:
+        raise ValueError("its samples claim to span more than a year")
+    joined = spans.union(np.array([span.onset_s for span in every]), ends_s)
+    total_s = sum(span.duration_s for span in joined)
+    partial = [
+        signal.label
+        for signal, own in zip(signals, held, strict=True)
+        if (total_s - sum(span.duration_s for span in own)) * signal.rate_hz > 2 * len(own)
+    ]
+    warning = f"Part of the recording has no samples of {wording.listing(partial)}. No signal is shown there."
+    return [Run(span.onset_s, span.duration_s, span.onset_s) for span in joined], [warning] if partial else []
+
+
+def unknown_pause_warnings(onsets_s: Sequence[float]) -> list[str]:
+    """The warning for breaks that cannot be given their length, if there are any."""
+    if not onsets_s:
+        return []
+    places = wording.listing([f"{onset_s:.1f} s" for onset_s in onsets_s])
+    return [
+        f"The recording was paused or cut at {places}, and the file does not say reliably for how long. "
+        "The parts are shown end to end, so later clock times and intervals across a break may be wrong."
+    ]

@@ -4,8 +4,10 @@ import hashlib
 import math
 import threading
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
 
@@ -18,12 +20,13 @@ from reviewer.recording.formats.edf import tal
 from reviewer.recording.formats.edf.header import DamagedError
 from reviewer.recording.formats.edf.index import Scan
 from reviewer.recording.formats.edf.records import Records
-from reviewer.recording.formats.edf.timing import STAMP_TOLERANCE_S, find_runs
 from reviewer.recording.model import Annotation, Kind
 from reviewer.recording.source import Notes, Run, Signal, Source
 
 _LONGEST_STUDY_S = 400 * 86400
 _DRIFT_WORTH_A_WARNING_S = 0.1
+_STAMP_TOLERANCE_S = 0.011
+"""Exporters round stamps, some to a hundredth of a second. A smaller jump is not a pause."""
 
 
 class EdfSource(Source):
@@ -113,7 +116,7 @@ class EdfSource(Source):
             return unbroken
         try:
             self._first_stamp_s = stamp_of(0)
-            runs = find_runs(stamp_of, self._count, self._header.record_s)
+            runs = _runs_from_stamps(stamp_of, self._count, self._header.record_s)
         except DamagedError as fault:
             if self._header.discontinuous:
                 raise
@@ -136,7 +139,7 @@ class EdfSource(Source):
         )
         known = np.isfinite(stamps)
         stamps, onsets = stamps[known], onsets[known]
-        steady = self._stamps_are_sound and bool((np.diff(stamps) > record_s - STAMP_TOLERANCE_S).all())
+        steady = self._stamps_are_sound and bool((np.diff(stamps) > record_s - _STAMP_TOLERANCE_S).all())
         if self._stamps_are_sound and not steady:
             warnings.append("Some time stamps are out of order. Times in this file may be wrong.")
         if not steady:
@@ -172,3 +175,27 @@ class EdfSource(Source):
             for trace in self._traces[:8]:
                 digest.update(self._records.signal_bytes(file, record, trace))
         return digest.hexdigest()[:32]
+
+
+def _runs_from_stamps(stamp_of: Callable[[int], float], records: int, record_s: float) -> list[Run]:
+    """Bisect for pauses: two records that are as far apart as their numbers say have none between them."""
+    stamp_of = cache(stamp_of)
+
+    def resumptions(early: int, late: int) -> Iterator[int]:
+        excess_s = stamp_of(late) - stamp_of(early) - (late - early) * record_s
+        if abs(excess_s) <= _STAMP_TOLERANCE_S:
+            return
+        if late - early > 1:
+            middle = (early + late) // 2
+            yield from resumptions(early, middle)
+            yield from resumptions(middle, late)
+        elif excess_s < 0:
+            raise DamagedError(f"record {late + 1} begins {-excess_s:g} s before the one before it ends")
+        else:
+            yield late
+
+    runs: list[Run] = []
+    for first, stop in pairwise([0, *resumptions(0, records - 1), records]):
+        onset_s = max(round(stamp_of(first) - stamp_of(0), 7), runs[-1].end_s if runs else 0.0)
+        runs.append(Run(onset_s, (stop - first) * record_s, first * record_s))
+    return runs

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.recording import units
-from reviewer.recording.formats.common.coverage import shared_runs
 from reviewer.recording.formats.common.reader_errors import reporting, require
+from reviewer.recording.formats.common.run_clock import shared_runs
 from reviewer.recording.formats.nwb.contacts import contacts_of
 from reviewer.recording.formats.nwb.notes import marks_of
 from reviewer.recording.formats.nwb.series import Series, survey

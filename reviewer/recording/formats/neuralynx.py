@@ -1,6 +1,11 @@
-"""A folder of Neuralynx channels as one recording."""
+"""Neuralynx: a folder with a file for each channel (.ncs), and events (.nev).
+
+Neo, through which MNE reads these, is not used: it maps the files into memory, which ends the process when a
+share drops.
+"""
 
 import math
+import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -11,19 +16,106 @@ from numpy.typing import NDArray
 
 from reviewer import wording
 from reviewer.recording.formats.common import companion_files
-from reviewer.recording.formats.common.coverage import shared_runs
 from reviewer.recording.formats.common.file_source import FileSource, digest
-from reviewer.recording.formats.neuralynx import files
-from reviewer.recording.formats.neuralynx.timing import RECORDS_AT_ONCE, Timing, survey
+from reviewer.recording.formats.common.run_clock import parse_date, shared_runs
 from reviewer.recording.model import Annotation
-from reviewer.recording.source import Signal
+from reviewer.recording.source import Reader, Signal
 from reviewer.recording.text import decode
+from reviewer.spans import Span
 
+_SIGNATURE = b"######## Neuralynx"
+_HEADER_BYTES = 16384
+_RECORD_SAMPLES = 512
+_SAMPLE_RECORD = np.dtype(
+    [("time_us", "<i8"), ("", "V8"), ("valid", "<u4"), ("counts", "<i2", (_RECORD_SAMPLES,))]
+)
+_EVENT_RECORD = np.dtype([("", "V6"), ("time_us", "<i8"), ("", "V42"), ("text", "S128")])
+_OLD_TIME = re.compile(r"## Time (Opened|Closed)\D*(\d+/\d+/\d+)\D*(\d+:\d+:\d+)")
+_RECORDS_AT_ONCE = 4096
+# A record that begins this many samples from where the one before it ended does not continue it.
+_BREAK_SAMPLES = 0.9
+_LARGEST_DRIFT_S = 0.05
 # Pegasus counts from 1970, and Cheetah from when the amplifier was switched on.
 _CALENDAR_US = 10**15
 _CLOCKS_AGREE = timedelta(minutes=5)
 _IDENTITY_RECORDS = 64
 _OTHER_RECORDINGS = (".edf", ".bdf", ".vhdr", ".lay", ".trc", ".nwb", ".fif", ".set", ".mefd")
+
+
+def _read_header(path: Path) -> dict[str, str]:
+    """Values by lower-cased key."""
+    stored = companion_files.opening_bytes(path, _HEADER_BYTES)
+    if len(stored) < _HEADER_BYTES or not stored.startswith(_SIGNATURE):
+        raise ValueError(f"the header of {path.name} is damaged or cut short")
+    header = {}
+    for line in map(str.strip, map(decode, stored.partition(b"\0")[0].splitlines())):
+        if setting := re.fullmatch(r"-(\S+)\s+(.*)", line):
+            header[setting[1].lower()] = setting[2].strip('"')
+        elif time := _OLD_TIME.match(line):
+            header["timecreated" if time[1] == "Opened" else "timeclosed"] = f"{time[2]} {time[3]}"
+    return header
+
+
+def _header_time(header: dict[str, str], key: str) -> datetime | None:
+    return parse_date(header.get(key, ""), "%Y/%m/%d %H:%M:%S", "%m/%d/%Y %H:%M:%S")
+
+
+def _count_records(path: Path, record: np.dtype[Any]) -> tuple[int, int]:
+    """How many are whole, and the bytes that are left over."""
+    return divmod(path.stat().st_size - _HEADER_BYTES, record.itemsize)
+
+
+def _read_records(path: Path, record: np.dtype[Any], first: int, stop: int) -> NDArray[Any]:
+    with path.open("rb") as file:
+        file.seek(_HEADER_BYTES + first * record.itemsize)
+        return np.frombuffer(file.read((stop - first) * record.itemsize), record, stop - first)
+
+
+@dataclass(frozen=True, eq=False)
+class _Timing:
+    """For each record: its stamp, how many of its samples count, and the place of its first in the study."""
+
+    rate_hz: float
+    times_us: NDArray[np.int64]
+    valid: NDArray[np.int64]
+    places: NDArray[np.int64]
+
+    @property
+    def spans(self) -> list[Span]:
+        places = self.places[self.valid > 0]
+        ends = places + self.valid[self.valid > 0]
+        breaks = np.flatnonzero(places[1:] > ends[:-1])
+        return [
+            Span(first / self.rate_hz, (stop - first) / self.rate_hz)
+            for first, stop in zip(
+                places[np.r_[0, breaks + 1]].tolist(), ends[np.r_[breaks, -1]].tolist(), strict=True
+            )
+        ]
+
+
+def _survey(path: Path, count: int, stated_hz: float, origin_us: int) -> _Timing:
+    """Takes a pass over the file, as only a record itself tells that it is not full."""
+    if not 0 < stated_hz < math.inf:
+        raise ValueError(f"the sampling rate of {path.name} is {stated_hz:g} Hz")
+    times_us, valid = np.empty((2, count), np.int64)
+    for first in range(0, count, _RECORDS_AT_ONCE):
+        stop = min(first + _RECORDS_AT_ONCE, count)
+        records = _read_records(path, _SAMPLE_RECORD, first, stop)
+        times_us[first:stop], valid[first:stop] = records["time_us"], records["valid"]
+    steps_s = np.diff(times_us) / 1e6
+    if not 0 < valid.max() <= _RECORD_SAMPLES or (steps_s < valid[:-1] / stated_hz / 2).any():
+        raise ValueError(f"the records of {path.name} are damaged, or its clock runs backwards")
+    follows = np.abs(steps_s * stated_hz - valid[:-1]) < _BREAK_SAMPLES
+    if count > 8 and follows.mean() < 0.5:
+        raise ValueError(f"the time stamps of {path.name} do not fit its sampling rate of {stated_hz:g} Hz")
+    # Older systems state a rounded rate, which would move the samples away from the events.
+    samples, elapsed_s = valid[:-1][follows].sum(), steps_s[follows].sum()
+    is_true = abs(samples / stated_hz - elapsed_s) < _LARGEST_DRIFT_S
+    rate_hz = stated_hz if is_true else float(samples / elapsed_s)
+    stored = np.cumsum(valid) - valid
+    leads = np.rint((times_us - origin_us) / 1e6 * rate_hz).astype(np.int64) - stored
+    leads[1:][follows] = 0
+    return _Timing(rate_hz, times_us, valid, stored + np.maximum.accumulate(leads))
 
 
 @dataclass(frozen=True)
@@ -46,7 +138,7 @@ class NeuralynxSource(FileSource):
         earliest = min(channels, key=lambda channel: channel.first_us)
         self._join(channels, earliest.first_us)
         self._find_start(earliest)
-        opening = files.read_records(earliest.path, files.SAMPLES, 0, min(earliest.count, _IDENTITY_RECORDS))
+        opening = _read_records(earliest.path, _SAMPLE_RECORD, 0, min(earliest.count, _IDENTITY_RECORDS))
         self.identity = digest(opening["counts"].tobytes())
         for events in _listed(path, ".nev"):
             self._read_events(self._watch(events), earliest.first_us)
@@ -65,8 +157,8 @@ class NeuralynxSource(FileSource):
     def _find_channels(self, folder: Path) -> list[_ChannelFile]:
         channels, empty, cut = [], [], []
         for path in map(self._watch, _listed(folder, ".ncs")):
-            header = files.read_header(path)
-            count, spare = files.count_records(path, files.SAMPLES)
+            header = _read_header(path)
+            count, spare = _count_records(path, _SAMPLE_RECORD)
             if spare:
                 cut.append(path.name)
             if not count:
@@ -77,7 +169,7 @@ class NeuralynxSource(FileSource):
                 raise ValueError(f"the scale of {path.name} is {header['adbitvolts']}")
             sign = -1 if header.get("inputinverted", "").lower() == "true" else 1
             first_us, last_us = (
-                int(files.read_records(path, files.SAMPLES, i, i + 1)["time_us"][0]) for i in (0, count - 1)
+                int(_read_records(path, _SAMPLE_RECORD, i, i + 1)["time_us"][0]) for i in (0, count - 1)
             )
             channels.append(_ChannelFile(path, header, count, first_us, last_us, sign * microvolts))
         if not channels:
@@ -92,14 +184,14 @@ class NeuralynxSource(FileSource):
 
     def _join(self, channels: list[_ChannelFile], origin_us: int) -> None:
         """A channel's files that follow one another make one signal."""
-        timings: dict[tuple[float, int, int, int], Timing] = {}
-        self._chains: list[list[tuple[_ChannelFile, Timing]]] = []
-        for channel in sorted(channels, key=lambda one: (_natural(one.label), one.first_us)):
+        timings: dict[tuple[float, int, int, int], _Timing] = {}
+        self._chains: list[list[tuple[_ChannelFile, _Timing]]] = []
+        for channel in sorted(channels, key=lambda one: (_natural_order(one.label), one.first_us)):
             # Files that begin and end alike share one pass. Each read checks that they really agree.
             rate_hz = float(channel.header["samplingfrequency"])
             key = rate_hz, channel.count, channel.first_us, channel.last_us
             if key not in timings:
-                timings[key] = survey(channel.path, channel.count, rate_hz, origin_us)
+                timings[key] = _survey(channel.path, channel.count, rate_hz, origin_us)
             timing = timings[key]
             if self._chains:
                 before, its = self._chains[-1][-1]
@@ -116,7 +208,7 @@ class NeuralynxSource(FileSource):
         self.warnings += doubts
 
     def _find_start(self, channel: _ChannelFile) -> None:
-        created, closed = (files.header_time(channel.header, key) for key in ("timecreated", "timeclosed"))
+        created, closed = (_header_time(channel.header, key) for key in ("timecreated", "timeclosed"))
         if channel.first_us < _CALENDAR_US:
             self.start = created
             if created:
@@ -133,12 +225,12 @@ class NeuralynxSource(FileSource):
 
     def _read_events(self, path: Path, origin_us: int) -> None:
         try:
-            files.read_header(path)
+            _read_header(path)
         except ValueError:
             self.warnings.append(f"{path.name} is damaged, so its annotations are not shown.")
             return
-        count, spare = files.count_records(path, files.EVENT)
-        for event in files.read_records(path, files.EVENT, 0, count):
+        count, spare = _count_records(path, _EVENT_RECORD)
+        for event in _read_records(path, _EVENT_RECORD, 0, count):
             text = decode(bytes(event["text"]).partition(b"\0")[0]).strip()
             onset_s = (int(event["time_us"]) - origin_us) / 1e6
             # The recorder notes its start and its stop just outside the samples.
@@ -149,22 +241,22 @@ class NeuralynxSource(FileSource):
         self._note_unreadable(int(spare > 0))
 
 
-def _fill(row: NDArray[np.float32], first: int, channel: _ChannelFile, timing: Timing) -> None:
+def _fill(row: NDArray[np.float32], first: int, channel: _ChannelFile, timing: _Timing) -> None:
     """Put a file's samples into ``row``, which begins at the study's sample ``first``."""
-    low, high = np.searchsorted(timing.places, [first - files.RECORD_SAMPLES, first + len(row)]).tolist()
-    within = np.arange(files.RECORD_SAMPLES)
-    for begin in range(low, high, RECORDS_AT_ONCE):
-        end = min(begin + RECORDS_AT_ONCE, high)
-        records, valid = files.read_records(channel.path, files.SAMPLES, begin, end), timing.valid[begin:end]
+    low, high = np.searchsorted(timing.places, [first - _RECORD_SAMPLES, first + len(row)]).tolist()
+    within = np.arange(_RECORD_SAMPLES)
+    for begin in range(low, high, _RECORDS_AT_ONCE):
+        end = min(begin + _RECORDS_AT_ONCE, high)
+        records, valid = _read_records(channel.path, _SAMPLE_RECORD, begin, end), timing.valid[begin:end]
         strays_us = np.abs(records["time_us"] - timing.times_us[begin:end])
-        if (strays_us > 1e6 / timing.rate_hz).any() or (records["valid"] > files.RECORD_SAMPLES).any():
+        if (strays_us > 1e6 / timing.rate_hz).any() or (records["valid"] > _RECORD_SAMPLES).any():
             raise ValueError(f"the records of {channel.path.name} are not at the times of the other channels")
         places = timing.places[begin:end, None] - first + within
         kept = (within < np.minimum(valid, records["valid"])[:, None]) & (places >= 0) & (places < len(row))
         row[places[kept]] = records["counts"][kept] * channel.microvolts
 
 
-def _natural(label: str) -> tuple[str, int, str]:
+def _natural_order(label: str) -> tuple[str, int, str]:
     electrode = label.rstrip("0123456789")
     return electrode, int(label[len(electrode) :] or 0), label
 
@@ -176,10 +268,13 @@ def _listed(folder: Path, *suffixes: str) -> list[Path]:
 def locate(path: Path, first_bytes: bytes) -> Path | None:
     try:
         if not path.is_dir():
-            if not first_bytes.startswith(files.SIGNATURE):
+            if not first_bytes.startswith(_SIGNATURE):
                 return None
             path = path.parent if path.parent.name else path.absolute().parent
         openings = (companion_files.opening_bytes(file) for file in _listed(path, ".ncs"))
-        return path if any(opening.startswith(files.SIGNATURE) for opening in openings) else None
+        return path if any(opening.startswith(_SIGNATURE) for opening in openings) else None
     except OSError:
         return None
+
+
+READER = Reader("Neuralynx", ("*.ncs",), locate, NeuralynxSource)
