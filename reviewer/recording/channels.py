@@ -29,18 +29,13 @@ def describe(
 ) -> Description:
     """Without ``names``, they are made from the labels. ``are_spare`` looks at some signals' samples."""
     file_labels = [signal.label for signal in signals]
-    names, channels, unitless, not_voltages, unrecognised = (
-        names or labels.unique_names(file_labels),
-        [],
-        [],
-        [],
-        [],
-    )
+    names = names or labels.unique_names(file_labels)
+    channels, unitless, not_voltages, unrecognised = [], [], [], []
     unstated = [
         not (s.kind or corrections.get(name, Correction()).kind)
         for s, name in zip(signals, names, strict=True)
     ]
-    guesses, doubts = _guess(file_labels, names, unstated, are_spare)
+    guesses, doubts = _kinds_and_doubts(file_labels, names, unstated, are_spare)
     for signal, name, guess in zip(signals, names, guesses, strict=True):
         correction = corrections.get(name, Correction())
         kind, stored_unit = correction.kind or signal.kind or guess, correction.unit or signal.unit
@@ -48,11 +43,8 @@ def describe(
             stored_unit = units.MICROVOLT
             unitless.append(name)
         is_voltage = units.microvolts_per(stored_unit) is not None
-        if (
-            is_voltage
-            and kind is Kind.OTHER
-            and not (correction.kind or signal.kind or kinds.is_auxiliary(name))
-        ):
+        is_stated = correction.kind or signal.kind
+        if is_voltage and kind is Kind.OTHER and not (is_stated or kinds.is_auxiliary(name)):
             unrecognised.append(name)
         if kind.is_brain and not is_voltage:
             kind = Kind.OTHER
@@ -79,14 +71,15 @@ def describe(
     return Description(tuple(channels), tuple(warnings), tuple(unrecognised), tuple(doubts))
 
 
-def _guess(
+def _kinds_and_doubts(
     file_labels: Sequence[str],
     names: Sequence[str],
     unstated: Sequence[bool],
     are_spare: Callable[[Sequence[int]], bool],
 ) -> tuple[list[Kind], list[str]]:
     guesses = kinds.guess_kinds(file_labels)
-    found, doubts, unnamed = [guess.kind for guess in guesses], [], dict[str, list[int]]()
+    found, doubts = [guess.kind for guess in guesses], []
+    unnamed: dict[str, list[int]] = {}
     for n in (n for n, guess in enumerate(guesses) if guess.may_be_spare):
         unnamed.setdefault(re.sub(r"\d+", "", names[n]), []).append(n)
     for group in unnamed.values():

@@ -10,7 +10,8 @@ def in_lines(recording: Recording) -> list[str]:
         f"Duration: {wording.duration(recording.duration_s)} ({recording.duration_s:.3f} s)",
         f"Channels: {len(recording.channels)}",
         *(
-            f"  {c.name:<16} {c.kind:<12} {c.rate_hz:>9g} Hz  {c.unit:<6} {c.label}{' (bad)' * c.bad}"
+            f"  {c.name:<16} {c.kind:<12} {c.rate_hz:>9g} Hz  {c.unit:<6} {c.label}"
+            + (" (bad)" if c.bad else "")
             for c in recording.channels
         ),
         f"Gaps: {len(recording.gaps)}",

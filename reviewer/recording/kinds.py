@@ -41,7 +41,7 @@ def guess_kinds(file_labels: Sequence[str]) -> list[Guess]:
     sites = labels.sites(names)
     firsts = [labels.electrode_and_number(own[0]) if own else None for own in sites]
     sizes = Counter(first[0] for first in firsts if first)
-    stated = [_stated(*facts, sizes) for facts in zip(file_labels, names, firsts, strict=True)]
+    stated = [_kind_in_label(*facts, sizes) for facts in zip(file_labels, names, firsts, strict=True)]
     contacts = {contact for own, kind in zip(sites, stated, strict=True) if kind is None for contact in own}
     on_scalp = {contact for contact in contacts if ten_twenty.position(contact)}
     numbers: Numbers = {}
@@ -107,12 +107,12 @@ def _implanted(numbers: Numbers, on_scalp: set[str]) -> set[str]:
         e for e, own in numbers.items() if e not in foreign and len(own) >= _FEWEST_CONTACTS and own & {1, 2}
     }
     others = {site for site in on_scalp if re.sub(r"\d+$", "", site) not in foreign | runs}
-    has_montage, midline = len(others) >= _MONTAGE_SITES, {s[:-1].upper() for s in on_scalp if s[-1] in "zZ"}
+    has_montage = len(others) >= _MONTAGE_SITES
+    midline = {s[:-1].upper() for s in on_scalp if s[-1] in "zZ"}
     # Nihon Kohden's spare inputs are X1 to X11, and a stray "NR1" among scalp sites is no implant.
     found = {e for e in foreign if len(others) < 4 or (e != "X" and len(numbers[e]) >= _FEWEST_CONTACTS)}
-    found -= {
-        e for e in found if len(numbers[e]) < _FEWEST_CONTACTS and re.search(r"[\s\d]", e)
-    }  # "Body pos 1"
+    # Nor is a name such as "Body pos 1".
+    found -= {e for e in found if len(numbers[e]) < _FEWEST_CONTACTS and re.search(r"[\s\d]", e)}
     found -= {e for e in found if e.upper() in _SLEEP_LEADS and max(numbers[e]) <= 2 <= len(others)}
     rows = {re.sub(r"(\d+|Z)$", "", site.upper()) for site in on_scalp}
     if len(rows & _IN_BETWEEN_ROWS) >= 2 and len(midline) >= 3:  # A dense montage has C1 to C6 too.
@@ -122,7 +122,7 @@ def _implanted(numbers: Numbers, on_scalp: set[str]) -> set[str]:
     return found | (runs if (found or whole) and not has_montage else whole)
 
 
-def _stated(label: str, name: str, first: tuple[str, int] | None, sizes: Counter[str]) -> Kind | None:
+def _kind_in_label(label: str, name: str, first: tuple[str, int] | None, sizes: Counter[str]) -> Kind | None:
     typed = Kind.INTRACRANIAL if re.match(r"(ECOG|SEEG|IEEG)\b", label, re.IGNORECASE) else None
     kind = next(
         (kind for kind, pattern in _PATTERNS.items() if re.search(pattern, name, re.IGNORECASE)), None

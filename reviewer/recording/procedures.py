@@ -17,7 +17,7 @@ _OF_THE_SENSES = (
 _HYPERVENTILATION = r"hvt?|hpn|hyper-?vent\w*|hiperventila\w+|hyperpn\w+|iperpnea|overbreath\w*"
 _STARTS = r"start(?:s|ed|ing)?|beg[iau]ns?|on|onset|d[eé]but"
 _STOPS = r"stop(?:s|ped)?|end(?:s|ed|e)?|off|offset|done|fin|finished"
-_NOT_NOW = r"no|without|pre|post|before|after", r"induced|refused|omitted|planned|not"
+_ANOTHER_TIME = r"no|without|pre|post|before|after", r"induced|refused|omitted|planned|not"
 """These words say that a note is about another time, if they come just before its subject and just after it."""
 _RATE = re.compile(r"\d\s*hz", re.IGNORECASE)
 _LENGTH = re.compile(r"(?<![\w.,-])(\d+(?:\.\d+)?)\s*(?:s|secs?|seconds?)\b", re.IGNORECASE)
@@ -44,16 +44,19 @@ class Procedures:
 
     @classmethod
     def in_notes(cls, notes: Sequence[Annotation]) -> "Procedures":
-        pulses = [note for note in _about(_STIMULATION, notes) if not _says(note, _OF_THE_SENSES)]
+        pulses = [note for note in _notes_about(_STIMULATION, notes) if not _says(note, _OF_THE_SENSES)]
         electrical = [
             note for note in pulses if _says(note, _ELECTRICAL) or _beside(note, _STIMULATION, _STOPS)
         ]
         stimulation, electrical_stimulation = (
-            _joined(_marked(own, _STIMULATION, _PULSE_S, _TRAIN_S), _MARGIN_S, _MARGIN_S)
+            _joined(_stretches(own, _STIMULATION, _PULSE_S, _TRAIN_S), _MARGIN_S, _MARGIN_S)
             for own in (pulses, electrical if any(_says(note, _ELECTRICAL) for note in pulses) else [])
         )
-        breaths = _marked(
-            _about(_HYPERVENTILATION, notes), _HYPERVENTILATION, _HYPERVENTILATION_S, _HYPERVENTILATION_S
+        breaths = _stretches(
+            _notes_about(_HYPERVENTILATION, notes),
+            _HYPERVENTILATION,
+            _HYPERVENTILATION_S,
+            _HYPERVENTILATION_S,
         )
         return cls(stimulation, electrical_stimulation, _joined(breaths, 0.0, _SLOWING_LASTS_S))
 
@@ -68,7 +71,7 @@ def _beside(note: Annotation, subject: str, before: str, after: str = "") -> boo
     return _says(note, rf"(?:{before})[\W_]*(?:of )?(?:{subject})|(?:{subject})[\W\d_]*(?:{after or before})")
 
 
-def _about(subject: str, notes: Sequence[Annotation]) -> list[Annotation]:
+def _notes_about(subject: str, notes: Sequence[Annotation]) -> list[Annotation]:
     # Most notes are about something else, and this one search tells so quickly.
     mentions = re.compile(subject, re.IGNORECASE).search
     return [
@@ -76,11 +79,11 @@ def _about(subject: str, notes: Sequence[Annotation]) -> list[Annotation]:
         for note in notes
         if mentions(note.text)
         if _says(note, subject) or _beside(note, subject, f"{_STARTS}|{_STOPS}")
-        if not _beside(note, subject, *_NOT_NOW)
+        if not _beside(note, subject, *_ANOTHER_TIME)
     ]
 
 
-def _marked(notes: Sequence[Annotation], subject: str, moment_s: float, usual_s: float) -> list[Span]:
+def _stretches(notes: Sequence[Annotation], subject: str, moment_s: float, usual_s: float) -> list[Span]:
     """Return each note's own stretch, or that from a start to the stop that follows it.
 
     A note with no length lasts ``usual_s`` if it is a start or names a rate, and otherwise ``moment_s``.

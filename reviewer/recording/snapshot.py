@@ -80,7 +80,7 @@ class Snapshot:
             ) from error
         except OSError as error:
             raise ReviewerError(f"{file}: cannot be read: {cause(error)}.") from error
-        shorter = ", and is shorter" * (now.st_size < then.size)
+        shorter = ", and is shorter" if now.st_size < then.size else ""
         raise ReviewerError(f"{file}: the file has changed since it was opened{shorter}. Open it again.")
 
     def _digest(self, file: Path, size: int) -> str:

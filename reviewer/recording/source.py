@@ -79,7 +79,7 @@ class Source(ABC):
     @property
     def origins(self) -> dict[str, float]:
         """Where each of its files begins, by identity."""
-        return {self.identity: 0.0}
+        return {source.identity: onset_s for source, onset_s in reversed(self.placed_files)}
 
     @property
     def placed_files(self) -> Sequence[tuple["Source", float]]:
@@ -103,6 +103,11 @@ class FinishedSource(Source):
     """One that is not followed while it is written."""
 
     _snapshot: Snapshot
+    warnings: list[str]
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._absolute = path, path.absolute()
+        self.warnings = []
 
     def renewed(self) -> Source:
         self._snapshot.check()
@@ -113,7 +118,6 @@ class FinishedSource(Source):
 class Reader:
     """A format."""
 
-    title: str
     patterns: tuple[str, ...]
     """Its usual names, for the file dialog only."""
     locate: Callable[[Path, bytes], Path | None]
@@ -122,3 +126,5 @@ class Reader:
     None if it is not of this format. It is quick, needs no optional library, and never raises.
     """
     open: Callable[[Path], Source]
+    takes_folders: bool = False
+    """Whether a recording is a folder. If not, ``locate`` is never asked about one."""

@@ -14,23 +14,23 @@ _LEAST_SLOPE = 4.0
 """EEG has many times more power from 2 to 12 Hz than from 25 to 35 Hz. An amplifier's noise has about the same."""
 _SAME_NOISE = 0.995
 
-_known: WeakKeyDictionary[Source, dict[tuple[int, ...], bool]] = WeakKeyDictionary()
+_verdicts: WeakKeyDictionary[Source, dict[tuple[int, ...], bool]] = WeakKeyDictionary()
 
 
 def are_spare(source: Source, signals: Sequence[int]) -> bool:
     """Whether most are flat, white, or copies of one another. Where that can't be told, they are not."""
-    known, key = _known.setdefault(source, {}), tuple(signals)
+    known, key = _verdicts.setdefault(source, {}), tuple(signals)
     if key not in known:
-        known[key] = _look(source, signals)
+        known[key] = _judge_first_seconds(source, signals)
     return known[key]
 
 
 def inherit(earlier: Source, later: Source) -> None:
     """A growing recording keeps its channels' kinds."""
-    _known[later] = _known.get(earlier, {})
+    _verdicts[later] = _verdicts.get(earlier, {})
 
 
-def _look(source: Source, signals: Sequence[int]) -> bool:
+def _judge_first_seconds(source: Source, signals: Sequence[int]) -> bool:
     rate_hz = source.signals[signals[0]].rate_hz
     count = int(min(_LOOKED_AT_S, source.runs[0].duration_s) * rate_hz)
     if rate_hz < _SLOWEST_HZ or count < rate_hz:

@@ -18,7 +18,7 @@ _MOST_ROWS = 500_000
 _MOST_CELLS = 10_000_000
 _MOST_TITLE_LINES = 100
 _MISSING = frozenset(("", "n/a", "na", "#n/a", "nan", "null", "none", "-", "–", "\N{EM DASH}"))
-_PLAINER: dict[int, str | None] = {
+_TO_PLAIN_TEXT: dict[int, str | None] = {
     **dict.fromkeys(map(ord, "\ufeff\u200b\x1a")),
     **dict.fromkeys(map(ord, "\xa0\u202f"), " "),
     # The full-width letters, digits, point and colon of East Asian keyboards.
@@ -27,7 +27,7 @@ _PLAINER: dict[int, str | None] = {
 _VALUE = re.compile(r"[+-]?\d[\d\s.,:/-]*")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
 
 class NoHeadingsError(ReviewerError):
@@ -93,7 +93,7 @@ class Numbers:
     def parse(self, text: str, row: TableRow, column: int) -> float | None:
         """``text`` is the cell or a part of it. None if it is no number."""
         text = " ".join(text.replace("−", "-").removeprefix("'").split())
-        if (either := _EITHER_WAY.fullmatch(text)) and not self._marks_decimals(either[1]):
+        if (either := _AMBIGUOUS.fullmatch(text)) and not self._marks_decimals(either[1]):
             whole, fraction = text.split(either[1])
             raise self._table.fault(
                 row,
@@ -116,7 +116,7 @@ class Numbers:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         cells = (row.text(column) for row in self._table.rows for column in self._columns)
-        telling = (cell for cell in cells if _PLAIN.fullmatch(cell) and not _EITHER_WAY.fullmatch(cell))
+        telling = (cell for cell in cells if _PLAIN.fullmatch(cell) and not _AMBIGUOUS.fullmatch(cell))
         return {mark for cell in telling for mark in ".," if mark in cell}
 
 
@@ -197,11 +197,11 @@ def read_sheets(path: Path) -> dict[str, str]:
     sheets = workbooks.read_sheets(path, raw) if is_workbook else {"": _plain_text(path, raw)}
     if any(text.count("\n") > _MOST_ROWS + 1 for text in sheets.values()):
         raise ReviewerError(f"{path}: the table has more than {_MOST_ROWS:,} rows. Split it.")
-    return {name: text.translate(_PLAINER) for name, text in sheets.items()} if is_workbook else sheets
+    return {name: text.translate(_TO_PLAIN_TEXT) for name, text in sheets.items()} if is_workbook else sheets
 
 
 def _plain_text(path: Path, raw: bytes) -> str:
-    text = decode_file(raw).translate(_PLAINER)
+    text = decode_file(raw).translate(_TO_PLAIN_TEXT)
     # Fixed-width exports pad their cells with NULs.
     text = re.sub(r'(?<=[^\0\n])\0{1,256}(?=[\t;,"\n])', "", text.rstrip("\0"))
     if "\0" in text:

@@ -30,8 +30,10 @@ _OUTER = {
 _STANDARD = (
     "Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz", "C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2",
 )  # fmt: skip
-SPACING, _RIM = 0.38, 1.1
-"""Just under the least distance between two 10-20 sites, and the radius beyond which a site is below them all."""
+SPACING = 0.38
+"""This is just under the least distance between two 10-20 sites."""
+_RIM = 1.1
+"""A site beyond this radius lies below all the 10-20 sites."""
 
 
 def _build() -> dict[str, tuple[float, float]]:

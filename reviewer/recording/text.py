@@ -102,6 +102,11 @@ def decode(raw: bytes) -> str:
     return _western(raw)
 
 
+def decode_field(raw: bytes) -> str:
+    """Decode a header's fixed-width field, which ends at its first NUL, and strip it."""
+    return decode(raw.partition(b"\0")[0]).strip()
+
+
 def decode_file(raw: bytes) -> str:
     """A whole text file as Notepad or Excel may have saved it, with plain line ends."""
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):

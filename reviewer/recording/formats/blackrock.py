@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.recording.formats.common import companion_files
-from reviewer.recording.formats.common.file_source import FileSource, overlaps, read_frames, reader
+from reviewer.recording.formats.common.file_source import FileSource, overlaps, read_frames
 from reviewer.recording.formats.common.run_clock import UTC_WARNING, RunClock, real_date
 from reviewer.recording.model import Kind
-from reviewer.recording.source import Signal
-from reviewer.recording.text import decode
+from reviewer.recording.source import Reader, Signal
+from reviewer.recording.text import decode_field
 
 _PACKETS = {b"NEURALCD": struct.Struct("<BII"), b"BRSMPGRP": struct.Struct("<BQI")}
 _UNSCALED = b"NEURALSG"
@@ -51,9 +51,7 @@ class BlackrockSource(FileSource):
             self._frame = np.dtype(("<i2", (channels,)))
             ticks = self._find_packets(file, _PACKETS[signature], size, rate_hz)
         stamps = [(first, tick / ticks_per_s) for first, tick in zip(self._firsts, ticks, strict=False)]
-        run_clock = RunClock(self._firsts[-1], rate_hz, stamps)
-        self.runs = run_clock.runs
-        self.warnings += run_clock.warnings
+        self._set_runs(RunClock(self._firsts[-1], rate_hz, stamps))
         self._identify(path, self._offsets[0])
         year, month, _, day, hour, minute, second, ms = origin
         with suppress(ValueError, OverflowError):
@@ -75,11 +73,11 @@ class BlackrockSource(FileSource):
         signals: list[Signal] = []
         scales = []
         for mark, number, name, least, most, low, high, unit in _CHANNEL.iter_unpack(table):
-            label = _text(name) or f"chan{number}"
+            label = decode_field(name) or f"chan{number}"
             if mark != b"CC" or least == most or low == high:
                 raise ValueError(f"its header gives no scale for channel {len(signals) + 1}")
             kind = Kind.OTHER if label.lower().startswith(_ANALOGUE_INPUT) else None
-            signals.append(Signal(label, _text(unit), rate_hz, kind))
+            signals.append(Signal(label, decode_field(unit), rate_hz, kind))
             gain = (high - low) / (most - least)
             scales.append((gain, low - least * gain))
         self.signals, self._scales = signals, np.array(scales)
@@ -107,12 +105,8 @@ class BlackrockSource(FileSource):
         return ticks
 
 
-def _text(stored: bytes) -> str:
-    return decode(stored.partition(b"\0")[0]).strip()
-
-
 def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return path if first_bytes[:8] in (*_PACKETS, _UNSCALED) else None
 
 
-READER = reader("Blackrock", tuple(f"*.ns{n}" for n in range(1, 7)), _locate, BlackrockSource)
+READER = Reader(tuple(f"*.ns{n}" for n in range(1, 7)), _locate, BlackrockSource)

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from reviewer.recording.formats.common import companion_files
 from reviewer.recording.formats.common.companion_files import Sections, settings
-from reviewer.recording.formats.common.file_source import FileSource, missing, quiet_mne, reader
+from reviewer.recording.formats.common.file_source import FileSource, missing, quiet_mne
 from reviewer.recording.formats.common.run_clock import RunClock, parse_date
-from reviewer.recording.source import Signal
+from reviewer.recording.source import Reader, Signal
 
 _SIGNATURE = re.compile(rb"\W{0,8}Brain ?Vision[ \w-]* (Header|Marker) File", re.IGNORECASE)
 _SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
@@ -122,11 +122,9 @@ class BrainVisionSource(FileSource):
         segments = sorted((m for m in markers if m.kind == _NEW_SEGMENT), key=lambda m: m.sample)
         origin = next((segment.date for segment in segments if segment.date), datetime.min)
         stamps = [(s.sample, (s.date - origin).total_seconds() if s.date else None) for s in segments]
-        run_clock = RunClock(count, rate_hz, stamps)
+        run_clock = self._set_runs(RunClock(count, rate_hz, stamps))
         if segments and not segments[0].sample and segments[0].date:
             self.start = origin
-        self.runs = run_clock.runs
-        self.warnings += run_clock.warnings
         # A segment that begins a run is shown by the pause before it. Any other is worth a mark.
         shown = {round(run.stored_s * rate_hz) for run in self.runs}
         self._annotations = [
@@ -196,4 +194,4 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return header or (path if role else None)
 
 
-READER = reader("BrainVision", ("*.vhdr",), _locate, BrainVisionSource)
+READER = Reader(("*.vhdr",), _locate, BrainVisionSource)

@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.recording.formats.common import companion_files
-from reviewer.recording.formats.common.file_source import FileSource, missing, read_frames, reader
+from reviewer.recording.formats.common.file_source import FileSource, missing, read_frames
 from reviewer.recording.formats.common.run_clock import RunClock, real_date
 from reviewer.recording.model import Kind
-from reviewer.recording.source import Signal
+from reviewer.recording.source import Reader, Signal
 from reviewer.recording.text import decode_file
 
 _PARAMETERS = (".dpa", ".dpo", ".dap")
@@ -63,8 +63,7 @@ class CurrySource(FileSource):
         count = self._count_samples(
             path.stat().st_size, self._frame.itemsize, rate_hz, stated if stated > 0 else None
         )
-        run_clock = RunClock(count, rate_hz)
-        self.runs = run_clock.runs
+        run_clock = self._set_runs(RunClock(count, rate_hz))
         self._identify(path)
         self._find_start(facts)
         if events := _companion(path, *_EVENTS):
@@ -166,4 +165,4 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return path if suffix == ".cdt" else None
 
 
-READER = reader("Curry", ("*.cdt", "*.dap"), _locate, CurrySource)
+READER = Reader(("*.cdt", "*.dap"), _locate, CurrySource)

@@ -17,10 +17,10 @@ from reviewer.recording.formats.common.file_source import (
     digest,
     missing,
     quiet_mne,
-    reader,
 )
 from reviewer.recording.formats.common.run_clock import RunClock
 from reviewer.recording.formats.mne_raw import implanted_positions, signals_of
+from reviewer.recording.source import Reader
 
 _SIGNATURE = b"MATLAB "
 _FIELDS = ["EEG", "data", "event", "subject", "trials", "chanlocs"]
@@ -84,9 +84,7 @@ class EeglabSource(FileSource):
             # A clock that steps back is how a timeline is told of an unknown length, without losing later ones.
             total += -count if math.isnan(length) else length
             stamps.append((first, (first + total) / rate_hz))
-        run_clock = RunClock(count, rate_hz, stamps)
-        self.runs = run_clock.runs
-        self.warnings += run_clock.warnings
+        run_clock = self._set_runs(RunClock(count, rate_hz, stamps))
         if len(self.runs) > 1:
             self.warnings.append(
                 "Stretches were cut out in EEGLAB. They are shown as pauses of the same length."
@@ -155,4 +153,4 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return header if header and _is_set(header, companion_files.opening_bytes(header)) else None
 
 
-READER = reader("EEGLAB", ("*.set",), _locate, EeglabSource)
+READER = Reader(("*.set",), _locate, EeglabSource)

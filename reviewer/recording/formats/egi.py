@@ -20,7 +20,6 @@ from reviewer.recording.formats.common.run_clock import RunClock, real_date
 from reviewer.recording.model import Annotation, Kind
 from reviewer.recording.source import Reader, Signal
 
-_TITLE = "EGI"
 _RECORDED_SENSORS = ("0", "1")
 _IN_NANOSECONDS = re.compile(r"\.\d{9}")
 
@@ -38,7 +37,7 @@ class _SignalFile:
 
 class EgiSource(FileSource):
     def _open(self, path: Path) -> None:
-        require("mffpy", self.path, _TITLE)
+        require("mffpy", self.path, "EGI")
         self._folder = path
         if (path / "categories.xml").exists():
             raise ValueError("it is segmented or averaged, and only continuous recordings are supported")
@@ -54,9 +53,7 @@ class EgiSource(FileSource):
         stated = _field(self._xml("info.xml", "start").root, "recordTime")
         began, tick_s = datetime.fromisoformat(stated), 1e-9 if _IN_NANOSECONDS.search(stated) else 1e-6
         stamps = self._stamps(eeg, tick_s)
-        run_clock = RunClock(eeg.firsts[-1], eeg.rate_hz, stamps)
-        self.runs = run_clock.runs
-        self.warnings += run_clock.warnings
+        self._set_runs(RunClock(eeg.firsts[-1], eeg.rate_hz, stamps))
         began += timedelta(seconds=stamps[0][1])
         self.start = real_date(began.replace(tzinfo=None))
         self._identify(eeg.path, eeg.offsets[0])
@@ -182,12 +179,9 @@ def _survey(path: Path) -> _SignalFile:
 
 
 def _locate(path: Path, first_bytes: bytes) -> Path | None:
-    try:
-        folder = path if path.is_dir() else path.absolute().parent
-        is_whole = (folder / "signal1.bin").is_file() and (folder / "info.xml").is_file()
-        return folder if is_whole or (folder == path and path.suffix.lower() == ".mff") else None
-    except OSError:
-        return None
+    folder = path if path.is_dir() else path.absolute().parent
+    is_whole = (folder / "signal1.bin").is_file() and (folder / "info.xml").is_file()
+    return folder if is_whole or (folder == path and path.suffix.lower() == ".mff") else None
 
 
-READER = Reader(_TITLE, ("*.mff", "signal1.bin"), _locate, EgiSource)
+READER = Reader(("*.mff", "signal1.bin"), _locate, EgiSource, takes_folders=True)

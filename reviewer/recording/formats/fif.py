@@ -5,7 +5,6 @@ import struct
 import threading
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import datetime
 from io import BufferedIOBase
 from pathlib import Path, PureWindowsPath
@@ -20,10 +19,10 @@ from reviewer.recording.formats.common.file_source import (
     FileSource,
     digest,
     quiet_mne,
-    reader,
 )
 from reviewer.recording.formats.common.run_clock import real_date
 from reviewer.recording.formats.mne_raw import MneSource
+from reviewer.recording.source import Reader
 from reviewer.recording.text import decode
 
 _TAG = struct.Struct(">iiii")
@@ -32,12 +31,6 @@ _GZIP = b"\x1f\x8b"
 _BLOCK_START, _BLOCK_END, _LINK_ROLE, _LINK_NAME, _SAMPLES = 104, 105, 115, 118, 300
 _PREVIOUS_FILE = 1
 _ANONYMISED = datetime(2000, 1, 1)
-
-
-@dataclass(frozen=True)
-class _Tag:
-    kind: int
-    size: int
 
 
 class FifSource(FileSource):
@@ -76,14 +69,14 @@ def _opened(path: Path) -> BufferedIOBase:
     return gzip.open(path) if companion_files.opening_bytes(path, 2) == _GZIP else path.open("rb")
 
 
-def _tags(file: BufferedIOBase) -> Iterator[_Tag]:
+def _tags(file: BufferedIOBase) -> Iterator[tuple[int, int]]:
     """Each tag, with the file at its content."""
     position = 0
     while len(header := file.read(_TAG.size)) == _TAG.size:
         kind, _, size, following = _TAG.unpack(header)
         if size < 0:
             return
-        yield _Tag(kind, size)
+        yield kind, size
         if following < 0 or 0 < following <= position:
             return
         position = following or position + _TAG.size + size
@@ -93,9 +86,9 @@ def _tags(file: BufferedIOBase) -> Iterator[_Tag]:
 def _first_samples(path: Path) -> bytes:
     stored = b""
     with _opened(path) as file:
-        for tag in _tags(file):
-            if tag.kind == _SAMPLES:
-                stored += file.read(min(tag.size, IDENTITY_BYTES))
+        for kind, size in _tags(file):
+            if kind == _SAMPLES:
+                stored += file.read(min(size, IDENTITY_BYTES))
             if len(stored) >= IDENTITY_BYTES:
                 break
     if not stored:
@@ -105,19 +98,19 @@ def _first_samples(path: Path) -> bytes:
 
 def _is_whole(path: Path) -> bool:
     with _opened(path) as file:
-        return sum((tag.kind == _BLOCK_START) - (tag.kind == _BLOCK_END) for tag in _tags(file)) <= 0
+        return sum((kind == _BLOCK_START) - (kind == _BLOCK_END) for kind, _ in _tags(file)) <= 0
 
 
 def _previous_part(path: Path) -> Path | None:
     role = None
     with _opened(path) as file:
-        for tag in _tags(file):
-            if tag.kind == _SAMPLES:
+        for kind, size in _tags(file):
+            if kind == _SAMPLES:
                 break
-            if tag.kind == _LINK_ROLE:
+            if kind == _LINK_ROLE:
                 role = int.from_bytes(file.read(4))
-            elif tag.kind == _LINK_NAME and role == _PREVIOUS_FILE:
-                return path.parent / PureWindowsPath(decode(file.read(min(tag.size, 4096)))).name
+            elif kind == _LINK_NAME and role == _PREVIOUS_FILE:
+                return path.parent / PureWindowsPath(decode(file.read(min(size, 4096)))).name
     return None
 
 
@@ -135,4 +128,4 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return parts[-1] if parts else None
 
 
-READER = reader("FIF", ("*.fif", "*.fif.gz"), _locate, FifSource)
+READER = Reader(("*.fif", "*.fif.gz"), _locate, FifSource)

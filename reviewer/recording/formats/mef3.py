@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from reviewer import spans, wording
 from reviewer.errors import ReviewerError
+from reviewer.recording.formats.common.companion_files import opening_bytes
 from reviewer.recording.formats.common.reader_errors import reporting, require
 from reviewer.recording.formats.common.run_clock import shared_runs
 from reviewer.recording.model import Annotation
@@ -32,15 +33,11 @@ _LONGEST_OVERLAP_US = 100_000
 _LARGEST_ZONE_OFFSET_S = 14 * 3600
 
 
-def locate(path: Path, first_bytes: bytes) -> Path | None:
-    try:
-        session = next((p for p in (path, *path.absolute().parents[:3]) if p.suffix.lower() == ".mefd"), path)
-        for metadata in session.glob("*.timd/*.segd/*.tmet"):
-            with metadata.open("rb") as file:
-                if file.read(14)[8:] == b"tmet\0\3":
-                    return session
-    except OSError:
-        pass
+def _locate(path: Path, first_bytes: bytes) -> Path | None:
+    session = next((p for p in (path, *path.absolute().parents[:3]) if p.suffix.lower() == ".mefd"), path)
+    for metadata in session.glob("*.timd/*.segd/*.tmet"):
+        if opening_bytes(metadata, 14)[8:] == b"tmet\0\3":
+            return session
     return None
 
 
@@ -56,19 +53,17 @@ class _Segment:
 class Mef3Source(FinishedSource):
     def __init__(self, path: Path) -> None:
         require("mef3io", path, _TITLE)
-        self.path = path
-        self._folder = path.absolute()
-        self._warnings: list[str] = []
+        super().__init__(path)
         self._segments: list[list[_Segment]] = []
         with reporting(path, _TITLE):
-            self._files = [file for file in self._folder.rglob("*") if file.suffix in _SUFFIXES]
+            self._files = [file for file in self._absolute.rglob("*") if file.suffix in _SUFFIXES]
             self._snapshot = Snapshot(self._files)
             with self._snapshot.unchanged():
                 self._reader = self._open()
                 self._survey()
                 self.identity = self._digest()
         self.revision = self._snapshot.revision
-        self.warnings = tuple(dict.fromkeys(self._warnings))
+        self.warnings = list(dict.fromkeys(self.warnings))
 
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
         rate_hz = self.signals[signals[0]].rate_hz
@@ -81,13 +76,13 @@ class Mef3Source(FinishedSource):
             if segment.start_us <= end_us and start_us <= segment.end_us
             for file in segment.files
         ]
-        with reporting(self._folder, _TITLE), self._snapshot.unchanged(touched):
+        with reporting(self._absolute, _TITLE), self._snapshot.unchanged(touched):
             names = [self.signals[index].label for index in signals]
             data = self._reader.read(names, start_us, end_us, dtype="float32")
             return np.asarray(data, np.float32).reshape(len(signals), stop - first)
 
     def scan(self, cancel: threading.Event) -> Notes:
-        with reporting(self._folder, _TITLE), self._snapshot.unchanged():
+        with reporting(self._absolute, _TITLE), self._snapshot.unchanged():
             # The same note is often stored once with each channel.
             found = dict.fromkeys(map(self._annotation, self._reader.records(level="all")))
         return Notes(tuple(sorted(found, key=lambda note: note.onset_s)))
@@ -99,13 +94,12 @@ class Mef3Source(FinishedSource):
         # an index that disagrees with its blocks would put the pauses in the wrong places.
         warnings.filterwarnings("ignore", category=mef3io.MefWarning)
         warnings.filterwarnings("error", category=mef3io.BlockCopyWarning)
-        if sys.platform == "win32" and not str(self._folder.absolute()).isascii():
-            with suppress(
-                locale.Error
-            ):  # Or the library's paths, which are UTF-8, are read in the system's code page.
+        if sys.platform == "win32" and not str(self._absolute).isascii():
+            # Otherwise the library's paths, which are UTF-8, are read in the system's code page.
+            with suppress(locale.Error):
                 locale.setlocale(locale.LC_CTYPE, ".UTF8")
         try:
-            return mef3io.Reader(str(self._folder), n_threads=1)
+            return mef3io.Reader(str(self._absolute), n_threads=1)
         except mef3io.PasswordError as error:
             raise ReviewerError(
                 f"{self.path}: this MEF3 recording is encrypted. Export it without a password, or as EDF+."
@@ -113,8 +107,8 @@ class Mef3Source(FinishedSource):
 
     def _survey(self) -> None:
         names = self._reader.channels
-        if empty := sorted({folder.stem for folder in self._folder.glob("*.timd")} - set(names)):
-            self._warnings.append(f"There are no samples of {wording.listing(empty)}.")
+        if empty := sorted({folder.stem for folder in self._absolute.glob("*.timd")} - set(names)):
+            self.warnings.append(f"There are no samples of {wording.listing(empty)}.")
         if not names:
             raise ValueError("it holds no samples")
         infos = sorted(map(self._reader.info, names), key=lambda info: info["acquisition_channel_number"])
@@ -125,7 +119,7 @@ class Mef3Source(FinishedSource):
         for info in infos:
             segments = self._reader.segments(info["name"])
             if segments[-1]["segment"] - segments[0]["segment"] >= len(segments):
-                self._warnings.append("Some segments are missing from the folder. They are shown as pauses.")
+                self.warnings.append("Some segments are missing from the folder. They are shown as pauses.")
             segments = [segment for segment in segments if segment["number_of_samples"]]
             signal = self._describe(info, [segment["units_conversion_factor"] for segment in segments])
             signals.append(signal)
@@ -141,7 +135,7 @@ class Mef3Source(FinishedSource):
         self._origin_us = origin = min(self._firsts_us)
         held = [[spans.between((a - origin) / 1e6, (b - origin) / 1e6) for a, b in own] for own in stretches]
         self.runs, doubts = shared_runs(signals, held)
-        self._warnings += doubts
+        self.warnings += doubts
         self._check_ends(held)
         self.start = datetime(1970, 1, 1) + timedelta(microseconds=origin, seconds=self._zone_s(infos[0]))
         code, *name = (_stated(infos[0][f"subject_{field}"]) for field in ("id", "name_1", "name_2"))
@@ -173,7 +167,7 @@ class Mef3Source(FinishedSource):
         if (pauses < -max(_LONGEST_OVERLAP_US, jitter_us)).any():
             raise ValueError(f"the clock of {signal.label} runs backwards, so some samples would hide others")
         if (pauses < -jitter_us).any():
-            self._warnings.append("Some blocks of samples overlap slightly. The later one is shown there.")
+            self.warnings.append("Some blocks of samples overlap slightly. The later one is shown there.")
         apart = pauses > jitter_us
         return list(zip(starts[np.r_[True, apart]].tolist(), ends[np.r_[apart, True]].tolist(), strict=True))
 
@@ -190,7 +184,7 @@ class Mef3Source(FinishedSource):
         is_placeholder = (info["recording_location"], offset_s) == ("P", -6 * 3600)
         if offset_s and abs(offset_s) <= _LARGEST_ZONE_OFFSET_S and not is_placeholder:
             return int(offset_s)
-        self._warnings.append("The recording names no other time zone, so clock times are in UTC.")
+        self.warnings.append("The recording names no other time zone, so clock times are in UTC.")
         return 0
 
     def _digest(self) -> str:
@@ -221,4 +215,4 @@ def _stated(text: str | None) -> str:
     return "" if not text or text.strip().lower() == "none" else text.strip()
 
 
-READER = Reader("MEF3", ("*.mefd", "*.tmet"), locate, Mef3Source)
+READER = Reader(("*.mefd", "*.tmet"), _locate, Mef3Source, takes_folders=True)

@@ -35,20 +35,18 @@ _CHUNK_BYTES = 4 << 20
 _LARGEST_ZONE_BYTES = 64 << 20
 
 
-def locate(path: Path, first_bytes: bytes) -> Path | None:
+def _locate(path: Path, first_bytes: bytes) -> Path | None:
     has_zones = first_bytes[176:181] == b"ORDER" and first_bytes[192:198] == b"LABCOD"
     return path if has_zones or first_bytes[:32].upper().startswith(b"* MICROMED") else None
 
 
 class MicromedSource(FinishedSource):
     def __init__(self, path: Path) -> None:
-        self.path = path
-        self._absolute = path.absolute()
-        self._warnings: list[str] = []
+        super().__init__(path)
         with reporting(path, _TITLE):
             self._snapshot = Snapshot([self._absolute])
         with self._open() as file:
-            header = _exactly(file, 0, 416)
+            header = _read_exactly(file, 0, 416)
             self._data_at, count, self._frame_bytes, base_hz, width, packed = struct.unpack_from(
                 "<I5H", header, 138
             )
@@ -69,12 +67,11 @@ class MicromedSource(FinishedSource):
             self._rate_hz = self.signals[0].rate_hz
             self._count = self._count_samples(file)
             lead_s = self._find_runs(file)
-            opening = _exactly(file, self._data_at, min(self._count, 1024) * self._frame_bytes)
+            opening = _read_exactly(file, self._data_at, min(self._count, 1024) * self._frame_bytes)
         self.identity = hashlib.sha256(opening).hexdigest()[:32]
         self.revision = self._snapshot.revision
         self.start = self._find_start(header, lead_s)
         self.patient = f"{_text(header[64:86])} {_text(header[86:106])}".strip()
-        self.warnings = tuple(self._warnings)
 
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
         rows, step = list(signals), _CHUNK_BYTES // self._frame_bytes
@@ -82,7 +79,9 @@ class MicromedSource(FinishedSource):
         with self._open() as file:
             for begin in range(first, stop, step):
                 count = min(step, stop - begin)
-                raw = _exactly(file, self._data_at + begin * self._frame_bytes, count * self._frame_bytes)
+                raw = _read_exactly(
+                    file, self._data_at + begin * self._frame_bytes, count * self._frame_bytes
+                )
                 stored = np.frombuffer(raw, self._dtype).reshape(count, -1)[:, rows]
                 physical = (stored - self._zeros[rows]) * self._gains[rows]
                 data[:, begin - first : begin - first + count] = physical.T
@@ -116,7 +115,7 @@ class MicromedSource(FinishedSource):
         if size > _LARGEST_ZONE_BYTES:
             raise ValueError(f"its {name} area claims {size:,} bytes")
         return list(
-            struct.iter_unpack(layout, _exactly(file, position, size - size % struct.calcsize(layout)))
+            struct.iter_unpack(layout, _read_exactly(file, position, size - size % struct.calcsize(layout)))
         )
 
     def _describe_signals(self, file: BinaryIO, count: int, base_hz: int) -> None:
@@ -143,7 +142,7 @@ class MicromedSource(FinishedSource):
         if count <= 0:
             raise ValueError("the file has a header but no samples")
         if spare:
-            self._warnings.append("The file is cut short: it ends in the middle of a sample.")
+            self.warnings.append("The file is cut short: it ends in the middle of a sample.")
         return count
 
     def _find_runs(self, file: BinaryIO) -> float:
@@ -155,15 +154,12 @@ class MicromedSource(FinishedSource):
         if (np.diff([at for _, at in parts]) < 0).any() or (np.diff([t - at for t, at in parts]) < 0).any():
             raise ValueError("its parts overlap or are out of order")
         if parts[-1][1] >= self._count:
-            self._warnings.append("The file is cut short: its header lists parts that are missing.")
+            self.warnings.append("The file is cut short: its header lists parts that are missing.")
         ends = [min(at, self._count) for _, at in parts[1:]] + [self._count]
         lead, rate_hz = parts[0][0], self._rate_hz
-        self._parts = [(at, t - lead) for (t, at), end in zip(parts, ends, strict=True) if at < end]
-        self.runs = [
-            Run((t - lead) / rate_hz, (end - at) / rate_hz, at / rate_hz)
-            for (t, at), end in zip(parts, ends, strict=True)
-            if at < end
-        ]
+        held = [(at, end, t - lead) for (t, at), end in zip(parts, ends, strict=True) if at < end]
+        self._parts = [(at, taken) for at, _, taken in held]
+        self.runs = [Run(taken / rate_hz, (end - at) / rate_hz, at / rate_hz) for at, end, taken in held]
         if self.runs[-1].end_s > LONGEST_STUDY_S or self.runs[0].onset_s:
             raise ValueError("its parts have impossible times")
         return float(lead / rate_hz)
@@ -173,10 +169,10 @@ class MicromedSource(FinishedSource):
         try:
             stated = datetime(1900 + year, month, day, hour, minute, second)
         except ValueError:
-            self._warnings.append("The file has no valid start date. Times count from its first sample.")
+            self.warnings.append("The file has no valid start date. Times count from its first sample.")
             return None
         if lead_s:
-            self._warnings.append(
+            self.warnings.append(
                 f"The file is an excerpt, taken to begin {wording.duration(lead_s)} after the time in its "
                 "header. Check the clock times against the original."
             )
@@ -194,7 +190,7 @@ class MicromedSource(FinishedSource):
         return Annotation(time_s(first), duration_s, text)
 
 
-def _exactly(file: BinaryIO, position: int, size: int) -> bytes:
+def _read_exactly(file: BinaryIO, position: int, size: int) -> bytes:
     file.seek(position)
     raw = file.read(size)
     if len(raw) < size:
@@ -207,4 +203,4 @@ def _text(raw: bytes) -> str:
     return decode(raw.partition(b"\0")[0]).strip(" \x01")
 
 
-READER = Reader("Micromed TRC", ("*.trc", "*.TRC"), locate, MicromedSource)
+READER = Reader(("*.trc", "*.TRC"), _locate, MicromedSource)

@@ -51,9 +51,8 @@ class MneSource(Source):
         self.runs, self._lead_s = _runs_between_skips(raw)
         self.start = _start(raw, self._lead_s)
         splices_s = [note.onset_s - self._lead_s for note in _annotations(raw) if note.text == _SPLICE]
-        warnings = unknown_pause_warnings(splices_s)
-        self.positions = _positions(raw, self.signals, warnings)
-        self.warnings = warnings
+        self.warnings: list[str] = unknown_pause_warnings(splices_s)
+        self.positions = _positions(raw, self.signals, self.warnings)
 
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
         # No ``verbose`` here: it would set MNE's one log level from several threads at once.
@@ -162,9 +161,8 @@ def _runs_between_skips(raw: Any) -> tuple[list[Run], float]:
     if not held:
         raise ReviewerError("The recording holds no samples.")
     lead = held[0].start
-    return [
-        Run((s.start - lead) / rate_hz, len(s) / rate_hz, s.start / rate_hz) for s in held
-    ], lead / rate_hz
+    runs = [Run((s.start - lead) / rate_hz, len(s) / rate_hz, s.start / rate_hz) for s in held]
+    return runs, lead / rate_hz
 
 
 def _start(raw: Any, lead_s: float) -> datetime | None:

@@ -20,7 +20,7 @@ from reviewer.recording.formats.common.file_source import FileSource, digest
 from reviewer.recording.formats.common.run_clock import parse_date, shared_runs
 from reviewer.recording.model import Annotation
 from reviewer.recording.source import Reader, Signal
-from reviewer.recording.text import decode
+from reviewer.recording.text import decode, decode_field
 from reviewer.spans import Span
 
 _SIGNATURE = b"######## Neuralynx"
@@ -231,7 +231,7 @@ class NeuralynxSource(FileSource):
             return
         count, spare = _count_records(path, _EVENT_RECORD)
         for event in _read_records(path, _EVENT_RECORD, 0, count):
-            text = decode(bytes(event["text"]).partition(b"\0")[0]).strip()
+            text = decode_field(bytes(event["text"]))
             onset_s = (int(event["time_us"]) - origin_us) / 1e6
             # The recorder notes its start and its stop just outside the samples.
             nearest_s = min(max(onset_s, 0.0), self.runs[-1].end_s)
@@ -265,16 +265,13 @@ def _listed(folder: Path, *suffixes: str) -> list[Path]:
     return sorted(p for p in folder.iterdir() if p.suffix.lower() in suffixes and not p.name.startswith("."))
 
 
-def locate(path: Path, first_bytes: bytes) -> Path | None:
-    try:
-        if not path.is_dir():
-            if not first_bytes.startswith(_SIGNATURE):
-                return None
-            path = path.parent if path.parent.name else path.absolute().parent
-        openings = (companion_files.opening_bytes(file) for file in _listed(path, ".ncs"))
-        return path if any(opening.startswith(_SIGNATURE) for opening in openings) else None
-    except OSError:
-        return None
+def _locate(path: Path, first_bytes: bytes) -> Path | None:
+    if not path.is_dir():
+        if not first_bytes.startswith(_SIGNATURE):
+            return None
+        path = path.parent if path.parent.name else path.absolute().parent
+    openings = (companion_files.opening_bytes(file) for file in _listed(path, ".ncs"))
+    return path if any(opening.startswith(_SIGNATURE) for opening in openings) else None
 
 
-READER = Reader("Neuralynx", ("*.ncs",), locate, NeuralynxSource)
+READER = Reader(("*.ncs",), _locate, NeuralynxSource, takes_folders=True)

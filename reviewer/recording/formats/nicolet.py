@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.recording.formats.common import companion_files
-from reviewer.recording.formats.common.file_source import FileSource, missing, quiet_mne, reader
+from reviewer.recording.formats.common.file_source import FileSource, missing, quiet_mne
 from reviewer.recording.formats.common.run_clock import RunClock, parse_date
-from reviewer.recording.source import Signal
+from reviewer.recording.source import Reader, Signal
 
 
 class NicoletSource(FileSource):
@@ -54,4 +54,4 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return path if header and _is_header(companion_files.opening_bytes(header)) else None
 
 
-READER = reader("Nicolet export", ("*.data",), _locate, NicoletSource)
+READER = Reader(("*.data",), _locate, NicoletSource)

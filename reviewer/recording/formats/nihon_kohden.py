@@ -19,11 +19,12 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.recording.formats import unsupported
 from reviewer.recording.formats.common import companion_files
-from reviewer.recording.formats.common.file_source import FileSource, missing, read_frames, reader
+from reviewer.recording.formats.common.companion_files import settings
+from reviewer.recording.formats.common.file_source import FileSource, missing, read_frames
 from reviewer.recording.formats.common.run_clock import RunClock, parse_date
 from reviewer.recording.model import Annotation, Kind
-from reviewer.recording.source import Signal
-from reviewer.recording.text import decode
+from reviewer.recording.source import Reader, Signal
+from reviewer.recording.text import decode_field
 
 _SIGNATURE = re.compile(rb"(EEG-[12][12]00[A-C ]|QI-403A  |DAE-2100D) V0\d\.\d\d")
 _FIRST_CLIP = 0x17FE
@@ -42,7 +43,7 @@ class _Clip:
     offset: int
     count: int
     rate_hz: int
-    subject: tuple[int, ...]
+    inputs: tuple[int, ...]
     start: datetime | None
 
 
@@ -61,9 +62,7 @@ class NihonKohdenSource(FileSource):
             for sample, clip in zip(self._firsts, self._clips, strict=False)
         ]
         # A clip's start is given in whole seconds.
-        run_clock = RunClock(self._firsts[-1], first.rate_hz, stamps, tolerance_s=0.999)
-        self.runs = run_clock.runs
-        self.warnings += run_clock.warnings
+        run_clock = self._set_runs(RunClock(self._firsts[-1], first.rate_hz, stamps, tolerance_s=0.999))
         self._identify(path, first.offset, first.count * self._frame.itemsize)
         self._describe_signals(companion_files.sibling(path, ".21e"), first)
         if log := companion_files.sibling(path, ".log"):
@@ -72,7 +71,7 @@ class NihonKohdenSource(FileSource):
             self.warnings.append(f"{path.stem}.LOG is missing, so no annotations are shown.")
         if patient := companion_files.sibling(path, ".pnt"):
             record = companion_files.opening_bytes(self._watch(patient), 0x642)
-            self.patient = f"{_text(record[0x604:0x60E])} {_text(record[0x62E:])}".strip()
+            self.patient = f"{decode_field(record[0x604:0x60E])} {decode_field(record[0x62E:])}".strip()
 
     def _read(self, signals: list[int], first: int, stop: int) -> NDArray[Any]:
         pieces = [np.empty((len(signals), 0), np.float32)]
@@ -92,10 +91,10 @@ class NihonKohdenSource(FileSource):
             clips = [clip for address in addresses if (clip := _clip(file, address))]
         if not clips:
             raise ValueError("it has a header but no samples")
-        if len({(clip.subject, clip.rate_hz) for clip in clips}) > 1:
+        if len({(clip.inputs, clip.rate_hz) for clip in clips}) > 1:
             raise ValueError("its clips differ in their channels or sampling rate")
         # Each frame ends with a word of event bits.
-        self._frame = np.dtype(("<u2", (len(clips[0].subject) + 1,)))
+        self._frame = np.dtype(("<u2", (len(clips[0].inputs) + 1,)))
         frame_bytes = self._frame.itemsize
         counts = [min(clip.count, (size - clip.offset) // frame_bytes) for clip in clips]
         if counts[:-1] != [clip.count for clip in clips[:-1]]:
@@ -114,19 +113,17 @@ class NihonKohdenSource(FileSource):
 
     def _describe_signals(self, electrodes: Path | None, clip: _Clip) -> None:
         sections = companion_files.read_sections(self._watch(electrodes)) if electrodes else {}
-        entries = companion_files.settings(sections, "electrode") | companion_files.settings(
-            sections, "reference"
-        )
+        entries = settings(sections, "electrode") | settings(sections, "reference")
         names = {int(key): name for key, name in entries.items() if key.isdecimal() and name}
         self.signals = [
             Signal(names.get(i, f"Input {i + 1}"), "mV", clip.rate_hz, Kind.OTHER)
             if i in _DC_INPUTS
             else Signal(names.get(i, f"Input {i + 1}"), "µV", clip.rate_hz)
-            for i in clip.subject
+            for i in clip.inputs
         ]
-        self._ranges = np.array([_DC_RANGE_MV if i in _DC_INPUTS else _EEG_RANGE_UV for i in clip.subject])
+        self._ranges = np.array([_DC_RANGE_MV if i in _DC_INPUTS else _EEG_RANGE_UV for i in clip.inputs])
         # The factory's names are no fallback: hospitals rewire the inputs, even left for right.
-        if unnamed := [f"Input {i + 1}" for i in clip.subject if i not in names]:
+        if unnamed := [f"Input {i + 1}" for i in clip.inputs if i not in names]:
             self.warnings.append(
                 f"{self.path.stem}.21E is missing or incomplete, so these have no name: {wording.listing(unnamed)}."
             )
@@ -141,13 +138,13 @@ class NihonKohdenSource(FileSource):
                     unreadable += 1
                     continue
                 fraction_s = int(continuation[24:30]) / 1e6 if continuation[24:30].isdigit() else 0.0
-                text = _text(entry[:20].rstrip(b"\0") + continuation[:20])
+                text = decode_field(entry[:20].rstrip(b"\0") + continuation[:20])
                 self._annotations.append(Annotation(self._onset_s(entry, run_clock) + fraction_s, 0.0, text))
         self._note_unreadable(unreadable)
 
     def _onset_s(self, entry: bytes, run_clock: RunClock) -> float:
         """By the note's clock time where there are several clips, since that means the same after a pause."""
-        moment = parse_date(entry[27:39].decode("latin-1"), _CLOCK)
+        moment = parse_date(entry[27:39].decode_field("latin-1"), _CLOCK)
         if moment and len(self._clips) > 1 and not run_clock.has_unknown_pauses:
             starts = [clip.start for clip in self._clips if clip.start]
             index = max(bisect_right(starts, moment) - 1, 0)
@@ -163,10 +160,6 @@ def _bytes(file: BinaryIO, offset: int, count: int) -> bytes:
 
 def _number(file: BinaryIO, offset: int, width: int) -> int:
     return int.from_bytes(_bytes(file, offset, width), "little")
-
-
-def _text(field: bytes) -> str:
-    return decode(field.partition(b"\0")[0]).strip()
 
 
 def _addresses(file: BinaryIO, offset: int) -> list[int]:
@@ -223,4 +216,4 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return samples if samples and _holds_samples(samples) else path if is_signed else None
 
 
-READER = reader("Nihon Kohden", ("*.eeg",), _locate, NihonKohdenSource)
+READER = Reader(("*.eeg",), _locate, NihonKohdenSource)

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from reviewer.recording.formats.common import companion_files
 from reviewer.recording.formats.common.companion_files import Sections, settings
-from reviewer.recording.formats.common.file_source import FileSource, missing, read_frames, reader
+from reviewer.recording.formats.common.file_source import FileSource, missing, read_frames
 from reviewer.recording.formats.common.run_clock import RunClock, parse_date
-from reviewer.recording.source import Signal
+from reviewer.recording.source import Reader, Signal
 
 _SIGNATURE = re.compile(
     rb"\[FileInfo\]\s.*^(File|FileType|WaveformCount)=", re.IGNORECASE | re.DOTALL | re.MULTILINE
@@ -54,9 +54,7 @@ class PersystSource(FileSource):
         self._offset = int(facts.get("headerlength") or 0)
         count = self._count_samples(data.stat().st_size - self._offset, self._frame.itemsize, rate_hz)
         stamps = _stamps(layout, rate_hz)
-        run_clock = RunClock(count, rate_hz, stamps.items(), tolerance_s=_CLOCK_JITTER_S)
-        self.runs = run_clock.runs
-        self.warnings += run_clock.warnings
+        run_clock = self._set_runs(RunClock(count, rate_hz, stamps.items(), tolerance_s=_CLOCK_JITTER_S))
         self._identify(data, self._offset)
         self._find_start(patient, stamps.get(0))
         self._read_comments(layout.get("comments", []), run_clock, rate_hz)
@@ -142,4 +140,4 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return companion_files.owner(path, ".lay", owns, usual=(".dat",))
 
 
-READER = reader("Persyst", ("*.lay",), _locate, PersystSource)
+READER = Reader(("*.lay",), _locate, PersystSource)

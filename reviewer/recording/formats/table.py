@@ -1,5 +1,6 @@
 """The table of formats, and which of them a file is in, told from its content."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from reviewer.errors import ReviewerError, file_errors
@@ -21,6 +22,7 @@ from reviewer.recording.formats import (
     persyst,
     unsupported,
 )
+from reviewer.recording.formats.common.companion_files import opening_bytes
 from reviewer.recording.source import Reader, Source
 
 # Nihon Kohden's .EEG has a signature and BrainVision's .eeg has none, so the former is asked first.
@@ -45,8 +47,12 @@ READERS = (
 
 def locate(path: Path) -> tuple[Reader, Path] | None:
     """The format that a file or folder belongs to, and the path of its recording."""
-    first_bytes = _first_bytes(path)
-    return next(((reader, main) for reader in READERS if (main := reader.locate(path, first_bytes))), None)
+    first_bytes, is_folder = _first_bytes(path), path.is_dir()
+    for reader in READERS:
+        with suppress(OSError, ValueError):  # A reader may trip over a neighbouring file.
+            if (reader.takes_folders or not is_folder) and (main := reader.locate(path, first_bytes)):
+                return reader, main
+    return None
 
 
 def open_source(path: Path) -> Source:
@@ -72,7 +78,4 @@ def is_named_like_a_recording(path: Path) -> bool:
 
 def _first_bytes(path: Path) -> bytes:
     with file_errors(path, "cannot be opened"):
-        if path.is_dir():
-            return b""
-        with path.open("rb") as file:
-            return file.read(1024)
+        return b"" if path.is_dir() else opening_bytes(path)

@@ -13,14 +13,26 @@ from reviewer.recording.joining.joined import JoinedSource
 from reviewer.recording.source import Source
 
 _BIDS_FOLDERS = ("ieeg/*", "eeg/*", "ses-*/ieeg/*", "ses-*/eeg/*")
-_NOBODY = {"x", "m", "f", "male", "female", "anonymous", "anonymized", "anonymised", "unknown", "no", "name"}
+_ANONYMOUS_WORDS = {
+    "x",
+    "m",
+    "f",
+    "male",
+    "female",
+    "anonymous",
+    "anonymized",
+    "anonymised",
+    "unknown",
+    "no",
+    "name",
+}
 
 
 def open_path(path: Path) -> Source:
     """A file, or a folder of one patient's files."""
     if table.locate(path) or not path.is_dir():
         return with_sidecars(table.open_source(path))
-    return _Study(path.resolve() if path.name in ("", "..") else path)
+    return _StudyFiles(path.resolve() if path.name in ("", "..") else path)
 
 
 def open_files(paths: Sequence[Path]) -> Source:
@@ -30,11 +42,11 @@ def open_files(paths: Sequence[Path]) -> Source:
         return open_path(picked[0])
     folder = picked[0].parent
     if picked == _recordings_among(_entries(folder))[0]:
-        return _Study(folder)
-    return _Study(folder / f"{picked[0].name} and others", picked)
+        return _StudyFiles(folder)
+    return _StudyFiles(folder / f"{picked[0].name} and others", picked)
 
 
-class _Study(JoinedSource):
+class _StudyFiles(JoinedSource):
     """The ``picked`` files, or whichever the folder holds. Those that are ``known`` are not opened again."""
 
     def __init__(
@@ -66,7 +78,7 @@ class _Study(JoinedSource):
         others = [] if self._picked else [entry for entry in _entries(self._location) if entry not in parts]
         if parts == self._parts and _states(others) == self._other_states:
             return self
-        later = _Study(self._location, self._picked, parts)
+        later = _StudyFiles(self._location, self._picked, parts)
         if later._parts != self._parts or later.warnings != self.warnings:
             return later
         self._other_states = later._other_states  # Something that is no recording was saved there.
@@ -119,4 +131,4 @@ def _one_patient(path: Path, parts: Sequence[Source]) -> list[str]:
 
 def _patient(part: Source) -> frozenset[str]:
     """The words that identify a patient, whatever their order, case and punctuation."""
-    return frozenset(re.findall(r"[^\W_]+", part.patient.casefold())) - _NOBODY
+    return frozenset(re.findall(r"[^\W_]+", part.patient.casefold())) - _ANONYMOUS_WORDS

@@ -61,10 +61,6 @@ class JoinedSource(Source):
         self.warnings = (*warnings, *joints, *changes, *own, *_unit_warnings(sources, maps, self.signals))
 
     @property
-    def origins(self) -> dict[str, float]:
-        return {placed.source.identity: placed.onset_s for placed in reversed(self._placed)}
-
-    @property
     def placed_files(self) -> Sequence[tuple[Source, float]]:
         return [(placed.source, placed.onset_s) for placed in self._placed]
 
@@ -169,7 +165,7 @@ def _gain(signal: Signal) -> float:
 def _unit_warnings(
     sources: Sequence[Source], maps: Sequence[dict[int, int]], signals: Sequence[Signal]
 ) -> list[str]:
-    proposed_bad = [
+    mixed_files = [
         source.name
         for source, own in zip(sources, maps, strict=True)
         if any(
@@ -178,8 +174,8 @@ def _unit_warnings(
             for number in own
         )
     ]
-    words = f"Some channels have a unit of voltage in one file and none in another ({wording.listing(proposed_bad)})."
-    return [f"{words} Their amplitudes may be wrong."] if proposed_bad else []
+    words = f"Some channels have a unit of voltage in one file and none in another ({wording.listing(mixed_files)})."
+    return [f"{words} Their amplitudes may be wrong."] if mixed_files else []
 
 
 def _grouped(warnings: Sequence[tuple[Source, Sequence[str]]]) -> list[str]:

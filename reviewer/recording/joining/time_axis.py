@@ -59,7 +59,8 @@ def place(path: Path, parts: Sequence[Source], *, by_clock: bool = False) -> tup
         gap_s = onset_s - before.end_s
         # A header that counts whole seconds cannot say that a file follows on within one.
         if abs(gap_s) < (1 - _ADJACENT_S if not starts[part].microsecond else _ADJACENT_S):
-            rounded += [part.name] * (abs(gap_s) >= _ADJACENT_S)
+            if abs(gap_s) >= _ADJACENT_S:
+                rounded.append(part.name)
             onset_s, gap_s = before.end_s, 0.0
         candidate = Placed(part, onset_s, max(-gap_s, 0.0))
         if gap_s < 0:
@@ -110,9 +111,8 @@ def _corrected_starts(
     parts: Sequence[Source], stated: Sequence[datetime]
 ) -> tuple[list[datetime], list[str]]:
     """The ``stated`` starts, mended where files that are numbered in turn show how a clock jumped."""
-    if len({re.sub(r"\d+", "", part.name) for part in parts}) > 1 or len({part.name for part in parts}) < len(
-        parts
-    ):
+    names = {part.name for part in parts}
+    if len({re.sub(r"\d+", "", name) for name in names}) > 1 or len(names) < len(parts):
         return list(stated), []
     order = sorted(
         range(len(parts)), key=lambda n: [int(digits) for digits in re.findall(r"\d+", parts[n].name)]

@@ -3,7 +3,7 @@
 MNE's reader, which also uses antio, shows the segments end to end as if there had been no pause.
 """
 
-from reviewer.recording.formats.ant.reader import TITLE, AntSource, locate
-from reviewer.recording.formats.common.file_source import reader as file_reader
+from reviewer.recording.formats.ant.reader import AntSource, locate
+from reviewer.recording.source import Reader
 
-READER = file_reader(TITLE, ("*.cnt",), locate, AntSource)
+READER = Reader(("*.cnt",), locate, AntSource)

@@ -22,7 +22,6 @@ from reviewer.recording.model import Kind
 from reviewer.recording.source import Signal
 from reviewer.recording.text import decode, decode_file
 
-TITLE = "ANT"
 _SIZE_BYTES = {b"RIFF": 4, b"RF64": 8}
 _DAY_ZERO = datetime(1899, 12, 30)
 _IDENTITY_SAMPLES = 1024
@@ -34,7 +33,7 @@ _EVENT_COUNT = re.compile(rb"dcEventsLibrary_c\0(.{4})", re.DOTALL)
 
 class AntSource(FileSource):
     def _open(self, path: Path) -> None:
-        require("antio", self.path, TITLE)
+        require("antio", self.path, "ANT")
         self._data, rate_hz = path, _checked_rate(path)
         events, segments = (companion_files.sibling(path, suffix) for suffix in (".evt", ".seg"))
         for companion in filter(None, (events, segments)):
@@ -55,9 +54,7 @@ class AntSource(FileSource):
         self.start = real_date(start and start.replace(tzinfo=None))
         self.warnings += [UTC_WARNING] if self.start else []
         stamps = _stamps(segments, count, self.start) if segments else []
-        run_clock = RunClock(count, rate_hz, stamps)
-        self.runs = run_clock.runs
-        self.warnings += run_clock.warnings
+        run_clock = self._set_runs(RunClock(count, rate_hz, stamps))
         for code, sample, length, condition, description, _ in triggers:
             text = ": ".join(filter(None, (condition, description))) or code
             self._annotations.append(run_clock.annotation(sample, length, text))

@@ -4,7 +4,7 @@ import hashlib
 import threading
 from abc import abstractmethod
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,11 @@ from numpy.typing import NDArray
 
 from reviewer import wording
 from reviewer.errors import ReviewerError, cause
+from reviewer.recording.formats.common.reader_errors import length_warnings, unreadable_warnings
+from reviewer.recording.formats.common.run_clock import RunClock
 from reviewer.recording.model import Annotation
 from reviewer.recording.snapshot import Snapshot
-from reviewer.recording.source import Notes, Reader, Source
+from reviewer.recording.source import Notes, Source
 
 # Review files store the digest of this many bytes, so the number must never change.
 IDENTITY_BYTES = 65536
@@ -73,6 +75,12 @@ class FileSource(Source):
         self._snapshot.add(path)
         return path
 
+    def _set_runs(self, run_clock: RunClock) -> RunClock:
+        """Take the clock's runs and warnings as this source's, and return the clock."""
+        self.runs = run_clock.runs
+        self.warnings += run_clock.warnings
+        return run_clock
+
     def _identify(self, path: Path, offset: int = 0, most: int = IDENTITY_BYTES) -> None:
         with path.open("rb") as file:
             file.seek(offset)
@@ -87,20 +95,11 @@ class FileSource(Source):
             if spare:
                 self.warnings.append("The file ends partway through a sample, so it may be cut short.")
             return whole
-        difference = wording.duration(abs(stated - whole) / rate_hz)
-        if whole < stated:
-            self.warnings.append(
-                f"The file is cut short: the last {difference} that its header lists are missing."
-            )
-        elif whole > stated:
-            self.warnings.append(f"The file holds {difference} more than its header lists. That is left out.")
+        self.warnings += length_warnings((stated - whole) / rate_hz)
         return min(whole, stated)
 
     def _note_unreadable(self, count: int) -> None:
-        if count:
-            self.warnings.append(
-                f"{wording.count(count, 'annotation')} could not be read and may be missing."
-            )
+        self.warnings += unreadable_warnings(count)
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -115,23 +114,6 @@ class FileSource(Source):
             raise ReviewerError(
                 f"{self.path}: cannot be read: {fault or 'it is damaged'}. Export it again, as EDF+ if possible."
             ) from error
-
-
-def reader(
-    title: str,
-    patterns: tuple[str, ...],
-    locate: Callable[[Path, bytes], Path | None],
-    source: Callable[[Path], Source],
-) -> Reader:
-    """A format whose ``locate`` may trip over a neighbouring file, and is never asked about a folder."""
-
-    def locate_safely(path: Path, first_bytes: bytes) -> Path | None:
-        try:
-            return None if path.is_dir() else locate(path, first_bytes)
-        except (OSError, ValueError):
-            return None
-
-    return Reader(title, patterns, locate_safely, source)
 
 
 def missing(path: Path, holding: str, name: str) -> ReviewerError:

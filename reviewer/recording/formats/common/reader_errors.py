@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from reviewer import wording
 from reviewer.errors import ReviewerError, cause
 
 
@@ -32,3 +33,16 @@ def reporting(path: Path, title: str) -> Iterator[None]:
         raise ReviewerError(
             f"{path}: cannot be read as {title}: {fault[:300].rstrip('.')}. Export or copy it again."
         ) from error
+
+
+def length_warnings(missing_s: float) -> list[str]:
+    """Return the warning for a file that holds less than its header lists, or more if ``missing_s`` is negative."""
+    difference = wording.duration(abs(missing_s))
+    if missing_s > 0:
+        return [f"The file is cut short: the last {difference} that its header lists are missing."]
+    return [f"The file holds {difference} more than its header lists. That is left out."] if missing_s else []
+
+
+def unreadable_warnings(count: int) -> list[str]:
+    """Return the warning that this many annotations could not be read, unless there are none."""
+    return [f"{wording.count(count, 'annotation')} could not be read and may be missing."] if count else []

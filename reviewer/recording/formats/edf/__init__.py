@@ -5,7 +5,6 @@ from reviewer.recording.formats.edf.reader import EdfSource
 from reviewer.recording.source import Reader
 
 READER = Reader(
-    "EDF, EDF+ and BDF",
     ("*.edf", "*.bdf", "*.rec"),
     lambda path, first_bytes: path if looks_like_edf(first_bytes) else None,
     EdfSource,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from typing import BinaryIO
 
-from reviewer.recording.text import decode
+from reviewer.recording.text import decode_field
 
 RECORD_COUNT_BYTES = range(236, 244)
 
@@ -78,21 +78,23 @@ def read_header(file: BinaryIO) -> Header:
     fixed = file.read(_BLOCK_BYTES)
     if len(fixed) < _BLOCK_BYTES:
         raise DamagedError(f"the file ends after {len(fixed)} bytes, inside its header")
-    count = _whole(_text(fixed[252:256]), "the number of signals", least=1)
+    count = _whole(decode_field(fixed[252:256]), "the number of signals", least=1)
     table = file.read(_BLOCK_BYTES * count)
     if len(table) < _BLOCK_BYTES * count:
         raise DamagedError(f"the header lists {count} signals, but the file ends before they are described")
-    stated_bytes = _whole(_text(fixed[184:192]), "the header's length", least=0)
+    stated_bytes = _whole(decode_field(fixed[184:192]), "the header's length", least=0)
     if stated_bytes != _BLOCK_BYTES * (count + 1):
         raise DamagedError(f"the header's length, {stated_bytes} bytes, does not fit its {count} signals")
-    record_s = _number(_text(fixed[244:252]))
+    record_s = _number(decode_field(fixed[244:252]))
     if not 0 <= record_s < 1e6:
-        raise DamagedError(f"the length of a record is {_text(fixed[244:252])!r}, not a number of seconds")
+        raise DamagedError(
+            f"the length of a record is {decode_field(fixed[244:252])!r}, not a number of seconds"
+        )
     return Header(
-        patient=_text(fixed[8:88]),
-        start=_start(_text(fixed[88:168]), _text(fixed[168:176]), _text(fixed[176:184])),
+        patient=decode_field(fixed[8:88]),
+        start=_start(decode_field(fixed[88:168]), decode_field(fixed[168:176]), decode_field(fixed[176:184])),
         discontinuous=fixed[193:197] == b"DF+D",
-        stated_records=_whole(_text(fixed[236:244]) or "-1", "the number of records", least=-1),
+        stated_records=_whole(decode_field(fixed[236:244]) or "-1", "the number of records", least=-1),
         record_s=record_s,
         sample_bytes=3 if fixed[0] == 0xFF else 2,
         signals=_signals(table, count),
@@ -102,7 +104,7 @@ def read_header(file: BinaryIO) -> Header:
 def _signals(table: bytes, count: int) -> tuple[SignalHeader, ...]:
     columns, place = {}, 0
     for field, width in _SIGNAL_FIELDS.items():
-        columns[field] = [_text(table[place + i * width :][:width]) for i in range(count)]
+        columns[field] = [decode_field(table[place + i * width :][:width]) for i in range(count)]
         place += width * count
     signals, position = [], 0
     for index in range(count):
@@ -141,10 +143,6 @@ def _start(recording_field: str, date_field: str, time_field: str) -> datetime |
         if clock and day != _PLACEHOLDER_DATE:
             return datetime.combine(day, time(int(clock[1]), int(clock[2]), int(clock[3])))
     return None
-
-
-def _text(field: bytes) -> str:
-    return decode(field.partition(b"\0")[0]).strip()
 
 
 def _number(text: str) -> float:

@@ -70,7 +70,7 @@ def _find_index(records: Records, file: BinaryIO, count: int, cancel: threading.
         return RecordIndex(arrays["stamps"], arrays["noted"])
     index = _scan(records, file, range(count), cancel)
     if index and count >= _WORTH_KEEPING_RECORDS:
-        _keep(path, index)
+        _save_index(path, index)
     return index
 
 
@@ -86,7 +86,7 @@ def _scan(records: Records, file: BinaryIO, which: range, cancel: threading.Even
     return RecordIndex(stamps, np.array(noted, np.int64))
 
 
-def _keep(path: Path, index: RecordIndex) -> None:
+def _save_index(path: Path, index: RecordIndex) -> None:
     with suppress(OSError, ReviewerError):
         folders.make_private(path.parent)
         with atomic.replacing(path, durable=False) as scratch, scratch.open("wb") as file:

@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 
 from reviewer import wording
 from reviewer.errors import ReviewerError
+from reviewer.recording.formats.common.reader_errors import length_warnings, unreadable_warnings
+from reviewer.recording.formats.common.run_clock import LONGEST_STUDY_S
 from reviewer.recording.formats.edf import tal
 from reviewer.recording.formats.edf.header import DamagedError
 from reviewer.recording.formats.edf.index import Scan
@@ -23,7 +25,6 @@ from reviewer.recording.formats.edf.records import Records
 from reviewer.recording.model import Annotation, Kind
 from reviewer.recording.source import Notes, Run, Signal, Source
 
-_LONGEST_STUDY_S = 400 * 86400
 _DRIFT_WORTH_A_WARNING_S = 0.1
 _STAMP_TOLERANCE_S = 0.011
 """Exporters round stamps, some to a hundredth of a second. A smaller jump is not a pause."""
@@ -34,13 +35,13 @@ class EdfSource(Source):
         self.path = path
         self._records = Records(path)
         self._header = header = self._records.header
-        self._lists = [signal for signal in header.signals if signal.holds_annotations and signal.samples]
+        self._lists = self._records.annotation_signals
         self._traces = [
             signal for signal in header.signals if not signal.holds_annotations and signal.samples
         ]
         if not self._traces:
             raise ReviewerError(f"{path}: the file holds annotations but no signals. Open their recording.")
-        self._warnings: list[str] = []
+        self.warnings: list[str] = []
         self._scan = Scan()
         self._first_stamp_s = 0.0
         self._stamps_are_sound = False
@@ -49,14 +50,13 @@ class EdfSource(Source):
                 raise DamagedError("its records have no length, so its sampling rate is unknown")
             self._count = self._count_records()
             self.runs = self._find_runs(file)
-            if max(self.runs[-1].end_s, abs(self._first_stamp_s)) > _LONGEST_STUDY_S:
+            if max(self.runs[-1].end_s, abs(self._first_stamp_s)) > LONGEST_STUDY_S:
                 raise DamagedError("its records claim to span more than a year")
             self.identity = self._digest(file)
         self.signals = self._describe_signals()
         self.start = header.start and header.start + timedelta(seconds=self._first_stamp_s)
         self.patient = header.patient
         self.revision = self._records.snapshot.revision
-        self.warnings = tuple(self._warnings)
 
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
         return self._records.physical([self._traces[index] for index in signals], first, stop)
@@ -76,12 +76,8 @@ class EdfSource(Source):
         if scanned is None:
             return Notes()
         stamps, lists = scanned
-        unreadable = sum(found.unreadable for found in lists)
         annotations, warnings = self._place([note for found in lists for note in found.annotations], stamps)
-        if unreadable:
-            warnings.append(
-                f"{wording.count(unreadable, 'annotation')} could not be read and may be missing."
-            )
+        warnings += unreadable_warnings(sum(found.unreadable for found in lists))
         return Notes(tuple(sorted(annotations, key=lambda note: note.onset_s)), tuple(warnings))
 
     def _count_records(self) -> int:
@@ -89,18 +85,12 @@ class EdfSource(Source):
         if not whole:
             raise DamagedError("the file has a header but no samples")
         if stated <= 0:
-            self._warnings.append(
+            self.warnings.append(
                 "The file is unfinished or still being recorded. What it holds so far is shown."
             )
-        elif whole < stated:
-            lost = wording.duration((stated - whole) * self._header.record_s)
-            self._warnings.append(
-                f"The file is cut short: the last {lost} that its header lists are missing."
-            )
-        elif whole > stated:
-            extra = wording.duration((whole - stated) * self._header.record_s)
-            self._warnings.append(f"The file holds {extra} more than its header lists. That is left out.")
-        return whole if stated <= 0 else min(stated, whole)
+            return whole
+        self.warnings += length_warnings((stated - whole) * self._header.record_s)
+        return min(stated, whole)
 
     def _find_runs(self, file: BinaryIO) -> list[Run]:
         def stamp_of(record: int) -> float:
@@ -120,13 +110,13 @@ class EdfSource(Source):
         except DamagedError as fault:
             if self._header.discontinuous:
                 raise
-            self._warnings.append(
+            self.warnings.append(
                 f"The time stamps are faulty ({fault}). The file is read as continuous, as its header says."
             )
             return unbroken
         self._stamps_are_sound = True
         if len(runs) > 1 and not self._header.discontinuous:
-            self._warnings.append("The file is marked as continuous, but its time stamps show pauses.")
+            self.warnings.append("The file is marked as continuous, but its time stamps show pauses.")
         return runs
 
     def _place(
@@ -159,7 +149,7 @@ class EdfSource(Source):
 
     def _describe_signals(self) -> list[Signal]:
         if unscaled := [trace.label for trace in self._traces if math.isnan(trace.gain)]:
-            self._warnings.append(
+            self.warnings.append(
                 f"The header gives no usable range for {wording.listing(unscaled)}. No signal is shown there."
             )
         return [

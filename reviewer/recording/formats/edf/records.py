@@ -9,15 +9,9 @@ from typing import BinaryIO, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.errors import ReviewerError, cause
+from reviewer.errors import ReviewerError, file_errors
 from reviewer.recording.formats.decoding import decode
-from reviewer.recording.formats.edf.header import (
-    RECORD_COUNT_BYTES,
-    DamagedError,
-    Header,
-    SignalHeader,
-    read_header,
-)
+from reviewer.recording.formats.edf.header import RECORD_COUNT_BYTES, DamagedError, SignalHeader, read_header
 from reviewer.recording.snapshot import Snapshot
 
 _CHUNK_BYTES = 4 << 20
@@ -29,8 +23,8 @@ class Records:
         self._absolute = path.absolute()
         with self._reporting(), self._absolute.open("rb", buffering=0) as file:
             self.snapshot = Snapshot([self._absolute], counter=RECORD_COUNT_BYTES)
-            self.header: Header = read_header(file)
-        self._lists = [s for s in self.header.signals if s.holds_annotations and s.samples]
+            self.header = read_header(file)
+        self.annotation_signals = [s for s in self.header.signals if s.holds_annotations and s.samples]
         self.whole, self.spare_bytes = divmod(
             max(self.snapshot.size(self._absolute) - self.header.size_bytes, 0), self.header.record_bytes
         )
@@ -48,7 +42,7 @@ class Records:
         return file.read(signal.samples * width)
 
     def annotation_bytes(self, file: BinaryIO, record: int) -> list[bytes]:
-        return [self.signal_bytes(file, record, signal) for signal in self._lists]
+        return [self.signal_bytes(file, record, signal) for signal in self.annotation_signals]
 
     def physical(self, signals: Sequence[SignalHeader], first: int, stop: int) -> NDArray[np.float32]:
         """(signals, stop - first), for signals with equally many samples in a record."""
@@ -113,8 +107,7 @@ class Records:
     @contextmanager
     def _reporting(self) -> Iterator[None]:
         try:
-            yield
+            with file_errors(self.path, "cannot be read"):
+                yield
         except DamagedError as error:
             raise ReviewerError(f"{self.path}: {error}. Export it again.") from error
-        except OSError as error:
-            raise ReviewerError(f"{self.path}: cannot be read: {cause(error)}.") from error

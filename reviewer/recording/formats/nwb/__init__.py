@@ -3,4 +3,4 @@
 from reviewer.recording.formats.nwb.reader import NwbSource, locate
 from reviewer.recording.source import Reader
 
-READER = Reader("NWB", ("*.nwb",), locate, NwbSource)
+READER = Reader(("*.nwb",), locate, NwbSource)

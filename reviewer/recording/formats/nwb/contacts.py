@@ -55,7 +55,8 @@ def contacts_of(table: Any, warnings: list[str]) -> list[ElectrodeRow]:
         if not is_said:
             kind = Kind.INTRACRANIAL
             assumed.append(name)
-        label = name if sizes[name] == 1 else f"{name}{'_' * name[-1].isdigit()}{numbers[name]}"
+        separator = "_" if name[-1:].isdigit() else ""
+        label = name if sizes[name] == 1 else f"{name}{separator}{numbers[name]}"
         contacts.append(ElectrodeRow(label, kind, name))
     if numbered := [name for name in numbers if sizes[name] > 1]:
         warnings.append(

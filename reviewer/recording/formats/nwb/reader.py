@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.recording import units
+from reviewer.recording.formats.common.companion_files import opening_bytes
 from reviewer.recording.formats.common.reader_errors import reporting, require
 from reviewer.recording.formats.common.run_clock import shared_runs
 from reviewer.recording.formats.nwb.contacts import contacts_of
@@ -37,11 +38,7 @@ _LOCK = threading.RLock()
 def locate(path: Path, first_bytes: bytes) -> Path | None:
     if not first_bytes.startswith(_HDF5):
         return None
-    try:
-        with path.open("rb") as file:
-            opening = file.read(1 << 16)
-    except OSError:
-        return None
+    opening = opening_bytes(path, 1 << 16)
     # HDF5 may put its names anywhere in the file, so the suffix has to count too.
     named = any(word in opening for word in (b"nwb_version", b"NWBFile", b"session_start_time"))
     return path if named or path.suffix.lower() == ".nwb" else None
@@ -51,9 +48,7 @@ class NwbSource(FinishedSource):
     def __init__(self, path: Path) -> None:
         # Lasting filters, as catch_warnings is not safe among threads. What matters is checked here.
         warnings.filterwarnings("ignore", module=r"pynwb|hdmf|reviewer\.recording\.formats\.nwb")
-        self.path = path
-        self._absolute = path.absolute()
-        self._warnings: list[str] = []
+        super().__init__(path)
         with reporting(path, _TITLE):
             require("pynwb", path, _TITLE)
             self._snapshot = Snapshot([self._absolute])
@@ -71,7 +66,6 @@ class NwbSource(FinishedSource):
             self._snapshot = Snapshot({self._absolute, *stamps, *(one.file for one in series)})
             self.identity = self._digest(series[0])
         self.revision = self._snapshot.revision
-        self.warnings = tuple(self._warnings)
 
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
         wanted: dict[Series, list[tuple[int, int]]] = {}
@@ -137,14 +131,14 @@ class NwbSource(FinishedSource):
                 f"{self.path}: this NWB file holds no EEG (no ElectricalSeries with samples)."
             )
         if id(chosen[0]) not in acquired:
-            self._warnings.append("The file holds no signals as acquired. Processed ones are shown.")
+            self.warnings.append("The file holds no signals as acquired. Processed ones are shown.")
         if others := sorted(item.name for item in traces if not any(item is one for one in chosen)):
-            self._warnings.append(f"These series in the file are not shown: {wording.listing(others)}.")
+            self.warnings.append(f"These series in the file are not shown: {wording.listing(others)}.")
         return chosen
 
     def _join(self, every: Sequence[Series], table: Any) -> None:
         """An electrode's series that follow one another make one signal. Simultaneous ones stay apart."""
-        contacts = contacts_of(table, self._warnings)
+        contacts = contacts_of(table, self.warnings)
         bad = table["bad"][:] if "bad" in table.colnames else [False] * len(contacts)
         signals: list[Signal] = []
         self._columns: list[list[tuple[Series, int]]] = []
@@ -155,19 +149,12 @@ class NwbSource(FinishedSource):
                 chain = next((chain for chain in known if series.continues(chain[-1][0])), [])
                 if not chain:
                     contact, is_bad = contacts[electrode], bool(bad[electrode] == 1)
-                    label, former = (
-                        f"{name} ({series.name})" if known else name
-                        for name in (contact.label, contact.former)
-                    )
+                    ending = f" ({series.name})" if known else ""
+                    label = contact.label + ending
+                    former = contact.former + ending if contact.former else ""
                     signals.append(
                         Signal(
-                            label,
-                            series.unit,
-                            series.rate_hz,
-                            contact.kind,
-                            is_bad,
-                            contact.group,
-                            former * bool(contact.former),
+                            label, series.unit, series.rate_hz, contact.kind, is_bad, contact.group, former
                         )
                     )
                     known.append(chain)
@@ -181,7 +168,7 @@ class NwbSource(FinishedSource):
         self.runs, doubts = shared_runs(
             signals, [[span for series, _ in chain for span in held[series]] for chain in self._columns]
         )
-        self._warnings += doubts
+        self.warnings += doubts
 
     def _pieces(self, series: Series, first: int, stop: int) -> Iterator[tuple[int, NDArray[Any]]]:
         """Stored (samples, electrodes) among these samples of the study, each with its place there."""
@@ -196,7 +183,7 @@ class NwbSource(FinishedSource):
         stored = _stored(series, 0, 1024)
         swing = np.median(np.ptp(np.nan_to_num(stored * series.gains), axis=0))
         if swing * (units.microvolts_per(series.unit) or 0) > _IMPLAUSIBLE_UV:
-            self._warnings.append(
+            self.warnings.append(
                 "The signals swing by more than a volt, so the file's unit is probably wrong. Check amplitudes."
             )
         return hashlib.sha256(stored.astype(stored.dtype.newbyteorder("<")).tobytes()).hexdigest()[:32]
