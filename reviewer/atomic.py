@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all."""
+"""Writing files so that they appear whole or not at all."""
 
 import os
 import re
@@ -45,12 +45,16 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
 
 
 def write_bytes(path: Path, content: bytes) -> None:
+    """Write a file durably, and whole or not at all."""
     with replacing(path) as scratch:
         scratch.write_bytes(content)
 
 
 def _replace(scratch: Path, path: Path) -> None:
-    """Windows refuses while a virus scanner or another window reads either file, which is soon over."""
+    """Move a file into place, with retries.
+
+    Windows refuses while a virus scanner or another window reads either file, which is soon over.
+    """
     for pause_s in _PAUSES_S:
         try:
             scratch.replace(path)
@@ -64,7 +68,7 @@ def _replace(scratch: Path, path: Path) -> None:
 
 
 def _flush_folder(folder: Path) -> None:
-    """Or a power cut could bring the old file back. Windows and some shares cannot do this."""
+    """Flush a folder to disk, or a power cut could bring the old file back. Windows and some shares cannot do this."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
@@ -74,7 +78,11 @@ def _flush_folder(folder: Path) -> None:
 
 
 def _sweep_beside(fresh: Path) -> None:
-    """Once, since listing a share is slow. Ages are by the fresh file, since a share has its own clock."""
+    """Delete the abandoned scratch files beside a fresh one.
+
+    Each folder is swept once, since listing a share is slow. Ages are measured from the fresh file, since a share
+    has its own clock.
+    """
     if fresh.parent in _swept:
         return
     _swept.add(fresh.parent)

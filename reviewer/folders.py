@@ -1,4 +1,4 @@
-"""Where the program keeps things."""
+"""The folders in which the program keeps its cache, its data and its manual."""
 
 import os
 from contextlib import suppress
@@ -12,12 +12,12 @@ _NAME = "seizure-reviewer"
 
 
 def cache_folder() -> Path:
-    """What can be rebuilt: features and the demo."""
+    """Return the folder for what can be rebuilt: features and the demo."""
     return Path(os.environ.get("REVIEWER_CACHE_DIR") or platformdirs.user_cache_dir(_NAME, appauthor=False))
 
 
 def studies_folder() -> Path:
-    """The part of the cache that has a size limit, with a folder for each recording."""
+    """Return the part of the cache that has a size limit, with a folder for each recording."""
     return cache_folder() / "studies"
 
 
@@ -30,12 +30,12 @@ def cache_limit_bytes() -> int:
 
 
 def data_folder() -> Path:
-    """What cannot be rebuilt: reviews of recordings in read-only folders, and the window's arrangement."""
+    """Return the folder for what cannot be rebuilt: reviews of read-only recordings, and the window's arrangement."""
     return Path(os.environ.get("REVIEWER_DATA_DIR") or platformdirs.user_data_dir(_NAME, appauthor=False))
 
 
 def resources_folder() -> Path:
-    """The manual: inside the package in a wheel, beside it in a checkout."""
+    """Return the folder of the manual, which is inside the package in a wheel and beside it in a checkout."""
     package = Path(__file__).parent
     return package / "resources" if (package / "resources").is_dir() else package.parent / "resources"
 

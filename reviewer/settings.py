@@ -14,6 +14,8 @@ _V = TypeVar("_V", bound=Value, covariant=True)
 
 @dataclass(frozen=True)
 class Parameter(Generic[_V]):
+    """A setting's declaration: its key, its label and help for users, and its default."""
+
     key: str
     label: str
     help: str
@@ -21,10 +23,14 @@ class Parameter(Generic[_V]):
 
     @property
     def allowed(self) -> str:
+        """Return the allowed values in words, to follow "it must be"."""
         raise NotImplementedError
 
     def parse(self, value: object) -> _V:
-        """Accepts the value itself, or its text as typed on a command line."""
+        """Return an allowed value, given itself or its text as typed on a command line.
+
+        Raise SettingError otherwise.
+        """
         raise NotImplementedError
 
     def _refusal(self, value: object) -> SettingError:
@@ -33,12 +39,14 @@ class Parameter(Generic[_V]):
 
 @dataclass(frozen=True)
 class Number(Parameter[float]):
+    """A parameter that is a number from ``least`` to ``most``."""
+
     least: float
     most: float
     step: float
     unit: str = ""
     zero_means: str = ""
-    """If set, 0 is allowed too, and means this."""
+    """If this is set, 0 is allowed too, and this says what it means."""
 
     @property
     def allowed(self) -> str:
@@ -56,6 +64,8 @@ class Number(Parameter[float]):
 
 @dataclass(frozen=True)
 class Switch(Parameter[bool]):
+    """A parameter that is true or false."""
+
     @property
     def allowed(self) -> str:
         return "true or false"
@@ -68,6 +78,8 @@ class Switch(Parameter[bool]):
 
 @dataclass(frozen=True)
 class Choice(Parameter[str]):
+    """A parameter that is one of its options."""
+
     options: tuple[str, ...]
 
     @property
@@ -82,7 +94,7 @@ class Choice(Parameter[str]):
 
 @dataclass(frozen=True)
 class Choices(Parameter[str]):
-    """Several of the options with commas between them, ``none``, or ``auto``."""
+    """A parameter that is several of its options with commas between them, ``none``, or ``auto``."""
 
     options: tuple[str, ...]
 
@@ -100,7 +112,7 @@ class Choices(Parameter[str]):
 
 
 class Settings(Mapping[str, Value]):
-    """An allowed value for every parameter. Never changed in place."""
+    """An allowed value for every parameter. It is never changed in place."""
 
     def __init__(
         self, parameters: Iterable[Parameter[Value]], values: Mapping[str, object] | None = None
@@ -115,9 +127,11 @@ class Settings(Mapping[str, Value]):
             self._values[key] = self.parameters[key].parse(value)
 
     def changed(self, values: Mapping[str, object]) -> "Settings":
+        """Return a copy with these values, each of which is checked."""
         return Settings(self.parameters.values(), {**self._values, **values})
 
     def of(self, parameter: Parameter[_V]) -> _V:
+        """Return a parameter's value, with the parameter's type."""
         return cast("_V", self._values[parameter.key])
 
     def __getitem__(self, key: str) -> Value:

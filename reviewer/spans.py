@@ -1,4 +1,4 @@
-"""Stretches of the study's one time axis: seconds since its first sample, gaps included."""
+"""Stretches of the study's one time axis, which counts seconds since its first sample, gaps included."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
@@ -14,6 +14,8 @@ _TOUCHING_S = 1e-6
 
 @dataclass(frozen=True)
 class Span:
+    """A stretch of time. One without a duration is an instant."""
+
     onset_s: float
     duration_s: float
 
@@ -22,7 +24,10 @@ class Span:
         return self.onset_s + self.duration_s
 
     def overlaps(self, other: "Span") -> bool:
-        """Spans that only touch don't overlap, but an instant overlaps a span that it lies in or begins."""
+        """Tell whether two spans overlap.
+
+        Touching is not enough, but an instant overlaps a span that it lies in or begins.
+        """
         shared_s = min(self.end_s, other.end_s) - max(self.onset_s, other.onset_s)
         if self.duration_s and other.duration_s:
             return shared_s > _TOUCHING_S
@@ -33,7 +38,7 @@ _S = TypeVar("_S", bound=Span)
 
 
 class Index(Generic[_S]):
-    """Finds overlaps among many spans, which must be in order of onset."""
+    """An index that finds overlaps among many spans, which must be in order of onset."""
 
     def __init__(self, spans: Sequence[_S]) -> None:
         self._spans = spans
@@ -46,6 +51,7 @@ class Index(Generic[_S]):
 
 
 def between(onset_s: float, end_s: float) -> Span:
+    """Return the span from ``onset_s`` to ``end_s``."""
     return Span(onset_s, end_s - onset_s)
 
 
@@ -58,7 +64,7 @@ def union(onsets_s: NDArray[np.float64], ends_s: NDArray[np.float64]) -> list[Sp
 
 
 def including(apart: Sequence[Span], new: Span) -> tuple[Span, ...]:
-    """Spans that are in order and apart, with another joined in."""
+    """Return spans that are in order and apart with ``new`` added, joined to any that it touches."""
     first = bisect_left(apart, new.onset_s - _TOUCHING_S, key=lambda span: span.end_s)
     stop = bisect_right(apart, new.end_s + _TOUCHING_S, key=lambda span: span.onset_s)
     touched = [new, *apart[first:stop]]
@@ -76,7 +82,7 @@ def unexplained(left_out: Sequence[Span], causes: Sequence[Span], reach_s: float
 
 
 def subtract(whole: Span, holes: Iterable[Span]) -> list[Span]:
-    """What is left of ``whole`` outside the holes, which must be in order of onset."""
+    """Return what is left of ``whole`` outside the holes, which must be in order of onset."""
     left, position = [], whole.onset_s
     for hole in holes:
         if hole.onset_s >= whole.end_s:

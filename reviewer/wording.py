@@ -12,20 +12,23 @@ if TYPE_CHECKING:  # It imports numpy, which the commands' start must not wait f
 
 
 def count(number: int, noun: str) -> str:
+    """Return a number with its noun, as in ``1 seizure`` or ``1,200 spikes``."""
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def listing(items: Sequence[str], *, most: int = 6) -> str:
+    """Join the first ``most`` items with commas, and say how many more there are."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
 
 
 def stretches(spans: Iterable["Span"]) -> str:
+    """List spans in whole seconds, as in ``10 to 20 s, 45 to 50 s``."""
     return listing([f"{span.onset_s:.0f} to {span.end_s:.0f} s" for span in spans])
 
 
 def duration(seconds: float) -> str:
-    """Such as ``4.5 s``, ``84 s``, ``12 min`` or ``26 h 40 min``."""
+    """Return a length of time in words, such as ``4.5 s``, ``84 s``, ``12 min`` or ``26 h 40 min``."""
     if seconds < 10:
         return f"{round(seconds, 1):g} s"
     if seconds < 180:
@@ -37,7 +40,7 @@ def duration(seconds: float) -> str:
 
 
 def clock(time_s: float, start: datetime | None, *, decimals: int = 0, day: bool = False) -> str:
-    """The time of day, or the time since the first sample where the recording has no date.
+    """Return the time of day, or the time since the first sample where the recording has no date.
 
     With ``day``, the study's day comes first, as in ``Day 2 03:14:20``.
     """
@@ -48,13 +51,16 @@ def clock(time_s: float, start: datetime | None, *, decimals: int = 0, day: bool
 
 
 def spans_days(duration_s: float, start: datetime | None) -> bool:
-    """Whether a time of day alone could leave a reader in doubt about the day."""
+    """Tell whether the recording passes midnight, so that a time of day alone could leave the day in doubt."""
     origin = start or datetime.min
     return (origin + timedelta(seconds=duration_s)).date() != origin.date()
 
 
 def read_clock(text: str, start: datetime | None, duration_s: float, *, near_s: float) -> float:
-    """The time that ``clock`` would write as this, or plain seconds. Without a day, the one nearest to ``near_s``."""
+    """Return the seconds for a text that ``clock`` would write, or that gives plain seconds.
+
+    A time without a day is taken on the day that puts it nearest to ``near_s``.
+    """
     text, origin = text.strip().replace(",", "."), start or datetime.min
     if re.fullmatch(r"\d+(\.\d*)?( ?s)?", text):
         times_s = [float(text.rstrip(" s"))]

@@ -24,7 +24,7 @@ def write(
     path, traces, records, *, record_s="1", stamps=None, notes=None, kind=None, bdf=False, stated=None,
     date="02.03.21", time="10.20.30", recording="Startdate 02-MAR-2021 X X X", patient="X X X X",
 ):  # fmt: skip
-    """``stamps`` are the records' onsets, and ``notes`` the bytes that follow a record's stamp."""
+    """Build an EDF file. ``stamps`` are the records' onsets, and ``notes`` the bytes that follow a record's stamp."""
     width, traces = 3 if bdf else 2, list(traces)
     blocks = [
         np.asarray(trace.digital, "<i4").view(np.uint8).reshape(-1, 4)[:, :width].reshape(records, -1)
@@ -55,7 +55,7 @@ def write(
 
 
 def write_microvolts(path, data, rate_hz, *, names=None, **options):
-    """Whole seconds of (channels, samples), in steps of 0.1 µV."""
+    """Write whole seconds of (channels, samples), in steps of 0.1 µV."""
     names = names or [f"G{n + 1}" for n in range(len(data))]
     traces = [
         Trace(name, np.clip(np.rint(row * 10), -32768, 32767)) for name, row in zip(names, data, strict=True)

@@ -1,4 +1,4 @@
-"""From files to channels, gaps, annotations and microvolts."""
+"""Recordings: reading files of any format as channels, gaps, annotations and microvolts."""
 
 from pathlib import Path
 
@@ -21,7 +21,7 @@ __all__ = [
 
 
 def open_recording(path: Path, *more: Path) -> Recording:
-    """A file, a folder of one patient's files, or several such files."""
+    """Open a file, a folder of one patient's files, or several such files as one recording."""
     with text.noting(undeclared := text.Undeclared()):
         source = open_files([path, *more]) if more else open_path(path)
     source.undeclared = undeclared

@@ -1,4 +1,4 @@
-"""Channels that look flat, clipped or noisy, from moments spread over the recording."""
+"""The search for channels that look flat, clipped or noisy, at moments spread over the recording."""
 
 import threading
 
@@ -11,7 +11,7 @@ _MOMENTS, _MOMENT_S = 12, 2.0
 
 
 def propose_bad_channels(recording: Recording, cancel: threading.Event) -> dict[str, str]:
-    """For each doubtful EEG channel, a word for its fault. These are proposals: nothing is marked."""
+    """Return a word for the fault of each doubtful EEG channel. These are proposals: nothing is marked."""
     groups: dict[tuple[str, float], list[str]] = {}
     for channel in recording.channels:
         if channel.kind.is_brain:

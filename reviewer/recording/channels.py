@@ -1,4 +1,4 @@
-"""From a file's signals, and the user's corrections, to channels with names, kinds and units."""
+"""Giving a file's signals their names, kinds and units, with the user's corrections."""
 
 import re
 from collections import Counter
@@ -13,12 +13,14 @@ from reviewer.recording.source import Signal
 
 @dataclass(frozen=True)
 class Description:
+    """A recording's channels, and what is doubtful about them."""
+
     channels: tuple[Channel, ...]
     warnings: tuple[str, ...]
     unrecognised: tuple[str, ...]
-    """Voltages whose names say neither that they are EEG nor that they are something else."""
+    """These channels are voltages whose names say neither that they are EEG nor that they are something else."""
     doubts: tuple[str, ...]
-    """What the user should check in the channel table."""
+    """These sentences say what the user should check in the channel table."""
 
 
 def describe(
@@ -27,7 +29,10 @@ def describe(
     names: Sequence[str] = (),
     are_spare: Callable[[Sequence[int]], bool] = lambda _: False,
 ) -> Description:
-    """Without ``names``, they are made from the labels. ``are_spare`` looks at some signals' samples."""
+    """Make a channel of each signal. Without ``names``, the names are made from the labels.
+
+    ``are_spare`` tells from their samples whether the signals at some indices are inputs with nothing plugged in.
+    """
     file_labels = [signal.label for signal in signals]
     names = names or labels.unique_names(file_labels)
     channels, unitless, not_voltages, unrecognised = [], [], [], []

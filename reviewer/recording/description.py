@@ -1,10 +1,11 @@
-"""A recording's start, length, channels and gaps, in words."""
+"""A description in words of a recording's start, length, channels and gaps."""
 
 from reviewer import wording
 from reviewer.recording.recording import Recording
 
 
 def in_lines(recording: Recording) -> list[str]:
+    """Return the lines of text that describe a recording."""
     return [
         f"Start: {recording.start or 'no date'}",
         f"Duration: {wording.duration(recording.duration_s)} ({recording.duration_s:.3f} s)",

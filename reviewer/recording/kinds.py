@@ -1,4 +1,4 @@
-"""Each channel's kind, from its label and all the others': C3 is a scalp site, unless C1 to C64 exist."""
+"""Guessing each channel's kind from its label and all the others': C3 is a scalp site, unless C1 to C64 exist."""
 
 import re
 from collections import Counter
@@ -22,7 +22,7 @@ _PATTERNS = {
 }
 _ANATOMY = re.compile(r"TEMP(ORAL|[ _-]?(POL|ANT|POST|LAT|MES|MED|BAS|INF|SUP))", re.IGNORECASE)
 _SLEEP_LEADS = {"E": Kind.EOG, "LAT": Kind.EMG, "RAT": Kind.EMG}
-"""With one or two contacts, beside scalp sites: the AASM's eye leads, and those over the shins."""
+"""Beside scalp sites, these names with one or two contacts are the AASM's eye leads and those over the shins."""
 _IN_BETWEEN_ROWS = {"FC", "CP", "PO", "AF"}
 _FEWEST_CONTACTS, _MONTAGE_SITES = 3, 6
 _LONGEST_HOLE, _SPARE_FROM, _CAP = 8, 17, 32
@@ -31,12 +31,15 @@ Numbers = dict[str, set[int]]
 
 
 class Guess(NamedTuple):
+    """The kind that a channel's label suggests."""
+
     kind: Kind
     may_be_spare: bool = False
-    """It is numbered like an amplifier's input that was never named. Only its signal can tell."""
+    """The channel is numbered like an amplifier's input that was never named. Only its signal can tell if it is one."""
 
 
 def guess_kinds(file_labels: Sequence[str]) -> list[Guess]:
+    """Guess each channel's kind from all the labels of its file, and say which channels may be spare inputs."""
     names = [labels.clean_name(label) for label in file_labels]
     sites = labels.sites(names)
     firsts = [labels.electrode_and_number(own[0]) if own else None for own in sites]
@@ -74,32 +77,36 @@ def guess_kinds(file_labels: Sequence[str]) -> list[Guess]:
 
 
 def infer_kinds(file_labels: Sequence[str]) -> list[Kind]:
+    """Return only the kinds that ``guess_kinds`` finds."""
     return [guess.kind for guess in guess_kinds(file_labels)]
 
 
 def is_auxiliary(name: str) -> bool:
-    """Whether a name says that a channel is no EEG, or is a placeholder."""
+    """Tell whether a name says that a channel is no EEG, or is a placeholder."""
     return not re.search(r"\w", labels.without_copy_number(name)) or bool(
         re.search(_PATTERNS[Kind.OTHER], name, re.IGNORECASE) and not _ANATOMY.search(name)
     )
 
 
 def is_like_a_cap(names: Sequence[str]) -> bool:
-    """EGI numbers its nets from E1 and BioSemi its caps from A1 to A32 and on, as contacts are numbered."""
+    """Tell whether names that look like contacts' are numbered as a dense scalp cap's are.
+
+    EGI numbers its nets from E1, and BioSemi its caps from A1 to A32 and on.
+    """
     sizes = Counter(first[0] for first in map(labels.electrode_and_number, names) if first)
     is_biosemi = len(sizes) > 1 and sizes == dict.fromkeys("ABCDEFGH"[: len(sizes)], _CAP)
     return is_biosemi or (sizes.keys() == {"E"} and sizes["E"] >= _CAP)
 
 
 def _far_numbers(numbers: set[int]) -> set[int]:
-    """Those from the first that is high and follows a hole."""
+    """Return the contact numbers from the first one that is high and follows a long hole in the numbering."""
     holes = (b for a, b in pairwise([0, *sorted(numbers)]) if b - a > _LONGEST_HOLE and b >= _SPARE_FROM)
     first = next(holes, None)
     return {number for number in numbers if first and number >= first}
 
 
 def _implanted(numbers: Numbers, on_scalp: set[str]) -> set[str]:
-    """The electrodes whose numbering is that of a grid, strip or shaft."""
+    """Return the electrodes whose numbering is that of a grid, strip or shaft."""
     numbers = {e: own for e, own in numbers.items() if e.upper() != "EEG"}
     foreign = {e for e, own in numbers.items() if any(f"{e}{n}" not in on_scalp for n in own)}
     # The 10-20 system has F3, F4, F7 and F8; a shaft begins at 1.

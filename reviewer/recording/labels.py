@@ -1,4 +1,4 @@
-"""From a file's labels to clean, unique channel names, and from those to contacts."""
+"""Turning a file's labels into clean, unique channel names, and those names into contacts."""
 
 import re
 from collections import Counter
@@ -9,14 +9,14 @@ from reviewer.recording import ten_twenty
 _TYPE_PREFIX = re.compile(r"(EEG|POL|ECOG|SEEG|IEEG)[\s_:]+(?=\S)", re.IGNORECASE)
 _REFERENCE_SUFFIX = re.compile(r"(?<=\S)\s*[-_ ]\s*(REF\d?|LE|AR|AVG?|CAR|ORG)$", re.IGNORECASE)
 _PLAIN_CONTACT = re.compile(r"(\$?[^\W\d_](?:[^\W\d]|['’′])*?)[ _]?0*(\d{1,4})")
-"""Only such names are tidied. Reviews store names, so the rest stay as they are."""
+"""Only names of this form are tidied. Reviews store names, so the rest stay as they are."""
 _CONTACT = re.compile(r"((?=.*[^\W\d_]).*?[^\d\s_.#-]|.*[^\W\d_]\d+(?=[\s_.#-]))[\s_.#-]*0*(\d{1,4})(['’′]?)")
 # Ears, mastoids and Micromed's G2 serve as references, and make no bipolar pair.
 _REFERENCES = ("A1", "A2", "M1", "M2", "G2")
 
 
 def clean_name(label: str) -> str:
-    """``EEG G 07-Ref`` gives ``G7``, and ``EEG FP1 - F7`` gives ``FP1-F7``."""
+    """Return a label as a channel's name: ``EEG G 07-Ref`` gives ``G7``, and ``EEG FP1 - F7`` gives ``FP1-F7``."""
     name = " ".join(label.split())
     if (prefix := _TYPE_PREFIX.match(name)) and not name[prefix.end() :].isdigit():
         name = name[prefix.end() :]
@@ -46,13 +46,16 @@ def unique_names(labels: Sequence[str]) -> list[str]:
 
 
 def electrode_and_number(contact: str) -> tuple[str, int] | None:
-    """``LAT3`` gives ``("LAT", 3)``, ``INS-P 01`` gives ``("INS-P", 1)``, and ``A2'`` gives ``("A'", 2)``."""
+    """Split a contact's name into its electrode and its number, or return None if it has no such parts.
+
+    ``LAT3`` gives ``("LAT", 3)``, ``INS-P 01`` gives ``("INS-P", 1)``, and ``A2'`` gives ``("A'", 2)``.
+    """
     match = _CONTACT.fullmatch(contact)
     return (match[1] + match[3], int(match[2])) if match else None
 
 
 def contacts(name: str) -> tuple[str, ...]:
-    """The contact that a channel records, the two of a bipolar one, or none if the name doesn't tell."""
+    """Return the contact that a channel records, the two of a bipolar one, or none if the name doesn't tell."""
     name = without_copy_number(name)
     for dash in re.finditer(" ?- ?", name):
         first, second = name[: dash.start()], name[dash.end() :]
@@ -68,7 +71,7 @@ def contacts(name: str) -> tuple[str, ...]:
 
 
 def sites(names: Sequence[str]) -> list[tuple[str, ...]]:
-    """Each channel's contacts, less any that is only a reference: one that many channels end in."""
+    """Return each channel's contacts, less any that is only a reference: one that many channels end in."""
     # A1-1, A1-2 and A1-3 are the contacts of an electrode called A1, where A1-2 and A2-3 are pairs.
     stems = [re.sub(r"-\d+$", "-", name) for name in names]
     counts = Counter(stems)
@@ -85,6 +88,7 @@ def sites(names: Sequence[str]) -> list[tuple[str, ...]]:
 
 
 def without_copy_number(name: str) -> str:
+    """Return a name without the ending that ``unique_names`` gives to a repeat: ``C3 (2)`` gives ``C3``."""
     return re.sub(r" \(\d+\)$", "", name)
 
 

@@ -1,4 +1,4 @@
-"""What a recording is made of."""
+"""The plain data that a recording is made of: channels, positions, annotations and pages."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from reviewer.spans import Span
 
 
 class Kind(StrEnum):
+    """What a channel records."""
+
     SCALP = "scalp"
     INTRACRANIAL = "intracranial"
     ECG = "ecg"
@@ -25,7 +27,7 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Channel:
-    """``name`` is cleaned and unique; ``label`` is the file's text.
+    """One channel of a recording. ``name`` is cleaned and unique; ``label`` is the file's text.
 
     ``unit`` is that of the samples as read: ``uV`` for every voltage, whatever their ``stored_unit``.
     """
@@ -38,7 +40,7 @@ class Channel:
     stored_unit: str
     bad: bool
     group: str
-    """The electrode that a sidecar assigns it to, if any."""
+    """This names the electrode that a sidecar assigns the channel to, if any."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Correction:
 
 @dataclass(frozen=True)
 class Positions:
-    """Contacts by name, in millimetres, in the coordinate system that ``space`` names."""
+    """The contacts' positions by name, in millimetres, in the coordinate system that ``space`` names."""
 
     space: str | None
     points_mm: Mapping[str, tuple[float, float, float]]
@@ -69,9 +71,9 @@ class Shape:
     from_bottom: bool = False
     along_columns: bool = False
     order: int = 0
-    """Its place among the electrodes of the diagram."""
+    """This is the electrode's place among those of the diagram."""
     centre_mm: tuple[float, float, float] | None = None
-    """Where the user dropped it on the cortex, turned by ``rotation`` degrees."""
+    """This is where the user dropped the electrode on the cortex, turned by ``rotation`` degrees."""
     rotation: float = 0.0
     pitch_mm: float = 10.0
 
@@ -80,7 +82,7 @@ class Shape:
         return self.rows * self.columns
 
     def cell(self, number: int) -> tuple[int, int]:
-        """The row and column of a contact, counted from the top left."""
+        """Return the row and column of a contact, counted from the top left."""
         row, column = (
             divmod(number - 1, self.rows)[::-1] if self.along_columns else divmod(number - 1, self.columns)
         )
@@ -99,7 +101,7 @@ class Annotation(Span):
 
 @dataclass(frozen=True)
 class Page:
-    """``data`` is (channels, samples), in microvolts, NaN in gaps. Its first sample is at ``start_s``."""
+    """A stretch of samples from ``start_s`` on. ``data`` is (channels, samples), in microvolts, and NaN in gaps."""
 
     data: NDArray[np.float32]
     rate_hz: float

@@ -1,4 +1,4 @@
-"""From a file's stored samples to a page on the study's time axis."""
+"""Reading a file's stored samples into a page on the study's time axis."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
@@ -10,17 +10,17 @@ from reviewer.recording.source import Run, Source
 from reviewer.spans import Span
 
 Piece = tuple[list[int], slice, NDArray[np.float32]]
-"""Rows and columns of a page, and what goes there."""
+"""A piece is some rows and columns of a page, and the samples that go there."""
 
 
 def sample_range(run: Span, rate_hz: float) -> range:
-    """The study's samples that a run holds. A run that begins between two samples moves to the nearer."""
+    """Return the study's samples that a run holds. A run that begins between two samples moves to the nearer."""
     first = round(run.onset_s * rate_hz)
     return range(first, first + round(run.duration_s * rate_hz))
 
 
 def read_page(source: Source, signals: Sequence[int], rate_hz: float, page: range) -> NDArray[np.float32]:
-    """(signals, samples) in the source's units, where sample k is at k / ``rate_hz`` seconds."""
+    """Read (signals, samples) in the source's units, where sample k is at k / ``rate_hz`` seconds."""
     lowest = bisect_right(source.runs, page.start, key=lambda run: sample_range(run, rate_hz).stop)
     highest = bisect_left(source.runs, page.stop, key=lambda run: sample_range(run, rate_hz).start)
     pieces = [
@@ -36,7 +36,10 @@ def read_page(source: Source, signals: Sequence[int], rate_hz: float, page: rang
 def read_pieces(
     source: Source, run: Run, held: range, signals: dict[int, int], rate_hz: float, page: range
 ) -> list[Piece]:
-    """What a run that holds the samples ``held`` gives to a page. ``signals`` maps rows to the source's."""
+    """Read the pieces of a page that lie in one run, which holds the study's samples ``held``.
+
+    ``signals`` maps the page's rows to the source's signals.
+    """
     begin, end = max(page.start, held.start), min(page.stop, held.stop)
     if begin >= end:
         return []
@@ -51,7 +54,7 @@ def read_pieces(
 
 
 def assemble(pieces: Sequence[Piece], shape: tuple[int, int]) -> NDArray[np.float32]:
-    """NaN where there is no piece."""
+    """Put pieces together into a page of this shape, with NaN where there is no piece."""
     if len(pieces) == 1 and pieces[0][2].shape == shape:
         return pieces[0][2]
     data = np.full(shape, np.nan, np.float32)
@@ -61,6 +64,7 @@ def assemble(pieces: Sequence[Piece], shape: tuple[int, int]) -> NDArray[np.floa
 
 
 def scaled(data: NDArray[np.float32], gains: Sequence[float]) -> NDArray[np.float32]:
+    """Return (rows, samples) with each row multiplied by its gain. If all gains are 1, nothing is copied."""
     return data if all(gain == 1 for gain in gains) else data * np.array(gains, np.float32)[:, None]
 
 

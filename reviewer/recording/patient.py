@@ -1,4 +1,4 @@
-"""Who a header says the patient is."""
+"""The parser of a header's patient field."""
 
 import re
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ _EDF_PLUS = re.compile(r"(\S+) +([MFX]) +(X|\d\d-[A-Z]{3}-\d{4}) +(\S.*)", re.IG
 
 @dataclass(frozen=True)
 class Patient:
-    """What the header does not say is empty."""
+    """Who a header says the patient is. Whatever it does not say is empty."""
 
     name: str = ""
     code: str = ""
@@ -19,7 +19,10 @@ class Patient:
 
 
 def parse_patient(field: str) -> Patient:
-    """By the subfields of EDF+. Any other text is kept whole, since its parts cannot be told apart."""
+    """Split a patient field into EDF+'s subfields.
+
+    Any other text is kept whole, since its parts cannot be told apart.
+    """
     field = field.strip()
     if not (found := _EDF_PLUS.fullmatch(field)):
         if set(field.upper().split()) <= {"X"}:

@@ -1,4 +1,4 @@
-"""The stretches that a recording's notes mark as electrical stimulation or as hyperventilation."""
+"""Finding the stretches that a recording's notes mark as electrical stimulation or as hyperventilation."""
 
 import math
 import re
@@ -33,17 +33,21 @@ _SLOWING_LASTS_S = 120.0
 
 @dataclass(frozen=True)
 class Procedures:
-    """Each field's stretches are in order of time and apart."""
+    """The stretches of stimulation and hyperventilation in a recording. Each field's are in order of time and apart."""
 
     stimulation: tuple[Span, ...] = ()
-    """Flashes, sounds and touch are not among these."""
+    """These are all the stretches of stimulation, except by flashes, sounds and touch."""
     electrical_stimulation: tuple[Span, ...] = ()
-    """These are the ones whose notes say that they are electrical. On the scalp, a bare "stim" is usually touch."""
+    """These are the stretches whose notes say that they are electrical.
+
+    On the scalp, a bare "stim" is usually touch.
+    """
     hyperventilation: tuple[Span, ...] = ()
-    """These include the two minutes in which its slowing fades."""
+    """Each stretch includes the two minutes in which the slowing fades."""
 
     @classmethod
     def in_notes(cls, notes: Sequence[Annotation]) -> "Procedures":
+        """Find the procedures that these notes mark."""
         pulses = [note for note in _notes_about(_STIMULATION, notes) if not _says(note, _OF_THE_SENSES)]
         electrical = [
             note for note in pulses if _says(note, _ELECTRICAL) or _beside(note, _STIMULATION, _STOPS)

@@ -1,4 +1,4 @@
-"""A recording: channels on one time axis, read a page at a time."""
+"""The Recording class, through which the rest of the program reads EEG."""
 
 import hashlib
 import math
@@ -28,7 +28,7 @@ _LONGEST_DAYS = 1000
 
 
 class Recording:
-    """Samples are read only when asked for. Safe to use from several threads."""
+    """Channels on one time axis. Samples are read only when asked for, and several threads may ask at once."""
 
     def __init__(
         self,
@@ -39,12 +39,12 @@ class Recording:
     ) -> None:
         self._source, self._corrections = source, corrections
         self.shapes: Mapping[str, Shape] = {}
-        """Those that the user has given the electrodes, which say what contacts are neighbours."""
+        """These are the shapes that the user has given the electrodes. They say which contacts are neighbours."""
         self.has_grown = False
-        """Whether it comes from ``grown``."""
+        """This is true of a recording that ``grown`` made."""
         self._notes: Notes | None = None
         self.procedures = Procedures()
-        """What the notes mark. It is empty until they are scanned, as they are before any analysis."""
+        """These are the procedures that the notes mark. There are none until the scan, which precedes any analysis."""
         if source.runs[-1].end_s > _LONGEST_DAYS * 86400:
             raise ReviewerError(
                 f"{source.path or source.name}: it spans {source.runs[-1].end_s / 86400:,.0f} days, and a study can "
@@ -62,14 +62,14 @@ class Recording:
         self.opening_warnings: tuple[str, ...] = (*source.warnings, *description.warnings)
         self.unrecognised: tuple[str, ...] = description.unrecognised
         self.doubts: tuple[str, ...] = description.doubts
-        """About the channels' kinds."""
+        """These sentences say what is doubtful about the channels' kinds."""
         self._index = {channel.name: index for index, channel in enumerate(self.channels)}
         self.renamed = {
             signal.former_label: channel.name
             for signal, channel in zip(source.signals, self.channels, strict=True)
             if signal.former_label and signal.former_label not in self._index
         }
-        """From channels' former names to their present ones."""
+        """This maps channels' former names to their present ones."""
 
     @property
     def name(self) -> str:
@@ -77,15 +77,16 @@ class Recording:
 
     @property
     def identity(self) -> str:
+        """Return a digest of the first samples, which survives copying, renaming and de-identifying."""
         return self._source.identity
 
     @property
     def patient(self) -> str:
-        """Who the header says the patient is. It serves only to keep those words out of other things."""
+        """Return who the header says the patient is. It serves only to keep those words out of other things."""
         return self._source.patient
 
     def without_identifiers(self, words: str) -> str:
-        """With the file's name, and any word of its header that tells who the patient is, blanked."""
+        """Return the text with the file's name and folder, and any header word that identifies the patient, blanked."""
         return self._identifiers.sub("•••", words)
 
     @cached_property
@@ -99,17 +100,17 @@ class Recording:
 
     @property
     def origins(self) -> Mapping[str, float]:
-        """Where each file begins, by its identity."""
+        """Return the time at which each file begins, by the file's identity."""
         return self._source.origins
 
     @property
     def origins_by_clock(self) -> Mapping[str, float]:
-        """Where the files' clocks alone would put them, if that differs."""
+        """Return where the files' clocks alone would put them. This is empty unless it differs from ``origins``."""
         return self._source.origins_by_clock
 
     @property
     def placed_files(self) -> Sequence[tuple[Source, float]]:
-        """Each file, with the time at which it begins."""
+        """Return each file, with the time at which it begins."""
         return self._source.placed_files
 
     @property
@@ -118,7 +119,7 @@ class Recording:
 
     @property
     def fingerprint(self) -> str | None:
-        """Differs whenever any sample may differ. None where that can't be told, or is about to change."""
+        """Return a digest that differs whenever any sample may, or None if that can't be told or is about to change."""
         if self._source.revision is None or self.has_grown:
             return None
         facts = (self._source.identity, self._source.revision, self.runs)
@@ -126,12 +127,12 @@ class Recording:
 
     @property
     def annotations(self) -> tuple[Annotation, ...]:
-        """The file's own notes, by onset. The first use may take a pass over the file."""
+        """Return the file's own notes, in order of onset. The first use may take a pass over the file."""
         return self.scan(threading.Event()).annotations
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """All that is doubtful about the file, in plain words. The first use may take a pass over it."""
+        """Return all that is doubtful about the file, in plain words. The first use may take a pass over it."""
         return self.opening_warnings + self.doubts + self.scan(threading.Event()).warnings
 
     def stimulation(self, channels: Sequence[Channel]) -> tuple[Span, ...]:
@@ -143,7 +144,7 @@ class Recording:
     def corrected(
         self, corrections: Mapping[str, Correction], shapes: Mapping[str, Shape] | None = None
     ) -> "Recording":
-        """The same recording with these corrections, in place of any that it had."""
+        """Return the same recording with these corrections, in place of any that it had."""
         recording = Recording(self._source, corrections)
         recording._notes, recording.has_grown = self._notes, self.has_grown
         recording.procedures = self.procedures
@@ -151,7 +152,7 @@ class Recording:
         return recording
 
     def grown(self) -> "Recording":
-        """Itself, or a recording with what was added at its end. Raises if anything else has changed."""
+        """Return a recording with what was added at the end, or this one if nothing was. Raise on any other change."""
         source = self._source.renewed()
         if source is self._source:
             return self
@@ -192,6 +193,7 @@ class Recording:
         return Notes(mended, (*notes.warnings, *undeclared.warnings()))
 
     def channel(self, name: str) -> Channel:
+        """Return the channel with this present or former name. Raise SettingError if there is none."""
         name = self.renamed.get(name, name)
         if name not in self._index:
             known = wording.listing(list(self._index), most=12)
@@ -199,7 +201,7 @@ class Recording:
         return self.channels[self._index[name]]
 
     def read(self, start_s: float, stop_s: float, channels: Sequence[str] | None = None) -> Page:
-        """The samples from ``start_s`` up to ``stop_s``, cut to the recording's length.
+        """Read the samples from ``start_s`` up to ``stop_s``, cut to the recording's length.
 
         The page has the highest rate among its channels; slower ones are interpolated linearly.
         """
@@ -217,13 +219,13 @@ class Recording:
     def samples(
         self, channels: Sequence[Channel], rate_hz: float, first: int, stop: int
     ) -> NDArray[np.float32]:
-        """(channels, stop - first), where sample k of the study is at k / ``rate_hz`` seconds."""
+        """Read (channels, stop - first), where sample k of the study is at k / ``rate_hz`` seconds."""
         signals = [self._index[channel.name] for channel in channels]
         data = paging.read_page(self._source, signals, rate_hz, range(first, stop))
         return paging.scaled(data, [units.microvolts_per(channel.stored_unit) or 1.0 for channel in channels])
 
     def moments(self, count: int, length_s: float) -> list[float]:
-        """Starts of short stretches, spread evenly over what was recorded."""
+        """Return the starts of ``count`` short stretches, spread evenly over what was recorded."""
         ends_s = list(accumulate(run.duration_s for run in self.runs))
         starts_s = []
         for number in range(count):

@@ -1,4 +1,4 @@
-"""Whether a recording's files are still those that were opened, or those with more at their ends."""
+"""Checking that a recording's files are still those that were opened, or those with more at their ends."""
 
 import hashlib
 import time
@@ -21,14 +21,14 @@ class _State:
 
 
 class Snapshot:
-    """Each file's size, its time, and a digest of its start and of samples from all along it.
+    """A record of each file's size, its time, and a digest of its start and of bytes from all along it.
 
     ``counter`` is the bytes that a recorder rewrites as it appends. None says that no file may grow.
     """
 
     def __init__(self, files: Iterable[Path] = (), *, counter: range | None = None) -> None:
         self.is_being_written = False
-        """If so, a new time alone is no change: shares set it late, and recorders finish their headers."""
+        """While this is set, a new time alone is no change: shares set it late, and recorders finish their headers."""
         self._counter = counter
         self._states: dict[Path, _State] = {}
         for file in sorted(files):
@@ -36,6 +36,7 @@ class Snapshot:
 
     @property
     def revision(self) -> str:
+        """Return a digest of all the files' recorded states."""
         return hashlib.sha256(repr(list(self._states.values())).encode()).hexdigest()[:32]
 
     def add(self, file: Path) -> None:
@@ -49,12 +50,12 @@ class Snapshot:
         return self._states[file].size
 
     def check(self, files: Iterable[Path] | None = None) -> bool:
-        """Whether a recorder has written to them. Raises if they changed in any other way."""
+        """Tell whether a recorder has written to the files. Raise if they changed in any other way."""
         return any([self._was_written(file) for file in (self._states if files is None else files)])  # noqa: C419
 
     @contextmanager
     def unchanged(self, files: Iterable[Path] | None = None) -> Iterator[None]:
-        """Checks afterwards too, as a file may be replaced in the middle of a read."""
+        """Check the files before the block and after it, as a file may be replaced in the middle of a read."""
         watched = list(self._states if files is None else files)
         self.check(watched)
         try:

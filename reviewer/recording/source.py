@@ -1,4 +1,4 @@
-"""What a format's reader provides. Names, kinds, units and paging are then the same for every format."""
+"""The interface that each format's reader provides. Names, kinds, units and paging are then the same for all."""
 
 import threading
 from abc import ABC, abstractmethod
@@ -28,19 +28,19 @@ class Signal:
     bad: bool = False
     group: str = ""
     former_label: str = ""
-    """What release 0.1 called it, if otherwise. Scripts and stored reviews may still do so."""
+    """This is the channel's name in release 0.1, if that differed. Scripts and stored reviews may still use it."""
 
 
 @dataclass(frozen=True)
 class Run(Span):
-    """Samples without a pause. ``stored_s`` is where they begin in the file, which stores no pauses."""
+    """A stretch of samples without a pause. ``stored_s`` is where they begin in the file, which stores no pauses."""
 
     stored_s: float
 
 
 @dataclass(frozen=True)
 class Notes:
-    """What a scan of the whole file found."""
+    """The annotations and warnings that a scan of the whole file found."""
 
     annotations: tuple[Annotation, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -56,21 +56,21 @@ class Source(ABC):
     warnings: Sequence[str] = ()
     positions: Positions | None = None
     undeclared: Undeclared | None = None
-    """Text of unknown encoding that was met while it was opened."""
+    """This holds the text of unknown encoding that was met while the source was opened."""
     origins_by_clock: Mapping[str, float] = MappingProxyType({})
-    """Where the files' clocks alone would put them, if that differs from ``origins``."""
+    """This says where the files' clocks alone would put them, if that differs from ``origins``."""
 
     patient: str = ""
-    """The patient's code or name, if the file has one, to tell studies apart. It is never shown or stored."""
+    """This is the patient's code or name, if the file has one, to tell studies apart. It is never shown or stored."""
 
     identity: str
-    """A digest of the first samples, which survives copying, renaming and de-identifying.
+    """This is a digest of the first samples, which survives copying, renaming and de-identifying.
 
     Review files store it, so it must never change for a format.
     """
 
     revision: str | None
-    """Differs whenever any sample may differ. None where that can't be told, and nothing is cached."""
+    """This differs whenever any sample may differ. It is None where that can't be told, and then nothing is cached."""
 
     @property
     def name(self) -> str:
@@ -78,29 +78,29 @@ class Source(ABC):
 
     @property
     def origins(self) -> dict[str, float]:
-        """Where each of its files begins, by identity."""
+        """Return the time at which each of the source's files begins, by the file's identity."""
         return {source.identity: onset_s for source, onset_s in reversed(self.placed_files)}
 
     @property
     def placed_files(self) -> Sequence[tuple["Source", float]]:
-        """Each of its files, with the time at which it begins."""
+        """Return each of the source's files, with the time at which it begins."""
         return [(self, 0.0)]
 
     @abstractmethod
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
-        """Stored samples ``first`` to ``stop`` of signals that share a rate, in their own units."""
+        """Read the stored samples ``first`` to ``stop`` of signals that share a rate, in their own units."""
 
     def renewed(self) -> "Source":
-        """Itself, or a new source if its files have grown. Raises if they changed in any other way."""
+        """Return a new source if the files have grown, or else this one. Raise if they changed in any other way."""
         return self
 
     @abstractmethod
     def scan(self, cancel: threading.Event) -> Notes:
-        """Find the annotations, which may take a pass over the file. Returns early once ``cancel`` is set."""
+        """Find the annotations, which may take a pass over the file. Return early once ``cancel`` is set."""
 
 
 class FinishedSource(Source):
-    """One that is not followed while it is written."""
+    """A source whose format is not followed while it is written, so that any change to its files is an error."""
 
     _snapshot: Snapshot
     warnings: list[str]
@@ -116,15 +116,19 @@ class FinishedSource(Source):
 
 @dataclass(frozen=True)
 class Reader:
-    """A format."""
+    """How to recognise and open one format."""
 
     patterns: tuple[str, ...]
-    """Its usual names, for the file dialog only."""
-    locate: Callable[[Path, bytes], Path | None]
-    """From any file of a recording and its first 1,024 bytes, or from a folder and none, to the path to open.
+    """These are the format's usual file names.
 
-    None if it is not of this format. It is quick, needs no optional library, and never raises.
+    They serve the file dialog and the search for videos, never ``locate``.
+    """
+    locate: Callable[[Path, bytes], Path | None]
+    """This returns the path to open, given any file of a recording and its first 1,024 bytes, or a folder and none.
+
+    It returns None for another format, which an OSError or a ValueError means too. It is quick, and needs no
+    optional library.
     """
     open: Callable[[Path], Source]
     takes_folders: bool = False
-    """Whether a recording is a folder. If not, ``locate`` is never asked about one."""
+    """This is true if a recording is a folder. Otherwise ``locate`` is never asked about one."""

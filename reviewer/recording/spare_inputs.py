@@ -18,7 +18,7 @@ _verdicts: WeakKeyDictionary[Source, dict[tuple[int, ...], bool]] = WeakKeyDicti
 
 
 def are_spare(source: Source, signals: Sequence[int]) -> bool:
-    """Whether most are flat, white, or copies of one another. Where that can't be told, they are not."""
+    """Tell whether most of these signals are flat, white, or copies of one another. In doubt, they are not."""
     known, key = _verdicts.setdefault(source, {}), tuple(signals)
     if key not in known:
         known[key] = _judge_first_seconds(source, signals)
@@ -26,7 +26,7 @@ def are_spare(source: Source, signals: Sequence[int]) -> bool:
 
 
 def inherit(earlier: Source, later: Source) -> None:
-    """A growing recording keeps its channels' kinds."""
+    """Hand a source's verdicts on to its successor, so that a growing recording keeps its channels' kinds."""
     _verdicts[later] = _verdicts.get(earlier, {})
 
 

@@ -1,4 +1,4 @@
-"""Tables as Excel or a person saves them, read to the same result as clean ones."""
+"""The reader of tables as Excel or a person saves them, which gives the same result as for clean ones."""
 
 import csv
 import io
@@ -35,32 +35,36 @@ class NoHeadingsError(ReviewerError):
 
 
 def key(heading: str) -> str:
-    """``Trial Type``, ``trial_type`` and ``trialType`` are one heading."""
+    """Return a heading in the form that is compared: ``Trial Type``, ``trial_type`` and ``trialType`` are one."""
     return re.sub(r"[\W_]", "", heading.casefold())
 
 
 @dataclass(frozen=True, slots=True)
 class TableRow:
+    """One row of a table, with its line number in the file."""
+
     line: int
     cells: tuple[str, ...]
-    """As many as the table has headings."""
+    """There are as many cells as the table has headings."""
 
     def text(self, column: int | None) -> str:
-        """Empty where the column is absent, or the cell says that it has no value."""
+        """Return a cell's text. It is empty where the column is absent, or the cell says that it has no value."""
         return "" if column is None or self.cells[column].lower() in _MISSING else self.cells[column]
 
 
 @dataclass(frozen=True)
 class TextTable:
+    """A table of text cells under named columns."""
+
     path: Path
     title: tuple[str, ...]
-    """The lines above the headings."""
+    """These are the lines above the headings."""
     headings: tuple[str, ...]
     rows: tuple[TableRow, ...]
     separator: str
 
     def column(self, *names: str) -> int | None:
-        """The column with the first of these names that the table has."""
+        """Return the index of the column with the first of these names that the table has, or None."""
         for name in names:
             found = [index for index, heading in enumerate(self.headings) if key(heading) == key(name)]
             if len(found) > 1:
@@ -70,19 +74,20 @@ class TextTable:
         return None
 
     def fault(self, row: TableRow, column: int, problem: str) -> ReviewerError:
-        """``problem`` continues a sentence about the cell, and ends with the fix."""
+        """Return an error about one cell. ``problem`` continues a sentence about the cell, and ends with the fix."""
         return ReviewerError(
             f"{self.path}, row {row.line}: {self.headings[column]} {row.cells[column][:60]!r} {problem}"
         )
 
 
 class Numbers:
-    """A table's numeric columns. Together they tell whether the comma in ``1,234`` marks decimals."""
+    """The reader of a table's numeric columns. Together they tell whether the comma in ``1,234`` marks decimals."""
 
     def __init__(self, table: TextTable, columns: Iterable[int | None]) -> None:
         self._table, self._columns = table, tuple(columns)
 
     def read(self, row: TableRow, column: int | None) -> float | None:
+        """Return the number in a cell, or None if it has no value. Raise if it holds anything else."""
         if column is None or not row.text(column):
             return None
         number = self.parse(row.cells[column], row, column)
@@ -91,7 +96,7 @@ class Numbers:
         return number
 
     def parse(self, text: str, row: TableRow, column: int) -> float | None:
-        """``text`` is the cell or a part of it. None if it is no number."""
+        """Return ``text``, which is the cell or a part of it, as a number, or None if it is no number."""
         text = " ".join(text.replace("−", "-").removeprefix("'").split())
         if (either := _AMBIGUOUS.fullmatch(text)) and not self._marks_decimals(either[1]):
             whole, fraction = text.split(either[1])
@@ -121,7 +126,10 @@ class Numbers:
 
 
 def read_table(path: Path, *, is_heading: Callable[[str], bool], expected: str) -> TextTable:
-    """The headings are the row with most cells that ``is_heading`` knows. ``expected`` names them to users."""
+    """Read a table from a text file or a workbook.
+
+    The headings are the row with most cells that ``is_heading`` knows. ``expected`` names them to users.
+    """
     return parse_sheets(
         path, read_sheets(path), is_heading, expected, lambda table: sum(map(is_heading, table.headings)) > 1
     )
@@ -134,7 +142,7 @@ def parse_sheets(
     expected: str,
     is_wanted: Callable[[TextTable], bool],
 ) -> TextTable:
-    """The one table among the sheets. ``is_wanted`` tells it from a cover sheet or a legend."""
+    """Return the one table among the sheets. ``is_wanted`` tells it from a cover sheet or a legend."""
     tables = {}
     for name, text in sheets.items():
         if table := _parse(path, text, is_heading, "\t" if name else "\t;,|"):
@@ -184,7 +192,7 @@ def _is_total(row: TableRow) -> bool:
 
 
 def read_sheets(path: Path) -> dict[str, str]:
-    """The text of each sheet of a workbook by its name, or of any other file under an empty name."""
+    """Return the text of each sheet of a workbook by its name, or of any other file under an empty name."""
     with file_errors(path, "cannot be read"), path.open("rb") as file:
         raw = file.read(_MOST_BYTES + 1)
     if len(raw) > _MOST_BYTES:

@@ -62,7 +62,10 @@ _SITES = {name.upper(): place for name, place in _build().items()}
 
 
 def position(name: str) -> tuple[float, float] | None:
-    """(x to the patient's right, y to the nose), with Cz at the origin and T8 at (1, 0). None if no site."""
+    """Return a site's (x to the patient's right, y to the nose), or None if the name is no site.
+
+    Cz is at the origin and T8 at (1, 0).
+    """
     return _SITES.get(name.upper())
 
 
@@ -86,5 +89,5 @@ def thinned(names: Collection[str]) -> set[str]:
 
 
 def modern_name(name: str) -> str:
-    """T7 for T3, and so on. Any other name stays as it is."""
+    """Return T7 for T3, and so on. Any other name stays as it is."""
     return _OLD_NAMES.get(name.upper(), name)

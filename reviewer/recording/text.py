@@ -1,4 +1,4 @@
-"""Text from files that may not say how it is encoded."""
+"""Decoding text from files that may not say how it is encoded."""
 
 import codecs
 import os
@@ -31,23 +31,28 @@ _ENOUGH_BYTES = 20_000
 
 @dataclass
 class Undeclared:
-    """Text that was not in UTF-8. A note is too short to tell its encoding, so they are judged together."""
+    """The text of a recording that was not in UTF-8.
+
+    One note is too short to tell its encoding, so all are judged together.
+    """
 
     fields: set[bytes] = field(default_factory=set)
-    """Read as Western, for now."""
+    """These short texts were read as Western, until their encoding is known."""
     files: list[bytes] = field(default_factory=list)
-    """The telling parts of files, which are read in their own encoding."""
+    """These are the telling parts of whole files, each of which is read in its own encoding."""
 
     @cached_property
     def encoding(self) -> str:
         return _encoding_of(b"\n".join(sorted(self.fields) or self.files))
 
     def mended(self, text: str) -> str:
+        """Return a text in the encoding that was found, if it came from a field that was read as Western."""
         raw = bytes(map(_BYTES.get, text, [0] * len(text)))
         is_field = not text.isascii() and (raw in self.fields or any(raw in one for one in self.fields))
         return raw.decode(self.encoding, errors="replace") if is_field and self.encoding != WESTERN else text
 
     def warnings(self) -> list[str]:
+        """Return a warning if the encoding was guessed and is not Western."""
         if not (self.fields or self.files) or self.encoding == WESTERN or chosen_encoding():
             return []
         return [
@@ -63,7 +68,7 @@ _BYTES = {character: byte for byte, character in enumerate(_CHARACTERS)}
 
 @contextmanager
 def noting(undeclared: Undeclared) -> Iterator[None]:
-    """Gather there what this thread decodes meanwhile."""
+    """Gather in ``undeclared`` the text that this thread decodes during the block and that is not in UTF-8."""
     token = _noted.set(undeclared)
     try:
         yield
@@ -72,7 +77,7 @@ def noting(undeclared: Undeclared) -> Iterator[None]:
 
 
 def chosen_encoding() -> str | None:
-    """The user's, for all text that is not in UTF-8."""
+    """Return the encoding that the user chose for all text that is not in UTF-8, or None."""
     if given := os.environ.get("REVIEWER_TEXT_ENCODING"):
         try:
             b"a".decode(given, errors="ignore")
@@ -88,13 +93,14 @@ def chosen_encoding() -> str | None:
 
 
 def choose_encoding(encoding: str | None) -> None:
+    """Store the user's choice of encoding. None means that it is guessed."""
     with suppress(OSError):
         folders.make_private(folders.data_folder())
     atomic.write_bytes(_choice_file(), (encoding or "automatic").encode())
 
 
 def decode(raw: bytes) -> str:
-    """UTF-8 where the bytes are valid as that, which other text almost never is; otherwise Western."""
+    """Decode as UTF-8 where the bytes are valid as that, which other text almost never is, and otherwise as Western."""
     with suppress(UnicodeDecodeError):
         return raw.decode()
     if undeclared := _noted.get():
@@ -108,7 +114,7 @@ def decode_field(raw: bytes) -> str:
 
 
 def decode_file(raw: bytes) -> str:
-    """A whole text file as Notepad or Excel may have saved it, with plain line ends."""
+    """Decode a whole text file as Notepad or Excel may have saved it, and give it plain line ends."""
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         text = raw.decode("utf-32", errors="replace")
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -1,4 +1,4 @@
-"""Units of voltage, as exporters spell them."""
+"""The units of voltage, as exporters spell them."""
 
 import unicodedata
 from functools import cache
@@ -13,7 +13,7 @@ _MISREAD_MICRO = ("ƒÊ", "\x83Ê", "æ")
 
 @cache
 def microvolts_per(unit: str) -> float | None:
-    """How many microvolts one ``unit`` is, or None if it is not a voltage."""
+    """Return how many microvolts one ``unit`` is, or None if it is not a voltage."""
     for misread in _MISREAD_MICRO:
         unit = unit.replace(misread, "u")
     spelling = unicodedata.normalize("NFKC", unit).lower().replace(" ", "")
@@ -23,9 +23,10 @@ def microvolts_per(unit: str) -> float | None:
 
 
 def spelling(unit: str) -> str:
-    """A voltage as it is usually written; any other unit as it is."""
+    """Return a unit of voltage as it is usually written, and any other unit as it is."""
     return next((usual for usual, size in VOLTAGES.items() if size == microvolts_per(unit)), unit)
 
 
 def is_blank(unit: str) -> bool:
+    """Tell whether a file's text for a unit says that there is none."""
     return unit.strip().lower() in ("", "n/a", "na", "?", "-", "none", "unknown")

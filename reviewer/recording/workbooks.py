@@ -1,4 +1,4 @@
-"""The sheets of an Excel workbook, as tab-separated text."""
+"""The reader of an Excel workbook's sheets, as tab-separated text."""
 
 import csv
 import io
@@ -17,7 +17,7 @@ _MOST_CELLS = 2_000_000
 
 
 def read_sheets(path: Path, raw: bytes) -> dict[str, str]:
-    """The visible sheets by name. A line of the text is a row of the sheet."""
+    """Return the text of each visible sheet by its name. A line of the text is a row of the sheet."""
     import openpyxl
 
     try:

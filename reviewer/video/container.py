@@ -26,11 +26,12 @@ DAMAGED = "The video file is damaged, or is not in a format that can be played."
 
 
 class VideoError(ReviewerError):
-    """A file, or a part of one, that gives no picture or no sound."""
+    """A video file, or a part of one, gives no picture or no sound."""
 
 
 @contextmanager
 def video_errors() -> Iterator[None]:
+    """Turn the failures of the video library and of the system into a VideoError."""
     try:
         import av
     except ImportError as error:
@@ -47,6 +48,7 @@ def video_errors() -> Iterator[None]:
 
 
 def open_container(path: Path) -> "InputContainer":
+    """Open a local file with PyAV, in one of the allowed container formats."""
     with video_errors():
         import av
 

@@ -1,4 +1,4 @@
-"""The frame at a given time, found by the frames' own time stamps and never by a frame rate."""
+"""Finding the frame at a given time, by the frames' own time stamps and never by a frame rate."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -24,22 +24,24 @@ _DAMAGED_HERE = "The video file is damaged here."
 
 @dataclass(frozen=True, eq=False)
 class VideoImage:
+    """One frame's picture, and the time for which it is shown."""
+
     time_s: float
-    """Since the file's first frame."""
+    """This counts from the file's first frame."""
     end_s: float
     rgb: NDArray[np.uint8]
-    """(rows, columns, 3), upright and with square pixels."""
+    """The pixels are (rows, columns, 3), upright and square."""
 
 
 @dataclass(frozen=True)
 class _Decoded:
     time_s: float
     frame: "VideoFrame | None"
-    """None from where the file is damaged."""
+    """This is None where a damaged part of the file begins."""
 
 
 class FrameReader:
-    """For one thread at a time. Times are seconds since the first frame."""
+    """The reader of one video's frames, for one thread at a time. Times are seconds since the first frame."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._container = path, open_container(path)
@@ -57,7 +59,10 @@ class FrameReader:
         self._container.close()
 
     def measure_duration(self) -> float:
-        """Headers may state too little or, if the recorder was cut off, nothing. So the last packets are read."""
+        """Return the video's length in seconds, checked against its last packets.
+
+        Headers may state too little or, if the recorder was cut off, nothing.
+        """
         import av
 
         self._now = self._next = None
@@ -73,7 +78,7 @@ class FrameReader:
         return max(stated_s, end_s)
 
     def picture_at(self, time_s: float, box: tuple[int, int] | None = None) -> VideoImage | None:
-        """The last frame that begins by then, fitted to ``box`` (width, height). None in a gap."""
+        """Return the last frame that begins by ``time_s``, fitted to ``box`` (width, height), or None in a gap."""
         if time_s < -TOLERANCE_S:
             return None
         with video_errors():
@@ -105,7 +110,7 @@ class FrameReader:
         self.tags = {k.lower(): v for k, v in (self._stream.metadata | self._container.metadata).items()}
         self.has_sound = bool(self._container.streams.audio)
         self.origin_s = self._wanted_s = 0.0
-        """The first frame's time on the file's own clock."""
+        """This is the first frame's time on the file's own clock."""
         first = next((one for one in self._decode(from_start=True) if one.frame), None)
         if first is None or not self._tick_s:
             raise VideoError(DAMAGED)
@@ -130,7 +135,10 @@ class FrameReader:
             self._now, self._next = self._next, next(self._frames, None)
 
     def _seek(self, time_s: float) -> None:
-        """Containers without an index land late, so go further back until the first frame is early enough."""
+        """Seek to a frame at or before ``time_s``.
+
+        Containers without an index land late, so try further and further back.
+        """
         import av
 
         self._now, back_s = None, 0.0
@@ -153,7 +161,7 @@ class FrameReader:
         self._next = next(self._frames, None)
 
     def _decode(self, *, from_start: bool) -> Iterator[_Decoded]:
-        """In order of time. Frames that build on a damaged one are left out, up to the next key frame."""
+        """Yield frames in order of time. Those that build on a damaged one are left out, up to the next key frame."""
         import av
 
         codec, last_s, is_intact = self._stream.codec_context, None, from_start

@@ -34,6 +34,8 @@ _IN_NAME = re.compile(
 
 @dataclass(frozen=True)
 class VideoHeader:
+    """A video's length, the start times in its name and in its tags, and why it cannot be played, if so."""
+
     duration_s: float = 0.0
     named: datetime | None = None
     stamped: datetime | None = None
@@ -41,6 +43,7 @@ class VideoHeader:
 
 
 def read_header(path: Path) -> VideoHeader:
+    """Read a video's length and start times. A file that cannot be played gives a ``fault``, not an error."""
     named = time_in_name(path.stem)
     try:
         with closing(FrameReader(path)) as reader:
@@ -50,6 +53,7 @@ def read_header(path: Path) -> VideoHeader:
 
 
 def stored_path(path: Path, folder: Path) -> str:
+    """Return a video's path as a review stores it: relative to ``folder`` where that is possible."""
     try:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # It is on another drive.
@@ -57,6 +61,7 @@ def stored_path(path: Path, folder: Path) -> str:
 
 
 def full_path(stored: str, folder: Path) -> Path:
+    """Return the absolute path of a video that a review stores relative to ``folder``."""
     return Path(os.path.normpath(folder.absolute() / stored))
 
 
@@ -67,7 +72,7 @@ def place(
     *,
     zone: tzinfo | None = None,
 ) -> list[Video]:
-    """Each by its name or else its stamp, and only if it then overlaps the recording.
+    """Place each video by the time in its name, or else by its stamp, but only if it then overlaps the recording.
 
     ``start`` is the recording's wall clock, which is taken to be in ``zone`` (by default this computer's).
     Many cameras label their wall clock as UTC, so stamps are read both ways. All are read the same way: the
@@ -104,7 +109,7 @@ def place(
 
 
 def sharing_a_clock(video: Video, videos: Sequence[Video]) -> list[Video]:
-    """The others that a correction of this one's clock may apply to."""
+    """Return the other videos that a correction of this one's clock may apply to."""
     if video.placement in (Placement.COMMAND, Placement.UNPLACED):
         return []
     wanted = Placement.WITH_MARKED if video.placement is Placement.MARKED else video.placement
@@ -112,7 +117,10 @@ def sharing_a_clock(video: Video, videos: Sequence[Video]) -> list[Video]:
 
 
 def aligned(video: Video, *, video_s: float, recording_s: float, along: Sequence[Video] = ()) -> list[Video]:
-    """``video_s`` after its first frame is ``recording_s``. Those ``along`` move as far as it does."""
+    """Return the video moved so that ``video_s`` after its first frame is ``recording_s``.
+
+    The videos in ``along`` follow it in the list, moved as far as it is.
+    """
     start_s = recording_s - video_s
     moved = [
         replace(other, start_s=other.start_s + start_s - video.start_s, placement=Placement.WITH_MARKED)
@@ -123,7 +131,10 @@ def aligned(video: Video, *, video_s: float, recording_s: float, along: Sequence
 
 
 def time_in_name(stem: str) -> datetime | None:
-    """Year first, as in ``cam_2021-03-02_10-20-30``. It has a zone only if the name is in UTC."""
+    """Return the time in a name, which must put the year first, as in ``cam_2021-03-02_10-20-30``, or None.
+
+    The time has a zone only if the name is in UTC.
+    """
     for match in _IN_NAME.finditer(stem):
         year, month, day, hour, minute, second, ms = (int(part or 0) for part in match.groups()[:7])
         is_utc = bool(match[8]) or stem.startswith("PXL_")  # Pixel telephones name their files in UTC.
@@ -133,7 +144,7 @@ def time_in_name(stem: str) -> datetime | None:
 
 
 def time_in_tags(tags: Mapping[str, str]) -> datetime | None:
-    """The camera's wall clock where the file gives it, with no zone; otherwise a time labelled as UTC."""
+    """Return the camera's wall clock, with no zone, if the tags give it; otherwise a time labelled as UTC, or None."""
     for key in ("com.apple.quicktime.creationdate", "creation_time", "date"):
         text = tags.get(key, "").strip()
         with suppress(ValueError):

@@ -15,11 +15,11 @@ from reviewer.video.frames import FrameReader
 RATE_HZ = 44100
 _AHEAD_S, _MOST_DRIFT_S, _DEVICE_PERIOD_MS = 0.5, 0.08, 30
 Chunk = tuple[int, NDArray[np.int16]]
-"""The number of its first sample, counted from the video's first frame, and its samples."""
+"""A chunk is the number of its first sample, counted from the video's first frame, and its samples."""
 
 
 def read_sound(path: Path, start_s: float) -> Generator[Chunk, None, None]:
-    """Mono, from a little before ``start_s`` to the end. Damaged parts are left out."""
+    """Yield a video's sound in mono, from a little before ``start_s`` to the end. Damaged parts are left out."""
     with closing(FrameReader(path)) as reader:
         origin_s, has_sound = reader.origin_s, reader.has_sound
     if not has_sound:
@@ -44,7 +44,7 @@ def read_sound(path: Path, start_s: float) -> Generator[Chunk, None, None]:
 
 
 class SoundBuffer:
-    """One thread appends to ``chunks``, and the device's thread takes what the clock says is due."""
+    """A queue of sound. One thread appends to ``chunks``, and the device's thread takes what the clock says is due."""
 
     def __init__(self, clock_s: Callable[[], float]) -> None:
         self.chunks: deque[Chunk] = deque()
@@ -52,6 +52,10 @@ class SoundBuffer:
         self._position: int | None = None
 
     def take(self, count: int) -> NDArray[np.int16]:
+        """Return the next ``count`` samples, with silence where there are none.
+
+        Jump to the clock if it has drifted away.
+        """
         due = round(self._clock_s() * RATE_HZ)
         first = self._position
         if first is None or abs(first - due) > _MOST_DRIFT_S * RATE_HZ:
@@ -71,6 +75,7 @@ class SoundBuffer:
 
 @contextmanager
 def speaker(buffer: SoundBuffer) -> Iterator[None]:
+    """Play the buffer on this computer's sound device during the block."""
     try:
         import miniaudio
     except ImportError:
@@ -97,7 +102,7 @@ def speaker(buffer: SoundBuffer) -> Iterator[None]:
 
 
 def play(path: Path, clock_s: Callable[[], float], stop: threading.Event) -> None:
-    """Until ``stop`` is set. ``clock_s`` gives the seconds since the video's first frame."""
+    """Play a video's sound until ``stop`` is set. ``clock_s`` gives the seconds since the video's first frame."""
     buffer = SoundBuffer(clock_s)
     with closing(read_sound(path, clock_s())) as chunks:
         chunk = next(chunks, None)

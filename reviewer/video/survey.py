@@ -1,4 +1,7 @@
-"""Reading the headers of a study's videos: those in its review, those beside it, and those that are added."""
+"""Finding a study's videos and reading their headers: those in its review, those beside it, and those that are added.
+
+The recording's folder may hold other patients' videos too.
+"""
 
 import re
 import threading
@@ -18,17 +21,20 @@ _VIDEO_FOLDERS = ("video", "videos")
 
 @dataclass(frozen=True)
 class Survey:
+    """The headers of a study's videos, and the videos that are new to its review."""
+
     folder: Path
     headers: dict[str, VideoHeader]
-    """By stored path."""
+    """The headers are keyed by stored path."""
     found: list[Video]
-    """Beside the recording, and not yet in the review."""
+    """These videos lie beside the recording, and are not yet in the review."""
     added: list[Video]
     left_out: int
-    """How many beside the recording were not taken, since they may be another patient's."""
+    """This many videos beside the recording were not taken, since they may be another patient's."""
 
 
 def survey(recording: Recording, known: Videos, added: Sequence[Path], stop: threading.Event) -> Survey:
+    """Read the headers of the ``known`` videos, the ``added`` ones and those beside the recording, and place them."""
     folder = _folder_of(recording)
     named, by_time, doubtful, chosen = (
         [stored_path(path, folder) for path in paths] for paths in (*_videos_beside(recording), added)
@@ -48,14 +54,15 @@ def survey(recording: Recording, known: Videos, added: Sequence[Path], stop: thr
 
 
 def _folder_of(recording: Recording) -> Path:
-    """What the paths in the review start from."""
+    """Return the folder that the review's video paths are relative to."""
     path = (recording.path or Path()).absolute()
     return path if path.is_dir() else path.parent
 
 
 def _videos_beside(recording: Recording) -> tuple[list[Path], list[Path], list[Path]]:
-    """Those named after the recording; those that are its own if their time fits; and those that may be anyone's.
+    """Return three lists of the videos beside a recording.
 
+    They are those named after it, those that are its own if their time fits, and those that may be anyone's.
     Patients on one ward are recorded at the same time. So beside other recordings, a time that fits shows nothing.
     """
     if recording.path is None:
@@ -87,12 +94,12 @@ def _videos_beside(recording: Recording) -> tuple[list[Path], list[Path], list[P
 
 
 def _stem(path: Path) -> str:
-    """Without the ending that BIDS gives a recording and not its video."""
+    """Return a file's lower-cased stem, without the ending that BIDS gives a recording and not its video."""
     return re.sub(r"_i?eeg$", "", path.stem.lower())
 
 
 def _owner(path: Path, stems: Iterable[str]) -> str | None:
-    """The longest stem that the name begins with, as whole words: ``bed1`` does not own ``bed12.mp4``."""
+    """Return the longest stem that the name begins with, as whole words: ``bed1`` does not own ``bed12.mp4``."""
     name = path.name.lower()
     fitting = [s for s in stems if name.startswith(s) and not name[len(s) : len(s) + 1].isalnum()]
     return max(fitting, key=len, default=None)

@@ -12,7 +12,7 @@ PART_S = 60
 
 
 def study(folder, times, *, dates=None):
-    """Each part is a level of its own number, in microvolts."""
+    """Write a file for each start time. Each holds a steady level: its own number, in microvolts."""
     folder.mkdir()
     for number, time in enumerate(times, start=8):
         date = dates[number - 8] if dates else "29.10.23"

@@ -14,7 +14,7 @@ def bars(time_ms, width, height):
 
 
 def time_ms_in(rgb):
-    """From (rows, columns, 3)."""
+    """Read the time in milliseconds from the bars of a (rows, columns, 3) picture."""
     row = rgb[len(rgb) // 2, :, 1]
     return sum(int(row[int((bit + 0.5) * len(row) / BITS)] > 127) << bit for bit in range(BITS))
 
@@ -24,7 +24,7 @@ def steady(seconds):
 
 
 def write(path, times_ms, *, codec="libx264", label_ms=0, tags=None, beep_s=None, rotation=0):
-    """Each frame shows its time plus ``label_ms``. With ``beep_s``, a tone begins then, after silence."""
+    """Write a video whose frames show their time plus ``label_ms``. A tone begins at ``beep_s``, after silence."""
     tick = Fraction(1, 25 if set(np.diff(times_ms)) == {40} else 1000)
     with av.open(str(path), "w") as container:
         container.metadata.update(tags or {})

@@ -1,4 +1,4 @@
-"""What the sidecars of a BIDS data set say about one of its recordings."""
+"""The BIDS sidecars of a recording: its channels' kinds, its contacts' positions, its events and its start."""
 
 from reviewer.recording.bids.sidecars import Sidecars, read_sidecars
 

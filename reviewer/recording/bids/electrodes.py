@@ -1,4 +1,4 @@
-"""Contacts' positions, from ``electrodes.tsv`` and its ``coordsystem.json``."""
+"""The reader of contacts' positions in ``electrodes.tsv`` and its ``coordsystem.json``."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,7 +21,7 @@ _MOST_REACH_CM = 12.0
 
 
 def read_positions(data_path: Path, labels: Sequence[str], warnings: list[str]) -> Positions | None:
-    """Of several spaces, first the patient's own, in which distances are true."""
+    """Return the contacts' positions, if any. The patient's own space comes first, since distances are true in it."""
     found: list[Positions] = []
     for path in sorted(next(iter(files.applicable(data_path, "electrodes.tsv")), []), key=_is_template):
         try:
@@ -71,7 +71,7 @@ def _coordinate_system(data_path: Path, electrodes: Path) -> tuple[str | None, s
 
 
 def declared_system(path: Path | None, space: str | None) -> tuple[str | None, str]:
-    """The space and unit in a ``coordsystem.json``. ``space`` is the one in the table's name."""
+    """Return the space and the unit that a ``coordsystem.json`` declares. ``space`` is the one in the table's name."""
     fields = files.open_json(path) if path else {}
     system, unit = (
         fields.get(f"iEEGCoordinate{name}") or fields.get(f"EEGCoordinate{name}")
@@ -82,7 +82,11 @@ def declared_system(path: Path | None, space: str | None) -> tuple[str | None, s
 
 
 def millimetres_per_unit(path: Path, unit: str, reach: float, warnings: list[str]) -> float:
-    """The declared unit holds if the largest coordinate, ``reach``, then fits a head. Otherwise its size tells."""
+    """Return the factor that turns a table's coordinates into millimetres.
+
+    The declared unit holds if the largest coordinate, ``reach``, then fits a head. Otherwise its size tells the
+    unit.
+    """
     if unit == "pixels":
         raise ReviewerError(f"{path}: the positions are pixels of a picture, not places in the head.")
     for candidate in (unit, "mm" if reach >= _MOST_REACH_CM else "cm", "m"):

@@ -1,4 +1,4 @@
-"""Finding a recording's sidecars by BIDS naming and inheritance, and opening them."""
+"""Finding a recording's sidecars by BIDS naming and inheritance, opening them, and matching rows to channels."""
 
 import json
 import os
@@ -21,13 +21,13 @@ _COARSEST_FILE_CLOCK_S = 3.0
 
 
 def entities(path: Path) -> dict[str, str]:
-    """``sub-01_run-02_ieeg.edf`` gives ``{"sub": "01", "run": "2"}``."""
+    """Return the entities in a file's name: ``sub-01_run-02_ieeg.edf`` gives ``{"sub": "01", "run": "2"}``."""
     parts = (part.partition("-") for part in path.name.split("_")[:-1])
     return {name: value.lstrip("0") if name == "run" else value for name, _, value in parts}
 
 
 def remembered(read: Callable[[Path], _T]) -> Callable[[Path], _T]:
-    """For what the thousands of files of one study share, and would each read again."""
+    """Cache a reader's result until its file changes. The thousands of files of one study share their sidecars."""
 
     @lru_cache(maxsize=16)
     def at_revision(path: Path, *_revision: int) -> _T:
@@ -43,7 +43,7 @@ def remembered(read: Callable[[Path], _T]) -> Callable[[Path], _T]:
 
 
 def applicable(data_path: Path, ending: str) -> list[list[Path]]:
-    """Sidecars in any space, in groups of equal rank: the nearest and most specific first."""
+    """Return the sidecars that apply, in any space, in groups of equal rank: the nearest and most specific first."""
     own = [pair for pair in entities(data_path).items() if pair[0] != "space"][:_MOST_ENTITIES]
     groups = []
     for folder in _levels(data_path):
@@ -60,6 +60,7 @@ def applicable(data_path: Path, ending: str) -> list[list[Path]]:
 
 
 def nearest(data_path: Path, ending: str) -> Path | None:
+    """Return the one sidecar that applies most closely, or None. Two of equal rank are an error."""
     groups = applicable(data_path, ending)
     if groups and len(groups[0]) > 1:
         raise ReviewerError(f"{groups[0][0].name} and {groups[0][1].name} both fit this recording. Keep one.")
@@ -67,7 +68,7 @@ def nearest(data_path: Path, ending: str) -> Path | None:
 
 
 def open_table(path: Path, *required: str) -> tuple[TextTable, list[int]]:
-    """The table, and where its required columns are."""
+    """Read a table, and return it with the indices of its required columns."""
     keys = set(map(key, required))
     table = read_table(path, is_heading=lambda cell: key(cell) in keys, expected=", ".join(required))
     columns = []
@@ -79,6 +80,7 @@ def open_table(path: Path, *required: str) -> tuple[TextTable, list[int]]:
 
 
 def open_json(path: Path) -> dict[str, object]:
+    """Read a JSON sidecar, which must hold an object."""
     try:
         fields = json.loads(decode_file(path.read_bytes()))
     except (ValueError, RecursionError):
@@ -89,7 +91,7 @@ def open_json(path: Path) -> dict[str, object]:
 
 
 def _levels(data_path: Path) -> list[Path]:
-    """From the recording's folder up to the data set's, and never into unrelated folders above."""
+    """Return the folders from the recording's up to the data set's, and never unrelated folders above it."""
     folders = list(data_path.parents[:4])
     subject = f"sub-{entities(data_path).get('sub')}"
     depth = next((index + 2 for index, folder in enumerate(folders) if folder.name == subject), 1)
@@ -107,7 +109,10 @@ def _listing(folder: Path) -> dict[tuple[str, frozenset[tuple[str, str]]], list[
 
 
 def rows_by_label(labels: Sequence[str], rows: Sequence[TableRow], column: int) -> dict[str, TableRow]:
-    """Each label's row: by exact name, else by cleaned name, else in any case. Never one of two that fit."""
+    """Match each label to a row: by exact name, else by cleaned name, else in any case.
+
+    A label that two different rows fit gets neither.
+    """
     joined: dict[str, TableRow] = {}
     for spell in (str.strip, clean_name, lambda name: clean_name(name).casefold()):
         taken = {row.line for row in joined.values()}

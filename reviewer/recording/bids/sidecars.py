@@ -1,4 +1,4 @@
-"""All of a recording's sidecars together. A faulty one costs only its own facts."""
+"""The reader of all of a recording's sidecars. A faulty sidecar costs only its own facts."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -30,15 +30,15 @@ _KINDS = {
 
 @dataclass(frozen=True)
 class Sidecars:
-    """Channels are keyed by the file's labels."""
+    """What the sidecars say about one recording. Channels are keyed by the file's labels."""
 
     kinds: dict[str, Kind] = field(default_factory=dict)
     bad: dict[str, str] = field(default_factory=dict)
-    """The reason, which may be empty."""
+    """This holds the reason why each channel is bad, which may be empty."""
     groups: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     positions_mm: dict[str, tuple[float, float, float]] = field(default_factory=dict)
-    """The contacts of a bipolar channel are under their own names."""
+    """The contacts of a bipolar channel are listed under their own names."""
     space: str | None = None
     other_spaces: tuple[Positions, ...] = ()
     annotations: tuple[Annotation, ...] = ()
@@ -49,7 +49,7 @@ class Sidecars:
 
 
 def read_sidecars(data_path: Path, labels: Sequence[str]) -> Sidecars:
-    """Never raises, and is empty for a file that is not named as in BIDS."""
+    """Read a recording's sidecars. Faults become warnings, and a file that is not named as in BIDS has no facts."""
     subject = files.entities(data_path).get("sub")
     if not subject:
         return Sidecars()
@@ -101,6 +101,7 @@ def _read_mains_hz(data_path: Path) -> float | None:
 
 
 def _read_channels(data_path: Path, labels: Sequence[str], warnings: list[str]) -> Sidecars:
+    """Read the channels' kinds, status, groups and units from ``channels.tsv``."""
     facts = Sidecars()
     if (path := files.nearest(data_path, "channels.tsv")) is None:
         return facts
@@ -141,6 +142,7 @@ def _read_channels(data_path: Path, labels: Sequence[str], warnings: list[str]) 
 
 
 def _read_events(data_path: Path, warnings: list[str]) -> tuple[Annotation, ...]:
+    """Read the annotations in ``events.tsv``, leaving out faulty rows with a warning."""
     if (path := files.nearest(data_path, "events.tsv")) is None:
         return ()
     table, (onset,) = files.open_table(path, "onset")
@@ -170,7 +172,7 @@ def _read_events(data_path: Path, warnings: list[str]) -> tuple[Annotation, ...]
 
 
 def _read_start(data_path: Path) -> datetime | None:
-    """The time as written: converters add "Z" to the ward's clock time without converting it."""
+    """Return the start in ``scans.tsv`` as written: converters add "Z" to the ward's time without converting it."""
     for path in (path for group in files.applicable(data_path, "scans.tsv") for path in group):
         times = _acquisition_times(path).get(data_path.name.partition(".")[0], set())
         if len(times) > 1:
@@ -189,7 +191,7 @@ def _read_start(data_path: Path) -> datetime | None:
 
 @files.remembered
 def _acquisition_times(path: Path) -> dict[str, set[str]]:
-    """By the file's name without its extension, since a recording may be opened by any of its files."""
+    """Return the listed times by file name, less its extension: a recording may be opened by any of its files."""
     table, (name,) = files.open_table(path, "filename")
     column = table.column("acq_time")
     times: dict[str, set[str]] = {}

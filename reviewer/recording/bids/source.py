@@ -1,4 +1,4 @@
-"""A file with what its BIDS sidecars add."""
+"""A source that adds the facts in a file's BIDS sidecars to the file's own."""
 
 import threading
 from collections.abc import Mapping, Sequence
@@ -15,13 +15,14 @@ from reviewer.recording.source import Notes, Source
 
 
 def with_sidecars(source: Source) -> Source:
+    """Return the source with its sidecars' facts, or unchanged if its file is not named as in BIDS."""
     if source.path is None or not source.path.name.startswith("sub-"):
         return source
     return _BidsSource(source, read_sidecars(source.path, [signal.label for signal in source.signals]))
 
 
 class _BidsSource(Source):
-    """The file's own unit and start win, since they were written with the samples."""
+    """A file with its sidecars. The file's own unit and start win, since they were written with the samples."""
 
     def __init__(self, source: Source, sidecars: Sidecars) -> None:
         self._source, self._sidecars = source, sidecars

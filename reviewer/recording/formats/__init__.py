@@ -1,1 +1,1 @@
-"""One module or folder a format, however it is read. ``table`` lists them."""
+"""The readers, with one module or folder for each format. ``table`` lists them."""

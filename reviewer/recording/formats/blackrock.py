@@ -1,4 +1,4 @@
-"""Blackrock's continuous files (.ns1 to .ns6), of versions 2.2 to 3.0.
+"""The reader of Blackrock's continuous files (.ns1 to .ns6), of versions 2.2 to 3.0.
 
 MNE's reader is not used: it takes the start's milliseconds for microseconds, and marks a pause a sample late.
 Neo's maps the file into memory, which ends the process when a share drops.
@@ -31,6 +31,8 @@ _ANALOGUE_INPUT = "ainp"
 
 
 class BlackrockSource(FileSource):
+    """A Blackrock file: packets of interleaved samples, each with a time stamp."""
+
     def _open(self, path: Path) -> None:
         self._data, size = path, path.stat().st_size
         with path.open("rb") as file:
@@ -83,7 +85,7 @@ class BlackrockSource(FileSource):
         self.signals, self._scales = signals, np.array(scales)
 
     def _find_packets(self, file: BinaryIO, layout: struct.Struct, size: int, rate_hz: float) -> list[int]:
-        """Notes where each packet's samples are, and returns the clock's ticks at them."""
+        """Note where each packet's samples are, and return the clock's ticks at the packets."""
         self._offsets: list[int] = []
         counts, ticks, frame_bytes = [], [], self._frame.itemsize
         while len(header := file.read(layout.size)) == layout.size:

@@ -1,4 +1,4 @@
-"""BrainVision: a text header (.vhdr), markers (.vmrk) and samples (.eeg)."""
+"""The reader of BrainVision: a text header (.vhdr), markers (.vmrk) and samples (.eeg)."""
 
 import math
 import re
@@ -32,6 +32,8 @@ class _Marker:
 
 
 class BrainVisionSource(FileSource):
+    """A BrainVision recording. MNE reads only its stored numbers; names, scales and markers are read here."""
+
     def _open(self, path: Path) -> None:
         if _role(companion_files.opening_bytes(path)) != b"header":
             raise missing(self.path, "header", f"{path.stem}.vhdr")
@@ -138,7 +140,7 @@ class BrainVisionSource(FileSource):
 
 
 def _stored_numbers(data: Path, header: Sections, channels: int) -> Any:
-    """A Raw of the samples as stored.
+    """Return an MNE Raw that gives the samples as they are stored, unscaled.
 
     MNE gets a header that holds only the layout. With the real one it takes an unknown spelling of a unit
     for volts, and fails on renamed files, repeated labels and edited comments.

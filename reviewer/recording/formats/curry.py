@@ -1,4 +1,4 @@
-"""Curry (Compumedics): samples (.cdt, .dat), parameters (.dpa, .dpo, .dap), labels (.rs3) and events (.cef).
+"""The reader of Curry (Compumedics): samples (.cdt, .dat), parameters (.dpa, .dpo, .dap), labels (.rs3), events (.cef).
 
 MNE's reader is not used: it loads every sample on opening, needs Matplotlib, splits labels at their spaces,
 and gives all events of a type the text of the first.
@@ -29,7 +29,10 @@ _START = ("year", "month", "day", "hour", "min", "sec", "millisec")
 
 
 class _Blocks:
-    """One of Curry's text files. Keys are in lower case without underscores, as versions spell them apart."""
+    """The blocks of a Curry text file.
+
+    Keys are in lower case without underscores, as versions spell them differently.
+    """
 
     def __init__(self, path: Path) -> None:
         self.settings: dict[str, dict[str, str]] = {}
@@ -44,6 +47,8 @@ class _Blocks:
 
 
 class CurrySource(FileSource):
+    """A continuous Curry recording in the Raw Float format."""
+
     def _open(self, path: Path) -> None:
         if path.suffix.lower() in _PARAMETERS:
             raise missing(self.path, "samples", _samples_of(path).name)
@@ -117,7 +122,7 @@ def _check_layout(facts: dict[str, str]) -> None:
 
 
 def _signals(header: _Blocks, count: int, rate_hz: float) -> list[Signal]:
-    """In the order of the samples. A group may list a channel that is not stored, at place 0."""
+    """Return the signals in the order of the samples. A group may list a channel that is not stored, at place 0."""
     placed: list[tuple[int, Signal]] = []
     for name, group in header.settings.items():
         if not name.startswith(_GROUP):
@@ -143,7 +148,7 @@ def _signals(header: _Blocks, count: int, rate_hz: float) -> list[Signal]:
 
 
 def _companion(samples: Path, *suffixes: str) -> Path | None:
-    """Curry 8 adds a suffix to the name of the samples, where Curry 7 replaces theirs."""
+    """Find a file that goes with the samples. Curry 8 adds a suffix to their name, where Curry 7 replaces theirs."""
     is_added = samples.suffix.lower() == ".cdt"
     return companion_files.sibling(samples.with_name(f"{samples.name}.x") if is_added else samples, *suffixes)
 

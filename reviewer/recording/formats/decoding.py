@@ -1,4 +1,4 @@
-"""From the stored integers of interleaved records to physical values."""
+"""Turning the stored integers of interleaved records into physical values."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +14,9 @@ def decode(
     into: NDArray[np.float32],
     place: int,
 ) -> None:
-    """Each signal has ``width`` samples in each row of the (records, samples) ``table``, from its column on.
+    """Scale the stored samples in ``table`` and write them to ``into``.
 
+    Each signal has ``width`` samples in each row of the (records, samples) ``table``, from its column on.
     They go to its row of ``into``, the first at ``place``; any that fall beyond either end are left out.
     ``scales`` is (signals, 2): the stored value of zero, which is taken off first so that a large offset
     costs no precision, and the gain.

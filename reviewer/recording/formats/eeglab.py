@@ -1,4 +1,4 @@
-"""EEGLAB: a MATLAB file (.set), with the samples inside it or beside it (.fdt)."""
+"""The reader of EEGLAB: a MATLAB file (.set), with the samples inside it or beside it (.fdt)."""
 
 import math
 import warnings
@@ -27,6 +27,8 @@ _FIELDS = ["EEG", "data", "event", "subject", "trials", "chanlocs"]
 
 
 class EeglabSource(FileSource):
+    """A continuous EEGLAB set. Stretches that were cut out of it become pauses."""
+
     def _open(self, path: Path) -> None:
         fields = _read_fields(path)
         if int(fields.get("trials", 1)) != 1:
@@ -67,7 +69,10 @@ class EeglabSource(FileSource):
             return np.asarray(self._raw.get_data(signals, first, stop) * 1e6)
 
     def _place(self, records: list[dict[str, Any]], count: int, rate_hz: float) -> None:
-        """MNE cuts events to the stored length, and so loses how much a boundary stands for."""
+        """Set the runs and annotations.
+
+        MNE's events won't do: cut to the stored length, they lose a boundary's length.
+        """
         events = [
             (sample, np.nan_to_num(_number(record.get("duration"))), _label(record.get("type", "")))
             for record in records
@@ -106,7 +111,7 @@ def _read_fields(path: Path) -> dict[str, Any]:
 
 
 def _records(struct: Any, key: str) -> list[dict[str, Any]]:
-    """A MATLAB struct array, which arrives as a dict of lists, or of plain values if it has one element."""
+    """Return a MATLAB struct array's elements. It arrives as a dict of lists, or of plain values if it has only one."""
     if isinstance(struct, list):
         return struct
     if not isinstance(struct, dict) or key not in struct:
@@ -117,7 +122,10 @@ def _records(struct: Any, key: str) -> list[dict[str, Any]]:
 
 
 def _places(chanlocs: Any) -> NDArray[np.float64]:
-    """EEGLAB's X runs to the nose and its Y to the left. MNE's copy is rescaled to fit a scalp, so it won't do."""
+    """Return the channels' (channels, 3) positions, with x to the right and y to the nose.
+
+    EEGLAB's X runs to the nose and its Y to the left. MNE's copy is rescaled to fit a scalp, so it won't do.
+    """
     stored = [[channel.get(axis) for axis in "YXZ"] for channel in _records(chanlocs, "labels")]
     numbers = [
         [math.nan if isinstance(value, str) else _number(value) for value in place] for place in stored

@@ -1,4 +1,4 @@
-"""EGI's .mff folders, through mffpy's readers of their XML files and block headers.
+"""The reader of EGI's .mff folders, through mffpy's readers of their XML files and block headers.
 
 MNE's reader is not used: it holds a number for every sample and kind of event, drops the events' lengths, and
 walks the whole file again for each page.
@@ -26,7 +26,7 @@ _IN_NANOSECONDS = re.compile(r"\.\d{9}")
 
 @dataclass(frozen=True)
 class _SignalFile:
-    """A block holds each channel's samples in turn."""
+    """The layout of one signal file. Each of its blocks holds each channel's samples in turn."""
 
     path: Path
     channels: int
@@ -36,6 +36,8 @@ class _SignalFile:
 
 
 class EgiSource(FileSource):
+    """A continuous EGI recording: the EEG net and any other sensors."""
+
     def _open(self, path: Path) -> None:
         require("mffpy", self.path, "EGI")
         self._folder = path

@@ -1,4 +1,4 @@
-"""FIF, MNE's own format, which may be split over several files or compressed."""
+"""The reader of FIF, MNE's own format, which may be split over several files or compressed."""
 
 import gzip
 import struct
@@ -14,12 +14,7 @@ from numpy.typing import NDArray
 
 from reviewer import wording
 from reviewer.recording.formats.common import companion_files
-from reviewer.recording.formats.common.file_source import (
-    IDENTITY_BYTES,
-    FileSource,
-    digest,
-    quiet_mne,
-)
+from reviewer.recording.formats.common.file_source import IDENTITY_BYTES, FileSource, digest, quiet_mne
 from reviewer.recording.formats.common.run_clock import real_date
 from reviewer.recording.formats.mne_raw import MneSource
 from reviewer.recording.source import Reader
@@ -34,6 +29,8 @@ _ANONYMISED = datetime(2000, 1, 1)
 
 
 class FifSource(FileSource):
+    """A FIF recording, read through MNE once all its files are known to be whole."""
+
     def _open(self, path: Path) -> None:
         self.identity = digest(_first_samples(path))
         if previous := _previous_part(path):
@@ -70,7 +67,7 @@ def _opened(path: Path) -> BufferedIOBase:
 
 
 def _tags(file: BufferedIOBase) -> Iterator[tuple[int, int]]:
-    """Each tag, with the file at its content."""
+    """Yield each tag's kind and size, with the file positioned at the tag's content."""
     position = 0
     while len(header := file.read(_TAG.size)) == _TAG.size:
         kind, _, size, following = _TAG.unpack(header)

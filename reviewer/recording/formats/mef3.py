@@ -1,4 +1,7 @@
-"""MEF3 sessions, through mef3io: a folder of channels, each a folder of segments of time-stamped blocks."""
+"""The reader of MEF3, through mef3io.
+
+A session is a folder of channels, each a folder of segments of stamped blocks.
+"""
 
 import hashlib
 import locale
@@ -43,7 +46,7 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
 
 @dataclass(frozen=True)
 class _Segment:
-    """Times are microseconds since 1970, as everywhere in MEF3."""
+    """One segment of a channel. Its times are microseconds since 1970, as everywhere in MEF3."""
 
     start_us: int
     end_us: int
@@ -51,6 +54,8 @@ class _Segment:
 
 
 class Mef3Source(FinishedSource):
+    """A MEF3 session that is not encrypted."""
+
     def __init__(self, path: Path) -> None:
         require("mef3io", path, _TITLE)
         super().__init__(path)
@@ -151,7 +156,7 @@ class Mef3Source(FinishedSource):
         return Signal(name, info["units_description"] if all(factors) else "counts", rate_hz)
 
     def _stretches(self, signal: Signal, segments: Sequence[Mapping[str, Any]]) -> list[tuple[int, int]]:
-        """The start and end of each stretch without a pause, in microseconds."""
+        """Return the start and end of each stretch without a pause, in microseconds."""
         sample_us = 1e6 / signal.rate_hz
         jitter_us = _JITTER_SAMPLES * sample_us
         starts = np.array([segment["start_time"] for segment in segments])
@@ -172,7 +177,7 @@ class Mef3Source(FinishedSource):
         return list(zip(starts[np.r_[True, apart]].tolist(), ends[np.r_[apart, True]].tolist(), strict=True))
 
     def _check_ends(self, held: Sequence[Sequence[Span]]) -> None:
-        """An unfinished copy is better refused now than in the middle of a review."""
+        """Refuse a session whose last samples are missing. That is better done now than in the middle of a review."""
         for index, (signal, own) in enumerate(zip(self.signals, held, strict=True)):
             stop = round(own[-1].end_s * signal.rate_hz)
             if np.isnan(self.read([index], stop - 4, stop)).all():

@@ -1,4 +1,4 @@
-"""Micromed TRC files with the System98 header of type 4.
+"""The reader of Micromed TRC files with the System98 header of type 4.
 
 The header is read here rather than by neo, which maps the file into memory, loses the unit of channels in
 volts, takes unknown units for microvolts, and leaves the length of pauses out of the times of notes.
@@ -41,12 +41,14 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
 
 
 class MicromedSource(FinishedSource):
+    """An uncompressed TRC file whose channels share one rate."""
+
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         with reporting(path, _TITLE):
             self._snapshot = Snapshot([self._absolute])
         with self._open() as file:
-            header = _read_exactly(file, 0, 416)
+            header = _read_at(file, 0, 416)
             self._data_at, count, self._frame_bytes, base_hz, width, packed = struct.unpack_from(
                 "<I5H", header, 138
             )
@@ -67,7 +69,7 @@ class MicromedSource(FinishedSource):
             self._rate_hz = self.signals[0].rate_hz
             self._count = self._count_samples(file)
             lead_s = self._find_runs(file)
-            opening = _read_exactly(file, self._data_at, min(self._count, 1024) * self._frame_bytes)
+            opening = _read_at(file, self._data_at, min(self._count, 1024) * self._frame_bytes)
         self.identity = hashlib.sha256(opening).hexdigest()[:32]
         self.revision = self._snapshot.revision
         self.start = self._find_start(header, lead_s)
@@ -79,9 +81,7 @@ class MicromedSource(FinishedSource):
         with self._open() as file:
             for begin in range(first, stop, step):
                 count = min(step, stop - begin)
-                raw = _read_exactly(
-                    file, self._data_at + begin * self._frame_bytes, count * self._frame_bytes
-                )
+                raw = _read_at(file, self._data_at + begin * self._frame_bytes, count * self._frame_bytes)
                 stored = np.frombuffer(raw, self._dtype).reshape(count, -1)[:, rows]
                 physical = (stored - self._zeros[rows]) * self._gains[rows]
                 data[:, begin - first : begin - first + count] = physical.T
@@ -115,7 +115,7 @@ class MicromedSource(FinishedSource):
         if size > _LARGEST_ZONE_BYTES:
             raise ValueError(f"its {name} area claims {size:,} bytes")
         return list(
-            struct.iter_unpack(layout, _read_exactly(file, position, size - size % struct.calcsize(layout)))
+            struct.iter_unpack(layout, _read_at(file, position, size - size % struct.calcsize(layout)))
         )
 
     def _describe_signals(self, file: BinaryIO, count: int, base_hz: int) -> None:
@@ -146,7 +146,7 @@ class MicromedSource(FinishedSource):
         return count
 
     def _find_runs(self, file: BinaryIO) -> float:
-        """Returns how long after the header's time the first sample was taken."""
+        """Set the runs, and return how many seconds after the header's time the first sample was taken."""
         # Each part gives its first sample's number in the original recording, and then in this file.
         parts = list(takewhile(any, self._zone(file, "TRONCA", "<2I"))) or [(0, 0)]
         if parts[0][1]:
@@ -179,7 +179,7 @@ class MicromedSource(FinishedSource):
         return stated + timedelta(seconds=lead_s)
 
     def _place(self, first: int, end: int, text: str) -> Annotation:
-        """Marks count stored samples, so each moves by the pauses before it."""
+        """Turn a mark into an annotation. Marks count stored samples, so each moves by the pauses before it."""
 
         def time_s(sample: int) -> float:
             at, taken = self._parts[bisect_right(self._parts, sample, key=lambda part: part[0]) - 1]
@@ -190,7 +190,7 @@ class MicromedSource(FinishedSource):
         return Annotation(time_s(first), duration_s, text)
 
 
-def _read_exactly(file: BinaryIO, position: int, size: int) -> bytes:
+def _read_at(file: BinaryIO, position: int, size: int) -> bytes:
     file.seek(position)
     raw = file.read(size)
     if len(raw) < size:

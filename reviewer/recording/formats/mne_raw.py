@@ -1,4 +1,4 @@
-"""An ``mne.io.Raw`` as a source."""
+"""The source for an ``mne.io.Raw``, and what the readers that use MNE share."""
 
 import threading
 from collections.abc import Sequence
@@ -37,6 +37,8 @@ _SAME_LANDMARKS_M = 1e-5
 
 
 class MneSource(Source):
+    """An ``mne.io.Raw`` as a source. The stretches that it marks as skipped become pauses."""
+
     def __init__(self, raw: Any) -> None:
         import mne
 
@@ -65,7 +67,7 @@ class MneSource(Source):
 
 
 def signals_of(raw: Any) -> list[Signal]:
-    """The channels, in the SI units in which MNE gives their samples."""
+    """Return a Raw's channels, in the SI units in which MNE gives their samples."""
     rate_hz, bads = float(raw.info["sfreq"]), set(raw.info["bads"])
     units = dict.fromkeys(_KINDS, "V") | _OTHER_UNITS
     return [
@@ -82,7 +84,10 @@ def implanted_positions(
     unit: str,
     warnings: list[str],
 ) -> Positions | None:
-    """Those of the (channels, 3) ``places`` that are intracranial and set. A scalp site is placed by its name."""
+    """Return those of the (channels, 3) ``places`` that are intracranial and set, or None if there are none.
+
+    Scalp sites are left out, since they are placed by their names.
+    """
     located = np.isfinite(places).all(axis=1) & places.any(axis=1)
     if not located.any():
         return None
@@ -116,8 +121,9 @@ def _positions(raw: Any, signals: Sequence[Signal], warnings: list[str]) -> Posi
 
 
 def _head_to_fsaverage(digitised: Sequence[Any]) -> NDArray[np.float64] | None:
-    """MNE moves every montage into the frame of the nose and ears, and forgets where it came from.
+    """Return the matrix from MNE's head frame to fsaverage, or None if it is not known.
 
+    MNE moves every montage into the frame of the nose and ears, and forgets where it came from.
     Only when those landmarks are fsaverage's own, to a hundredth of a millimetre, is the way back known.
     """
     import mne
@@ -146,7 +152,10 @@ def _annotations(raw: Any) -> list[Annotation]:
 
 
 def _runs_between_skips(raw: Any) -> tuple[list[Run], float]:
-    """MNE fills a pause with zeros, which would pass for flat EEG. Also returns the time before the first run."""
+    """Return the runs, and the seconds before the first.
+
+    MNE fills a pause with zeros, which would pass for flat EEG.
+    """
     rate_hz, count = float(raw.info["sfreq"]), int(raw.n_times)
     skips = sorted(
         (round(note.onset_s * rate_hz), round(note.end_s * rate_hz))

@@ -1,4 +1,4 @@
-"""Neuralynx: a folder with a file for each channel (.ncs), and events (.nev).
+"""The reader of Neuralynx: a folder with a file for each channel (.ncs), and events (.nev).
 
 Neo, through which MNE reads these, is not used: it maps the files into memory, which ends the process when a
 share drops.
@@ -43,7 +43,7 @@ _OTHER_RECORDINGS = (".edf", ".bdf", ".vhdr", ".lay", ".trc", ".nwb", ".fif", ".
 
 
 def _read_header(path: Path) -> dict[str, str]:
-    """Values by lower-cased key."""
+    """Return the values in a file's text header by lower-cased key."""
     stored = companion_files.opening_bytes(path, _HEADER_BYTES)
     if len(stored) < _HEADER_BYTES or not stored.startswith(_SIGNATURE):
         raise ValueError(f"the header of {path.name} is damaged or cut short")
@@ -61,7 +61,7 @@ def _header_time(header: dict[str, str], key: str) -> datetime | None:
 
 
 def _count_records(path: Path, record: np.dtype[Any]) -> tuple[int, int]:
-    """How many are whole, and the bytes that are left over."""
+    """Return how many of a file's records are whole, and how many bytes are left over."""
     return divmod(path.stat().st_size - _HEADER_BYTES, record.itemsize)
 
 
@@ -73,7 +73,7 @@ def _read_records(path: Path, record: np.dtype[Any], first: int, stop: int) -> N
 
 @dataclass(frozen=True, eq=False)
 class _Timing:
-    """For each record: its stamp, how many of its samples count, and the place of its first in the study."""
+    """Each record's stamp, how many of its samples count, and the place of its first sample in the study."""
 
     rate_hz: float
     times_us: NDArray[np.int64]
@@ -94,7 +94,10 @@ class _Timing:
 
 
 def _survey(path: Path, count: int, stated_hz: float, origin_us: int) -> _Timing:
-    """Takes a pass over the file, as only a record itself tells that it is not full."""
+    """Find where a file's records lie in time.
+
+    This takes a whole pass, as only a record itself tells that it is not full.
+    """
     if not 0 < stated_hz < math.inf:
         raise ValueError(f"the sampling rate of {path.name} is {stated_hz:g} Hz")
     times_us, valid = np.empty((2, count), np.int64)
@@ -133,6 +136,8 @@ class _ChannelFile:
 
 
 class NeuralynxSource(FileSource):
+    """A folder of Neuralynx channels as one recording."""
+
     def _open(self, path: Path) -> None:
         channels = self._find_channels(path)
         earliest = min(channels, key=lambda channel: channel.first_us)
@@ -183,7 +188,7 @@ class NeuralynxSource(FileSource):
         return channels
 
     def _join(self, channels: list[_ChannelFile], origin_us: int) -> None:
-        """A channel's files that follow one another make one signal."""
+        """Set the signals and the runs. A channel's files that follow one another make one signal."""
         timings: dict[tuple[float, int, int, int], _Timing] = {}
         self._chains: list[list[tuple[_ChannelFile, _Timing]]] = []
         for channel in sorted(channels, key=lambda one: (_natural_order(one.label), one.first_us)):

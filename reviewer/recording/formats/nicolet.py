@@ -1,4 +1,4 @@
-"""Nicolet's export as samples (.data) and a text header (.head). This is not the vendor's own .e format."""
+"""The reader of Nicolet's export: samples (.data) and a text header (.head). This is not the vendor's own .e format."""
 
 import math
 from pathlib import Path
@@ -14,6 +14,8 @@ from reviewer.recording.source import Reader, Signal
 
 
 class NicoletSource(FileSource):
+    """A Nicolet export, read through MNE once its header has been checked."""
+
     def _open(self, path: Path) -> None:
         if _is_header(companion_files.opening_bytes(path)):
             raise missing(self.path, "samples", f"{path.stem}.data")

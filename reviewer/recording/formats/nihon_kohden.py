@@ -1,4 +1,4 @@
-"""Nihon Kohden: clips of samples (.EEG), electrode names (.21E), notes (.LOG) and the patient (.PNT).
+"""The reader of Nihon Kohden: clips of samples (.EEG), electrode names (.21E), notes (.LOG) and the patient (.PNT).
 
 MNE's reader is not used: it recurses without end on a page across two clips, takes a channel's gain from
 its name rather than its input, and drops notes that are not UTF-8.
@@ -48,6 +48,8 @@ class _Clip:
 
 
 class NihonKohdenSource(FileSource):
+    """A Nihon Kohden recording, with its clips placed by their start times."""
+
     def _open(self, path: Path) -> None:
         if not _holds_samples(path):
             raise missing(self.path, "samples", f"{path.stem}.EEG")
@@ -143,7 +145,7 @@ class NihonKohdenSource(FileSource):
         self._note_unreadable(unreadable)
 
     def _onset_s(self, entry: bytes, run_clock: RunClock) -> float:
-        """By the note's clock time where there are several clips, since that means the same after a pause."""
+        """Return a note's onset. With several clips its clock time is used, since that means the same after a pause."""
         moment = parse_date(entry[27:39].decode_field("latin-1"), _CLOCK)
         if moment and len(self._clips) > 1 and not run_clock.has_unknown_pauses:
             starts = [clip.start for clip in self._clips if clip.start]
@@ -167,7 +169,7 @@ def _addresses(file: BinaryIO, offset: int) -> list[int]:
 
 
 def _clip(file: BinaryIO, address: int) -> _Clip | None:
-    """None where the file ends before the clip's samples."""
+    """Read the header of the clip at ``address``. Return None if the file ends before the clip's samples."""
     channels = _number(file, address + 0x26, 1)
     header = _bytes(file, address, 0x27 + 10 * channels)
     if len(header) < 0x27 + 10 * channels:
@@ -193,13 +195,16 @@ def _log_entries(file: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
 
 
 def _is_extended(path: Path) -> bool:
-    """An EEG-1200A lists only a stub where older systems list their clips, and its samples elsewhere."""
+    """Tell whether this is an EEG-1200A's file, which has a stub for its list of clips, and its samples elsewhere."""
     opening = companion_files.opening_bytes(path)
     return opening.startswith(b"EEG-1200") and any(opening[_EXTENSION_ADDRESS : _EXTENSION_ADDRESS + 4])
 
 
 def _holds_samples(path: Path) -> bool:
-    """All the files of a set begin alike, so one that is cut within its header can be told only by name."""
+    """Tell whether this is the file of a set that holds the samples.
+
+    All the files of a set begin alike, so one that is cut within its header can be told only by name.
+    """
     opening = companion_files.opening_bytes(path, _FIRST_CLIP + 5)
     return bool(_SIGNATURE.match(opening)) and (
         path.suffix.lower() == ".eeg" or opening[_FIRST_CLIP:] == b"\1TIME"

@@ -1,4 +1,4 @@
-"""Persyst: a text layout (.lay) and interleaved samples (.dat).
+"""The reader of Persyst: a text layout (.lay) and interleaved samples (.dat).
 
 MNE's reader is not used: it prints, fails on a layout without a birth date, a sex or a test date, merges
 repeated labels, and ignores the header's length and the channel map's numbers.
@@ -32,6 +32,8 @@ _CLOCK_JITTER_S = 0.05
 
 
 class PersystSource(FileSource):
+    """A Persyst recording, with its pauses and comments."""
+
     def _open(self, path: Path) -> None:
         layout = companion_files.read_sections(path)
         facts, patient = settings(layout, "fileinfo"), settings(layout, "patient")
@@ -111,7 +113,7 @@ def _labels(layout: Sections, count: int) -> list[str]:
 
 
 def _stamps(layout: Sections, rate_hz: float) -> dict[int, float]:
-    """Seconds since the first midnight by stored sample. Some files begin again from 0 each day."""
+    """Return the seconds since the first midnight, by stored sample. Some files begin again from 0 each day."""
     stated = sorted((int(sample), float(time)) for sample, time in settings(layout, "sampletimes").items())
     stamps: dict[int, float] = {}
     lead_s = -math.inf

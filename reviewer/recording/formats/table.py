@@ -1,4 +1,4 @@
-"""The table of formats, and which of them a file is in, told from its content."""
+"""The table of formats, and how a file's format is told from its content."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -46,7 +46,7 @@ READERS = (
 
 
 def locate(path: Path) -> tuple[Reader, Path] | None:
-    """The format that a file or folder belongs to, and the path of its recording."""
+    """Return the reader for a file or folder and the path of its recording, or None if no format fits."""
     first_bytes, is_folder = _first_bytes(path), path.is_dir()
     for reader in READERS:
         with suppress(OSError, ValueError):  # A reader may trip over a neighbouring file.
@@ -56,6 +56,7 @@ def locate(path: Path) -> tuple[Reader, Path] | None:
 
 
 def open_source(path: Path) -> Source:
+    """Open one recording in whichever format it is, or raise an error that says what to do."""
     if found := locate(path):
         reader, main = found
         return reader.open(main)
@@ -65,7 +66,7 @@ def open_source(path: Path) -> Source:
 
 
 def is_recording(path: Path) -> bool:
-    """Whether this is a recording, or one of the files that make one up."""
+    """Tell whether this is a recording, or one of the files that make one up."""
     try:
         return locate(path) is not None
     except ReviewerError:

@@ -1,4 +1,4 @@
-"""Vendors' formats that no open library reads reliably, and how to get EDF+ from each."""
+"""The vendors' formats that no open library reads reliably, and how to get EDF+ from each."""
 
 from pathlib import Path
 
@@ -33,6 +33,7 @@ SUFFIXES = frozenset({".e", ".erd", ".stc", ".ent", *_VENDORS})
 
 
 def refusal(path: Path, first_bytes: bytes) -> ReviewerError:
+    """Return the error for a file that no reader takes, naming its vendor where that can be told."""
     suffix = path.suffix.lower()
     if first_bytes.startswith(_NICOLET_SIGNATURE) or suffix == ".e":
         return _by_name(path, "Nicolet .e")
@@ -47,6 +48,7 @@ def refusal(path: Path, first_bytes: bytes) -> ReviewerError:
 
 
 def extended_nihon_kohden(path: Path) -> ReviewerError:
+    """Return the error for a Nihon Kohden file that keeps its samples in extended blocks."""
     return _by_name(path, _NIHON_KOHDEN)
 
 

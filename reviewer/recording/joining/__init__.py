@@ -1,1 +1,1 @@
-"""One patient's many files as one recording."""
+"""Joining one patient's many files into one recording."""

@@ -1,4 +1,4 @@
-"""Which files make up a study, and whether they belong together."""
+"""Finding the files that make up a study, and checking that they belong together."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -29,14 +29,14 @@ _ANONYMOUS_WORDS = {
 
 
 def open_path(path: Path) -> Source:
-    """A file, or a folder of one patient's files."""
+    """Open a file, or a folder of one patient's files."""
     if table.locate(path) or not path.is_dir():
         return with_sidecars(table.open_source(path))
     return _StudyFiles(path.resolve() if path.name in ("", "..") else path)
 
 
 def open_files(paths: Sequence[Path]) -> Source:
-    """Files that the user picked. If they are all that their folder has, that is the study."""
+    """Open the files that the user picked. If they are all that their folder has, the folder is the study."""
     picked = sorted({found[1] if (found := table.locate(path)) else path for path in paths})
     if len(picked) == 1:
         return open_path(picked[0])
@@ -47,7 +47,7 @@ def open_files(paths: Sequence[Path]) -> Source:
 
 
 class _StudyFiles(JoinedSource):
-    """The ``picked`` files, or whichever the folder holds. Those that are ``known`` are not opened again."""
+    """A study of the ``picked`` files, or of whichever its folder holds. ``known`` files are not opened again."""
 
     def __init__(
         self, path: Path, picked: Sequence[Path] = (), known: Mapping[Path, Source] | None = None
@@ -116,7 +116,7 @@ def _recordings_among(entries: Sequence[Path]) -> tuple[list[Path], list[str]]:
 
 
 def _one_patient(path: Path, parts: Sequence[Source]) -> list[str]:
-    """Refuses the files of two patients, and returns a warning where that can't be ruled out."""
+    """Refuse the files of two patients, and return a warning where that can't be ruled out."""
     patients = {_patient(part): part for part in reversed(parts)}
     named = [part for patient, part in patients.items() if patient]
     if len(named) > 1:
@@ -130,5 +130,5 @@ def _one_patient(path: Path, parts: Sequence[Source]) -> list[str]:
 
 
 def _patient(part: Source) -> frozenset[str]:
-    """The words that identify a patient, whatever their order, case and punctuation."""
+    """Return the words that identify a file's patient, whatever their order, case and punctuation."""
     return frozenset(re.findall(r"[^\W_]+", part.patient.casefold())) - _ANONYMOUS_WORDS

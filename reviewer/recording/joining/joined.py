@@ -1,4 +1,4 @@
-"""Files on one time axis, as one source."""
+"""The source that puts several files on one time axis."""
 
 import threading
 from bisect import bisect_left, bisect_right
@@ -25,12 +25,13 @@ class _Stretch:
     source: Source
     run: Run
     signals: dict[int, int]
-    """From the study's signals to the file's."""
+    """This maps the indices of the study's signals to those of the file's."""
 
 
 class JoinedSource(Source):
-    """Its stored samples are numbered along the study's own axis. A channel is NaN in files that lack it.
+    """Several files as one source, with samples numbered along the study's axis.
 
+    A channel is NaN in files that lack it.
     Adjacent files make one run, so that filters and baselines carry across. A change of channels or rates
     begins a new run, since values before and after it can't be compared.
     """
@@ -129,7 +130,7 @@ class JoinedSource(Source):
 
 
 def _all_signals(sources: Sequence[Source]) -> tuple[list[Signal], list[dict[int, int]]]:
-    """Every channel of any file, matched by name and at its highest rate, and each file's map to them."""
+    """Return every file's channels, matched by name and at their highest rates, and each file's map to them."""
     index: dict[str, int] = {}
     signals: list[Signal] = []
     maps: list[dict[int, int]] = []
@@ -179,7 +180,7 @@ def _unit_warnings(
 
 
 def _grouped(warnings: Sequence[tuple[Source, Sequence[str]]]) -> list[str]:
-    """Each warning once, with the files that gave it."""
+    """Return each warning once, after the names of the files that gave it."""
     files: dict[str, list[str]] = {}
     for source, own in warnings:
         for warning in own:

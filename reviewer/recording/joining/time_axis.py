@@ -1,4 +1,4 @@
-"""Where each file lies on the study's time axis."""
+"""Placing each file on the study's time axis, and checking the files' clocks against their names and lengths."""
 
 import re
 from collections.abc import Sequence
@@ -27,10 +27,12 @@ _CHANGE_MONTHS, _CHANGE_HOURS = (3, 4, 9, 10, 11), range(5)
 
 @dataclass(frozen=True)
 class Placed:
+    """A file and its onset on the study's time axis."""
+
     source: Source
     onset_s: float
     skip_s: float
-    """How much of its start an earlier file already covers."""
+    """An earlier file already covers this much of the file's start."""
 
     @property
     def end_s(self) -> float:
@@ -38,7 +40,7 @@ class Placed:
 
 
 def place(path: Path, parts: Sequence[Source], *, by_clock: bool = False) -> tuple[list[Placed], list[str]]:
-    """The files in order of their start times, and what the user should know about their joints.
+    """Return the files in order of their start times, and what the user should know about their joints.
 
     Unless ``by_clock``, their names correct a clock that jumped.
     """
@@ -90,7 +92,7 @@ def _describe_overlap(path: Path, earlier: Placed, later: Placed) -> str:
 
 
 def _repeats(earlier: Placed, later: Placed, length_s: float) -> bool:
-    """Whether the later file begins with the earlier one's signal, on the channels that both have."""
+    """Tell whether the later file begins with the earlier one's signal, on the channels that both have."""
     names = [
         labels.unique_names([signal.label for signal in part.source.signals]) for part in (earlier, later)
     ]
@@ -110,7 +112,7 @@ def _repeats(earlier: Placed, later: Placed, length_s: float) -> bool:
 def _corrected_starts(
     parts: Sequence[Source], stated: Sequence[datetime]
 ) -> tuple[list[datetime], list[str]]:
-    """The ``stated`` starts, mended where files that are numbered in turn show how a clock jumped."""
+    """Return the ``stated`` starts, corrected where files numbered in turn show that a clock jumped, and warnings."""
     names = {part.name for part in parts}
     if len({re.sub(r"\d+", "", name) for name in names}) > 1 or len(names) < len(parts):
         return list(stated), []

@@ -26,7 +26,7 @@ def at(time_s):
 
 @pytest.fixture
 def path(tmp_path):
-    """Stretches of 2 s: A1 at 0, 3 and, in a new segment, 8 s; A2 at 0 and 4 s."""
+    """Write a session with stretches of 2 s: A1 at 0, 3 and, in a new segment, 8 s; A2 at 0 and 4 s."""
     path = tmp_path / "night.mefd"
     metadata = mef3io.Metadata(subject=mef3io.Subject(id="P7", gmt_offset=3600))
     with mef3io.Writer(str(path), units="mV", block_length=128, metadata=metadata) as writer:

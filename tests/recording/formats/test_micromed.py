@@ -16,7 +16,7 @@ COUNTS = np.random.default_rng(0).integers(-900, 900, (2, 1024))
 
 
 def write(path, *, unit=0, parts=(), notes=(), triggers=(), events=(), packed=0, factor=1):
-    """Four seconds at 256 Hz: Fp1 in steps of 0.5 uV, and C3 in steps of 2 of ``unit``."""
+    """Write four seconds at 256 Hz: Fp1 in steps of 0.5 uV, and C3 in steps of 2 of ``unit``."""
     layout = "<2B6s6s5ih8xH82x"
     contents = {
         "ORDER": struct.pack("<2H", 1, 0),

@@ -11,7 +11,7 @@ from reviewer.spans import Span
 
 
 def write(path, times_s, *, name="LA1", rate_hz=512, more=""):
-    """Sample k of the file is k microvolts."""
+    """Write a channel file whose sample k is k microvolts."""
     header = (
         "######## Neuralynx Data File Header\r\n## Time Opened (m/d/y): 3/2/2011  (h:m:s.ms) 9:5:7.250\r\n"
         f"-AcqEntName {name}\r\n-SamplingFrequency {rate_hz}\r\n-ADBitVolts 0.000001\r\n{more}"

@@ -1,4 +1,4 @@
-"""The vendors' public files, against MNE, Neo and what the files state in plain text."""
+"""Tests of the vendors' public files, against MNE, Neo and what the files state in plain text."""
 
 import gc
 import shutil

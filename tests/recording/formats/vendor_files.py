@@ -49,7 +49,7 @@ def nicolet(folder):
 
 
 def nihon_kohden(folder, *, starts=("210302102030", "210302102040"), notes=()):
-    """Two clips of 10 s. A note is its text, its elapsed time and its clock time."""
+    """Write two clips of 10 s. A note is its text, its elapsed time and its clock time."""
 
     def opening(size):
         return bytearray((NIHON_KOHDEN.ljust(0x91, b"\0") + struct.pack("<BI", 1, 0x400)).ljust(size, b"\0"))
@@ -73,7 +73,7 @@ def nihon_kohden(folder, *, starts=("210302102030", "210302102040"), notes=()):
 
 
 def eeglab(folder, *, events=(), inside=False, trials=1):
-    """An event is its type, its latency from 1 and its length in samples."""
+    """Write an EEGLAB set. An event is its type, its latency from 1 and its length in samples."""
     if not inside:
         (folder / "night.fdt").write_bytes(RAMP.T.astype("<f4").tobytes())
     fields = {

@@ -1,4 +1,4 @@
-"""ANT Neuro, through antio: compressed samples (.cnt), events (.evt) and the times of its segments (.seg).
+"""The reader of ANT Neuro, through antio: compressed samples (.cnt), events (.evt) and segments' times (.seg).
 
 MNE's reader, which also uses antio, shows the segments end to end as if there had been no pause.
 """

@@ -1,4 +1,4 @@
-"""The only user of antio. It runs as a process of its own, and imports nothing else of this program."""
+"""The ANT decoder, the only user of antio. It is a process of its own, and imports nothing else of this program."""
 
 import ctypes
 import faulthandler
@@ -16,11 +16,11 @@ _BLOCK_VALUES = 1 << 19
 _LONGEST_REQUEST_S = 300
 _NO_CRASH_DIALOG = 0x2
 _IMPOSSIBLE_UV = 3e6
-"""Beyond any amplifier. On Windows the library says nothing of a damaged block, but its noise is this large."""
+"""No amplifier gives this much. On Windows the library is silent about a damaged block, but its noise is this large."""
 
 
 def serve() -> None:
-    """Answers pickled requests until its input ends. Whatever the C library prints goes to standard error."""
+    """Answer pickled requests until the input ends. Whatever the C library prints goes to standard error."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "win32":
         ctypes.windll.kernel32.SetErrorMode(_NO_CRASH_DIALOG)

@@ -21,7 +21,7 @@ _COMPLAINTS = (b"checksum error", b"raw3:", b"impossible voltage")
 
 
 class _DecoderProcess:
-    """Started at the first request, and again after a failure."""
+    """A handle on the decoder's process, which is started at the first request and again after a failure."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -29,7 +29,7 @@ class _DecoderProcess:
         self._resources = ExitStack()
 
     def ask(self, path: Path, *wanted: Any) -> Any:
-        """The header, or with signals, a first sample and a stop, those samples."""
+        """Return a file's header or, if ``wanted`` gives signals, a first sample and a stop, those samples."""
         with self._lock:
             try:
                 return self._exchange((str(path), *wanted))

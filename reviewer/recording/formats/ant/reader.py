@@ -1,4 +1,4 @@
-"""An ANT recording: its channels, its pauses and its events."""
+"""The source for an ANT recording, with its channels, its pauses and its events."""
 
 import re
 from datetime import datetime, timedelta
@@ -32,6 +32,8 @@ _EVENT_COUNT = re.compile(rb"dcEventsLibrary_c\0(.{4})", re.DOTALL)
 
 
 class AntSource(FileSource):
+    """An ANT recording, whose samples are decoded in another process."""
+
     def _open(self, path: Path) -> None:
         require("antio", self.path, "ANT")
         self._data, rate_hz = path, _checked_rate(path)
@@ -72,7 +74,7 @@ class AntSource(FileSource):
 
 
 def _checked_rate(path: Path) -> float:
-    """The rate, which antio rounds. The file must be whole, as the C library trusts the sizes in it."""
+    """Return the exact rate, which antio rounds. Refuse a cut file, as the C library trusts the sizes in it."""
     size, header = path.stat().st_size, b""
     with path.open("rb") as file:
         width = _SIZE_BYTES[file.read(4)]
@@ -91,7 +93,10 @@ def _checked_rate(path: Path) -> float:
 
 
 def _stamps(path: Path, count: int, start: datetime | None) -> list[tuple[int, float | None]]:
-    """Each line but the heading is a segment after the first: its day, part of a second, and length."""
+    """Return the first sample and the time of each segment, from a .seg file.
+
+    Each line but the heading is a segment after the first, and gives its day, part of a second, and length.
+    """
     try:
         heading, *lines = filter(str.strip, decode_file(path.read_bytes()).split("\n"))
         rows = [(float(day), float(part), int(length)) for day, part, length in map(str.split, lines)]
@@ -118,6 +123,7 @@ def _is_signed(first_bytes: bytes) -> bool:
 
 
 def locate(path: Path, first_bytes: bytes) -> Path | None:
+    """Return the .cnt file that this file is or belongs to, or None."""
     if _is_signed(first_bytes):
         return path
     samples = companion_files.sibling(path, ".cnt") if path.suffix.lower() in (".evt", ".seg") else None

@@ -1,1 +1,1 @@
-"""What the readers share."""
+"""The code that the readers of several formats share."""

@@ -1,4 +1,4 @@
-"""The files that make up one recording: finding each from another, and reading their text."""
+"""Finding the files of one recording from any one of them, and reading their text."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path, PureWindowsPath
@@ -9,19 +9,20 @@ Sections = dict[str, list[str]]
 
 
 def opening_bytes(path: Path, count: int = 1024) -> bytes:
+    """Return the first ``count`` bytes of a file."""
     with path.open("rb") as file:
         return file.read(count)
 
 
 def sibling(path: Path, *suffixes: str) -> Path | None:
-    """The file of the same stem with one of these suffixes, in either case."""
+    """Return the file with the same stem and one of these suffixes, in lower or upper case, or None."""
     spellings = (path.with_suffix(s) for suffix in suffixes for s in (suffix.lower(), suffix.upper()))
     found = next((spelling for spelling in spellings if spelling.is_file()), None)
     return found and _as_listed(found)
 
 
 def named_file(header: Path, stated: str, *suffixes: str) -> Path | None:
-    """The file that a header names, or the one that was renamed along with the header."""
+    """Return the file that a header names, or the one that was renamed along with the header, or None."""
     named = header.parent / PureWindowsPath(stated).name
     renamed = sibling(header, *filter(None, [PureWindowsPath(stated).suffix]), *suffixes)
     if not named.is_file():
@@ -31,7 +32,7 @@ def named_file(header: Path, stated: str, *suffixes: str) -> Path | None:
 
 
 def substitution(stated: str, used: Path) -> list[str]:
-    """The warning that a file stands in for the one that the header names, if it does."""
+    """Return a warning if the file that is ``used`` is not the one that the header names."""
     name = PureWindowsPath(stated).name
     if not name or name.casefold() == used.name.casefold():
         return []
@@ -39,7 +40,7 @@ def substitution(stated: str, used: Path) -> list[str]:
 
 
 def owner(path: Path, suffix: str, owns: Callable[[Path], bool], *, usual: tuple[str, ...]) -> Path | None:
-    """The header that ``owns`` a file. The whole folder is searched only for a file with a ``usual`` suffix."""
+    """Return the header that ``owns`` a file, or None. Only for a ``usual`` suffix is the whole folder searched."""
 
     def headers() -> Iterator[Path]:
         if header := sibling(path, suffix):
@@ -51,11 +52,12 @@ def owner(path: Path, suffix: str, owns: Callable[[Path], bool], *, usual: tuple
 
 
 def is_same(found: Path | None, path: Path) -> bool:
+    """Tell whether a file was found and is the one at ``path``."""
     return found is not None and found.samefile(path)
 
 
 def read_sections(path: Path) -> Sections:
-    """The lines under each lower-cased [heading]. Unlike configparser, this takes free text and repeated keys."""
+    """Return the lines under each lower-cased [heading]. Unlike configparser, take free text and repeated keys."""
     lines: list[str] = []
     sections = {"": lines}
     for line in map(str.strip, decode_file(path.read_bytes()).split("\n")):
@@ -67,13 +69,13 @@ def read_sections(path: Path) -> Sections:
 
 
 def settings(sections: Sections, heading: str) -> dict[str, str]:
-    """A section's values by lower-cased key."""
+    """Return a section's values by lower-cased key."""
     pairs = (line.split("=", 1) for line in sections.get(heading, []) if "=" in line)
     return {key.strip().lower(): value.strip() for key, value in pairs}
 
 
 def _as_listed(path: Path) -> Path:
-    """Where case is ignored, two spellings of one file would put it into a study twice."""
+    """Return a path as its folder spells it. Where case is ignored, two spellings would put a file in a study twice."""
     other = path.with_suffix(path.suffix.swapcase())
     if not (other.exists() and other.samefile(path)):
         return path

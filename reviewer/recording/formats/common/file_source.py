@@ -1,4 +1,4 @@
-"""What the readers here share: watching the files, wording failures, and keeping MNE quiet."""
+"""The base class of most readers, which watches their files and words their failures, and ways to read samples."""
 
 import hashlib
 import threading
@@ -27,7 +27,10 @@ _LOG_LEVEL = threading.RLock()
 
 
 class FileSource(Source):
-    """A format fills in ``_open`` and ``_read``. It may raise anything, with the cause in plain words."""
+    """A source whose format fills in ``_open`` and ``_read``.
+
+    Those may raise anything, with the cause in plain words.
+    """
 
     path: Path
     warnings: list[str]
@@ -70,7 +73,7 @@ class FileSource(Source):
     def _read(self, signals: list[int], first: int, stop: int) -> NDArray[Any]: ...
 
     def _watch(self, path: Path) -> Path:
-        """Count a file as part of the recording. The result stays valid if the working folder changes."""
+        """Count a file as part of the recording, and return a path that stays valid if the working folder changes."""
         path = path.absolute()
         self._snapshot.add(path)
         return path
@@ -82,12 +85,13 @@ class FileSource(Source):
         return run_clock
 
     def _identify(self, path: Path, offset: int = 0, most: int = IDENTITY_BYTES) -> None:
+        """Set ``identity`` to the digest of the stored samples that begin at ``offset``."""
         with path.open("rb") as file:
             file.seek(offset)
             self.identity = digest(file.read(min(most, IDENTITY_BYTES)))
 
     def _count_samples(self, size: int, frame_bytes: int, rate_hz: float, stated: int | None = None) -> int:
-        """How many samples to show of a file that holds ``size`` bytes of them."""
+        """Return how many samples to show of ``size`` bytes of them, and warn if the header ``stated`` otherwise."""
         if frame_bytes <= 0 or not rate_hz > 0:
             raise ValueError("its header gives no channels or no sampling rate")
         whole, spare = divmod(size, frame_bytes)
@@ -117,18 +121,20 @@ class FileSource(Source):
 
 
 def missing(path: Path, holding: str, name: str) -> ReviewerError:
+    """Return the error for a recording that lacks one of its files. ``holding`` says what that file holds."""
     return ReviewerError(
         f"{path}: the file with its {holding}, {name}, is missing. Copy it into the same folder."
     )
 
 
 def digest(stored: bytes) -> str:
+    """Return the identity of a recording whose stored samples begin with these bytes."""
     return hashlib.sha256(stored[:IDENTITY_BYTES]).hexdigest()[:32]
 
 
 @contextmanager
 def quiet_mne() -> Iterator[Any]:
-    """MNE, which at this log level neither prints nor warns. It has one level, so threads take turns."""
+    """Yield MNE at a log level at which it neither prints nor warns. It has one level, so threads take turns."""
     import mne
 
     with _LOG_LEVEL, mne.use_log_level("error"):
@@ -138,7 +144,7 @@ def quiet_mne() -> Iterator[Any]:
 def read_frames(
     path: Path, offset: int, frame: np.dtype[Any], columns: list[int], count: int
 ) -> NDArray[np.float32]:
-    """(columns, count) from interleaved samples, in blocks so that one channel never costs the memory of all."""
+    """Read (columns, count) from interleaved samples, in blocks so that one channel never costs the memory of all."""
     samples = np.empty((len(columns), count), np.float32)
     step = max(_BLOCK_BYTES // frame.itemsize, 1)
     with path.open("rb") as file:
@@ -151,7 +157,7 @@ def read_frames(
 
 
 def overlaps(firsts: Sequence[int], first: int, stop: int) -> Iterator[tuple[int, range, slice]]:
-    """Each block with samples from ``first`` to ``stop``, which of its own they are, and where they go.
+    """Yield each block that has samples from ``first`` to ``stop``, their range in it, and their slice of the result.
 
     ``firsts`` holds each block's first sample, and then the count of all.
     """

@@ -1,4 +1,4 @@
-"""What can go wrong under a reader, in words fit to show: a missing library or a bad file."""
+"""The errors and warnings that readers share, for a missing library or a bad file."""
 
 import importlib
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ from reviewer.errors import ReviewerError, cause
 
 
 def require(library: str, path: Path, title: str) -> None:
+    """Refuse the file at ``path`` if the optional library that reads its format is not installed."""
     try:
         importlib.import_module(library)
     except ImportError as error:
@@ -21,7 +22,7 @@ def require(library: str, path: Path, title: str) -> None:
 
 @contextmanager
 def reporting(path: Path, title: str) -> Iterator[None]:
-    """The libraries raise nearly every kind of exception on a damaged file, so all are caught."""
+    """Turn any exception into an error that names the file: the libraries raise nearly every kind on a damaged one."""
     try:
         yield
     except ReviewerError:

@@ -1,4 +1,4 @@
-"""From a file's clock readings to runs and pauses."""
+"""Working out a file's runs and pauses from its clock readings."""
 
 import math
 from bisect import bisect_right
@@ -19,7 +19,7 @@ LONGEST_STUDY_S = 400 * 86400
 
 
 class RunClock:
-    """Where ``count`` stored samples lie in time.
+    """A map from ``count`` stored samples to their times, with the runs and warnings that follow from it.
 
     Each stamp is a stored sample and the clock's seconds at it, None where the recording broke off for an
     unknown time. A stamp within ``tolerance_s`` of what the one before it predicts is no pause.
@@ -72,11 +72,15 @@ class RunClock:
             )
 
     def onset_s(self, sample: float) -> float:
+        """Return the time of a stored sample, counting the pauses before it."""
         run = max(bisect_right(self._firsts, sample + 1e-6) - 1, 0)
         return round(sample / self._rate_hz + self._paused_s[run], 9)
 
     def annotation(self, sample: float, length: float, text: str) -> Annotation:
-        """A note on stored samples. One that spans a pause grows by it, and so ends on its own sample."""
+        """Return a note on ``length`` stored samples.
+
+        One that spans a pause grows by it, and so ends on its own sample.
+        """
         if not math.isfinite(sample + length):
             raise ValueError(f"the annotation {text!r} has no time")
         onset_s = self.onset_s(sample)
@@ -85,11 +89,12 @@ class RunClock:
 
 
 def real_date(moment: datetime | None) -> datetime | None:
+    """Return the moment, or None if its day is one that exporters write when they have no date."""
     return None if moment and (moment.year, moment.month, moment.day) in _PLACEHOLDER_DAYS else moment
 
 
 def parse_date(text: str, *layouts: str) -> datetime | None:
-    """None where no layout fits, or where the date is a placeholder."""
+    """Parse a date by the first layout that fits. Return None if none fits, or if the date is a placeholder."""
     for layout in layouts:
         try:
             return real_date(datetime.strptime(text.strip(), layout))
@@ -99,9 +104,10 @@ def parse_date(text: str, *layouts: str) -> datetime | None:
 
 
 def shared_runs(signals: Sequence[Signal], held: Sequence[Sequence[Span]]) -> tuple[list[Run], list[str]]:
-    """The runs in which any signal has samples, and a warning about those that lack part of them.
+    """Return the runs in which any signal has samples, and a warning about signals that lack part of them.
 
-    Each run is stored at its own onset, so its source is asked for samples by their place in the study.
+    This is for formats in which each channel has its own start and pauses; ``held`` gives each signal's spans. Each
+    run is stored at its own onset, so its source is asked for samples by their place in the study.
     """
     every = sorted({span for own in held for span in own}, key=lambda span: span.onset_s)
     ends_s = np.maximum.accumulate([span.end_s for span in every])
@@ -119,7 +125,7 @@ def shared_runs(signals: Sequence[Signal], held: Sequence[Sequence[Span]]) -> tu
 
 
 def unknown_pause_warnings(onsets_s: Sequence[float]) -> list[str]:
-    """The warning for breaks that cannot be given their length, if there are any."""
+    """Return the warning for breaks that cannot be given their length, if there are any."""
     if not onsets_s:
         return []
     places = wording.listing([f"{onset_s:.1f} s" for onset_s in onsets_s])

@@ -1,4 +1,4 @@
-"""EDF, EDF+ and BDF (Kemp et al. 1992; Kemp and Olivan 2003), read lazily and with their gaps."""
+"""The reader of EDF, EDF+ and BDF (Kemp et al. 1992; Kemp and Olivan 2003). It is lazy, and keeps their gaps."""
 
 from reviewer.recording.formats.edf.header import looks_like_edf
 from reviewer.recording.formats.edf.reader import EdfSource

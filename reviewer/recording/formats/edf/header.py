@@ -1,4 +1,4 @@
-"""The header: lenient about spelling, strict about anything that could move or scale a sample."""
+"""The EDF header's parser, which is lenient about spelling but strict about what could move or scale a sample."""
 
 import math
 import re
@@ -35,15 +35,17 @@ class DamagedError(Exception):
 
 @dataclass(frozen=True)
 class SignalHeader:
+    """What the header says about one signal."""
+
     label: str
     unit: str
     samples: int
-    """In one record."""
+    """This many of the signal's samples are in each record."""
     position: int
-    """How many samples of other signals precede it in a record."""
+    """This many samples of other signals precede the signal in a record."""
     gain: float
     offset: float
-    """physical = gain * digital + offset. Both are NaN where the header's ranges give no scale."""
+    """A physical value is gain * digital + offset. Both are NaN where the header's ranges give no scale."""
 
     @property
     def holds_annotations(self) -> bool:
@@ -52,11 +54,13 @@ class SignalHeader:
 
 @dataclass(frozen=True)
 class Header:
+    """The header of an EDF or BDF file."""
+
     patient: str
     start: datetime | None
     discontinuous: bool
     stated_records: int
-    """-1 while the file is still being written."""
+    """This is -1 while the file is still being written."""
     record_s: float
     sample_bytes: int
     signals: tuple[SignalHeader, ...]
@@ -75,6 +79,7 @@ def looks_like_edf(first_bytes: bytes) -> bool:
 
 
 def read_header(file: BinaryIO) -> Header:
+    """Read the header from the start of a file. Raise DamagedError if it cannot be trusted."""
     fixed = file.read(_BLOCK_BYTES)
     if len(fixed) < _BLOCK_BYTES:
         raise DamagedError(f"the file ends after {len(fixed)} bytes, inside its header")
@@ -129,7 +134,7 @@ def _scale(row: dict[str, str]) -> tuple[float, float]:
 
 
 def _start(recording_field: str, date_field: str, time_field: str) -> datetime | None:
-    """None for a date that is invalid, or that de-identification has replaced."""
+    """Return the start, or None for a date that is invalid or that de-identification has replaced."""
     short_date, clock = _THREE_NUMBERS.fullmatch(date_field), _THREE_NUMBERS.fullmatch(time_field)
     long_date = re.match(r"STARTDATE (\d\d?)-([A-Z]{3})-([12]\d{3})", recording_field.upper(), re.ASCII)
     with suppress(ValueError):

@@ -1,4 +1,4 @@
-"""Each record's stamp and which records hold annotations, kept so that a long file is scanned only once.
+"""An index of each record's stamp and of the records with annotations, cached so that a long file is scanned once.
 
 The annotations' text may name the patient, so it is read again each time and never cached.
 """
@@ -25,8 +25,10 @@ _WORTH_KEEPING_RECORDS = 500
 
 @dataclass(frozen=True)
 class RecordIndex:
+    """The records' time stamps, and the numbers of the records that hold annotations."""
+
     stamps: NDArray[np.float64]
-    """NaN where a record has none."""
+    """A record without a stamp has NaN."""
     noted: NDArray[np.int64]
 
 
@@ -41,7 +43,7 @@ class Scan:
     def up_to(
         self, count: int, records: Records, cancel: threading.Event
     ) -> tuple[NDArray[np.float64], list[tal.Lists]] | None:
-        """The stamps and lists of the first ``count`` records, or None if cancelled."""
+        """Return the stamps and the annotation lists of the first ``count`` records, or None if cancelled."""
         with self._lock, records.open() as file:
             if (known := len(self._stamps)) < count:
                 index = (

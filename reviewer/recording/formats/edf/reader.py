@@ -1,4 +1,4 @@
-"""An EDF or BDF file as a source of samples and annotations."""
+"""The source for an EDF or BDF file, with its samples, its pauses and its annotations."""
 
 import hashlib
 import math
@@ -31,6 +31,8 @@ _STAMP_TOLERANCE_S = 0.011
 
 
 class EdfSource(Source):
+    """An EDF or BDF file, which may still be growing."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._records = Records(path)
@@ -168,7 +170,10 @@ class EdfSource(Source):
 
 
 def _runs_from_stamps(stamp_of: Callable[[int], float], records: int, record_s: float) -> list[Run]:
-    """Bisect for pauses: two records that are as far apart as their numbers say have none between them."""
+    """Return the runs, reading as few of the records' stamps as possible.
+
+    Pauses are found by bisection: two records that are as far apart as their numbers say have none between them.
+    """
     stamp_of = cache(stamp_of)
 
     def resumptions(early: int, late: int) -> Iterator[int]:

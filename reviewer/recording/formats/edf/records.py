@@ -1,4 +1,4 @@
-"""The file's data records, by plain positioned reads: a memory map would crash if a share dropped."""
+"""Reading an EDF file's data records by plain positioned reads: a memory map would crash if a share dropped."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +18,8 @@ _CHUNK_BYTES = 4 << 20
 
 
 class Records:
+    """The data records of an EDF or BDF file. ``whole`` of them are complete, and ``spare_bytes`` are left over."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._absolute = path.absolute()
@@ -37,15 +39,17 @@ class Records:
             yield file
 
     def signal_bytes(self, file: BinaryIO, record: int, signal: SignalHeader) -> bytes:
+        """Return one signal's stored bytes in one record."""
         width = self.header.sample_bytes
         file.seek(self.header.size_bytes + record * self.header.record_bytes + signal.position * width)
         return file.read(signal.samples * width)
 
     def annotation_bytes(self, file: BinaryIO, record: int) -> list[bytes]:
+        """Return the bytes of each annotation signal in one record."""
         return [self.signal_bytes(file, record, signal) for signal in self.annotation_signals]
 
     def physical(self, signals: Sequence[SignalHeader], first: int, stop: int) -> NDArray[np.float32]:
-        """(signals, stop - first), for signals with equally many samples in a record."""
+        """Return (signals, stop - first) physical values. The signals must have equally many samples in a record."""
         scales = np.array([(-signal.offset / signal.gain, signal.gain) for signal in signals], np.float32)
         data = np.empty((len(signals), stop - first), np.float32)
         fill = self._fill_by_signal if self.header.record_bytes > _CHUNK_BYTES else self._fill_by_record
@@ -77,7 +81,7 @@ class Records:
         first: int,
         into: NDArray[np.float32],
     ) -> None:
-        """For huge records, up to a whole recording in one: read only the samples that are wanted."""
+        """Read only the samples that are wanted. This is for huge records, up to a whole recording in one."""
         per_record, done = signals[0].samples, 0
         per_row = self.header.record_bytes // self.header.sample_bytes
         while done < into.shape[1]:

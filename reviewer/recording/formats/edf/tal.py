@@ -1,4 +1,4 @@
-"""EDF+'s time-stamped annotation lists (TALs)."""
+"""The parser of EDF+'s time-stamped annotation lists (TALs)."""
 
 import re
 from dataclasses import dataclass
@@ -15,13 +15,15 @@ _UNCLOSED_STAMP = re.compile(rb"^(%s\x14\x14)(?=%s(?:\x15[\d.]*)?\x14[^\0])" % (
 
 @dataclass(frozen=True)
 class Lists:
+    """The annotations in one annotation signal of one record, and how many entries could not be read."""
+
     annotations: list[Annotation]
-    """With onsets as the file counts them, from the header's start time."""
+    """Their onsets are as the file counts them, from the header's start time."""
     unreadable: int
 
 
 def stamp(raw: bytes) -> float | None:
-    """When a record begins, from the start of its first annotation signal."""
+    """Return the time at which a record begins, from the bytes of its first annotation signal, or None."""
     match = _STAMP.match(raw)
     return _seconds(match[1]) if match else None
 
@@ -32,6 +34,7 @@ def is_only_a_stamp(raw: bytes) -> bool:
 
 
 def parse(raw: bytes) -> Lists:
+    """Parse the bytes of one annotation signal in one record."""
     annotations, unreadable = [], 0
     for entry in filter(bytes.strip, _UNCLOSED_STAMP.sub(b"\\1\0", raw.rstrip(b"\0")).split(b"\0")):
         if timing := _TIMING.match(entry):

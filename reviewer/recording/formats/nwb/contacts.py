@@ -1,4 +1,4 @@
-"""Names and kinds for the rows of NWB's table of electrodes, whose schema has a column for neither."""
+"""Finding names and kinds for the rows of NWB's table of electrodes, whose schema has a column for neither."""
 
 import re
 from collections import Counter
@@ -25,6 +25,8 @@ _KIND_WORDS = (
 
 @dataclass(frozen=True)
 class ElectrodeRow:
+    """The name, kind and group of one row. ``former`` becomes its signal's ``former_label``."""
+
     label: str
     kind: Kind | None = None
     group: str = ""
@@ -32,6 +34,7 @@ class ElectrodeRow:
 
 
 def contacts_of(table: Any, warnings: list[str]) -> list[ElectrodeRow]:
+    """Name each row of the table of electrodes, and add to ``warnings`` whatever had to be assumed."""
     if named := next((name for name in _LABEL_COLUMNS if name in table.colnames), None):
         return [ElectrodeRow(text_of(label)) for label in table[named][:]]
     groups = list(table["group"][:])
@@ -72,7 +75,7 @@ def contacts_of(table: Any, warnings: list[str]) -> list[ElectrodeRow]:
 
 
 def _stated_kind(*texts: str) -> tuple[bool, Kind | None]:
-    """Whether any of the texts, the first of which count most, speaks of a kind, and which."""
+    """Return whether any of the texts speaks of a kind, and which kind. Earlier texts count more."""
     is_eeg = False
     for text in texts:
         for kind, words in _KIND_WORDS:

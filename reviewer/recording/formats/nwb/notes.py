@@ -1,4 +1,4 @@
-"""The annotations of an NWB file, which four kinds of object may hold."""
+"""The reader of an NWB file's annotations, which four kinds of object may hold."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 
 def marks_of(item: Any) -> list[tuple[float, float, str]]:
-    """The onset, duration and text of each annotation that an object of the file holds."""
+    """Return the onset, duration and text of each annotation that an object of the file holds."""
     from pynwb.epoch import TimeIntervals
     from pynwb.event import EventsTable
     from pynwb.misc import AnnotationSeries, IntervalSeries
@@ -47,4 +47,5 @@ def _words(cell: object) -> list[str]:
 
 
 def text_of(value: object) -> str:
+    """Return a stored value as text. HDF5 may give it as bytes."""
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)

@@ -1,4 +1,4 @@
-"""NWB 2 files, through pynwb: every acquired ElectricalSeries on one time axis."""
+"""The source for an NWB 2 file, read through pynwb."""
 
 import hashlib
 import math
@@ -36,6 +36,7 @@ _LOCK = threading.RLock()
 
 
 def locate(path: Path, first_bytes: bytes) -> Path | None:
+    """Return the path if it is that of an NWB file, and otherwise None."""
     if not first_bytes.startswith(_HDF5):
         return None
     opening = opening_bytes(path, 1 << 16)
@@ -45,6 +46,8 @@ def locate(path: Path, first_bytes: bytes) -> Path | None:
 
 
 class NwbSource(FinishedSource):
+    """An NWB file, with every acquired ElectricalSeries on one time axis."""
+
     def __init__(self, path: Path) -> None:
         # Lasting filters, as catch_warnings is not safe among threads. What matters is checked here.
         warnings.filterwarnings("ignore", module=r"pynwb|hdmf|reviewer\.recording\.formats\.nwb")
@@ -137,7 +140,7 @@ class NwbSource(FinishedSource):
         return chosen
 
     def _join(self, every: Sequence[Series], table: Any) -> None:
-        """An electrode's series that follow one another make one signal. Simultaneous ones stay apart."""
+        """Set the signals and runs. An electrode's successive series make one signal; simultaneous ones stay apart."""
         contacts = contacts_of(table, self.warnings)
         bad = table["bad"][:] if "bad" in table.colnames else [False] * len(contacts)
         signals: list[Signal] = []
@@ -171,7 +174,7 @@ class NwbSource(FinishedSource):
         self.warnings += doubts
 
     def _pieces(self, series: Series, first: int, stop: int) -> Iterator[tuple[int, NDArray[Any]]]:
-        """Stored (samples, electrodes) among these samples of the study, each with its place there."""
+        """Yield the stored (samples, electrodes) among these samples of the study, each piece after its place there."""
         step = max(_CHUNK_VALUES // len(series.electrodes), 1)
         for stretch in series.stretches:
             onset = round((stretch.onset_s - self._origin_s) * series.rate_hz)

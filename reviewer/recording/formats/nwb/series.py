@@ -1,4 +1,4 @@
-"""What must be known of an NWB ElectricalSeries to read its samples without pynwb's objects."""
+"""The layout, scale, rate and pauses of an NWB ElectricalSeries."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ _LARGEST_DRIFT_S = 0.02
 
 @dataclass(frozen=True)
 class SeriesStretch:
-    """``count`` samples without a pause, from sample ``first`` of the series, on the file's clock."""
+    """A stretch of ``count`` samples without a pause, from sample ``first`` of the series, on the file's clock."""
 
     onset_s: float
     first: int
@@ -27,6 +27,8 @@ class SeriesStretch:
 
 @dataclass(frozen=True, eq=False)
 class Series:
+    """What must be known of an ElectricalSeries to read its samples without pynwb's objects."""
+
     name: str
     file: Path
     dataset: str
@@ -42,12 +44,14 @@ class Series:
         return self.stretches[0].onset_s
 
     def continues(self, earlier: "Series") -> bool:
+        """Tell whether this series begins after an earlier one ends, with the same rate and unit."""
         last = earlier.stretches[-1]
         alike = (self.rate_hz, self.unit) == (earlier.rate_hz, earlier.unit)
         return alike and self.onset_s > last.onset_s + (last.count - 0.5) / self.rate_hz
 
 
 def survey(series: Any) -> Series:
+    """Check one of pynwb's ElectricalSeries, and return what is needed to read it."""
     data, name, electrodes = series.data, series.name, series.electrodes.data[:].tolist()
     if data.ndim > 2 or math.prod(data.shape[1:]) != len(electrodes) or min(electrodes) < 0:
         raise ValueError(f"{name} has samples of shape {data.shape} for {len(electrodes)} electrodes")
@@ -74,7 +78,10 @@ def survey(series: Any) -> Series:
 
 
 def _from_stamps(stamps: Any, name: str) -> tuple[float, list[SeriesStretch]]:
-    """``stamps`` is a dataset of seconds, which may be too large to hold at once."""
+    """Return the rate and the stretches of a series that has a time stamp for each sample.
+
+    ``stamps`` is a dataset of seconds, which may be too large to hold at once.
+    """
     if len(stamps) < 2:
         raise ValueError(f"{name} has too few time stamps to give a rate")
     step_s = np.median(np.diff(np.asarray(stamps[:4096], np.float64)))
@@ -103,6 +110,6 @@ def _from_stamps(stamps: Any, name: str) -> tuple[float, list[SeriesStretch]]:
 
 
 def _roundest_rate(rate_hz: float, longest_s: float) -> float:
-    """The roundest rate that moves no sample noticeably, so that series of one amplifier share it."""
+    """Return the roundest rate that moves no sample noticeably, so that the series of one amplifier share it."""
     rounded = (round(rate_hz, digits) for digits in range(9))
     return next((tidy for tidy in rounded if tidy and abs(tidy - rate_hz) * longest_s < 0.05), rate_hz)
