@@ -146,7 +146,7 @@ class NihonKohdenSource(FileSource):
 
     def _onset_s(self, entry: bytes, run_clock: RunClock) -> float:
         """Return a note's onset. With several clips its clock time is used, since that means the same after a pause."""
-        moment = parse_date(entry[27:39].decode_field("latin-1"), _CLOCK)
+        moment = parse_date(entry[27:39].decode("latin-1"), _CLOCK)
         if moment and len(self._clips) > 1 and not run_clock.has_unknown_pauses:
             starts = [clip.start for clip in self._clips if clip.start]
             index = max(bisect_right(starts, moment) - 1, 0)
