@@ -1,4 +1,4 @@
-"""From a file's signals, and the user's corrections, to channels with names, kinds and units."""
+"""Giving a file's signals their names, kinds and units, with the user's corrections."""
 
 import re
 from collections import Counter
@@ -13,12 +13,14 @@ from reviewer.recording.source import Signal
 
 @dataclass(frozen=True)
 class Description:
+    """A recording's channels, and what is doubtful about them."""
+
     channels: tuple[Channel, ...]
     warnings: tuple[str, ...]
     unrecognised: tuple[str, ...]
-    """Voltages whose names say neither that they are EEG nor that they are something else."""
+    """These channels are voltages whose names say neither that they are EEG nor that they are something else."""
     doubts: tuple[str, ...]
-    """What the user should check in the channel table."""
+    """These sentences say what the user should check in the channel table."""
 
 
 def describe(
@@ -27,20 +29,18 @@ def describe(
     names: Sequence[str] = (),
     are_spare: Callable[[Sequence[int]], bool] = lambda _: False,
 ) -> Description:
-    """Without ``names``, they are made from the labels. ``are_spare`` looks at some signals' samples."""
+    """Make a channel of each signal. Without ``names``, the names are made from the labels.
+
+    ``are_spare`` tells from their samples whether the signals at some indices are inputs with nothing plugged in.
+    """
     file_labels = [signal.label for signal in signals]
-    names, channels, unitless, not_voltages, unrecognised = (
-        names or labels.unique_names(file_labels),
-        [],
-        [],
-        [],
-        [],
-    )
+    names = names or labels.unique_names(file_labels)
+    channels, unitless, not_voltages, unrecognised = [], [], [], []
     unstated = [
         not (s.kind or corrections.get(name, Correction()).kind)
         for s, name in zip(signals, names, strict=True)
     ]
-    guesses, doubts = _guess(file_labels, names, unstated, are_spare)
+    guesses, doubts = _kinds_and_doubts(file_labels, names, unstated, are_spare)
     for signal, name, guess in zip(signals, names, guesses, strict=True):
         correction = corrections.get(name, Correction())
         kind, stored_unit = correction.kind or signal.kind or guess, correction.unit or signal.unit
@@ -48,11 +48,8 @@ def describe(
             stored_unit = units.MICROVOLT
             unitless.append(name)
         is_voltage = units.microvolts_per(stored_unit) is not None
-        if (
-            is_voltage
-            and kind is Kind.OTHER
-            and not (correction.kind or signal.kind or kinds.is_auxiliary(name))
-        ):
+        is_stated = correction.kind or signal.kind
+        if is_voltage and kind is Kind.OTHER and not (is_stated or kinds.is_auxiliary(name)):
             unrecognised.append(name)
         if kind.is_brain and not is_voltage:
             kind = Kind.OTHER
@@ -79,14 +76,15 @@ def describe(
     return Description(tuple(channels), tuple(warnings), tuple(unrecognised), tuple(doubts))
 
 
-def _guess(
+def _kinds_and_doubts(
     file_labels: Sequence[str],
     names: Sequence[str],
     unstated: Sequence[bool],
     are_spare: Callable[[Sequence[int]], bool],
 ) -> tuple[list[Kind], list[str]]:
     guesses = kinds.guess_kinds(file_labels)
-    found, doubts, unnamed = [guess.kind for guess in guesses], [], dict[str, list[int]]()
+    found, doubts = [guess.kind for guess in guesses], []
+    unnamed: dict[str, list[int]] = {}
     for n in (n for n, guess in enumerate(guesses) if guess.may_be_spare):
         unnamed.setdefault(re.sub(r"\d+", "", names[n]), []).append(n)
     for group in unnamed.values():

@@ -1,4 +1,4 @@
-"""Tables as Excel or a person saves them, read to the same result as clean ones."""
+"""The reader of tables as Excel or a person saves them, which gives the same result as for clean ones."""
 
 import csv
 import io
@@ -18,7 +18,7 @@ _MOST_ROWS = 500_000
 _MOST_CELLS = 10_000_000
 _MOST_TITLE_LINES = 100
 _MISSING = frozenset(("", "n/a", "na", "#n/a", "nan", "null", "none", "-", "–", "\N{EM DASH}"))
-_PLAINER: dict[int, str | None] = {
+_TO_PLAIN_TEXT: dict[int, str | None] = {
     **dict.fromkeys(map(ord, "\ufeff\u200b\x1a")),
     **dict.fromkeys(map(ord, "\xa0\u202f"), " "),
     # The full-width letters, digits, point and colon of East Asian keyboards.
@@ -27,7 +27,7 @@ _PLAINER: dict[int, str | None] = {
 _VALUE = re.compile(r"[+-]?\d[\d\s.,:/-]*")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
 
 class NoHeadingsError(ReviewerError):
@@ -35,32 +35,36 @@ class NoHeadingsError(ReviewerError):
 
 
 def key(heading: str) -> str:
-    """``Trial Type``, ``trial_type`` and ``trialType`` are one heading."""
+    """Return a heading in the form that is compared: ``Trial Type``, ``trial_type`` and ``trialType`` are one."""
     return re.sub(r"[\W_]", "", heading.casefold())
 
 
 @dataclass(frozen=True, slots=True)
 class TableRow:
+    """One row of a table, with its line number in the file."""
+
     line: int
     cells: tuple[str, ...]
-    """As many as the table has headings."""
+    """There are as many cells as the table has headings."""
 
     def text(self, column: int | None) -> str:
-        """Empty where the column is absent, or the cell says that it has no value."""
+        """Return a cell's text. It is empty where the column is absent, or the cell says that it has no value."""
         return "" if column is None or self.cells[column].lower() in _MISSING else self.cells[column]
 
 
 @dataclass(frozen=True)
 class TextTable:
+    """A table of text cells under named columns."""
+
     path: Path
     title: tuple[str, ...]
-    """The lines above the headings."""
+    """These are the lines above the headings."""
     headings: tuple[str, ...]
     rows: tuple[TableRow, ...]
     separator: str
 
     def column(self, *names: str) -> int | None:
-        """The column with the first of these names that the table has."""
+        """Return the index of the column with the first of these names that the table has, or None."""
         for name in names:
             found = [index for index, heading in enumerate(self.headings) if key(heading) == key(name)]
             if len(found) > 1:
@@ -70,19 +74,20 @@ class TextTable:
         return None
 
     def fault(self, row: TableRow, column: int, problem: str) -> ReviewerError:
-        """``problem`` continues a sentence about the cell, and ends with the fix."""
+        """Return an error about one cell. ``problem`` continues a sentence about the cell, and ends with the fix."""
         return ReviewerError(
             f"{self.path}, row {row.line}: {self.headings[column]} {row.cells[column][:60]!r} {problem}"
         )
 
 
 class Numbers:
-    """A table's numeric columns. Together they tell whether the comma in ``1,234`` marks decimals."""
+    """The reader of a table's numeric columns. Together they tell whether the comma in ``1,234`` marks decimals."""
 
     def __init__(self, table: TextTable, columns: Iterable[int | None]) -> None:
         self._table, self._columns = table, tuple(columns)
 
     def read(self, row: TableRow, column: int | None) -> float | None:
+        """Return the number in a cell, or None if it has no value. Raise if it holds anything else."""
         if column is None or not row.text(column):
             return None
         number = self.parse(row.cells[column], row, column)
@@ -91,9 +96,9 @@ class Numbers:
         return number
 
     def parse(self, text: str, row: TableRow, column: int) -> float | None:
-        """``text`` is the cell or a part of it. None if it is no number."""
+        """Return ``text``, which is the cell or a part of it, as a number, or None if it is no number."""
         text = " ".join(text.replace("−", "-").removeprefix("'").split())
-        if (either := _EITHER_WAY.fullmatch(text)) and not self._marks_decimals(either[1]):
+        if (either := _AMBIGUOUS.fullmatch(text)) and not self._marks_decimals(either[1]):
             whole, fraction = text.split(either[1])
             raise self._table.fault(
                 row,
@@ -116,12 +121,15 @@ class Numbers:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         cells = (row.text(column) for row in self._table.rows for column in self._columns)
-        telling = (cell for cell in cells if _PLAIN.fullmatch(cell) and not _EITHER_WAY.fullmatch(cell))
+        telling = (cell for cell in cells if _PLAIN.fullmatch(cell) and not _AMBIGUOUS.fullmatch(cell))
         return {mark for cell in telling for mark in ".," if mark in cell}
 
 
 def read_table(path: Path, *, is_heading: Callable[[str], bool], expected: str) -> TextTable:
-    """The headings are the row with most cells that ``is_heading`` knows. ``expected`` names them to users."""
+    """Read a table from a text file or a workbook.
+
+    The headings are the row with most cells that ``is_heading`` knows. ``expected`` names them to users.
+    """
     return parse_sheets(
         path, read_sheets(path), is_heading, expected, lambda table: sum(map(is_heading, table.headings)) > 1
     )
@@ -134,7 +142,7 @@ def parse_sheets(
     expected: str,
     is_wanted: Callable[[TextTable], bool],
 ) -> TextTable:
-    """The one table among the sheets. ``is_wanted`` tells it from a cover sheet or a legend."""
+    """Return the one table among the sheets. ``is_wanted`` tells it from a cover sheet or a legend."""
     tables = {}
     for name, text in sheets.items():
         if table := _parse(path, text, is_heading, "\t" if name else "\t;,|"):
@@ -184,7 +192,7 @@ def _is_total(row: TableRow) -> bool:
 
 
 def read_sheets(path: Path) -> dict[str, str]:
-    """The text of each sheet of a workbook by its name, or of any other file under an empty name."""
+    """Return the text of each sheet of a workbook by its name, or of any other file under an empty name."""
     with file_errors(path, "cannot be read"), path.open("rb") as file:
         raw = file.read(_MOST_BYTES + 1)
     if len(raw) > _MOST_BYTES:
@@ -197,11 +205,11 @@ def read_sheets(path: Path) -> dict[str, str]:
     sheets = workbooks.read_sheets(path, raw) if is_workbook else {"": _plain_text(path, raw)}
     if any(text.count("\n") > _MOST_ROWS + 1 for text in sheets.values()):
         raise ReviewerError(f"{path}: the table has more than {_MOST_ROWS:,} rows. Split it.")
-    return {name: text.translate(_PLAINER) for name, text in sheets.items()} if is_workbook else sheets
+    return {name: text.translate(_TO_PLAIN_TEXT) for name, text in sheets.items()} if is_workbook else sheets
 
 
 def _plain_text(path: Path, raw: bytes) -> str:
-    text = decode_file(raw).translate(_PLAINER)
+    text = decode_file(raw).translate(_TO_PLAIN_TEXT)
     # Fixed-width exports pad their cells with NULs.
     text = re.sub(r'(?<=[^\0\n])\0{1,256}(?=[\t;,"\n])', "", text.rstrip("\0"))
     if "\0" in text:

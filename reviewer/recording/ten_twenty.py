@@ -30,8 +30,10 @@ _OUTER = {
 _STANDARD = (
     "Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz", "C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2",
 )  # fmt: skip
-SPACING, _RIM = 0.38, 1.1
-"""Just under the least distance between two 10-20 sites, and the radius beyond which a site is below them all."""
+SPACING = 0.38
+"""This is just under the least distance between two 10-20 sites."""
+_RIM = 1.1
+"""A site beyond this radius lies below all the 10-20 sites."""
 
 
 def _build() -> dict[str, tuple[float, float]]:
@@ -60,7 +62,10 @@ _SITES = {name.upper(): place for name, place in _build().items()}
 
 
 def position(name: str) -> tuple[float, float] | None:
-    """(x to the patient's right, y to the nose), with Cz at the origin and T8 at (1, 0). None if no site."""
+    """Return a site's (x to the patient's right, y to the nose), or None if the name is no site.
+
+    Cz is at the origin and T8 at (1, 0).
+    """
     return _SITES.get(name.upper())
 
 
@@ -84,5 +89,5 @@ def thinned(names: Collection[str]) -> set[str]:
 
 
 def modern_name(name: str) -> str:
-    """T7 for T3, and so on. Any other name stays as it is."""
+    """Return T7 for T3, and so on. Any other name stays as it is."""
     return _OLD_NAMES.get(name.upper(), name)

@@ -1,4 +1,4 @@
-"""Blackrock's continuous files (.ns1 to .ns6), of versions 2.2 to 3.0.
+"""The reader of Blackrock's continuous files (.ns1 to .ns6), of versions 2.2 to 3.0.
 
 MNE's reader is not used: it takes the start's milliseconds for microseconds, and marks a pause a sample late.
 Neo's maps the file into memory, which ends the process when a share drops.
@@ -15,12 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.recording.formats.common import companion_files
-from reviewer.recording.formats.common.blocks import overlaps
-from reviewer.recording.formats.common.file_source import FileSource, read_frames, reader
+from reviewer.recording.formats.common.file_source import FileSource, overlaps, read_frames
 from reviewer.recording.formats.common.run_clock import UTC_WARNING, RunClock, real_date
 from reviewer.recording.model import Kind
-from reviewer.recording.source import Signal
-from reviewer.recording.text import decode
+from reviewer.recording.source import Reader, Signal
+from reviewer.recording.text import decode_field
 
 _PACKETS = {b"NEURALCD": struct.Struct("<BII"), b"BRSMPGRP": struct.Struct("<BQI")}
 _UNSCALED = b"NEURALSG"
@@ -32,6 +31,8 @@ _ANALOGUE_INPUT = "ainp"
 
 
 class BlackrockSource(FileSource):
+    """A Blackrock file: packets of interleaved samples, each with a time stamp."""
+
     def _open(self, path: Path) -> None:
         self._data, size = path, path.stat().st_size
         with path.open("rb") as file:
@@ -52,9 +53,7 @@ class BlackrockSource(FileSource):
             self._frame = np.dtype(("<i2", (channels,)))
             ticks = self._find_packets(file, _PACKETS[signature], size, rate_hz)
         stamps = [(first, tick / ticks_per_s) for first, tick in zip(self._firsts, ticks, strict=False)]
-        run_clock = RunClock(self._firsts[-1], rate_hz, stamps)
-        self.runs = run_clock.runs
-        self.warnings += run_clock.warnings
+        self._set_runs(RunClock(self._firsts[-1], rate_hz, stamps))
         self._identify(path, self._offsets[0])
         year, month, _, day, hour, minute, second, ms = origin
         with suppress(ValueError, OverflowError):
@@ -76,17 +75,17 @@ class BlackrockSource(FileSource):
         signals: list[Signal] = []
         scales = []
         for mark, number, name, least, most, low, high, unit in _CHANNEL.iter_unpack(table):
-            label = _text(name) or f"chan{number}"
+            label = decode_field(name) or f"chan{number}"
             if mark != b"CC" or least == most or low == high:
                 raise ValueError(f"its header gives no scale for channel {len(signals) + 1}")
             kind = Kind.OTHER if label.lower().startswith(_ANALOGUE_INPUT) else None
-            signals.append(Signal(label, _text(unit), rate_hz, kind))
+            signals.append(Signal(label, decode_field(unit), rate_hz, kind))
             gain = (high - low) / (most - least)
             scales.append((gain, low - least * gain))
         self.signals, self._scales = signals, np.array(scales)
 
     def _find_packets(self, file: BinaryIO, layout: struct.Struct, size: int, rate_hz: float) -> list[int]:
-        """Notes where each packet's samples are, and returns the clock's ticks at them."""
+        """Note where each packet's samples are, and return the clock's ticks at the packets."""
         self._offsets: list[int] = []
         counts, ticks, frame_bytes = [], [], self._frame.itemsize
         while len(header := file.read(layout.size)) == layout.size:
@@ -108,12 +107,8 @@ class BlackrockSource(FileSource):
         return ticks
 
 
-def _text(stored: bytes) -> str:
-    return decode(stored.partition(b"\0")[0]).strip()
-
-
 def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return path if first_bytes[:8] in (*_PACKETS, _UNSCALED) else None
 
 
-READER = reader("Blackrock", tuple(f"*.ns{n}" for n in range(1, 7)), _locate, BlackrockSource)
+READER = Reader(tuple(f"*.ns{n}" for n in range(1, 7)), _locate, BlackrockSource)

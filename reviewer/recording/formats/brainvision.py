@@ -1,4 +1,4 @@
-"""BrainVision: a text header (.vhdr), markers (.vmrk) and samples (.eeg)."""
+"""The reader of BrainVision: a text header (.vhdr), markers (.vmrk) and samples (.eeg)."""
 
 import math
 import re
@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from reviewer.recording.formats.common import companion_files
 from reviewer.recording.formats.common.companion_files import Sections, settings
-from reviewer.recording.formats.common.file_source import FileSource, missing, quiet_mne, reader
+from reviewer.recording.formats.common.file_source import FileSource, missing, quiet_mne
 from reviewer.recording.formats.common.run_clock import RunClock, parse_date
-from reviewer.recording.source import Signal
+from reviewer.recording.source import Reader, Signal
 
 _SIGNATURE = re.compile(rb"\W{0,8}Brain ?Vision[ \w-]* (Header|Marker) File", re.IGNORECASE)
 _SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
@@ -32,6 +32,8 @@ class _Marker:
 
 
 class BrainVisionSource(FileSource):
+    """A BrainVision recording. MNE reads only its stored numbers; names, scales and markers are read here."""
+
     def _open(self, path: Path) -> None:
         if _role(companion_files.opening_bytes(path)) != b"header":
             raise missing(self.path, "header", f"{path.stem}.vhdr")
@@ -122,11 +124,9 @@ class BrainVisionSource(FileSource):
         segments = sorted((m for m in markers if m.kind == _NEW_SEGMENT), key=lambda m: m.sample)
         origin = next((segment.date for segment in segments if segment.date), datetime.min)
         stamps = [(s.sample, (s.date - origin).total_seconds() if s.date else None) for s in segments]
-        run_clock = RunClock(count, rate_hz, stamps)
+        run_clock = self._set_runs(RunClock(count, rate_hz, stamps))
         if segments and not segments[0].sample and segments[0].date:
             self.start = origin
-        self.runs = run_clock.runs
-        self.warnings += run_clock.warnings
         # A segment that begins a run is shown by the pause before it. Any other is worth a mark.
         shown = {round(run.stored_s * rate_hz) for run in self.runs}
         self._annotations = [
@@ -140,7 +140,7 @@ class BrainVisionSource(FileSource):
 
 
 def _stored_numbers(data: Path, header: Sections, channels: int) -> Any:
-    """A Raw of the samples as stored.
+    """Return an MNE Raw that gives the samples as they are stored, unscaled.
 
     MNE gets a header that holds only the layout. With the real one it takes an unknown spelling of a unit
     for volts, and fails on renamed files, repeated labels and edited comments.
@@ -196,4 +196,4 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return header or (path if role else None)
 
 
-READER = reader("BrainVision", ("*.vhdr",), _locate, BrainVisionSource)
+READER = Reader(("*.vhdr",), _locate, BrainVisionSource)

@@ -1,4 +1,4 @@
-"""EEGLAB: a MATLAB file (.set), with the samples inside it or beside it (.fdt)."""
+"""The reader of EEGLAB: a MATLAB file (.set), with the samples inside it or beside it (.fdt)."""
 
 import math
 import warnings
@@ -17,16 +17,18 @@ from reviewer.recording.formats.common.file_source import (
     digest,
     missing,
     quiet_mne,
-    reader,
 )
 from reviewer.recording.formats.common.run_clock import RunClock
 from reviewer.recording.formats.mne_raw import implanted_positions, signals_of
+from reviewer.recording.source import Reader
 
 _SIGNATURE = b"MATLAB "
 _FIELDS = ["EEG", "data", "event", "subject", "trials", "chanlocs"]
 
 
 class EeglabSource(FileSource):
+    """A continuous EEGLAB set. Stretches that were cut out of it become pauses."""
+
     def _open(self, path: Path) -> None:
         fields = _read_fields(path)
         if int(fields.get("trials", 1)) != 1:
@@ -67,7 +69,10 @@ class EeglabSource(FileSource):
             return np.asarray(self._raw.get_data(signals, first, stop) * 1e6)
 
     def _place(self, records: list[dict[str, Any]], count: int, rate_hz: float) -> None:
-        """MNE cuts events to the stored length, and so loses how much a boundary stands for."""
+        """Set the runs and annotations.
+
+        MNE's events won't do: cut to the stored length, they lose a boundary's length.
+        """
         events = [
             (sample, np.nan_to_num(_number(record.get("duration"))), _label(record.get("type", "")))
             for record in records
@@ -84,9 +89,7 @@ class EeglabSource(FileSource):
             # A clock that steps back is how a timeline is told of an unknown length, without losing later ones.
             total += -count if math.isnan(length) else length
             stamps.append((first, (first + total) / rate_hz))
-        run_clock = RunClock(count, rate_hz, stamps)
-        self.runs = run_clock.runs
-        self.warnings += run_clock.warnings
+        run_clock = self._set_runs(RunClock(count, rate_hz, stamps))
         if len(self.runs) > 1:
             self.warnings.append(
                 "Stretches were cut out in EEGLAB. They are shown as pauses of the same length."
@@ -108,7 +111,7 @@ def _read_fields(path: Path) -> dict[str, Any]:
 
 
 def _records(struct: Any, key: str) -> list[dict[str, Any]]:
-    """A MATLAB struct array, which arrives as a dict of lists, or of plain values if it has one element."""
+    """Return a MATLAB struct array's elements. It arrives as a dict of lists, or of plain values if it has only one."""
     if isinstance(struct, list):
         return struct
     if not isinstance(struct, dict) or key not in struct:
@@ -119,7 +122,10 @@ def _records(struct: Any, key: str) -> list[dict[str, Any]]:
 
 
 def _places(chanlocs: Any) -> NDArray[np.float64]:
-    """EEGLAB's X runs to the nose and its Y to the left. MNE's copy is rescaled to fit a scalp, so it won't do."""
+    """Return the channels' (channels, 3) positions, with x to the right and y to the nose.
+
+    EEGLAB's X runs to the nose and its Y to the left. MNE's copy is rescaled to fit a scalp, so it won't do.
+    """
     stored = [[channel.get(axis) for axis in "YXZ"] for channel in _records(chanlocs, "labels")]
     numbers = [
         [math.nan if isinstance(value, str) else _number(value) for value in place] for place in stored
@@ -155,4 +161,4 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return header if header and _is_set(header, companion_files.opening_bytes(header)) else None
 
 
-READER = reader("EEGLAB", ("*.set",), _locate, EeglabSource)
+READER = Reader(("*.set",), _locate, EeglabSource)

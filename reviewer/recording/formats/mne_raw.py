@@ -1,4 +1,4 @@
-"""An ``mne.io.Raw`` as a source."""
+"""The source for an ``mne.io.Raw``, and what the readers that use MNE share."""
 
 import threading
 from collections.abc import Sequence
@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.recording import labels
 from reviewer.recording.bids.electrodes import millimetres_per_unit
+from reviewer.recording.formats.common.run_clock import unknown_pause_warnings
 from reviewer.recording.kinds import infer_kinds
 from reviewer.recording.model import Annotation, Kind, Positions
 from reviewer.recording.source import Notes, Run, Signal, Source
@@ -37,6 +37,8 @@ _SAME_LANDMARKS_M = 1e-5
 
 
 class MneSource(Source):
+    """An ``mne.io.Raw`` as a source. The stretches that it marks as skipped become pauses."""
+
     def __init__(self, raw: Any) -> None:
         import mne
 
@@ -51,9 +53,8 @@ class MneSource(Source):
         self.runs, self._lead_s = _runs_between_skips(raw)
         self.start = _start(raw, self._lead_s)
         splices_s = [note.onset_s - self._lead_s for note in _annotations(raw) if note.text == _SPLICE]
-        warnings = closed_up(splices_s)
-        self.positions = _positions(raw, self.signals, warnings)
-        self.warnings = warnings
+        self.warnings: list[str] = unknown_pause_warnings(splices_s)
+        self.positions = _positions(raw, self.signals, self.warnings)
 
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
         # No ``verbose`` here: it would set MNE's one log level from several threads at once.
@@ -66,7 +67,7 @@ class MneSource(Source):
 
 
 def signals_of(raw: Any) -> list[Signal]:
-    """The channels, in the SI units in which MNE gives their samples."""
+    """Return a Raw's channels, in the SI units in which MNE gives their samples."""
     rate_hz, bads = float(raw.info["sfreq"]), set(raw.info["bads"])
     units = dict.fromkeys(_KINDS, "V") | _OTHER_UNITS
     return [
@@ -83,7 +84,10 @@ def implanted_positions(
     unit: str,
     warnings: list[str],
 ) -> Positions | None:
-    """Those of the (channels, 3) ``places`` that are intracranial and set. A scalp site is placed by its name."""
+    """Return those of the (channels, 3) ``places`` that are intracranial and set, or None if there are none.
+
+    Scalp sites are left out, since they are placed by their names.
+    """
     located = np.isfinite(places).all(axis=1) & places.any(axis=1)
     if not located.any():
         return None
@@ -98,17 +102,6 @@ def implanted_positions(
         return None
     names = labels.unique_names(texts)
     return Positions(space, {names[i]: tuple((places[i] * scale).tolist()) for i in chosen})
-
-
-def closed_up(onsets_s: Sequence[float]) -> list[str]:
-    """The warning for breaks that cannot be given their length, if there are any."""
-    if not onsets_s:
-        return []
-    places = wording.listing([f"{onset_s:.1f} s" for onset_s in onsets_s])
-    return [
-        f"The recording was paused or cut at {places}, and the file does not say reliably for how long. "
-        "The parts are shown end to end, so later clock times and intervals across a break may be wrong."
-    ]
 
 
 def _positions(raw: Any, signals: Sequence[Signal], warnings: list[str]) -> Positions | None:
@@ -128,8 +121,9 @@ def _positions(raw: Any, signals: Sequence[Signal], warnings: list[str]) -> Posi
 
 
 def _head_to_fsaverage(digitised: Sequence[Any]) -> NDArray[np.float64] | None:
-    """MNE moves every montage into the frame of the nose and ears, and forgets where it came from.
+    """Return the matrix from MNE's head frame to fsaverage, or None if it is not known.
 
+    MNE moves every montage into the frame of the nose and ears, and forgets where it came from.
     Only when those landmarks are fsaverage's own, to a hundredth of a millimetre, is the way back known.
     """
     import mne
@@ -158,7 +152,10 @@ def _annotations(raw: Any) -> list[Annotation]:
 
 
 def _runs_between_skips(raw: Any) -> tuple[list[Run], float]:
-    """MNE fills a pause with zeros, which would pass for flat EEG. Also returns the time before the first run."""
+    """Return the runs, and the seconds before the first.
+
+    MNE fills a pause with zeros, which would pass for flat EEG.
+    """
     rate_hz, count = float(raw.info["sfreq"]), int(raw.n_times)
     skips = sorted(
         (round(note.onset_s * rate_hz), round(note.end_s * rate_hz))
@@ -173,9 +170,8 @@ def _runs_between_skips(raw: Any) -> tuple[list[Run], float]:
     if not held:
         raise ReviewerError("The recording holds no samples.")
     lead = held[0].start
-    return [
-        Run((s.start - lead) / rate_hz, len(s) / rate_hz, s.start / rate_hz) for s in held
-    ], lead / rate_hz
+    runs = [Run((s.start - lead) / rate_hz, len(s) / rate_hz, s.start / rate_hz) for s in held]
+    return runs, lead / rate_hz
 
 
 def _start(raw: Any, lead_s: float) -> datetime | None:

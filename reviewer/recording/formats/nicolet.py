@@ -1,4 +1,4 @@
-"""Nicolet's export as samples (.data) and a text header (.head). This is not the vendor's own .e format."""
+"""The reader of Nicolet's export: samples (.data) and a text header (.head). This is not the vendor's own .e format."""
 
 import math
 from pathlib import Path
@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.recording.formats.common import companion_files
-from reviewer.recording.formats.common.file_source import FileSource, missing, quiet_mne, reader
+from reviewer.recording.formats.common.file_source import FileSource, missing, quiet_mne
 from reviewer.recording.formats.common.run_clock import RunClock, parse_date
-from reviewer.recording.source import Signal
+from reviewer.recording.source import Reader, Signal
 
 
 class NicoletSource(FileSource):
+    """A Nicolet export, read through MNE once its header has been checked."""
+
     def _open(self, path: Path) -> None:
         if _is_header(companion_files.opening_bytes(path)):
             raise missing(self.path, "samples", f"{path.stem}.data")
@@ -54,4 +56,4 @@ def _locate(path: Path, first_bytes: bytes) -> Path | None:
     return path if header and _is_header(companion_files.opening_bytes(header)) else None
 
 
-READER = reader("Nicolet export", ("*.data",), _locate, NicoletSource)
+READER = Reader(("*.data",), _locate, NicoletSource)

@@ -1,7 +1,10 @@
-"""Where each file lies on the study's time axis."""
+"""Placing each file on the study's time axis, and checking the files' clocks against their names and lengths."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -9,21 +12,27 @@ import numpy as np
 from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.recording import labels, paging
-from reviewer.recording.joining.clocks import start_times
 from reviewer.recording.source import Source
 
 _ADJACENT_S = 0.002
 _CLOCK_ERROR_S = 60.0
 _SUSPICIOUS_GAP_S = 7 * 86400
 _COMPARED_S = 4.0
+_HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
+_RESTART = timedelta(minutes=5)
+"""A recorder begins its next file within this."""
+_ROUNDING = timedelta(seconds=1)
+_CHANGE_MONTHS, _CHANGE_HOURS = (3, 4, 9, 10, 11), range(5)
 
 
 @dataclass(frozen=True)
 class Placed:
+    """A file and its onset on the study's time axis."""
+
     source: Source
     onset_s: float
     skip_s: float
-    """How much of its start an earlier file already covers."""
+    """An earlier file already covers this much of the file's start."""
 
     @property
     def end_s(self) -> float:
@@ -31,7 +40,7 @@ class Placed:
 
 
 def place(path: Path, parts: Sequence[Source], *, by_clock: bool = False) -> tuple[list[Placed], list[str]]:
-    """The files in order of their start times, and what the user should know about their joints.
+    """Return the files in order of their start times, and what the user should know about their joints.
 
     Unless ``by_clock``, their names correct a clock that jumped.
     """
@@ -43,7 +52,7 @@ def place(path: Path, parts: Sequence[Source], *, by_clock: bool = False) -> tup
             "Open the files one at a time."
         )
     stated = list(filter(None, (part.start for part in parts)))
-    times, warnings = (stated, []) if by_clock else start_times(parts, stated)
+    times, warnings = (stated, []) if by_clock else _corrected_starts(parts, stated)
     starts = dict(zip(parts, times, strict=True))
     first, *later = sorted(parts, key=lambda part: (starts[part], -part.runs[-1].end_s))
     placed, rounded = [Placed(first, 0.0, 0.0)], []
@@ -52,7 +61,8 @@ def place(path: Path, parts: Sequence[Source], *, by_clock: bool = False) -> tup
         gap_s = onset_s - before.end_s
         # A header that counts whole seconds cannot say that a file follows on within one.
         if abs(gap_s) < (1 - _ADJACENT_S if not starts[part].microsecond else _ADJACENT_S):
-            rounded += [part.name] * (abs(gap_s) >= _ADJACENT_S)
+            if abs(gap_s) >= _ADJACENT_S:
+                rounded.append(part.name)
             onset_s, gap_s = before.end_s, 0.0
         candidate = Placed(part, onset_s, max(-gap_s, 0.0))
         if gap_s < 0:
@@ -82,7 +92,7 @@ def _describe_overlap(path: Path, earlier: Placed, later: Placed) -> str:
 
 
 def _repeats(earlier: Placed, later: Placed, length_s: float) -> bool:
-    """Whether the later file begins with the earlier one's signal, on the channels that both have."""
+    """Tell whether the later file begins with the earlier one's signal, on the channels that both have."""
     names = [
         labels.unique_names([signal.label for signal in part.source.signals]) for part in (earlier, later)
     ]
@@ -97,3 +107,42 @@ def _repeats(earlier: Placed, later: Placed, length_s: float) -> bool:
         a, b = (trace - trace.mean() if len(trace) else trace for trace in traces)
         verdicts.append(a @ b >= 0.95 * np.sqrt((a @ a) * (b @ b)) and a.any() == b.any())
     return bool(verdicts) and all(verdicts)
+
+
+def _corrected_starts(
+    parts: Sequence[Source], stated: Sequence[datetime]
+) -> tuple[list[datetime], list[str]]:
+    """Return the ``stated`` starts, corrected where files numbered in turn show that a clock jumped, and warnings."""
+    names = {part.name for part in parts}
+    if len({re.sub(r"\d+", "", name) for name in names}) > 1 or len(names) < len(parts):
+        return list(stated), []
+    order = sorted(
+        range(len(parts)), key=lambda n: [int(digits) for digits in re.findall(r"\d+", parts[n].name)]
+    )
+    starts, shift, warnings = list(stated), timedelta(), []
+    has_one_date = len({start.date() for start in stated}) == 1
+    for before, after in pairwise(order):
+        end = stated[before] + timedelta(seconds=parts[before].runs[-1].end_s)
+        gap, name = stated[after] - end, parts[after].name
+        at_night = end.month in _CHANGE_MONTHS and end.hour in _CHANGE_HOURS
+        if at_night and -_ROUNDING <= gap + _HOUR <= _RESTART:
+            shift += _HOUR
+            warnings.append(
+                f"The clock goes back an hour before {name}, as when summer time ends. The files are in the order of "
+                "their names, and the times shown from there on are an hour later than the recorder's."
+            )
+        elif at_night and -_ROUNDING <= gap - _HOUR <= _RESTART:
+            warnings.append(f"The hour's gap before {name} may be only the start of summer time.")
+        elif has_one_date and gap < -_ROUNDING and (gap + _ROUNDING) % _DAY <= _RESTART:
+            shift -= (gap + _ROUNDING) // _DAY * _DAY
+            warnings.append(
+                f"All files have one date, as after anonymising, but {name} follows on from {parts[before].name} "
+                "by its name and time of day. It is put after it."
+            )
+        starts[after] += shift
+    if late := [parts[b].name for a, b in pairwise(order) if starts[b] < starts[a]]:
+        return list(stated), [
+            f"The files are in the order of their clocks, but their names say otherwise: {wording.listing(late)} "
+            "begins before the file that is numbered before it. Check the dates."
+        ]
+    return starts, warnings

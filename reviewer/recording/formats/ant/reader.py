@@ -1,4 +1,4 @@
-"""An ANT recording: its channels, its pauses and its events."""
+"""The source for an ANT recording, with its channels, its pauses and its events."""
 
 import re
 from datetime import datetime, timedelta
@@ -12,13 +12,16 @@ from reviewer.recording.formats.ant.decoder_process import DECODER
 from reviewer.recording.formats.common import companion_files
 from reviewer.recording.formats.common.file_source import FileSource, digest
 from reviewer.recording.formats.common.reader_errors import require
-from reviewer.recording.formats.common.run_clock import UTC_WARNING, RunClock, real_date
-from reviewer.recording.formats.mne_raw import closed_up
+from reviewer.recording.formats.common.run_clock import (
+    UTC_WARNING,
+    RunClock,
+    real_date,
+    unknown_pause_warnings,
+)
 from reviewer.recording.model import Kind
 from reviewer.recording.source import Signal
 from reviewer.recording.text import decode, decode_file
 
-TITLE = "ANT"
 _SIZE_BYTES = {b"RIFF": 4, b"RF64": 8}
 _DAY_ZERO = datetime(1899, 12, 30)
 _IDENTITY_SAMPLES = 1024
@@ -29,8 +32,10 @@ _EVENT_COUNT = re.compile(rb"dcEventsLibrary_c\0(.{4})", re.DOTALL)
 
 
 class AntSource(FileSource):
+    """An ANT recording, whose samples are decoded in another process."""
+
     def _open(self, path: Path) -> None:
-        require("antio", self.path, TITLE)
+        require("antio", self.path, "ANT")
         self._data, rate_hz = path, _checked_rate(path)
         events, segments = (companion_files.sibling(path, suffix) for suffix in (".evt", ".seg"))
         for companion in filter(None, (events, segments)):
@@ -51,16 +56,16 @@ class AntSource(FileSource):
         self.start = real_date(start and start.replace(tzinfo=None))
         self.warnings += [UTC_WARNING] if self.start else []
         stamps = _stamps(segments, count, self.start) if segments else []
-        run_clock = RunClock(count, rate_hz, stamps)
-        self.runs = run_clock.runs
-        self.warnings += run_clock.warnings
+        run_clock = self._set_runs(RunClock(count, rate_hz, stamps))
         for code, sample, length, condition, description, _ in triggers:
             text = ": ".join(filter(None, (condition, description))) or code
             self._annotations.append(run_clock.annotation(sample, length, text))
         if not segments:
             # The recorder notes the impedances at both ends of each segment.
             marked_s = {round(note.onset_s) for note in self._annotations if note.text == _IMPEDANCE}
-            self.warnings += closed_up(sorted(s for s in marked_s if 1 < s < count / rate_hz - 1))
+            self.warnings += unknown_pause_warnings(
+                sorted(s for s in marked_s if 1 < s < count / rate_hz - 1)
+            )
         opening = self._read(list(range(len(channels))), 0, min(count, _IDENTITY_SAMPLES))
         self.identity = digest(opening.T.astype("<f4").tobytes())
 
@@ -69,7 +74,7 @@ class AntSource(FileSource):
 
 
 def _checked_rate(path: Path) -> float:
-    """The rate, which antio rounds. The file must be whole, as the C library trusts the sizes in it."""
+    """Return the exact rate, which antio rounds. Refuse a cut file, as the C library trusts the sizes in it."""
     size, header = path.stat().st_size, b""
     with path.open("rb") as file:
         width = _SIZE_BYTES[file.read(4)]
@@ -88,7 +93,10 @@ def _checked_rate(path: Path) -> float:
 
 
 def _stamps(path: Path, count: int, start: datetime | None) -> list[tuple[int, float | None]]:
-    """Each line but the heading is a segment after the first: its day, part of a second, and length."""
+    """Return the first sample and the time of each segment, from a .seg file.
+
+    Each line but the heading is a segment after the first, and gives its day, part of a second, and length.
+    """
     try:
         heading, *lines = filter(str.strip, decode_file(path.read_bytes()).split("\n"))
         rows = [(float(day), float(part), int(length)) for day, part, length in map(str.split, lines)]
@@ -115,6 +123,7 @@ def _is_signed(first_bytes: bytes) -> bool:
 
 
 def locate(path: Path, first_bytes: bytes) -> Path | None:
+    """Return the .cnt file that this file is or belongs to, or None."""
     if _is_signed(first_bytes):
         return path
     samples = companion_files.sibling(path, ".cnt") if path.suffix.lower() in (".evt", ".seg") else None

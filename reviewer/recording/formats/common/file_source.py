@@ -1,9 +1,10 @@
-"""What the readers here share: watching the files, wording failures, and keeping MNE quiet."""
+"""The base class of most readers, which watches their files and words their failures, and ways to read samples."""
 
 import hashlib
 import threading
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,11 @@ from numpy.typing import NDArray
 
 from reviewer import wording
 from reviewer.errors import ReviewerError, cause
+from reviewer.recording.formats.common.reader_errors import length_warnings, unreadable_warnings
+from reviewer.recording.formats.common.run_clock import RunClock
 from reviewer.recording.model import Annotation
 from reviewer.recording.snapshot import Snapshot
-from reviewer.recording.source import Notes, Reader, Source
+from reviewer.recording.source import Notes, Source
 
 # Review files store the digest of this many bytes, so the number must never change.
 IDENTITY_BYTES = 65536
@@ -24,7 +27,10 @@ _LOG_LEVEL = threading.RLock()
 
 
 class FileSource(Source):
-    """A format fills in ``_open`` and ``_read``. It may raise anything, with the cause in plain words."""
+    """A source whose format fills in ``_open`` and ``_read``.
+
+    Those may raise anything, with the cause in plain words.
+    """
 
     path: Path
     warnings: list[str]
@@ -67,18 +73,25 @@ class FileSource(Source):
     def _read(self, signals: list[int], first: int, stop: int) -> NDArray[Any]: ...
 
     def _watch(self, path: Path) -> Path:
-        """Count a file as part of the recording. The result stays valid if the working folder changes."""
+        """Count a file as part of the recording, and return a path that stays valid if the working folder changes."""
         path = path.absolute()
         self._snapshot.add(path)
         return path
 
+    def _set_runs(self, run_clock: RunClock) -> RunClock:
+        """Take the clock's runs and warnings as this source's, and return the clock."""
+        self.runs = run_clock.runs
+        self.warnings += run_clock.warnings
+        return run_clock
+
     def _identify(self, path: Path, offset: int = 0, most: int = IDENTITY_BYTES) -> None:
+        """Set ``identity`` to the digest of the stored samples that begin at ``offset``."""
         with path.open("rb") as file:
             file.seek(offset)
             self.identity = digest(file.read(min(most, IDENTITY_BYTES)))
 
     def _count_samples(self, size: int, frame_bytes: int, rate_hz: float, stated: int | None = None) -> int:
-        """How many samples to show of a file that holds ``size`` bytes of them."""
+        """Return how many samples to show of ``size`` bytes of them, and warn if the header ``stated`` otherwise."""
         if frame_bytes <= 0 or not rate_hz > 0:
             raise ValueError("its header gives no channels or no sampling rate")
         whole, spare = divmod(size, frame_bytes)
@@ -86,20 +99,11 @@ class FileSource(Source):
             if spare:
                 self.warnings.append("The file ends partway through a sample, so it may be cut short.")
             return whole
-        difference = wording.duration(abs(stated - whole) / rate_hz)
-        if whole < stated:
-            self.warnings.append(
-                f"The file is cut short: the last {difference} that its header lists are missing."
-            )
-        elif whole > stated:
-            self.warnings.append(f"The file holds {difference} more than its header lists. That is left out.")
+        self.warnings += length_warnings((stated - whole) / rate_hz)
         return min(whole, stated)
 
     def _note_unreadable(self, count: int) -> None:
-        if count:
-            self.warnings.append(
-                f"{wording.count(count, 'annotation')} could not be read and may be missing."
-            )
+        self.warnings += unreadable_warnings(count)
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -116,36 +120,21 @@ class FileSource(Source):
             ) from error
 
 
-def reader(
-    title: str,
-    patterns: tuple[str, ...],
-    locate: Callable[[Path, bytes], Path | None],
-    source: Callable[[Path], Source],
-) -> Reader:
-    """A format whose ``locate`` may trip over a neighbouring file, and is never asked about a folder."""
-
-    def locate_safely(path: Path, first_bytes: bytes) -> Path | None:
-        try:
-            return None if path.is_dir() else locate(path, first_bytes)
-        except (OSError, ValueError):
-            return None
-
-    return Reader(title, patterns, locate_safely, source)
-
-
 def missing(path: Path, holding: str, name: str) -> ReviewerError:
+    """Return the error for a recording that lacks one of its files. ``holding`` says what that file holds."""
     return ReviewerError(
         f"{path}: the file with its {holding}, {name}, is missing. Copy it into the same folder."
     )
 
 
 def digest(stored: bytes) -> str:
+    """Return the identity of a recording whose stored samples begin with these bytes."""
     return hashlib.sha256(stored[:IDENTITY_BYTES]).hexdigest()[:32]
 
 
 @contextmanager
 def quiet_mne() -> Iterator[Any]:
-    """MNE, which at this log level neither prints nor warns. It has one level, so threads take turns."""
+    """Yield MNE at a log level at which it neither prints nor warns. It has one level, so threads take turns."""
     import mne
 
     with _LOG_LEVEL, mne.use_log_level("error"):
@@ -155,7 +144,7 @@ def quiet_mne() -> Iterator[Any]:
 def read_frames(
     path: Path, offset: int, frame: np.dtype[Any], columns: list[int], count: int
 ) -> NDArray[np.float32]:
-    """(columns, count) from interleaved samples, in blocks so that one channel never costs the memory of all."""
+    """Read (columns, count) from interleaved samples, in blocks so that one channel never costs the memory of all."""
     samples = np.empty((len(columns), count), np.float32)
     step = max(_BLOCK_BYTES // frame.itemsize, 1)
     with path.open("rb") as file:
@@ -165,3 +154,15 @@ def read_frames(
             block = np.frombuffer(file.read(length * frame.itemsize), frame, length)
             samples[:, first : first + length] = block[:, columns].T
     return samples
+
+
+def overlaps(firsts: Sequence[int], first: int, stop: int) -> Iterator[tuple[int, range, slice]]:
+    """Yield each block that has samples from ``first`` to ``stop``, their range in it, and their slice of the result.
+
+    ``firsts`` holds each block's first sample, and then the count of all.
+    """
+    for block in range(bisect_right(firsts, first) - 1, len(firsts) - 1):
+        begin, end = max(first, firsts[block]), min(stop, firsts[block + 1])
+        if begin >= stop:
+            return
+        yield block, range(begin - firsts[block], end - firsts[block]), slice(begin - first, end - first)

@@ -1,14 +1,16 @@
-"""What can go wrong under a reader, in words fit to show: a missing library or a bad file."""
+"""The errors and warnings that readers share, for a missing library or a bad file."""
 
 import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from reviewer import wording
 from reviewer.errors import ReviewerError, cause
 
 
 def require(library: str, path: Path, title: str) -> None:
+    """Refuse the file at ``path`` if the optional library that reads its format is not installed."""
     try:
         importlib.import_module(library)
     except ImportError as error:
@@ -20,7 +22,7 @@ def require(library: str, path: Path, title: str) -> None:
 
 @contextmanager
 def reporting(path: Path, title: str) -> Iterator[None]:
-    """The libraries raise nearly every kind of exception on a damaged file, so all are caught."""
+    """Turn any exception into an error that names the file: the libraries raise nearly every kind on a damaged one."""
     try:
         yield
     except ReviewerError:
@@ -32,3 +34,16 @@ def reporting(path: Path, title: str) -> Iterator[None]:
         raise ReviewerError(
             f"{path}: cannot be read as {title}: {fault[:300].rstrip('.')}. Export or copy it again."
         ) from error
+
+
+def length_warnings(missing_s: float) -> list[str]:
+    """Return the warning for a file that holds less than its header lists, or more if ``missing_s`` is negative."""
+    difference = wording.duration(abs(missing_s))
+    if missing_s > 0:
+        return [f"The file is cut short: the last {difference} that its header lists are missing."]
+    return [f"The file holds {difference} more than its header lists. That is left out."] if missing_s else []
+
+
+def unreadable_warnings(count: int) -> list[str]:
+    """Return the warning that this many annotations could not be read, unless there are none."""
+    return [f"{wording.count(count, 'annotation')} could not be read and may be missing."] if count else []

@@ -1,4 +1,4 @@
-"""The header: lenient about spelling, strict about anything that could move or scale a sample."""
+"""The EDF header's parser, which is lenient about spelling but strict about what could move or scale a sample."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from typing import BinaryIO
 
-from reviewer.recording.text import decode
+from reviewer.recording.text import decode_field
 
 RECORD_COUNT_BYTES = range(236, 244)
 
@@ -35,15 +35,17 @@ class DamagedError(Exception):
 
 @dataclass(frozen=True)
 class SignalHeader:
+    """What the header says about one signal."""
+
     label: str
     unit: str
     samples: int
-    """In one record."""
+    """This many of the signal's samples are in each record."""
     position: int
-    """How many samples of other signals precede it in a record."""
+    """This many samples of other signals precede the signal in a record."""
     gain: float
     offset: float
-    """physical = gain * digital + offset. Both are NaN where the header's ranges give no scale."""
+    """A physical value is gain * digital + offset. Both are NaN where the header's ranges give no scale."""
 
     @property
     def holds_annotations(self) -> bool:
@@ -52,11 +54,13 @@ class SignalHeader:
 
 @dataclass(frozen=True)
 class Header:
+    """The header of an EDF or BDF file."""
+
     patient: str
     start: datetime | None
     discontinuous: bool
     stated_records: int
-    """-1 while the file is still being written."""
+    """This is -1 while the file is still being written."""
     record_s: float
     sample_bytes: int
     signals: tuple[SignalHeader, ...]
@@ -75,24 +79,27 @@ def looks_like_edf(first_bytes: bytes) -> bool:
 
 
 def read_header(file: BinaryIO) -> Header:
+    """Read the header from the start of a file. Raise DamagedError if it cannot be trusted."""
     fixed = file.read(_BLOCK_BYTES)
     if len(fixed) < _BLOCK_BYTES:
         raise DamagedError(f"the file ends after {len(fixed)} bytes, inside its header")
-    count = _whole(_text(fixed[252:256]), "the number of signals", least=1)
+    count = _whole(decode_field(fixed[252:256]), "the number of signals", least=1)
     table = file.read(_BLOCK_BYTES * count)
     if len(table) < _BLOCK_BYTES * count:
         raise DamagedError(f"the header lists {count} signals, but the file ends before they are described")
-    stated_bytes = _whole(_text(fixed[184:192]), "the header's length", least=0)
+    stated_bytes = _whole(decode_field(fixed[184:192]), "the header's length", least=0)
     if stated_bytes != _BLOCK_BYTES * (count + 1):
         raise DamagedError(f"the header's length, {stated_bytes} bytes, does not fit its {count} signals")
-    record_s = _number(_text(fixed[244:252]))
+    record_s = _number(decode_field(fixed[244:252]))
     if not 0 <= record_s < 1e6:
-        raise DamagedError(f"the length of a record is {_text(fixed[244:252])!r}, not a number of seconds")
+        raise DamagedError(
+            f"the length of a record is {decode_field(fixed[244:252])!r}, not a number of seconds"
+        )
     return Header(
-        patient=_text(fixed[8:88]),
-        start=_start(_text(fixed[88:168]), _text(fixed[168:176]), _text(fixed[176:184])),
+        patient=decode_field(fixed[8:88]),
+        start=_start(decode_field(fixed[88:168]), decode_field(fixed[168:176]), decode_field(fixed[176:184])),
         discontinuous=fixed[193:197] == b"DF+D",
-        stated_records=_whole(_text(fixed[236:244]) or "-1", "the number of records", least=-1),
+        stated_records=_whole(decode_field(fixed[236:244]) or "-1", "the number of records", least=-1),
         record_s=record_s,
         sample_bytes=3 if fixed[0] == 0xFF else 2,
         signals=_signals(table, count),
@@ -102,7 +109,7 @@ def read_header(file: BinaryIO) -> Header:
 def _signals(table: bytes, count: int) -> tuple[SignalHeader, ...]:
     columns, place = {}, 0
     for field, width in _SIGNAL_FIELDS.items():
-        columns[field] = [_text(table[place + i * width :][:width]) for i in range(count)]
+        columns[field] = [decode_field(table[place + i * width :][:width]) for i in range(count)]
         place += width * count
     signals, position = [], 0
     for index in range(count):
@@ -127,7 +134,7 @@ def _scale(row: dict[str, str]) -> tuple[float, float]:
 
 
 def _start(recording_field: str, date_field: str, time_field: str) -> datetime | None:
-    """None for a date that is invalid, or that de-identification has replaced."""
+    """Return the start, or None for a date that is invalid or that de-identification has replaced."""
     short_date, clock = _THREE_NUMBERS.fullmatch(date_field), _THREE_NUMBERS.fullmatch(time_field)
     long_date = re.match(r"STARTDATE (\d\d?)-([A-Z]{3})-([12]\d{3})", recording_field.upper(), re.ASCII)
     with suppress(ValueError):
@@ -141,10 +148,6 @@ def _start(recording_field: str, date_field: str, time_field: str) -> datetime |
         if clock and day != _PLACEHOLDER_DATE:
             return datetime.combine(day, time(int(clock[1]), int(clock[2]), int(clock[3])))
     return None
-
-
-def _text(field: bytes) -> str:
-    return decode(field.partition(b"\0")[0]).strip()
 
 
 def _number(text: str) -> float:

@@ -1,4 +1,4 @@
-"""The file's data records, by plain positioned reads: a memory map would crash if a share dropped."""
+"""Reading an EDF file's data records by plain positioned reads: a memory map would crash if a share dropped."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,28 +9,24 @@ from typing import BinaryIO, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.errors import ReviewerError, cause
+from reviewer.errors import ReviewerError, file_errors
 from reviewer.recording.formats.decoding import decode
-from reviewer.recording.formats.edf.header import (
-    RECORD_COUNT_BYTES,
-    DamagedError,
-    Header,
-    SignalHeader,
-    read_header,
-)
+from reviewer.recording.formats.edf.header import RECORD_COUNT_BYTES, DamagedError, SignalHeader, read_header
 from reviewer.recording.snapshot import Snapshot
 
 _CHUNK_BYTES = 4 << 20
 
 
 class Records:
+    """The data records of an EDF or BDF file. ``whole`` of them are complete, and ``spare_bytes`` are left over."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._absolute = path.absolute()
         with self._reporting(), self._absolute.open("rb", buffering=0) as file:
             self.snapshot = Snapshot([self._absolute], counter=RECORD_COUNT_BYTES)
-            self.header: Header = read_header(file)
-        self._lists = [s for s in self.header.signals if s.holds_annotations and s.samples]
+            self.header = read_header(file)
+        self.annotation_signals = [s for s in self.header.signals if s.holds_annotations and s.samples]
         self.whole, self.spare_bytes = divmod(
             max(self.snapshot.size(self._absolute) - self.header.size_bytes, 0), self.header.record_bytes
         )
@@ -43,15 +39,17 @@ class Records:
             yield file
 
     def signal_bytes(self, file: BinaryIO, record: int, signal: SignalHeader) -> bytes:
+        """Return one signal's stored bytes in one record."""
         width = self.header.sample_bytes
         file.seek(self.header.size_bytes + record * self.header.record_bytes + signal.position * width)
         return file.read(signal.samples * width)
 
     def annotation_bytes(self, file: BinaryIO, record: int) -> list[bytes]:
-        return [self.signal_bytes(file, record, signal) for signal in self._lists]
+        """Return the bytes of each annotation signal in one record."""
+        return [self.signal_bytes(file, record, signal) for signal in self.annotation_signals]
 
     def physical(self, signals: Sequence[SignalHeader], first: int, stop: int) -> NDArray[np.float32]:
-        """(signals, stop - first), for signals with equally many samples in a record."""
+        """Return (signals, stop - first) physical values. The signals must have equally many samples in a record."""
         scales = np.array([(-signal.offset / signal.gain, signal.gain) for signal in signals], np.float32)
         data = np.empty((len(signals), stop - first), np.float32)
         fill = self._fill_by_signal if self.header.record_bytes > _CHUNK_BYTES else self._fill_by_record
@@ -83,7 +81,7 @@ class Records:
         first: int,
         into: NDArray[np.float32],
     ) -> None:
-        """For huge records, up to a whole recording in one: read only the samples that are wanted."""
+        """Read only the samples that are wanted. This is for huge records, up to a whole recording in one."""
         per_record, done = signals[0].samples, 0
         per_row = self.header.record_bytes // self.header.sample_bytes
         while done < into.shape[1]:
@@ -113,8 +111,7 @@ class Records:
     @contextmanager
     def _reporting(self) -> Iterator[None]:
         try:
-            yield
+            with file_errors(self.path, "cannot be read"):
+                yield
         except DamagedError as error:
             raise ReviewerError(f"{self.path}: {error}. Export it again.") from error
-        except OSError as error:
-            raise ReviewerError(f"{self.path}: cannot be read: {cause(error)}.") from error
