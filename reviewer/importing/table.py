@@ -11,18 +11,17 @@ from reviewer import wording
 from reviewer.analyses import patterns
 from reviewer.errors import ReviewerError
 from reviewer.importing import cells, file_names
-from reviewer.importing.clocks import DAY_S, read_clock
+from reviewer.importing.clocks import DAY_S, TimeError, read_clock
 from reviewer.importing.columns import ROLES, ColumnChoice, Columns, find_columns
 from reviewer.importing.event_line import unpack
 from reviewer.importing.headings import understand
-from reviewer.importing.model import ALL_CHANNELS, Contents, Entry, Item
+from reviewer.importing.model import ALL_CHANNELS, Contents, Entry, Item, Origin
 from reviewer.importing.public_lists import read_list
-from reviewer.importing.stated import stated_length, stated_origin
 from reviewer.importing.target import Part, Target
 from reviewer.importing.times import Times
 from reviewer.importing.units import in_seconds
 from reviewer.recording.labels import clean_name
-from reviewer.recording.tables import NoHeadingsError, TableRow, TextTable, parse_sheets, read_sheets
+from reviewer.recording.tables import NoHeadingsError, Numbers, TableRow, TextTable, parse_sheets, read_sheets
 from reviewer.review.review import is_seizure_type
 from reviewer.spans import Span
 
@@ -68,8 +67,8 @@ def read_rows(table: TextTable, target: Target, choices: Mapping[str, ColumnChoi
     )
     if not target.files[1:] or all(part is target.whole for _, part in rows):
         own = replace(table, rows=tuple(row for row, _ in rows))
-        contents.origin = stated_origin(own, next(iter(roles["origin"]), None))
-        contents.duration_s = stated_length(own, times.numbers, roles["length"])
+        contents.origin = _stated_origin(own, next(iter(roles["origin"]), None))
+        contents.duration_s = _stated_length(own, times.numbers, roles["length"])
     _read_items(table, rows, roles, times, target, contents)
     if times.used_the_clock:  # Those times are on the recording's axis already.
         contents.origin = None
@@ -204,3 +203,47 @@ def _doubts(table: TextTable, columns: Columns, items: Sequence[Item], target: T
     if own and strange:
         warnings.append(f"The recording has no channel called {wording.listing(strange)}.")
     return warnings
+
+
+def _stated_length(table: TextTable, numbers: Numbers, columns: Sequence[int]) -> float | None:
+    for column in columns:
+        if row := _common_row(table, column):
+            if (length_s := numbers.read(row, column)) is None or length_s <= 0:
+                raise table.fault(row, column, "is not a length in seconds. Correct it.")
+            return length_s
+    tusz = re.search(r'^"?#\s*duration\s*=\s*(\d+(?:\.\d+)?) sec', "\n".join(table.title), re.MULTILINE)
+    return float(tusz[1]) if tusz else None
+
+
+def _stated_origin(table: TextTable, column: int | None) -> Origin | None:
+    for number, line in enumerate(table.title, start=1):
+        if stated := re.match(r'"?#\s*orig_time\s*:(.*)', line, re.IGNORECASE):
+            text = stated[1].strip(' \t,;"')
+            try:
+                return None if text == "None" else _read_origin(text, exact=True)
+            except TimeError as error:
+                raise ReviewerError(f"{table.path}, row {number}: orig_time {text!r} {error}") from error
+    if column is None or (row := _common_row(table, column)) is None:
+        return None
+    try:
+        return _read_origin(row.cells[column], exact=False)
+    except TimeError as error:
+        raise table.fault(row, column, str(error)) from error
+
+
+def _read_origin(text: str, *, exact: bool) -> Origin:
+    clock = read_clock(text)
+    if clock is None or not clock.day:
+        raise TimeError("is not a date with a time. Write it as 2021-03-02 10:20:30.")
+    return Origin(clock.moments(), 0.0 if exact and clock.step_s <= 1 else clock.step_s)
+
+
+def _common_row(table: TextTable, column: int) -> TableRow | None:
+    """A row with the value that the whole column shares."""
+    filled = [row for row in table.rows if row.text(column)]
+    for row in filled:
+        if row.cells[column] != filled[0].cells[column]:
+            raise table.fault(
+                row, column, f"differs from row {filled[0].line}. Keep one recording to a file."
+            )
+    return filled[0] if filled else None

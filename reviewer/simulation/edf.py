@@ -9,11 +9,10 @@ from threadpoolctl import threadpool_limits
 
 from reviewer.atomic import replacing
 from reviewer.errors import ReviewerError
-from reviewer.simulation.notes import notes
 from reviewer.simulation.scenario import Scenario
 from reviewer.simulation.synthesis import chunks
 from reviewer.simulation.truth import ECG, Truth, plan
-from reviewer.simulation.vigilance import START
+from reviewer.simulation.vigilance import START, Hypnogram
 
 _PATIENT = "X X X Simulated"
 # Spelt out, because strftime would name the month in the user's language.
@@ -72,9 +71,21 @@ def _refuse_to_destroy(path: Path) -> None:
 def _annotations(scenario: Scenario, truth: Truth) -> dict[int, bytes]:
     """The time-stamped annotation lists of each record that has any."""
     by_record: dict[int, bytes] = defaultdict(bytes)
-    for time_s, text in notes(scenario, truth):
+    for time_s, text in _notes(scenario, truth):
         by_record[int(time_s)] += f"+{time_s:.3f}\x14{text}\x14\0".encode()
     return by_record
+
+
+def _notes(scenario: Scenario, truth: Truth) -> list[tuple[float, str]]:
+    """Times in seconds and texts, in order of time."""
+    random = scenario.random("notes")
+    # Readers sort notes of equal time by their text, so only the first one may be at zero.
+    typed = [(max(time_s, 0.5), state.name.capitalize()) for time_s, state in Hypnogram(scenario).changes]
+    typed += [(each.onset_s + random.uniform(8, 20), "Patient button") for each in truth.seizures]
+    typed += [(each.onset_s + 1, "Patient moving") for each in truth.artefacts if each.kind == "movement"][
+        ::3
+    ]
+    return [(0.0, "Simulated recording"), *sorted(typed)]
 
 
 def _header(scenario: Scenario, truth: Truth, annotation_samples: int) -> bytes:

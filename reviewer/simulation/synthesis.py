@@ -7,19 +7,29 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from reviewer.simulation import transients
-from reviewer.simulation.amplifier import Amplifier
 from reviewer.simulation.background import CHUNK_S, Background
 from reviewer.simulation.electrodes import distances_mm
-from reviewer.simulation.heart import Heart
 from reviewer.simulation.scenario import Scenario
 from reviewer.simulation.seizure import SpreadingSeizure
 from reviewer.simulation.transients import Effect
 from reviewer.simulation.truth import ECG, POSTICTAL_S, Truth
 from reviewer.simulation.vigilance import Hypnogram
-from reviewer.simulation.waveforms import Curve, Samples
+from reviewer.simulation.waveforms import Curve, Samples, bump
 from reviewer.spans import Span
 
 Event = TypeVar("Event")
+_MAINS_HZ = 60
+_NOISE_RMS_UV = 1.0
+# P, Q, R, S and T: seconds from the R peak, µV, and the rise and fall in seconds.
+_ECG_WAVES = (
+    (-0.16, 100, 0.022, 0.018),
+    (-0.028, -110, 0.007, 0.007),
+    (0.0, 1000, 0.010, 0.009),
+    (0.028, -240, 0.008, 0.011),
+    (0.25, 240, 0.050, 0.032),
+)
+_BEAT_S = np.linspace(-0.3, 0.5, 1601)
+_BREATH_HZ = 0.24
 
 
 class _Schedule(Generic[Event]):
@@ -38,6 +48,66 @@ class _Schedule(Generic[Event]):
             self._running.append((span.end_s, self._build(*self._waiting.popleft())))
         for _, effect in self._running:
             effect(chunk, time_s)
+
+
+class _Amplifier:
+    def __init__(self, scenario: Scenario, chunk_time_s: Curve) -> None:
+        """A chunk lasts whole seconds, so one chunk of hum joins onto itself."""
+        self._random = random = scenario.random("amplifier")
+        contacts = (scenario.channels, 1)
+        self._gains = random.uniform(0.85, 1.15, contacts).astype(np.float32)
+        # Hum depends on a contact's impedance. Above the Nyquist frequency it is filtered out, not aliased.
+        hum_uv = random.lognormal(np.log(2), 0.5, contacts) * (scenario.rate_hz > 2 * _MAINS_HZ)
+        self._hum_uv = (hum_uv * np.sin(2 * np.pi * _MAINS_HZ * chunk_time_s)).astype(np.float32)
+
+    def pick_up(self, contacts: Samples) -> None:
+        """Give each contact its gain and its hum, in place."""
+        contacts *= self._gains
+        contacts += self._hum_uv
+
+    def add_noise(self, chunk: Samples) -> None:
+        """White noise, in place. It is all that a flat channel shows."""
+        noise = self._random.random(chunk.shape, dtype=np.float32)
+        noise -= 0.5
+        noise *= _NOISE_RMS_UV * 12**0.5
+        chunk += noise
+
+
+class _Heart:
+    """Sinus rhythm that follows the breath, slows in sleep and races in a seizure."""
+
+    def __init__(self, scenario: Scenario, hypnogram: Hypnogram, seizures: Sequence[Span]) -> None:
+        self._random, self._hypnogram = scenario.random("heart"), hypnogram
+        self._beat_uv = np.sum(
+            [
+                size_uv * bump(_BEAT_S - at_s, rise_s=rise_s, fall_s=fall_s, rate_hz=scenario.rate_hz)
+                for at_s, size_uv, rise_s, fall_s in _ECG_WAVES
+            ],
+            axis=0,
+        )
+        knots = [(0.0, 0.0)]
+        for each in seizures:
+            knots += [(each.onset_s + 4, 0), (each.onset_s + 30, 45), (each.end_s, 50), (each.end_s + 100, 0)]
+        self._knots_s, self._extra_bpm = np.array(knots).T
+        self._beats_s = [-self._random.random()]
+
+    def trace_uv(self, time_s: Curve) -> Curve:
+        """Chunks must be asked for in order."""
+        while self._beats_s[-1] + _BEAT_S[0] < time_s[-1]:
+            self._beats_s.append(self._beats_s[-1] + self._interval_s(self._beats_s[-1]))
+        self._beats_s = [beat_s for beat_s in self._beats_s if beat_s + _BEAT_S[-1] > time_s[0]]
+        breath = np.sin(2 * np.pi * _BREATH_HZ * time_s)
+        beats_uv = sum(np.interp(time_s - beat_s, _BEAT_S, self._beat_uv, 0, 0) for beat_s in self._beats_s)
+        trace_uv: Curve = (
+            beats_uv * (1 + 0.05 * breath) + 25 * breath + self._random.normal(0, 5, len(time_s))
+        )
+        return trace_uv
+
+    def _interval_s(self, time_s: float) -> float:
+        bpm = self._hypnogram.blend(time_s, awake=72, drowsy=66, asleep=59)
+        bpm += float(np.interp(time_s, self._knots_s, self._extra_bpm))
+        breath = float(np.sin(2 * np.pi * _BREATH_HZ * time_s))
+        return 60 / bpm * self._random.lognormal(0.035 * breath, 0.015)
 
 
 def chunks(scenario: Scenario, truth: Truth) -> Iterator[Samples]:
@@ -67,9 +137,12 @@ def chunks(scenario: Scenario, truth: Truth) -> Iterator[Samples]:
         ),
     )
     hypnogram = Hypnogram(scenario)
-    background, heart = Background(scenario, distances, hypnogram), Heart(scenario, hypnogram, truth.seizures)
+    background, heart = (
+        Background(scenario, distances, hypnogram),
+        _Heart(scenario, hypnogram, truth.seizures),
+    )
     chunk_time_s = np.arange(CHUNK_S * rate_hz) / rate_hz
-    amplifier = Amplifier(scenario, chunk_time_s)
+    amplifier = _Amplifier(scenario, chunk_time_s)
     chunk = np.empty((len(rows), len(chunk_time_s)), np.float32)
     contacts = chunk[:-1]
     for start_s in range(0, scenario.duration_s, CHUNK_S):

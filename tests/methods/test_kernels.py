@@ -15,9 +15,9 @@ from reviewer.methods.screening import (
     background,
     derivations,
     evidence,
-    patterns,
     rhythms,
     ridges,
+    search,
     spectra,
     waveform,
 )
@@ -137,7 +137,7 @@ def test_the_highest_peaks_are_of_means_over_five_seconds(random):
         means[..., bands].max(axis=2, initial=0) for bands in (slice(None), spectra.BANDS_HZ[:20] < 7)
     ]
     np.testing.assert_allclose(
-        patterns._highest_peaks(prominence, int((spectra.BANDS_HZ < 7).sum())), expected, atol=1e-6
+        search._highest_peaks(prominence, int((spectra.BANDS_HZ < 7).sum())), expected, atol=1e-6
     )
 
 
