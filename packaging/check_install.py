@@ -16,6 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PROGRAMS = "Scripts" if os.name == "nt" else "bin"
+PIP_INSTALL = ("-m", "pip", "install", "--quiet", "--no-compile")
 PICTURE, REPORT = b"\x89PNG", b"%PDF"
 _LEAST_BYTES = 30_000
 
@@ -35,16 +36,7 @@ def main(kind: str) -> None:
 def install(kind: str, folder: Path) -> Path:
     subprocess.run([sys.executable, "-m", "venv", folder / "environment"], check=True)
     python = folder / "environment" / PROGRAMS / "python"
-    pip: list[str | Path] = [
-        python,
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--no-compile",
-        "-c",
-        ROOT / "packaging" / "constraints.txt",
-    ]
+    pip: list[str | Path] = [python, *PIP_INSTALL, "--constraint", ROOT / "packaging" / "constraints.txt"]
     source = f"git+{ROOT.as_uri()}"
     if kind != "git":
         subprocess.run([*pip, "build"], check=True)

@@ -71,7 +71,8 @@ def install(python: Path, extra: str, *, editable: bool) -> None:
         sys.exit(
             "Python could not make an environment. On Debian or Ubuntu: sudo apt-get install python3-venv"
         )
-    target = [*["--editable"] * editable, f".[{extra}]" if extra else "."]
+    project = f".[{extra}]" if extra else "."
+    target = ["--editable", project] if editable else [project]
     if subprocess.call(
         [*pip, "install", "--quiet", "--constraint", CONSTRAINTS, *target], cwd=ROOT, stdout=sys.stderr
     ):

@@ -54,19 +54,8 @@ def set_up() -> None:
         shutil.copy(font, PREFIX / "drive_c" / "windows" / "Fonts")
     for python, extras in ((TESTING, ("dev", "formats", "cluster")), (BUNDLING, ("bundle", "formats"))):
         if not python.exists():
-            create = [
-                "micromamba",
-                "create",
-                "-q",
-                "-y",
-                "-p",
-                python,
-                "--platform",
-                "win-64",
-                "-c",
-                "conda-forge",
-            ]
-            subprocess.run([*map(str, create), "python=3.11", "ucrt"], check=True)
+            create = ["micromamba", "create", "-q", "-y", "--platform", "win-64", "-c", "conda-forge"]
+            subprocess.run([*create, "-p", python, "python=3.11", "ucrt"], check=True)
             install(python, *requirements(extras))
     # Windows has this C runtime itself, so the bundle leaves it out.
     shutil.copy(BUNDLING / "ucrtbase.dll", PREFIX / "drive_c" / "windows" / "system32")
@@ -87,21 +76,9 @@ def install(python: Path, *arguments: str | Path) -> None:
         f"{pin.partition('==')[0]}=={QT}" if pin.startswith(("PySide6", "shiboken6")) else pin for pin in pins
     ]
     (constraints := HOME / "constraints.txt").write_text("\n".join(own), encoding="utf-8")
-    pip = [
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--upgrade",
-        "--no-compile",
-        "--constraint",
-        constraints,
-    ]
+    pip = [sys.executable, *check_install.PIP_INSTALL, "--upgrade", "--constraint", str(constraints)]
     windows = ["--platform", "win_amd64", "--python-version", "3.11", "--only-binary", ":all:"]
-    subprocess.run(
-        [*map(str, pip), *windows, "--target", python / "Lib" / "site-packages", *arguments], check=True
-    )
+    subprocess.run([*pip, *windows, "--target", python / "Lib" / "site-packages", *arguments], check=True)
 
 
 def install_project(python: Path) -> None:
@@ -113,17 +90,8 @@ def install_project(python: Path) -> None:
 
 def test(arguments: list[str]) -> None:
     install_project(TESTING)  # For its version. The tests import the checkout.
-    wine(
-        TESTING / "python.exe",
-        "-m",
-        "pytest",
-        "-p",
-        "no:cacheprovider",
-        *NOT_UNDER_WINE,
-        *arguments,
-        python=TESTING,
-        more={"PYTHONPATH": as_windows(ROOT)},
-    )
+    pytest = ["-m", "pytest", "-p", "no:cacheprovider", *NOT_UNDER_WINE, *arguments]
+    wine(TESTING / "python.exe", *pytest, python=TESTING, more={"PYTHONPATH": as_windows(ROOT)})
 
 
 def bundle() -> None:
@@ -164,16 +132,11 @@ def check() -> None:
     reviewer(
         ["night.edf", "--video", "vidéo.mp4", "--video-start", "0", "--at", "1", "--screenshot", "video.png"]
     )
-    if (
-        np.all(
-            np.abs(np.array(Image.open(folder / "video.png").convert("RGB"), int) - MAGENTA) < 30, axis=2
-        ).mean()
-        < 0.01
-    ):
+    pixels = np.array(Image.open(folder / "video.png").convert("RGB"), int)
+    if np.all(np.abs(pixels - MAGENTA) < 30, axis=2).mean() < 0.01:
         sys.exit("The window shows no video.")
-    if (
-        "impression"
-        not in " ".join(page.extract_text() for page in PdfReader(folder / "report.pdf").pages).lower()
+    if not any(
+        "impression" in page.extract_text().lower() for page in PdfReader(folder / "report.pdf").pages
     ):
         sys.exit("The report's words cannot be read.")
     print(f"The Windows bundle works under Wine. Look at the pictures and the report in {folder}.")
@@ -205,9 +168,8 @@ def wine(
         "LC_ALL": "C.UTF-8",
     }
     environment |= {"WINEDLLOVERRIDES": f"mscoree,mshtml,winedbg.exe=;{RUNTIMES}=n,b", **(more or {})}
-    environment |= (
-        {"WINEPATH": f"{as_windows(python)};{as_windows(python / 'Library' / 'bin')}"} if python else {}
-    )
+    if python:
+        environment["WINEPATH"] = f"{as_windows(python)};{as_windows(python / 'Library' / 'bin')}"
     screen = (
         [] if environment.get("DISPLAY") else ["xvfb-run", "--auto-servernum", "-s", "-screen 0 1920x1080x24"]
     )

@@ -26,8 +26,14 @@ FOCAL = np.array([0, 0.1, 0.3, 1, 0.4, 0.2, 0, 0])[:, None]
 WIDE = np.array([1, 0.4, 0.9, 0.2, 0.8, 0.3, 1, 0.5])[:, None]
 ONE_CONTACT = np.eye(CHANNELS)[3][:, None]
 
+
+def unknown_sites(channels: int) -> Sites:
+    """Return referential channels that have no place on the scalp."""
+    return Sites(np.repeat(np.arange(channels)[:, None], 2, axis=1), np.full((channels, 2), np.nan))
+
+
 TWO_SIDES = Sites(
-    Sites.unknown(CHANNELS).electrodes,
+    unknown_sites(CHANNELS).electrodes,
     np.array([(x, y) for x in (-0.6, 0.6) for y in (0.9, 0.3, -0.3, -0.9)]),
 )
 ALONG_EACH_SIDE = np.delete(CHAIN, 3, axis=0)
@@ -82,7 +88,7 @@ def screened(
         scalp=np.full(len(samples), scalp),
         neighbours=neighbours,
         bandwidth_hz=bandwidth_hz,
-        sites=sites,
+        sites=sites or unknown_sites(len(samples)),
         rules=rules,
         is_start=is_start,
     )

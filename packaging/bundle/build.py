@@ -46,11 +46,8 @@ def main() -> None:
     (folder / "THIRD-PARTY-NOTICES.txt").write_text(notices.gather(qt_licence, sources), encoding="utf-8")
 
     name = f"seizure-reviewer-{version('seizure-reviewer')}-{platform.system()}-{platform.machine()}".lower()
-    print(
-        shutil.make_archive(
-            str(DIST / name), "zip" if sys.platform == "win32" else "gztar", DIST, folder.name
-        )
-    )
+    archive_format = "zip" if sys.platform == "win32" else "gztar"
+    print(shutil.make_archive(str(DIST / name), archive_format, DIST, folder.name))
 
 
 def draw_icon(path: Path) -> None:

@@ -17,10 +17,8 @@ NAME, KIND = "Seizure Reviewer", "SeizureReviewer.Recording"
 ENDINGS = (".edf", ".bdf", ".vhdr", ".lay", ".eeg", ".trc", ".set", ".fif", ".nwb", ".cdt", ".cnt")
 FOLDER = Path(os.environ["LOCALAPPDATA"], "Programs", NAME)
 SHORTCUT = Path(os.environ["APPDATA"], "Microsoft", "Windows", "Start Menu", "Programs", f"{NAME}.lnk")
-_CLASSES, _LISTED = (
-    r"Software\Classes",
-    r"Software\Microsoft\Windows\CurrentVersion\Uninstall\SeizureReviewer",
-)
+_CLASSES = r"Software\Classes"
+_LISTED = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\SeizureReviewer"
 
 
 def entries() -> Iterator[tuple[str, str, str]]:

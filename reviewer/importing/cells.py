@@ -1,15 +1,15 @@
 """What a row's cells say, its times aside: type, text, channels, confidence and verdict."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 
 from reviewer.importing import flags
+from reviewer.importing.columns import ColumnsByRole
 from reviewer.importing.model import ALL_CHANNELS
 from reviewer.importing.vocabulary import denies_seizure, meaning, word_set
 from reviewer.recording.tables import TableRow, TextTable, key
 from reviewer.review.review import is_seizure_type
 
-_Roles = Mapping[str, Sequence[int]]
 _EVERY_CHANNEL = frozenset(("all", "allchannels", "generalised", "generalized"))
 _NO_CHANNEL = word_set(
     "term na nan none null nil unknown unk unspecified unclear undefined notspecified notapplicable "
@@ -25,7 +25,7 @@ _STATUSES = {
 }
 
 
-def describe(table: TextTable, row: TableRow, roles: _Roles) -> tuple[str, str, str]:
+def describe(table: TextTable, row: TableRow, roles: ColumnsByRole) -> tuple[str, str, str]:
     """The text that gives the type, the type, and the text to show. The first is "bckg" for no event."""
     label, type_, text = _describe(row, roles["type"], roles["note"])
     if not roles["flag"]:
@@ -92,7 +92,7 @@ def read_confidence(text: str) -> float | None:
     return value if 0 <= value <= 1 else None
 
 
-def read_status(table: TextTable, row: TableRow, roles: _Roles) -> str | None:
+def read_status(table: TextTable, row: TableRow, roles: ColumnsByRole) -> str | None:
     if any(flags.is_set(table, row, column) for column in roles["rejected"]):
         return "rejected"
     for column in roles["confirmed"]:

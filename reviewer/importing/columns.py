@@ -1,7 +1,7 @@
 """What each column of a table holds: by the user's choice, by its heading, or else by its cells."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from reviewer import wording
@@ -38,6 +38,8 @@ ROLES = {
     "origin": "Recording’s date and time",
     "file_start": "File’s time of day",
 }
+ColumnsByRole = Mapping[str, Sequence[int]]
+"""For each role, the numbers of the columns that have it, the best first."""
 TIME_ROLES = ("onset", "end", "duration")
 UNITS = {
     "": "Automatic",
@@ -60,6 +62,7 @@ _DETAILS = word_set(
     "zone focus state stage sleep vigilance aura awareness video evidence pattern patient subject "
     "unit units"
 )
+_LABEL_HEADINGS = word_set("label class target y annotation groundtruth")
 _ROUTINE = re.compile(
     r"eyes? (open|clos)|photic|hyperventilation|hv\b|impedance|calibration|montage|lights o"
     r"|recording (begin|start|end|stop)|(start|end|stop) (of )?recording",
@@ -217,15 +220,11 @@ def _find_flags(table: TextTable, columns: Columns, values: Mapping[int, list[st
     if any(column in values or columns.headings[column].rank < 0 for column in types):
         return
     for column, cells in values.items():
-        is_label = key(table.headings[column]) in (
-            "label",
-            "class",
-            "target",
-            "y",
-            "annotation",
-            "groundtruth",
-        )
-        if is_label and flags.are_answers(cells) and not columns.having("flag"):
+        if (
+            key(table.headings[column]) in _LABEL_HEADINGS
+            and flags.are_answers(cells)
+            and not columns.having("flag")
+        ):
             columns.headings[column] = Heading("flag")
             columns.warnings.append(
                 f"The column {table.headings[column]!r} is read as yes or no, with 1 or yes for a seizure."
@@ -260,12 +259,9 @@ def _find_type(table: TextTable, columns: Columns, values: Mapping[int, list[str
         if is_mixed:
             _doubt(table, columns, column, others[0])
     for column in unknown:
-        cells, words = values[column], set(words_of(table.headings[column]))
-        if (
-            words & _DETAILS
-            or describes_seizure(table.headings[column])
-            or _OWNER.fullmatch(key(table.headings[column]))
-        ):
+        cells, heading = values[column], table.headings[column]
+        words = set(words_of(heading))
+        if words & _DETAILS or describes_seizure(heading) or _OWNER.fullmatch(key(heading)):
             continue
         is_flag = flags.are_answers(cells) and any(flags.answer(cell) is False for cell in cells)
         texts = [

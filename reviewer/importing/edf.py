@@ -41,9 +41,8 @@ def _without_signals(records: Records) -> Contents:
     first_s = first_s if 0 < first_s < 1 else 0.0
     lists = list(map(tal.parse, raws))
     for note in (note for found in lists for note in found.annotations):
-        contents.items.append(
-            item_from(Annotation(round(note.onset_s - first_s, 7), note.duration_s, note.text))
-        )
+        shifted = Annotation(round(note.onset_s - first_s, 7), note.duration_s, note.text)
+        contents.items.append(item_from(shifted))
     if unreadable := sum(found.unreadable for found in lists):
         contents.warnings.append(
             f"{wording.count(unreadable, 'annotation')} could not be read and may be missing."

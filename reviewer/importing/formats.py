@@ -11,7 +11,7 @@ from reviewer.importing.columns import ColumnChoice, find_columns
 from reviewer.importing.edf import read_edf
 from reviewer.importing.fif import read_fif
 from reviewer.importing.joining import joined
-from reviewer.importing.model import Contents, Imported
+from reviewer.importing.model import Imported
 from reviewer.importing.pairing import paired
 from reviewer.importing.table import open_table, read_rows
 from reviewer.importing.target import Part, Target
@@ -54,7 +54,8 @@ def read_for(
     elif choices:
         raise ReviewerError(f"{path}: this is not a table, so it has no columns to choose.")
     else:
-        contents = _read(path)
+        with file_errors(path, "cannot be read"):
+            contents = read_fif(path) if _opening(path) == _FIF_OPENING else read_edf(path)
     if len(contents.items) > _MOST_ANNOTATIONS:
         raise ReviewerError(f"{path}: the file has more than {_MOST_ANNOTATIONS:,} annotations. Split it.")
     warnings = list(contents.warnings)
@@ -81,8 +82,3 @@ def read_for(
 def _opening(path: Path) -> bytes:
     with file_errors(path, "cannot be read"), path.open("rb") as file:
         return file.read(8)
-
-
-def _read(path: Path) -> Contents:
-    with file_errors(path, "cannot be read"):
-        return read_fif(path) if _opening(path) == _FIF_OPENING else read_edf(path)

@@ -30,9 +30,8 @@ def read_list(path: Path, text: str) -> TextTable | None:
         return TextTable(path, (version[0],), headings, tuple(rows), "\t")
     if _FILE.search(text) and _SUMMARY.search(text):
         headings = ("file", "file start", "recording duration", "start", "end", "type", "note")
-        return TextTable(
-            path, (), headings, tuple(r for b in _blocks(path, text) for r in _seizures(path, b)), "\t"
-        )
+        rows = (row for block in _blocks(path, text) for row in _seizures(path, block))
+        return TextTable(path, (), headings, tuple(rows), "\t")
     return None
 
 
@@ -88,10 +87,9 @@ def _seizures(path: Path, block: Sequence[tuple[int, str, str]]) -> list[TableRo
     length = "" if began is None or ended is None else str((ended - began) % DAY_S or "")
     start = "" if began is None else f"{began // 3600 % 24:02}:{began // 60 % 60:02}:{began % 60:02}"
     edges = [(number, edge[1], value) for number, name, value in block if (edge := _EDGE.fullmatch(name))]
-    stated = fields.get("number of seizures in file", str(len(edges) // 2))
-    if [edge for _, edge, _ in edges] != ["start", "end"] * (len(edges) // 2) or stated != str(
-        len(edges) // 2
-    ):
+    count = len(edges) // 2
+    stated = fields.get("number of seizures in file", str(count))
+    if [edge for _, edge, _ in edges] != ["start", "end"] * count or stated != str(count):
         raise ReviewerError(
             f"{path}, row {first}: the seizures of {file} do not each have a start and an end, "
             "or are not as many as is stated. Correct the list."

@@ -12,7 +12,7 @@ from reviewer.analyses import patterns
 from reviewer.errors import ReviewerError
 from reviewer.importing import cells, file_names
 from reviewer.importing.clocks import DAY_S, TimeError, read_clock
-from reviewer.importing.columns import ROLES, ColumnChoice, Columns, find_columns
+from reviewer.importing.columns import ROLES, ColumnChoice, Columns, ColumnsByRole, find_columns
 from reviewer.importing.event_line import unpack
 from reviewer.importing.headings import understand
 from reviewer.importing.model import ALL_CHANNELS, Contents, Entry, Item, Origin
@@ -28,7 +28,6 @@ from reviewer.spans import Span
 _EXPECTED = "headings such as onset, duration and type"
 _NO_SEIZURES = (*patterns.TITLES, "nonepileptic", "slowing", "spike", "artefact", "note")
 _UNLIKELY_SEIZURE_S = 1800
-_Roles = Mapping[str, Sequence[int]]
 
 
 def open_table(path: Path) -> TextTable:
@@ -79,14 +78,8 @@ def read_rows(table: TextTable, target: Target, choices: Mapping[str, ColumnChoi
 def _own_rows(table: TextTable, columns: Columns, target: Target) -> list[tuple[TableRow, Part]]:
     if files := columns.having("file"):
         return file_names.rows_of_files(table, files[0], target, columns.warnings)
-    is_dated = (
-        (
-            columns.having("origin")[:1]
-            and any(row.text(columns.having("origin")[0]) for row in table.rows[:1])
-        )
-        or columns.having("onset")[1:]
-        or any("orig_time" in line for line in table.title)
-    )
+    has_origin = any(row.text(column) for column in columns.having("origin")[:1] for row in table.rows[:1])
+    is_dated = has_origin or columns.having("onset")[1:] or any("orig_time" in line for line in table.title)
     part = target.whole if is_dated else file_names.part_named_by(table, target, columns.warnings)
     return [(row, part) for row in table.rows]
 
@@ -94,12 +87,13 @@ def _own_rows(table: TextTable, columns: Columns, target: Target) -> list[tuple[
 def _read_items(
     table: TextTable,
     rows: Sequence[tuple[TableRow, Part]],
-    roles: _Roles,
+    roles: ColumnsByRole,
     times: Times,
     target: Target,
     contents: Contents,
 ) -> None:
-    unread, untimed, known = [], [], frozenset(target.channels)
+    unread, untimed = [], []
+    known = frozenset(target.channels)
     window_s = _window_s(rows, roles, times)
     for row, part in rows:
         label, type_, text = cells.describe(table, row, roles)
@@ -136,7 +130,7 @@ def _read_items(
         )
 
 
-def _window_s(rows: Sequence[tuple[TableRow, Part]], roles: _Roles, times: Times) -> float:
+def _window_s(rows: Sequence[tuple[TableRow, Part]], roles: ColumnsByRole, times: Times) -> float:
     """The step of a table that says yes or no at regular times, and otherwise 0."""
     if not roles["flag"] or roles["duration"] or roles["end"] or len(rows) < 4:
         return 0.0
@@ -147,7 +141,7 @@ def _window_s(rows: Sequence[tuple[TableRow, Part]], roles: _Roles, times: Times
     return round(steps[0], 7) if steps and 0 < max(steps) < 1.02 * min(steps) <= 62 else 0.0
 
 
-def _span(row: TableRow, part: Part, roles: _Roles, times: Times, contents: Contents) -> Span:
+def _span(row: TableRow, part: Part, roles: ColumnsByRole, times: Times, contents: Contents) -> Span:
     """Siena's clock times go by the recording's clock, or failing that by the start that the list gives."""
     axis, text = part.time_axis, cells.first_text(row, roles["file_start"])
     listed = read_clock(text, pair_unit_s=60.0) if ":" in text else None
@@ -183,11 +177,8 @@ def _doubts(table: TextTable, columns: Columns, items: Sequence[Item], target: T
     if unknown and not (columns.having("duration") or columns.having("end")):
         warnings.append(f"No column gives a duration or an end. Not used: {wording.listing(unknown)}.")
     lengths_s = [item.entry.duration_s for item in items if is_seizure_type(item.entry.type)]
-    if (
-        lengths_s
-        and min(lengths_s) > _UNLIKELY_SEIZURE_S
-        and not columns.headings[columns.having("onset")[0]].unit_s
-    ):
+    onset = columns.headings[columns.having("onset")[0]]
+    if min(lengths_s, default=0) > _UNLIKELY_SEIZURE_S and not onset.unit_s:
         warnings.append(
             f"Every seizure lasts over {wording.duration(_UNLIKELY_SEIZURE_S)}. If the times are samples or "
             "milliseconds, undo this and add (samples) or (ms) to their headings."

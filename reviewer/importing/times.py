@@ -1,12 +1,13 @@
 """The onset and duration of each row of a table."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 
 from reviewer.importing.clocks import DAY_S, Clock, TimeError, read_clock
+from reviewer.importing.columns import TIME_ROLES, ColumnsByRole
 from reviewer.importing.headings import SECONDS_PER, Heading
 from reviewer.importing.time_axis import ROUNDING_S, TimeAxis
 from reviewer.recording.tables import Numbers, TableRow, TextTable
@@ -20,14 +21,10 @@ EPOCH = datetime(1970, 1, 1)
 
 class Times:
     def __init__(
-        self,
-        table: TextTable,
-        headings: Mapping[int, Heading],
-        roles: Mapping[str, Sequence[int]],
-        time_axis: TimeAxis,
+        self, table: TextTable, headings: Mapping[int, Heading], roles: ColumnsByRole, time_axis: TimeAxis
     ) -> None:
         self._table, self._headings, self._roles, self._time_axis = table, headings, roles, time_axis
-        timed = [column for role in ("onset", "end", "duration") for column in roles[role]]
+        timed = [column for role in TIME_ROLES for column in roles[role]]
         self.numbers = Numbers(table, [*timed, *roles["length"], *roles["confidence"]])
         cells = [row.cells[column] for row in table.rows for column in (*roles["onset"], *roles["end"])]
         self._has_halves = any(re.search(r"\d\s*[ap]\.?\s?m\b", cell, re.IGNORECASE) for cell in cells)
@@ -108,10 +105,7 @@ class Times:
                 "Times are taken as times of day. If they are times since the start, "
                 "undo this and add 'elapsed' to their heading."
             )
-        if (
-            not (clock.has_half or self._has_24_hours or "-" in clock.day)
-            and 3600 <= clock.seconds < 13 * 3600
-        ):
+        if _may_lack_am_pm(clock) and not (self._has_24_hours or "-" in clock.day):
             twin = replace(clock, seconds=(clock.seconds + _HALF_DAY_S) % DAY_S)
             if any(map(line.holds, line.readings(twin))):
                 self._warn(
@@ -144,12 +138,7 @@ class Times:
         text, heading = row.cells[column], self._headings[column]
         if clock := read_clock(text, pair_unit_s=heading.pair_unit_s, day="" if heading.elapsed else day):
             is_time_of_day = heading.role != "duration" and not heading.elapsed
-            if (
-                is_time_of_day
-                and self._has_halves
-                and not clock.has_half
-                and 3600 <= clock.seconds < 13 * 3600
-            ):
+            if is_time_of_day and self._has_halves and _may_lack_am_pm(clock):
                 raise TimeError("has no AM or PM, though other times have. Add it.")
             return clock
         if (number := self.numbers.parse(text, row, column)) is not None:
@@ -183,3 +172,7 @@ class Times:
             yield
         except TimeError as error:
             raise self._table.fault(row, column, str(error)) from error
+
+
+def _may_lack_am_pm(clock: Clock) -> bool:
+    return not clock.has_half and 3600 <= clock.seconds < 13 * 3600

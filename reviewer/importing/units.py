@@ -17,6 +17,8 @@ _DAY_ZERO = datetime(1899, 12, 30)
 _SERIAL_DAYS = (20_000, 80_000)
 _NUMBER = re.compile(r"\d+(?:[.,](\d+))?(?:[eE]-(\d{1,2}))?")
 _Rows = Sequence[tuple[TableRow, Part]]
+_Cells = list[tuple[float, int, TableRow, Part]]
+"""For each cell of a column of numbers: its value, its count of decimals, its row and that row's file."""
 
 
 def in_seconds(table: TextTable, columns: Columns, rows: _Rows) -> list[tuple[TableRow, Part]]:
@@ -35,21 +37,15 @@ def in_seconds(table: TextTable, columns: Columns, rows: _Rows) -> list[tuple[Ta
         elif heading.role in TIME_ROLES and heading.counts == "days":
             rewrites[column] = partial(_clock, column, heading.role == "duration")
         elif heading.role in TIME_ROLES and heading.counts:
-            first = int(heading.counts == "samples1" and heading.role != "duration")
+            first = 1 if heading.counts == "samples1" and heading.role != "duration" else 0
             rewrites[column] = partial(_from_samples, table, numbers, column, first)
             columns.headings[column] = replace(heading, unit_s=1.0)
-    if not rewrites:
-        return list(rows)
-    return [
-        (
-            TableRow(
-                row.line,
-                tuple(rewrites[c](row, part) if c in rewrites else x for c, x in enumerate(row.cells)),
-            ),
-            part,
-        )
-        for row, part in rows
-    ]
+
+    def rewritten(row: TableRow, part: Part) -> TableRow:
+        cells = (rewrites[c](row, part) if c in rewrites else text for c, text in enumerate(row.cells))
+        return TableRow(row.line, tuple(cells))
+
+    return [(rewritten(row, part), part) for row, part in rows] if rewrites else list(rows)
 
 
 def _has_no_unit(columns: Columns, column: int) -> bool:
@@ -57,7 +53,7 @@ def _has_no_unit(columns: Columns, column: int) -> bool:
     return heading.unit_s is None and not heading.counts
 
 
-def _numbers(rows: _Rows, column: int) -> list[tuple[float, int, TableRow, Part]]:
+def _numbers(rows: _Rows, column: int) -> _Cells:
     """Each value with its number of decimals. Empty unless all of them are plain numbers."""
     found = []
     for row, part in rows:
@@ -173,7 +169,7 @@ def _find_days(table: TextTable, columns: Columns, rows: _Rows) -> None:
         )
 
 
-def _are_whole_seconds(values: Sequence[tuple[float, int, TableRow, Part]], least_decimals: int) -> bool:
+def _are_whole_seconds(values: _Cells, least_decimals: int) -> bool:
     decimals = max(decimals for _, decimals, _, _ in values)
     slack_s = max(0.51 * DAY_S * 10.0**-decimals, 1e-3)
     return decimals >= least_decimals and all(
@@ -181,9 +177,7 @@ def _are_whole_seconds(values: Sequence[tuple[float, int, TableRow, Part]], leas
     )
 
 
-def _onsets_are_days(
-    table: TextTable, columns: Columns, column: int, values: Sequence[tuple[float, int, TableRow, Part]]
-) -> bool:
+def _onsets_are_days(table: TextTable, columns: Columns, column: int, values: _Cells) -> bool:
     decimals = max(decimals for _, decimals, _, _ in values)
     doubt = table.fault(
         values[0][2],
@@ -215,9 +209,7 @@ def _onsets_are_days(
     return False
 
 
-def _are_dates(
-    values: Sequence[tuple[float, int, TableRow, Part]], decimals: int, doubt: ReviewerError
-) -> bool:
+def _are_dates(values: _Cells, decimals: int, doubt: ReviewerError) -> bool:
     fit = all(
         part.time_axis.start
         and part.time_axis.holds(
@@ -232,9 +224,9 @@ def _are_dates(
     return True
 
 
-def _clock(column: int, is_length: bool, row: TableRow, _part: Part) -> str:
+def _clock(column: int, is_length: bool, row: TableRow, part: Part) -> str:
     text = row.cells[column]
-    if not (values := _numbers([(row, _part)], column)) or values[0][0] > _SERIAL_DAYS[1]:
+    if not (values := _numbers([(row, part)], column)) or values[0][0] > _SERIAL_DAYS[1]:
         return text
     days, decimals = values[0][:2]
     seconds = round(days * DAY_S, 2 if decimals > 7 else 0)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.masked import MAD_TO_SD
 
-_MAD_TO_SD = 1.4826
 _RELATIVE_SD_FLOOR = 1e-3
 
 
@@ -77,7 +77,7 @@ def _quiet(values: NDArray[np.float64], rule: Rule) -> NDArray[np.bool_]:
         return np.ones(len(values), bool)
     ordered = np.sort(values)
     median = ordered[len(values) // 2]
-    spread = _MAD_TO_SD * np.sort(np.abs(ordered - median))[len(values) // 2]
+    spread = MAD_TO_SD * np.sort(np.abs(ordered - median))[len(values) // 2]
     limit, kept = median + rule.deviations * max(spread, rule.sd_floor), 0
     while (under := int(ordered.searchsorted(limit, side="right"))) > kept:
         kept, core = under, ordered[:under]

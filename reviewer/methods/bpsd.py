@@ -106,10 +106,8 @@ def nearest_neighbours(
     for n in range(points + EMBEDDING_SPAN):
         padded[_REACH + n] = b[n]
     # Positive floats sort as their bits do, and only a minimum of integers vectorises.
-    slanted, lowest_to_b = (
-        np.empty((_ROWS, points + _REACH), np.int32),
-        np.full(points, _NEVER_BITS, np.int32),
-    )
+    slanted = np.empty((_ROWS, points + _REACH), np.int32)
+    lowest_to_b = np.full(points, _NEVER_BITS, np.int32)
     rows = (slanted[0, _REACH:], slanted[1, 2 * LAG :], slanted[2, LAG:], slanted[3])
     for group in range(-(-points // (LAG * _ROWS)) * LAG):
         first = min(group // LAG * LAG * _ROWS, points - LAG * _ROWS) + group % LAG

@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel, needs_stand_in
+from reviewer.methods.masked import runs
 
 MAINS_HZ = (50.0, 60.0)
 
@@ -123,7 +124,7 @@ def _finite_pieces(samples: NDArray[np.float32]) -> Iterator[NDArray[np.float32]
         yield samples
         return
     for row, known in enumerate(finite):
-        for first, stop in np.flatnonzero(np.diff(np.r_[False, known, False])).reshape(-1, 2):
+        for first, stop in runs(known):
             yield samples[row : row + 1, first:stop]
 
 

@@ -58,11 +58,7 @@ def per_channel(counts: NDArray[np.integer] | int, epoch: NDArray[np.float32]) -
 
 
 def largest_exponent(
-    epoch: NDArray[np.float32],
-    lags: NDArray[np.integer] | int,
-    evolutions: NDArray[np.integer] | int,
-    *,
-    rate_hz: float = RATE_HZ,
+    epoch: NDArray[np.float32], lags: NDArray[np.integer] | int, evolutions: NDArray[np.integer] | int
 ) -> NDArray[np.float32]:
     """The mean growth, in bit/s, of the distance to a neighbour that is replaced after each evolution.
 
@@ -77,7 +73,7 @@ def largest_exponent(
     bits_a_sample = _exponents(
         np.ascontiguousarray(epoch, np.float32), per_channel(lags, epoch), per_channel(evolutions, epoch)
     )
-    return np.asarray(bits_a_sample * rate_hz, np.float32)
+    return np.asarray(bits_a_sample * RATE_HZ, np.float32)
 
 
 def adaptive_exponent(epoch: NDArray[np.float32], longest_s: float = LONGEST_LAG_S) -> NDArray[np.float32]:

@@ -3,6 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+MAD_TO_SD = 1.4826
+"""The SD of a normal distribution over its median absolute deviation."""
+
 
 def known_mean(values: NDArray[np.floating]) -> NDArray[np.float64]:
     """The mean along the first axis without NaN; NaN where there is nothing else."""
@@ -25,3 +28,9 @@ def with_usable_neighbours(usable: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """(channels, seconds), less the seconds beside a masked one, into which a window or a filter reaches."""
     padded = np.pad(usable, ((0, 0), (1, 1)), constant_values=True)
     return padded[:, :-2] & usable & padded[:, 2:]
+
+
+def runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    """Return the first index and the stop of each run of True in a one-dimensional mask."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

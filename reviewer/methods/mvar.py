@@ -18,15 +18,17 @@ def fit(window: NDArray[_Float], order: int, *, ridge: float) -> NDArray[_Float]
 
     The penalty is ``ridge`` times the regressors' mean energy, so the signal's gain has no effect.
     """
-    if not ridge:  # A filtered or re-referenced signal is singular, so this takes the solution of least norm.
-        return _plain_fit(window, order)
     channels, length = window.shape
     past = np.concatenate([window[:, order - lag : length - lag] for lag in range(1, order + 1)])
     present = window[:, order:]
     penalty = ridge * float(np.vdot(past, past)) / len(past)
-    if not past.any():
+    if not ridge:  # A filtered or re-referenced signal is singular, so this takes the solution of least norm.
+        weights = scipy.linalg.lstsq(past.T.astype(float), present.T, cond=_PRECISION, lapack_driver="gelsy")[
+            0
+        ]
+    elif not past.any():
         return np.zeros((order, channels, channels), window.dtype)
-    if len(past) <= past.shape[1]:
+    elif len(past) <= past.shape[1]:
         weights = _solve(past @ past.T, past @ present.T, penalty)
     else:  # The dual form has an equation for each sample, and those are fewer.
         weights = past @ _solve(past.T @ past, present.T, penalty)
@@ -63,15 +65,6 @@ def best_order(criterion: NDArray[np.float64]) -> int:
     """Where the curve has made nearly all of its fall: the "minimum or slight decrease" of Janca et al."""
     fall = criterion[0] - criterion
     return int(np.argmax(fall >= _ENOUGH_OF_THE_FALL * fall.max())) + 1
-
-
-def _plain_fit(window: NDArray[_Float], order: int) -> NDArray[_Float]:
-    channels, length = window.shape
-    past = np.concatenate(
-        [window[:, order - lag : length - lag] for lag in range(1, order + 1)], dtype=np.float64
-    )
-    solution = scipy.linalg.lstsq(past.T, window[:, order:].T, cond=_PRECISION, lapack_driver="gelsy")
-    return np.asarray(solution[0].reshape(order, channels, channels).transpose(0, 2, 1), window.dtype)
 
 
 def _solve(gram: NDArray[_Float], right: NDArray[_Float], penalty: float) -> NDArray[_Float]:

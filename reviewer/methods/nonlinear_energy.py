@@ -43,18 +43,18 @@ def baseline(
     ``energy`` is (..., samples); ``usable`` and the result are (..., seconds begun). NaN where there is under
     a second of living signal to go by.
     """
-    seconds, halves = usable.shape[-1], np.arange(int(energy.shape[-1] / rate_hz * _BINS_A_SECOND))
+    seconds = usable.shape[-1]
+    halves = np.arange(int(energy.shape[-1] / rate_hz * _BINS_A_SECOND))
     if len(halves) > seconds * _BINS_A_SECOND or energy.shape[:-1] != usable.shape[:-1]:
         raise ValueError(f"{usable.shape} seconds do not cover {energy.shape} samples at {rate_hz:g} Hz")
     edges = np.append((halves * rate_hz / _BINS_A_SECOND).astype(np.int64), energy.shape[-1])
     bins = _bin_maxima(_rows(energy), _rows(usable), edges)
 
     blocks = np.arange(0, seconds, BLOCK_S) - REACH_S
-    minute = _sorted_level(bins, blocks, BLOCK_S + 2 * REACH_S, fewest_s=0.9)[
-        :, np.arange(seconds) // BLOCK_S
-    ]
+    by_block = _sorted_level(bins, blocks, BLOCK_S + 2 * REACH_S, fewest_s=0.9)
+    minute = by_block[:, np.arange(seconds) // BLOCK_S]
     sides = _sorted_level(bins, np.arange(-_SIDE_S, seconds + 1), _SIDE_S, fewest_s=_SIDE_S / 2)
-    floor = side_floor * _SIDE_SHARE * np.fmax(sides[:, :seconds], sides[:, -seconds:])
+    floor = (_SIDE_SHARE if side_floor else 0.0) * np.fmax(sides[:, :seconds], sides[:, -seconds:])
     return np.where(floor > minute, floor, minute).reshape(usable.shape)
 
 

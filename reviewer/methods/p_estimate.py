@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.methods.masked import known_mean, known_median
+from reviewer.methods.masked import MAD_TO_SD, known_mean, known_median
 
 LEAST_BASELINE_WINDOWS = 8
 
@@ -11,7 +11,7 @@ _NU = 0.1
 _KEPT_VARIANCE = 0.95
 _KERNEL_WIDTH = 0.1
 _SD_FLOOR = 1e-12
-_LEAST_RISE_SD, _MAD_TO_SD = 3.0, 1.4826
+_LEAST_RISE_SD = 3.0
 """The background drifts, so any rise at all would recruit quiet contacts ahead of the seizure."""
 
 
@@ -51,7 +51,7 @@ def rises(
     overall = tested.mean(axis=1) - usual
     logs = np.log(np.maximum(baseline, _SD_FLOOR))
     middle = known_median(logs)
-    clear = tested > np.exp(middle + _LEAST_RISE_SD * _MAD_TO_SD * known_median(np.abs(logs - middle)))
+    clear = tested > np.exp(middle + _LEAST_RISE_SD * MAD_TO_SD * known_median(np.abs(logs - middle)))
     in_a_band = np.where(clear, tested - np.exp(middle), -np.inf).max(axis=1)
     risen = (overall > _LEAST_RISE_SD * np.sqrt(known_mean((normal - usual) ** 2))) | clear.any(axis=1)
     return np.maximum(overall, in_a_band).astype(np.float32), risen

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods.masked import MAD_TO_SD
+
 ORDER = 5
 MEMORY_S = 0.1
 HISTORY_S = 0.8
@@ -11,7 +13,6 @@ BAND_HZ = (4.0, 50.0)
 RIDGE = 300.0
 """In units of the typical channel's variance. The model has more unknowns than its memory has samples."""
 
-_SD_PER_MAD = 1.4826
 _STEP_HZ = 2.0
 
 
@@ -51,7 +52,7 @@ def outflow(samples: NDArray[np.float32], rate_hz: float, *, ridge: float = RIDG
     All channels share one scale, so gain doesn't matter but their sizes relative to each other do.
     """
     spreads = np.median(np.abs(samples - np.median(samples, axis=1, keepdims=True)), axis=1)
-    scale = _SD_PER_MAD * float(np.median(spreads))
+    scale = MAD_TO_SD * float(np.median(spreads))
     if len(samples) < 2 or not scale > 0:
         return np.full(len(samples), np.nan)
     recent = samples[:, -round(HISTORY_S * rate_hz) :].astype(float) / scale

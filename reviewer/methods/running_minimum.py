@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.masked import MAD_TO_SD
 
 SMOOTHING = 10
 
-_MAD_TO_SD = 1.4826
 _OUTLIER_SD = 4.0
 
 
@@ -49,16 +49,15 @@ def _against_what_follows(
     values = series[ahead].astype(float)
     ordered = np.sort(values)
     centre = ordered[len(values) // 2]
-    quiet = values >= centre - _OUTLIER_SD * _MAD_TO_SD * np.sort(np.abs(values - centre))[len(values) // 2]
+    quiet = values >= centre - _OUTLIER_SD * MAD_TO_SD * np.sort(np.abs(values - centre))[len(values) // 2]
     later, values = ahead[quiet], values[quiet][::-1] - centre
     counts = np.arange(1, len(values) + 1)
     variances = (np.cumsum(values**2) - np.cumsum(values) ** 2 / counts) / np.maximum(counts - 1, 1)
     early = ahead[: least + SMOOTHING]
     last = len(later) - 1 - later.searchsorted(early + SMOOTHING)
     early, last = early[last >= least - 1], last[last >= least - 1]
-    into[early] = (np.minimum.accumulate(values)[last] + centre - series[early]) / np.sqrt(
-        np.maximum(variances[last], 1e-12)
-    )
+    sd = np.sqrt(np.maximum(variances[last], 1e-12))
+    into[early] = (np.minimum.accumulate(values)[last] + centre - series[early]) / sd
 
 
 @kernel
@@ -71,9 +70,8 @@ def _against_history(
     longest: int,
 ) -> None:
     history = np.empty(len(series), np.int64)
-    rising = np.empty(
-        len(series), np.int64
-    )  # Places in the history whose values rise: the first is the minimum.
+    # Places in the history whose values rise: the first is the minimum.
+    rising = np.empty(len(series), np.int64)
     kept = oldest = ended = head = tail = streak = 0
     total = squares = 0.0
     for window in range(len(series)):

@@ -116,6 +116,7 @@ class Scalp:
         ends = np.c_[front.argmin(axis=1), front.argmax(axis=1)]
         swings = [np.diff(np.take_along_axis(each, ends, axis=1))[:, 0] for each in (middle, front)]
         rises = [each[:, 30:130] - each[:, :100] for each in (front, middle)]
+        blink = ratio((rises[0] - 1.3 * np.maximum(rises[1], 0)).max(axis=1), shapes.size)
         weights = np.maximum(field * signs[:, None], 0) ** 2
         centres = ratio(weights @ self.places, weights.sum(axis=1, keepdims=True))
         return Fields(
@@ -125,7 +126,7 @@ class Scalp:
             np.sqrt(_explained(field, x[:, None])),
             _mean(field, poles),
             ratio(*swings),
-            ratio((rises[0] - 1.3 * np.maximum(rises[1], 0)).max(axis=1), shapes.size) * poles.any(),
+            blink if poles.any() else np.zeros_like(blink),
             np.minimum(np.abs(left), np.abs(right)) * (left * right < 0),
         ), centres
 

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.masked import MAD_TO_SD
 
 AROUND = 10
 """ATE is looked at for so many epochs on either side of a candidate."""
-
-_MAD_TO_SD = 1.4826
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ def select(
             window = values[channel[first], first : first + length]
             window = window[np.isfinite(window)]
             centre = np.median(window)
-            statistics[first, column : column + 2] = centre, _MAD_TO_SD * np.median(np.abs(window - centre))
+            statistics[first, column : column + 2] = centre, MAD_TO_SD * np.median(np.abs(window - centre))
     return ChannelChoice(exponents, energies, length, channel, statistics)
 
 

@@ -27,7 +27,7 @@ class SimulatedDischarges:
         self.rhythm_s = 0.0
         fast_for_s = random.uniform(3, 5)
         # A seizure that stays focal has little of a clonic phase.
-        self.clonic_s = seizure.duration_s * (random.uniform(0.68, 0.76) + 0.14 * seizure.is_focal)
+        self.clonic_s = seizure.duration_s * (random.uniform(0.68, 0.76) + (0.14 if seizure.is_focal else 0))
         for peak_s, period_s, size in self._open(seizure.pattern, fast_for_s):
             self._add_spike(peak_s, size, width=0.7 + 1.8 * period_s)
             self._add_wave(peak_s, size, period_s)
@@ -146,9 +146,8 @@ class SimulatedDischarges:
             age_s = time_s - self.rhythm_s
             progress = age_s / (self.clonic_s - self.rhythm_s)
             wander = 0.9 * wander + random.normal(0, 0.02)
-            period_s = random.lognormal(wander, 0.05 + 0.05 * progress) / (
-                first_hz * (last_hz / first_hz) ** progress
-            )
+            hz = first_hz * (last_hz / first_hz) ** progress
+            period_s = random.lognormal(wander, 0.05 + 0.05 * progress) / hz
             size = (1 - shortfall * np.exp(-age_s / 3)) * (0.5 + 0.5 * progress**0.7)
             yield time_s, period_s, size * random.lognormal(wander, 0.13)
             time_s += period_s

@@ -82,9 +82,8 @@ def _notes(scenario: Scenario, truth: Truth) -> list[tuple[float, str]]:
     # Readers sort notes of equal time by their text, so only the first one may be at zero.
     typed = [(max(time_s, 0.5), state.name.capitalize()) for time_s, state in Hypnogram(scenario).changes]
     typed += [(each.onset_s + random.uniform(8, 20), "Patient button") for each in truth.seizures]
-    typed += [(each.onset_s + 1, "Patient moving") for each in truth.artefacts if each.kind == "movement"][
-        ::3
-    ]
+    movements = [each for each in truth.artefacts if each.kind == "movement"]
+    typed += [(each.onset_s + 1, "Patient moving") for each in movements[::3]]
     return [(0.0, "Simulated recording"), *sorted(typed)]
 
 

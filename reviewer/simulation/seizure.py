@@ -32,8 +32,9 @@ class SpreadingSeizure:
         self._recruited_s = distances_mm / random.uniform(2.2, 3.2) * scattered(0.15)
         self._involvement = np.exp(-distances_mm / _FIELD_MM - (distances_mm / seizure.reach_mm) ** 4)
         # The onset zone needs no recruiting, unless fast activity is all that it shows at first.
-        opens_with_discharges = seizure.pattern is not OnsetPattern.LOW_VOLTAGE_FAST
-        self._onset_zone = opens_with_discharges * (1 + (distances_mm / _ONSET_ZONE_MM) ** 2) ** -1.5
+        self._onset_zone = (1 + (distances_mm / _ONSET_ZONE_MM) ** 2) ** -1.5
+        if seizure.pattern is OnsetPattern.LOW_VOLTAGE_FAST:
+            self._onset_zone[:] = 0
         self._fast_uv = seizure.gain * 55 * np.exp(-((distances_mm / 10) ** 2))
         peak_uv = seizure.gain * random.uniform(650, 850)
         self._sharp_uv = peak_uv * self._involvement * scattered(0.15)

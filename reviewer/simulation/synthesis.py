@@ -57,7 +57,9 @@ class _Amplifier:
         contacts = (scenario.channels, 1)
         self._gains = random.uniform(0.85, 1.15, contacts).astype(np.float32)
         # Hum depends on a contact's impedance. Above the Nyquist frequency it is filtered out, not aliased.
-        hum_uv = random.lognormal(np.log(2), 0.5, contacts) * (scenario.rate_hz > 2 * _MAINS_HZ)
+        hum_uv = random.lognormal(np.log(2), 0.5, contacts)
+        if scenario.rate_hz <= 2 * _MAINS_HZ:
+            hum_uv[:] = 0
         self._hum_uv = (hum_uv * np.sin(2 * np.pi * _MAINS_HZ * chunk_time_s)).astype(np.float32)
 
     def pick_up(self, contacts: Samples) -> None:
@@ -124,7 +126,7 @@ def chunks(scenario: Scenario, truth: Truth) -> Iterator[Samples]:
     )
     spikes = _Schedule(
         truth.spikes,
-        transients.extent,
+        lambda each: Span(each.time_s - 0.1, 1.1),
         lambda i, each: transients.spike_and_wave(
             each, distances[rows[each.source]], random("spike", i), rate_hz=rate_hz
         ),

@@ -6,14 +6,9 @@ import numpy as np
 
 from reviewer.simulation.truth import Artefact, Spike
 from reviewer.simulation.waveforms import Curve, Samples, band_noise, bump, ramp, spike
-from reviewer.spans import Span
 
 Effect = Callable[[Samples, Curve], None]
 """Changes a chunk of (channels, samples) µV in place, given its samples' times."""
-
-
-def extent(event: Spike) -> Span:
-    return Span(event.time_s - 0.1, 1.1)
 
 
 def spike_and_wave(event: Spike, distances_mm: Curve, random: np.random.Generator, *, rate_hz: int) -> Effect:
@@ -47,9 +42,8 @@ def artefact(event: Artefact, rows: list[int], random: np.random.Generator, *, r
     def apply(chunk: Samples, time_s: Curve) -> None:
         at = np.floor(time_s * rate_hz + 0.5).astype(np.intp) - round(event.onset_s * rate_hz)
         inside = (at >= 0) & (at < len(age_s))
-        chunk[rows] += weights_uv.astype(np.float32) @ (traces.take(at, 1, mode="clip") * inside).astype(
-            np.float32
-        )
+        present = traces.take(at, 1, mode="clip") * inside
+        chunk[rows] += weights_uv.astype(np.float32) @ present.astype(np.float32)
 
     return apply
 

@@ -23,6 +23,7 @@ from reviewer.methods.screening import (
 )
 from reviewer.recording.formats import decoding
 from reviewer.ui.traces import raster
+from tests.screening_signals import unknown_sites
 
 
 @pytest.fixture(params=range(3))
@@ -203,7 +204,7 @@ def test_a_rhythm_is_the_lesser_of_rise_and_prominence_over_three_seconds(random
 
 
 def test_derivations_are_differences_and_a_channel_has_the_mean_of_its_own(random):
-    chosen = derivations.Derivations(np.array([[0, 1], [1, 2], [0, 2], [4, 4]]), derivations.Sites.unknown(5))
+    chosen = derivations.Derivations(np.array([[0, 1], [1, 2], [0, 2], [4, 4]]), unknown_sites(5))
     x, values = random.normal(size=(5, 30)).astype("f4"), np.array([1, np.nan, 4, 7], "f4")
     np.testing.assert_array_equal(chosen.traces(x), [x[0] - x[1], x[1] - x[2], x[0] - x[2], x[4]])
     np.testing.assert_array_equal(chosen.by_channel(values, 5), [2.5, 1, 4, np.nan, 7])

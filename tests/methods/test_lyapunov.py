@@ -80,7 +80,7 @@ def test_the_lorenz_attractor_diverges_at_nearly_its_known_rate():
 
     # Each processor's rounding gives another orbit, and one orbit's estimate varies by 0.1 bit/s.
     orbits = integrate.odeint(flow, (1, 1, 1), np.arange(24200) / 20)[200:, 0].reshape(4, -1).astype("f4")
-    exponents = [lyapunov.largest_exponent(orbits, lag, 3 * lag, rate_hz=20) for lag in (2, 3, 4)]
+    exponents = [lyapunov.largest_exponent(orbits, lag, 3 * lag) * 20 / lyapunov.RATE_HZ for lag in (2, 3, 4)]
     assert np.mean(exponents) == pytest.approx(1.31, rel=0.2)
 
 

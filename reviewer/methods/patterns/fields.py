@@ -91,9 +91,8 @@ class ScalpSites:
     def is_occipital(self, field: Field) -> bool:
         hindmost: NDArray[np.float64] = self.places[:, :, 1].min(axis=1)
         behind = hindmost < _OCCIPITAL
-        return min(_top(field, behind & side) for side in self.sides) > _OCCIPITAL_OVER_OTHERS * _top(
-            field, hindmost > -_CENTRAL
-        )
+        occipital = min(_top(field, behind & side) for side in self.sides)
+        return occipital > _OCCIPITAL_OVER_OTHERS * _top(field, hindmost > -_CENTRAL)
 
     def side(self, field: Field, traces: NDArray[np.float32], frequency_hz: float) -> Side:
         """Return the side that is larger or, if they are of a size, that consistently leads.

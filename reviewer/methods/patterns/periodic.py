@@ -74,14 +74,16 @@ def _train(
         return None
     length, intervals = traces.shape[1], np.diff(middles)
     period = float(_median(intervals))
-    filled, is_all = (middles[-1] - middles[0] + period) / length, length == band.shape[1]
+    filled = (middles[-1] - middles[0] + period) / length
+    is_all = length == band.shape[1]
     # A clip can be too short for six slow cycles. A train from one of its ends to the other then does.
     is_enough = len(middles) >= CYCLES or (is_all and filled >= _EDGE_TO_EDGE)
     if not is_enough or period * _FASTEST_HZ < RATE_HZ or not _is_regular(intervals):
         return None
 
     places = middles[:, None] + _AROUND
-    template, power = _median(traces[:, places].transpose(0, 2, 1)), np.square(traces).sum(axis=0)
+    template = _median(traces[:, places].transpose(0, 2, 1))
+    power = np.square(traces).sum(axis=0)
     share = float(np.square(template).sum() * len(middles) / power[places[0, 0] : places[-1, -1] + 1].sum())
     # Chance gives a faint likeness for a few seconds, but not for long.
     lasts = filled >= _LASTING and length >= (SHORT_S if is_all else LONG_S) * RATE_HZ - HALF

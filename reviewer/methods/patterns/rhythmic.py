@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.masked import runs
 from reviewer.methods.patterns.fields import Field, FoundPattern, ScalpSites
 from reviewer.methods.patterns.periodic import CYCLES, LONG_S
 from reviewer.methods.patterns.trains import RATE_HZ
@@ -43,7 +44,7 @@ def _rhythms(
     turns, rhythm = _cycles(wide, usable, np.array([np.cos(phases), np.sin(phases)], np.float32))
     rhythm[head.near_eyes] = 0
     is_on = (rhythm >= _LEAST_RHYTHM).sum(axis=0) >= needed
-    for first, stop in np.flatnonzero(np.diff(is_on, prepend=False, append=False)).reshape(-1, 2).tolist():
+    for first, stop in runs(is_on):
         scores, own = rhythm[:, first:stop].mean(axis=1), turns[:, first : stop + _PAIRS - 1]
         rows = np.argsort(-scores, kind="stable")[:needed]
         # The background on either side of a brief burst must not make up its six cycles.
@@ -56,9 +57,8 @@ def _rhythms(
             turn = np.nansum(own, axis=1) / np.isfinite(own).sum(axis=1).astype(np.float32)
         field: Field = np.sqrt(np.maximum(turn.real, 0))
         frequency_hz = RATE_HZ / period * (1 + float(np.angle(turn[rows].sum())) / 2 / np.pi)
-        if BAND_HZ[0] / _TOLERANCE <= frequency_hz <= BAND_HZ[1] * _TOLERANCE and not head.is_artefact(
-            field, int(rows[field[rows].argmax()])
-        ):
+        is_delta = BAND_HZ[0] / _TOLERANCE <= frequency_hz <= BAND_HZ[1] * _TOLERANCE
+        if is_delta and not head.is_artefact(field, int(rows[field[rows].argmax()])):
             onset_s, end_s = (int(first + cycle) * period / RATE_HZ for cycle in (full[0], full[-1] + 2))
             frequency_hz = min(max(frequency_hz, BAND_HZ[0]), BAND_HZ[1])
             score, cycles = float(scores[rows].mean()), full[-1] + 2 - full[0]

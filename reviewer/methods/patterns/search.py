@@ -49,12 +49,11 @@ def search(
     if samples.shape[1] < SHORTEST_S * RATE_HZ:
         return stretches, searched
     for is_scalp in (True, False):
-        head = ScalpSites(
-            derive(searched_channels & (scalp == is_scalp), usable, neighbours, sites), is_scalp, groups
-        )
+        derivations = derive(searched_channels & (scalp == is_scalp), usable, neighbours, sites)
+        head = ScalpSites(derivations, is_scalp, groups)
         if not head.regions:
             continue
-        wide, known = head.derivations.traces(samples), usable[head.derivations.ends].all(axis=1)
+        wide, known = derivations.traces(samples), usable[derivations.ends].all(axis=1)
         # Two channels that are bridged have no difference, which would pass for a quiet brain.
         known &= np.any(wide, axis=1, keepdims=True)
         band = wide.copy()

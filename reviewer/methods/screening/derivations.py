@@ -22,10 +22,6 @@ class Sites:
     places: NDArray[np.float64]
     """(electrodes, 2): to the right and to the front, with Cz at 0 and T8 at (1, 0). NaN if not on the scalp."""
 
-    @classmethod
-    def unknown(cls, channels: int) -> "Sites":
-        return cls(np.repeat(np.arange(channels)[:, None], 2, axis=1), np.full((channels, 2), np.nan))
-
 
 @dataclass(frozen=True)
 class Derivations:

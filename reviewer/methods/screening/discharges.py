@@ -10,10 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods.masked import runs
 from reviewer.methods.screening import waveform
 from reviewer.methods.screening.evidence import Evidence
 from reviewer.methods.screening.results import LEAST_SCORE, Episode, IctalPattern
-from reviewer.methods.screening.ridges import runs
 from reviewer.methods.screening.rules import Rules, ramp
 from reviewer.methods.screening.spectra import RATE_HZ, Spectra
 from reviewer.methods.screening.waveform import WINDOW_S, Waveform, window_means
@@ -26,8 +26,8 @@ def discharge_runs(
 
     A bad electrode can buzz or tick, so the discharges must partly survive leaving out any one.
     """
-    rules, electrodes, sizes = evidence.rules, evidence.derivations.electrodes, window_means(spectra.brisk)
-    sizes = sizes[:, : slope.spikiness.shape[1]]
+    rules, electrodes = evidence.rules, evidence.derivations.electrodes
+    sizes = window_means(spectra.brisk)[:, : slope.spikiness.shape[1]]
     each = ramp(slope.spikiness, rules.spiky_on_scalp if evidence.scalp else rules.spiky_on_contact)
     each *= (
         ramp(slope.unsteadiness, rules.unbroken) * slope.fast_repetition / np.float32(rules.fast_repetition)

@@ -55,16 +55,13 @@ def weigh(
     shares = np.float32(0 if scalp else rules.unpeaked_share) * (BANDS_HZ[:bands] < rules.unpeaked_top_hz)
     for first in range(0, len(analysed), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
-        rise, prominence = (
-            rise_over_background(spectra.level[rows], analysed[rows], rules),
-            spectra.prominence[rows],
-        )
+        rise = rise_over_background(spectra.level[rows], analysed[rows], rules)
+        prominence = spectra.prominence[rows]
         analysed[rows] = np.isfinite(rise[..., 0])
         _stand_out(rise, prominence, rules.prominence_weight, shares, rhythm[rows], peaked[rows])
         if scalp and rise.shape[2] > spikes.start:
-            wave[rows] = np.minimum(rise[..., waves], rules.prominence_weight * prominence[..., waves]).max(
-                axis=2
-            )
+            as_peak = np.minimum(rise[..., waves], rules.prominence_weight * prominence[..., waves])
+            wave[rows] = as_peak.max(axis=2)
             spike[rows] = rise[..., spikes].mean(axis=2)
     if not scalp:
         rhythm[:, : rules.unsure_start_s] *= peaked[:, : rules.unsure_start_s]
@@ -85,14 +82,8 @@ def against_the_quietest(spectra: Spectra, usual: Evidence) -> Evidence:
     rise = np.maximum(rise, np.float32(rules.other_side_share) * excess)
     rise[~usual.analysed] = np.nan
     rhythm, peaked = np.zeros_like(usual.rhythm), np.zeros_like(usual.peaked)
-    _stand_out(
-        rise,
-        spectra.prominence,
-        rules.prominence_weight,
-        np.zeros(min(bands, rise.shape[2]), np.float32),
-        rhythm,
-        peaked,
-    )
+    unpeaked_shares = np.zeros(min(bands, rise.shape[2]), np.float32)
+    _stand_out(rise, spectra.prominence, rules.prominence_weight, unpeaked_shares, rhythm, peaked)
     return replace(usual, rhythm=rhythm, peaked=peaked)
 
 
@@ -132,11 +123,8 @@ def _stand_out(
                 up[now] = zero
         for now in range(seconds):
             before, after = np.uint64(max(now - 1, 0)), np.uint64(min(now + 1, seconds - 1))
-            counts, counts_before, counts_after = (
-                np.float32(analysed[now]),
-                np.float32(analysed[before]),
-                np.float32(analysed[after]),
-            )
+            counts = np.float32(analysed[now])
+            counts_before, counts_after = np.float32(analysed[before]), np.float32(analysed[after])
             for band in range(len(unpeaked_shares)):
                 risen = third * (up[before, band] + up[now, band] + up[after, band])
                 prominent = weight * (

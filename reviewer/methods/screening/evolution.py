@@ -73,7 +73,8 @@ def _displacement(
     many rows of a bilateral rhythm some do so by chance, so there its whole field counts too.
     """
     rules, rhythm = evidence.rules, evidence.rhythm
-    rows, contrasts_db = np.r_[ridge.row, field.rows][:, None], []
+    rows = np.r_[ridge.row, field.rows][:, None]
+    contrasts_db = []
     for now, other in ((start, end), (end, start)):
         seconds, elsewhere = ridge.first + now, ridge.bands[other[len(other) // 2]]
         contrasts = rhythm[rows, seconds, ridge.bands[now]] - rhythm[rows, seconds, elsewhere]

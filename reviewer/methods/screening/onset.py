@@ -27,7 +27,8 @@ def with_onset(episode: Episode, samples: NDArray[np.float32], evidence: Evidenc
     if not rows.any() or stop - episode.onset_s < 1:
         return episode
     traces = evidence.derivations.traces(samples[:, first * RATE_HZ : stop * RATE_HZ], np.flatnonzero(rows))
-    sides, searched = (left[rows], right[rows]), max(rough - round(rules.onset_searched_s * RATE_HZ), RATE_HZ)
+    sides = left[rows], right[rows]
+    searched = max(rough - round(rules.onset_searched_s * RATE_HZ), RATE_HZ)
     for band_hz in _bands_of(episode, rules):
         level = _level_db(traces, band_hz)
         before, during = (
@@ -48,10 +49,8 @@ def with_onset(episode: Episode, samples: NDArray[np.float32], evidence: Evidenc
     # A trace starts where the rest of it is most above the level halfway between before and during.
     excess = level[:, searched:] - (before + during)[:, None] / 2
     starts = searched + np.argmin(np.cumsum(excess, axis=1), axis=1)
-    left_starts, right_starts = (starts[involved & side] for side in sides)
-    generalised = _on_both_sides(involved, during, sides, rules) and _at_once(
-        left_starts, right_starts, rules
-    )
+    on_left, on_right = (starts[involved & side] for side in sides)
+    generalised = _on_both_sides(involved, during, sides, rules) and _at_once(on_left, on_right, rules)
     episode = replace(episode, generalised=generalised)
 
     start = int(np.quantile(starts[involved], 0.5 if generalised else rules.early_share, method="lower"))
@@ -70,10 +69,8 @@ def with_onset(episode: Episode, samples: NDArray[np.float32], evidence: Evidenc
 
 def _at_once(left: NDArray[np.intp], right: NDArray[np.intp], rules: Rules) -> bool:
     """From the samples at which each side's traces start: neither side leads, nor any part of one."""
-    (left_early, left_half), (right_early, right_half) = (
-        np.quantile(left, (rules.early_share, 0.5)),
-        np.quantile(right, (rules.early_share, 0.5)),
-    )
+    left_early, left_half = np.quantile(left, (rules.early_share, 0.5))
+    right_early, right_half = np.quantile(right, (rules.early_share, 0.5))
     early_lead = max(abs(left_early - right_early), left_half - left_early, right_half - right_early)
     return bool(max(abs(left_half - right_half), early_lead / 2) <= rules.at_once_s * RATE_HZ)
 

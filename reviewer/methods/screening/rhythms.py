@@ -43,14 +43,13 @@ def rhythms(evidence: Evidence, *, scored_s: int | None = None) -> Iterator[Epis
         score = strength * weight(evidence, ridge, field, sweep)
         if score >= LEAST_SCORE:
             start_hz, end_hz = frequencies(evidence, ridge, sweep)
+            is_fast = not evidence.scalp and start_hz >= rules.fast_hz
             yield Episode(
                 onset_s=float(ridge.first),
                 end_s=float(whole.first + len(whole.bands)),
                 score=score,
                 channels=evidence.derivations.leaders(leading),
-                pattern=IctalPattern.FAST_ONSET
-                if not evidence.scalp and start_hz >= rules.fast_hz
-                else IctalPattern.RHYTHM,
+                pattern=IctalPattern.FAST_ONSET if is_fast else IctalPattern.RHYTHM,
                 start_hz=start_hz,
                 end_hz=end_hz,
             )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.masked import runs
 from reviewer.methods.screening.rules import Rules
 from reviewer.methods.screening.spectra import BANDS_HZ
 
@@ -43,12 +44,6 @@ def _blur(heights: list[float]) -> int:
     """The seconds before half height, by which windows and smoothing spread an abrupt edge."""
     half = max(heights[:4]) / 2
     return next(second for second, height in enumerate(heights) if height >= half)
-
-
-def runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
-    """The first index and the stop of each run of True."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 @kernel

@@ -31,7 +31,7 @@ def screen(
     scalp: NDArray[np.bool_],
     neighbours: NDArray[np.int64],
     bandwidth_hz: float,
-    sites: Sites | None = None,
+    sites: Sites,
     is_start: bool = True,
     rules: Rules = RULES,
 ) -> Screening:
@@ -42,7 +42,7 @@ def screen(
     ``neighbours`` is (pairs, 2), and may be empty. ``bandwidth_hz`` is the source's Nyquist frequency.
     ``is_start`` says that nothing was recorded just before, so that the stretch may begin in a seizure.
     """
-    samples, sites = np.ascontiguousarray(samples, np.float32), sites or Sites.unknown(len(samples))
+    samples = np.ascontiguousarray(samples, np.float32)
     layers = np.full((4, *usable.shape), np.nan, np.float32)
     duration_s = samples.shape[1] / RATE_HZ
     found: list[Episode] = []
@@ -54,11 +54,8 @@ def screen(
         spectra = band_levels(samples, derivations.ends, top_hz)
         evidence = weigh(spectra, usable, derivations, rules, scalp=on_scalp)
         slope = of_the_slope(samples, np.ascontiguousarray(derivations.ends), rules, scalp=on_scalp)
-        each_row = (
-            evidence.strongest,
-            spectra.brisk,
-            *_patterned(spectra, slope.spikiness, rules, scalp=on_scalp),
-        )
+        patterned, abnormal = _patterned(spectra, slope.spikiness, rules, scalp=on_scalp)
+        each_row = (evidence.strongest, spectra.brisk, patterned, abnormal)
         for layer, values in zip(layers, each_row, strict=True):
             analysed = np.where(evidence.analysed, values, np.float32("nan"))
             layer[members] = derivations.by_channel(analysed, len(samples))[members]
@@ -70,20 +67,14 @@ def screen(
 
 
 def _episodes(
-    samples: NDArray[np.float32],
-    spectra: Spectra,
-    evidence: Evidence,
-    slope: Waveform,
-    *,
-    is_start: bool,
+    samples: NDArray[np.float32], spectra: Spectra, evidence: Evidence, slope: Waveform, *, is_start: bool
 ) -> list[Episode]:
     """Those of every rule, which overlap. It leaves ``evidence`` without the plain bursts of spike-wave."""
     bursts = list(spike_waves(samples, evidence)) if evidence.scalp else []
     quietest = against_the_quietest(spectra, evidence) if is_start else evidence
     for burst in bursts:
-        if (
-            burst.score >= evidence.rules.plain_burst
-        ):  # It must not also lend its strength to the slowing around it.
+        # A plain burst must not also lend its strength to the slowing around it.
+        if burst.score >= evidence.rules.plain_burst:
             seconds = slice(max(round(burst.onset_s) - 1, 0), round(burst.end_s) + 1)
             evidence.rhythm[:, seconds] = quietest.rhythm[:, seconds] = 0
     found = [*bursts, *rhythms(evidence), *discharge_runs(samples, slope, spectra, evidence)]
@@ -93,10 +84,8 @@ def _episodes(
 def _filling_the_start(quietest: Evidence) -> Iterator[Episode]:
     """Rhythms that fill most of the first minutes, or of the whole stretch, and so are their own background."""
     rules = quietest.rules
-    parts, scores = (
-        list(rhythms(quietest, scored_s=rules.filling_scored_s)),
-        np.zeros(quietest.analysed.shape[1]),
-    )
+    parts = list(rhythms(quietest, scored_s=rules.filling_scored_s))
+    scores = np.zeros(quietest.analysed.shape[1])
     for part in parts:
         seconds = slice(int(part.onset_s), int(part.end_s))
         scores[seconds] = np.maximum(scores[seconds], part.score)
@@ -106,26 +95,22 @@ def _filling_the_start(quietest: Evidence) -> Iterator[Episode]:
             (min(event.end_s, start_s) - event.onset_s) / start_s, (event.end_s - event.onset_s) / len(scores)
         )
         # Its usual strength counts, since the best of many minutes would be chance.
-        score = np.median(scores[int(event.onset_s) : int(event.end_s)]) * np.interp(
-            filled, rules.filling_shares, (0, 1)
-        )
+        usual = np.median(scores[int(event.onset_s) : int(event.end_s)])
+        score = usual * np.interp(filled, rules.filling_shares, (0, 1))
         if score >= LEAST_SCORE:
             yield replace(event, score=float(score))
 
 
 def _patterned(
     spectra: Spectra, spikiness: NDArray[np.float32], rules: Rules, *, scalp: bool
-) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+) -> NDArray[np.float32]:
     """``Screening.patterned`` and ``Screening.abnormal``, with a row for each derivation."""
-    any_db, slow_db = _highest_peaks(
-        spectra.prominence, int(BANDS_HZ.searchsorted(rules.abnormal_below_hz[0 if scalp else 1]))
-    )
-    lacking = any_db.shape[1] - spikiness.shape[1]
+    slow_bands = int(BANDS_HZ.searchsorted(rules.abnormal_below_hz[0 if scalp else 1]))
+    peaks_db = _highest_peaks(spectra.prominence, slow_bands)
+    lacking = peaks_db.shape[2] - spikiness.shape[1]
     spikiness = np.pad(spikiness, ((0, 0), (lacking // 2, lacking - lacking // 2)), mode="edge")
     spiky = ramp(spikiness, rules.patterned_spikiness, most=2)
-    return np.maximum(ramp(any_db, rules.patterned_db, most=2), spiky), np.maximum(
-        ramp(slow_db, rules.patterned_db, most=2), spiky
-    )
+    return np.maximum(ramp(peaks_db, rules.patterned_db, most=2), spiky)
 
 
 @kernel

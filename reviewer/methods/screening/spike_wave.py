@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods.masked import runs
 from reviewer.methods.screening.evidence import Evidence
 from reviewer.methods.screening.results import LEAST_SCORE, Episode, IctalPattern
-from reviewer.methods.screening.ridges import runs
 from reviewer.methods.screening.spectra import RATE_HZ
 
 
