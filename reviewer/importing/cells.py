@@ -27,7 +27,7 @@ _STATUSES = {
 
 def describe(table: TextTable, row: TableRow, roles: ColumnsByRole) -> tuple[str, str, str]:
     """The text that gives the type, the type, and the text to show. The first is "bckg" for no event."""
-    label, type_, text = _describe(row, roles["type"], roles["note"])
+    label, type_, text = _describe_from_text(row, roles["type"], roles["note"])
     if not roles["flag"]:
         return label, type_, text
     said = {flags.flagged_type(table.headings[c]): flags.is_set(table, row, c) for c in roles["flag"]}
@@ -44,7 +44,7 @@ def describe(table: TextTable, row: TableRow, roles: ColumnsByRole) -> tuple[str
     return ("note", "note", f"Not a seizure: {text}") if is_denied else (label, type_, text)
 
 
-def _describe(row: TableRow, types: Sequence[int], notes: Sequence[int]) -> tuple[str, str, str]:
+def _describe_from_text(row: TableRow, types: Sequence[int], notes: Sequence[int]) -> tuple[str, str, str]:
     """The text that gives the type, the type, and the text to show."""
     codes_last = sorted(filter(row.text, types), key=lambda column: row.cells[column].isdigit())
     label = first_text(row, codes_last)

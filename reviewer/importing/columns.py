@@ -108,7 +108,7 @@ def find_columns(table: TextTable, target: Target, choices: Mapping[str, ColumnC
         columns.headings[origin] = Heading("origin")
     chosen = {_column_called(table, names, name): choice for name, choice in choices.items()}
     for column, choice in chosen.items():
-        columns.headings[column] = _chosen(choice, columns.headings.get(column))
+        columns.headings[column] = _chosen_heading(choice, columns.headings.get(column))
     _prefer_seconds(table, columns, set(chosen))
     values = {
         column: list(dict.fromkeys(filter(None, (row.text(column) for row in table.rows))))
@@ -121,7 +121,7 @@ def find_columns(table: TextTable, target: Target, choices: Mapping[str, ColumnC
     if table.rows and not (columns.having("type") or columns.having("flag")):
         for column, heading in enumerate(table.headings):
             if flags.asks_for_seizure(heading) and column not in {*values, *columns.headings}:
-                _doubt(table, columns, column, "")  # It may be a flag that no row has.
+                _ask_about(table, columns, column, "")  # It may be a flag that no row has.
         _find_type(table, columns, values)
     return columns
 
@@ -137,7 +137,7 @@ def _column_called(table: TextTable, names: list[str], name: str) -> int:
     return fitting[0]
 
 
-def _chosen(choice: ColumnChoice, own: Heading | None) -> Heading:
+def _chosen_heading(choice: ColumnChoice, own: Heading | None) -> Heading:
     if (
         choice.role not in ROLES
         or choice.unit not in UNITS
@@ -257,7 +257,7 @@ def _find_type(table: TextTable, columns: Columns, values: Mapping[int, list[str
             _take_as_type(table, columns, column)
             return
         if is_mixed:
-            _doubt(table, columns, column, others[0])
+            _ask_about(table, columns, column, others[0])
     for column in unknown:
         cells, heading = values[column], table.headings[column]
         words = set(words_of(heading))
@@ -271,7 +271,7 @@ def _find_type(table: TextTable, columns: Columns, values: Mapping[int, list[str
         ]
         is_code = bool(words & {"code", "codes", "marker", "trigger", "type"}) and len(cells) > 1
         if (is_flag and words) or is_code or (texts and not flags.are_answers(cells)):
-            _doubt(table, columns, column, (texts or cells)[0])
+            _ask_about(table, columns, column, (texts or cells)[0])
 
 
 def _suits_a_seizure(cell: str) -> bool:
@@ -291,7 +291,7 @@ def _take_as_type(table: TextTable, columns: Columns, column: int) -> None:
     )
 
 
-def _doubt(table: TextTable, columns: Columns, column: int, cell: str) -> None:
+def _ask_about(table: TextTable, columns: Columns, column: int, cell: str) -> None:
     columns.doubt = columns.doubt or (
         f"{table.path}: no column is called 'type', and the column {column_names(table)[column]!r} has "
         f"{repr(cell[:60]) if cell else 'no values'}. "

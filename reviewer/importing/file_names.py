@@ -24,10 +24,10 @@ def has_extension(text: str) -> bool:
 
 def stem(text: str) -> str:
     """``D:\\eeg\\Night1.EDF`` and ``night1_events.tsv`` both give ``night1``."""
-    return _steps(text)[0]
+    return _stem_and_folders(text)[0]
 
 
-def _steps(text: str) -> list[str]:
+def _stem_and_folders(text: str) -> list[str]:
     """The stem, and then the folders from the innermost."""
     *folders, name = re.split(r"[/\\]+", text.casefold().strip("\"' ").rstrip("/\\"))
     return [_ENDING.sub("", _EXTENSION.sub("", name)), *reversed(folders)]
@@ -79,8 +79,8 @@ def _match(table: TextTable, heading: str, names: Sequence[str], target: Target)
     claims: dict[Part, list[str]] = defaultdict(list)
     for name in names:
         parts = by_stem.get(stem(name), [])
-        most = max((_shared(name, part) for part in parts), default=0)
-        best = [part for part in parts if _shared(name, part) == most]
+        most = max((_shared_folders(name, part) for part in parts), default=0)
+        best = [part for part in parts if _shared_folders(name, part) == most]
         if best[1:]:
             raise ReviewerError(
                 f"{table.path}: {heading} {name!r} fits several files of the study. Add its folder."
@@ -89,9 +89,11 @@ def _match(table: TextTable, heading: str, names: Sequence[str], target: Target)
             claims[best[0]].append(name)
     found: dict[str, Part] = {}
     for part, rivals in claims.items():
-        most = max(_shared(name, part) for name in rivals)
-        best_names = [name for name in rivals if _shared(name, part) == most or not _steps(name)[1:]]
-        if len({tuple(_steps(name)) for name in best_names if _steps(name)[1:]}) > 1:
+        most = max(_shared_folders(name, part) for name in rivals)
+        best_names = [
+            name for name in rivals if _shared_folders(name, part) == most or not _stem_and_folders(name)[1:]
+        ]
+        if len({tuple(_stem_and_folders(name)) for name in best_names if _stem_and_folders(name)[1:]}) > 1:
             raise ReviewerError(
                 f"{table.path}: in {heading!r}, each of {wording.listing(best_names)} could be this "
                 "recording. Delete the rows of the others."
@@ -100,9 +102,9 @@ def _match(table: TextTable, heading: str, names: Sequence[str], target: Target)
     return found
 
 
-def _shared(name: str, part: Part) -> int:
+def _shared_folders(name: str, part: Part) -> int:
     """How many of the innermost folders agree."""
-    pairs = list(zip(_steps(name)[1:], _steps(str(part.path))[1:], strict=False))
+    pairs = list(zip(_stem_and_folders(name)[1:], _stem_and_folders(str(part.path))[1:], strict=False))
     return next((index for index, (one, other) in enumerate(pairs) if one != other), len(pairs))
 
 

@@ -35,7 +35,7 @@ def joined(items: Sequence[Item], warnings: list[str], *, are_windows: bool) -> 
             f"{wording.count(sum(map(len, several)), 'row')} that overlap or touch are joined "
             f"into {wording.count(len(several), 'seizure')}."
         )
-    entries = sorted([*entries, *map(_one, all_groups)], key=lambda entry: entry.onset_s)
+    entries = sorted([*entries, *map(_merged, all_groups)], key=lambda entry: entry.onset_s)
     seizures = [e for e in entries if is_seizure_type(e.type) and e.status != "rejected"]
     if close := [f"{later.onset_s:g} s" for first, later in pairwise(seizures) if _may_be_one(first, later)]:
         warnings.append(
@@ -63,7 +63,7 @@ def _paired_by_channel(items: Sequence[Item]) -> list[Entry]:
     return sorted((entry for group in groups for entry in paired(group)), key=lambda entry: entry.onset_s)
 
 
-def _one(group: Sequence[Entry]) -> Entry:
+def _merged(group: Sequence[Entry]) -> Entry:
     first = group[0]
     if not group[1:]:
         return first

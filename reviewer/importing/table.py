@@ -71,7 +71,7 @@ def read_rows(table: TextTable, target: Target, choices: Mapping[str, ColumnChoi
     _read_items(table, rows, roles, times, target, contents)
     if times.used_the_clock:  # Those times are on the recording's axis already.
         contents.origin = None
-    contents.warnings += [*times.warnings, *_doubts(table, columns, contents.items, target)]
+    contents.warnings += [*times.warnings, *_plausibility_warnings(table, columns, contents.items, target)]
     return contents
 
 
@@ -165,7 +165,9 @@ def _span(row: TableRow, part: Part, roles: ColumnsByRole, times: Times, content
     return span
 
 
-def _doubts(table: TextTable, columns: Columns, items: Sequence[Item], target: Target) -> list[str]:
+def _plausibility_warnings(
+    table: TextTable, columns: Columns, items: Sequence[Item], target: Target
+) -> list[str]:
     warnings = []
     if items and not (columns.having("type") or columns.having("flag")):
         warnings.append("The table has no column for the type, so its rows are taken as seizures.")

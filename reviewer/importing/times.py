@@ -41,7 +41,7 @@ class Times:
         onset_s = self._onset(row)
         stated_s = None
         if (column := self._filled(row, "duration")) is not None:
-            with self._blaming(row, column):
+            with self._reporting_cell(row, column):
                 stated = self._value(row, column)
                 if isinstance(stated, Clock) and (stated.day or stated.has_half):
                     raise TimeError("is a time of day, not a length. Give seconds.")
@@ -50,9 +50,9 @@ class Times:
                     raise TimeError("is negative. Correct it.")
         if (column := self._filled(row, "end")) is None:
             return Span(onset_s, stated_s or 0.0)
-        with self._blaming(row, column):
+        with self._reporting_cell(row, column):
             end = self._value(row, column, day=self._day(row, "end_date"))
-            end_s = self._line_for(end, column).end(end, onset_s) if isinstance(end, Clock) else end
+            end_s = self._axis_for(end, column).end(end, onset_s) if isinstance(end, Clock) else end
             slack_s = max(end.step_s, 1.0) if isinstance(end, Clock) else 1.0
             if stated_s is not None and abs(end_s - onset_s - stated_s) > slack_s:
                 raise TimeError(
@@ -66,7 +66,7 @@ class Times:
     def _onset(self, row: TableRow) -> float:
         values: dict[int, float | Clock] = {}
         for column in filter(row.text, self._roles["onset"]):
-            with self._blaming(row, column):
+            with self._reporting_cell(row, column):
                 values[column] = self._value(row, column, day=self._day(row, "date"))
         if not values:
             raise self._table.fault(
@@ -78,10 +78,10 @@ class Times:
             for blank in self._roles["onset"]:
                 if self._headings[blank].unit_s and not row.text(blank):  # The clock beside it is coarser.
                     raise self._table.fault(row, blank, "gives no time. Fill it in or delete the column.")
-        with self._blaming(row, column):
+        with self._reporting_cell(row, column):
             onset_s = self._place(value, column) if isinstance(value, Clock) else value
         for other, second in values.items():
-            with self._blaming(row, other):
+            with self._reporting_cell(row, other):
                 if not self._agrees(second, other, onset_s):
                     raise TimeError(
                         f"is not the time that {self._table.headings[column]} gives in this recording. "
@@ -90,24 +90,24 @@ class Times:
         return onset_s
 
     def _place(self, clock: Clock, column: int) -> float:
-        line = self._line_for(clock, column)
-        onset_s = line.onset(clock)
-        if line is not self._time_axis:
+        axis = self._axis_for(clock, column)
+        onset_s = axis.onset(clock)
+        if axis is not self._time_axis:
             return onset_s
-        if line.start is None:
+        if axis.start is None:
             self._warn(
                 "With no start date to go by, times such as 00:10:30 are taken as time since the start."
             )
             return onset_s
         self.used_the_clock = True
-        if not clock.day and line.holds(clock.seconds) and abs(clock.seconds - onset_s) >= 1:
+        if not clock.day and axis.holds(clock.seconds) and abs(clock.seconds - onset_s) >= 1:
             self._warn(
                 "Times are taken as times of day. If they are times since the start, "
                 "undo this and add 'elapsed' to their heading."
             )
         if _may_lack_am_pm(clock) and not (self._has_24_hours or "-" in clock.day):
             twin = replace(clock, seconds=(clock.seconds + _HALF_DAY_S) % DAY_S)
-            if any(map(line.holds, line.readings(twin))):
+            if any(map(axis.holds, axis.readings(twin))):
                 self._warn(
                     "Times are read on the 24-hour clock, though some would fit 12 hours apart too. "
                     "If they are from a 12-hour clock, undo this and add AM or PM."
@@ -119,13 +119,13 @@ class Times:
     def _agrees(self, value: float | Clock, column: int, onset_s: float) -> bool:
         if not isinstance(value, Clock):
             return abs(value - onset_s) <= 1
-        line = self._line_for(value, column)
-        if line.start is None and value.day:
+        axis = self._axis_for(value, column)
+        if axis.start is None and value.day:
             return True
-        readings = [*line.readings(value), *([] if value.day else [value.seconds])]
+        readings = [*axis.readings(value), *([] if value.day else [value.seconds])]
         return any(abs(seconds - onset_s) <= max(value.step_s, 1.0) + ROUNDING_S for seconds in readings)
 
-    def _line_for(self, clock: Clock, column: int) -> TimeAxis:
+    def _axis_for(self, clock: Clock, column: int) -> TimeAxis:
         start = self._time_axis.start
         if self._headings[column].elapsed:
             return replace(self._time_axis, start=None)
@@ -167,7 +167,7 @@ class Times:
         self.warnings[warning] = None
 
     @contextmanager
-    def _blaming(self, row: TableRow, column: int) -> Iterator[None]:
+    def _reporting_cell(self, row: TableRow, column: int) -> Iterator[None]:
         try:
             yield
         except TimeError as error:

@@ -33,9 +33,9 @@ def in_seconds(table: TextTable, columns: Columns, rows: _Rows) -> list[tuple[Ta
     rewrites: dict[int, Callable[[TableRow, Part], str]] = {}
     for column, heading in list(columns.headings.items()):
         if heading.role in ("date", "end_date"):
-            rewrites[column] = partial(_date, column)
+            rewrites[column] = partial(_days_as_date, column)
         elif heading.role in TIME_ROLES and heading.counts == "days":
-            rewrites[column] = partial(_clock, column, heading.role == "duration")
+            rewrites[column] = partial(_days_as_clock, column, heading.role == "duration")
         elif heading.role in TIME_ROLES and heading.counts:
             first = 1 if heading.counts == "samples1" and heading.role != "duration" else 0
             rewrites[column] = partial(_from_samples, table, numbers, column, first)
@@ -224,7 +224,7 @@ def _are_dates(values: _Cells, decimals: int, doubt: ReviewerError) -> bool:
     return True
 
 
-def _clock(column: int, is_length: bool, row: TableRow, part: Part) -> str:
+def _days_as_clock(column: int, is_length: bool, row: TableRow, part: Part) -> str:
     text = row.cells[column]
     if not (values := _numbers([(row, part)], column)) or values[0][0] > _SERIAL_DAYS[1]:
         return text
@@ -237,7 +237,7 @@ def _clock(column: int, is_length: bool, row: TableRow, part: Part) -> str:
     return f"{seconds // 3600:02.0f}:{seconds // 60 % 60:02.0f}:{seconds % 60:05.2f}".removesuffix(".00")
 
 
-def _date(column: int, row: TableRow, _part: Part) -> str:
+def _days_as_date(column: int, row: TableRow, _part: Part) -> str:
     text = row.cells[column]
     is_serial = re.fullmatch(r"[2-7]\d{4}", text)
     return (_DAY_ZERO + timedelta(int(text))).date().isoformat() if is_serial else text

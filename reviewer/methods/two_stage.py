@@ -75,7 +75,7 @@ def find_outliers(
     found = Outliers(
         np.full(count, np.nan), np.full(count, np.nan), np.full(count, -1), np.zeros(count, bool)
     )
-    _apply(
+    _apply_rule(
         selection.exponents, selection.energies, selection.channel, selection.statistics, selection.length,
         float(exponent_sd), float(energy_sd), consecutive,
         found.exponent_sd, found.energy_sd, found.channel, found.seizure,
@@ -102,7 +102,7 @@ def _moments(
 
 
 @kernel
-def _apply(
+def _apply_rule(
     exponents: NDArray[np.float32], energies: NDArray[np.float32], selected: NDArray[np.int64],
     statistics: NDArray[np.float64], length: int, first_sd: float, second_sd: float, consecutive: int,
     exponent_sd: NDArray[np.float64], energy_sd: NDArray[np.float64], channel: NDArray[np.int64],

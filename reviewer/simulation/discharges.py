@@ -28,7 +28,7 @@ class SimulatedDischarges:
         fast_for_s = random.uniform(3, 5)
         # A seizure that stays focal has little of a clonic phase.
         self.clonic_s = seizure.duration_s * (random.uniform(0.68, 0.76) + (0.14 if seizure.is_focal else 0))
-        for peak_s, period_s, size in self._open(seizure.pattern, fast_for_s):
+        for peak_s, period_s, size in self._add_onset(seizure.pattern, fast_for_s):
             self._add_spike(peak_s, size, width=0.7 + 1.8 * period_s)
             self._add_wave(peak_s, size, period_s)
         for peaks_s, size in self._bursts():
@@ -39,7 +39,7 @@ class SimulatedDischarges:
         for trace in (self.sharp, self.slow):
             trace *= ramp(self._time_s / (_FIRST_PEAK_S / 2))
 
-    def _open(self, pattern: OnsetPattern, fast_for_s: float) -> Iterator[tuple[float, float, float]]:
+    def _add_onset(self, pattern: OnsetPattern, fast_for_s: float) -> Iterator[tuple[float, float, float]]:
         """Lay down the onset pattern, and return the rhythm that it evolves into."""
         match pattern:
             case OnsetPattern.SHARP_RHYTHM:

@@ -231,7 +231,7 @@ def test_a_ridge_holds_its_best_mean_excess_over_what_came_earlier(random, first
         for span in (10, 30)
     ]
     expected = np.mean(best, axis=0), along[:, :6].mean(axis=1)
-    *found, own = rhythms._held(
+    *found, own = rhythms._sustained_excess(
         rhythm, evidence.highest(rhythm)[1], 1, first, bands, (6.0, 16.0), (10, 30), (25, 60), 6
     )
     np.testing.assert_allclose(found, expected, rtol=1e-5, atol=1e-6)
@@ -240,9 +240,9 @@ def test_a_ridge_holds_its_best_mean_excess_over_what_came_earlier(random, first
 
 def test_the_field_is_what_is_left_without_the_more_telling_electrode():
     ends, held = np.array([[0, 1], [1, 2], [2, 3], [0, 4]]), np.array([9.0, 8, 2, 3])
-    assert rhythms._field(ends, 0, held, 1) == 3
-    assert rhythms._field(ends, 0, held, 2) == 2.5
-    assert rhythms._field(ends[:1], 0, held[:1], 1) == 9
+    assert rhythms._field_strength(ends, 0, held, 1) == 3
+    assert rhythms._field_strength(ends, 0, held, 2) == 2.5
+    assert rhythms._field_strength(ends[:1], 0, held[:1], 1) == 9
 
 
 def test_the_smoothed_energy_is_a_convolution(random):

@@ -91,8 +91,8 @@ class ScalpSites:
     def is_occipital(self, field: Field) -> bool:
         hindmost: NDArray[np.float64] = self.places[:, :, 1].min(axis=1)
         behind = hindmost < _OCCIPITAL
-        occipital = min(_top(field, behind & side) for side in self.sides)
-        return occipital > _OCCIPITAL_OVER_OTHERS * _top(field, hindmost > -_CENTRAL)
+        occipital = min(_largest(field, behind & side) for side in self.sides)
+        return occipital > _OCCIPITAL_OVER_OTHERS * _largest(field, hindmost > -_CENTRAL)
 
     def side(self, field: Field, traces: NDArray[np.float32], frequency_hz: float) -> Side:
         """Return the side that is larger or, if they are of a size, that consistently leads.
@@ -130,14 +130,14 @@ class ScalpSites:
     def _is_from_eyes(self, field: Field) -> bool:
         """Both eyes move together, and their field is all but gone behind the central line."""
         back = np.asarray((self.places[:, :, 1] < _CENTRAL).all(axis=1))
-        front = min(_top(field, side & ~back) for side in self.sides)
-        return front > _EYES_OVER_BACK * _top(field, back)
+        front = min(_largest(field, side & ~back) for side in self.sides)
+        return front > _EYES_OVER_BACK * _largest(field, back)
 
     def _is_one_electrode(self, field: Field, strongest: int) -> bool:
         electrodes = self.derivations.electrodes
         others = (~(electrodes == own).any(axis=1) & np.isfinite(field) for own in electrodes[strongest])
         return any(
-            rows.any() and _top(field, rows) < _BEYOND_AN_ELECTRODE * field[strongest] for rows in others
+            rows.any() and _largest(field, rows) < _BEYOND_AN_ELECTRODE * field[strongest] for rows in others
         )
 
 
@@ -147,5 +147,5 @@ def likeness(one: Field, other: Field) -> float:
     return float(one @ other / (np.linalg.norm(one) * np.linalg.norm(other)))
 
 
-def _top(field: Field, rows: NDArray[np.bool_]) -> float:
+def _largest(field: Field, rows: NDArray[np.bool_]) -> float:
     return float(np.fmax.reduce(field[rows], initial=0.0))

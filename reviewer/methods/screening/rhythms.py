@@ -24,7 +24,7 @@ def rhythms(evidence: Evidence, *, scored_s: int | None = None) -> Iterator[Epis
         ridge = Ridge(whole.row, whole.first, whole.bands[:scored_s])
         if not evidence.scalp and ridge.first + len(ridge.bands) <= rules.unsure_start_s:
             continue  # A seizure often begins by flattening the background, which then seems to have risen.
-        held, leading, excess = _held(
+        held, leading, excess = _sustained_excess(
             evidence.rhythm,
             evidence.strongest[ridge.row],
             ridge.row,
@@ -64,14 +64,14 @@ def _strength(evidence: Evidence, row: int, held: NDArray[np.float64], count: in
     """On the scalp, a rhythm with no field is a bad electrode, and counts for nothing."""
     rules, own, electrodes = evidence.rules, float(held[row]), evidence.derivations.electrodes
     if evidence.scalp:
-        field = _field(electrodes, row, held, count)
+        field = _field_strength(electrodes, row, held, count)
         return math.sqrt(own * field) / rules.scalp_threshold_db
-    field = _field(electrodes, row, held, 1)
+    field = _field_strength(electrodes, row, held, 1)
     return (own + rules.intracranial_field_weight * (field - own)) / rules.intracranial_threshold_db
 
 
 @kernel
-def _held(
+def _sustained_excess(
     rhythm: NDArray[np.float32],
     strongest: NDArray[np.float32],
     row: int,
@@ -89,7 +89,7 @@ def _held(
     floor_db, most_db = limits_db
     floors, excess = np.empty(len(bands)), np.empty(len(bands))
     for n in range(len(bands)):
-        floors[n] = max(_earlier(strongest, first + n, earlier_s), floor_db)
+        floors[n] = max(_earlier_strength(strongest, first + n, earlier_s), floor_db)
         excess[n] = max(rhythm[row, first + n, bands[n]] - floors[n], 0.0)
     held, leading, sums = np.zeros(len(rhythm)), np.zeros(len(rhythm), np.float32), np.zeros(len(bands) + 1)
     for other in range(len(rhythm)):
@@ -106,7 +106,7 @@ def _held(
 
 
 @kernel
-def _earlier(strongest: NDArray[np.float32], second: int, earlier_s: tuple[int, int]) -> float:
+def _earlier_strength(strongest: NDArray[np.float32], second: int, earlier_s: tuple[int, int]) -> float:
     """How far any rhythm already stood out half a minute to a minute before.
 
     A seizure arrives within seconds. The slowing of hyperventilation and of sleep builds up over minutes.
@@ -119,7 +119,7 @@ def _earlier(strongest: NDArray[np.float32], second: int, earlier_s: tuple[int, 
 
 
 @kernel
-def _field(electrodes: NDArray[np.int64], row: int, held: NDArray[np.float64], count: int) -> float:
+def _field_strength(electrodes: NDArray[np.int64], row: int, held: NDArray[np.float64], count: int) -> float:
     """The mean of the best ``count`` rows without either electrode of this one. A bad electrode leaves nothing."""
     left: float = held[row]
     for electrode in electrodes[row]:

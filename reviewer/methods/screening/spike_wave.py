@@ -17,7 +17,7 @@ def spike_waves(samples: NDArray[np.float32], evidence: Evidence) -> Iterator[Ep
     Hyperventilation has the waves without the spikes, and movement has both without the timing.
     """
     rules = evidence.rules
-    wave, spike = (_in_most(values, evidence.analysed) for values in (evidence.wave, evidence.spike))
+    wave, spike = (_reached_by_half(values, evidence.analysed) for values in (evidence.wave, evidence.spike))
     for first, stop in runs(wave > rules.wave_db):
         rows = evidence.analysed[:, first:stop].all(axis=1)
         if stop - first < 2 or not rows.any():
@@ -28,7 +28,7 @@ def spike_waves(samples: NDArray[np.float32], evidence: Evidence) -> Iterator[Ep
         burst = _burst(waves, rules.burst_edge_share)
         waves, spikes = waves[:, burst], spikes[:, burst]
         least = min(
-            _highest(spike[first:stop]) / rules.spike_db,
+            _mean_of_best(spike[first:stop]) / rules.spike_db,
             _locking(waves, spikes) / rules.locking / (1 + 1 / len(waves)),  # Few rows lock more by chance.
         )
         score = least * float(np.interp(waves.shape[1] / RATE_HZ, rules.burst_s, (0, 1)))
@@ -44,13 +44,13 @@ def spike_waves(samples: NDArray[np.float32], evidence: Evidence) -> Iterator[Ep
             )
 
 
-def _in_most(values: NDArray[np.float32], analysed: NDArray[np.bool_]) -> NDArray[np.float32]:
+def _reached_by_half(values: NDArray[np.float32], analysed: NDArray[np.bool_]) -> NDArray[np.float32]:
     """In each second, what at least half of the analysed derivations reach."""
     falling = -np.sort(np.where(analysed, -values, np.inf), axis=0)
     return np.asarray(falling[np.maximum(analysed.sum(axis=0) - 1, 0) // 2, np.arange(values.shape[1])])
 
 
-def _highest(values: NDArray[np.float32]) -> float:
+def _mean_of_best(values: NDArray[np.float32]) -> float:
     """The mean of the best three seconds."""
     return float(np.sort(values)[-3:].mean())
 
