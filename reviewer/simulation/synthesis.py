@@ -139,10 +139,8 @@ def chunks(scenario: Scenario, truth: Truth) -> Iterator[Samples]:
         ),
     )
     hypnogram = Hypnogram(scenario)
-    background, heart = (
-        Background(scenario, distances, hypnogram),
-        _Heart(scenario, hypnogram, truth.seizures),
-    )
+    background = Background(scenario, distances, hypnogram)
+    heart = _Heart(scenario, hypnogram, truth.seizures)
     chunk_time_s = np.arange(CHUNK_S * rate_hz) / rate_hz
     amplifier = _Amplifier(scenario, chunk_time_s)
     chunk = np.empty((len(rows), len(chunk_time_s)), np.float32)
