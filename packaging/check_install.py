@@ -34,6 +34,7 @@ def main(kind: str) -> None:
 
 
 def install(kind: str, folder: Path) -> Path:
+    """Install a wheel, an sdist or the last commit into a new environment in ``folder``, and return its program."""
     subprocess.run([sys.executable, "-m", "venv", folder / "environment"], check=True)
     python = folder / "environment" / PROGRAMS / "python"
     pip: list[str | Path] = [python, *PIP_INSTALL, "--constraint", ROOT / "packaging" / "constraints.txt"]
@@ -47,6 +48,7 @@ def install(kind: str, folder: Path) -> Path:
 
 
 def unpack(folder: Path) -> Path:
+    """Unpack the newest bundle into ``folder``, and return its program."""
     archives = sorted((ROOT / "dist").glob("seizure-reviewer-*"), key=lambda path: path.stat().st_mtime)
     if not archives:
         sys.exit("There is no bundle in dist/. Run `python packaging/run.py bundle` first.")
@@ -56,7 +58,7 @@ def unpack(folder: Path) -> Path:
 
 
 def start(program: Path, folder: Path, arguments: list[str]) -> None:
-    """With no display, and nothing on the PATH."""
+    """Run the program with no display and nothing on the PATH."""
     environment = {
         name: os.environ[name] for name in ("SYSTEMROOT", "USERPROFILE", "HOME") if name in os.environ
     }
@@ -66,10 +68,13 @@ def start(program: Path, folder: Path, arguments: list[str]) -> None:
 
 
 def use(reviewer: Callable[[list[str]], None], folder: Path, *, thoroughly: bool) -> None:
-    """``reviewer`` runs the program in ``folder``, with its cache there. A bundle is used ``thoroughly``."""
+    """Run the main commands, and exit with a message if one writes no proper result.
+
+    ``reviewer`` runs the program in ``folder``, with its cache there. A bundle is used ``thoroughly``.
+    """
 
     def run(arguments: str, beginning: bytes | None = None) -> Path:
-        """The last argument is the file that it writes."""
+        """Run a command whose last argument is the file that it writes, and return that file."""
         reviewer(arguments.split())
         written = folder / arguments.split()[-1]
         if beginning and not (

@@ -59,6 +59,7 @@ def main(arguments: list[str]) -> int:
 
 
 def install(python: Path, extra: str, *, editable: bool) -> None:
+    """Install the project with this extra into the environment of ``python``, unless that is up to date."""
     environment = python.parents[1]
     inputs = b"".join([bytes(ROOT), (ROOT / "pyproject.toml").read_bytes(), CONSTRAINTS.read_bytes()])
     wanted, stamp = hashlib.sha256(inputs).hexdigest(), environment / f"installed-{extra or 'base'}"
@@ -81,7 +82,7 @@ def install(python: Path, extra: str, *, editable: bool) -> None:
 
 
 def compile_kernels(python: Path) -> None:
-    """Once for each state of the source, so that the first window has nothing to wait for."""
+    """Compile the kernels once for each state of the source, so that the first window has nothing to wait for."""
     sources = [path.read_bytes() for path in sorted((ROOT / "reviewer").rglob("*.py"))]
     wanted = hashlib.sha256(
         b"".join([CONSTRAINTS.read_bytes(), *(s for s in sources if b"@kernel" in s)])
@@ -94,6 +95,7 @@ def compile_kernels(python: Path) -> None:
 
 
 def provide_system_packages(environment: Path) -> None:
+    """Install the system packages that Qt lacks, or say how to where that is not possible."""
     packages = missing_packages(environment)
     if not packages:
         return
@@ -112,7 +114,7 @@ def provide_system_packages(environment: Path) -> None:
 
 
 def missing_packages(environment: Path) -> list[str]:
-    """What ``ldd`` finds lacking for Qt's window and offscreen plugins, and a font if there is none."""
+    """Return the Debian packages that Qt's window and offscreen plugins lack, and a font if there is none."""
     plugins = [
         plugin
         for name in ("libqxcb.so", "libqoffscreen.so")
@@ -130,6 +132,7 @@ def missing_packages(environment: Path) -> list[str]:
 
 
 def package_of(library: str) -> str:
+    """Return the name of the Debian package that holds a shared library."""
     name, _, version = library.lower().partition(".so.")
     return PACKAGES.get(library, f"{name}{'-' if name[-1].isdigit() else ''}{version}")
 

@@ -79,7 +79,7 @@ def grab(widget: QWidget) -> Image.Image:
 
 
 def save(name: str, *parts: Image.Image) -> None:
-    """Side by side, in 256 colours."""
+    """Save the parts side by side as one picture in 256 colours."""
     whole = Image.new("RGB", (sum(part.width + 2 for part in parts) - 2, parts[0].height), "grey")
     for place, part in enumerate(parts):
         whole.paste(part, (place * (part.width + 2), 0))

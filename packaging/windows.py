@@ -22,7 +22,7 @@ ROOT = Path(__file__).resolve().parents[1]
 HOME = Path(os.environ.get("REVIEWER_WINE_DIR") or ROOT / "build" / "windows")
 PREFIX, TESTING, BUNDLING = HOME / "prefix", HOME / "testing", HOME / "bundling"
 QT = "6.8.3"
-"""Later ones need a library of Windows 10 that Wine 8 lacks."""
+"""Later versions of Qt need a library of Windows 10 that Wine 8 lacks."""
 WINDOWS_ONLY = ["colorama", "pefile", "pywin32-ctypes", "tzdata"]
 """pip judges a requirement's marker by the system that it runs on, so it leaves these out."""
 NOT_UNDER_WINE = [
@@ -35,7 +35,7 @@ NOT_UNDER_WINE = [
     "--deselect=tests/ui/test_faults.py::test_leaving_in_mid_analysis_leaves_no_thread_or_object_behind",
 ]
 RUNTIMES = "ucrtbase,msvcp140,msvcp140_1,msvcp140_2,vcruntime140,vcruntime140_1"
-"""Microsoft's own are used. Wine's lack functions that numpy and mef3io need."""
+"""Microsoft's own builds of these libraries are used. Wine's lack functions that numpy and mef3io need."""
 MAGENTA = (255, 0, 255)
 CHECKERS = ("ruff", "mypy", "import-linter", "scipy-stubs", "types-")
 
@@ -49,6 +49,7 @@ def main(arguments: list[str]) -> None:
 
 
 def set_up() -> None:
+    """Make the Wine prefix, with one Windows Python for testing and one for bundling."""
     wine("winecfg", "-v", "win10")
     for font in Path("/usr/share/fonts").rglob("LiberationSans-*.ttf"):
         shutil.copy(font, PREFIX / "drive_c" / "windows" / "Fonts")
@@ -71,6 +72,7 @@ def requirements(extras: tuple[str, ...]) -> list[str]:
 
 
 def install(python: Path, *arguments: str | Path) -> None:
+    """Install Windows wheels into the environment at ``python``, with Qt held at a version that Wine can run."""
     pins = (ROOT / "packaging" / "constraints.txt").read_text(encoding="utf-8").splitlines()
     own = [
         f"{pin.partition('==')[0]}=={QT}" if pin.startswith(("PySide6", "shiboken6")) else pin for pin in pins
@@ -82,7 +84,10 @@ def install(python: Path, *arguments: str | Path) -> None:
 
 
 def install_project(python: Path) -> None:
-    """pip would leave an earlier version's record in such a folder, and the program would take its number."""
+    """Install the project afresh.
+
+    pip would leave an earlier version's record in such a folder, and the program would take its number.
+    """
     for record in (python / "Lib" / "site-packages").glob("seizure_reviewer-*.dist-info"):
         shutil.rmtree(record)
     install(python, "--no-deps", ROOT)
@@ -103,7 +108,7 @@ def bundle() -> None:
 
 
 def check() -> None:
-    """Installed as a user would, and with no Python on its path."""
+    """Install the newest bundle as a user would, and try it with no Python on its path."""
     archive = max(
         (ROOT / "dist").glob("seizure-reviewer-*windows*.zip"), key=lambda path: path.stat().st_mtime
     )
@@ -154,6 +159,7 @@ def write_video(path: Path) -> None:
 def wine(
     *call: str | Path, python: Path | None = None, folder: Path = ROOT, more: dict[str, str] | None = None
 ) -> None:
+    """Run a Windows program under Wine, and exit if it fails. ``more`` holds further environment variables."""
     PREFIX.mkdir(parents=True, exist_ok=True)
     environment = {
         name: value

@@ -1,4 +1,4 @@
-"""The licences of all that the bundle holds, from the packages themselves."""
+"""Gathers the licences of everything in the bundle, from the packages themselves."""
 
 import re
 import shutil
@@ -28,7 +28,7 @@ terms are at https://surfer.nmr.mgh.harvard.edu/fswiki/FreeSurferSoftwareLicense
 
 
 def qt_licence(spare_folder: Path) -> str:
-    """Qt's wheels lack the text that must go with them."""
+    """Return the text of Qt's licence, which must go with Qt but is not in its wheels."""
     for folder in (_SHARED_TEXTS, spare_folder):
         texts = [folder / name for name in ("LGPL-3", "GPL-3")]
         if all(map(Path.is_file, texts)):
@@ -40,6 +40,7 @@ def qt_licence(spare_folder: Path) -> str:
 
 
 def gather(qt: str, libraries: Iterable[Path]) -> str:
+    """Return the text of the notices file, given Qt's licence and the bundled binary ``libraries``."""
     parts = [("Qt and PySide6", qt), _python(), *_distributions(), *_system_packages(libraries)]
     return "\n\n".join([_PREFACE, *(f"{'=' * 78}\n{title}\n{'=' * 78}\n{text}" for title, text in parts)])
 
@@ -68,7 +69,10 @@ def _distributions() -> Iterator[tuple[str, str]]:
 
 
 def _system_packages(libraries: Iterable[Path]) -> Iterator[tuple[str, str]]:
-    """PyInstaller takes some libraries from the system, whose terms only Debian's tools can tell."""
+    """Yield a title and licence for each library that PyInstaller took from the system.
+
+    Only Debian's tools can tell their terms.
+    """
     own = (Path(sys.prefix), Path(sys.base_prefix))
     system = sorted({path for path in libraries if not any(map(path.is_relative_to, own))})
     packages, unknown = set(), []

@@ -8,7 +8,7 @@ from llvmlite import binding
 from reviewer import folders
 
 SHIPPED_FOR, ITS_FEATURES = "x86-64-v3", ("avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe")
-"""The processors of the last ten years, for which the build compiles the kernels. An older one compiles its own."""
+"""The build compiles the kernels for the processors of the last ten years. An older one compiles its own."""
 
 for stream in ("stdout", "stderr"):
     if getattr(sys, stream) is None:  # A windowed program on Windows has neither.

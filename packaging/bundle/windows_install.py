@@ -1,4 +1,4 @@
-"""Installing the bundle for one user of Windows, which needs no administrator."""
+"""Installs the bundle for one user of Windows, which needs no administrator."""
 
 import os
 import shutil
@@ -22,7 +22,10 @@ _LISTED = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\SeizureReviewer"
 
 
 def entries() -> Iterator[tuple[str, str, str]]:
-    """Key, name and value. "Open with" is offered, and no ending's usual program changes."""
+    """Yield the key, name and value of each registry entry.
+
+    They offer "Open with", and change no file ending's usual program.
+    """
     yield rf"{_CLASSES}\{KIND}", "", "EEG recording"
     yield rf"{_CLASSES}\{KIND}\shell\open", "FriendlyAppName", NAME
     yield rf"{_CLASSES}\{KIND}\shell\open\command", "", f'"{FOLDER / NAME}.exe" open "%1"'
@@ -51,7 +54,10 @@ def install() -> None:
 
 
 def uninstall() -> None:
-    """A running program cannot delete itself. Reviews and settings stay where they are."""
+    """Remove the shortcut and the registry entries.
+
+    The folder stays, since a running program cannot delete itself. So do reviews and settings.
+    """
     SHORTCUT.unlink(missing_ok=True)
     for key, name, _ in entries():
         with (

@@ -1,4 +1,4 @@
-"""Annotations from other programs and from people's tables, on a recording's time axis."""
+"""Reads annotations from other programs and from people's tables, and puts them on a recording's time axis."""
 
 from reviewer.importing.formats import read_entries
 from reviewer.importing.model import Entry, Imported

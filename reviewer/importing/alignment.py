@@ -1,4 +1,4 @@
-"""Moving a file's entries to the recording's time axis, and checking that they lie on it."""
+"""Moves a file's entries to the recording's time axis, and checks that they lie on it."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +11,10 @@ from reviewer.importing.times import EPOCH
 
 
 def place(path: Path, contents: Contents, time_axis: TimeAxis, warnings: list[str]) -> list[Item]:
+    """Return the file's items on the recording's time axis, and add to ``warnings``.
+
+    An item outside the recording is an error, unless its format allows it to begin early.
+    """
     shift_s = _shift(path, contents, time_axis, warnings)
     items = []
     early: list[str] = []
@@ -48,6 +52,7 @@ def place(path: Path, contents: Contents, time_axis: TimeAxis, warnings: list[st
 
 
 def _shift(path: Path, contents: Contents, time_axis: TimeAxis, warnings: list[str]) -> float:
+    """Return the seconds to add to the file's times, from the start that it states."""
     origin, start = contents.origin, time_axis.start
     if origin is None or origin.readings == (EPOCH,):
         return 0.0

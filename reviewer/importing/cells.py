@@ -1,4 +1,4 @@
-"""What a row's cells say, its times aside: type, text, channels, confidence and verdict."""
+"""Reads what a row's cells say besides its times: type, text, channels, confidence and verdict."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -26,7 +26,10 @@ _STATUSES = {
 
 
 def describe(table: TextTable, row: TableRow, roles: ColumnsByRole) -> tuple[str, str, str]:
-    """The text that gives the type, the type, and the text to show. The first is "bckg" for no event."""
+    """Return a row's label, its type, and the text to show.
+
+    The label is the text that gave the type, or "bckg" for a row that is no event.
+    """
     label, type_, text = _describe_from_text(row, roles["type"], roles["note"])
     if not roles["flag"]:
         return label, type_, text
@@ -45,7 +48,7 @@ def describe(table: TextTable, row: TableRow, roles: ColumnsByRole) -> tuple[str
 
 
 def _describe_from_text(row: TableRow, types: Sequence[int], notes: Sequence[int]) -> tuple[str, str, str]:
-    """The text that gives the type, the type, and the text to show."""
+    """Return the label, type and text to show from the type and note columns, without regard to flags."""
     codes_last = sorted(filter(row.text, types), key=lambda column: row.cells[column].isdigit())
     label = first_text(row, codes_last)
     further = [column for column in codes_last[1:] if not row.cells[column].isdigit()]
@@ -61,18 +64,22 @@ def _describe_from_text(row: TableRow, types: Sequence[int], notes: Sequence[int
 
 
 def first_text(row: TableRow, columns: Sequence[int]) -> str:
+    """Return the first of these cells that is filled, or ""."""
     return _unguarded(next(filter(None, map(row.text, columns)), ""))
 
 
 def _unguarded(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running it, or a reader from unquoting it."""
+    """Remove the apostrophe that keeps a spreadsheet from running a cell, or a reader from unquoting it."""
     return re.sub(r"^'(?=\s*[=+@-]|\")", "", cell)
 
 
 def read_channels(
     table: TextTable, row: TableRow, columns: Sequence[int], known: Collection[str]
 ) -> tuple[str, ...]:
-    """Without placeholders, unless ``known`` has a channel of that name."""
+    """Return the row's channel names.
+
+    A placeholder such as "n/a" is dropped, unless ``known`` has a channel of that name.
+    """
     text = first_text(row, columns)
     if not text or key(text) in _EVERY_CHANNEL:
         return ALL_CHANNELS if text else ()
@@ -85,6 +92,7 @@ def read_channels(
 
 
 def read_confidence(text: str) -> float | None:
+    """Return a fraction or a percentage as a number from 0 to 1, or None if the text is neither."""
     try:
         value = float(text.replace(",", ".").removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
@@ -93,6 +101,7 @@ def read_confidence(text: str) -> float | None:
 
 
 def read_status(table: TextTable, row: TableRow, roles: ColumnsByRole) -> str | None:
+    """Return the row's verdict as ``Entry.status`` has it, or None if it gives none."""
     if any(flags.is_set(table, row, column) for column in roles["rejected"]):
         return "rejected"
     for column in roles["confirmed"]:

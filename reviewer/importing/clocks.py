@@ -1,4 +1,4 @@
-"""Dates and clock times as people write them, with every reading that they allow."""
+"""Parses dates and clock times as people write them, keeping every reading that they allow."""
 
 import re
 from contextlib import suppress
@@ -17,21 +17,24 @@ _MONTH_NAMES = "january february march april may june july august september octo
 
 
 class TimeError(Exception):
-    """The message continues a sentence about the cell, and ends with the fix."""
+    """A cell's time cannot be used. The message continues a sentence about the cell, and ends with the fix."""
 
 
 @dataclass(frozen=True)
 class Clock:
+    """A time such as 10:20:30 as it was written, before it is placed in a recording."""
+
     seconds: float
-    """Since midnight, or since the start."""
+    """The seconds since midnight, or since the start."""
     step_s: float
-    """The size of its last digit."""
+    """The seconds that its last digit counts."""
     day: str
-    """The date or "Day 2" before it, unread."""
+    """The text of the date or "Day 2" before the time, not yet parsed."""
     has_half: bool
     has_zone: bool
 
     def moments(self) -> tuple[datetime, ...]:
+        """Return every date and time that this could mean."""
         if self.seconds >= DAY_S:
             raise TimeError("is no time of day. Correct it.")
         return tuple(
@@ -40,7 +43,10 @@ class Clock:
 
 
 def read_clock(text: str, *, pair_unit_s: float | None = None, day: str = "") -> Clock | None:
-    """None if it is no clock time. ``pair_unit_s`` is what the second number of ``10:20`` counts."""
+    """Parse a clock time, or return None if the text is not one.
+
+    ``pair_unit_s`` is what the second number of ``10:20`` counts.
+    """
     match = _CLOCK.fullmatch(" ".join(text[:80].removeprefix("'").split()))
     if not match:
         return None
@@ -66,13 +72,13 @@ def read_clock(text: str, *, pair_unit_s: float | None = None, day: str = "") ->
 
 
 def study_day(text: str) -> int | None:
-    """The number in "Day 2", as the window counts days."""
+    """Return the number in "Day 2", as the window counts days, or None for any other text."""
     match = re.fullmatch(r"(?:d(?:ay)?\s*)?(\d{1,3})", text, re.IGNORECASE | re.ASCII)
     return int(match[1]) if match else None
 
 
 def dates(text: str) -> tuple[date, ...]:
-    """``01/02/2021`` gives two."""
+    """Return every date that the text could mean: ``01/02/2021`` gives two."""
     text = re.sub(r"[ T]00:00(:00)?$", "", text)  # A spreadsheet's date is a midnight.
     text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)", "", text.lower())
     parts = re.findall(r"[0-9]+|[a-z]+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))

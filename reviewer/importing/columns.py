@@ -1,4 +1,4 @@
-"""What each column of a table holds: by the user's choice, by its heading, or else by its cells."""
+"""Decides what each column of a table holds: by the user's choice, by its heading, or else by its cells."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -72,25 +72,29 @@ _ROUTINE = re.compile(
 
 @dataclass(frozen=True)
 class ColumnChoice:
+    """What the user says a column holds: a key of ``ROLES`` and, for a time, one of ``UNITS``."""
+
     role: str
     unit: str = ""
 
 
 @dataclass
 class Columns:
+    """The meaning of each column that is understood, by its number, and the warnings about guesses."""
+
     headings: dict[int, Heading]
     warnings: list[str]
     doubt: str = ""
-    """Why the table cannot be read until the user chooses."""
+    """The reason why the table cannot be read until the user chooses, or ""."""
 
     def having(self, role: str) -> list[int]:
-        """The best first."""
+        """Return the numbers of the columns with this role, the best first."""
         found = [column for column, heading in self.headings.items() if heading.role == role]
         return sorted(found, key=lambda column: (self.headings[column].rank, column))
 
 
 def column_names(table: TextTable) -> list[str]:
-    """The headings, with a name for those that are blank or repeated."""
+    """Return the headings, with a name for those that are blank or repeated."""
     return [
         text if text and table.headings.count(text) == 1 else f"{text} column {column + 1}".strip()
         for column, text in enumerate(table.headings)
@@ -98,6 +102,7 @@ def column_names(table: TextTable) -> list[str]:
 
 
 def find_columns(table: TextTable, target: Target, choices: Mapping[str, ColumnChoice]) -> Columns:
+    """Return what each column holds. ``choices`` are the user's, by column name, and override any guess."""
     names = column_names(table)
     columns = Columns({i: found for i, text in enumerate(table.headings) if (found := understand(text))}, [])
     # In SzCORE this is the recording's start; in anyone else's table it is the event's.
@@ -154,7 +159,7 @@ def _chosen_heading(choice: ColumnChoice, own: Heading | None) -> Heading:
 
 
 def _prefer_seconds(table: TextTable, columns: Columns, chosen: set[int]) -> None:
-    """BIDS and others give samples beside the seconds."""
+    """Drop columns that count samples where another gives the same time in seconds, as in BIDS."""
     for role in TIME_ROLES:
         rivals = columns.having(role if role == "onset" else "end") + columns.having(role)
         rivals += columns.having("duration") if role == "end" else []
@@ -165,6 +170,7 @@ def _prefer_seconds(table: TextTable, columns: Columns, chosen: set[int]) -> Non
 
 
 def _find_file(table: TextTable, columns: Columns, values: Mapping[int, list[str]], target: Target) -> None:
+    """Find the column that names each row's recording, if there is one."""
     own, found = file_names.parts_by_stem(target), []
     for column, cells in values.items():
         heading, is_free = key(table.headings[column]), column not in columns.headings
@@ -197,6 +203,7 @@ def _find_file(table: TextTable, columns: Columns, values: Mapping[int, list[str
 
 
 def _find_flags(table: TextTable, columns: Columns, values: Mapping[int, list[str]]) -> None:
+    """Find the columns of yes and no that give a row's type or verdict."""
     has_seizure_flag = any(map(flags.asks_for_seizure, table.headings))
     for column, cells in values.items():
         heading = table.headings[column]
@@ -232,7 +239,7 @@ def _find_flags(table: TextTable, columns: Columns, values: Mapping[int, list[st
 
 
 def _find_type(table: TextTable, columns: Columns, values: Mapping[int, list[str]]) -> None:
-    """Every row is about to be taken for a seizure, unless some column says otherwise."""
+    """Look for a column that says which rows are seizures. Without one, every row is taken for a seizure."""
     timed = [column for role in TIME_ROLES for column in columns.having(role)]
     if any(mentions_seizure(table.headings[column]) for column in timed):
         return

@@ -1,4 +1,4 @@
-"""The annotations of an EDF+ or BDF+ file, with or without signals."""
+"""Reads the annotations of an EDF+ or BDF+ file, with or without signals."""
 
 import threading
 from datetime import timedelta

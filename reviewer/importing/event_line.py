@@ -1,4 +1,4 @@
-"""A whole event in one line of text, for the formats that give an annotation nothing but a text.
+"""Packs a whole event into one line of text, for the formats that give an annotation nothing but a text.
 
     sz_foc_ia; status=accepted; source=detector; confidence=0.76; channels=G1|G2; note=Woke up
 
@@ -22,7 +22,7 @@ _RESERVED = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]|%(?=[0-9a-fA-F]{2})|@(?=@)
 
 
 def pack(entry: Entry, source: str) -> str:
-    """``entry.text`` is the note. ``source`` says who found the event."""
+    """Return the entry as one line. ``entry.text`` is the note, and ``source`` says who found the event."""
     names = (escaped(name).replace(";", "%3B").replace("|", "%7C") for name in entry.channels)
     fields = {
         "status": entry.status,
@@ -35,7 +35,7 @@ def pack(entry: Entry, source: str) -> str:
 
 
 def unpack(span: Span, text: str) -> Entry | None:
-    """None for any text that ``pack`` did not make."""
+    """Return the entry in a line that ``pack`` made, or None for any other text."""
     match = _LINE.fullmatch(text)
     if match is None or meaning(match["type"]).type != match["type"]:
         return None
@@ -51,4 +51,5 @@ def unpack(span: Span, text: str) -> Entry | None:
 
 
 def escaped(text: str, reserved: re.Pattern[str] = _RESERVED) -> str:
+    """Return the text with its reserved characters escaped as in a URL."""
     return reserved.sub(lambda match: quote(match[0], errors="replace"), text)

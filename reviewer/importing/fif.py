@@ -1,4 +1,4 @@
-"""The annotations that MNE saves as ``-annot.fif``."""
+"""Reads the annotations that MNE saves as ``-annot.fif``."""
 
 import shutil
 import tempfile

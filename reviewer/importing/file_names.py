@@ -1,4 +1,4 @@
-"""Which file of the recording each row of a table belongs to."""
+"""Finds which file of the recording each row of a table belongs to."""
 
 import re
 from collections import defaultdict
@@ -23,17 +23,18 @@ def has_extension(text: str) -> bool:
 
 
 def stem(text: str) -> str:
-    """``D:\\eeg\\Night1.EDF`` and ``night1_events.tsv`` both give ``night1``."""
+    """Return a file's name as it is compared: ``D:\\eeg\\Night1.EDF`` and ``night1_events.tsv`` give ``night1``."""
     return _stem_and_folders(text)[0]
 
 
 def _stem_and_folders(text: str) -> list[str]:
-    """The stem, and then the folders from the innermost."""
+    """Return a path's stem, and then its folders from the innermost."""
     *folders, name = re.split(r"[/\\]+", text.casefold().strip("\"' ").rstrip("/\\"))
     return [_ENDING.sub("", _EXTENSION.sub("", name)), *reversed(folders)]
 
 
 def parts_by_stem(target: Target) -> dict[str, list[Part]]:
+    """Return the recording's files under each ``stem`` by which a table may name them."""
     found = defaultdict(list)
     for part in target.files:
         if part.path:
@@ -47,7 +48,7 @@ def parts_by_stem(target: Target) -> dict[str, list[Part]]:
 def rows_of_files(
     table: TextTable, column: int, target: Target, warnings: list[str]
 ) -> list[tuple[TableRow, Part]]:
-    """The rows that name one of the recording's files, each with that file."""
+    """Return the rows that name one of the recording's files, each with that file."""
     names = list(dict.fromkeys(filter(None, (row.text(column) for row in table.rows))))
     heading, listed = table.headings[column], wording.listing([name[-60:] for name in names])
     if not names or (not target.files and len(set(map(stem, names))) == 1):
@@ -74,7 +75,7 @@ def rows_of_files(
 
 
 def _match(table: TextTable, heading: str, names: Sequence[str], target: Target) -> dict[str, Part]:
-    """Files of one name are told apart by their folders."""
+    """Return the file that each name stands for. Files of one name are told apart by their folders."""
     by_stem = parts_by_stem(target)
     claims: dict[Part, list[str]] = defaultdict(list)
     for name in names:
@@ -103,13 +104,13 @@ def _match(table: TextTable, heading: str, names: Sequence[str], target: Target)
 
 
 def _shared_folders(name: str, part: Part) -> int:
-    """How many of the innermost folders agree."""
+    """Count how many of their innermost folders a name and a file share."""
     pairs = list(zip(_stem_and_folders(name)[1:], _stem_and_folders(str(part.path))[1:], strict=False))
     return next((index for index, (one, other) in enumerate(pairs) if one != other), len(pairs))
 
 
 def part_named_by(table: TextTable, target: Target, warnings: list[str]) -> Part:
-    """The file of a study that a whole table is for, by TUSZ's ``bname`` or by the table's own name."""
+    """Return the file of a study that a whole table is for, by TUSZ's ``bname`` or by the table's own name."""
     stated = re.search(r"^#\s*bname\s*=\s*([^\s,;]+)", "\n".join(table.title), re.MULTILINE)
     by_stem = parts_by_stem(target)
     if stated and target.channels and stem(stated[1]) not in by_stem:

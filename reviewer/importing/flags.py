@@ -1,4 +1,4 @@
-"""Columns of yes and no."""
+"""Recognises and reads columns of yes and no."""
 
 import re
 from collections.abc import Collection
@@ -18,6 +18,7 @@ _REJECTING = frozenset(("rejected", "exclude", "excluded", "deleted", "false pos
 
 
 def answer(text: str) -> bool | None:
+    """Return True for a yes, False for a no, and None for any other text."""
     return _ANSWERS.get(re.sub(r"[.,]0+$", "", text.casefold()))
 
 
@@ -26,17 +27,24 @@ def are_answers(values: Collection[str]) -> bool:
 
 
 def flagged_type(heading: str) -> str:
-    """``is_seizure`` gives ``sz``, and ``Spike?`` gives ``spike``. Other headings give ``note``."""
+    """Return the type that a heading asks about.
+
+    ``is_seizure`` gives ``sz``, and ``Spike?`` gives ``spike``. Other headings give ``note``.
+    """
     words = ["sz"] if asks_for_seizure(heading) else _subject(heading)
     return meaning(words[0]).type if len(words) == 1 else "note"
 
 
 def asks_for_seizure(heading: str) -> bool:
-    """A no under "GTC" or "subclinical" still leaves a seizure."""
+    """Return whether the heading asks if a row is a seizure at all.
+
+    "GTC" and "subclinical" do not, since a no under them still leaves a seizure.
+    """
     return " ".join(_subject(heading)) in _SEIZURE
 
 
 def verdict_role(heading: str) -> str | None:
+    """Return "confirmed" or "rejected" if a yes under this heading gives that verdict, and otherwise None."""
     subject = " ".join(word for word in _subject(heading) if word not in ("seizure", "positive"))
     if " ".join(_subject(heading)) in _REJECTING:
         return "rejected"
@@ -44,7 +52,7 @@ def verdict_role(heading: str) -> str | None:
 
 
 def is_set(table: TextTable, row: TableRow, column: int) -> bool:
-    """An empty cell is a no."""
+    """Return whether the cell says yes. An empty cell is a no, and anything else is an error."""
     if (said := answer(row.text(column) or "no")) is None:
         raise table.fault(row, column, "is neither yes nor no. Write 1 or 0.")
     return said

@@ -1,4 +1,4 @@
-"""Reading an annotation file, whose format is told by its content."""
+"""Reads an annotation file, whose format is told by its content."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -25,19 +25,22 @@ _MOST_ANNOTATIONS = 1_000_000
 
 
 def read_entries(path: Path, *, start: datetime | None, duration_s: float | None) -> Imported:
-    """``start`` and ``duration_s`` are the recording's, the latter None where there is no recording."""
+    """Read an annotation file against a recording's start and length.
+
+    ``duration_s`` is None where there is no recording.
+    """
     time_axis = TimeAxis(start and start.replace(tzinfo=None), duration_s)
     return read_for(open_annotations(path), Target(Part(None, time_axis)))
 
 
 def open_annotations(path: Path) -> TextTable | Path:
-    """The table that the file holds, or its path if it is EDF+ or FIF."""
+    """Return the table that the file holds, or its path if it is EDF+ or FIF."""
     opening = _opening(path)
     return path if opening == _FIF_OPENING or looks_like_edf(opening) else open_table(path)
 
 
 def listed_files(source: TextTable | Path) -> list[str]:
-    """The recordings that a table names in a column."""
+    """Return the recordings that a table names in a column."""
     if isinstance(source, Path):
         return []
     columns = find_columns(source, Target(Part(None, TimeAxis(None, None))), {}).having("file")
@@ -47,7 +50,10 @@ def listed_files(source: TextTable | Path) -> list[str]:
 def read_for(
     source: TextTable | Path, target: Target, choices: Mapping[str, ColumnChoice] | None = None
 ) -> Imported:
-    """``source`` is from ``open_annotations``. ``choices`` say what a table's columns hold, by heading."""
+    """Return the entries of ``source`` on the time axis of ``target``.
+
+    ``source`` is from ``open_annotations``. ``choices`` say what a table's columns hold, by heading.
+    """
     path = source if isinstance(source, Path) else source.path
     if isinstance(source, TextTable):
         contents = read_rows(source, target, choices or {})

@@ -1,4 +1,4 @@
-"""What a column holds, and in which unit, from its heading."""
+"""Tells from its heading what a column holds, and in which unit."""
 
 import re
 from dataclasses import dataclass
@@ -37,14 +37,16 @@ _DATE_LAYOUT = re.compile(r"(?:dd?|mm?|yyyy)[./-](?:dd?|mm?)[./-](?:dd|yyyy|yy)"
 
 @dataclass(frozen=True)
 class Heading:
+    """What a column holds. Of the columns with one role, that with the lowest ``rank`` is used."""
+
     role: str
     rank: int = 0
     unit_s: float | None = None
     pair_unit_s: float | None = None
-    """What the second number of ``10:20`` counts, if the heading tells."""
+    """The seconds that the second number of ``10:20`` counts, if the heading tells."""
     elapsed: bool = False
     counts: str = ""
-    """``samples`` from 0, ``samples1`` from 1, or a spreadsheet's ``days``."""
+    """What the numbers count, if not time: ``samples`` from 0, ``samples1`` from 1, or a spreadsheet's ``days``."""
 
 
 def words_of(heading: str) -> list[str]:
@@ -52,6 +54,7 @@ def words_of(heading: str) -> list[str]:
 
 
 def understand(heading: str) -> Heading | None:
+    """Return what a heading says of its column, or None if it is not recognised."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", heading).casefold().replace("(s)", " s")
     layout = _LAYOUT.search(text)
     words = re.findall(r"[^\W_]+", _DATE_LAYOUT.sub(" ", _LAYOUT.sub(" ", text)))

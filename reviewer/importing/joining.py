@@ -1,4 +1,4 @@
-"""One seizure from the rows that a table gives it: one for each channel, or for each window."""
+"""Makes one seizure of the rows that a table gives it: one for each channel, or for each window."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,7 +16,10 @@ _NEAR_S = 10.0
 
 
 def joined(items: Sequence[Item], warnings: list[str], *, are_windows: bool) -> tuple[Entry, ...]:
-    """In order of onset. ``are_windows`` says that touching rows are one seizure whatever their channels."""
+    """Return the entries in order of onset, with the rows of each seizure joined.
+
+    ``are_windows`` says that touching rows are one seizure whatever their channels.
+    """
     entries: list[Entry] = []
     groups: dict[str | None, list[list[Entry]]] = defaultdict(list)
     reach_s: dict[str | None, float] = {}
@@ -50,7 +53,10 @@ def _may_be_one(first: Entry, later: Entry) -> bool:
 
 
 def _paired_by_channel(items: Sequence[Item]) -> list[Entry]:
-    """Where every channel has both its markers, one channel's end does not close another's onset."""
+    """Pair onset and offset markers.
+
+    Where every channel has both its markers, one channel's end does not close another's onset.
+    """
     markers: dict[tuple[str, ...], list[Item]] = defaultdict(list)
     for item in items:
         if meaning(item.label).edge:

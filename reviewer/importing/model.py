@@ -1,4 +1,4 @@
-"""What an annotation file holds."""
+"""The types for what an annotation file holds."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -6,22 +6,26 @@ from datetime import datetime
 from reviewer.spans import Span
 
 ALL_CHANNELS = ("all",)
-"""What files give as the channels of a generalised seizure."""
+"""Files give this as the channels of a generalised seizure."""
 
 
 @dataclass(frozen=True)
 class Entry(Span):
+    """One annotation, with the type that its text was understood to have."""
+
     type: str
-    """``sz``, one of SzCORE's subtypes of it, ``subclinical``, ``spike``, ``artefact`` or ``note``."""
+    """One of ``sz``, SzCORE's subtypes of it, ``subclinical``, ``spike``, ``artefact`` and ``note``."""
     text: str
     channels: tuple[str, ...] = ()
     confidence: float | None = None
     status: str | None = None
-    """``accepted``, ``rejected``, ``unsure``, ``imported`` or ``unreviewed``, where the file says."""
+    """The file's verdict, if any: ``accepted``, ``rejected``, ``unsure``, ``imported`` or ``unreviewed``."""
 
 
 @dataclass(frozen=True)
 class Imported:
+    """A file's entries on the recording's time axis, and the warnings for the user."""
+
     entries: tuple[Entry, ...]
     warnings: tuple[str, ...]
     duration_s: float | None
@@ -43,13 +47,15 @@ class Origin:
     """The moment that a file counts its seconds from."""
 
     readings: tuple[datetime, ...]
-    """Two where day and month could be swapped."""
+    """The moments that it could be. There are two where day and month could be swapped."""
     step_s: float = 0.0
-    """What it may have been cut to: whole seconds or minutes."""
+    """The step to which it may have been cut, such as whole seconds or minutes."""
 
 
 @dataclass
 class Contents:
+    """What a format's reader found in a file, in the file's own times."""
+
     items: list[Item] = field(default_factory=list)
     origin: Origin | None = None
     duration_s: float | None = None

@@ -1,4 +1,4 @@
-"""Joining a seizure's onset and offset markers into one entry."""
+"""Joins a seizure's onset and offset markers into one entry."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -13,11 +13,12 @@ _LONGEST_PAIR_S = 3600.0
 
 
 def entries_from_annotations(annotations: Iterable[Annotation]) -> tuple[Entry, ...]:
-    """A recording's own notes, typed and paired as those of an imported file are."""
+    """Return a recording's own notes, typed and paired as those of an imported file are."""
     return paired(map(item_from, annotations))
 
 
 def item_from(note: Annotation, channels: tuple[str, ...] = ()) -> Item:
+    """Return an annotation as an item, with the type that its text gives."""
     text = note.text.strip()
     if entry := unpack(note, text):
         return Item(replace(entry, channels=entry.channels or channels), entry.type)
@@ -25,7 +26,10 @@ def item_from(note: Annotation, channels: tuple[str, ...] = ()) -> Item:
 
 
 def paired(items: Iterable[Item]) -> tuple[Entry, ...]:
-    """In order of onset. An offset marker with no onset becomes a note."""
+    """Return the entries in order of onset, with each onset marker joined to its offset.
+
+    An offset marker with no onset becomes a note.
+    """
     entries: list[Entry] = []
     waiting: dict[frozenset[str], int] = {}
     for item in sorted(items, key=lambda item: item.entry.onset_s):
@@ -62,5 +66,8 @@ def paired(items: Iterable[Item]) -> tuple[Entry, ...]:
 
 
 def _conflict(onset: frozenset[str], offset: frozenset[str]) -> bool:
-    """As "sz 1 start" and "sz 2 end" do, or "left sz start" and "right sz end"."""
+    """Return whether two markers are of different seizures.
+
+    "sz 1 start" and "sz 2 end" are, as are "left sz start" and "right sz end".
+    """
     return not (onset <= offset or offset <= onset)

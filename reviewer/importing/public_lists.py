@@ -1,4 +1,4 @@
-"""The seizure lists of CHB-MIT, Siena and TUSZ that are not tables, turned into tables."""
+"""Turns the seizure lists of CHB-MIT, Siena and TUSZ, which are not tables, into tables."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,7 +20,7 @@ _REMARKED = re.compile(r"(\d\d?[.:]\d\d[.:]\d\d) ?\(([^)]*)\)")
 
 
 def read_list(path: Path, text: str) -> TextTable | None:
-    """None if the text is laid out as none of them."""
+    """Return the text as a table, or None if it is not laid out as one of these corpora's lists."""
     if version := _TUSZ.search(text[:5000]):
         lines = [
             (number, line.strip()) for number, line in enumerate(text.split("\n"), start=1) if line.strip()
@@ -61,7 +61,7 @@ def _labels(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[TableRow]:
 
 
 def _blocks(path: Path, text: str) -> list[list[tuple[int, str, str]]]:
-    """The line, name and value of each field, from one "File name" to the next."""
+    """Return the line, name and value of each field, in a block from each "File name" to the next."""
     blocks: list[list[tuple[int, str, str]]] = []
     for number, line in enumerate(text.split("\n"), start=1):
         name, _, value = " ".join(line[:500].split()).partition(":")
@@ -76,7 +76,7 @@ def _blocks(path: Path, text: str) -> list[list[tuple[int, str, str]]]:
 
 
 def _seizures(path: Path, block: Sequence[tuple[int, str, str]]) -> list[TableRow]:
-    """Starts and ends are paired by their order, since CHB-MIT misnumbers some."""
+    """Return the rows of one file's block. Starts and ends are paired by their order, since CHB-MIT misnumbers some."""
     first, _, file = block[0]
     fields = {
         name.removeprefix("file ").removeprefix("registration "): v
@@ -102,7 +102,7 @@ def _seizures(path: Path, block: Sequence[tuple[int, str, str]]) -> list[TableRo
 
 
 def _time(value: str) -> str:
-    """Of a clinical and an electrical time, the electrical one."""
+    """Return the time in a field. Of a clinical and an electrical time, the electrical one is taken."""
     remarked = _REMARKED.findall(value)
     chosen = [time for time, remark in remarked if len(remarked) == 1 or "electr" in remark.lower()]
     if len(chosen) == 1 and not _REMARKED.sub("", value).strip(" ;,"):

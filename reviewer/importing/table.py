@@ -1,4 +1,4 @@
-"""Annotations in a table: SzCORE's, BIDS's, MNE's, a public corpus's, this program's or a person's."""
+"""Reads annotations from a table: SzCORE's, BIDS's, MNE's, a public corpus's, this program's or a person's."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -31,6 +31,7 @@ _UNLIKELY_SEIZURE_S = 1800
 
 
 def open_table(path: Path) -> TextTable:
+    """Return the table in a text file, a workbook or a public corpus's list."""
     sheets = read_sheets(path)
     if "" in sheets and (listed := read_list(path, sheets[""])):
         return listed
@@ -45,6 +46,7 @@ def _has_onsets(table: TextTable) -> bool:
 
 
 def read_rows(table: TextTable, target: Target, choices: Mapping[str, ColumnChoice]) -> Contents:
+    """Return the annotations in those rows that belong to ``target``."""
     columns = find_columns(table, target, choices)
     roles = {role: columns.having(role) for role in ROLES}
     if not roles["onset"]:
@@ -131,7 +133,7 @@ def _read_items(
 
 
 def _window_s(rows: Sequence[tuple[TableRow, Part]], roles: ColumnsByRole, times: Times) -> float:
-    """The step of a table that says yes or no at regular times, and otherwise 0."""
+    """Return the step of a table that says yes or no at regular times, and 0 for any other table."""
     if not roles["flag"] or roles["duration"] or roles["end"] or len(rows) < 4:
         return 0.0
     onsets = [
@@ -142,7 +144,10 @@ def _window_s(rows: Sequence[tuple[TableRow, Part]], roles: ColumnsByRole, times
 
 
 def _span(row: TableRow, part: Part, roles: ColumnsByRole, times: Times, contents: Contents) -> Span:
-    """Siena's clock times go by the recording's clock, or failing that by the start that the list gives."""
+    """Return a row's span within its file.
+
+    Siena's clock times go by the recording's clock, or failing that by the start that the list gives.
+    """
     axis, text = part.time_axis, cells.first_text(row, roles["file_start"])
     listed = read_clock(text, pair_unit_s=60.0) if ":" in text else None
     if listed is None or not re.search(r"\d[.:]\d\d[.:]\d", row.cells[roles["onset"][0]]):
@@ -199,6 +204,7 @@ def _plausibility_warnings(
 
 
 def _stated_length(table: TextTable, numbers: Numbers, columns: Sequence[int]) -> float | None:
+    """Return the recording's length in seconds, if the table states it."""
     for column in columns:
         if row := _common_row(table, column):
             if (length_s := numbers.read(row, column)) is None or length_s <= 0:
@@ -209,6 +215,7 @@ def _stated_length(table: TextTable, numbers: Numbers, columns: Sequence[int]) -
 
 
 def _stated_origin(table: TextTable, column: int | None) -> Origin | None:
+    """Return the moment that the table's times count from, if it states one."""
     for number, line in enumerate(table.title, start=1):
         if stated := re.match(r'"?#\s*orig_time\s*:(.*)', line, re.IGNORECASE):
             text = stated[1].strip(' \t,;"')
@@ -232,7 +239,7 @@ def _read_origin(text: str, *, exact: bool) -> Origin:
 
 
 def _common_row(table: TextTable, column: int) -> TableRow | None:
-    """A row with the value that the whole column shares."""
+    """Return a row with the value that the whole column must share, or None if the column is empty."""
     filled = [row for row in table.rows if row.text(column)]
     for row in filled:
         if row.cells[column] != filled[0].cells[column]:

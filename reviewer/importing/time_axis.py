@@ -1,4 +1,4 @@
-"""From clock times to a recording's seconds. A time that fits twice is refused."""
+"""Converts clock times to a recording's seconds. A time that fits twice is refused."""
 
 import math
 from dataclasses import dataclass
@@ -14,13 +14,17 @@ _LONGEST_OVER_MIDNIGHT_S = 6 * 3600
 
 @dataclass(frozen=True)
 class TimeAxis:
+    """A recording's start and length, each None where it is unknown."""
+
     start: datetime | None
     duration_s: float | None
 
     def holds(self, onset_s: float, *, early_s: float = ROUNDING_S) -> bool:
+        """Return whether a time lies in the recording, allowing for rounding."""
         return -early_s < onset_s <= (math.inf if self.duration_s is None else self.duration_s + ROUNDING_S)
 
     def describe(self) -> str:
+        """Return a phrase for messages that says when the recording runs."""
         if self.duration_s is None:
             return "the recording"
         if self.start is None:
@@ -29,6 +33,7 @@ class TimeAxis:
         return f"the recording ({self.start:%Y-%m-%d %H:%M:%S} to {end:%Y-%m-%d %H:%M:%S})"
 
     def onset(self, clock: Clock) -> float:
+        """Return the one time in the recording that a clock time stands for, in seconds."""
         readings = self.readings(clock)
         if self.start is None:
             return readings[0]
@@ -45,6 +50,7 @@ class TimeAxis:
         return max(fitting[0], 0.0)
 
     def end(self, clock: Clock, onset_s: float) -> float:
+        """Return the seconds at which an event ends by the clock, which may have passed midnight since its onset."""
         if self.start is None or clock.day:
             return min(self.readings(clock), key=lambda seconds: abs(seconds - onset_s))
         began_s = (self._since_midnight_s + onset_s) % DAY_S
@@ -56,7 +62,7 @@ class TimeAxis:
         return onset_s + after_s
 
     def readings(self, clock: Clock) -> list[float]:
-        """Every time that it could stand for, in or near the recording."""
+        """Return every time in or near the recording that a clock time could stand for, in seconds."""
         day = study_day(clock.day)
         if self.start is None:
             if clock.has_half or (clock.day and day is None):

@@ -1,4 +1,4 @@
-"""The onset and duration of each row of a table."""
+"""Reads the onset and duration of each row of a table."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -20,6 +20,8 @@ EPOCH = datetime(1970, 1, 1)
 
 
 class Times:
+    """Reads the times in a table's rows, and collects warnings about how it read them."""
+
     def __init__(
         self, table: TextTable, headings: Mapping[int, Heading], roles: ColumnsByRole, time_axis: TimeAxis
     ) -> None:
@@ -36,7 +38,7 @@ class Times:
         self.used_the_clock = False
 
     def span(self, row: TableRow, time_axis: TimeAxis) -> Span:
-        """On the axis of the file that the row belongs to."""
+        """Return a row's onset and duration on ``time_axis``, which is that of the row's own file."""
         self._time_axis = time_axis
         onset_s = self._onset(row)
         stated_s = None
@@ -134,7 +136,7 @@ class Times:
         return self._time_axis
 
     def _value(self, row: TableRow, column: int, *, day: str = "") -> float | Clock:
-        """Seconds, or a clock time."""
+        """Return a cell as seconds, or as a clock time."""
         text, heading = row.cells[column], self._headings[column]
         if clock := read_clock(text, pair_unit_s=heading.pair_unit_s, day="" if heading.elapsed else day):
             is_time_of_day = heading.role != "duration" and not heading.elapsed

@@ -1,4 +1,4 @@
-"""Times that are numbers but not seconds: samples, and the days that spreadsheets count."""
+"""Converts times that are numbers but not seconds: samples, and the days that spreadsheets count."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -22,7 +22,10 @@ _Cells = list[tuple[float, int, TableRow, Part]]
 
 
 def in_seconds(table: TextTable, columns: Columns, rows: _Rows) -> list[tuple[TableRow, Part]]:
-    """The rows with such times rewritten as seconds or clock times. The headings are brought into line."""
+    """Return the rows with samples and spreadsheet days rewritten as seconds or clock times.
+
+    The headings in ``columns`` are changed to match.
+    """
     _follow_unit_column(table, columns, rows)
     for column in columns.having("onset"):
         if _has_no_unit(columns, column) and key(table.headings[column]) == "latency":
@@ -54,7 +57,7 @@ def _has_no_unit(columns: Columns, column: int) -> bool:
 
 
 def _numbers(rows: _Rows, column: int) -> _Cells:
-    """Each value with its number of decimals. Empty unless all of them are plain numbers."""
+    """Return a column's filled cells as numbers, or an empty list unless all of them are plain numbers."""
     found = []
     for row, part in rows:
         if text := row.text(column):
@@ -85,7 +88,10 @@ def _follow_unit_column(table: TextTable, columns: Columns, rows: _Rows) -> None
 
 
 def _settle_latency(table: TextTable, columns: Columns, rows: _Rows, column: int) -> None:
-    """EEGLAB writes samples from 1 under this heading, or on request seconds."""
+    """Decide the unit of a column called "latency".
+
+    EEGLAB writes samples from 1 under this heading, or on request seconds.
+    """
     if not (values := _numbers(rows, column)):
         return
     is_eeglab = table.column("number", "urevent") is not None
@@ -109,7 +115,7 @@ def _settle_latency(table: TextTable, columns: Columns, rows: _Rows, column: int
 
 
 def _spread_samples(table: TextTable, columns: Columns, rows: _Rows) -> None:
-    """An end counts as its onset does, but a duration may not."""
+    """Read ends as samples where the onsets are. A duration with no unit could be either, and is refused."""
     counts = next((columns.headings[c].counts for c in columns.having("onset")), "")
     if not counts.startswith("samples"):
         return
@@ -140,7 +146,10 @@ def _from_samples(
 
 
 def _find_days(table: TextTable, columns: Columns, rows: _Rows) -> None:
-    """A time that has lost its format in a spreadsheet is a fraction of a day, after the date's number."""
+    """Find the columns that count a spreadsheet's days.
+
+    A time that has lost its format there is a fraction of a day, after the date's number.
+    """
     found: list[int] = []
     for role in TIME_ROLES:
         for column in columns.having(role):

@@ -1,4 +1,4 @@
-"""What a note's text says. One unknown word makes it a plain note, since that word may be "no"."""
+"""Tells an annotation's type from its text. One unknown word makes it a plain note, since that word may be "no"."""
 
 import re
 from dataclasses import dataclass
@@ -60,14 +60,17 @@ _NUMBER_OR_CONTACT = re.compile(r"(?!(?:pre|post|no|non)\d)[a-z]{0,4}\d+")
 
 @dataclass(frozen=True)
 class Meaning:
+    """The type that a text names, and whether it marks a seizure's onset or offset."""
+
     type: str
     edge: Literal["onset", "offset"] | None = None
     details: frozenset[str] = frozenset()
-    """What tells this seizure's markers from another's, as in "clinical" or "2"."""
+    """The words that tell this seizure's markers from another's, such as "clinical" or "2"."""
 
 
 @lru_cache(maxsize=4096)
 def meaning(text: str) -> Meaning:
+    """Return what an annotation's text says. Text that is doubtful or not understood is a note."""
     if text.lower() in _CODES:
         return Meaning(_CODES[text.lower()])
     words = _split(text)
@@ -96,7 +99,7 @@ def mentions_seizure(text: str) -> bool:
 
 
 def describes_seizure(text: str) -> bool:
-    """As "left temporal", "tonic-clonic" or a contact's name does."""
+    """Return whether the text only describes a seizure, as "left temporal", "tonic-clonic" or a contact's name does."""
     words = _split(text)
     return (
         bool(re.search("[a-zA-Z]", text))
@@ -106,7 +109,10 @@ def describes_seizure(text: str) -> bool:
 
 
 def denies_seizure(comment: str) -> bool:
-    """Of a row in a list of seizures: "not a seizure" and "false alarm" do, but "no aura" does not."""
+    """Return whether a comment in a list of seizures denies its row.
+
+    "not a seizure" and "false alarm" do, but "no aura" does not.
+    """
     if mentions_seizure(comment):
         return _is_doubted(comment)
     return "?" in comment or bool(_split(comment) & _DOUBTS - {"no", "not", "never", "normal"})

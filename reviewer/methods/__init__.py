@@ -1,1 +1,1 @@
-"""Arrays in, arrays out: no files, no threads, no state."""
+"""The numerical methods. They take arrays and return arrays, with no files, threads or state."""

@@ -14,23 +14,26 @@ _RELATIVE_SD_FLOOR = 1e-3
 
 @dataclass(frozen=True)
 class Rule:
-    """All lengths count segments."""
+    """The settings of an adaptive threshold. All lengths count segments."""
 
     deviations: float
-    """The paper's c or d."""
+    """The SDs by which the threshold lies above the baseline's mean: the paper's c or d."""
     baseline: int
-    """The paper's L."""
+    """The number of segments in a baseline: the paper's L."""
     least_baseline: int
     look_ahead: bool = True
-    """Where history is short, fill the baseline with what follows."""
+    """Whether to fill the baseline with what follows, where history is short."""
     longest_detection: int = 0
-    """After this many segments above the threshold, the baseline is rebuilt. 0 for never."""
+    """After this many segments above the threshold, the baseline is rebuilt. At 0 it never is."""
     sd_floor: float = 0.0
 
 
 @dataclass(frozen=True)
 class Baselines:
-    """One value a segment. ``mean`` and ``sd`` are NaN where it could not be analysed."""
+    """Each segment's baseline, and whether the segment is above its threshold.
+
+    Each array is (segments,). ``mean`` and ``sd`` are NaN where a segment could not be analysed.
+    """
 
     mean: NDArray[np.float64]
     sd: NDArray[np.float64]
@@ -41,6 +44,7 @@ class Baselines:
 
     @classmethod
     def join(cls, parts: Sequence["Baselines"]) -> "Baselines":
+        """Concatenate the baselines of consecutive stretches."""
         return cls(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(cls)))
 
 
@@ -69,7 +73,7 @@ def follow(
 
 
 def _quiet(values: NDArray[np.float64], rule: Rule) -> NDArray[np.bool_]:
-    """Which values lie under the threshold that they themselves set.
+    """Return which values lie under the threshold that they themselves set.
 
     The set grows from a robust core, so that a seizure among them can't hide by inflating the SD.
     """

@@ -11,7 +11,7 @@ RATE_HZ = 256.0
 DIMENSIONS = 7
 LAG = 4
 EMBEDDING_SPAN = (DIMENSIONS - 1) * LAG
-"""In samples. Neighbours are at least this far apart in time."""
+"""The samples that one embedded point spans. Neighbours are at least this far apart in time."""
 
 # Squared, in variances. Only exact repeats come nearer, and their log would be infinite.
 _DISTANCE_FLOOR = np.float32(1e-12)
@@ -27,7 +27,7 @@ _Point = tuple[np.float32, ...]
 def divergence(
     window: NDArray[np.float32], pairs: NDArray[np.integer], *, span: int = EMBEDDING_SPAN
 ) -> NDArray[np.float32]:
-    """How fast each channel's trajectory leaves the nearest of the other's, in nats a second.
+    """Return how fast each channel's trajectory leaves the nearest of the other's, in nats a second.
 
     ``window`` is (channels, samples) at 256 Hz, 5 s in the paper; ``pairs`` is (pairs, 2) channel numbers.
     Returns (pairs,), the same in either order, and NaN where a channel is flat or not finite.
@@ -58,7 +58,7 @@ def divergence(
 
 @kernel
 def _slopes(window: NDArray[np.float32], pairs: NDArray[np.int64], span: int) -> NDArray[np.float64]:
-    """Each pair's divergence in nats a sample."""
+    """Return each pair's divergence in nats a sample."""
     samples = window.shape[1]
     points = samples - EMBEDDING_SPAN - span
     a, b = np.zeros(samples + _LANES, np.float32), np.zeros(samples + _LANES, np.float32)
@@ -94,10 +94,11 @@ def _standardise(signal: NDArray[np.float32], result: NDArray[np.float32]) -> bo
 def nearest_neighbours(
     a: NDArray[np.float32], b: NDArray[np.float32], points: int
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """Among the first ``points`` of two embedded signals, the nearest in ``b`` to each of ``a``, and the reverse.
+    """Return the nearest point of ``b`` to each point of ``a``, and the reverse.
 
-    Both signals are (samples,) and standardised; both results are (points,). In seven dimensions a tree prunes
-    little, while one vectorised pass over all distances serves both directions.
+    Only the first ``points`` of the two embedded signals count. Both signals are (samples,) and standardised; both
+    results are (points,). In seven dimensions a tree prunes little, while one vectorised pass over all distances
+    serves both directions.
     """
     if not 2 * EMBEDDING_SPAN <= points <= min(len(a), len(b)) - EMBEDDING_SPAN:
         raise ValueError("the points must all have neighbours, and lie within both signals")
@@ -141,9 +142,10 @@ def nearest_neighbours(
 def _four_rows(
     a: NDArray[np.float32], first: int, b: NDArray[np.float32], slanted: NDArray[np.int32]
 ) -> None:
-    """The bits of the squared distances from four points of ``a``, a lag apart, to every point of ``b``.
+    """Fill ``slanted`` with the bits of the squared distances from four points of ``a`` to every point of ``b``.
 
-    Two pairs of points that lie a lag apart share six of their seven differences. So row k is k lags ahead in both.
+    The four lie a lag apart. Two pairs of points that lie a lag apart share six of their seven differences. So row
+    k is k lags ahead in both.
     """
     here, later = _point(a, first), _point(a, first + _REACH)
     for j in range(slanted.shape[1]):
@@ -161,7 +163,7 @@ def _four_rows(
 def _mean_log_distances(
     a: NDArray[np.float32], b: NDArray[np.float32], neighbours: NDArray[np.int32], span: int
 ) -> NDArray[np.float64]:
-    """P in one direction, (span + 1,). The signals end in ``_LANES`` spare values.
+    """Return the mean log distance P in one direction, as (span + 1,). The signals end in ``_LANES`` spare values.
 
     A sum of logs is the log of a product, which saves nearly all of them.
     """
@@ -182,7 +184,10 @@ def _mean_log_distances(
 
 @kernel
 def _point(signal: NDArray[np.float32], index: int) -> _Point:
-    """Tuples stay in registers, and unsigned indices need no test for wrapping."""
+    """Return the embedded point at ``index``.
+
+    Tuples stay in registers, and unsigned indices need no test for wrapping.
+    """
     return (
         signal[np.uint64(index)],
         signal[np.uint64(index + LAG)],

@@ -18,7 +18,10 @@ from reviewer.methods.screening import RULES, evidence, ridges, waveform
 
 @cache
 def start() -> None:
-    """Does nothing where they are compiled, or where there is no second core or no Python to start."""
+    """Start the second process, once.
+
+    This does nothing where the kernels are compiled, or where there is no second core or no Python to start.
+    """
     if kernel.is_compiled(evidence.highest) or getattr(sys, "frozen", False) or (os.cpu_count() or 1) < 2:
         return
     with suppress(OSError):
@@ -34,7 +37,7 @@ def start() -> None:
 
 
 def use_the_kernels() -> None:
-    """In the order in which an analysis wants them, leaving out those that it wants first."""
+    """Call the kernels in the order in which an analysis needs them, leaving out those that it needs first."""
     samples, ends = np.random.default_rng(0).random((2, 5000), np.float32), np.array([[0, 1]], np.int64)
     psi.phase_slope_index(samples)
     waveform.of_the_slope(samples, ends, RULES, scalp=True)

@@ -21,20 +21,20 @@ _MOST_FREQUENCIES = 4
 
 
 def bands(rate_hz: float) -> tuple[Band, ...]:
-    """The paper's bands that this rate can hold. The last may be cut short."""
+    """Return the paper's bands that this rate can hold. The last may be cut short."""
     top_hz = _USABLE_SHARE_OF_RATE * rate_hz
     return tuple((low, min(high, top_hz)) for low, high in BANDS_HZ if 1.1 * low < top_hz)
 
 
 def frequencies(band: Band, rate_hz: float) -> NDArray[np.float64]:
-    """The middles of a band's equal parts. A model of low order is smooth, so a few stand for them all."""
+    """Return the middles of a band's equal parts. A model of low order is smooth, so a few stand for them all."""
     low, high = band
     count = min(math.ceil((high - low) / rate_hz * 100), _MOST_FREQUENCIES)
     return low + (high - low) * (np.arange(count, dtype=np.float64) + 0.5) / count
 
 
 def band_pass(samples: NDArray[np.float32], band: Band, rate_hz: float) -> NDArray[np.float32]:
-    """The paper's FIR filter of order 3·fs along (channels, samples), with its delay taken out."""
+    """Filter (channels, samples) with the paper's FIR filter of order 3·fs, with its delay taken out."""
     from scipy import signal  # It takes a second to import.
 
     taps = signal.firwin(round(FILTER_S * rate_hz) // 2 * 2 + 1, band, pass_zero=False, fs=rate_hz)
@@ -44,7 +44,11 @@ def band_pass(samples: NDArray[np.float32], band: Band, rate_hz: float) -> NDArr
 def directed_transfer(
     coefficients: NDArray[np.floating], frequencies_hz: NDArray[np.float64], rate_hz: float
 ) -> NDArray[np.float32]:
-    """Eq. 4 and 5, from (order, to, from) to (frequencies, from, to). What reaches a channel sums to 1."""
+    """Return the DTF of an MVAR model (Janca et al. 2011, eqs. 4 and 5).
+
+    ``coefficients`` is (order, to, from). Returns (frequencies, from, to), in which what reaches a channel sums to
+    1.
+    """
     order, channels, _ = coefficients.shape
     phases = -2 * np.pi * np.outer(frequencies_hz / rate_hz, np.arange(1, order + 1))
     basis = -np.stack([np.cos(phases), np.sin(phases)], axis=1).reshape(-1, order).astype(np.float32)
@@ -59,7 +63,7 @@ def directed_transfer(
 def in_bands(
     coefficients: NDArray[np.floating], bands_hz: Sequence[Band], rate_hz: float
 ) -> NDArray[np.float32]:
-    """The mean DTF in each band: (bands, from, to)."""
+    """Return the mean DTF in each band, as (bands, from, to), from (order, to, from) coefficients."""
     each = [frequencies(band, rate_hz) for band in bands_hz]
     transfer = directed_transfer(coefficients, np.concatenate(each), rate_hz)
     stops = np.cumsum([len(part) for part in each])
@@ -67,17 +71,21 @@ def in_bands(
 
 
 def outflow(transfer: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Each channel's mean DTF to the others (eq. 6), from (..., from, to) to (..., from), within 0 to 1."""
+    """Return each channel's mean DTF to the others (Janca et al. 2011, eq. 6).
+
+    ``transfer`` is (..., from, to). Returns (..., from), within 0 to 1.
+    """
     others = 1 - np.eye(transfer.shape[-1], dtype=np.float32)
     return np.asarray(np.einsum("...ij,ij->...i", transfer, others) / (len(others) - 1), np.float32)
 
 
 @kernel
 def _power_of_inverses(parts: NDArray[np.float32], power: NDArray[np.float32]) -> None:
-    """|inverse|² of (matrices, real and imaginary, n, n), by Gauss-Jordan elimination with row pivoting.
+    """Fill ``power`` with |inverse|² of each matrix, by Gauss-Jordan elimination with row pivoting.
 
-    A row holds its real and then its imaginary parts, padded to whole vectors, so that a complex update is
-    one real loop. At these sizes that is several times faster than LAPACK.
+    ``parts`` is (matrices, real and imaginary, n, n). A row holds its real and then its imaginary parts, padded to
+    whole vectors, so that a complex update is one real loop. At these sizes that is several times faster than
+    LAPACK.
     """
     n = parts.shape[2]
     half = (n + 15) // 16 * 16

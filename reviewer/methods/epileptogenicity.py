@@ -10,7 +10,7 @@ TAU_S = 1.0
 
 
 def energy_ratio(window: NDArray[np.float32], rate_hz: float) -> NDArray[np.float32]:
-    """Beta and gamma energy over theta and alpha energy, from (channels, samples) to (channels,)."""
+    """Return beta and gamma energy over theta and alpha energy, from (channels, samples) to (channels,)."""
     centred = window - window.mean(axis=1, keepdims=True, dtype=np.float64)
     energy = np.abs(np.fft.rfft(centred * np.hamming(window.shape[1]))) ** 2
     hz = np.fft.rfftfreq(window.shape[1], 1 / rate_hz)
@@ -21,7 +21,7 @@ def energy_ratio(window: NDArray[np.float32], rate_hz: float) -> NDArray[np.floa
 def page_hinkley(
     ratio: NDArray[np.floating], history: NDArray[np.floating], *, bias: float, threshold: float
 ) -> int | None:
-    """The window at which one channel's ratio begins its first significant rise, if it has one.
+    """Return the window at which one channel's ratio begins its first significant rise, if it has one.
 
     The ratio's excess over its running mean, less ``bias``, is summed. When the sum is ``threshold`` above
     its minimum, the rise began just after that minimum. The mean starts from ``history``. NaN is skipped.
@@ -37,7 +37,7 @@ def page_hinkley(
 def index(
     ratios: NDArray[np.floating], times_s: NDArray[np.float64], rises_s: NDArray[np.float64], *, span_s: float
 ) -> NDArray[np.float64]:
-    """Each channel's mean ratio over ``span_s`` from its rise, divided by τ plus its delay after the first.
+    """Return each channel's mean ratio over ``span_s`` from its rise, divided by τ plus its delay after the first.
 
     ``ratios`` is (windows, channels). ``rises_s`` is NaN for a channel with no rise, whose index is 0, and at
     least one has a rise. Returns (channels,), the largest being 1.

@@ -22,11 +22,14 @@ _MAINS_REACH_HZ = 2.5
 _NOTCH_WIDTH_HZ = 2.0
 _TIME_CONSTANTS_TO_SETTLE = 7
 _LEAST_RINGING = 1000
-"""In samples. A filter near the Nyquist frequency rings for longer than its time constant says."""
+"""Samples of ringing to allow for: near the Nyquist frequency, a filter rings longer than its time constant says."""
 
 
 def high_pass(samples: NDArray[np.float32], cutoff_hz: float, rate_hz: float) -> NDArray[np.float32]:
-    """A second-order Butterworth along (channels, samples), as if the first value had always been there."""
+    """Return (channels, samples) through a second-order Butterworth high-pass.
+
+    It starts as if the first value had always been there.
+    """
     filtered = samples.copy()
     keep_band(filtered, rate_hz, cutoff_hz)
     return filtered
@@ -39,7 +42,10 @@ def keep_band(
     low_pass_hz: float = 0.0,
     notches_hz: Sequence[float] = (),
 ) -> None:
-    """In place: ``high_pass``, then a fourth-order Butterworth low-pass, unless that is 0, and notches."""
+    """Filter (channels, samples) in place: ``high_pass``, a fourth-order Butterworth low-pass, and notches.
+
+    A ``low_pass_hz`` of 0 leaves the low-pass out.
+    """
     _run_sections(samples, _band_sections(rate_hz, high_pass_hz, low_pass_hz, tuple(notches_hz)))
 
 
@@ -53,7 +59,7 @@ class DisplayFilters:
 
     @property
     def settling_s(self) -> float:
-        """How much signal must precede a page for its edge to be like any other point."""
+        """The seconds of signal that must precede a page for its edge to be like any other point."""
         corners_hz = (self.low_hz, self.high_hz / 2, _NOTCH_WIDTH_HZ / 2 if self.notch_hz else 0.0)
         return max((_TIME_CONSTANTS_TO_SETTLE / (2 * math.pi * hz) for hz in corners_hz if hz), default=0.0)
 
@@ -118,7 +124,7 @@ def nominal_mains(hum_hz: float) -> float:
 
 
 def _finite_pieces(samples: NDArray[np.float32]) -> Iterator[NDArray[np.float32]]:
-    """Views that cover all finite samples: the whole array where possible."""
+    """Yield views that cover all finite samples: the whole array where possible."""
     finite = np.isfinite(samples)
     if finite.all():
         yield samples
@@ -131,7 +137,7 @@ def _finite_pieces(samples: NDArray[np.float32]) -> Iterator[NDArray[np.float32]
 def _by_fourier(
     samples: NDArray[np.float32], sections: NDArray[np.float64], ringing: int
 ) -> NDArray[np.float64]:
-    """The same filter as a product of spectra, with room for the samples in which it rings out."""
+    """Apply the sections as a product of spectra, with room for the samples in which the filter rings out."""
     length = 1 << (samples.shape[1] + ringing + _LEAST_RINGING).bit_length()
     response = np.prod(np.fft.rfft(sections[:, :3], length) / np.fft.rfft(sections[:, 3:], length), axis=0)
     return np.fft.irfft(np.fft.rfft(samples, length) * response)[:, : samples.shape[1]]
@@ -148,7 +154,7 @@ def _step(
 
 @kernel
 def _run_sections(samples: NDArray[np.float32], sections: NDArray[np.float64]) -> None:
-    """``scipy.signal.sosfilt`` in place, of each channel less its first value.
+    """Do as ``scipy.signal.sosfilt`` does, in place, on each channel less its first value.
 
     Four channels at a time hide each other's wait for the last output.
     """
@@ -182,7 +188,7 @@ def _band_sections(
 
 
 def _welch(samples: NDArray[np.float32], length: int) -> NDArray[np.float32]:
-    """(channels, frequencies): the power, in no particular unit, in Hann windows that overlap by half."""
+    """Return the (channels, frequencies) power, in no particular unit, from Hann windows that overlap by half."""
     windows = sliding_window_view(samples, length, axis=1)[:, :: length - length // 2]
     taper = np.hanning(length + 1)[:-1].astype(np.float32)
     spectra = np.fft.rfft((windows - windows.mean(axis=2, keepdims=True)) * taper)
@@ -191,7 +197,7 @@ def _welch(samples: NDArray[np.float32], length: int) -> NDArray[np.float32]:
 
 @lru_cache(maxsize=16)
 def _notch(hz: float, rate_hz: float) -> NDArray[np.float64]:
-    """``scipy.signal.iirnotch``, as one section."""
+    """Return the filter of ``scipy.signal.iirnotch``, as one section."""
     _require_below_nyquist(hz, rate_hz)
     gain = 1 / (1 + math.tan(math.pi * _NOTCH_WIDTH_HZ / rate_hz))
     middle = -2 * gain * math.cos(2 * math.pi * hz / rate_hz)
@@ -202,7 +208,7 @@ def _notch(hz: float, rate_hz: float) -> NDArray[np.float64]:
 def _butterworth(
     order: int, cutoff_hz: float, kind: Literal["lowpass", "highpass"], rate_hz: float
 ) -> NDArray[np.float64]:
-    """``scipy.signal.butter``'s filter as (sections, 6), by the bilinear transform of each pair of poles."""
+    """Return ``scipy.signal.butter``'s filter as (sections, 6), by the bilinear transform of each pair of poles."""
     _require_below_nyquist(cutoff_hz, rate_hz)
     k = math.tan(math.pi * cutoff_hz / rate_hz)
     gain, sign = (k, 1) if kind == "lowpass" else (1, -1)

@@ -20,7 +20,10 @@ _in_a_hurry = ContextVar("in a hurry", default=False)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
-    """numba's own raises where the disk is full or a file is damaged. Both need only cost compiling again."""
+    """A cache of compiled code that survives a full disk or a damaged file, at the cost of compiling again.
+
+    numba's own raises in both cases.
+    """
 
     has_grown = False
 
@@ -47,7 +50,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             return None
 
     def _load_shipped(self, sig: Any, target_context: Any) -> Any:
-        """What was compiled beside the source, which may be read-only by now."""
+        """In a bundle, load the code that was compiled beside the source, whose folder may be read-only by now."""
         if not _is_bundled():
             return None
         data = self._shipped.load(self._index_key(sig, target_context.codegen()))
@@ -76,7 +79,7 @@ def _stamp(source: Path) -> str:
 
 
 def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Compile at the first call, as serial code that lets the window's thread run meanwhile.
+    """Compile a function at its first call, as serial code that lets the window's thread run meanwhile.
 
     Sums may be reordered, so that they vectorise. Full ``fastmath`` would make ``isnan`` miss NaN.
     A kernel that another calls is inlined. Otherwise there are two copies, which may order their sums differently,
@@ -96,13 +99,13 @@ def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
 
 
 def is_compiled(compiled: Any) -> bool:
-    """Whether a kernel can be called without waiting for the compiler."""
+    """Return whether a kernel can be called without waiting for the compiler."""
     return bool(compiled.signatures) or (isinstance(compiled._cache, _Cache) and compiled._cache.holds_code())
 
 
 @contextmanager
 def without_waiting() -> Iterator[None]:
-    """In this thread, a kernel that is not compiled yet gives way to its stand-in."""
+    """Within this block and this thread, let a kernel that is not compiled yet give way to its stand-in."""
     token = _in_a_hurry.set(True)
     try:
         yield
@@ -111,15 +114,15 @@ def without_waiting() -> Iterator[None]:
 
 
 def needs_stand_in(compiled: Any) -> bool:
-    """Whether the caller should do this kernel's work in numpy for now."""
+    """Return whether the caller should do this kernel's work in numpy for now."""
     return _in_a_hurry.get() and not is_compiled(compiled)
 
 
 def has_compiled() -> bool:
-    """Whether this process has compiled a kernel, and kept it for the next."""
+    """Return whether this process has compiled a kernel, and kept it for the next."""
     return _Cache.has_grown
 
 
 def load_compiler() -> None:
-    """What the first call of any kernel would do: import the rest of numba."""
+    """Import the rest of numba now, as the first call of any kernel would."""
     numba.core.registry.cpu_target.target_context.refresh()

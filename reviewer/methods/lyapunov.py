@@ -14,7 +14,10 @@ RATE_HZ = 200.0
 LONGEST_LAG_S = 0.5
 CLASSIC_LAG_S = 0.02
 EVOLUTION_IN_LAGS = 3
-"""Also the classic 60 ms. With a fixed evolution, the adaptive exponent doesn't rise reliably in seizures."""
+"""A neighbour is followed for this many lags, which also gives the classic 60 ms.
+
+With a fixed evolution, the adaptive exponent doesn't rise reliably in seizures.
+"""
 
 _DIMENSIONS = 7
 _NEAREST, _FARTHEST = 0.05, 0.5  # Of the local scale.
@@ -39,7 +42,7 @@ _Scratch = tuple[NDArray[np.int32], NDArray[np.float32], NDArray[np.float32]]
 
 
 def first_zero_lag(epoch: NDArray[np.float32], longest_s: float = LONGEST_LAG_S) -> NDArray[np.int64]:
-    """The first lag, in samples, at which the autocorrelation is 0 or less.
+    """Return the first lag, in samples, at which the autocorrelation is 0 or less.
 
     ``epoch`` is (channels, samples) at 200 Hz. Returns (channels,), from 1 to ``longest_s``; 1 if flat.
     A ``longest_s`` of 0 sets no limit.
@@ -48,7 +51,7 @@ def first_zero_lag(epoch: NDArray[np.float32], longest_s: float = LONGEST_LAG_S)
 
 
 def per_channel(counts: NDArray[np.integer] | int, epoch: NDArray[np.float32]) -> NDArray[np.int64]:
-    """Lags or evolutions in samples as (channels,), checked, since kernels index with them blindly."""
+    """Return lags or evolutions in samples as (channels,). They are checked, since kernels index with them blindly."""
     given = np.asarray(counts)
     if given.dtype.kind not in "iu" or given.shape not in ((), (len(epoch),)) or (given < 1).any():
         raise ValueError(
@@ -60,7 +63,7 @@ def per_channel(counts: NDArray[np.integer] | int, epoch: NDArray[np.float32]) -
 def largest_exponent(
     epoch: NDArray[np.float32], lags: NDArray[np.integer] | int, evolutions: NDArray[np.integer] | int
 ) -> NDArray[np.float32]:
-    """The mean growth, in bit/s, of the distance to a neighbour that is replaced after each evolution.
+    """Return the mean growth, in bit/s, of the distance to a neighbour that is replaced after each evolution.
 
     ``epoch`` is (channels, samples); ``lags`` and ``evolutions`` are in samples, (channels,) or one for all.
     Returns (channels,), NaN for a channel that is flat, not finite or too short to hold a neighbour.
@@ -77,13 +80,19 @@ def largest_exponent(
 
 
 def adaptive_exponent(epoch: NDArray[np.float32], longest_s: float = LONGEST_LAG_S) -> NDArray[np.float32]:
-    """ASTLmax of (channels, samples) at 200 Hz, each channel at its own lag: (channels,) in bit/s."""
+    """Return ASTLmax, for which each channel has its own lag (Venkataraman et al. 2014).
+
+    ``epoch`` is (channels, samples) at 200 Hz. Returns (channels,) in bit/s.
+    """
     lags = first_zero_lag(epoch, longest_s)
     return largest_exponent(epoch, lags, EVOLUTION_IN_LAGS * lags)
 
 
 def classic_exponent(epoch: NDArray[np.float32]) -> NDArray[np.float32]:
-    """STLmax of (channels, samples) at 200 Hz, at a lag of 20 ms over 60 ms: (channels,) in bit/s."""
+    """Return STLmax, at a lag of 20 ms and an evolution of 60 ms.
+
+    ``epoch`` is (channels, samples) at 200 Hz. Returns (channels,) in bit/s.
+    """
     lag = round(CLASSIC_LAG_S * RATE_HZ)
     return largest_exponent(epoch, lag, EVOLUTION_IN_LAGS * lag)
 
@@ -115,7 +124,7 @@ def _first_zeros(epoch: NDArray[np.float32], longest: int) -> NDArray[np.int64]:
 def _exponents(
     epoch: NDArray[np.float32], lags: NDArray[np.int64], evolutions: NDArray[np.int64]
 ) -> NDArray[np.float64]:
-    """Each channel's exponent in bits a sample."""
+    """Return each channel's exponent in bits a sample."""
     channels, samples = epoch.shape
     exponents = np.full(channels, np.nan)
     scaled = np.empty(samples, np.float32)
@@ -198,7 +207,7 @@ def _shelves(signal: NDArray[np.float32], lag: int, count: int) -> tuple[NDArray
 def _sort_by_shelf(
     signal: NDArray[np.float32], lag: int, shelves: NDArray[np.int32]
 ) -> tuple[NDArray[np.float32], NDArray[np.int32], NDArray[np.int64]]:
-    """Sort points by their shelf: their (7, points) coordinates, their times, and where each shelf begins.
+    """Sort points by shelf, and return their (7, points) coordinates, their times, and where each shelf begins.
 
     Points at infinity fill the last block.
     """
@@ -221,7 +230,7 @@ def _sort_by_shelf(
 
 @kernel
 def _farthest(signal: NDArray[np.float32], first: int, stop: int, here: _Point, lag: int) -> np.float32:
-    """The largest squared distance from ``here`` to the points from ``first`` up to ``stop``."""
+    """Return the largest squared distance from ``here`` to the points from ``first`` up to ``stop``."""
     largest = np.int32(0)
     for n in range(stop - first):
         largest = max(largest, np.float32(_squared_distance(signal, first + n, here, lag)).view(np.int32))
@@ -238,7 +247,7 @@ def _replacement(
     search: _Search,
     scratch: _Scratch,
 ) -> int:
-    """The time of the best neighbour, or -1. The earliest wins a tie.
+    """Return the time of the best neighbour, or -1. The earliest wins a tie.
 
     Cone by cone, only those shelves are ranked on which it could hold a better point than the best so far.
     """
@@ -315,7 +324,10 @@ def _rank(
 
 @kernel
 def _point(signal: NDArray[np.float32], index: int, lag: int) -> _Point:
-    """Tuples stay in registers, and unsigned indices need no test for wrapping."""
+    """Return the embedded point at ``index``.
+
+    Tuples stay in registers, and unsigned indices need no test for wrapping.
+    """
     return (
         signal[np.uint64(index)],
         signal[np.uint64(index + lag)],

@@ -1,4 +1,4 @@
-"""Arrays in which some values are masked."""
+"""Masks, and statistics of arrays in which some values are masked."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,13 +8,16 @@ MAD_TO_SD = 1.4826
 
 
 def known_mean(values: NDArray[np.floating]) -> NDArray[np.float64]:
-    """The mean along the first axis without NaN; NaN where there is nothing else."""
+    """Return the mean along the first axis, leaving out NaN. It is NaN where there is nothing else."""
     with np.errstate(invalid="ignore"):
         return np.asarray(np.nansum(values, axis=0, dtype=np.float64) / np.isfinite(values).sum(axis=0))
 
 
 def known_median(values: NDArray[np.floating]) -> NDArray[np.float64]:
-    """As ``known_mean``. numpy's own warns where there is nothing, and warnings can't be caught among threads."""
+    """Return the median along the first axis, leaving out NaN.
+
+    It is NaN where there is nothing else. numpy's own warns there, and warnings can't be caught among threads.
+    """
     if not len(values):
         return np.full(values.shape[1:], np.nan)
     count = np.isfinite(values).sum(axis=0)
@@ -25,7 +28,7 @@ def known_median(values: NDArray[np.floating]) -> NDArray[np.float64]:
 
 
 def with_usable_neighbours(usable: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """(channels, seconds), less the seconds beside a masked one, into which a window or a filter reaches."""
+    """Return a (channels, seconds) mask less the seconds beside a masked one, into which a window or filter reaches."""
     padded = np.pad(usable, ((0, 0), (1, 1)), constant_values=True)
     return padded[:, :-2] & usable & padded[:, 2:]
 

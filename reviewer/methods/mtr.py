@@ -11,7 +11,7 @@ from reviewer.methods.kernel import kernel
 BEFORE_S, AFTER_S = 0.1, 0.2
 ANGLES = 24
 LARGEST_RADIUS = 1.5
-"""The corner of the unit square, and a little for the interpolation's overshoot."""
+"""No radius exceeds the corner of the unit square, plus a little for the interpolation's overshoot."""
 
 _DELAY_S = 0.02
 _FINER = 10
@@ -19,12 +19,15 @@ _LEVEL_S = 0.05
 
 
 def offsets(rate_hz: float) -> NDArray[np.int64]:
-    """The samples of a waveform, counted from its peak."""
+    """Return the numbers of a waveform's samples, counted from its peak."""
     return np.arange(-round(BEFORE_S * rate_hz), round(AFTER_S * rate_hz) + 1)
 
 
 def levelled(waveforms: NDArray[np.float32], rate_hz: float) -> NDArray[np.float32]:
-    """(spikes, samples), each less its first 50 ms' median, or a slow wave beneath it would be its shape."""
+    """Return (spikes, samples) waveforms, each less the median of its first 50 ms.
+
+    Otherwise a slow wave beneath a spike would be its shape.
+    """
     level = np.median(waveforms[:, : round(_LEVEL_S * rate_hz)], axis=1, keepdims=True)
     return np.asarray(waveforms - level, np.float32)
 
@@ -32,7 +35,10 @@ def levelled(waveforms: NDArray[np.float32], rate_hz: float) -> NDArray[np.float
 def trajectories(
     waveforms: NDArray[np.float32], rate_hz: float
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """x(t) and x(t + 20 ms), each (spikes, points), at unit peak and ten times the rate (eq. 1)."""
+    """Return x(t) and x(t + 20 ms) at unit peak and ten times the rate (Chan et al., eq. 1).
+
+    ``waveforms`` is (spikes, samples). Both results are (spikes, points).
+    """
     peaks = np.abs(waveforms).max(axis=1, keepdims=True)
     fine = (waveforms / np.where(peaks > 0, peaks, 1)).astype(np.float32) @ _interpolation(waveforms.shape[1])
     delay = round(_DELAY_S * rate_hz * _FINER)
@@ -40,9 +46,10 @@ def trajectories(
 
 
 def curves(waveforms: NDArray[np.float32], rate_hz: float) -> NDArray[np.float32]:
-    """From (spikes, samples) to (spikes, 24): the largest radius around 0°, 15° and so on; 0 if never there.
+    """Return each trajectory's largest radius around 0°, 15° and so on, or 0 where it never goes.
 
-    Sectors are centred on those angles. A spike runs along the axes, and would flicker across a border there.
+    ``waveforms`` is (spikes, samples). Returns (spikes, 24). Sectors are centred on those angles. A spike runs
+    along the axes, and would flicker across a border there.
     """
     radii = np.zeros((len(waveforms), ANGLES), np.float32)
     x, y = trajectories(waveforms, rate_hz)
@@ -51,14 +58,17 @@ def curves(waveforms: NDArray[np.float32], rate_hz: float) -> NDArray[np.float32
 
 
 def blurred(radii: NDArray[np.float32]) -> NDArray[np.float32]:
-    """(curves, 24), smoothed around the circle for comparing: a little noise can tip a loop into the next sector."""
+    """Smooth (curves, 24) radii around the circle for comparing: a little noise can tip a loop into the next sector."""
     weights = np.r_[1, 4, 6, 4, 1, np.zeros(ANGLES - 5)] / 16
     return radii @ np.array([np.roll(weights, angle - 2) for angle in range(ANGLES)], np.float32)
 
 
 @lru_cache(maxsize=4)
 def _interpolation(samples: int) -> NDArray[np.float32]:
-    """A cubic spline is linear in its samples, so one matrix serves every spike."""
+    """Return the (samples, points) matrix of a cubic spline.
+
+    A spline is linear in its samples, so one matrix serves every spike.
+    """
     unit = np.eye(samples)
     bends = np.diff(unit, 2, axis=0)
     # The slope is continuous at every inner sample. So is the third derivative next to each end ("not a knot").

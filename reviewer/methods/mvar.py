@@ -14,7 +14,7 @@ _ENOUGH_OF_THE_FALL = 0.95
 
 
 def fit(window: NDArray[_Float], order: int, *, ridge: float) -> NDArray[_Float]:
-    """Least squares on (channels, samples) of zero mean. Returns (order, to, from).
+    """Fit a model by least squares to (channels, samples) of zero mean, and return it as (order, to, from).
 
     The penalty is ``ridge`` times the regressors' mean energy, so the signal's gain has no effect.
     """
@@ -36,7 +36,7 @@ def fit(window: NDArray[_Float], order: int, *, ridge: float) -> NDArray[_Float]
 
 
 def akaike(samples: NDArray[np.float32], highest: int) -> NDArray[np.float64]:
-    """Akaike's criterion per sample for orders 1 to ``highest``, from (channels, samples) of zero mean.
+    """Return Akaike's criterion per sample for orders 1 to ``highest``, from (channels, samples) of zero mean.
 
     Whittle's recursion gives each order from the one before. Samples that are NaN add nothing.
     """
@@ -62,7 +62,10 @@ def akaike(samples: NDArray[np.float32], highest: int) -> NDArray[np.float64]:
 
 
 def best_order(criterion: NDArray[np.float64]) -> int:
-    """Where the curve has made nearly all of its fall: the "minimum or slight decrease" of Janca et al."""
+    """Return the order by which the criterion has made nearly all of its fall.
+
+    This is the "minimum or slight decrease" of Janca et al.
+    """
     fall = criterion[0] - criterion
     return int(np.argmax(fall >= _ENOUGH_OF_THE_FALL * fall.max())) + 1
 

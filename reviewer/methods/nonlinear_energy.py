@@ -10,14 +10,14 @@ from reviewer.methods.kernel import kernel
 BLOCK_S = 10
 """The baseline is renewed this often."""
 REACH_S = 30
-"""It looks this far to either side of its block."""
+"""The baseline looks this far to either side of its block."""
 
 _BARTLETT_S = 0.04
 _BINS_A_SECOND = 20
 _PERCENTILES = (0.05, 0.30)
 _SIDE_S = 5
 _SIDE_SHARE = 0.75
-"""So that the sides' chance variation doesn't raise the baseline of a steady signal."""
+"""Only this share of the sides' level counts, so that chance doesn't raise the baseline of a steady signal."""
 _SEARCH_S, _ONE_SPIKE_S = 0.2, 0.1
 _AFTERMATH_SHARE = 0.25
 """A peak with less than this of the energy of a spike just before it is that spike's overshoot or slow wave."""
@@ -27,7 +27,7 @@ _Value = TypeVar("_Value", bound=np.generic)
 
 
 def smoothed_energy(traces: NDArray[np.float32], rate_hz: float) -> NDArray[np.float32]:
-    """x[n]² − x[n−1]·x[n+1] under a centred Bartlett window. Both arrays are (..., samples)."""
+    """Return x[n]² − x[n−1]·x[n+1] under a centred Bartlett window. Both arrays are (..., samples)."""
     window = np.bartlett(2 * round(_BARTLETT_S * rate_hz / 2) + 1)[1:-1]
     return _smoothed_energy(_rows(traces), (window / window.sum()).astype(np.float32)).reshape(traces.shape)
 
@@ -35,7 +35,7 @@ def smoothed_energy(traces: NDArray[np.float32], rate_hz: float) -> NDArray[np.f
 def baseline(
     energy: NDArray[np.float32], usable: NDArray[np.bool_], rate_hz: float, *, side_floor: bool = True
 ) -> NDArray[np.float64]:
-    """The mean of the 5th to 30th percentile of the maxima in 0.1 s bins that overlap by half.
+    """Return the mean of the 5th to 30th percentile of the maxima in 0.1 s bins that overlap by half.
 
     It is taken over the surrounding minute. With ``side_floor`` it is at least 3/4 of that of the 5 s before or after.
     Low percentiles follow the quietest part, so near a suppression the minute alone makes spikes of background.
@@ -59,7 +59,7 @@ def baseline(
 
 
 def peaks(energy: NDArray[np.float32], thresholds: NDArray[np.float64], rate_hz: int) -> NDArray[np.int64]:
-    """The samples that reach their second's threshold and are the largest within 0.1 s on either side.
+    """Return the samples that reach their second's threshold and are the largest within 0.1 s on either side.
 
     So each spike of a run up to 10 Hz counts, the first too, and a higher threshold only takes peaks away.
     A NaN threshold passes nothing.
@@ -73,7 +73,10 @@ def peaks(energy: NDArray[np.float32], thresholds: NDArray[np.float64], rate_hz:
 def peaks_after_crossings(
     energy: NDArray[np.float32], thresholds: NDArray[np.float64], rate_hz: int
 ) -> NDArray[np.int64]:
-    """As ``peaks``, by the paper's rule: the largest sample in the 0.2 s after each upward crossing."""
+    """Return peaks by the paper's rule: the largest sample in the 0.2 s after each upward crossing.
+
+    The shapes are those of ``peaks``.
+    """
     above = energy >= np.repeat(thresholds, rate_hz, axis=-1)[..., : energy.shape[-1]]
     *rows, crossings = np.nonzero(above[..., 1:] & ~above[..., :-1])
     searched = np.minimum(
@@ -90,7 +93,7 @@ def _rows(values: NDArray[_Value]) -> NDArray[_Value]:
 def _sorted_level(
     bins: NDArray[np.float32], onsets_s: NDArray[np.int64], length_s: int, *, fewest_s: float
 ) -> NDArray[np.float64]:
-    """(rows, windows): the level in each. Masked bins are infinite, which sorts them out of the way."""
+    """Return each window's level, as (rows, windows). Masked bins are infinite, which sorts them out of the way."""
     windows = _windows(bins, onsets_s * _BINS_A_SECOND, length_s * _BINS_A_SECOND)
     windows.sort()
     return _percentile_means(windows, fewest_s * _BINS_A_SECOND)
@@ -117,7 +120,7 @@ def _smoothed_energy(traces: NDArray[np.float32], window: NDArray[np.float32]) -
 def _bin_maxima(
     energy: NDArray[np.float32], usable: NDArray[np.bool_], edges: NDArray[np.int64]
 ) -> NDArray[np.float32]:
-    """(rows, bins): the maximum from each edge to the next but one, or infinity if any of that is masked."""
+    """Return (rows, bins): the maximum from each edge to the next but one, or infinity if any of that is masked."""
     bins = np.empty((len(energy), max(len(edges) - 2, 0)), np.float32)
     for row in range(len(energy)):
         previous = np.float32(0)
@@ -133,7 +136,7 @@ def _bin_maxima(
 
 @kernel
 def _windows(bins: NDArray[np.float32], firsts: NDArray[np.int64], length: int) -> NDArray[np.float32]:
-    """(rows, windows, length), filled up with infinity where they reach beyond the bins."""
+    """Cut the bins into (rows, windows, length), filled up with infinity where a window reaches beyond them."""
     windows = np.full((len(bins), len(firsts), length), np.inf, np.float32)
     for row in range(len(bins)):
         for window in range(len(firsts)):
@@ -180,7 +183,7 @@ def _peaks(
 
 @kernel
 def _is_peak(energy: NDArray[np.float32], n: int, apart: int, aftermath: int) -> bool:
-    """The first of equals is."""
+    """Return whether sample ``n`` is the largest nearby, and no larger spike's aftermath. The first of equals wins."""
     for step in range(1, apart + 1):
         if n >= step and energy[n - step] >= energy[n]:
             return False

@@ -12,13 +12,14 @@ _KEPT_VARIANCE = 0.95
 _KERNEL_WIDTH = 0.1
 _SD_FLOOR = 1e-12
 _LEAST_RISE_SD = 3.0
-"""The background drifts, so any rise at all would recruit quiet contacts ahead of the seizure."""
+"""A rise must be this large. The background drifts, so any at all would recruit quiet contacts before the seizure."""
 
 
 def outliers(baseline: NDArray[np.float32], tested: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Standardise, reduce by PCA and classify by a one-class SVM. Both arrays are one channel's (windows, bands).
+    """Flag the windows that are unlike the baseline: standardise, reduce by PCA and classify by a one-class SVM.
 
-    Returns (windows,): 1 for an outlier, otherwise 0, and NaN where it is masked or the baseline is too short.
+    Both arrays are one channel's (windows, bands). Returns (windows,): 1 for an outlier, otherwise 0, and NaN where
+    it is masked or the baseline is too short.
     """
     from sklearn.svm import OneClassSVM  # It takes a second to import.
 
@@ -41,10 +42,11 @@ def outliers(baseline: NDArray[np.float32], tested: NDArray[np.float32]) -> NDAr
 def rises(
     baseline: NDArray[np.float32], tested: NDArray[np.float32]
 ) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
-    """How far outflow is above the baseline's, and whether clearly. (windows, bands, channels) lose their bands.
+    """Return how far outflow is above the baseline's, and whether clearly so.
 
-    It may rise in the mean of the bands, or in one alone. A low-voltage fast onset does only the latter, since
-    it flattens the rest. A band's outflow is skewed, so it is compared on a logarithmic scale.
+    Both inputs are (windows, bands, channels), and both results (windows, channels). It may rise in the mean of the
+    bands, or in one alone. A low-voltage fast onset does only the latter, since it flattens the rest. A band's
+    outflow is skewed, so it is compared on a logarithmic scale.
     """
     normal = baseline.mean(axis=1)
     usual = known_mean(normal)
@@ -58,9 +60,10 @@ def rises(
 
 
 def share(flags: NDArray[np.float32], m: int) -> NDArray[np.float32]:
-    """Eq. 8 along (windows, channels), over the ``m`` windows centred on each, or those that there are.
+    """Return P, the share of outliers in the ``m`` windows centred on each (Janca et al. 2011, eq. 8).
 
-    So P passes one half at a lasting change, whatever ``m`` is. It is NaN where its own window is.
+    ``flags`` and the result are (windows, channels). Near the ends, the windows that there are count. So P passes
+    one half at a lasting change, whatever ``m`` is. It is NaN where its own window is.
     """
     known = np.isfinite(flags)
     rows = np.arange(len(flags))

@@ -8,16 +8,16 @@ from reviewer.methods.masked import MAD_TO_SD
 ORDER = 5
 MEMORY_S = 0.1
 HISTORY_S = 0.8
-"""Eight memories: older samples would weigh under 0.04% of the newest."""
+"""A fit uses eight times ``MEMORY_S``. Older samples would weigh under 0.04% of the newest."""
 BAND_HZ = (4.0, 50.0)
 RIDGE = 300.0
-"""In units of the typical channel's variance. The model has more unknowns than its memory has samples."""
+"""The penalty, in units of the typical channel's variance. The model has more unknowns than its memory has samples."""
 
 _STEP_HZ = 2.0
 
 
 def fit(samples: NDArray[np.float64], *, order: int, forgetting: float, ridge: float) -> NDArray[np.float64]:
-    """The model at the last of (channels, samples), as (order, to, from) coefficients (eq. 2).
+    """Return the model at the last of (channels, samples), as (order, to, from) coefficients (Chan et al., eq. 2).
 
     It is where recursive least squares ends after these n steps, from zero coefficients and an inverse
     covariance of ``forgetting ** n / ridge``; solved at once, in the smaller of its two forms.
@@ -36,9 +36,10 @@ def fit(samples: NDArray[np.float64], *, order: int, forgetting: float, ridge: f
 def partial_directed_coherence(
     coefficients: NDArray[np.float64], frequencies_hz: NDArray[np.float64], rate_hz: float
 ) -> NDArray[np.float64]:
-    """(frequencies, to, from), from 0 to 1; each source's squares sum to 1 (eqs. 4 and 5).
+    """Return the PDC of a model's (order, to, from) coefficients (Chan et al., eqs. 4 and 5).
 
-    Ā(f) = I − Σ A_k e^(−2πifk/fs). The paper's eq. 4 lacks the minus sign off the diagonal.
+    Returns (frequencies, to, from), from 0 to 1. Each source's squares sum to 1. Ā(f) = I − Σ A_k e^(−2πifk/fs).
+    The paper's eq. 4 lacks the minus sign off the diagonal.
     """
     lags = np.arange(1, len(coefficients) + 1)
     turns = np.exp(-2j * np.pi * np.outer(frequencies_hz, lags) / rate_hz)
@@ -47,9 +48,10 @@ def partial_directed_coherence(
 
 
 def outflow(samples: NDArray[np.float32], rate_hz: float, *, ridge: float = RIDGE) -> NDArray[np.float64]:
-    """Each channel's mean PDC to the others from 4 to 50 Hz, at the last of (channels, samples). From 0 to 1.
+    """Return each channel's mean PDC to the others from 4 to 50 Hz, at the last of (channels, samples).
 
-    All channels share one scale, so gain doesn't matter but their sizes relative to each other do.
+    Returns (channels,), from 0 to 1. All channels share one scale, so gain doesn't matter but their sizes relative
+    to each other do.
     """
     spreads = np.median(np.abs(samples - np.median(samples, axis=1, keepdims=True)), axis=1)
     scale = MAD_TO_SD * float(np.median(spreads))

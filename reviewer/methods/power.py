@@ -5,5 +5,8 @@ from numpy.typing import NDArray
 
 
 def power(segment: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Each channel's mean square: (channels,). Their sum is eq. 8 divided by the segment's length."""
+    """Return each channel's mean square, from (channels, samples) to (channels,).
+
+    Their sum is eq. 8 of Rana et al. 2012, divided by the segment's length.
+    """
     return np.asarray(np.einsum("ct,ct->c", segment, segment) / segment.shape[1], np.float32)

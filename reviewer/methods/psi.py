@@ -19,17 +19,17 @@ _SD_FLOOR = 1e-4
 
 
 def window_length(segment_samples: int) -> int:
-    """4 s for the paper's 0.25 Hz resolution, or shorter so that the jackknife keeps nine windows."""
+    """Return a window's samples: 4 s for the paper's 0.25 Hz resolution, or fewer so that the jackknife keeps nine."""
     return min(round(4 * RATE_HZ), segment_samples // 10 * 2)
 
 
 def phase_slope(
     segment: NDArray[np.float32], *, window: int | None = None
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """The slope before normalising (eq. 3) and its jackknife SD, from Hann windows that overlap by half.
+    """Return the slope before normalising (Rana et al. 2012, eq. 3) and its jackknife SD.
 
-    ``segment`` is (channels, samples) at 100 Hz. Both results are (channels, channels); the slope is
-    positive where the row leads. A flat channel's is 0.
+    The spectra are from Hann windows that overlap by half. ``segment`` is (channels, samples) at 100 Hz. Both
+    results are (channels, channels); the slope is positive where the row leads. A flat channel's is 0.
     """
     window = window or window_length(segment.shape[1])
     if not 2 <= window <= segment.shape[1]:
@@ -41,19 +41,25 @@ def phase_slope(
 
 
 def phase_slope_index(segment: NDArray[np.float32], *, window: int | None = None) -> NDArray[np.float32]:
-    """The slope in units of its SD (eq. 4): (channels, channels), positive where the row leads."""
+    """Return the slope in units of its SD (Rana et al. 2012, eq. 4).
+
+    ``segment`` is (channels, samples) at 100 Hz. Returns (channels, channels), positive where the row leads.
+    """
     slope, sd = phase_slope(segment, window=window)
     return np.asarray(slope / np.maximum(sd, _SD_FLOOR), np.float32)
 
 
 def outflow(psi: NDArray[np.float32], *, significance: float = 2.0) -> NDArray[np.float32]:
-    """Each channel's summed significant PSI to the others (eq. 6): (channels,), at least 0."""
+    """Sum each channel's significant PSI to all others (Rana et al. 2012, eq. 6).
+
+    ``psi`` is (channels, channels), positive where the row leads. Returns (channels,), at least 0.
+    """
     return np.asarray(np.where(psi >= significance, psi, 0).sum(axis=1), np.float32)
 
 
 @lru_cache(maxsize=8)
 def _fourier_basis(window: int) -> NDArray[np.float32]:
-    """Mean removal, taper and the band's DFT as a matrix, which beats an FFT for so few frequencies.
+    """Return mean removal, taper and the band's DFT as a matrix, which beats an FFT for so few frequencies.
 
     Phases count from the window's middle, which changes no cross-spectrum. The cosines are then even and the
     sines odd, so half of each will do: (cosine and sine, frequencies, samples of half a window).
@@ -70,7 +76,7 @@ def _fourier_basis(window: int) -> NDArray[np.float32]:
 
 @kernel
 def _folded_windows(segment: NDArray[np.float32], window: int) -> NDArray[np.float32]:
-    """Each window's first half plus and minus its mirrored second: (2, windows, channels, samples)."""
+    """Return each window's first half plus and minus its mirrored second: (2, windows, channels, samples)."""
     step, half = window // 2, (window + 1) // 2
     folded = np.empty((2, (segment.shape[1] - window) // step + 1, len(segment), half), np.float32)
     for k in range(folded.shape[1]):
@@ -84,7 +90,7 @@ def _folded_windows(segment: NDArray[np.float32], window: int) -> NDArray[np.flo
 
 @kernel
 def _slope_and_sd(spectra: NDArray[np.float32]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """From (real and imaginary, frequencies, windows, channels), which it overwrites."""
+    """Return the slope and its SD from (real and imaginary, frequencies, windows, channels), which it overwrites."""
     channels = spectra.shape[3]
     slope, sd = np.zeros((channels, channels), np.float32), np.zeros((channels, channels), np.float32)
     _jackknife(spectra[0], spectra[1], _whiten(spectra[0], spectra[1]), slope, sd)

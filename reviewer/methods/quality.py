@@ -17,7 +17,7 @@ _MAGNITUDE = 0x7FFFFFFF
 
 
 def stuck_share(samples: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArray[np.float32]:
-    """In each cell between two edges, the share of samples that repeat its highest or lowest value.
+    """Return the share of samples that repeat the highest or lowest value, in each cell between two edges.
 
     ``samples`` is (channels, samples). Returns (channels, cells): 0 for living signal, 1 for flat or NaN.
     """
@@ -25,23 +25,24 @@ def stuck_share(samples: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArr
 
 
 def artefacts(samples: NDArray[np.float32], edges: NDArray[np.int64], rate_hz: float) -> NDArray[np.bool_]:
-    """(channels, cells): where a channel pops or is disconnected. Both are told from the other channels."""
+    """Return where a channel pops or is disconnected, as (channels, cells). Both are told from the other channels."""
     return _artefacts(
         np.ascontiguousarray(samples, np.float32), np.ascontiguousarray(edges, np.int64), float(rate_hz)
     )
 
 
 def peak_to_peak(samples: NDArray[np.float32], length: int) -> NDArray[np.float32]:
-    """(channels, cells): the range of each whole cell of ``length`` samples."""
+    """Return the range of each whole cell of ``length`` samples, as (channels, cells)."""
     return _ranges(np.ascontiguousarray(samples, np.float32), length)
 
 
 def usable_seconds(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
+    """Return which seconds may be analysed, from their (channels, seconds) stuck shares."""
     return shares < _WORST_SECOND
 
 
 def usable(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
-    """Which channels may be analysed, from the (channels, seconds) stuck shares of a segment."""
+    """Return which channels may be analysed, from the (channels, seconds) stuck shares of a segment."""
     return _usable(np.ascontiguousarray(shares, np.float32))
 
 
@@ -121,7 +122,7 @@ def _ranges(samples: NDArray[np.float32], length: int) -> NDArray[np.float32]:
 
 @kernel
 def _extremes(trace: NDArray[np.float32]) -> tuple[np.float32, np.float32]:
-    """The lowest and highest value. If any is NaN, so is one of these. Only extremes of integers vectorise."""
+    """Return the lowest and highest value. If any is NaN, so is one of these. Only extremes of integers vectorise."""
     low, high = np.int32(_MAGNITUDE), np.int32(-_MAGNITUDE)
     for n in range(len(trace)):
         rank = _in_order(np.float32(trace[n]).view(np.int32))
@@ -131,7 +132,7 @@ def _extremes(trace: NDArray[np.float32]) -> tuple[np.float32, np.float32]:
 
 @kernel
 def _in_order(bits: np.int32) -> np.int32:
-    """From a float's bits to an integer that sorts as the float does, and back."""
+    """Convert a float's bits to an integer that sorts as the float does, or back."""
     return np.int32(bits ^ ((bits >> 31) & _MAGNITUDE))
 
 
@@ -163,7 +164,7 @@ def _artefacts(samples: NDArray[np.float32], edges: NDArray[np.int64], rate_hz: 
 
 @kernel
 def _ranked(values: NDArray[np.float32]) -> tuple[int, int, int]:
-    """The last, last but one and middle of a stable ``argsort``. Counting vectorises, and so beats sorting."""
+    """Return the last, last but one and middle of a stable ``argsort``. Counting vectorises, and so beats sorting."""
     order = np.zeros(len(values), np.int64)
     for index in range(len(values)):
         own, rank = values[index], np.int32(0)
@@ -175,7 +176,10 @@ def _ranked(values: NDArray[np.float32]) -> tuple[int, int, int]:
 
 @kernel
 def _pops(trace: NDArray[np.float32], span: np.float32, lag: int) -> bool:
-    """Brain activity takes longer to rise, and a discharge that repeats is no pop."""
+    """Return whether a trace has one sudden jump.
+
+    Brain activity takes longer to rise, and a discharge that repeats is no pop.
+    """
     steps = np.empty(len(trace) - lag, np.float32)
     for n in range(len(steps)):
         steps[n] = abs(trace[n + lag] - trace[n])
@@ -190,7 +194,10 @@ def _pops(trace: NDArray[np.float32], span: np.float32, lag: int) -> bool:
 
 @kernel
 def _at_rank(values: NDArray[np.float32], rank: int) -> np.float32:
-    """Of values that are not negative, found bit by bit. numba's own median takes seconds to compile."""
+    """Return the value of this rank among values that are not negative.
+
+    It is found bit by bit, since numba's own median takes seconds to compile.
+    """
     bits = 0
     for bit in range(30, -1, -1):
         trial, below = np.int32(bits | 1 << bit).view(np.float32), 0
@@ -203,7 +210,10 @@ def _at_rank(values: NDArray[np.float32], rank: int) -> np.float32:
 
 @kernel
 def _hiss(trace: NDArray[np.float32]) -> float:
-    """The SD of the steps over that of the values: high for an amplifier's noise, and low for cortex, however quiet."""
+    """Return the SD of the steps over that of the values.
+
+    It is high for an amplifier's noise, and low for cortex, however quiet.
+    """
     count, total, squares, step_squares = len(trace), 0.0, 0.0, 0.0
     for n in range(count - 1):
         value = np.float64(trace[n + 1]) - trace[0]

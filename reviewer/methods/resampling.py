@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 from reviewer.methods.kernel import kernel
 
 _CUTOFF = 0.45
-"""Of the lower rate. With the two below, the filter is flat to 0.34 and 70 dB down from 0.56."""
+"""The cutoff as a share of the lower rate. With the two below, the filter is flat to 0.34 and 70 dB down from 0.56."""
 _HALF_WIDTH = 10
 _KAISER_BETA = 7.0
 _PHASES = 512
 
 
 def input_range(outputs: range, from_hz: float, to_hz: float) -> range:
-    """The input samples that these outputs depend on. It reaches beyond the signal near its ends."""
+    """Return the input samples that these outputs depend on. Near the signal's ends, the range reaches beyond it."""
     taps, step = _filter_bank(from_hz, to_hz).shape[1], from_hz / to_hz
     lead = _reach(from_hz, to_hz)
     return range(int(outputs.start * step) - lead, int((outputs.stop - 1) * step) - lead + taps)
@@ -29,7 +29,10 @@ def input_range(outputs: range, from_hz: float, to_hz: float) -> range:
 def resample(
     samples: NDArray[np.float32], outputs: range, from_hz: float, to_hz: float
 ) -> NDArray[np.float32]:
-    """(channels, len(outputs)), with no delay. ``samples`` must hold exactly their ``input_range``."""
+    """Return these outputs as (channels, len(outputs)), with no delay.
+
+    ``samples`` must hold exactly their ``input_range``.
+    """
     if samples.shape[1] != len(input_range(outputs, from_hz, to_hz)):
         raise ValueError(f"{samples.shape[1]} samples are not the input range of {outputs}")
     bank = _filter_bank(from_hz, to_hz)
@@ -45,13 +48,13 @@ def resample_whole(samples: NDArray[np.float32], from_hz: float, to_hz: float) -
 
 
 def _reach(from_hz: float, to_hz: float) -> int:
-    """How many samples before an output's own have any weight."""
+    """Return how many samples before an output's own have any weight."""
     return math.ceil(_HALF_WIDTH * max(from_hz / to_hz, 1)) - 1
 
 
 @lru_cache(maxsize=16)
 def _filter_bank(from_hz: float, to_hz: float) -> NDArray[np.float32]:
-    """A Kaiser-windowed sinc for each fraction of a sample, padded with zeros to whole vectors."""
+    """Return a Kaiser-windowed sinc for each fraction of a sample, padded with zeros to whole vectors."""
     reach = _reach(from_hz, to_hz)
     taps = np.arange(-(-(2 * reach + 2) // 32) * 32)
     lags = (taps - reach - np.linspace(0, 1, _PHASES + 1)[:, None]) / max(from_hz / to_hz, 1)

@@ -1,4 +1,4 @@
-"""What a ruler on the traces reads."""
+"""Measures a stretch of one trace, for the ruler on the traces."""
 
 from dataclasses import dataclass
 
@@ -8,14 +8,16 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class Measurement:
+    """The length, amplitude and frequency of a stretch of one trace."""
+
     duration_s: float
     peak_to_peak: float
     frequency_hz: float
-    """The strongest, of those that complete a cycle."""
+    """The strongest of the frequencies that complete a cycle in the stretch."""
 
 
 def measure(samples: NDArray[np.float32], rate_hz: float) -> Measurement | None:
-    """None for fewer than four samples, or across a gap."""
+    """Measure (samples,) of one trace. Returns None for fewer than four samples, or across a gap."""
     if len(samples) < 4 or not np.isfinite(samples).all():
         return None
     length = max(1 << 15, len(samples))

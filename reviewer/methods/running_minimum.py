@@ -12,7 +12,10 @@ _OUTLIER_SD = 4.0
 
 
 def smooth(values: NDArray[np.float32]) -> NDArray[np.float32]:
-    """The mean of each of (series, windows) and the nine before it. NaN unless it and seven others are known."""
+    """Average each value of (series, windows) with the nine before it.
+
+    The mean is NaN unless that value and seven of the others are known.
+    """
     smoothed = np.empty(values.shape, np.float32)
     for series, into in zip(values, smoothed, strict=True):  # All at once would take many times their memory.
         known = np.isfinite(series)
@@ -26,11 +29,11 @@ def smooth(values: NDArray[np.float32]) -> NDArray[np.float32]:
 def depths(
     smoothed: NDArray[np.float32], *, margin: float, baseline: int, least: int, longest: int, look_ahead: bool
 ) -> NDArray[np.float32]:
-    """(series, windows): the baseline's minimum less the value, in baseline SDs. NaN where there is no baseline.
+    """Return how far each of (series, windows) lies below its baseline's minimum, in baseline SDs.
 
-    The baseline is the last ``baseline`` values that were not themselves ``margin`` deep (at 0, all), and
-    ends before the smoothing window begins. Until it has ``least`` values, ``look_ahead`` compares with those
-    that follow. After ``longest`` deep values in a row it starts afresh.
+    It is NaN where there is no baseline. The baseline is the last ``baseline`` values that were not themselves
+    ``margin`` deep (at 0, all), and ends before the smoothing window begins. Until it has ``least`` values,
+    ``look_ahead`` compares with those that follow. After ``longest`` deep values in a row it starts afresh.
     """
     result = np.full(smoothed.shape, np.nan, np.float32)
     for series, into in zip(smoothed, result, strict=True):
@@ -100,7 +103,7 @@ def _against_history(
 
 @kernel
 def nth_largest(values: NDArray[np.float32], rank: int) -> NDArray[np.float32]:
-    """Of (series, windows), each window's value of this rank. NaN where it has fewer values."""
+    """Return each window's value of this rank among (series, windows), or NaN where it has fewer values."""
     best = np.full((max(rank, 1), values.shape[1]), -np.inf, np.float32)
     for series in values:
         for window, value in enumerate(series):

@@ -14,13 +14,13 @@ _SEARCH, _SPANS = 12, (5, 10, 18)
 _POSITIVE_WEIGHT = 0.7
 """Most epileptiform discharges are negative, so a positive peak must be clearly the larger."""
 _NOISY = 3.5
-"""Times the usual difference between an electrode and the neighbour most like it."""
+"""An electrode is noisy if it differs from the neighbour most like it by this many times the usual amount."""
 _BIN, _BACKGROUND_BINS = 50, 25
 """A burst is compared with the fifths of a second in the 5 s on either side."""
 
 
 class Fields(NamedTuple):
-    """Each is (transients,). Shares are of the peak's own size."""
+    """Measures of each transient's field. Each is (transients,), and shares are of the peak's own size."""
 
     smoothness: Values
     """How much of each electrode's wave its neighbours have, on average: 0 for noise, and near 1 for a broad field."""
@@ -29,7 +29,7 @@ class Fields(NamedTuple):
     one_sided: Values
     """The share of the field's variance that is one level over the left of the head and another over the right."""
     sideways: Values
-    """Its correlation with the distance from the midline, either way."""
+    """The field's correlation with the distance from the midline, either way."""
     at_poles: Values
     behind_poles: Values
     """The frontopolar electrodes' share, signed as recorded; and the frontal electrodes' swing over theirs."""
@@ -62,7 +62,10 @@ class Scalp:
     """A stretch of scalp EEG against its average, with faulty electrodes filled in from their neighbours."""
 
     def __init__(self, potentials: Values, usable: NDArray[np.bool_], places: NDArray[np.float64]) -> None:
-        """(electrodes, samples), (electrodes, seconds), and (electrodes, 2) with Cz at 0 and T8 at (1, 0)."""
+        """Mend and re-reference ``potentials``, which is (electrodes, samples).
+
+        ``usable`` is (electrodes, seconds). ``places`` is (electrodes, 2), with Cz at 0 and T8 at (1, 0).
+        """
         self.places = places
         self._near = _nearest(places)
         sparse = potentials[:, :: 1 + potentials.shape[1] // 2000]
@@ -76,7 +79,7 @@ class Scalp:
         self._smooth, self._slow = wave_shape.smooth(self.traces), wave_shape.slow(self.traces)
 
     def peaks(self, near: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp], Values]:
-        """The electrode, sample and sign of the most prominent peak within 50 ms of each of these samples."""
+        """Return the electrode, sample and sign of the most prominent peak within 50 ms of each of these samples."""
         reach, rows = _SEARCH + max(_SPANS), np.arange(len(near))
         around = _windows(self._smooth, near, -reach, reach + 1)
         middle = slice(reach - _SEARCH, reach + _SEARCH + 1)
@@ -95,7 +98,10 @@ class Scalp:
     def fields(
         self, electrodes: NDArray[np.intp], at: NDArray[np.intp], signs: Values, shapes: Shapes
     ) -> tuple[Fields, Values]:
-        """With the centre of the part of each field that has the peak's sign, (transients, 2)."""
+        """Measure the fields of the transients that peak at these electrodes and samples.
+
+        Also returns the centre of the part of each field that has the peak's sign, as (transients, 2).
+        """
         waves = _windows(self._smooth, at, -25, 60)
         waves -= waves.mean(axis=2, keepdims=True)
         beside, energy = waves[:, self._near], (waves**2).sum(axis=2)
@@ -176,9 +182,10 @@ class Scalp:
 
 
 def unmixing(wiring: Values, places: NDArray[np.float64]) -> Values:
-    """From channels to electrodes, for (channels, electrodes) of 1 and -1.
+    """Return the (electrodes, channels) matrix that recovers the electrodes' potentials from the channels.
 
-    Bipolar chains that share no electrode are set at the levels that make the field smoothest.
+    ``wiring`` is (channels, electrodes), of 1 and -1. Bipolar chains that share no electrode are set at the levels
+    that make the field smoothest.
     """
     unit = np.eye(len(places))
     bends = unit - unit[_nearest(places)].mean(axis=1)
@@ -190,7 +197,7 @@ def _nearest(places: NDArray[np.float64]) -> NDArray[np.intp]:
 
 
 def _windows(traces: Values, at: NDArray[np.intp], first: int, stop: int) -> Values:
-    """(times, electrodes, samples)"""
+    """Cut a window around each of these samples, as (times, electrodes, samples)."""
     return traces.take(at[:, None] + np.arange(first, stop), axis=1, mode="clip").swapaxes(0, 1)
 
 
@@ -199,7 +206,7 @@ def _rms(values: Values) -> Values:
 
 
 def _mean(values: Values, electrodes: NDArray[np.bool_]) -> Values:
-    """Over these of axis 1, and 0 if there are none."""
+    """Return the mean over these electrodes along axis 1, or 0 if there are none."""
     return np.asarray(values[:, electrodes].sum(axis=1) / max(int(electrodes.sum()), 1), np.float32)
 
 

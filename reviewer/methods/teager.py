@@ -8,7 +8,7 @@ from reviewer.methods.lyapunov import per_channel
 
 
 def teager_energy(epoch: NDArray[np.float32], lags: NDArray[np.integer] | int) -> NDArray[np.float64]:
-    """The mean of x[n]² − x[n − lag]·x[n + lag], once the epoch's mean is removed.
+    """Return the mean of x[n]² − x[n − lag]·x[n + lag], once the epoch's mean is removed.
 
     ``epoch`` is (channels, samples); ``lags`` is in samples, (channels,) or one for all. A lag of 1 gives the
     classic TE, and ``first_zero_lag`` the adaptive ATE. Returns (channels,) in the signal's unit squared,

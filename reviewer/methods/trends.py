@@ -12,14 +12,20 @@ _AEEG_BAND_HZ = (2.0, 15.0)
 
 
 def spectrum(segment: NDArray[np.float32], rate_hz: int) -> NDArray[np.float32]:
-    """(channels, 30): the density at each whole frequency, in µV²/Hz, from Hann windows of a second."""
+    """Return the density at each whole frequency, in µV²/Hz, from Hann windows of a second.
+
+    ``segment`` is (channels, samples). Returns (channels, 30).
+    """
     seconds = segment[:, : segment.shape[1] // rate_hz * rate_hz].reshape(-1, rate_hz)
     parts = (seconds @ _fourier_basis(rate_hz)).reshape(len(segment), -1, len(FREQUENCIES_HZ))
     return np.asarray(np.einsum("cpf,cpf->cf", parts, parts) / (segment.shape[1] // rate_hz), np.float32)
 
 
 def envelope(segment: NDArray[np.float32], rate_hz: int) -> NDArray[np.float32]:
-    """(channels, 2): the 10th and 90th percentile of each second's peak-to-peak amplitude from 2 to 15 Hz."""
+    """Return the 10th and 90th percentile of each second's peak-to-peak amplitude from 2 to 15 Hz.
+
+    ``segment`` is (channels, samples). Returns (channels, 2).
+    """
     band = segment.copy()
     filters.keep_band(band, rate_hz, *_AEEG_BAND_HZ)
     swings = np.sort(quality.peak_to_peak(band, rate_hz), axis=1)
@@ -28,7 +34,10 @@ def envelope(segment: NDArray[np.float32], rate_hz: int) -> NDArray[np.float32]:
 
 @lru_cache(maxsize=4)
 def _fourier_basis(rate_hz: int) -> NDArray[np.float32]:
-    """(samples, cosines and sines), tapered and scaled to a density. For so few frequencies it beats an FFT."""
+    """Return a (samples, cosines and sines) basis, tapered and scaled to a density.
+
+    For so few frequencies it beats an FFT.
+    """
     taper = np.hanning(rate_hz + 1)[:-1]
     phases = 2 * np.pi * np.outer(np.arange(rate_hz) / rate_hz, FREQUENCIES_HZ)
     scaled = taper[:, None] * np.sqrt(2 / (rate_hz * taper @ taper))

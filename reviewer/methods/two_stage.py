@@ -14,11 +14,11 @@ AROUND = 10
 
 @dataclass(frozen=True)
 class ChannelChoice:
-    """For each position of the window: its electrode, and that electrode's centre and spread in both measures."""
+    """The electrode chosen at each position of the window, with its centre and spread in both measures."""
 
     exponents: NDArray[np.float32]
     energies: NDArray[np.float32]
-    """Both (channels, epochs)."""
+    """``exponents`` and ``energies`` are both (channels, epochs)."""
     length: int
     channel: NDArray[np.int64]
     statistics: NDArray[np.float64]
@@ -26,7 +26,7 @@ class ChannelChoice:
 
 @dataclass(frozen=True)
 class Outliers:
-    """One value an epoch, from the window in which its exponent stands out most."""
+    """The two-stage rule's result: one value an epoch, from the window in which its exponent stands out most."""
 
     exponent_sd: NDArray[np.float64]
     energy_sd: NDArray[np.float64]
@@ -70,7 +70,10 @@ def select(
 def find_outliers(
     selection: ChannelChoice, *, exponent_sd: float, energy_sd: float, consecutive: int
 ) -> Outliers:
-    """An epoch is in a seizure if, in any window, its exponent stands out and ATE does so near it."""
+    """Apply the two-stage rule.
+
+    An epoch is in a seizure if, in any window, its exponent stands out and ATE does so near it.
+    """
     count = selection.exponents.shape[1]
     found = Outliers(
         np.full(count, np.nan), np.full(count, np.nan), np.full(count, -1), np.zeros(count, bool)

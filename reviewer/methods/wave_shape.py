@@ -18,24 +18,24 @@ _TURNED = 0.2
 
 
 class Shapes(NamedTuple):
-    """Each is (waves,). Sizes are in the traces' unit."""
+    """Measures of each wave's shape. Each is (waves,), and sizes are in the traces' unit."""
 
     rise: NDArray[np.intp]
     fall: NDArray[np.intp]
-    """In samples, from the trough before and to the trough after."""
+    """``rise`` and ``fall`` count the samples from the trough before, and to the trough after."""
     size: Values
-    """The mean of the two flanks."""
+    """The mean height of the two flanks."""
     width_ms: Values
-    """At half height."""
+    """The width at half height."""
     shorter_flank: Values
-    """Over the size."""
+    """The height of the shorter flank over the size."""
     steepness_ratio: Values
-    """Of the steeper flank to the other."""
+    """The steepness of the steeper flank over that of the other."""
     over_background: Values
     over_neighbours: Values
-    """Its height over the median of waves of its own duration, within 2 s and within 0.5 s."""
+    """The wave's height over the median of waves of its own duration, within 2 s and within 0.5 s."""
     repeated: Values
-    """The second highest of those waves within 2 s, over its height."""
+    """The second highest wave of the same duration within 2 s, over this wave's height."""
     flanked: Values
     """The lower of the waves just before and just after it, over its height: near 1 within a spindle."""
     roughness: Values
@@ -45,17 +45,20 @@ class Shapes(NamedTuple):
 
 
 def smooth(traces: Values) -> Values:
-    """Along the last axis, to half the amplitude at about 40 Hz."""
+    """Smooth along the last axis, to half the amplitude at about 40 Hz."""
     return _averaged(_averaged(traces, 3), 3)
 
 
 def slow(traces: Values) -> Values:
-    """To half the amplitude at about 10 Hz."""
+    """Keep the slow activity along the last axis, to half the amplitude at about 10 Hz."""
     return _averaged(_averaged(traces, 11), 11)
 
 
 def measure(traces: Values) -> Shapes:
-    """``traces`` is (waves, 2 * REACH + 1), each with its peak upright in the middle."""
+    """Measure the shape of each wave.
+
+    ``traces`` is (waves, 2 * REACH + 1), each with its peak upright in the middle.
+    """
     waves, rows = smooth(traces), np.arange(len(traces))
     before, after = waves[:, REACH::-1][:, : _LONGEST_RISE + 1], waves[:, REACH : REACH + _LONGEST_FALL + 1]
     (rise, up, left, steep_up), (fall, down, right, steep_down) = _flank(before), _flank(after)
@@ -94,12 +97,15 @@ def measure(traces: Values) -> Shapes:
 
 
 def ratio(above: Values, below: Values) -> Values:
-    """Finite, whatever a flat trace makes of ``below``."""
+    """Divide, with a result that is finite whatever a flat trace makes of ``below``."""
     return np.asarray(above / np.maximum(below, 1e-6 * np.abs(above) + 1e-30), np.float32)
 
 
 def _flank(outward: Values) -> tuple[NDArray[np.intp], Values, NDArray[np.intp], Values]:
-    """From the peak in column 0: its samples, its height, its samples to half of that, and its steepest step."""
+    """Measure the flank that falls from a peak in column 0.
+
+    Returns its samples, its height, its samples to half of that, and its steepest step.
+    """
     fallen, rows = outward[:, :1] - outward, np.arange(len(outward))
     deepest = np.maximum.accumulate(fallen, axis=1)
     inside = ~np.logical_or.accumulate((fallen < (1 - _TURNED) * deepest) & (deepest > 0), axis=1)

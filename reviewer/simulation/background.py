@@ -56,7 +56,7 @@ class Background:
         self._carried = self._frame()[:, len(self._window) // 2 :].copy()
 
     def next_chunk(self) -> Samples:
-        """The next ``CHUNK_S`` seconds in µV, (contacts, samples)."""
+        """Return the next ``CHUNK_S`` seconds in µV, as (contacts, samples)."""
         self._centre_s += CHUNK_S
         rising, falling = np.hsplit(self._frame(), 2)
         chunk: Samples = self._carried + rising
@@ -64,7 +64,7 @@ class Background:
         return chunk
 
     def _aperiodic(self) -> Curve:
-        """Power that falls as 1/f, then more steeply past a knee, behind a 0.5 Hz high-pass filter."""
+        """Return power that falls as 1/f, then more steeply past a knee, behind a 0.5 Hz high-pass filter."""
         hz = self._hz
         return hz**3 / (hz**4 + 0.5**4) / (1 + (hz / 12) ** 1.7)
 
@@ -72,18 +72,18 @@ class Background:
         return np.exp(-0.5 * ((self._hz - centre_hz) / width_hz) ** 2)
 
     def _unit_power(self, spectra: list[Curve]) -> Samples:
-        """Scale so that coefficients uniform in ±0.5, which are quick to draw, give an rms of 1."""
+        """Scale spectra so that coefficients uniform in ±0.5, which are quick to draw, give an rms of 1."""
         power = np.array(spectra)
         power *= 3 * len(self._window) ** 2 / power.sum(axis=1, keepdims=True)
         # Far tails would be subnormal in single precision, which is slow.
         return np.where(power > 1e-12, power, 0).astype(np.float32)
 
     def _patchwork(self) -> Curve:
-        """(contacts, rhythms) of unit variance, alike on contacts that are near each other."""
+        """Draw (contacts, rhythms) values of unit variance, alike on contacts that are near each other."""
         return self._regions @ self._random.standard_normal((len(self._regions), len(self._spectra)))
 
     def _rms_uv(self) -> Curve:
-        """(contacts, rhythms) for this frame: the state's levels, waxing and waning by region."""
+        """Return this frame's (contacts, rhythms) levels: those of the sleep stage, waxing and waning by region."""
         blend, time_s = self._hypnogram.blend, self._centre_s
         levels_uv = np.array(
             [
@@ -113,7 +113,7 @@ class Background:
         return frame
 
     def _add_spindle(self, frame: Samples) -> None:
-        """Under a grid a spindle is regional, and it slows a little as it goes."""
+        """Add a sleep spindle to the frame. Under a grid it is regional, and it slows a little as it goes."""
         random = self._random
         distances_mm = self._distances_mm[random.integers(len(frame))]
         peak_s, duration_s = random.uniform(1, _FRAME_S - 1), random.uniform(0.9, 2)

@@ -9,6 +9,7 @@ from reviewer.simulation import VERSION, Scenario, is_simulated, write_edf
 
 
 def demo_path(progress: Callable[[float], None] | None = None) -> Path:
+    """Return the path of the demo recording, writing it first if it is not there."""
     path = folders.cache_folder() / f"demo-{VERSION}" / "simulated-demo.edf"
     if not is_simulated(path):
         with file_errors(path.parent, "cannot be created"):

@@ -55,7 +55,7 @@ class SimulatedDischarges:
         return self._rhythm(self._random.uniform(8.5, 9.5), 0.8)
 
     def _add_periodic_spikes(self) -> float:
-        """High spikes at 0.5 to 2 Hz that quicken and gather after-discharges. Returns when they end."""
+        """Add high spikes at 0.5 to 2 Hz that quicken and gather after-discharges, and return when they end."""
         random = self._random
         length_s = min(random.uniform(8, 20), 0.25 * self._duration_s)
         first_hz, last_hz = random.uniform(0.65, 0.95), random.uniform(1.2, 1.7)
@@ -72,7 +72,7 @@ class SimulatedDischarges:
             time_s += random.lognormal(0, 0.09) / (first_hz + (last_hz - first_hz) * progress)
 
     def _add_polyspikes(self) -> float:
-        """One brief burst of high spikes on a slow shift, closed by a wave. Returns when it ends."""
+        """Add one brief burst of high spikes on a slow shift, closed by a wave, and return when it ends."""
         random = self._random
         length_s, hz = random.uniform(0.9, 1.8), random.uniform(17, 22)
         time_s = _FIRST_PEAK_S
@@ -86,7 +86,7 @@ class SimulatedDischarges:
         return time_s
 
     def _add_sharp_rhythm(self) -> tuple[float, float]:
-        """Theta or alpha in arches, pointed downwards, that builds from low voltage and sharpens.
+        """Add theta or alpha in arches, pointed downwards, that builds from low voltage and sharpens.
 
         Returns the frequency and the shortfall in size with which the rhythm carries on.
         """
@@ -108,7 +108,7 @@ class SimulatedDischarges:
         return 0.9 * hz, 0.15
 
     def _add_spike_and_wave(self) -> tuple[float, float]:
-        """Complexes at 2 to 4 Hz, large from the first, which at last quicken and lose their waves.
+        """Add complexes at 2 to 4 Hz, large from the first, which at last quicken and lose their waves.
 
         Returns the frequency and the shortfall in size with which the rhythm carries on.
         """
@@ -127,7 +127,7 @@ class SimulatedDischarges:
         return last_hz, 0
 
     def _add_fast_activity(self, start_s: float, length_s: float) -> None:
-        """A falling chirp that wanders in pitch and size, and fades as the rhythm takes over."""
+        """Add a falling chirp that wanders in pitch and size, and fades as the rhythm takes over."""
         self.fast_s, self.rhythm_s = start_s, start_s + length_s
         time_s = np.maximum(self._time_s - start_s, 0)
         pitch, size = band_noise(self._random, (2, len(time_s)), low_hz=0.5, high_hz=6, rate_hz=FINE_HZ)
@@ -138,7 +138,7 @@ class SimulatedDischarges:
         self.fast += envelope * np.exp(0.25 * size) * np.sin(2 * np.pi * np.cumsum(hz) / FINE_HZ)
 
     def _rhythm(self, first_hz: float, shortfall: float) -> Iterator[tuple[float, float, float]]:
-        """Each discharge's time, the interval to the next, and its size, at first too small by ``shortfall``."""
+        """Yield each discharge's time, the interval to the next, and its size, at first too small by ``shortfall``."""
         random = self._random
         last_hz = random.uniform(2.8, 3.2)
         time_s, wander = self.rhythm_s, 0.0
@@ -154,7 +154,10 @@ class SimulatedDischarges:
         self.clonic_s = time_s
 
     def _bursts(self) -> Iterator[tuple[Curve, float]]:
-        """Polyspikes at lengthening intervals, stretched so that the last one ends the seizure."""
+        """Yield the peak times and size of each clonic burst of polyspikes.
+
+        Their intervals lengthen, and are stretched so that the last burst ends the seizure.
+        """
         random = self._random
         length_s = self._duration_s - 0.8 - self.clonic_s
         starts_s = [0.0]
@@ -175,7 +178,7 @@ class SimulatedDischarges:
         self.sharp[near] += size * spike(self._time_s[near] - peak_s, width=width, rate_hz=self._rate_hz)
 
     def _add_wave(self, peak_s: float, size: float, period_s: float) -> None:
-        """The negative wave after a spike, and the positivity that an AC amplifier balances it with."""
+        """Add the negative wave after a spike, and the positivity that an AC amplifier balances it with."""
         near = self._around(peak_s)
         # The wave comes into its own only when the rhythm is slow enough to leave room for it.
         size *= min(1, period_s / 0.3) * self._random.lognormal(0, 0.2)

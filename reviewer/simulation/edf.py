@@ -1,4 +1,4 @@
-"""Writing a simulation as EDF+C, and knowing one again."""
+"""Writes a simulation as EDF+C, and recognises such a file."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -24,7 +24,7 @@ _TIMEKEEPING_BYTES = 12
 
 
 def is_simulated(path: Path) -> bool:
-    """Whether the header names the simulator. False for anything that cannot be read."""
+    """Return whether the file's header names the simulator. A file that cannot be read gives False."""
     try:
         # Opening a pipe would wait for a writer.
         if not path.is_file():
@@ -69,7 +69,7 @@ def _refuse_to_destroy(path: Path) -> None:
 
 
 def _annotations(scenario: Scenario, truth: Truth) -> dict[int, bytes]:
-    """The time-stamped annotation lists of each record that has any."""
+    """Return the time-stamped annotation lists of each record that has any."""
     by_record: dict[int, bytes] = defaultdict(bytes)
     for time_s, text in _notes(scenario, truth):
         by_record[int(time_s)] += f"+{time_s:.3f}\x14{text}\x14\0".encode()
@@ -77,7 +77,10 @@ def _annotations(scenario: Scenario, truth: Truth) -> dict[int, bytes]:
 
 
 def _notes(scenario: Scenario, truth: Truth) -> list[tuple[float, str]]:
-    """Times in seconds and texts, in order of time."""
+    """Return what a technologist would have typed, as seconds and texts in order of time.
+
+    The answers themselves stay out of the file.
+    """
     random = scenario.random("notes")
     # Readers sort notes of equal time by their text, so only the first one may be at zero.
     typed = [(max(time_s, 0.5), state.name.capitalize()) for time_s, state in Hypnogram(scenario).changes]

@@ -1,4 +1,4 @@
-"""Where the contacts lie, on a flat patch of cortex."""
+"""The layout of the simulated contacts, on a flat patch of cortex."""
 
 from collections.abc import Sequence
 from string import ascii_uppercase
@@ -13,13 +13,15 @@ _STRIPS_ABREAST = 16
 
 
 class SimulatedContact(NamedTuple):
+    """A contact's name and its place on the patch of cortex."""
+
     name: str
     x_mm: float
     y_mm: float
 
 
 def implant(count: int) -> tuple[SimulatedContact, ...]:
-    """A grid of up to 8 full rows of 8, numbered row by row, and the rest as strips along its side."""
+    """Lay out a grid of up to 8 full rows of 8, numbered row by row, and the rest as strips along its side."""
     in_grid = min(count // _ROW, _ROW) * _ROW
     contacts = [
         SimulatedContact(f"G{i + 1}", i % _ROW * PITCH_MM, i // _ROW * PITCH_MM) for i in range(in_grid)
@@ -33,18 +35,18 @@ def implant(count: int) -> tuple[SimulatedContact, ...]:
 
 
 def _strip_name(strip: int) -> str:
-    """S, SB, ... SZ, SAA, ...: letters only, because readers take trailing digits for the contact."""
+    """Return S, SB, ... SZ, SAA, ...: letters only, because readers take trailing digits for the contact."""
     first, last = divmod(strip, len(ascii_uppercase))
     return "S" + (ascii_uppercase[first - 1] if first else "") + (ascii_uppercase[last] if strip else "")
 
 
 def distances_mm(contacts: Sequence[SimulatedContact]) -> NDArray[np.float64]:
-    """(contacts, contacts)."""
+    """Return the distance between each two contacts, as (contacts, contacts)."""
     places = np.array([complex(contact.x_mm, contact.y_mm) for contact in contacts])
     distances: NDArray[np.float64] = np.abs(places[:, None] - places)
     return distances
 
 
 def mixing(distances: NDArray[np.float64], *, reach_mm: float) -> NDArray[np.float32]:
-    """The matrix that gives independent unit noises a correlation of exp(-distance / reach)."""
+    """Return the matrix that gives independent unit noises a correlation of exp(-distance / reach)."""
     return np.linalg.cholesky(np.exp(-distances / reach_mm)).astype(np.float32)

@@ -1,4 +1,4 @@
-"""What to simulate."""
+"""The settings of a simulation."""
 
 import zlib
 from dataclasses import dataclass
@@ -13,7 +13,10 @@ _MOST_HOURS = 720
 
 @dataclass(frozen=True)
 class Scenario:
-    """``channels`` counts the intracranial contacts; the ECG is one more. The seed picks the patient."""
+    """What to simulate.
+
+    ``channels`` counts the intracranial contacts; the ECG is one more. The seed picks the patient.
+    """
 
     hours: float = 1.0
     channels: int = 72
@@ -36,11 +39,11 @@ class Scenario:
 
     @property
     def duration_s(self) -> int:
-        """Whole seconds, since a data record holds one."""
+        """The length in whole seconds, since a data record holds one."""
         return round(self.hours * 3600)
 
     def random(self, purpose: str, index: int = 0) -> np.random.Generator:
-        """A stream for one purpose, so that a change to one part of the model leaves the rest alone."""
+        """Return a random stream for one purpose, so that a change to one part of the model leaves the rest alone."""
         return np.random.default_rng([zlib.crc32(purpose.encode()), index, self.seed])
 
 

@@ -12,8 +12,9 @@ _ONSET_ZONE_MM = 13.0
 
 
 class SpreadingSeizure:
-    """Two speeds of spread: a slow front recruits cortex, and each discharge races across what is recruited.
+    """Adds one seizure to the chunks that it is called with.
 
+    It spreads at two speeds: a slow front recruits cortex, and each discharge races across what is recruited.
     ``distances_mm`` is (contacts,), from the source.
     """
 
@@ -25,7 +26,7 @@ class SpreadingSeizure:
         distances_mm = distances_mm[:, None]
 
         def scattered(spread: float) -> Curve:
-            """A factor for each contact, since cortex is folded and uneven. It is 1 at the source."""
+            """Draw a factor for each contact, since cortex is folded and uneven. It is 1 at the source."""
             return np.where(distances_mm > 0, random.lognormal(0, spread, distances_mm.shape), 1)
 
         self._delay_s = distances_mm / random.uniform(220, 350) * scattered(0.04)
@@ -63,7 +64,10 @@ class SpreadingSeizure:
                 chunk[rows] += self._slowing_uv(rows, age_s)
 
     def _attenuation(self, rows: slice, age_s: Curve) -> Curve:
-        """The background flattens under the fast onset, and more widely between the bursts and after them."""
+        """Return the share of the background that is lost, as (contacts, samples).
+
+        It flattens under the fast onset, and more widely between the bursts and after them.
+        """
         source, duration_s = self._source, self._seizure.duration_s
         at_onset = np.zeros_like(age_s)
         if source.fast_s is not None:
@@ -102,7 +106,7 @@ class SpreadingSeizure:
         return ictal_uv * ramp((self._seizure.duration_s - sent_s) / 0.2)
 
     def _slowing_uv(self, rows: slice, age_s: Curve) -> Curve:
-        """Irregular delta, which comes back before the faster rhythms do."""
+        """Return the irregular delta after the seizure, which comes back before the faster rhythms do."""
         recovery = (age_s - self._seizure.duration_s) / POSTICTAL_S
         envelope = ramp(2.5 * recovery - 0.2) * ramp(2 - 2 * recovery)
         now = np.rint(age_s * FINE_HZ).astype(np.intp)

@@ -1,4 +1,4 @@
-"""The parts of the recording, put together a chunk at a time."""
+"""Puts the recording together a chunk at a time: the cortex, its events, the ECG and what the amplifier adds."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -51,8 +51,10 @@ class _Schedule(Generic[Event]):
 
 
 class _Amplifier:
+    """Adds what the recording equipment does: gain, hum and noise."""
+
     def __init__(self, scenario: Scenario, chunk_time_s: Curve) -> None:
-        """A chunk lasts whole seconds, so one chunk of hum joins onto itself."""
+        """Draw each contact's gain and hum. A chunk lasts whole seconds, so one chunk of hum joins onto itself."""
         self._random = random = scenario.random("amplifier")
         contacts = (scenario.channels, 1)
         self._gains = random.uniform(0.85, 1.15, contacts).astype(np.float32)
@@ -68,7 +70,7 @@ class _Amplifier:
         contacts += self._hum_uv
 
     def add_noise(self, chunk: Samples) -> None:
-        """White noise, in place. It is all that a flat channel shows."""
+        """Add white noise in place. It is all that a flat channel shows."""
         noise = self._random.random(chunk.shape, dtype=np.float32)
         noise -= 0.5
         noise *= _NOISE_RMS_UV * 12**0.5
@@ -76,7 +78,7 @@ class _Amplifier:
 
 
 class _Heart:
-    """Sinus rhythm that follows the breath, slows in sleep and races in a seizure."""
+    """The ECG channel: sinus rhythm that follows the breath, slows in sleep and races in a seizure."""
 
     def __init__(self, scenario: Scenario, hypnogram: Hypnogram, seizures: Sequence[Span]) -> None:
         self._random, self._hypnogram = scenario.random("heart"), hypnogram
@@ -94,7 +96,7 @@ class _Heart:
         self._beats_s = [-self._random.random()]
 
     def trace_uv(self, time_s: Curve) -> Curve:
-        """Chunks must be asked for in order."""
+        """Return the ECG at these times. Chunks must be asked for in order."""
         while self._beats_s[-1] + _BEAT_S[0] < time_s[-1]:
             self._beats_s.append(self._beats_s[-1] + self._interval_s(self._beats_s[-1]))
         self._beats_s = [beat_s for beat_s in self._beats_s if beat_s + _BEAT_S[-1] > time_s[0]]
@@ -113,7 +115,10 @@ class _Heart:
 
 
 def chunks(scenario: Scenario, truth: Truth) -> Iterator[Samples]:
-    """The recording in µV, as (contacts + ECG, samples) of whole seconds. Each overwrites the one before."""
+    """Yield the recording in µV, as (contacts + ECG, samples) chunks of whole seconds.
+
+    Each overwrites the one before.
+    """
     rate_hz, random = scenario.rate_hz, scenario.random
     rows = {contact.name: row for row, contact in enumerate(truth.contacts)} | {ECG: len(truth.contacts)}
     distances = distances_mm(truth.contacts)

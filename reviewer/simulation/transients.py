@@ -8,11 +8,14 @@ from reviewer.simulation.truth import Artefact, Spike
 from reviewer.simulation.waveforms import Curve, Samples, band_noise, bump, ramp, spike
 
 Effect = Callable[[Samples, Curve], None]
-"""Changes a chunk of (channels, samples) µV in place, given its samples' times."""
+"""A function that changes a chunk of (channels, samples) µV in place, given its samples' times."""
 
 
 def spike_and_wave(event: Spike, distances_mm: Curve, random: np.random.Generator, *, rate_hz: int) -> Effect:
-    """The wave's field is wider than the spike's. ``distances_mm`` is (contacts,), from the source."""
+    """Return the effect of one interictal spike, whose wave has a wider field than the spike itself.
+
+    ``distances_mm`` is (contacts,), from the source.
+    """
     rows = np.flatnonzero(distances_mm < 50)
     near_mm = distances_mm[rows, None]
     peak_uv = min(random.lognormal(np.log(560), 0.3), 1000)
@@ -32,7 +35,7 @@ def spike_and_wave(event: Spike, distances_mm: Curve, random: np.random.Generato
 
 
 def artefact(event: Artefact, rows: list[int], random: np.random.Generator, *, rate_hz: int) -> Effect:
-    """``rows`` are the places of the event's channels in a chunk."""
+    """Return the effect of one artefact. ``rows`` are the places of its channels in a chunk."""
     if event.kind == "flat":
         return _flat(event, rows)
     age_s = np.arange(round(event.duration_s * rate_hz)) / rate_hz
@@ -59,13 +62,13 @@ def _flat(event: Artefact, rows: list[int]) -> Effect:
 
 
 def _pop(age_s: Curve, count: int, random: np.random.Generator, rate_hz: int) -> tuple[Curve, Curve]:
-    """A step at one contact, with no field, that decays through the amplifier's high-pass filter."""
+    """Return a step at one contact, with no field, that decays through the amplifier's high-pass filter."""
     size_uv = random.choice((-1, 1)) * random.uniform(400, 1100)
     return np.full((count, 1), size_uv), np.exp(-7 * age_s / age_s[-1])[None]
 
 
 def _movement(age_s: Curve, count: int, random: np.random.Generator, rate_hz: int) -> tuple[Curve, Curve]:
-    """Swaying cables: large, slow swings at the same moment everywhere, but of no sensible field."""
+    """Return the swaying of cables: large, slow swings at the same moment everywhere, but of no sensible field."""
     swings = band_noise(random, (3, len(age_s)), low_hz=0.3, high_hz=1, rate_hz=rate_hz)
     swings += 0.5 * band_noise(random, swings.shape, low_hz=1, high_hz=4, rate_hz=rate_hz)
     jolts = band_noise(random, swings.shape, low_hz=4, high_hz=18, rate_hz=rate_hz)
@@ -74,7 +77,7 @@ def _movement(age_s: Curve, count: int, random: np.random.Generator, rate_hz: in
 
 
 def _muscle(age_s: Curve, count: int, random: np.random.Generator, rate_hz: int) -> tuple[Curve, Curve]:
-    """EMG under the scalp reference: the same on every contact, so a bipolar montage cancels it."""
+    """Return EMG under the scalp reference. It is the same on every contact, so a bipolar montage cancels it."""
     shape, top_hz = (1, len(age_s)), min(200, 0.4 * rate_hz)
     emg = band_noise(random, shape, low_hz=min(30, top_hz / 2), high_hz=top_hz, rate_hz=rate_hz)
     effort = np.exp(0.45 * band_noise(random, shape, low_hz=0.3, high_hz=2, rate_hz=rate_hz))

@@ -36,7 +36,11 @@ _ARTEFACTS: dict[ArtefactKind, tuple[int, float, float]] = {
 
 
 class OnsetPattern(StrEnum):
-    """Five of the seven in Perucca, Dubeau and Gotman (2014), in the order in which they take turns."""
+    """How a seizure begins.
+
+    These are five of the seven patterns in Perucca, Dubeau and Gotman (2014), in the order in which they take
+    turns.
+    """
 
     PERIODIC_SPIKES = "periodic spikes"
     SHARP_RHYTHM = "sharp rhythm"
@@ -47,7 +51,7 @@ class OnsetPattern(StrEnum):
 
 @dataclass(frozen=True)
 class Seizure(Span):
-    """From the start of the onset pattern at ``source`` to the end of the last burst.
+    """A simulated seizure, from the start of the onset pattern at ``source`` to the end of the last burst.
 
     ``gain`` scales its voltage, and little of it is seen further than ``reach_mm`` from the source.
     """
@@ -64,7 +68,7 @@ class Seizure(Span):
 
 
 class Spike(NamedTuple):
-    """``time_s`` is the negative peak at ``source``."""
+    """An interictal spike. ``time_s`` is its negative peak at ``source``."""
 
     time_s: float
     source: str
@@ -72,13 +76,18 @@ class Spike(NamedTuple):
 
 @dataclass(frozen=True)
 class Artefact(Span):
+    """A simulated artefact on some channels."""
+
     kind: ArtefactKind
     channels: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Truth:
-    """Contacts are in the file's order and events in order of time. The first seizure starts at ``focus``."""
+    """Every event of a simulated recording.
+
+    Contacts are in the file's order and events in order of time. The first seizure starts at ``focus``.
+    """
 
     contacts: tuple[SimulatedContact, ...]
     duration_s: float
@@ -103,7 +112,7 @@ def plan(scenario: Scenario) -> Truth:
 
 
 def _onset_zone(scenario: Scenario, contacts: tuple[SimulatedContact, ...]) -> list[str]:
-    """The focus, then its neighbours. Surgeons place a grid so that the focus is not at its edge."""
+    """Return the focus, then its neighbours. Surgeons place a grid so that the focus is not at its edge."""
     adjacent = distances_mm(contacts) == PITCH_MM
     neighbours = adjacent.sum(axis=1)
     focus = scenario.random("focus").choice(np.flatnonzero(neighbours[:64] == neighbours[:64].max()))
@@ -132,7 +141,10 @@ def _seizures(scenario: Scenario, zone: list[str]) -> tuple[Seizure, ...]:
 
 
 def _varied(seizure: Seizure, turn: int, random: np.random.Generator) -> Seizure:
-    """Patterns and extents take turns, since chance could leave one out of a whole day."""
+    """Give a seizure another pattern, gain and extent.
+
+    Patterns and extents take turns, since chance could leave one out of a whole day.
+    """
     return replace(
         seizure,
         pattern=list(OnsetPattern)[turn % len(OnsetPattern)],
@@ -142,7 +154,7 @@ def _varied(seizure: Seizure, turn: int, random: np.random.Generator) -> Seizure
 
 
 def _spikes(scenario: Scenario, zone: list[str], spans: list[Span]) -> tuple[Spike, ...]:
-    """A Poisson process with a refractory second, thinned so that sleep activates the spikes."""
+    """Draw spikes from a Poisson process with a refractory second, thinned so that sleep activates them."""
     random, hypnogram = scenario.random("spikes"), Hypnogram(scenario)
     spikes = []
     for span in spans:
@@ -154,7 +166,7 @@ def _spikes(scenario: Scenario, zone: list[str], spans: list[Span]) -> tuple[Spi
 
 
 def _artefacts(scenario: Scenario, names: tuple[str, ...], spans: list[Span]) -> tuple[Artefact, ...]:
-    """Each has a slot of interictal time to itself, so that every event has one explanation."""
+    """Draw artefacts, each in its own slot of interictal time, so that every event has one explanation."""
     random = scenario.random("artefacts")
     kinds = [kind for kind, (count, _, _) in _ARTEFACTS.items() for _ in range(count)]
     everywhere = {"movement": (*names, ECG), "muscle": names}

@@ -12,6 +12,8 @@ _TRANSITION_S = 120.0
 
 
 class SleepStage(IntEnum):
+    """The depth of the simulated patient's sleep."""
+
     AWAKE = 0
     DROWSY = 1
     ASLEEP = 2
@@ -38,6 +40,6 @@ class Hypnogram:
         self._depths = np.c_[np.r_[states[0], states[:-1]], states].ravel()
 
     def blend(self, time_s: float, *, awake: float, drowsy: float, asleep: float) -> float:
-        """A quantity that has one value in each state and glides between them."""
+        """Return the value at ``time_s`` of a quantity that has one value in each stage and glides between them."""
         depth = np.interp(time_s, self._knots_s, self._depths)
         return float(np.interp(depth, (0, 1, 2), (awake, drowsy, asleep)))

@@ -9,13 +9,13 @@ Curve = NDArray[np.float64]
 
 
 def bump(time_s: Curve, *, rise_s: float, fall_s: float, rate_hz: int) -> Curve:
-    """A peak of 1 at time 0 with Gaussian flanks, blunted as an anti-aliasing filter would blunt it."""
+    """Return a peak of 1 at time 0 with Gaussian flanks, blunted as an anti-aliasing filter would blunt it."""
     width_s = np.where(time_s < 0, np.hypot(rise_s, 0.6 / rate_hz), np.hypot(fall_s, 0.6 / rate_hz))
     return np.exp(-0.5 * (time_s / width_s) ** 2)
 
 
 def spike(time_s: Curve, *, width: float, rate_hz: int) -> Curve:
-    """A pointed, surface-negative peak of about 1 that rises faster than it falls, and then overshoots.
+    """Return a pointed, surface-negative peak of about 1 that rises faster than it falls, and then overshoots.
 
     At a ``width`` of 1 it lasts some 60 ms.
     """
@@ -27,7 +27,7 @@ def spike(time_s: Curve, *, width: float, rate_hz: int) -> Curve:
 
 
 def ramp(progress: Curve) -> Curve:
-    """0 up to a progress of 0, 1 from a progress of 1, and no corners between."""
+    """Return a smooth step: 0 up to a progress of 0, 1 from a progress of 1, and no corners between."""
     clipped = np.clip(progress, 0, 1)
     return clipped * clipped * (3 - 2 * clipped)
 
@@ -35,7 +35,7 @@ def ramp(progress: Curve) -> Curve:
 def band_noise(
     random: np.random.Generator, shape: tuple[int, ...], *, low_hz: float, high_hz: float, rate_hz: float
 ) -> Curve:
-    """Noise of unit rms in a band with soft edges. If its length is a power of two, it loops."""
+    """Return noise of unit rms in a band with soft edges. If its length is a power of two, it loops."""
     length = scipy.fft.next_fast_len(shape[-1], real=True)
     hz = np.fft.rfftfreq(length, 1 / rate_hz)
     response = (hz / low_hz) ** 2 / np.sqrt((1 + (hz / low_hz) ** 4) * (1 + (hz / high_hz) ** 12))

@@ -21,12 +21,14 @@ _BEYOND_AN_ELECTRODE = 0.5
 _ASYMMETRY = 1.6
 _LARGEST, _LEAST_A_SIDE = 3, 2
 NEARBY_SOURCE, SAME_SOURCE = 0.5, 0.75
-"""Two fields' ``likeness``."""
+"""Two fields with this much ``likeness`` have a nearby source, or the same one."""
 _LEAD_S, _LONGEST_LEAD_S, _IN_STEP, _BETTER_THAN_AT_ONCE = 0.03, 0.25, 0.4, 0.22
 """One side leads if the other repeats it this much later, this well, and this much better than it does at once."""
 
 
 class Side(IntEnum):
+    """The side of the head on which a pattern lies."""
+
     LEFT = -1
     BOTH = 0
     RIGHT = 1
@@ -56,16 +58,20 @@ class ScalpSites:
     derivations: Derivations
     is_scalp: bool
     groups: NDArray[np.int64]
-    """For each channel, the number of its grid, strip or shaft."""
+    """The number of each channel's grid, strip or shaft."""
 
     @cached_property
     def places(self) -> NDArray[np.float64]:
-        """(derivations, 2 electrodes, right and front). NaN for implants, whatever their names."""
+        """The electrodes' places, as (derivations, 2 electrodes, right and front).
+
+        They are NaN for implants, whatever their names.
+        """
         places = self.derivations.sites.places[self.derivations.electrodes]
         return places if self.is_scalp else np.full_like(places, np.nan)
 
     @cached_property
     def sides(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Masks of the derivations on the left of the scalp, and on the right."""
         left, right = self.derivations.hemispheres
         return left & self.is_scalp, right & self.is_scalp
 
@@ -85,10 +91,14 @@ class ScalpSites:
         return [rows for each in members if len(rows := np.flatnonzero(each & ~self.near_eyes))]
 
     def is_artefact(self, field: Field, strongest: int) -> bool:
-        """Whether it is the eyes' field, or stays on one scalp electrode. ``strongest`` is a derivation."""
+        """Return whether a field is that of the eyes, or stays on one scalp electrode.
+
+        ``strongest`` is a derivation.
+        """
         return self.is_scalp and (self._is_from_eyes(field) or self._is_one_electrode(field, strongest))
 
     def is_occipital(self, field: Field) -> bool:
+        """Return whether a field is clearly largest at the back of the head, on both sides."""
         hindmost: NDArray[np.float64] = self.places[:, :, 1].min(axis=1)
         behind = hindmost < _OCCIPITAL
         occipital = min(_largest(field, behind & side) for side in self.sides)
@@ -128,7 +138,10 @@ class ScalpSites:
         return Side.LEFT if lag_s > 0 else Side.RIGHT
 
     def _is_from_eyes(self, field: Field) -> bool:
-        """Both eyes move together, and their field is all but gone behind the central line."""
+        """Return whether a field is the eyes'.
+
+        Both move together, and their field is all but gone behind the central line.
+        """
         back = np.asarray((self.places[:, :, 1] < _CENTRAL).all(axis=1))
         front = min(_largest(field, side & ~back) for side in self.sides)
         return front > _EYES_OVER_BACK * _largest(field, back)
@@ -142,7 +155,7 @@ class ScalpSites:
 
 
 def likeness(one: Field, other: Field) -> float:
-    """The cosine between two fields, from 0 to 1."""
+    """Return the cosine between two fields, from 0 to 1."""
     one, other = np.nan_to_num(one), np.nan_to_num(other)
     return float(one @ other / (np.linalg.norm(one) * np.linalg.norm(other)))
 

@@ -31,7 +31,11 @@ _AROUND = np.arange(-HALF, HALF + 1)
 def find(
     head: ScalpSites, wide: NDArray[np.float32], band: NDArray[np.float32], usable: NDArray[np.bool_]
 ) -> Iterator[FoundPattern]:
-    """``wide`` and ``band`` are (derivations, samples), the second in ``BAND_HZ``. ``usable`` is by seconds."""
+    """Yield the trains of periodic discharges in each window.
+
+    ``wide`` and ``band`` are (derivations, samples), the second in ``BAND_HZ``. ``usable`` is (derivations,
+    seconds).
+    """
     total = band.shape[1]
     for part in (*windows(total, SHORT_S), *(windows(total, LONG_S) if total > SHORT_S * RATE_HZ else ())):
         known = usable_in(usable, part)
@@ -51,12 +55,13 @@ def find(
 
 
 def windows(total: int, length_s: int) -> list[slice]:
-    """They overlap by half, and the last ends with the samples."""
+    """Cut ``total`` samples into windows that overlap by half. The last ends with the samples."""
     length = min(length_s * RATE_HZ, total)
     return [slice(n, n + length) for n in (*range(0, total - length, length // 2), total - length)]
 
 
 def usable_in(usable: NDArray[np.bool_], part: slice) -> NDArray[np.bool_]:
+    """Return which rows of a (derivations, seconds) mask are usable throughout this slice of samples."""
     return np.asarray(usable[:, part.start // RATE_HZ : -(-part.stop // RATE_HZ)].all(axis=1))
 
 
@@ -68,6 +73,7 @@ def _train(
     rows: NDArray[np.intp],
     known: NDArray[np.bool_],
 ) -> FoundPattern | None:
+    """Return the best train of discharges in these rows of one window, or None if it is no periodic pattern."""
     traces = np.ascontiguousarray(band[rows, part])
     middles = _longest_run(trains.best_train(traces))
     if len(middles) < _FEWEST_IN_A_CLIP:
@@ -142,7 +148,7 @@ def _peaks_and_pause(
 
 
 def _median(values: NDArray[np.number]) -> NDArray[np.float64]:
-    """Along the last axis. On arrays this small, ``np.median`` takes several times as long."""
+    """Return the median along the last axis. On arrays this small, ``np.median`` takes several times as long."""
     ordered, count = np.sort(values), values.shape[-1]
     return np.asarray((ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2, np.float64)
 
@@ -156,7 +162,7 @@ def _longest_run(middles: NDArray[np.int64]) -> NDArray[np.int64]:
 
 
 def _is_regular(intervals: NDArray[np.int64]) -> bool:
-    """The ACNS's rule: in most pairs of cycles, the length varies by less than half."""
+    """Apply the ACNS's rule: in most pairs of cycles, the length varies by less than half."""
     alike = 2 * np.abs(np.diff(intervals)) < np.maximum(intervals[1:], intervals[:-1])
     return bool(2 * alike.sum() > len(alike))
 
@@ -166,7 +172,7 @@ def _jitter(intervals: NDArray[np.int64]) -> float:
 
 
 def _mean_hz(waveform: NDArray[np.floating]) -> float:
-    """The root mean square of the frequencies in (traces, samples)."""
+    """Return the root mean square of the frequencies in (traces, samples)."""
     return float(
         np.sqrt(np.square(np.diff(waveform)).sum() / np.square(waveform).sum()) * RATE_HZ / 2 / np.pi
     )
@@ -179,7 +185,7 @@ def _stands_out(
     share: float,
     contrast: float,
 ) -> bool:
-    """Whether these are discharges with pauses between them, and not the waves of a rhythm."""
+    """Return whether these are discharges with pauses between them, and not the waves of a rhythm."""
     peaks, pause = _peaks_and_pause(power, middles)
     peak, hz = _median(peaks), _mean_hz(template)
     if hz < _BLUNT_HZ:
@@ -193,7 +199,7 @@ def _stands_out(
 
 
 def _is_muscle(epochs: NDArray[np.float32], template: NDArray[np.float64]) -> bool:
-    """Chewing comes with fast activity that differs from one burst to the next."""
+    """Return whether the bursts are chewing, whose fast activity differs from one burst to the next."""
     fast = np.diff(epochs - epochs.mean(axis=1, keepdims=True), 3)
     return bool(np.square(fast).mean() > _MUSCLE**2 * np.square(template).mean())
 
@@ -205,8 +211,9 @@ def _is_heartbeat(
     epochs: NDArray[np.float32],
     intervals: NDArray[np.int64],
 ) -> bool:
-    """Two of three signs: as brief as a QRS complex, as steady as a pulse, and the field of a distant source.
+    """Return whether a train has two of three signs of the heart.
 
+    They are to be as brief as a QRS complex, to be as steady as a pulse, and to have the field of a distant source.
     The last is enough if it is plain: a large T wave and a missed beat can hide the other two.
     """
     period, mean = _median(intervals), epochs.mean(axis=1)
@@ -222,7 +229,7 @@ def _is_heartbeat(
 
 
 def _far_field_share(head: ScalpSites, waveform: NDArray[np.float64], known: NDArray[np.bool_]) -> float:
-    """How much of it is an even slope across the head, from one ear to the other, as the heart's potential is."""
+    """Return how much of a waveform is an even slope from one ear to the other, as the heart's potential is."""
     steps = head.places[:, 0] - head.places[:, 1]
     rows = known & np.isfinite(steps).all(axis=1) & steps.any(axis=1)
     if not all((rows & side).sum() >= _TRACES for side in head.sides):

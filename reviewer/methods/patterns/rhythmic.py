@@ -24,7 +24,7 @@ _SPIKE_OVER_WAVE, _SPIKE_OVER_REST, _SPIKY_SHARE = 1.0, 4.5, 1 / 3
 
 
 def find(head: ScalpSites, wide: NDArray[np.float32], usable: NDArray[np.bool_]) -> list[FoundPattern]:
-    """``wide`` is (derivations, samples), and ``usable`` (derivations, seconds)."""
+    """Return the runs of rhythmic delta. ``wide`` is (derivations, samples), and ``usable`` (derivations, seconds)."""
     smooth: list[FoundPattern] = []
     spiky: list[FoundPattern] = []
     for period in _PERIODS:
@@ -72,7 +72,7 @@ def _is_mostly_in(one: FoundPattern, other: FoundPattern) -> bool:
 
 
 def _is_spiky(traces: NDArray[np.float32], field: Field, period: int) -> bool:
-    """Spike-and-wave and chewing have a delta rhythm too, but with a spike or a burst in each cycle."""
+    """Return whether each cycle has a spike or a burst. Spike-and-wave and chewing do, and have a delta rhythm too."""
     rows = np.flatnonzero(field >= np.nanmax(field) / 2)
     bends = np.abs(np.diff(traces[rows], 2, prepend=traces[rows, :1], append=traces[rows, -1:]))
     peaks = np.median(bends.reshape(len(rows), -1, period).max(axis=2), axis=1)

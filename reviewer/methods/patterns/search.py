@@ -1,4 +1,4 @@
-"""From samples to stretches of patterns."""
+"""Searches samples for stretches of periodic discharges and rhythmic delta."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -21,13 +21,15 @@ _LONGEST_BREAK_S = 2.0
 
 @dataclass(frozen=True)
 class Stretch:
+    """A stretch of periodic discharges or rhythmic delta. Times count from the first sample."""
+
     onset_s: float
     end_s: float
     is_periodic: bool
     side: Side
     frequency_hz: float
     channels: tuple[int, ...]
-    """Those in which it is largest, largest first."""
+    """The channels in which the pattern is largest, largest first."""
 
 
 def search(
@@ -40,7 +42,7 @@ def search(
     neighbours: NDArray[np.int64],
     sites: Sites,
 ) -> tuple[list[Stretch], NDArray[np.bool_]]:
-    """The patterns in (channels, samples) at ``RATE_HZ``, and which seconds were searched.
+    """Return the patterns in (channels, samples) at ``RATE_HZ``, and which seconds were searched.
 
     ``usable`` is (channels, seconds). ``groups`` numbers each channel's grid, strip or shaft.
     """
@@ -69,7 +71,10 @@ def search(
 
 
 def _joined(candidates: Iterable[FoundPattern]) -> list[FoundPattern]:
-    """Return one for each chain of those that meet in time, have one field, and include a plain one."""
+    """Join candidates that meet in time and have one field into one pattern.
+
+    A chain without a plain candidate is dropped.
+    """
     chains: list[list[FoundPattern]] = []
     ends_s: list[float] = []
     for one in sorted(candidates, key=lambda candidate: candidate.onset_s):
@@ -103,7 +108,7 @@ def _summary(chain: Sequence[FoundPattern]) -> FoundPattern:
 
 
 def _apart_from(discharges: Sequence[FoundPattern], delta: Iterable[FoundPattern]) -> Iterator[FoundPattern]:
-    """The slow waves of periodic discharges are no second pattern."""
+    """Yield the delta that is left outside nearby periodic discharges, whose slow waves are no second pattern."""
     for one in delta:
         near = (d for d in discharges if fields.likeness(d.field, one.field) >= fields.NEARBY_SOURCE)
         for piece in subtract(between(one.onset_s, one.end_s), (between(d.onset_s, d.end_s) for d in near)):

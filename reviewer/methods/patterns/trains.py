@@ -17,7 +17,10 @@ _LEAST_CORRELATION, _LEAST_SIZE, _FULL_SIZE, _MOST_SIZE = 0.5, 0.35, 0.7, 3.0
 
 @kernel
 def prominence(traces: NDArray[np.float32]) -> NDArray[np.float32]:
-    """For each of (traces, samples): by how much its fourth largest third of a second exceeds its usual one."""
+    """Return by how much each trace's fourth largest third of a second exceeds its usual one, in energy.
+
+    ``traces`` is (traces, samples). Returns (traces,).
+    """
     length = RATE_HZ // 3
     cells, excess = np.empty(traces.shape[1] // length, np.float32), np.empty(len(traces), np.float32)
     for row in range(len(traces)):
@@ -36,7 +39,7 @@ def prominence(traces: NDArray[np.float32]) -> NDArray[np.float32]:
 
 @kernel
 def best_train(traces: NDArray[np.float32]) -> NDArray[np.int64]:
-    """The middles of the waveforms that recur best in (traces, samples).
+    """Return the middles of the waveforms that recur best in (traces, samples).
 
     Each counts by its size and its correlation with the mean of the others, so none can vouch for itself.
     """
@@ -60,7 +63,7 @@ def best_train(traces: NDArray[np.float32]) -> NDArray[np.int64]:
 
 @kernel
 def repetitions(traces: NDArray[np.float32], middles: NDArray[np.int64]) -> int:
-    """How often the train's waveform comes at full size within it, however closely: a train may skip some."""
+    """Count how often the train's waveform comes at full size within it, however closely: a train may skip some."""
     sizes = _sizes(traces, _sums(_power(traces), HALF), middles)[middles[0] : middles[-1] + 1].copy()
     return len(_peaks(sizes, _FULL_SIZE, len(sizes), _NEAREST_WHEN_FAST))
 
@@ -76,7 +79,7 @@ def _power(traces: NDArray[np.float32]) -> NDArray[np.float32]:
 
 @kernel
 def _sums(values: NDArray[np.float32], half: int) -> NDArray[np.float32]:
-    """Around each sample that can be the middle of a whole discharge, and 0 elsewhere."""
+    """Sum the values around each sample that can be the middle of a whole discharge. The rest are 0."""
     sums = np.zeros(len(values), np.float32)
     inner = sums[HALF : len(values) - HALF]
     for shift in range(HALF - half, HALF + half + 1):
@@ -88,7 +91,7 @@ def _sums(values: NDArray[np.float32], half: int) -> NDArray[np.float32]:
 
 @kernel
 def _peaks(values: NDArray[np.float32], least: float, most: int, apart: int) -> NDArray[np.int64]:
-    """The highest above ``least`` that keep clear of each other, in order of time."""
+    """Return the places of the highest values above ``least`` that keep clear of each other, in order of time."""
     left, taken = values.copy(), np.zeros(len(values), np.bool_)
     for _ in range(most):
         top, highest = -1, least
@@ -116,7 +119,7 @@ def _template(traces: NDArray[np.float32], middles: NDArray[np.int64]) -> NDArra
 def _sizes(
     traces: NDArray[np.float32], energy: NDArray[np.float32], middles: NDArray[np.int64]
 ) -> NDArray[np.float32]:
-    """At each sample, the multiple of the train's mean waveform that fits there, or 0 if it is unlike."""
+    """Return the multiple of the train's mean waveform that fits at each sample, or 0 where it is unlike."""
     template, sizes = _template(traces, middles), np.zeros(traces.shape[1], np.float32)
     inner, own = sizes[HALF : len(sizes) - HALF], 0.0
     for row in range(len(traces)):

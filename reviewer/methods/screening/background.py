@@ -1,4 +1,4 @@
-"""What is usual for a derivation at a time."""
+"""The background of each derivation: the level that is usual for it at each time."""
 
 from functools import partial
 
@@ -18,7 +18,7 @@ QUIET_S = _LEAST_BLOCKS * _BLOCK_S
 def rise_over_background(
     level: NDArray[np.float32], analysed: NDArray[np.bool_], rules: Rules
 ) -> NDArray[np.float32]:
-    """The dB by which ``level``, (rows, seconds, bands), exceeds its background. NaN where not analysed.
+    """Return the dB by which ``level``, (rows, seconds, bands), exceeds its background, or NaN where not analysed.
 
     The background is that of the last three minutes, or of the first three until they have passed. It is
     never below that of the whole stretch, so that recovery from suppression is no rise. The first eight
@@ -33,7 +33,7 @@ def rise_over_background(
 
 
 def quietest_stretch(level: NDArray[np.float32], analysed: NDArray[np.bool_]) -> NDArray[np.float32]:
-    """(rows, bands): the mean ``level`` over the seconds in which all rows together are lowest.
+    """Return the (rows, bands) mean of ``level`` over the seconds in which all rows together are lowest.
 
     One stretch serves every row and band, since each one's own lowest would be partly chance. Infinite in a
     row that is not analysed there.
@@ -52,9 +52,10 @@ def quietest_stretch(level: NDArray[np.float32], analysed: NDArray[np.bool_]) ->
 def _blocks(
     level: NDArray[np.float32], analysed: NDArray[np.bool_], history_s: int
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """Each block's mean, (rows, bands, blocks), and those of each step's history, (rows, bands, steps, blocks).
+    """Return each block's mean, and the means in each step's history.
 
-    A block that is not all analysed, or is beyond the end, is infinite, which sorts it out of the way.
+    They are (rows, bands, blocks) and (rows, bands, steps, blocks). A block that is not all analysed, or is beyond
+    the end, is infinite, which sorts it out of the way.
     """
     rows, seconds, bands = level.shape
     blocks = np.full((rows, bands, seconds // _BLOCK_S), np.inf, np.float32)
@@ -86,7 +87,7 @@ def _rise(
     opening_s: int,
     quantile: float,
 ) -> NDArray[np.float32]:
-    """``opening``, ``blocks`` and ``recent`` are sorted."""
+    """Subtract the background from ``level``. ``opening``, ``blocks`` and ``recent`` are sorted."""
     rows, seconds, bands = level.shape
     rise, background = np.full(level.shape, np.nan, np.float32), np.empty(bands, np.float32)
     for row in range(rows):
@@ -110,7 +111,7 @@ def _rise(
 
 @kernel
 def _low_rank(blocks: NDArray[np.float32], quantile: float) -> int:
-    """Where the quantile of the finite blocks is once they are sorted, or -1 if they are too few."""
+    """Return where the quantile of the finite blocks is once they are sorted, or -1 if they are too few."""
     count = 0
     for block in range(len(blocks)):
         count += blocks[block] < np.inf

@@ -18,21 +18,27 @@ class Sites:
     """The electrodes that the channels record."""
 
     electrodes: NDArray[np.int64]
-    """(channels, 2): a bipolar channel's two, or a referential channel's one twice."""
+    """The (channels, 2) electrode numbers: a bipolar channel's two, or a referential channel's one twice."""
     places: NDArray[np.float64]
-    """(electrodes, 2): to the right and to the front, with Cz at 0 and T8 at (1, 0). NaN if not on the scalp."""
+    """The (electrodes, 2) places, to the right and to the front, with Cz at 0 and T8 at (1, 0).
+
+    They are NaN for an electrode that is not on the scalp.
+    """
 
 
 @dataclass(frozen=True)
 class Derivations:
-    """``ends`` is (derivations, 2) channels. A channel that is analysed alone is at both ends."""
+    """The pairs of channels whose differences are analysed.
+
+    ``ends`` is (derivations, 2) channels. A channel that is analysed alone is at both ends.
+    """
 
     ends: NDArray[np.int64]
     sites: Sites
 
     @cached_property
     def electrodes(self) -> NDArray[np.int64]:
-        """(derivations, 2)."""
+        """The two electrodes of each derivation, as (derivations, 2)."""
         return np.ascontiguousarray(self.sites.electrodes[self.ends, [0, 1]])
 
     @cached_property
@@ -54,16 +60,17 @@ class Derivations:
     def traces(
         self, samples: NDArray[np.float32], rows: NDArray[np.intp] | slice = slice(None)
     ) -> NDArray[np.float32]:
+        """Return these derivations' traces, as (rows, samples), from (channels, samples)."""
         return _differences(np.ascontiguousarray(samples, np.float32), np.ascontiguousarray(self.ends[rows]))
 
     def by_channel(self, values: NDArray[np.float32], channels: int) -> NDArray[np.float32]:
-        """Each channel's mean over its derivations, which peaks at the phase reversal. NaN is left out."""
+        """Return each channel's mean over its derivations, which peaks at the phase reversal. NaN is left out."""
         columns = np.ascontiguousarray(values.reshape(len(values), -1), np.float32)
         means = _channel_means(columns, np.ascontiguousarray(self.ends), channels)
         return means.reshape(channels, *values.shape[1:])
 
     def leaders(self, values: NDArray[np.float32]) -> tuple[int, ...]:
-        """The channels with at least half the highest value, highest first."""
+        """Return the channels with at least half the highest value, highest first."""
         means = self.by_channel(values, int(self.ends.max()) + 1)
         means[np.isnan(means)] = -np.inf
         order = np.argsort(-means, kind="stable")[:MOST_CHANNELS]
@@ -101,7 +108,7 @@ def _differences(samples: NDArray[np.float32], ends: NDArray[np.int64]) -> NDArr
 def _channel_means(
     values: NDArray[np.float32], ends: NDArray[np.int64], channels: int
 ) -> NDArray[np.float32]:
-    """From (derivations, columns) to (channels, columns)."""
+    """Average (derivations, columns) over each channel's derivations, to (channels, columns)."""
     sums = np.zeros((channels, values.shape[1]), np.float32)
     counts = np.zeros((channels, values.shape[1]), np.float32)
     for side in range(2):

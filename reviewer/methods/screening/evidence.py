@@ -18,32 +18,35 @@ _ROWS_AT_ONCE = 4
 
 @dataclass(frozen=True)
 class Evidence:
-    """All in dB, with a row for each derivation."""
+    """How far rhythms stand out. Levels are in dB, and each array has a row for each derivation."""
 
     rules: Rules
     derivations: Derivations
     scalp: bool
     analysed: NDArray[np.bool_]
-    """(rows, seconds)."""
+    """A (rows, seconds) mask of what was analysed."""
     rhythm: NDArray[np.float32]
-    """(rows, seconds, bands): the rise over the background, as far as it is also a peak. 0 if not analysed."""
+    """The (rows, seconds, bands) rise over the background, as far as it is also a peak. It is 0 if not analysed."""
     peaked: NDArray[np.bool_]
-    """(rows, seconds, bands): whether there is a peak, and so a frequency to speak of."""
+    """A (rows, seconds, bands) mask of where there is a peak, and so a frequency to speak of."""
     wave: NDArray[np.float32]
-    """(rows, seconds): ``rhythm`` at the frequencies of spike-wave, not smoothed over time."""
+    """The (rows, seconds) ``rhythm`` at the frequencies of spike-wave, not smoothed over time."""
     spike: NDArray[np.float32]
-    """(rows, seconds): the rise at the frequencies of its spikes."""
+    """The (rows, seconds) rise at the frequencies of spike-wave's spikes."""
 
     @cached_property
     def strongest(self) -> NDArray[np.float32]:
-        """(rows, seconds): the highest ``rhythm`` in any band."""
+        """The highest ``rhythm`` in any band, as (rows, seconds)."""
         return highest(self.rhythm)
 
 
 def weigh(
     spectra: Spectra, usable: NDArray[np.bool_], derivations: Derivations, rules: Rules, *, scalp: bool
 ) -> Evidence:
-    """A rhythm must be both new and a peak: movement, pops and muscle are new, but raise broad bands."""
+    """Return the evidence of rhythms in these spectra.
+
+    A rhythm must be both new and a peak: movement, pops and muscle are new, but raise broad bands.
+    """
     analysed = with_usable_neighbours(usable[derivations.ends[:, 0]] & usable[derivations.ends[:, 1]])
     bands = min(
         int(np.searchsorted(BANDS_HZ, rules.scalp_top_hz if scalp else np.inf)), spectra.level.shape[2]
@@ -69,7 +72,7 @@ def weigh(
 
 
 def against_the_quietest(spectra: Spectra, usual: Evidence) -> Evidence:
-    """For a rhythm that fills the time from which the usual background is taken.
+    """Weigh the evidence again, for a rhythm that fills the time from which the usual background is taken.
 
     The background is now the quietest stretch or, if that is lower, the same place on the other side of the
     head. Only a peak counts, and on the scalp only below alpha, which is absent when the EEG is quietest.
@@ -89,7 +92,10 @@ def against_the_quietest(spectra: Spectra, usual: Evidence) -> Evidence:
 
 @kernel
 def highest(rhythm: NDArray[np.float32]) -> NDArray[np.float32]:
-    """No value is negative, so their bits sort as they do, and a maximum of integers vectorises."""
+    """Return the maximum over the bands of (rows, seconds, bands).
+
+    No value is negative, so their bits sort as they do, and a maximum of integers vectorises.
+    """
     bits, tops = rhythm.view(np.int32), np.empty(rhythm.shape[:2], np.int32)
     for row in range(len(bits)):
         for second in range(bits.shape[1]):

@@ -1,6 +1,7 @@
-"""A seizure's frequency moves. Normal rhythms and mechanical artefacts keep theirs, or wander about it.
+"""Measures how far a rhythm's frequency moves, as a seizure's does.
 
-Ridges are short and many, so lists serve here: numpy's means and medians would hold the GIL far longer.
+Normal rhythms and mechanical artefacts keep theirs, or wander about it. Ridges are short and many, so lists serve
+here: numpy's means and medians would hold the GIL far longer.
 """
 
 from itertools import accumulate, groupby, pairwise
@@ -33,7 +34,7 @@ class Sweep(NamedTuple):
 
 
 def longest_sweep(evidence: Evidence, ridge: Ridge, field: Field, excess: NDArray[np.float64]) -> Sweep:
-    """The furthest that the means of five clearly rhythmic seconds move without turning back.
+    """Return the furthest that the means of five clearly rhythmic seconds move without turning back.
 
     Only the 40 s with the most ``excess`` are followed, since any rhythm wanders far if it is given minutes.
     """
@@ -67,7 +68,7 @@ def longest_sweep(evidence: Evidence, ridge: Ridge, field: Field, excess: NDArra
 def _displacement(
     evidence: Evidence, ridge: Ridge, field: Field, start: NDArray[np.int64], end: NDArray[np.int64]
 ) -> float:
-    """From 0 to 1: how far the later frequency took the earlier one's place.
+    """Return how far the later frequency took the earlier one's place, from 0 to 1.
 
     A ridge may also cross between two rhythms that go on side by side, as in hyperventilation. Among the
     many rows of a bilateral rhythm some do so by chance, so there its whole field counts too.
@@ -84,7 +85,7 @@ def _displacement(
 
 
 def weight(evidence: Evidence, ridge: Ridge, field: Field, sweep: Sweep) -> float:
-    """From 0.2 for steady alpha to 1.4 for a rhythm that moves far in one direction."""
+    """Return the factor for a ridge's score: from 0.2 for steady alpha to 1.4 for a rhythm that moves far one way."""
     rules, hz = evidence.rules, BANDS_HZ[ridge.bands]
     steady = np.interp(hz, rules.steady_hz, rules.steady_weights) * (
         1 + field.bilateral * (rules.bilateral_weight - 1)
@@ -99,7 +100,7 @@ def weight(evidence: Evidence, ridge: Ridge, field: Field, sweep: Sweep) -> floa
 
 
 def frequencies(evidence: Evidence, ridge: Ridge, sweep: Sweep) -> tuple[float, float]:
-    """In Hz, over the ridge's first seconds and where its sweep ends."""
+    """Return the frequency in Hz over the ridge's first seconds, and where its sweep ends."""
     first = slice(evidence.rules.piece_s)
     return (
         _fundamental_hz(evidence, ridge.row, ridge.seconds[first], ridge.bands[first]),
@@ -110,7 +111,7 @@ def frequencies(evidence: Evidence, ridge: Ridge, sweep: Sweep) -> tuple[float, 
 def _fundamental_hz(
     evidence: Evidence, row: int, seconds: NDArray[np.int64], bands: NDArray[np.int64]
 ) -> float:
-    """The ridge's frequency, or a third or half of it if there is a clear peak there too."""
+    """Return the ridge's frequency, or a third or half of it if there is a clear peak there too."""
     rules = evidence.rules
     least = max(
         rules.floor_db, rules.fundamental_share * fmean(evidence.rhythm[row, seconds, bands].tolist())

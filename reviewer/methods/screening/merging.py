@@ -1,4 +1,4 @@
-"""One episode for each event, however many derivations and rules saw it."""
+"""Makes one episode of each event, however many derivations and rules saw it."""
 
 from dataclasses import replace
 
@@ -18,7 +18,10 @@ def merge(found: list[Episode], duration_s: float, rules: Rules) -> tuple[Episod
 
 
 def apart(events: list[Episode], rules: Rules) -> tuple[Episode, ...]:
-    """In order of time, with those that overlap made one: the scalp and an implant may see the same event."""
+    """Return the events in order of time, with those that overlap made one.
+
+    The scalp and an implant may see the same event.
+    """
     joined: list[Episode] = []
     for event in sorted(events, key=lambda each: each.onset_s):
         if not joined or _gap_s(joined[-1], event) >= 0:
@@ -35,7 +38,7 @@ def _are_peers(event: Episode, other: Episode, rules: Rules) -> bool:
 
 
 def _grown(waiting: list[Episode], events: list[Episode], rules: Rules) -> Episode:
-    """The first of ``waiting``, with the peers that adjoin it and lie on its side of every earlier event."""
+    """Return the first of ``waiting``, with the peers that adjoin it and lie on its side of every earlier event."""
     event = waiting[0]
     peers = [each for each in waiting if _are_peers(event, each, rules)]
     before = None
@@ -52,7 +55,7 @@ def _grown(waiting: list[Episode], events: list[Episode], rules: Rules) -> Episo
 
 
 def _joined(event: Episode, peer: Episode, rules: Rules) -> Episode:
-    """The earlier of the two says where and how the event began. The stronger says what it evolved to."""
+    """Join two episodes. The earlier says where and how the event began, and the stronger what it evolved to."""
     if _runs_into(peer, event, rules):
         return replace(event, end_s=max(event.end_s, peer.end_s))
     onset_s, end_s = min(event.onset_s, peer.onset_s), max(event.end_s, peer.end_s)
@@ -61,7 +64,10 @@ def _joined(event: Episode, peer: Episode, rules: Rules) -> Episode:
 
 
 def _runs_into(peer: Episode, event: Episode, rules: Rules) -> bool:
-    """Alpha, mu or spindles that go on into a seizure get their score from it, and are not its onset."""
+    """Return whether ``peer`` is alpha, mu or spindles that go on into a seizure.
+
+    Those get their score from it, and are not its onset.
+    """
     resting = (
         peer.pattern is IctalPattern.RHYTHM and rules.resting_hz[0] <= peer.start_hz <= rules.resting_hz[1]
     )
@@ -70,5 +76,5 @@ def _runs_into(peer: Episode, event: Episode, rules: Rules) -> bool:
 
 
 def _gap_s(one: Episode, other: Episode) -> float:
-    """Negative if they overlap."""
+    """Return the seconds between two episodes, which are negative if they overlap."""
     return max(one.onset_s, other.onset_s) - min(one.end_s, other.end_s)

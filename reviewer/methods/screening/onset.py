@@ -68,7 +68,7 @@ def with_onset(episode: Episode, samples: NDArray[np.float32], evidence: Evidenc
 
 
 def _at_once(left: NDArray[np.intp], right: NDArray[np.intp], rules: Rules) -> bool:
-    """From the samples at which each side's traces start: neither side leads, nor any part of one."""
+    """Return whether neither side leads, nor any part of one, given the samples at which each side's traces start."""
     left_early, left_half = np.quantile(left, (rules.early_share, 0.5))
     right_early, right_half = np.quantile(right, (rules.early_share, 0.5))
     early_lead = max(abs(left_early - right_early), left_half - left_early, right_half - right_early)
@@ -102,7 +102,7 @@ def _on_both_sides(
     sides: tuple[NDArray[np.bool_], NDArray[np.bool_]],
     rules: Rules,
 ) -> bool:
-    """Whether most of each side is involved, and the two are of a size."""
+    """Return whether most of each side is involved, and the two are of a size."""
     if not all(side.any() and involved[side].mean() > 0.5 for side in sides):
         return False
     left, right = (np.sqrt(np.mean(10 ** ((level_db[side] - level_db.max()) / 10))) for side in sides)

@@ -11,8 +11,10 @@ MOST_CHANNELS = 5
 
 
 class IctalPattern(IntEnum):
+    """The kind of activity by which an episode was found."""
+
     RHYTHM = 0
-    """Sustained, and standing out from the background. Its frequencies tell whether it evolves."""
+    """A sustained rhythm that stands out from the background. Its frequencies tell whether it evolves."""
     SPIKE_WAVE = 1
     """Widespread spike-wave on the scalp."""
     FAST_ONSET = 2
@@ -23,7 +25,7 @@ class IctalPattern(IntEnum):
 
 @dataclass(frozen=True)
 class Episode:
-    """Times count from the first sample. A ``score`` of 1 is the default threshold.
+    """A stretch that may be a seizure. Times count from the first sample. A ``score`` of 1 is the default threshold.
 
     ``channels`` are the rows that lead, earliest and strongest first. ``start_hz`` is the frequency at
     the onset, and ``end_hz`` that which its evolution leads to, which may be before its end.
@@ -37,12 +39,12 @@ class Episode:
     start_hz: float
     end_hz: float
     generalised: bool = False
-    """It starts on both sides of the head at once. Its ``channels`` then say only where it is largest."""
+    """Whether it starts on both sides of the head at once. Its ``channels`` then say only where it is largest."""
 
 
 @dataclass(frozen=True)
 class Screening:
-    """``episodes`` are in order of time and never overlap.
+    """The result of screening one stretch. ``episodes`` are in order of time and never overlap.
 
     The arrays are (channels, seconds), and NaN where a channel was not analysed.
     """
@@ -52,7 +54,7 @@ class Screening:
     size: NDArray[np.float32]
     """The power from 4 to 30 Hz, in dB. It needs no background, so distant times can be compared."""
     patterned: NDArray[np.float32]
-    """From 0 to 2, and 1 or more where there are repeated discharges or a rhythm of any frequency."""
+    """A score from 0 to 2, which is 1 or more where there are repeated discharges or a rhythm of any frequency."""
     abnormal: NDArray[np.float32]
-    """The same, but a rhythm counts only if it is slower than a normal one."""
+    """A score like ``patterned``, in which a rhythm counts only if it is slower than a normal one."""
     episodes: tuple[Episode, ...]

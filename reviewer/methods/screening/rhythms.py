@@ -14,7 +14,7 @@ from reviewer.methods.screening.ridges import Ridge, ridges
 
 
 def rhythms(evidence: Evidence, *, scored_s: int | None = None) -> Iterator[Episode]:
-    """An episode for each ridge of each derivation, so those of one event overlap.
+    """Yield an episode for each ridge of each derivation, so those of one event overlap.
 
     With ``scored_s``, only so much of each ridge's start counts towards its score.
     """
@@ -61,7 +61,10 @@ def _bilateral(evidence: Evidence, held: NDArray[np.float64]) -> float:
 
 
 def _strength(evidence: Evidence, row: int, held: NDArray[np.float64], count: int) -> float:
-    """On the scalp, a rhythm with no field is a bad electrode, and counts for nothing."""
+    """Return a ridge's score before it is weighted.
+
+    On the scalp, a rhythm with no field is a bad electrode, and counts for nothing.
+    """
     rules, own, electrodes = evidence.rules, float(held[row]), evidence.derivations.electrodes
     if evidence.scalp:
         field = _field_strength(electrodes, row, held, count)
@@ -82,7 +85,7 @@ def _sustained_excess(
     earlier_s: tuple[int, int],
     leading_s: int,
 ) -> tuple[NDArray[np.float64], NDArray[np.float32], NDArray[np.float64]]:
-    """Along a ridge, each row's highest mean excess over each span, averaged, and its mean in the first seconds.
+    """Return each row's highest mean excess along a ridge, averaged over the spans, and its mean in the first seconds.
 
     Last is the ridge's own excess in each second. A span is cut short where the signal ends.
     """
@@ -107,7 +110,7 @@ def _sustained_excess(
 
 @kernel
 def _earlier_strength(strongest: NDArray[np.float32], second: int, earlier_s: tuple[int, int]) -> float:
-    """How far any rhythm already stood out half a minute to a minute before.
+    """Return how far any rhythm already stood out half a minute to a minute before.
 
     A seizure arrives within seconds. The slowing of hyperventilation and of sleep builds up over minutes.
     """
@@ -120,7 +123,10 @@ def _earlier_strength(strongest: NDArray[np.float32], second: int, earlier_s: tu
 
 @kernel
 def _field_strength(electrodes: NDArray[np.int64], row: int, held: NDArray[np.float64], count: int) -> float:
-    """The mean of the best ``count`` rows without either electrode of this one. A bad electrode leaves nothing."""
+    """Return the mean of the best ``count`` rows without either electrode of this one.
+
+    A bad electrode leaves nothing.
+    """
     left: float = held[row]
     for electrode in electrodes[row]:
         best, found = np.zeros(count + 1), 0

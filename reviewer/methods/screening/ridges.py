@@ -1,4 +1,4 @@
-"""Following a rhythm through time as its frequency drifts."""
+"""Follows a rhythm through time as its frequency drifts."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _Costs = tuple[float, float, float, float]
 
 
 class Ridge(NamedTuple):
-    """``bands`` has the band of each second from ``first`` on."""
+    """The path of one rhythm in one row. ``bands`` has the band of each second from ``first`` on."""
 
     row: int
     first: int
@@ -28,7 +28,7 @@ class Ridge(NamedTuple):
 
 
 def ridges(rhythm: NDArray[np.float32], rules: Rules) -> Iterator[Ridge]:
-    """The paths through (rows, seconds, bands) that gather most above the floor, moving a band a second."""
+    """Yield the paths through (rows, seconds, bands) that gather most above the floor, moving a band a second."""
     costs_db = (rules.floor_db, rules.step_cost_db, rules.leap_cost_db, rules.lapse_db)
     paths = _paths(rhythm, costs_db, int(BANDS_HZ.searchsorted(rules.leap_from_hz)))
     # A free second follows each row's last, so that no run reaches into the next row.
@@ -41,14 +41,14 @@ def ridges(rhythm: NDArray[np.float32], rules: Rules) -> Iterator[Ridge]:
 
 
 def _blur(heights: list[float]) -> int:
-    """The seconds before half height, by which windows and smoothing spread an abrupt edge."""
+    """Return the seconds before half height, by which windows and smoothing spread an abrupt edge."""
     half = max(heights[:4]) / 2
     return next(second for second, height in enumerate(heights) if height >= half)
 
 
 @kernel
 def _paths(rhythm: NDArray[np.float32], costs_db: _Costs, first_fast_band: int) -> NDArray[np.int64]:
-    """(rows, seconds + 1): the band of the ridge, or -1."""
+    """Return the ridge's band in each of (rows, seconds + 1), or -1 where there is none."""
     paths = np.full((len(rhythm), rhythm.shape[1] + 1), -1, np.int64)
     for row in range(len(rhythm)):
         _trace(rhythm[row], paths[row], costs_db, first_fast_band)
@@ -59,7 +59,7 @@ def _paths(rhythm: NDArray[np.float32], costs_db: _Costs, first_fast_band: int) 
 def _trace(
     plane: NDArray[np.float32], path: NDArray[np.int64], costs_db: _Costs, first_fast_band: int
 ) -> None:
-    """Viterbi's algorithm, begun afresh after each ridge. A second is left free between two ridges."""
+    """Fill ``path`` by Viterbi's algorithm, begun afresh after each ridge. A second is left free between two ridges."""
     floor_db, step_cost_db, leap_cost_db, lapse_db = costs_db
     seconds, bands = plane.shape
     origins = np.empty((seconds, bands), np.int8)

@@ -21,7 +21,7 @@ class Rules:
     opening_s: int = 480
     """These first minutes stand for the whole while they last, or a long seizure would hide its own onset."""
     background_quantile: float = 0.3
-    """It is low, so that it is still the background in a clip that is two thirds seizure."""
+    """The quantile is low, so that it is still the background in a clip that is two thirds seizure."""
     unsure_start_s: int = 9
     """A seizure often begins by flattening the background, so what comes first may only seem to have risen."""
 
@@ -41,7 +41,7 @@ class Rules:
     quietest_margin_db: float = 1.0
     """By so much the quietest stretch of a steady signal lies below its usual background."""
     other_side_share: float = 1.0
-    """This much of its excess over the same place on the other side of the head counts as a rise."""
+    """This much of a rhythm's excess over the same place on the other side of the head counts as a rise."""
     filling_scored_s: int = 120
     """A resting rhythm must not be scored by a seizure that it runs into minutes later."""
     filling_shares: Pair = (0.45, 0.65)
@@ -89,7 +89,7 @@ class Rules:
     gamma_from_hz: float = 35.0
     """A leap may be from one normal rhythm to another, as from beta to alpha. In gamma there is none."""
     evolution_bands: Pair = (1.5, 5.5)
-    """The second is a change from 10 to 6.5 Hz, or from 4 to 2 Hz."""
+    """A sweep counts between these numbers of bands. The second is a change from 10 to 6.5 Hz, or from 4 to 2 Hz."""
     evolving_weight: float = 1.4
     displaced_db: Pair = (3.0, 7.0)
     displaced_field_share: float = 0.4
@@ -110,7 +110,7 @@ class Rules:
     """Bursts are sought in these bands of the spectra."""
     wave_band_hz: Pair = (1.8, 5.5)
     sharp_band_hz: Pair = (10.0, 25.0)
-    """They are examined in these wider bands of the traces."""
+    """Bursts are examined in these wider bands of the traces."""
     wave_db: float = 8.0
     spike_db: float = 7.0
     locking: float = 0.18
@@ -133,9 +133,9 @@ class Rules:
     pulsing_hz: Pair = (1.1, 6.6)
     band_weights: tuple[float, ...] = (8.0, 12.0, 10.0, 27.0, -5.0)
     slope_weights: tuple[float, ...] = (0.0, 6.0, 10.0, 15.0, -2.0)
-    """They weigh the first fields of each envelope's ``Waveform``, and are rounded from a logistic regression."""
+    """These weigh the first fields of each envelope's ``Waveform``, and are rounded from a logistic regression."""
     most_spikiness: float = 1.25
-    """More counts for no more, so that a few huge spikes cannot make up for a lack of repetition."""
+    """Greater spikiness counts for no more, so that a few huge spikes cannot make up for a lack of repetition."""
     normal_and_ictal: Pair = (28.0, 30.6)
     steady_discharges: Pair = (0.4, 0.24)
     """Frequent interictal spikes can have a seizure's shape, but are less steady in size and timing."""
@@ -186,7 +186,7 @@ class Rules:
     patterned_spikiness: Pair = (0.44, 0.6)
     """Normal EEG has the first of each by chance, and does not keep up the second."""
     followed_from_s: float = 45.0
-    """What is shorter ended because its rhythm did."""
+    """A shorter event is not followed, since it ended because its rhythm did."""
     prolonged_s: float = 120.0
     """Up to here the background has not caught up, and the screening's own end is the more exact."""
     least_rise_db: float = 4.0

@@ -1,4 +1,4 @@
-"""From samples to episodes."""
+"""Screens samples for seizures: applies every rule, and merges what they find into episodes."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -69,7 +69,10 @@ def screen(
 def _episodes(
     samples: NDArray[np.float32], spectra: Spectra, evidence: Evidence, slope: Waveform, *, is_start: bool
 ) -> list[Episode]:
-    """Those of every rule, which overlap. It leaves ``evidence`` without the plain bursts of spike-wave."""
+    """Return the episodes of every rule, which overlap.
+
+    It leaves ``evidence`` without the plain bursts of spike-wave.
+    """
     bursts = list(spike_waves(samples, evidence)) if evidence.scalp else []
     quietest = against_the_quietest(spectra, evidence) if is_start else evidence
     for burst in bursts:
@@ -82,7 +85,7 @@ def _episodes(
 
 
 def _filling_the_start(quietest: Evidence) -> Iterator[Episode]:
-    """Rhythms that fill most of the first minutes, or of the whole stretch, and so are their own background."""
+    """Yield rhythms that fill most of the first minutes, or of the whole stretch, and so are their own background."""
     rules = quietest.rules
     parts = list(rhythms(quietest, scored_s=rules.filling_scored_s))
     scores = np.zeros(quietest.analysed.shape[1])
@@ -104,7 +107,10 @@ def _filling_the_start(quietest: Evidence) -> Iterator[Episode]:
 def _patterned(
     spectra: Spectra, spikiness: NDArray[np.float32], rules: Rules, *, scalp: bool
 ) -> NDArray[np.float32]:
-    """``Screening.patterned`` and ``Screening.abnormal``, with a row for each derivation."""
+    """Score how rhythmic or spiky each second is in itself, whatever came before it.
+
+    Returns (2, derivations, seconds), for ``Screening.patterned`` and ``Screening.abnormal``.
+    """
     slow_bands = int(BANDS_HZ.searchsorted(rules.abnormal_below_hz[0 if scalp else 1]))
     peaks_db = _highest_peaks(spectra.prominence, slow_bands)
     lacking = peaks_db.shape[2] - spikiness.shape[1]
@@ -115,7 +121,10 @@ def _patterned(
 
 @kernel
 def _highest_peaks(prominence: NDArray[np.float32], slow_bands: int) -> NDArray[np.float32]:
-    """(2, rows, seconds): the highest mean prominence over five seconds, in any band and in those below alpha."""
+    """Return the highest mean prominence over five seconds, in any band and in those below alpha.
+
+    The result is (2, rows, seconds).
+    """
     rows, seconds, bands = prominence.shape
     tops, means = np.empty((2, rows, seconds), np.int32), np.empty(bands, np.float32)
     bits = means.view(np.int32)  # Those of positive numbers sort as they do, and vectorise.

@@ -13,11 +13,11 @@ RATE_HZ = 256
 HIGH_PASS_HZ = 0.5
 
 BANDS_HZ: NDArray[np.float64] = 4.5 * 1.06 ** np.arange(56) - 3
-"""1.5 to 108 Hz, in steps of 0.4 Hz at 3 Hz and 0.8 Hz at 10 Hz."""
+"""The bands' centres run from 1.5 to 108 Hz, in steps of 0.4 Hz at 3 Hz and 0.8 Hz at 10 Hz."""
 
 _FINE_BINS, _POOLED_BINS, _POOL = 48, 45, 4
 _BINS_HZ = np.r_[np.arange(_FINE_BINS), _FINE_BINS + _POOL * np.arange(_POOLED_BINS) + (_POOL - 1) / 2] / 2
-"""Half a hertz wide up to 24 Hz. Above that the bands are wide, and four bins are pooled."""
+"""Bins are half a hertz wide up to 24 Hz. Above that the bands are wide, and four bins are pooled."""
 _MAINS_HZ, _MAINS_REACH_HZ = (50, 60, 100), 2
 _FAITHFUL_SHARE = 0.72  # Of the Nyquist frequency. Beyond it, anti-aliasing filters shape the spectrum.
 _BRISK_HZ = (4.0, 30.0)
@@ -25,22 +25,22 @@ _TAPER = np.hanning(2 * RATE_HZ).astype(np.float32)
 _TINY_BITS = int(np.finfo(np.float32).tiny.view(np.int32))
 _ROOT_HALF_BITS = int(np.float32(0.5**0.5).view(np.int32))
 _WINDOWS_AT_ONCE = 600
-"""So many stay in the processor's cache."""
+"""This many windows stay in the processor's cache."""
 
 
 class Spectra(NamedTuple):
-    """In dB, from windows of 2 s centred on each second."""
+    """The derivations' spectra in dB, from windows of 2 s centred on each second."""
 
     level: NDArray[np.float32]
-    """(rows, seconds, bands)."""
+    """The power in each band, as (rows, seconds, bands)."""
     prominence: NDArray[np.float32]
-    """Over the spectrum on either side. A smooth spectrum has none, whatever its height and slope."""
+    """Each band's level over the spectrum on either side. A smooth spectrum has none, whatever its height and slope."""
     brisk: NDArray[np.float32]
-    """(rows, seconds): the power from 4 to 30 Hz."""
+    """The power from 4 to 30 Hz, as (rows, seconds)."""
 
 
 def band_levels(samples: NDArray[np.float32], ends: NDArray[np.int64], bandwidth_hz: float) -> Spectra:
-    """Of the derivations between the channels in ``ends``, in the bands that ``bandwidth_hz`` allows.
+    """Return the spectra of the derivations between the channels in ``ends``, in the bands ``bandwidth_hz`` allows.
 
     There are fewer channels than derivations, so the channels are transformed, and their spectra subtracted.
     """
@@ -66,7 +66,7 @@ def band_levels(samples: NDArray[np.float32], ends: NDArray[np.int64], bandwidth
 
 @kernel
 def peak_of(samples: NDArray[np.float32], channels: NDArray[np.int64]) -> float:
-    """The largest magnitude in these channels, and never 0. Only a maximum of integers vectorises."""
+    """Return the largest magnitude in these channels, and never 0. Only a maximum of integers vectorises."""
     bits = np.int32(_TINY_BITS)
     for channel in channels:
         for n in range(samples.shape[1]):
@@ -82,7 +82,7 @@ def _windows(
     count: int,
     taper: NDArray[np.float32],
 ) -> NDArray[np.float32]:
-    """(channels, seconds, samples), tapered. Each channel is mirrored beyond its ends."""
+    """Cut tapered windows, as (channels, seconds, samples). Each channel is mirrored beyond its ends."""
     last = samples.shape[1] - 1
     windows = np.empty((len(channels), count, len(taper)), np.float32)
     for row in range(len(channels)):
@@ -101,7 +101,7 @@ def _windows(
 
 @kernel
 def _powers(spectra: NDArray[np.complex64], ends: NDArray[np.int64]) -> NDArray[np.float32]:
-    """(rows × seconds, bins). A channel that is at both ends is taken alone."""
+    """Return the derivations' power, as (rows × seconds, bins). A channel that is at both ends is taken alone."""
     seconds = spectra.shape[1]
     powers = np.empty((len(ends) * seconds, _FINE_BINS + _POOLED_BINS), np.float32)
     squares = np.empty(2 * (_FINE_BINS + _POOL * _POOLED_BINS), np.float32)
@@ -126,7 +126,10 @@ def _powers(spectra: NDArray[np.complex64], ends: NDArray[np.int64]) -> NDArray[
 
 @kernel
 def _take_logarithms(powers: NDArray[np.float32]) -> None:
-    """Natural ones, in place, to 2e-6: from the exponent's bits, and a series. It is four times numpy's speed."""
+    """Take natural logarithms in place, to 2e-6, from the exponent's bits and a series.
+
+    It is four times numpy's speed.
+    """
     one, shift = np.float32(1), np.int32(23)
     for n in range(len(powers)):
         bits = np.float32(powers[n] + np.float32(1e-16)).view(np.int32)
@@ -160,7 +163,7 @@ def _in_decibels(
 
 @lru_cache(maxsize=8)
 def _banks(bandwidth_hz: float) -> NDArray[np.float32]:
-    """Weights, (bins, 3 × bands + 1): triangles for the bands and their two flanks, then the brisk power.
+    """Return weights, (bins, 3 × bands + 1): triangles for the bands and their two flanks, then the brisk power.
 
     The upper flank lies between a rhythm and its second harmonic, so that a sharp rhythm is prominent too.
     Hum comes and goes with an electrode's contact, so the mains frequencies have no weight.

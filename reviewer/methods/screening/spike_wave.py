@@ -12,7 +12,7 @@ from reviewer.methods.screening.spectra import RATE_HZ
 
 
 def spike_waves(samples: NDArray[np.float32], evidence: Evidence) -> Iterator[Episode]:
-    """Bursts in most derivations of waves near 3 Hz, with spikes at one phase of each wave.
+    """Yield the bursts in most derivations of waves near 3 Hz, with spikes at one phase of each wave.
 
     Hyperventilation has the waves without the spikes, and movement has both without the timing.
     """
@@ -45,25 +45,28 @@ def spike_waves(samples: NDArray[np.float32], evidence: Evidence) -> Iterator[Ep
 
 
 def _reached_by_half(values: NDArray[np.float32], analysed: NDArray[np.bool_]) -> NDArray[np.float32]:
-    """In each second, what at least half of the analysed derivations reach."""
+    """Return the value that at least half of the analysed derivations reach in each second."""
     falling = -np.sort(np.where(analysed, -values, np.inf), axis=0)
     return np.asarray(falling[np.maximum(analysed.sum(axis=0) - 1, 0) // 2, np.arange(values.shape[1])])
 
 
 def _mean_of_best(values: NDArray[np.float32]) -> float:
-    """The mean of the best three seconds."""
+    """Return the mean of the best three seconds."""
     return float(np.sort(values)[-3:].mean())
 
 
 def analytic(traces: NDArray[np.float32], band_hz: tuple[float, float]) -> NDArray[np.complex128]:
-    """The analytic signal of a band. Its edges are soft, since ringing would lengthen a burst."""
+    """Return the analytic signal of (traces, samples) in a band.
+
+    The band's edges are soft, since ringing would lengthen a burst.
+    """
     hz = np.maximum(np.fft.fftfreq(traces.shape[1], 1 / RATE_HZ), 1e-3)
     response = 1 / ((1 + (band_hz[0] / hz) ** 6) * (1 + (hz / band_hz[1]) ** 6))
     return np.asarray(np.fft.ifft(np.fft.fft(traces.astype(np.float64)) * response))
 
 
 def _burst(waves: NDArray[np.complex128], edge_share: float) -> slice:
-    """The longest run of samples in which the waves keep up their amplitude."""
+    """Return the longest run of samples in which the waves keep up their amplitude."""
     width = RATE_HZ // 3
     mirrored = np.pad(np.median(np.abs(waves), axis=0), (width // 2, (width - 1) // 2), mode="symmetric")
     amplitude = np.convolve(mirrored, np.ones(width) / width, "valid")
@@ -72,7 +75,7 @@ def _burst(waves: NDArray[np.complex128], edge_share: float) -> slice:
 
 
 def _locking(waves: NDArray[np.complex128], spikes: NDArray[np.float64]) -> float:
-    """From 0 to 1: how far the spikes' amplitude gathers at one phase of the wave, in the typical row."""
+    """Return how far the spikes' amplitude gathers at one phase of the wave in the typical row, from 0 to 1."""
     phases = np.exp(1j * np.angle(waves))
     gathered = (spikes * (phases - phases.mean(axis=1, keepdims=True))).sum(axis=1)
     return float(np.median(np.abs(gathered) / np.maximum(spikes.sum(axis=1), np.finfo(float).tiny)))

@@ -24,7 +24,7 @@ _SLOPE_S = 0.009
 
 
 class Waveform(NamedTuple):
-    """Each field is (rows, windows), for the window that begins at each second."""
+    """Measures of an envelope. Each is (rows, windows), for the window that begins at each second."""
 
     spikiness: NDArray[np.float32]
     """The envelope's SD over its mean: 0.4 to 0.5 for noise, less for a sine wave and more for spikes."""
@@ -51,7 +51,7 @@ def of_the_slope(
 
 
 def of_the_spike_band(samples: NDArray[np.float32], ends: NDArray[np.int64], rules: Rules) -> Waveform:
-    """Describe the same derivations by the analytic envelope of the band in which spikes lie."""
+    """Describe the derivations between the channels in ``ends`` by the analytic envelope of the spikes' band."""
     low_hz, high_hz = rules.spike_band_hz
     low_pass = np.kaiser(_TAPS, 4) * np.sinc((high_hz - low_hz) * _TIMES_S)
     taps = low_pass * np.exp(1j * np.pi * (low_hz + high_hz) * _TIMES_S)
@@ -87,7 +87,10 @@ def _describe(
     rules: Rules,
     least_spikiness: float,
 ) -> Waveform:
-    """``taps`` is (1, taps) for a real filter, and (2, taps) for the two parts of an analytic one."""
+    """Measure the envelope of the filtered derivations.
+
+    ``taps`` is (1, taps) for a real filter, and (2, taps) for the two parts of an analytic one.
+    """
     seconds, peak = samples.shape[1] // RATE_HZ, peak_of(samples, np.arange(len(samples)))
     # numpy asks for large pages and numba does not, which would double the time.
     filtered = np.empty((len(samples), len(taps), seconds * _ENVELOPE_HZ), np.float32)
