@@ -1,4 +1,23 @@
-"""The one way that loops are compiled."""
+"""Compiles loops with numba, and keeps the compiled code on disk. Every kernel goes through ``kernel``.
+
+numba's public ``cache=True`` is not enough, so this module needs these private parts of it:
+
+- ``FunctionCache``, its ``load_overload``, ``save_overload`` and ``flush``, and a dispatcher's ``_cache``, to put in a
+  cache that compiles again where the disk is full or a file is damaged. numba's own raises.
+- ``IndexDataCacheFile``, with the cache's ``_cache_file``, ``_cache_path`` and ``_impl.filename_base``, to stamp code
+  with a hash of its source. In a bundle, numba would stamp it with the program, and there are two programs.
+- ``_index_key``, ``_impl.rebuild`` and the index file's ``load``, to load the code that a bundle ships read-only.
+- The index file's ``_load_index``, to tell whether a kernel is compiled without compiling it.
+- ``cpu_target.target_context.refresh``, to import the rest of numba before the first kernel is called.
+
+Any minor release may change these, and the cache swallows errors, so the only sign may be that every start compiles
+again. ``pyproject.toml`` therefore caps numba below the next minor version. To try a newer one, raise the cap and the
+pin in ``packaging/constraints.txt``, and commit that only if these pass. Only the last tries a bundle's shipped code.
+
+    python packaging/run.py test tests/faults/test_kernels.py tests/methods tests/ui/test_kernel_warmup.py
+    python packaging/run.py bundle
+    python packaging/check_install.py bundle
+"""
 
 import hashlib
 import sys

@@ -1,8 +1,13 @@
 import os
 import subprocess
 import sys
+import tomllib
+from importlib.metadata import version
+from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.version import Version
 
 from tests.faults import jobs
 from tests.faults.children import outcome
@@ -42,3 +47,17 @@ def test_code_just_compiled_rounds_as_it_does_when_loaded(tmp_path):
     )
     assert (compiled[0], loaded[0]) == (b"0", b"1")
     assert compiled[1] == loaded[1]
+
+
+def test_numba_is_capped_below_its_next_minor_version():
+    """The kernels' cache uses numba's private parts, which any minor release may change."""
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))[
+        "project"
+    ]
+    (allowed,) = (
+        each.specifier for each in map(Requirement, project["dependencies"]) if each.name == "numba"
+    )
+    installed = Version(version("numba"))
+    next_minor = f"{installed.major}.{installed.minor + 1}"
+    assert allowed.contains(installed, prereleases=True)
+    assert any(bound.operator != "!=" and next_minor not in bound for bound in allowed)
