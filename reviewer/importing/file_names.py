@@ -24,10 +24,10 @@ def has_extension(text: str) -> bool:
 
 def stem(text: str) -> str:
     """Return a file's name as it is compared: ``D:\\eeg\\Night1.EDF`` and ``night1_events.tsv`` give ``night1``."""
-    return _stem_and_folders(text)[0]
+    return _split_path(text)[0]
 
 
-def _stem_and_folders(text: str) -> list[str]:
+def _split_path(text: str) -> list[str]:
     """Return a path's stem, and then its folders from the innermost."""
     *folders, name = re.split(r"[/\\]+", text.casefold().strip("\"' ").rstrip("/\\"))
     return [_ENDING.sub("", _EXTENSION.sub("", name)), *reversed(folders)]
@@ -92,9 +92,9 @@ def _match(table: TextTable, heading: str, names: Sequence[str], target: Target)
     for part, rivals in claims.items():
         most = max(_shared_folders(name, part) for name in rivals)
         best_names = [
-            name for name in rivals if _shared_folders(name, part) == most or not _stem_and_folders(name)[1:]
+            name for name in rivals if _shared_folders(name, part) == most or not _split_path(name)[1:]
         ]
-        if len({tuple(_stem_and_folders(name)) for name in best_names if _stem_and_folders(name)[1:]}) > 1:
+        if len({tuple(_split_path(name)) for name in best_names if _split_path(name)[1:]}) > 1:
             raise ReviewerError(
                 f"{table.path}: in {heading!r}, each of {wording.listing(best_names)} could be this "
                 "recording. Delete the rows of the others."
@@ -105,7 +105,7 @@ def _match(table: TextTable, heading: str, names: Sequence[str], target: Target)
 
 def _shared_folders(name: str, part: Part) -> int:
     """Count how many of their innermost folders a name and a file share."""
-    pairs = list(zip(_stem_and_folders(name)[1:], _stem_and_folders(str(part.path))[1:], strict=False))
+    pairs = list(zip(_split_path(name)[1:], _split_path(str(part.path))[1:], strict=False))
     return next((index for index, (one, other) in enumerate(pairs) if one != other), len(pairs))
 
 

@@ -23,6 +23,7 @@ def answer(text: str) -> bool | None:
 
 
 def are_answers(values: Collection[str]) -> bool:
+    """Return whether there are values, and each is a yes or a no."""
     return bool(values) and all(answer(value) is not None for value in values)
 
 

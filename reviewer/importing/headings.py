@@ -50,6 +50,7 @@ class Heading:
 
 
 def words_of(heading: str) -> list[str]:
+    """Split a heading into lower-case words, also where it is written in camelCase."""
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", heading).casefold())
 
 

@@ -46,8 +46,7 @@ def directed_transfer(
 ) -> NDArray[np.float32]:
     """Return the DTF of an MVAR model (Janca et al. 2011, eqs. 4 and 5).
 
-    ``coefficients`` is (order, to, from). Returns (frequencies, from, to), in which what reaches a channel sums to
-    1.
+    ``coefficients`` is (order, to, from). Returns (frequencies, from, to). What reaches a channel sums to 1.
     """
     order, channels, _ = coefficients.shape
     phases = -2 * np.pi * np.outer(frequencies_hz / rate_hz, np.arange(1, order + 1))

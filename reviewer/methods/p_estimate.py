@@ -44,9 +44,10 @@ def rises(
 ) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
     """Return how far outflow is above the baseline's, and whether clearly so.
 
-    Both inputs are (windows, bands, channels), and both results (windows, channels). It may rise in the mean of the
-    bands, or in one alone. A low-voltage fast onset does only the latter, since it flattens the rest. A band's
-    outflow is skewed, so it is compared on a logarithmic scale.
+    Both inputs are (windows, bands, channels), and both results (windows, channels).
+
+    Outflow may rise in the mean of the bands, or in one alone. A low-voltage fast onset does only the latter, since
+    it flattens the rest. A band's outflow is skewed, so it is compared on a logarithmic scale.
     """
     normal = baseline.mean(axis=1)
     usual = known_mean(normal)
