@@ -46,7 +46,7 @@ def test_a_spike_is_interpolated_by_scipys_spline():
 def test_the_methods_leave_the_slow_libraries_unimported():
     script = """
 import importlib, pkgutil, sys
-import reviewer.engine, reviewer.methods, reviewer.spikes
+import reviewer.engine, reviewer.methods, reviewer.analyses.spikes
 for module in pkgutil.walk_packages(reviewer.methods.__path__, "reviewer.methods."):
     importlib.import_module(module.name)
 print(*sys.modules)
