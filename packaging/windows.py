@@ -22,7 +22,7 @@ ROOT = Path(__file__).resolve().parents[1]
 HOME = Path(os.environ.get("REVIEWER_WINE_DIR") or ROOT / "build" / "windows")
 PREFIX, TESTING, BUNDLING = HOME / "prefix", HOME / "testing", HOME / "bundling"
 QT = "6.8.3"
-"""Later ones need a library of Windows 10 that Wine 8 lacks."""
+"""Later versions of Qt need a library of Windows 10 that Wine 8 lacks."""
 WINDOWS_ONLY = ["colorama", "pefile", "pywin32-ctypes", "tzdata"]
 """pip judges a requirement's marker by the system that it runs on, so it leaves these out."""
 NOT_UNDER_WINE = [
@@ -35,7 +35,7 @@ NOT_UNDER_WINE = [
     "--deselect=tests/ui/test_faults.py::test_leaving_in_mid_analysis_leaves_no_thread_or_object_behind",
 ]
 RUNTIMES = "ucrtbase,msvcp140,msvcp140_1,msvcp140_2,vcruntime140,vcruntime140_1"
-"""Microsoft's own are used. Wine's lack functions that numpy and mef3io need."""
+"""Microsoft's own builds of these libraries are used. Wine's lack functions that numpy and mef3io need."""
 MAGENTA = (255, 0, 255)
 CHECKERS = ("ruff", "mypy", "import-linter", "scipy-stubs", "types-")
 
@@ -49,24 +49,14 @@ def main(arguments: list[str]) -> None:
 
 
 def set_up() -> None:
+    """Make the Wine prefix, with one Windows Python for testing and one for bundling."""
     wine("winecfg", "-v", "win10")
     for font in Path("/usr/share/fonts").rglob("LiberationSans-*.ttf"):
         shutil.copy(font, PREFIX / "drive_c" / "windows" / "Fonts")
     for python, extras in ((TESTING, ("dev", "formats", "cluster")), (BUNDLING, ("bundle", "formats"))):
         if not python.exists():
-            create = [
-                "micromamba",
-                "create",
-                "-q",
-                "-y",
-                "-p",
-                python,
-                "--platform",
-                "win-64",
-                "-c",
-                "conda-forge",
-            ]
-            subprocess.run([*map(str, create), "python=3.11", "ucrt"], check=True)
+            create = ["micromamba", "create", "-q", "-y", "--platform", "win-64", "-c", "conda-forge"]
+            subprocess.run([*create, "-p", python, "python=3.11", "ucrt"], check=True)
             install(python, *requirements(extras))
     # Windows has this C runtime itself, so the bundle leaves it out.
     shutil.copy(BUNDLING / "ucrtbase.dll", PREFIX / "drive_c" / "windows" / "system32")
@@ -82,30 +72,22 @@ def requirements(extras: tuple[str, ...]) -> list[str]:
 
 
 def install(python: Path, *arguments: str | Path) -> None:
+    """Install Windows wheels into the environment at ``python``, with Qt held at a version that Wine can run."""
     pins = (ROOT / "packaging" / "constraints.txt").read_text(encoding="utf-8").splitlines()
     own = [
         f"{pin.partition('==')[0]}=={QT}" if pin.startswith(("PySide6", "shiboken6")) else pin for pin in pins
     ]
     (constraints := HOME / "constraints.txt").write_text("\n".join(own), encoding="utf-8")
-    pip = [
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--upgrade",
-        "--no-compile",
-        "--constraint",
-        constraints,
-    ]
+    pip = [sys.executable, *check_install.PIP_INSTALL, "--upgrade", "--constraint", str(constraints)]
     windows = ["--platform", "win_amd64", "--python-version", "3.11", "--only-binary", ":all:"]
-    subprocess.run(
-        [*map(str, pip), *windows, "--target", python / "Lib" / "site-packages", *arguments], check=True
-    )
+    subprocess.run([*pip, *windows, "--target", python / "Lib" / "site-packages", *arguments], check=True)
 
 
 def install_project(python: Path) -> None:
-    """pip would leave an earlier version's record in such a folder, and the program would take its number."""
+    """Install the project afresh.
+
+    pip would leave an earlier version's record in such a folder, and the program would take its number.
+    """
     for record in (python / "Lib" / "site-packages").glob("seizure_reviewer-*.dist-info"):
         shutil.rmtree(record)
     install(python, "--no-deps", ROOT)
@@ -113,17 +95,8 @@ def install_project(python: Path) -> None:
 
 def test(arguments: list[str]) -> None:
     install_project(TESTING)  # For its version. The tests import the checkout.
-    wine(
-        TESTING / "python.exe",
-        "-m",
-        "pytest",
-        "-p",
-        "no:cacheprovider",
-        *NOT_UNDER_WINE,
-        *arguments,
-        python=TESTING,
-        more={"PYTHONPATH": as_windows(ROOT)},
-    )
+    pytest = ["-m", "pytest", "-p", "no:cacheprovider", *NOT_UNDER_WINE, *arguments]
+    wine(TESTING / "python.exe", *pytest, python=TESTING, more={"PYTHONPATH": as_windows(ROOT)})
 
 
 def bundle() -> None:
@@ -135,7 +108,7 @@ def bundle() -> None:
 
 
 def check() -> None:
-    """Installed as a user would, and with no Python on its path."""
+    """Install the newest bundle as a user would, and try it with no Python on its path."""
     archive = max(
         (ROOT / "dist").glob("seizure-reviewer-*windows*.zip"), key=lambda path: path.stat().st_mtime
     )
@@ -164,16 +137,11 @@ def check() -> None:
     reviewer(
         ["night.edf", "--video", "vidéo.mp4", "--video-start", "0", "--at", "1", "--screenshot", "video.png"]
     )
-    if (
-        np.all(
-            np.abs(np.array(Image.open(folder / "video.png").convert("RGB"), int) - MAGENTA) < 30, axis=2
-        ).mean()
-        < 0.01
-    ):
+    pixels = np.array(Image.open(folder / "video.png").convert("RGB"), int)
+    if np.all(np.abs(pixels - MAGENTA) < 30, axis=2).mean() < 0.01:
         sys.exit("The window shows no video.")
-    if (
-        "impression"
-        not in " ".join(page.extract_text() for page in PdfReader(folder / "report.pdf").pages).lower()
+    if not any(
+        "impression" in page.extract_text().lower() for page in PdfReader(folder / "report.pdf").pages
     ):
         sys.exit("The report's words cannot be read.")
     print(f"The Windows bundle works under Wine. Look at the pictures and the report in {folder}.")
@@ -191,6 +159,7 @@ def write_video(path: Path) -> None:
 def wine(
     *call: str | Path, python: Path | None = None, folder: Path = ROOT, more: dict[str, str] | None = None
 ) -> None:
+    """Run a Windows program under Wine, and exit if it fails. ``more`` holds further environment variables."""
     PREFIX.mkdir(parents=True, exist_ok=True)
     environment = {
         name: value
@@ -205,9 +174,8 @@ def wine(
         "LC_ALL": "C.UTF-8",
     }
     environment |= {"WINEDLLOVERRIDES": f"mscoree,mshtml,winedbg.exe=;{RUNTIMES}=n,b", **(more or {})}
-    environment |= (
-        {"WINEPATH": f"{as_windows(python)};{as_windows(python / 'Library' / 'bin')}"} if python else {}
-    )
+    if python:
+        environment["WINEPATH"] = f"{as_windows(python)};{as_windows(python / 'Library' / 'bin')}"
     screen = (
         [] if environment.get("DISPLAY") else ["xvfb-run", "--auto-servernum", "-s", "-screen 0 1920x1080x24"]
     )

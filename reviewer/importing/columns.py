@@ -1,7 +1,7 @@
-"""What each column of a table holds: by the user's choice, by its heading, or else by its cells."""
+"""Decides what each column of a table holds: by the user's choice, by its heading, or else by its cells."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from reviewer import wording
@@ -38,6 +38,8 @@ ROLES = {
     "origin": "Recording’s date and time",
     "file_start": "File’s time of day",
 }
+ColumnsByRole = Mapping[str, Sequence[int]]
+"""For each role, the numbers of the columns that have it, the best first."""
 TIME_ROLES = ("onset", "end", "duration")
 UNITS = {
     "": "Automatic",
@@ -60,6 +62,7 @@ _DETAILS = word_set(
     "zone focus state stage sleep vigilance aura awareness video evidence pattern patient subject "
     "unit units"
 )
+_LABEL_HEADINGS = word_set("label class target y annotation groundtruth")
 _ROUTINE = re.compile(
     r"eyes? (open|clos)|photic|hyperventilation|hv\b|impedance|calibration|montage|lights o"
     r"|recording (begin|start|end|stop)|(start|end|stop) (of )?recording",
@@ -69,25 +72,29 @@ _ROUTINE = re.compile(
 
 @dataclass(frozen=True)
 class ColumnChoice:
+    """What the user says a column holds: a key of ``ROLES`` and, for a time, one of ``UNITS``."""
+
     role: str
     unit: str = ""
 
 
 @dataclass
 class Columns:
+    """The meaning of each column that is understood, by its number, and the warnings about guesses."""
+
     headings: dict[int, Heading]
     warnings: list[str]
     doubt: str = ""
-    """Why the table cannot be read until the user chooses."""
+    """The reason why the table cannot be read until the user chooses, or ""."""
 
     def having(self, role: str) -> list[int]:
-        """The best first."""
+        """Return the numbers of the columns with this role, the best first."""
         found = [column for column, heading in self.headings.items() if heading.role == role]
         return sorted(found, key=lambda column: (self.headings[column].rank, column))
 
 
 def column_names(table: TextTable) -> list[str]:
-    """The headings, with a name for those that are blank or repeated."""
+    """Return the headings, with a name for those that are blank or repeated."""
     return [
         text if text and table.headings.count(text) == 1 else f"{text} column {column + 1}".strip()
         for column, text in enumerate(table.headings)
@@ -95,6 +102,7 @@ def column_names(table: TextTable) -> list[str]:
 
 
 def find_columns(table: TextTable, target: Target, choices: Mapping[str, ColumnChoice]) -> Columns:
+    """Return what each column holds. ``choices`` are the user's, by column name, and override any guess."""
     names = column_names(table)
     columns = Columns({i: found for i, text in enumerate(table.headings) if (found := understand(text))}, [])
     # In SzCORE this is the recording's start; in anyone else's table it is the event's.
@@ -105,7 +113,7 @@ def find_columns(table: TextTable, target: Target, choices: Mapping[str, ColumnC
         columns.headings[origin] = Heading("origin")
     chosen = {_column_called(table, names, name): choice for name, choice in choices.items()}
     for column, choice in chosen.items():
-        columns.headings[column] = _chosen(choice, columns.headings.get(column))
+        columns.headings[column] = _chosen_heading(choice, columns.headings.get(column))
     _prefer_seconds(table, columns, set(chosen))
     values = {
         column: list(dict.fromkeys(filter(None, (row.text(column) for row in table.rows))))
@@ -118,7 +126,7 @@ def find_columns(table: TextTable, target: Target, choices: Mapping[str, ColumnC
     if table.rows and not (columns.having("type") or columns.having("flag")):
         for column, heading in enumerate(table.headings):
             if flags.asks_for_seizure(heading) and column not in {*values, *columns.headings}:
-                _doubt(table, columns, column, "")  # It may be a flag that no row has.
+                _ask_about(table, columns, column, "")  # It may be a flag that no row has.
         _find_type(table, columns, values)
     return columns
 
@@ -134,7 +142,7 @@ def _column_called(table: TextTable, names: list[str], name: str) -> int:
     return fitting[0]
 
 
-def _chosen(choice: ColumnChoice, own: Heading | None) -> Heading:
+def _chosen_heading(choice: ColumnChoice, own: Heading | None) -> Heading:
     if (
         choice.role not in ROLES
         or choice.unit not in UNITS
@@ -151,7 +159,7 @@ def _chosen(choice: ColumnChoice, own: Heading | None) -> Heading:
 
 
 def _prefer_seconds(table: TextTable, columns: Columns, chosen: set[int]) -> None:
-    """BIDS and others give samples beside the seconds."""
+    """Drop columns that count samples where another gives the same time in seconds, as in BIDS."""
     for role in TIME_ROLES:
         rivals = columns.having(role if role == "onset" else "end") + columns.having(role)
         rivals += columns.having("duration") if role == "end" else []
@@ -162,6 +170,7 @@ def _prefer_seconds(table: TextTable, columns: Columns, chosen: set[int]) -> Non
 
 
 def _find_file(table: TextTable, columns: Columns, values: Mapping[int, list[str]], target: Target) -> None:
+    """Find the column that names each row's recording, if there is one."""
     own, found = file_names.parts_by_stem(target), []
     for column, cells in values.items():
         heading, is_free = key(table.headings[column]), column not in columns.headings
@@ -194,6 +203,7 @@ def _find_file(table: TextTable, columns: Columns, values: Mapping[int, list[str
 
 
 def _find_flags(table: TextTable, columns: Columns, values: Mapping[int, list[str]]) -> None:
+    """Find the columns of yes and no that give a row's type or verdict."""
     has_seizure_flag = any(map(flags.asks_for_seizure, table.headings))
     for column, cells in values.items():
         heading = table.headings[column]
@@ -217,15 +227,11 @@ def _find_flags(table: TextTable, columns: Columns, values: Mapping[int, list[st
     if any(column in values or columns.headings[column].rank < 0 for column in types):
         return
     for column, cells in values.items():
-        is_label = key(table.headings[column]) in (
-            "label",
-            "class",
-            "target",
-            "y",
-            "annotation",
-            "groundtruth",
-        )
-        if is_label and flags.are_answers(cells) and not columns.having("flag"):
+        if (
+            key(table.headings[column]) in _LABEL_HEADINGS
+            and flags.are_answers(cells)
+            and not columns.having("flag")
+        ):
             columns.headings[column] = Heading("flag")
             columns.warnings.append(
                 f"The column {table.headings[column]!r} is read as yes or no, with 1 or yes for a seizure."
@@ -233,7 +239,7 @@ def _find_flags(table: TextTable, columns: Columns, values: Mapping[int, list[st
 
 
 def _find_type(table: TextTable, columns: Columns, values: Mapping[int, list[str]]) -> None:
-    """Every row is about to be taken for a seizure, unless some column says otherwise."""
+    """Look for a column that says which rows are seizures. Without one, every row is taken for a seizure."""
     timed = [column for role in TIME_ROLES for column in columns.having(role)]
     if any(mentions_seizure(table.headings[column]) for column in timed):
         return
@@ -258,14 +264,11 @@ def _find_type(table: TextTable, columns: Columns, values: Mapping[int, list[str
             _take_as_type(table, columns, column)
             return
         if is_mixed:
-            _doubt(table, columns, column, others[0])
+            _ask_about(table, columns, column, others[0])
     for column in unknown:
-        cells, words = values[column], set(words_of(table.headings[column]))
-        if (
-            words & _DETAILS
-            or describes_seizure(table.headings[column])
-            or _OWNER.fullmatch(key(table.headings[column]))
-        ):
+        cells, heading = values[column], table.headings[column]
+        words = set(words_of(heading))
+        if words & _DETAILS or describes_seizure(heading) or _OWNER.fullmatch(key(heading)):
             continue
         is_flag = flags.are_answers(cells) and any(flags.answer(cell) is False for cell in cells)
         texts = [
@@ -275,7 +278,7 @@ def _find_type(table: TextTable, columns: Columns, values: Mapping[int, list[str
         ]
         is_code = bool(words & {"code", "codes", "marker", "trigger", "type"}) and len(cells) > 1
         if (is_flag and words) or is_code or (texts and not flags.are_answers(cells)):
-            _doubt(table, columns, column, (texts or cells)[0])
+            _ask_about(table, columns, column, (texts or cells)[0])
 
 
 def _suits_a_seizure(cell: str) -> bool:
@@ -295,7 +298,7 @@ def _take_as_type(table: TextTable, columns: Columns, column: int) -> None:
     )
 
 
-def _doubt(table: TextTable, columns: Columns, column: int, cell: str) -> None:
+def _ask_about(table: TextTable, columns: Columns, column: int, cell: str) -> None:
     columns.doubt = columns.doubt or (
         f"{table.path}: no column is called 'type', and the column {column_names(table)[column]!r} has "
         f"{repr(cell[:60]) if cell else 'no values'}. "

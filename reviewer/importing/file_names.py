@@ -1,4 +1,4 @@
-"""Which file of the recording each row of a table belongs to."""
+"""Finds which file of the recording each row of a table belongs to."""
 
 import re
 from collections import defaultdict
@@ -23,17 +23,18 @@ def has_extension(text: str) -> bool:
 
 
 def stem(text: str) -> str:
-    """``D:\\eeg\\Night1.EDF`` and ``night1_events.tsv`` both give ``night1``."""
-    return _steps(text)[0]
+    """Return a file's name as it is compared: ``D:\\eeg\\Night1.EDF`` and ``night1_events.tsv`` give ``night1``."""
+    return _split_path(text)[0]
 
 
-def _steps(text: str) -> list[str]:
-    """The stem, and then the folders from the innermost."""
+def _split_path(text: str) -> list[str]:
+    """Return a path's stem, and then its folders from the innermost."""
     *folders, name = re.split(r"[/\\]+", text.casefold().strip("\"' ").rstrip("/\\"))
     return [_ENDING.sub("", _EXTENSION.sub("", name)), *reversed(folders)]
 
 
 def parts_by_stem(target: Target) -> dict[str, list[Part]]:
+    """Return the recording's files under each ``stem`` by which a table may name them."""
     found = defaultdict(list)
     for part in target.files:
         if part.path:
@@ -47,7 +48,7 @@ def parts_by_stem(target: Target) -> dict[str, list[Part]]:
 def rows_of_files(
     table: TextTable, column: int, target: Target, warnings: list[str]
 ) -> list[tuple[TableRow, Part]]:
-    """The rows that name one of the recording's files, each with that file."""
+    """Return the rows that name one of the recording's files, each with that file."""
     names = list(dict.fromkeys(filter(None, (row.text(column) for row in table.rows))))
     heading, listed = table.headings[column], wording.listing([name[-60:] for name in names])
     if not names or (not target.files and len(set(map(stem, names))) == 1):
@@ -74,13 +75,13 @@ def rows_of_files(
 
 
 def _match(table: TextTable, heading: str, names: Sequence[str], target: Target) -> dict[str, Part]:
-    """Files of one name are told apart by their folders."""
+    """Return the file that each name stands for. Files of one name are told apart by their folders."""
     by_stem = parts_by_stem(target)
     claims: dict[Part, list[str]] = defaultdict(list)
     for name in names:
         parts = by_stem.get(stem(name), [])
-        most = max((_shared(name, part) for part in parts), default=0)
-        best = [part for part in parts if _shared(name, part) == most]
+        most = max((_shared_folders(name, part) for part in parts), default=0)
+        best = [part for part in parts if _shared_folders(name, part) == most]
         if best[1:]:
             raise ReviewerError(
                 f"{table.path}: {heading} {name!r} fits several files of the study. Add its folder."
@@ -89,9 +90,11 @@ def _match(table: TextTable, heading: str, names: Sequence[str], target: Target)
             claims[best[0]].append(name)
     found: dict[str, Part] = {}
     for part, rivals in claims.items():
-        most = max(_shared(name, part) for name in rivals)
-        best_names = [name for name in rivals if _shared(name, part) == most or not _steps(name)[1:]]
-        if len({tuple(_steps(name)) for name in best_names if _steps(name)[1:]}) > 1:
+        most = max(_shared_folders(name, part) for name in rivals)
+        best_names = [
+            name for name in rivals if _shared_folders(name, part) == most or not _split_path(name)[1:]
+        ]
+        if len({tuple(_split_path(name)) for name in best_names if _split_path(name)[1:]}) > 1:
             raise ReviewerError(
                 f"{table.path}: in {heading!r}, each of {wording.listing(best_names)} could be this "
                 "recording. Delete the rows of the others."
@@ -100,14 +103,14 @@ def _match(table: TextTable, heading: str, names: Sequence[str], target: Target)
     return found
 
 
-def _shared(name: str, part: Part) -> int:
-    """How many of the innermost folders agree."""
-    pairs = list(zip(_steps(name)[1:], _steps(str(part.path))[1:], strict=False))
+def _shared_folders(name: str, part: Part) -> int:
+    """Count how many of their innermost folders a name and a file share."""
+    pairs = list(zip(_split_path(name)[1:], _split_path(str(part.path))[1:], strict=False))
     return next((index for index, (one, other) in enumerate(pairs) if one != other), len(pairs))
 
 
 def part_named_by(table: TextTable, target: Target, warnings: list[str]) -> Part:
-    """The file of a study that a whole table is for, by TUSZ's ``bname`` or by the table's own name."""
+    """Return the file of a study that a whole table is for, by TUSZ's ``bname`` or by the table's own name."""
     stated = re.search(r"^#\s*bname\s*=\s*([^\s,;]+)", "\n".join(table.title), re.MULTILINE)
     by_stem = parts_by_stem(target)
     if stated and target.channels and stem(stated[1]) not in by_stem:

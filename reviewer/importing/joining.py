@@ -1,4 +1,4 @@
-"""One seizure from the rows that a table gives it: one for each channel, or for each window."""
+"""Makes one seizure of the rows that a table gives it: one for each channel, or for each window."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,7 +16,10 @@ _NEAR_S = 10.0
 
 
 def joined(items: Sequence[Item], warnings: list[str], *, are_windows: bool) -> tuple[Entry, ...]:
-    """In order of onset. ``are_windows`` says that touching rows are one seizure whatever their channels."""
+    """Return the entries in order of onset, with the rows of each seizure joined.
+
+    ``are_windows`` says that touching rows are one seizure whatever their channels.
+    """
     entries: list[Entry] = []
     groups: dict[str | None, list[list[Entry]]] = defaultdict(list)
     reach_s: dict[str | None, float] = {}
@@ -35,7 +38,7 @@ def joined(items: Sequence[Item], warnings: list[str], *, are_windows: bool) -> 
             f"{wording.count(sum(map(len, several)), 'row')} that overlap or touch are joined "
             f"into {wording.count(len(several), 'seizure')}."
         )
-    entries = sorted([*entries, *map(_one, all_groups)], key=lambda entry: entry.onset_s)
+    entries = sorted([*entries, *map(_merged, all_groups)], key=lambda entry: entry.onset_s)
     seizures = [e for e in entries if is_seizure_type(e.type) and e.status != "rejected"]
     if close := [f"{later.onset_s:g} s" for first, later in pairwise(seizures) if _may_be_one(first, later)]:
         warnings.append(
@@ -50,7 +53,10 @@ def _may_be_one(first: Entry, later: Entry) -> bool:
 
 
 def _paired_by_channel(items: Sequence[Item]) -> list[Entry]:
-    """Where every channel has both its markers, one channel's end does not close another's onset."""
+    """Pair onset and offset markers.
+
+    Where every channel has both its markers, one channel's end does not close another's onset.
+    """
     markers: dict[tuple[str, ...], list[Item]] = defaultdict(list)
     for item in items:
         if meaning(item.label).edge:
@@ -63,7 +69,7 @@ def _paired_by_channel(items: Sequence[Item]) -> list[Entry]:
     return sorted((entry for group in groups for entry in paired(group)), key=lambda entry: entry.onset_s)
 
 
-def _one(group: Sequence[Entry]) -> Entry:
+def _merged(group: Sequence[Entry]) -> Entry:
     first = group[0]
     if not group[1:]:
         return first

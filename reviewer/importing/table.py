@@ -1,4 +1,4 @@
-"""Annotations in a table: SzCORE's, BIDS's, MNE's, a public corpus's, this program's or a person's."""
+"""Reads annotations from a table: SzCORE's, BIDS's, MNE's, a public corpus's, this program's or a person's."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,28 +11,27 @@ from reviewer import wording
 from reviewer.analyses import patterns
 from reviewer.errors import ReviewerError
 from reviewer.importing import cells, file_names
-from reviewer.importing.clocks import DAY_S, read_clock
-from reviewer.importing.columns import ROLES, ColumnChoice, Columns, find_columns
+from reviewer.importing.clocks import DAY_S, TimeError, read_clock
+from reviewer.importing.columns import ROLES, ColumnChoice, Columns, ColumnsByRole, find_columns
 from reviewer.importing.event_line import unpack
 from reviewer.importing.headings import understand
-from reviewer.importing.model import ALL_CHANNELS, Contents, Entry, Item
+from reviewer.importing.model import ALL_CHANNELS, Contents, Entry, Item, Origin
 from reviewer.importing.public_lists import read_list
-from reviewer.importing.stated import stated_length, stated_origin
 from reviewer.importing.target import Part, Target
 from reviewer.importing.times import Times
 from reviewer.importing.units import in_seconds
 from reviewer.recording.labels import clean_name
-from reviewer.recording.tables import NoHeadingsError, TableRow, TextTable, parse_sheets, read_sheets
 from reviewer.review.events import is_seizure_type
+from reviewer.recording.tables import NoHeadingsError, Numbers, TableRow, TextTable, parse_sheets, read_sheets
 from reviewer.spans import Span
 
 _EXPECTED = "headings such as onset, duration and type"
 _NO_SEIZURES = (*patterns.TITLES, "nonepileptic", "slowing", "spike", "artefact", "note")
 _UNLIKELY_SEIZURE_S = 1800
-_Roles = Mapping[str, Sequence[int]]
 
 
 def open_table(path: Path) -> TextTable:
+    """Return the table in a text file, a workbook or a public corpus's list."""
     sheets = read_sheets(path)
     if "" in sheets and (listed := read_list(path, sheets[""])):
         return listed
@@ -47,6 +46,7 @@ def _has_onsets(table: TextTable) -> bool:
 
 
 def read_rows(table: TextTable, target: Target, choices: Mapping[str, ColumnChoice]) -> Contents:
+    """Return the annotations in those rows that belong to ``target``."""
     columns = find_columns(table, target, choices)
     roles = {role: columns.having(role) for role in ROLES}
     if not roles["onset"]:
@@ -68,26 +68,20 @@ def read_rows(table: TextTable, target: Target, choices: Mapping[str, ColumnChoi
     )
     if not target.files[1:] or all(part is target.whole for _, part in rows):
         own = replace(table, rows=tuple(row for row, _ in rows))
-        contents.origin = stated_origin(own, next(iter(roles["origin"]), None))
-        contents.duration_s = stated_length(own, times.numbers, roles["length"])
+        contents.origin = _stated_origin(own, next(iter(roles["origin"]), None))
+        contents.duration_s = _stated_length(own, times.numbers, roles["length"])
     _read_items(table, rows, roles, times, target, contents)
     if times.used_the_clock:  # Those times are on the recording's axis already.
         contents.origin = None
-    contents.warnings += [*times.warnings, *_doubts(table, columns, contents.items, target)]
+    contents.warnings += [*times.warnings, *_plausibility_warnings(table, columns, contents.items, target)]
     return contents
 
 
 def _own_rows(table: TextTable, columns: Columns, target: Target) -> list[tuple[TableRow, Part]]:
     if files := columns.having("file"):
         return file_names.rows_of_files(table, files[0], target, columns.warnings)
-    is_dated = (
-        (
-            columns.having("origin")[:1]
-            and any(row.text(columns.having("origin")[0]) for row in table.rows[:1])
-        )
-        or columns.having("onset")[1:]
-        or any("orig_time" in line for line in table.title)
-    )
+    has_origin = any(row.text(column) for column in columns.having("origin")[:1] for row in table.rows[:1])
+    is_dated = has_origin or columns.having("onset")[1:] or any("orig_time" in line for line in table.title)
     part = target.whole if is_dated else file_names.part_named_by(table, target, columns.warnings)
     return [(row, part) for row in table.rows]
 
@@ -95,12 +89,13 @@ def _own_rows(table: TextTable, columns: Columns, target: Target) -> list[tuple[
 def _read_items(
     table: TextTable,
     rows: Sequence[tuple[TableRow, Part]],
-    roles: _Roles,
+    roles: ColumnsByRole,
     times: Times,
     target: Target,
     contents: Contents,
 ) -> None:
-    unread, untimed, known = [], [], frozenset(target.channels)
+    unread, untimed = [], []
+    known = frozenset(target.channels)
     window_s = _window_s(rows, roles, times)
     for row, part in rows:
         label, type_, text = cells.describe(table, row, roles)
@@ -137,8 +132,8 @@ def _read_items(
         )
 
 
-def _window_s(rows: Sequence[tuple[TableRow, Part]], roles: _Roles, times: Times) -> float:
-    """The step of a table that says yes or no at regular times, and otherwise 0."""
+def _window_s(rows: Sequence[tuple[TableRow, Part]], roles: ColumnsByRole, times: Times) -> float:
+    """Return the step of a table that says yes or no at regular times, and 0 for any other table."""
     if not roles["flag"] or roles["duration"] or roles["end"] or len(rows) < 4:
         return 0.0
     onsets = [
@@ -148,8 +143,11 @@ def _window_s(rows: Sequence[tuple[TableRow, Part]], roles: _Roles, times: Times
     return round(steps[0], 7) if steps and 0 < max(steps) < 1.02 * min(steps) <= 62 else 0.0
 
 
-def _span(row: TableRow, part: Part, roles: _Roles, times: Times, contents: Contents) -> Span:
-    """Siena's clock times go by the recording's clock, or failing that by the start that the list gives."""
+def _span(row: TableRow, part: Part, roles: ColumnsByRole, times: Times, contents: Contents) -> Span:
+    """Return a row's span within its file.
+
+    Siena's clock times go by the recording's clock, or failing that by the start that the list gives.
+    """
     axis, text = part.time_axis, cells.first_text(row, roles["file_start"])
     listed = read_clock(text, pair_unit_s=60.0) if ":" in text else None
     if listed is None or not re.search(r"\d[.:]\d\d[.:]\d", row.cells[roles["onset"][0]]):
@@ -172,7 +170,9 @@ def _span(row: TableRow, part: Part, roles: _Roles, times: Times, contents: Cont
     return span
 
 
-def _doubts(table: TextTable, columns: Columns, items: Sequence[Item], target: Target) -> list[str]:
+def _plausibility_warnings(
+    table: TextTable, columns: Columns, items: Sequence[Item], target: Target
+) -> list[str]:
     warnings = []
     if items and not (columns.having("type") or columns.having("flag")):
         warnings.append("The table has no column for the type, so its rows are taken as seizures.")
@@ -184,11 +184,8 @@ def _doubts(table: TextTable, columns: Columns, items: Sequence[Item], target: T
     if unknown and not (columns.having("duration") or columns.having("end")):
         warnings.append(f"No column gives a duration or an end. Not used: {wording.listing(unknown)}.")
     lengths_s = [item.entry.duration_s for item in items if is_seizure_type(item.entry.type)]
-    if (
-        lengths_s
-        and min(lengths_s) > _UNLIKELY_SEIZURE_S
-        and not columns.headings[columns.having("onset")[0]].unit_s
-    ):
+    onset = columns.headings[columns.having("onset")[0]]
+    if min(lengths_s, default=0) > _UNLIKELY_SEIZURE_S and not onset.unit_s:
         warnings.append(
             f"Every seizure lasts over {wording.duration(_UNLIKELY_SEIZURE_S)}. If the times are samples or "
             "milliseconds, undo this and add (samples) or (ms) to their headings."
@@ -204,3 +201,49 @@ def _doubts(table: TextTable, columns: Columns, items: Sequence[Item], target: T
     if own and strange:
         warnings.append(f"The recording has no channel called {wording.listing(strange)}.")
     return warnings
+
+
+def _stated_length(table: TextTable, numbers: Numbers, columns: Sequence[int]) -> float | None:
+    """Return the recording's length in seconds, if the table states it."""
+    for column in columns:
+        if row := _common_row(table, column):
+            if (length_s := numbers.read(row, column)) is None or length_s <= 0:
+                raise table.fault(row, column, "is not a length in seconds. Correct it.")
+            return length_s
+    tusz = re.search(r'^"?#\s*duration\s*=\s*(\d+(?:\.\d+)?) sec', "\n".join(table.title), re.MULTILINE)
+    return float(tusz[1]) if tusz else None
+
+
+def _stated_origin(table: TextTable, column: int | None) -> Origin | None:
+    """Return the moment that the table's times count from, if it states one."""
+    for number, line in enumerate(table.title, start=1):
+        if stated := re.match(r'"?#\s*orig_time\s*:(.*)', line, re.IGNORECASE):
+            text = stated[1].strip(' \t,;"')
+            try:
+                return None if text == "None" else _read_origin(text, exact=True)
+            except TimeError as error:
+                raise ReviewerError(f"{table.path}, row {number}: orig_time {text!r} {error}") from error
+    if column is None or (row := _common_row(table, column)) is None:
+        return None
+    try:
+        return _read_origin(row.cells[column], exact=False)
+    except TimeError as error:
+        raise table.fault(row, column, str(error)) from error
+
+
+def _read_origin(text: str, *, exact: bool) -> Origin:
+    clock = read_clock(text)
+    if clock is None or not clock.day:
+        raise TimeError("is not a date with a time. Write it as 2021-03-02 10:20:30.")
+    return Origin(clock.moments(), 0.0 if exact and clock.step_s <= 1 else clock.step_s)
+
+
+def _common_row(table: TextTable, column: int) -> TableRow | None:
+    """Return a row with the value that the whole column must share, or None if the column is empty."""
+    filled = [row for row in table.rows if row.text(column)]
+    for row in filled:
+        if row.cells[column] != filled[0].cells[column]:
+            raise table.fault(
+                row, column, f"differs from row {filled[0].line}. Keep one recording to a file."
+            )
+    return filled[0] if filled else None

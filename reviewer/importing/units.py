@@ -1,4 +1,4 @@
-"""Times that are numbers but not seconds: samples, and the days that spreadsheets count."""
+"""Converts times that are numbers but not seconds: samples, and the days that spreadsheets count."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -17,10 +17,15 @@ _DAY_ZERO = datetime(1899, 12, 30)
 _SERIAL_DAYS = (20_000, 80_000)
 _NUMBER = re.compile(r"\d+(?:[.,](\d+))?(?:[eE]-(\d{1,2}))?")
 _Rows = Sequence[tuple[TableRow, Part]]
+_Cells = list[tuple[float, int, TableRow, Part]]
+"""For each cell of a column of numbers: its value, its count of decimals, its row and that row's file."""
 
 
 def in_seconds(table: TextTable, columns: Columns, rows: _Rows) -> list[tuple[TableRow, Part]]:
-    """The rows with such times rewritten as seconds or clock times. The headings are brought into line."""
+    """Return the rows with samples and spreadsheet days rewritten as seconds or clock times.
+
+    The headings in ``columns`` are changed to match.
+    """
     _follow_unit_column(table, columns, rows)
     for column in columns.having("onset"):
         if _has_no_unit(columns, column) and key(table.headings[column]) == "latency":
@@ -31,25 +36,19 @@ def in_seconds(table: TextTable, columns: Columns, rows: _Rows) -> list[tuple[Ta
     rewrites: dict[int, Callable[[TableRow, Part], str]] = {}
     for column, heading in list(columns.headings.items()):
         if heading.role in ("date", "end_date"):
-            rewrites[column] = partial(_date, column)
+            rewrites[column] = partial(_days_as_date, column)
         elif heading.role in TIME_ROLES and heading.counts == "days":
-            rewrites[column] = partial(_clock, column, heading.role == "duration")
+            rewrites[column] = partial(_days_as_clock, column, heading.role == "duration")
         elif heading.role in TIME_ROLES and heading.counts:
-            first = int(heading.counts == "samples1" and heading.role != "duration")
+            first = 1 if heading.counts == "samples1" and heading.role != "duration" else 0
             rewrites[column] = partial(_from_samples, table, numbers, column, first)
             columns.headings[column] = replace(heading, unit_s=1.0)
-    if not rewrites:
-        return list(rows)
-    return [
-        (
-            TableRow(
-                row.line,
-                tuple(rewrites[c](row, part) if c in rewrites else x for c, x in enumerate(row.cells)),
-            ),
-            part,
-        )
-        for row, part in rows
-    ]
+
+    def rewritten(row: TableRow, part: Part) -> TableRow:
+        cells = (rewrites[c](row, part) if c in rewrites else text for c, text in enumerate(row.cells))
+        return TableRow(row.line, tuple(cells))
+
+    return [(rewritten(row, part), part) for row, part in rows] if rewrites else list(rows)
 
 
 def _has_no_unit(columns: Columns, column: int) -> bool:
@@ -57,8 +56,8 @@ def _has_no_unit(columns: Columns, column: int) -> bool:
     return heading.unit_s is None and not heading.counts
 
 
-def _numbers(rows: _Rows, column: int) -> list[tuple[float, int, TableRow, Part]]:
-    """Each value with its number of decimals. Empty unless all of them are plain numbers."""
+def _numbers(rows: _Rows, column: int) -> _Cells:
+    """Return a column's filled cells as numbers, or an empty list unless all of them are plain numbers."""
     found = []
     for row, part in rows:
         if text := row.text(column):
@@ -89,7 +88,10 @@ def _follow_unit_column(table: TextTable, columns: Columns, rows: _Rows) -> None
 
 
 def _settle_latency(table: TextTable, columns: Columns, rows: _Rows, column: int) -> None:
-    """EEGLAB writes samples from 1 under this heading, or on request seconds."""
+    """Decide the unit of a column called "latency".
+
+    EEGLAB writes samples from 1 under this heading, or on request seconds.
+    """
     if not (values := _numbers(rows, column)):
         return
     is_eeglab = table.column("number", "urevent") is not None
@@ -113,7 +115,7 @@ def _settle_latency(table: TextTable, columns: Columns, rows: _Rows, column: int
 
 
 def _spread_samples(table: TextTable, columns: Columns, rows: _Rows) -> None:
-    """An end counts as its onset does, but a duration may not."""
+    """Read ends as samples where the onsets are. A duration with no unit could be either, and is refused."""
     counts = next((columns.headings[c].counts for c in columns.having("onset")), "")
     if not counts.startswith("samples"):
         return
@@ -144,7 +146,10 @@ def _from_samples(
 
 
 def _find_days(table: TextTable, columns: Columns, rows: _Rows) -> None:
-    """A time that has lost its format in a spreadsheet is a fraction of a day, after the date's number."""
+    """Find the columns that count a spreadsheet's days.
+
+    A time that has lost its format there is a fraction of a day, after the date's number.
+    """
     found: list[int] = []
     for role in TIME_ROLES:
         for column in columns.having(role):
@@ -173,7 +178,7 @@ def _find_days(table: TextTable, columns: Columns, rows: _Rows) -> None:
         )
 
 
-def _are_whole_seconds(values: Sequence[tuple[float, int, TableRow, Part]], least_decimals: int) -> bool:
+def _are_whole_seconds(values: _Cells, least_decimals: int) -> bool:
     decimals = max(decimals for _, decimals, _, _ in values)
     slack_s = max(0.51 * DAY_S * 10.0**-decimals, 1e-3)
     return decimals >= least_decimals and all(
@@ -181,9 +186,7 @@ def _are_whole_seconds(values: Sequence[tuple[float, int, TableRow, Part]], leas
     )
 
 
-def _onsets_are_days(
-    table: TextTable, columns: Columns, column: int, values: Sequence[tuple[float, int, TableRow, Part]]
-) -> bool:
+def _onsets_are_days(table: TextTable, columns: Columns, column: int, values: _Cells) -> bool:
     decimals = max(decimals for _, decimals, _, _ in values)
     doubt = table.fault(
         values[0][2],
@@ -215,9 +218,7 @@ def _onsets_are_days(
     return False
 
 
-def _are_dates(
-    values: Sequence[tuple[float, int, TableRow, Part]], decimals: int, doubt: ReviewerError
-) -> bool:
+def _are_dates(values: _Cells, decimals: int, doubt: ReviewerError) -> bool:
     fit = all(
         part.time_axis.start
         and part.time_axis.holds(
@@ -232,9 +233,9 @@ def _are_dates(
     return True
 
 
-def _clock(column: int, is_length: bool, row: TableRow, _part: Part) -> str:
+def _days_as_clock(column: int, is_length: bool, row: TableRow, part: Part) -> str:
     text = row.cells[column]
-    if not (values := _numbers([(row, _part)], column)) or values[0][0] > _SERIAL_DAYS[1]:
+    if not (values := _numbers([(row, part)], column)) or values[0][0] > _SERIAL_DAYS[1]:
         return text
     days, decimals = values[0][:2]
     seconds = round(days * DAY_S, 2 if decimals > 7 else 0)
@@ -245,7 +246,7 @@ def _clock(column: int, is_length: bool, row: TableRow, _part: Part) -> str:
     return f"{seconds // 3600:02.0f}:{seconds // 60 % 60:02.0f}:{seconds % 60:05.2f}".removesuffix(".00")
 
 
-def _date(column: int, row: TableRow, _part: Part) -> str:
+def _days_as_date(column: int, row: TableRow, _part: Part) -> str:
     text = row.cells[column]
     is_serial = re.fullmatch(r"[2-7]\d{4}", text)
     return (_DAY_ZERO + timedelta(int(text))).date().isoformat() if is_serial else text

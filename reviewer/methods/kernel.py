@@ -1,4 +1,23 @@
-"""The one way that loops are compiled."""
+"""Compiles loops with numba, and keeps the compiled code on disk. Every kernel goes through ``kernel``.
+
+numba's public ``cache=True`` is not enough, so this module needs these private parts of it:
+
+- ``FunctionCache``, its ``load_overload``, ``save_overload`` and ``flush``, and a dispatcher's ``_cache``, to put in a
+  cache that compiles again where the disk is full or a file is damaged. numba's own raises.
+- ``IndexDataCacheFile``, with the cache's ``_cache_file``, ``_cache_path`` and ``_impl.filename_base``, to stamp code
+  with a hash of its source. In a bundle, numba would stamp it with the program, and there are two programs.
+- ``_index_key``, ``_impl.rebuild`` and the index file's ``load``, to load the code that a bundle ships read-only.
+- The index file's ``_load_index``, to tell whether a kernel is compiled without compiling it.
+- ``cpu_target.target_context.refresh``, to import the rest of numba before the first kernel is called.
+
+Any minor release may change these, and the cache swallows errors, so the only sign may be that every start compiles
+again. ``pyproject.toml`` therefore caps numba below the next minor version. To try a newer one, raise the cap and the
+pin in ``packaging/constraints.txt``, and commit that only if these pass. Only the last tries a bundle's shipped code.
+
+    python packaging/run.py test tests/faults/test_kernels.py tests/methods tests/ui/test_kernel_warmup.py
+    python packaging/run.py bundle
+    python packaging/check_install.py bundle
+"""
 
 import hashlib
 import sys
@@ -20,7 +39,10 @@ _in_a_hurry = ContextVar("in a hurry", default=False)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
-    """numba's own raises where the disk is full or a file is damaged. Both need only cost compiling again."""
+    """A cache of compiled code that survives a full disk or a damaged file, at the cost of compiling again.
+
+    numba's own raises in both cases.
+    """
 
     has_grown = False
 
@@ -47,7 +69,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             return None
 
     def _load_shipped(self, sig: Any, target_context: Any) -> Any:
-        """What was compiled beside the source, which may be read-only by now."""
+        """In a bundle, load the code that was compiled beside the source, whose folder may be read-only by now."""
         if not _is_bundled():
             return None
         data = self._shipped.load(self._index_key(sig, target_context.codegen()))
@@ -76,7 +98,7 @@ def _stamp(source: Path) -> str:
 
 
 def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Compile at the first call, as serial code that lets the window's thread run meanwhile.
+    """Compile a function at its first call, as serial code that lets the window's thread run meanwhile.
 
     Sums may be reordered, so that they vectorise. Full ``fastmath`` would make ``isnan`` miss NaN.
     A kernel that another calls is inlined. Otherwise there are two copies, which may order their sums differently,
@@ -96,13 +118,13 @@ def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
 
 
 def is_compiled(compiled: Any) -> bool:
-    """Whether a kernel can be called without waiting for the compiler."""
+    """Return whether a kernel can be called without waiting for the compiler."""
     return bool(compiled.signatures) or (isinstance(compiled._cache, _Cache) and compiled._cache.holds_code())
 
 
 @contextmanager
 def without_waiting() -> Iterator[None]:
-    """In this thread, a kernel that is not compiled yet gives way to its stand-in."""
+    """Within this block and this thread, let a kernel that is not compiled yet give way to its stand-in."""
     token = _in_a_hurry.set(True)
     try:
         yield
@@ -111,15 +133,15 @@ def without_waiting() -> Iterator[None]:
 
 
 def needs_stand_in(compiled: Any) -> bool:
-    """Whether the caller should do this kernel's work in numpy for now."""
+    """Return whether the caller should do this kernel's work in numpy for now."""
     return _in_a_hurry.get() and not is_compiled(compiled)
 
 
 def has_compiled() -> bool:
-    """Whether this process has compiled a kernel, and kept it for the next."""
+    """Return whether this process has compiled a kernel, and kept it for the next."""
     return _Cache.has_grown
 
 
 def load_compiler() -> None:
-    """What the first call of any kernel would do: import the rest of numba."""
+    """Import the rest of numba now, as the first call of any kernel would."""
     numba.core.registry.cpu_target.target_context.refresh()

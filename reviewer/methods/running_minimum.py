@@ -4,15 +4,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.masked import MAD_TO_SD
 
 SMOOTHING = 10
 
-_MAD_TO_SD = 1.4826
 _OUTLIER_SD = 4.0
 
 
 def smooth(values: NDArray[np.float32]) -> NDArray[np.float32]:
-    """The mean of each of (series, windows) and the nine before it. NaN unless it and seven others are known."""
+    """Average each value of (series, windows) with the nine before it.
+
+    The mean is NaN unless that value and seven of the others are known.
+    """
     smoothed = np.empty(values.shape, np.float32)
     for series, into in zip(values, smoothed, strict=True):  # All at once would take many times their memory.
         known = np.isfinite(series)
@@ -26,11 +29,11 @@ def smooth(values: NDArray[np.float32]) -> NDArray[np.float32]:
 def depths(
     smoothed: NDArray[np.float32], *, margin: float, baseline: int, least: int, longest: int, look_ahead: bool
 ) -> NDArray[np.float32]:
-    """(series, windows): the baseline's minimum less the value, in baseline SDs. NaN where there is no baseline.
+    """Return how far each of (series, windows) lies below its baseline's minimum, in baseline SDs.
 
-    The baseline is the last ``baseline`` values that were not themselves ``margin`` deep (at 0, all), and
-    ends before the smoothing window begins. Until it has ``least`` values, ``look_ahead`` compares with those
-    that follow. After ``longest`` deep values in a row it starts afresh.
+    It is NaN where there is no baseline. The baseline is the last ``baseline`` values that were not themselves
+    ``margin`` deep (at 0, all), and ends before the smoothing window begins. Until it has ``least`` values,
+    ``look_ahead`` compares with those that follow. After ``longest`` deep values in a row it starts afresh.
     """
     result = np.full(smoothed.shape, np.nan, np.float32)
     for series, into in zip(smoothed, result, strict=True):
@@ -49,16 +52,15 @@ def _against_what_follows(
     values = series[ahead].astype(float)
     ordered = np.sort(values)
     centre = ordered[len(values) // 2]
-    quiet = values >= centre - _OUTLIER_SD * _MAD_TO_SD * np.sort(np.abs(values - centre))[len(values) // 2]
+    quiet = values >= centre - _OUTLIER_SD * MAD_TO_SD * np.sort(np.abs(values - centre))[len(values) // 2]
     later, values = ahead[quiet], values[quiet][::-1] - centre
     counts = np.arange(1, len(values) + 1)
     variances = (np.cumsum(values**2) - np.cumsum(values) ** 2 / counts) / np.maximum(counts - 1, 1)
     early = ahead[: least + SMOOTHING]
     last = len(later) - 1 - later.searchsorted(early + SMOOTHING)
     early, last = early[last >= least - 1], last[last >= least - 1]
-    into[early] = (np.minimum.accumulate(values)[last] + centre - series[early]) / np.sqrt(
-        np.maximum(variances[last], 1e-12)
-    )
+    sd = np.sqrt(np.maximum(variances[last], 1e-12))
+    into[early] = (np.minimum.accumulate(values)[last] + centre - series[early]) / sd
 
 
 @kernel
@@ -71,9 +73,8 @@ def _against_history(
     longest: int,
 ) -> None:
     history = np.empty(len(series), np.int64)
-    rising = np.empty(
-        len(series), np.int64
-    )  # Places in the history whose values rise: the first is the minimum.
+    # Places in the history whose values rise: the first is the minimum.
+    rising = np.empty(len(series), np.int64)
     kept = oldest = ended = head = tail = streak = 0
     total = squares = 0.0
     for window in range(len(series)):
@@ -102,7 +103,7 @@ def _against_history(
 
 @kernel
 def nth_largest(values: NDArray[np.float32], rank: int) -> NDArray[np.float32]:
-    """Of (series, windows), each window's value of this rank. NaN where it has fewer values."""
+    """Return each window's value of this rank among (series, windows), or NaN where it has fewer values."""
     best = np.full((max(rank, 1), values.shape[1]), -np.inf, np.float32)
     for series in values:
         for window, value in enumerate(series):

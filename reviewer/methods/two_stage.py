@@ -6,20 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.masked import MAD_TO_SD
 
 AROUND = 10
 """ATE is looked at for so many epochs on either side of a candidate."""
 
-_MAD_TO_SD = 1.4826
-
 
 @dataclass(frozen=True)
 class ChannelChoice:
-    """For each position of the window: its electrode, and that electrode's centre and spread in both measures."""
+    """The electrode chosen at each position of the window, with its centre and spread in both measures."""
 
     exponents: NDArray[np.float32]
     energies: NDArray[np.float32]
-    """Both (channels, epochs)."""
+    """``exponents`` and ``energies`` are both (channels, epochs)."""
     length: int
     channel: NDArray[np.int64]
     statistics: NDArray[np.float64]
@@ -27,7 +26,7 @@ class ChannelChoice:
 
 @dataclass(frozen=True)
 class Outliers:
-    """One value an epoch, from the window in which its exponent stands out most."""
+    """The two-stage rule's result: one value an epoch, from the window in which its exponent stands out most."""
 
     exponent_sd: NDArray[np.float64]
     energy_sd: NDArray[np.float64]
@@ -64,19 +63,22 @@ def select(
             window = values[channel[first], first : first + length]
             window = window[np.isfinite(window)]
             centre = np.median(window)
-            statistics[first, column : column + 2] = centre, _MAD_TO_SD * np.median(np.abs(window - centre))
+            statistics[first, column : column + 2] = centre, MAD_TO_SD * np.median(np.abs(window - centre))
     return ChannelChoice(exponents, energies, length, channel, statistics)
 
 
 def find_outliers(
     selection: ChannelChoice, *, exponent_sd: float, energy_sd: float, consecutive: int
 ) -> Outliers:
-    """An epoch is in a seizure if, in any window, its exponent stands out and ATE does so near it."""
+    """Apply the two-stage rule.
+
+    An epoch is in a seizure if, in any window, its exponent stands out and ATE does so near it.
+    """
     count = selection.exponents.shape[1]
     found = Outliers(
         np.full(count, np.nan), np.full(count, np.nan), np.full(count, -1), np.zeros(count, bool)
     )
-    _apply(
+    _apply_rule(
         selection.exponents, selection.energies, selection.channel, selection.statistics, selection.length,
         float(exponent_sd), float(energy_sd), consecutive,
         found.exponent_sd, found.energy_sd, found.channel, found.seizure,
@@ -103,7 +105,7 @@ def _moments(
 
 
 @kernel
-def _apply(
+def _apply_rule(
     exponents: NDArray[np.float32], energies: NDArray[np.float32], selected: NDArray[np.int64],
     statistics: NDArray[np.float64], length: int, first_sd: float, second_sd: float, consecutive: int,
     exponent_sd: NDArray[np.float64], energy_sd: NDArray[np.float64], channel: NDArray[np.int64],

@@ -15,14 +15,15 @@ from reviewer.methods.screening import (
     background,
     derivations,
     evidence,
-    patterns,
     rhythms,
     ridges,
+    search,
     spectra,
     waveform,
 )
 from reviewer.recording.formats import decoding
 from reviewer.ui.traces import raster
+from tests.screening_signals import unknown_sites
 
 
 @pytest.fixture(params=range(3))
@@ -137,7 +138,7 @@ def test_the_highest_peaks_are_of_means_over_five_seconds(random):
         means[..., bands].max(axis=2, initial=0) for bands in (slice(None), spectra.BANDS_HZ[:20] < 7)
     ]
     np.testing.assert_allclose(
-        patterns._highest_peaks(prominence, int((spectra.BANDS_HZ < 7).sum())), expected, atol=1e-6
+        search._highest_peaks(prominence, int((spectra.BANDS_HZ < 7).sum())), expected, atol=1e-6
     )
 
 
@@ -203,7 +204,7 @@ def test_a_rhythm_is_the_lesser_of_rise_and_prominence_over_three_seconds(random
 
 
 def test_derivations_are_differences_and_a_channel_has_the_mean_of_its_own(random):
-    chosen = derivations.Derivations(np.array([[0, 1], [1, 2], [0, 2], [4, 4]]), derivations.Sites.unknown(5))
+    chosen = derivations.Derivations(np.array([[0, 1], [1, 2], [0, 2], [4, 4]]), unknown_sites(5))
     x, values = random.normal(size=(5, 30)).astype("f4"), np.array([1, np.nan, 4, 7], "f4")
     np.testing.assert_array_equal(chosen.traces(x), [x[0] - x[1], x[1] - x[2], x[0] - x[2], x[4]])
     np.testing.assert_array_equal(chosen.by_channel(values, 5), [2.5, 1, 4, np.nan, 7])
@@ -230,7 +231,7 @@ def test_a_ridge_holds_its_best_mean_excess_over_what_came_earlier(random, first
         for span in (10, 30)
     ]
     expected = np.mean(best, axis=0), along[:, :6].mean(axis=1)
-    *found, own = rhythms._held(
+    *found, own = rhythms._sustained_excess(
         rhythm, evidence.highest(rhythm)[1], 1, first, bands, (6.0, 16.0), (10, 30), (25, 60), 6
     )
     np.testing.assert_allclose(found, expected, rtol=1e-5, atol=1e-6)
@@ -239,9 +240,9 @@ def test_a_ridge_holds_its_best_mean_excess_over_what_came_earlier(random, first
 
 def test_the_field_is_what_is_left_without_the_more_telling_electrode():
     ends, held = np.array([[0, 1], [1, 2], [2, 3], [0, 4]]), np.array([9.0, 8, 2, 3])
-    assert rhythms._field(ends, 0, held, 1) == 3
-    assert rhythms._field(ends, 0, held, 2) == 2.5
-    assert rhythms._field(ends[:1], 0, held[:1], 1) == 9
+    assert rhythms._field_strength(ends, 0, held, 1) == 3
+    assert rhythms._field_strength(ends, 0, held, 2) == 2.5
+    assert rhythms._field_strength(ends[:1], 0, held[:1], 1) == 9
 
 
 def test_the_smoothed_energy_is_a_convolution(random):

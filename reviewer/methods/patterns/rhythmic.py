@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.masked import runs
 from reviewer.methods.patterns.fields import Field, FoundPattern, ScalpSites
 from reviewer.methods.patterns.periodic import CYCLES, LONG_S
 from reviewer.methods.patterns.trains import RATE_HZ
@@ -23,7 +24,7 @@ _SPIKE_OVER_WAVE, _SPIKE_OVER_REST, _SPIKY_SHARE = 1.0, 4.5, 1 / 3
 
 
 def find(head: ScalpSites, wide: NDArray[np.float32], usable: NDArray[np.bool_]) -> list[FoundPattern]:
-    """``wide`` is (derivations, samples), and ``usable`` (derivations, seconds)."""
+    """Return the runs of rhythmic delta. ``wide`` is (derivations, samples), and ``usable`` (derivations, seconds)."""
     smooth: list[FoundPattern] = []
     spiky: list[FoundPattern] = []
     for period in _PERIODS:
@@ -43,7 +44,7 @@ def _rhythms(
     turns, rhythm = _cycles(wide, usable, np.array([np.cos(phases), np.sin(phases)], np.float32))
     rhythm[head.near_eyes] = 0
     is_on = (rhythm >= _LEAST_RHYTHM).sum(axis=0) >= needed
-    for first, stop in np.flatnonzero(np.diff(is_on, prepend=False, append=False)).reshape(-1, 2).tolist():
+    for first, stop in runs(is_on):
         scores, own = rhythm[:, first:stop].mean(axis=1), turns[:, first : stop + _PAIRS - 1]
         rows = np.argsort(-scores, kind="stable")[:needed]
         # The background on either side of a brief burst must not make up its six cycles.
@@ -56,9 +57,8 @@ def _rhythms(
             turn = np.nansum(own, axis=1) / np.isfinite(own).sum(axis=1).astype(np.float32)
         field: Field = np.sqrt(np.maximum(turn.real, 0))
         frequency_hz = RATE_HZ / period * (1 + float(np.angle(turn[rows].sum())) / 2 / np.pi)
-        if BAND_HZ[0] / _TOLERANCE <= frequency_hz <= BAND_HZ[1] * _TOLERANCE and not head.is_artefact(
-            field, int(rows[field[rows].argmax()])
-        ):
+        is_delta = BAND_HZ[0] / _TOLERANCE <= frequency_hz <= BAND_HZ[1] * _TOLERANCE
+        if is_delta and not head.is_artefact(field, int(rows[field[rows].argmax()])):
             onset_s, end_s = (int(first + cycle) * period / RATE_HZ for cycle in (full[0], full[-1] + 2))
             frequency_hz = min(max(frequency_hz, BAND_HZ[0]), BAND_HZ[1])
             score, cycles = float(scores[rows].mean()), full[-1] + 2 - full[0]
@@ -72,7 +72,7 @@ def _is_mostly_in(one: FoundPattern, other: FoundPattern) -> bool:
 
 
 def _is_spiky(traces: NDArray[np.float32], field: Field, period: int) -> bool:
-    """Spike-and-wave and chewing have a delta rhythm too, but with a spike or a burst in each cycle."""
+    """Return whether each cycle has a spike or a burst. Spike-and-wave and chewing do, and have a delta rhythm too."""
     rows = np.flatnonzero(field >= np.nanmax(field) / 2)
     bends = np.abs(np.diff(traces[rows], 2, prepend=traces[rows, :1], append=traces[rows, -1:]))
     peaks = np.median(bends.reshape(len(rows), -1, period).max(axis=2), axis=1)

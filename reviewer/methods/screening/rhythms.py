@@ -14,7 +14,7 @@ from reviewer.methods.screening.ridges import Ridge, ridges
 
 
 def rhythms(evidence: Evidence, *, scored_s: int | None = None) -> Iterator[Episode]:
-    """An episode for each ridge of each derivation, so those of one event overlap.
+    """Yield an episode for each ridge of each derivation, so those of one event overlap.
 
     With ``scored_s``, only so much of each ridge's start counts towards its score.
     """
@@ -24,7 +24,7 @@ def rhythms(evidence: Evidence, *, scored_s: int | None = None) -> Iterator[Epis
         ridge = Ridge(whole.row, whole.first, whole.bands[:scored_s])
         if not evidence.scalp and ridge.first + len(ridge.bands) <= rules.unsure_start_s:
             continue  # A seizure often begins by flattening the background, which then seems to have risen.
-        held, leading, excess = _held(
+        held, leading, excess = _sustained_excess(
             evidence.rhythm,
             evidence.strongest[ridge.row],
             ridge.row,
@@ -43,14 +43,13 @@ def rhythms(evidence: Evidence, *, scored_s: int | None = None) -> Iterator[Epis
         score = strength * weight(evidence, ridge, field, sweep)
         if score >= LEAST_SCORE:
             start_hz, end_hz = frequencies(evidence, ridge, sweep)
+            is_fast = not evidence.scalp and start_hz >= rules.fast_hz
             yield Episode(
                 onset_s=float(ridge.first),
                 end_s=float(whole.first + len(whole.bands)),
                 score=score,
                 channels=evidence.derivations.leaders(leading),
-                pattern=IctalPattern.FAST_ONSET
-                if not evidence.scalp and start_hz >= rules.fast_hz
-                else IctalPattern.RHYTHM,
+                pattern=IctalPattern.FAST_ONSET if is_fast else IctalPattern.RHYTHM,
                 start_hz=start_hz,
                 end_hz=end_hz,
             )
@@ -62,17 +61,20 @@ def _bilateral(evidence: Evidence, held: NDArray[np.float64]) -> float:
 
 
 def _strength(evidence: Evidence, row: int, held: NDArray[np.float64], count: int) -> float:
-    """On the scalp, a rhythm with no field is a bad electrode, and counts for nothing."""
+    """Return a ridge's score before it is weighted.
+
+    On the scalp, a rhythm with no field is a bad electrode, and counts for nothing.
+    """
     rules, own, electrodes = evidence.rules, float(held[row]), evidence.derivations.electrodes
     if evidence.scalp:
-        field = _field(electrodes, row, held, count)
+        field = _field_strength(electrodes, row, held, count)
         return math.sqrt(own * field) / rules.scalp_threshold_db
-    field = _field(electrodes, row, held, 1)
+    field = _field_strength(electrodes, row, held, 1)
     return (own + rules.intracranial_field_weight * (field - own)) / rules.intracranial_threshold_db
 
 
 @kernel
-def _held(
+def _sustained_excess(
     rhythm: NDArray[np.float32],
     strongest: NDArray[np.float32],
     row: int,
@@ -83,14 +85,14 @@ def _held(
     earlier_s: tuple[int, int],
     leading_s: int,
 ) -> tuple[NDArray[np.float64], NDArray[np.float32], NDArray[np.float64]]:
-    """Along a ridge, each row's highest mean excess over each span, averaged, and its mean in the first seconds.
+    """Return each row's highest mean excess along a ridge, averaged over the spans, and its mean in the first seconds.
 
     Last is the ridge's own excess in each second. A span is cut short where the signal ends.
     """
     floor_db, most_db = limits_db
     floors, excess = np.empty(len(bands)), np.empty(len(bands))
     for n in range(len(bands)):
-        floors[n] = max(_earlier(strongest, first + n, earlier_s), floor_db)
+        floors[n] = max(_earlier_strength(strongest, first + n, earlier_s), floor_db)
         excess[n] = max(rhythm[row, first + n, bands[n]] - floors[n], 0.0)
     held, leading, sums = np.zeros(len(rhythm)), np.zeros(len(rhythm), np.float32), np.zeros(len(bands) + 1)
     for other in range(len(rhythm)):
@@ -107,8 +109,8 @@ def _held(
 
 
 @kernel
-def _earlier(strongest: NDArray[np.float32], second: int, earlier_s: tuple[int, int]) -> float:
-    """How far any rhythm already stood out half a minute to a minute before.
+def _earlier_strength(strongest: NDArray[np.float32], second: int, earlier_s: tuple[int, int]) -> float:
+    """Return how far any rhythm already stood out half a minute to a minute before.
 
     A seizure arrives within seconds. The slowing of hyperventilation and of sleep builds up over minutes.
     """
@@ -120,8 +122,11 @@ def _earlier(strongest: NDArray[np.float32], second: int, earlier_s: tuple[int, 
 
 
 @kernel
-def _field(electrodes: NDArray[np.int64], row: int, held: NDArray[np.float64], count: int) -> float:
-    """The mean of the best ``count`` rows without either electrode of this one. A bad electrode leaves nothing."""
+def _field_strength(electrodes: NDArray[np.int64], row: int, held: NDArray[np.float64], count: int) -> float:
+    """Return the mean of the best ``count`` rows without either electrode of this one.
+
+    A bad electrode leaves nothing.
+    """
     left: float = held[row]
     for electrode in electrodes[row]:
         best, found = np.zeros(count + 1), 0

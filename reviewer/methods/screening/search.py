@@ -1,4 +1,4 @@
-"""From samples to episodes."""
+"""Screens samples for seizures: applies every rule, and merges what they find into episodes."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,21 +6,22 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods.kernel import kernel
 from reviewer.methods.screening.derivations import Sites, derive
 from reviewer.methods.screening.discharges import discharge_runs
 from reviewer.methods.screening.evidence import Evidence, against_the_quietest, weigh
 from reviewer.methods.screening.merging import apart, merge
 from reviewer.methods.screening.onset import with_onset
-from reviewer.methods.screening.patterns import patterns
 from reviewer.methods.screening.results import LEAST_SCORE, Episode, Screening
 from reviewer.methods.screening.rhythms import rhythms
-from reviewer.methods.screening.rules import RULES, Rules
-from reviewer.methods.screening.spectra import RATE_HZ, Spectra, band_levels
+from reviewer.methods.screening.rules import RULES, Rules, ramp
+from reviewer.methods.screening.spectra import BANDS_HZ, RATE_HZ, Spectra, band_levels
 from reviewer.methods.screening.spike_wave import spike_waves
 from reviewer.methods.screening.waveform import WINDOW_S, Waveform, of_the_slope
 
 SHORTEST_S = float(WINDOW_S)
 _SCALP_BANDWIDTH_HZ = 64.0
+_REACH_S = 2
 
 
 def screen(
@@ -30,7 +31,7 @@ def screen(
     scalp: NDArray[np.bool_],
     neighbours: NDArray[np.int64],
     bandwidth_hz: float,
-    sites: Sites | None = None,
+    sites: Sites,
     is_start: bool = True,
     rules: Rules = RULES,
 ) -> Screening:
@@ -41,7 +42,7 @@ def screen(
     ``neighbours`` is (pairs, 2), and may be empty. ``bandwidth_hz`` is the source's Nyquist frequency.
     ``is_start`` says that nothing was recorded just before, so that the stretch may begin in a seizure.
     """
-    samples, sites = np.ascontiguousarray(samples, np.float32), sites or Sites.unknown(len(samples))
+    samples = np.ascontiguousarray(samples, np.float32)
     layers = np.full((4, *usable.shape), np.nan, np.float32)
     duration_s = samples.shape[1] / RATE_HZ
     found: list[Episode] = []
@@ -53,11 +54,8 @@ def screen(
         spectra = band_levels(samples, derivations.ends, top_hz)
         evidence = weigh(spectra, usable, derivations, rules, scalp=on_scalp)
         slope = of_the_slope(samples, np.ascontiguousarray(derivations.ends), rules, scalp=on_scalp)
-        each_row = (
-            evidence.strongest,
-            spectra.brisk,
-            *patterns(spectra, slope.spikiness, rules, scalp=on_scalp),
-        )
+        patterned, abnormal = _patterned(spectra, slope.spikiness, rules, scalp=on_scalp)
+        each_row = (evidence.strongest, spectra.brisk, patterned, abnormal)
         for layer, values in zip(layers, each_row, strict=True):
             analysed = np.where(evidence.analysed, values, np.float32("nan"))
             layer[members] = derivations.by_channel(analysed, len(samples))[members]
@@ -69,20 +67,17 @@ def screen(
 
 
 def _episodes(
-    samples: NDArray[np.float32],
-    spectra: Spectra,
-    evidence: Evidence,
-    slope: Waveform,
-    *,
-    is_start: bool,
+    samples: NDArray[np.float32], spectra: Spectra, evidence: Evidence, slope: Waveform, *, is_start: bool
 ) -> list[Episode]:
-    """Those of every rule, which overlap. It leaves ``evidence`` without the plain bursts of spike-wave."""
+    """Return the episodes of every rule, which overlap.
+
+    It leaves ``evidence`` without the plain bursts of spike-wave.
+    """
     bursts = list(spike_waves(samples, evidence)) if evidence.scalp else []
     quietest = against_the_quietest(spectra, evidence) if is_start else evidence
     for burst in bursts:
-        if (
-            burst.score >= evidence.rules.plain_burst
-        ):  # It must not also lend its strength to the slowing around it.
+        # A plain burst must not also lend its strength to the slowing around it.
+        if burst.score >= evidence.rules.plain_burst:
             seconds = slice(max(round(burst.onset_s) - 1, 0), round(burst.end_s) + 1)
             evidence.rhythm[:, seconds] = quietest.rhythm[:, seconds] = 0
     found = [*bursts, *rhythms(evidence), *discharge_runs(samples, slope, spectra, evidence)]
@@ -90,12 +85,10 @@ def _episodes(
 
 
 def _filling_the_start(quietest: Evidence) -> Iterator[Episode]:
-    """Rhythms that fill most of the first minutes, or of the whole stretch, and so are their own background."""
+    """Yield rhythms that fill most of the first minutes, or of the whole stretch, and so are their own background."""
     rules = quietest.rules
-    parts, scores = (
-        list(rhythms(quietest, scored_s=rules.filling_scored_s)),
-        np.zeros(quietest.analysed.shape[1]),
-    )
+    parts = list(rhythms(quietest, scored_s=rules.filling_scored_s))
+    scores = np.zeros(quietest.analysed.shape[1])
     for part in parts:
         seconds = slice(int(part.onset_s), int(part.end_s))
         scores[seconds] = np.maximum(scores[seconds], part.score)
@@ -105,8 +98,49 @@ def _filling_the_start(quietest: Evidence) -> Iterator[Episode]:
             (min(event.end_s, start_s) - event.onset_s) / start_s, (event.end_s - event.onset_s) / len(scores)
         )
         # Its usual strength counts, since the best of many minutes would be chance.
-        score = np.median(scores[int(event.onset_s) : int(event.end_s)]) * np.interp(
-            filled, rules.filling_shares, (0, 1)
-        )
+        usual = np.median(scores[int(event.onset_s) : int(event.end_s)])
+        score = usual * np.interp(filled, rules.filling_shares, (0, 1))
         if score >= LEAST_SCORE:
             yield replace(event, score=float(score))
+
+
+def _patterned(
+    spectra: Spectra, spikiness: NDArray[np.float32], rules: Rules, *, scalp: bool
+) -> NDArray[np.float32]:
+    """Score how rhythmic or spiky each second is in itself, whatever came before it.
+
+    Returns (2, derivations, seconds), for ``Screening.patterned`` and ``Screening.abnormal``.
+    """
+    slow_bands = int(BANDS_HZ.searchsorted(rules.abnormal_below_hz[0 if scalp else 1]))
+    peaks_db = _highest_peaks(spectra.prominence, slow_bands)
+    lacking = peaks_db.shape[2] - spikiness.shape[1]
+    spikiness = np.pad(spikiness, ((0, 0), (lacking // 2, lacking - lacking // 2)), mode="edge")
+    spiky = ramp(spikiness, rules.patterned_spikiness, most=2)
+    return np.maximum(ramp(peaks_db, rules.patterned_db, most=2), spiky)
+
+
+@kernel
+def _highest_peaks(prominence: NDArray[np.float32], slow_bands: int) -> NDArray[np.float32]:
+    """Return the highest mean prominence over five seconds, in any band and in those below alpha.
+
+    The result is (2, rows, seconds).
+    """
+    rows, seconds, bands = prominence.shape
+    tops, means = np.empty((2, rows, seconds), np.int32), np.empty(bands, np.float32)
+    bits = means.view(np.int32)  # Those of positive numbers sort as they do, and vectorise.
+    for row in range(rows):
+        for second in range(seconds):
+            first = max(min(second - _REACH_S, seconds - 2 * _REACH_S - 1), 0)
+            around = prominence[row, first:]
+            for band in range(bands):
+                total = np.float32(0)
+                for n in range(2 * _REACH_S + 1):
+                    total += around[n, band]
+                means[band] = total * np.float32(1 / (2 * _REACH_S + 1))
+            best = slow = np.int32(0)
+            for band in range(bands):
+                best = max(best, bits[band])
+            for band in range(min(slow_bands, bands)):
+                slow = max(slow, bits[band])
+            tops[0, row, second], tops[1, row, second] = best, slow
+    return tops.view(np.float32)
