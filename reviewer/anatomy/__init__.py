@@ -1,15 +1,18 @@
 """Contacts in space."""
 
+from reviewer.anatomy.contacts import Contact, contacts_of, electrode_of, region_of
 from reviewer.anatomy.implant import Implant
 from reviewer.anatomy.layout import Electrode, Head, guess_shapes, infer_layout
-from reviewer.anatomy.neighbours import electrode_of, neighbours, region_of
+from reviewer.anatomy.neighbours import neighbours
 from reviewer.recording.model import Shape
 
 __all__ = [
+    "Contact",
     "Electrode",
     "Head",
     "Implant",
     "Shape",
+    "contacts_of",
     "electrode_of",
     "guess_shapes",
     "infer_layout",

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.anatomy import cortex
+from reviewer.anatomy.contacts import contacts_of, electrode_of
 from reviewer.anatomy.implant import Implant
-from reviewer.anatomy.neighbours import electrode_of
-from reviewer.recording import Channel, Kind, labels
+from reviewer.recording import Channel, Kind
 from reviewer.recording.model import Positions
 
 
@@ -56,11 +56,9 @@ def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | 
 
     implanted = [channel for channel in channels if channel.kind is Kind.INTRACRANIAL]
     placed, kinds = {}, set()
-    for channel, contacts in zip(
-        implanted, labels.sites([channel.name for channel in implanted]), strict=True
-    ):
-        keys = [contact.casefold() for contact in contacts or (channel.name,)]
-        related = len({(labels.electrode_and_number(key) or (key,))[0] for key in keys}) == 1
+    for channel, contacts in zip(implanted, contacts_of(implanted), strict=True):
+        keys = [contact.name.casefold() for contact in contacts]
+        related = len({(contact.electrode or contact.name).casefold() for contact in contacts}) == 1
         for kind, known in (("measured", measured), ("schematic", schematic)):
             if related and channel not in placed and all(key in known for key in keys):
                 placed[channel] = np.mean([known[key] for key in keys], axis=0)

@@ -8,7 +8,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from reviewer.recording import Channel, Kind, labels, ten_twenty
+from reviewer.anatomy.contacts import Contact, contacts_of
+from reviewer.recording import Channel, Kind
 from reviewer.recording.model import Shape
 
 _LONGEST_SHAFT, _LONGEST_STRIP, _MANY_SHAFTS = 18, 8, 3
@@ -75,14 +76,9 @@ def infer_layout(
     Those that are not in ``shapes`` have theirs guessed.
     """
     brain = [channel for channel in channels if channel.kind.is_brain]
-    contacts = dict(zip(brain, labels.sites([channel.name for channel in brain]), strict=True))
+    contacts = contacts_of(brain)
     shapes = {name: (shapes or {}).get(name, guess) for name, guess in guess_shapes(channels).items()}
-    on_scalp = [
-        place
-        for channel in brain
-        if channel.kind is Kind.SCALP
-        for place in filter(None, map(ten_twenty.position, contacts[channel]))
-    ]
+    on_scalp = [contact.position for own in contacts for contact in own if contact.position]
     reach = _HEAD_RADIUS * max([1.25, *(math.hypot(*place) for place in on_scalp)]) + 0.6 if on_scalp else 0.0
 
     widest = max([2 * reach, *(shape.columns for shape in shapes.values()), 4])
@@ -94,9 +90,8 @@ def infer_layout(
     head = Head(width / 2, reach, _HEAD_RADIUS) if on_scalp else None
 
     sites: dict[Point, Site] = {}
-    for channel in brain:
-        site = _site(channel, contacts[channel], electrodes, head, dense=len(set(on_scalp)) > 32)
-        if site:
+    for channel, own in zip(brain, contacts, strict=True):
+        if site := _site(channel.name, own, electrodes, head, dense=len(set(on_scalp)) > 32):
             sites.setdefault((site.x, site.y), site)
     placed = {site.channel for site in sites.values()}
     unplaced = tuple(channel.name for channel in brain if channel.name not in placed)
@@ -105,13 +100,11 @@ def infer_layout(
 
 def guess_shapes(channels: Sequence[Channel]) -> dict[str, Shape]:
     """Each implanted electrode's likeliest shape, from its name, its highest contact and the rest of the implant."""
-    sites = labels.sites([channel.name for channel in channels if channel.kind is Kind.INTRACRANIAL])
     sizes: dict[str, int] = {}
-    for name, number in filter(
-        None, (labels.electrode_and_number(contact) for site in sites for contact in site)
-    ):
-        if 1 <= number <= _LARGEST_GRID:
-            sizes[name] = max(sizes.get(name, 0), number)
+    for own in contacts_of([channel for channel in channels if channel.kind is Kind.INTRACRANIAL]):
+        for contact in own:
+            if 1 <= contact.number <= _LARGEST_GRID:
+                sizes[contact.electrode] = max(sizes.get(contact.electrode, 0), contact.number)
     # Stereo-EEG letters its shafts, G among them, and primes those on the left.
     shafts = [size for size in sizes.values() if size > _LONGEST_STRIP]
     many_shafts = len(shafts) >= _MANY_SHAFTS and max(shafts) <= _LONGEST_SHAFT
@@ -139,28 +132,26 @@ def _shelve(
 
 
 def _site(
-    channel: Channel,
-    contacts: Sequence[str],
+    channel: str,
+    contacts: Sequence[Contact],
     electrodes: dict[str, Electrode],
     head: Head | None,
     *,
     dense: bool,
 ) -> Site | None:
-    points: list[Point] = []
-    if channel.kind is Kind.SCALP and head:
-        places = filter(None, map(ten_twenty.position, contacts))
+    """Place a channel, unless one of its contacts has no place or they are on different electrodes."""
+    first = contacts[0]
+    if head and first.position:
+        places = [contact.position for contact in contacts if contact.position]
         points = [(head.x + x * head.radius, head.y - y * head.radius) for x, y in places]
-        caption, size = contacts[0] if len(contacts) == 1 else "", 0.7 if dense else 0.95
-    elif channel.kind is Kind.INTRACRANIAL:
-        numbered = [pair for pair in map(labels.electrode_and_number, contacts) if pair]
-        if len({name for name, _ in numbered}) == 1:  # Nothing is drawn between unrelated electrodes.
-            points = [
-                electrodes[name].contact(number)
-                for name, number in numbered
-                if name in electrodes and 1 <= number <= electrodes[name].shape.size
-            ]
-        caption, size = str(numbered[0][1]) if len(numbered) == 1 else "", 1.0
-    if not points or len(points) != len(contacts):
+        caption, size = first.name, 0.7 if dense else 0.95
+    elif electrode := electrodes.get(first.electrode):
+        numbers = [contact.number for contact in contacts if contact.electrode == first.electrode]
+        points = [electrode.contact(number) for number in numbers if 1 <= number <= electrode.shape.size]
+        caption, size = str(first.number), 1.0
+    else:
+        return None
+    if len(points) != len(contacts):
         return None
     x, y = (sum(axis) / len(points) for axis in zip(*points, strict=True))
-    return Site(channel.name, x, y, caption, size if len(points) == 1 else 0.7 * size)
+    return Site(channel, x, y, caption, size) if len(points) == 1 else Site(channel, x, y, "", 0.7 * size)

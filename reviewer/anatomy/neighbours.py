@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from reviewer.anatomy.contacts import electrode_of
 from reviewer.anatomy.layout import infer_layout
-from reviewer.recording import Channel, Kind, labels, ten_twenty
+from reviewer.recording import Channel
 from reviewer.recording.model import Shape
 
 _SCALP_REACH = 1.3
@@ -29,17 +30,3 @@ def neighbours(
         for a, b in np.argwhere((distances <= reach) & np.isfinite(distances)):
             pairs.add((min(members[a][0], members[b][0]), max(members[a][0], members[b][0])))
     return tuple(sorted(pairs))
-
-
-def electrode_of(channel: Channel) -> str:
-    """The grid, strip or shaft that a channel is on. Empty for any other."""
-    numbered = labels.electrode_and_number(next(iter(labels.contacts(channel.name)), ""))
-    return numbered[0] if numbered and channel.kind is Kind.INTRACRANIAL else ""
-
-
-def region_of(channel: Channel) -> str:
-    """A scalp channel's side of the head. An implant's side can't be told from names, so its electrode."""
-    places = [place for place in map(ten_twenty.position, labels.contacts(channel.name)[:1]) if place]
-    if channel.kind is Kind.SCALP and places:
-        return "left" if places[0][0] < 0 else "right" if places[0][0] > 0 else "midline"
-    return electrode_of(channel)

@@ -9,6 +9,8 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.recording import Channel
+from reviewer.signals.derivations import Derivation, derived_channels
 from reviewer.spans import Span
 
 
@@ -43,10 +45,19 @@ class Preparation:
     tiling: Tiling | None = None
     only: Span | None = None
     """Lay segments from this span's onset to its end, and not over the whole study."""
+    derivations: tuple[Derivation, ...] | None = None
+    """The traces to compute on, made from the plan's channels. With None, they are those channels as recorded.
+
+    A feature sees a row for each, so its fields that describe channels must describe ``derived_channels``.
+    """
 
     @property
     def segments_a_tile(self) -> int | None:
         return max(round(self.tiling.length_s / self.step_s), 1) if self.tiling else None
+
+    def trace_names(self, channels: Sequence[Channel]) -> list[str]:
+        """Return the names of the traces that are made from these channels. Raises if a derivation lacks an end."""
+        return [trace.name for trace in derived_channels(channels, self.derivations)]
 
 
 @dataclass(frozen=True)

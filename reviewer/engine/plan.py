@@ -38,10 +38,8 @@ class Block:
 
     def distance_s(self, times_s: NDArray[np.float64]) -> float:
         """From the nearest of these times: 0 if it holds one."""
-        before_s, after_s = (
-            self.onsets_s[0] - times_s,
-            times_s - self.onsets_s[-1] - self.preparation.segment_s,
-        )
+        before_s = self.onsets_s[0] - times_s
+        after_s = times_s - self.onsets_s[-1] - self.preparation.segment_s
         return float(np.maximum(np.maximum(before_s, after_s), 0).min(initial=np.inf))
 
 
@@ -53,7 +51,7 @@ class Plan:
     blocks: tuple[Block, ...]
 
     def empty_store(self, feature: Feature) -> Store:
-        names = [channel.name for channel in self.channels]
+        names = feature.preparation.trace_names(self.channels)
         return Store(self.segments[feature], feature.layers, feature.columns(names))
 
     def empty_stores(self) -> dict[Feature, Store]:

@@ -15,7 +15,8 @@ from reviewer.recording import Channel, Kind, Page, Recording
 from reviewer.review import Review
 from reviewer.review.report_form import PageFigure
 from reviewer.signals import standard
-from reviewer.signals.montage import Derivation, Montage, apply_montage
+from reviewer.signals.derivations import Derivation
+from reviewer.signals.montage import Montage, apply_montage
 from reviewer.spans import Span
 
 _BEFORE_S, _LENGTH_S = 4.0, 12.0

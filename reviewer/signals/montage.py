@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,25 +12,16 @@ from reviewer.recording import ten_twenty
 from reviewer.recording.model import Channel
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Notes, Run, Signal, Source
+from reviewer.signals.derivations import (
+    AVERAGE,
+    Derivation,
+    average,
+    averaged_channels,
+    derived_channels,
+    subtract,
+)
 
-AVERAGE = "average"
 _PIECE_SAMPLES = 4_000_000
-
-
-@dataclass(frozen=True)
-class Derivation:
-    """A channel less a reference: another channel, ``AVERAGE``, or none for the recorded one."""
-
-    channel: str
-    reference: str | None = None
-
-    @property
-    def name(self) -> str:
-        return (
-            self.channel
-            if self.reference is None
-            else f"{self.channel}-{'avg' if self.reference == AVERAGE else self.reference}"
-        )
 
 
 @dataclass(frozen=True)
@@ -39,13 +31,12 @@ class Montage:
 
     def fitted(self, channels: Sequence[Channel]) -> tuple["Montage", list[str]]:
         """With this recording's spelling of each name (T3 for T7), and the derivations that it lacks."""
-        own = {_key(channel.name): channel.name for channel in reversed(channels)} | {
-            c.name: c.name for c in channels
-        }
+        own = {_modern_spelling(channel.name): channel.name for channel in reversed(channels)}
+        own |= {channel.name: channel.name for channel in channels}
         kept, lacking = [], []
         for derivation in self.derivations:
             channel, reference = (
-                name and own.get(name, own.get(_key(name)))
+                name and own.get(name, own.get(_modern_spelling(name)))
                 for name in (derivation.channel, derivation.reference)
             )
             reference = AVERAGE if derivation.reference == AVERAGE else reference
@@ -58,73 +49,39 @@ class Montage:
 
 def apply_montage(recording: Recording, derivations: Sequence[Derivation]) -> Recording:
     """The recording with a channel for each derivation, in their order. All must fit it."""
-    return Recording(_Derived(recording, derivations), names=[derivation.name for derivation in derivations])
+    return Recording(
+        _MontageSource(recording, derivations), names=[derivation.name for derivation in derivations]
+    )
 
 
-class _Derived(Source):
+class _MontageSource(Source):
     def __init__(self, recording: Recording, derivations: Sequence[Derivation]) -> None:
-        self._recording, self._derivations = recording, derivations
+        self._recording, renamed = recording, recording.renamed
+        self._derivations = [
+            Derivation(renamed.get(one.channel, one.channel), renamed.get(one.reference or "", one.reference))
+            for one in derivations
+        ]
         self.path, self.start, self.identity, self.revision = recording.path, recording.start, "", None
         self.runs = [Run(run.onset_s, run.duration_s, run.onset_s) for run in recording.runs]
-        self.signals = []
-        for derivation in derivations:
-            parts = [
-                recording.channel(name)
-                for name in (derivation.channel, derivation.reference)
-                if name not in (None, AVERAGE) and name
-            ]
-            rate_hz, bad = max(part.rate_hz for part in parts), any(part.bad for part in parts)
-            self.signals.append(Signal(derivation.name, parts[0].unit, rate_hz, parts[0].kind, bad))
+        traces = derived_channels(recording.channels, self._derivations) if derivations else []
+        self.signals = [Signal(one.name, one.unit, one.rate_hz, one.kind, one.bad) for one in traces]
 
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
-        recording, rate_hz = self._recording, self.signals[signals[0]].rate_hz
+        recording = self._recording
+        read = partial(recording.samples, rate_hz=self.signals[signals[0]].rate_hz, first=first, stop=stop)
         derivations = [self._derivations[signal] for signal in signals]
-        names = list(
-            dict.fromkeys(
-                name for d in derivations for name in (d.channel, d.reference) if name and name != AVERAGE
-            )
-        )
-        rows = dict(
-            zip(
-                names,
-                recording.samples(list(map(recording.channel, names)), rate_hz, first, stop),
-                strict=True,
-            )
-        )
-        kinds = {recording.channel(d.channel).kind for d in derivations if d.reference == AVERAGE}
+        # An average takes in its channels whether or not they are on the page.
+        step = max(_PIECE_SAMPLES // max(stop - first, 1), 1)
         averages = {
-            kind: self._average(
-                [c for c in recording.channels if c.kind is kind and not c.bad], rate_hz, first, stop
-            )
-            for kind in kinds
+            kind: average((read(own[n : n + step]) for n in range(0, len(own), step)), stop - first)
+            for kind, own in averaged_channels(recording.channels, derivations).items()
         }
-        data = np.empty((len(derivations), stop - first), np.float32)
-        for row, derivation in zip(data, derivations, strict=True):
-            row[:] = rows[derivation.channel]
-            if derivation.reference:
-                row -= (
-                    averages[recording.channel(derivation.channel).kind]
-                    if derivation.reference == AVERAGE
-                    else rows[derivation.reference]
-                )
-        return data
+        ends = list(map(recording.channel, dict.fromkeys(name for one in derivations for name in one.ends)))
+        return subtract(derivations, ends, read(ends), averages)
 
     def scan(self, cancel: threading.Event) -> Notes:
         return self._recording.scan(cancel)
 
-    def _average(
-        self, channels: Sequence[Channel], rate_hz: float, first: int, stop: int
-    ) -> NDArray[np.float32]:
-        """Of the good channels of one kind that are there at each moment, whether or not they are on the page."""
-        total, count = np.zeros(stop - first), np.zeros(stop - first)
-        step = max(_PIECE_SAMPLES // max(stop - first, 1), 1)
-        for done in range(0, len(channels), step):
-            data = self._recording.samples(channels[done : done + step], rate_hz, first, stop)
-            known = np.isfinite(data)
-            total += data.sum(axis=0, where=known, dtype=float)
-            count += known.sum(axis=0)
-        return np.asarray(np.where(count > 0, total / np.maximum(count, 1), np.nan), np.float32)
 
-
-def _key(name: str) -> str:
+def _modern_spelling(name: str) -> str:
     return "-".join(map(ten_twenty.modern_name, name.upper().split("-")))

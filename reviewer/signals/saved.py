@@ -6,7 +6,8 @@ from pathlib import Path
 
 from reviewer import atomic, folders
 from reviewer.errors import ReviewerError, cause
-from reviewer.signals.montage import Derivation, Montage
+from reviewer.signals.derivations import Derivation
+from reviewer.signals.montage import Montage
 
 FORMAT_VERSION = 1
 

@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from reviewer.anatomy.layout import guess_shapes
-from reviewer.recording import Channel, Kind, labels
+from reviewer.anatomy import contacts_of, guess_shapes
+from reviewer.recording import Channel, Kind
 from reviewer.recording.model import Shape
-from reviewer.signals.montage import AVERAGE, Derivation, Montage
+from reviewer.signals.derivations import AVERAGE, Derivation
+from reviewer.signals.montage import Montage
 
 AS_RECORDED = "As recorded"
 COMMON_AVERAGE = "Average"
@@ -61,23 +62,18 @@ def standard_montage(
 
     Signals that are not EEG follow the others as recorded. It has no derivations if it can't be made at all.
     """
-    referential = [
-        c
-        for c, site in zip(channels, labels.sites([c.name for c in channels]), strict=True)
-        if c.kind.is_brain and len(site) < 2
-    ]
     if name == AS_RECORDED:
         return Montage(name, tuple(Derivation(channel.name) for channel in channels)), []
+    contacts = zip(channels, contacts_of(channels), strict=True)
+    referential = [channel for channel, own in contacts if channel.kind.is_brain and len(own) == 1]
+    scalp = [channel for channel in referential if channel.kind is Kind.SCALP]
     if name in _CHAINS:
         pairs = [pair for chain in _CHAINS[name] for pair in pairwise(chain.split())]
         optional = {Derivation(a.rstrip("*"), b.rstrip("*")).name for a, b in pairs if "*" in a + b}
         wanted = [Derivation(a.rstrip("*"), b.rstrip("*")) for a, b in pairs]
-        montage, lacking = Montage(name, tuple(wanted)).fitted(
-            [c for c in referential if c.kind is Kind.SCALP]
-        )
+        montage, lacking = Montage(name, tuple(wanted)).fitted(scalp)
         lacking = [one for one in lacking if one not in optional]
     elif name == EARS:
-        scalp = [channel for channel in referential if channel.kind is Kind.SCALP]
         montage, lacking = max(
             (_to_the_ears(letter).fitted(scalp) for letter in "AM"), key=lambda fit: len(fit[0].derivations)
         )
@@ -114,31 +110,27 @@ def _by_electrode(
     shafts = {
         name for name in lines if _DEPTH_NAME.search(name) or (is_stereo and not _STRIP_NAME.search(name))
     }
-    sites = dict(zip((c.name for c in implanted), labels.sites([c.name for c in implanted]), strict=True))
-    places = {
-        name: labels.electrode_and_number(own[0] if own else "") or ("", 0) for name, own in sites.items()
-    }
-    on_shafts = [c for c in referential if c.name in places and places[c.name][0] in shafts]
+    firsts = {c.name: own[0] for c, own in zip(implanted, contacts_of(implanted), strict=True)}
+    on_shafts = [c for c in referential if c.name in firsts and firsts[c.name].electrode in shafts]
     pairs = Montage("", tuple(_along_electrodes(on_shafts, shapes))).fitted(on_shafts)[0].derivations
     paired = {name for pair in pairs for name in (pair.channel, pair.reference)}
     order = {name: place for place, name in enumerate(sorted(shapes, key=lambda name: shapes[name].order))}
-    traces = [*pairs, *(Derivation(name) for name in places if name not in paired)]
-    traces.sort(key=lambda one: (order.get(places[one.channel][0], len(order)), places[one.channel][1]))
+    traces = [*pairs, *(Derivation(name) for name in firsts if name not in paired)]
+    traces.sort(
+        key=lambda one: (order.get(firsts[one.channel].electrode, len(order)), firsts[one.channel].number)
+    )
     return traces + [Derivation(channel.name) for channel in channels if channel.kind is Kind.SCALP]
 
 
 def _along_electrodes(channels: Sequence[Channel], shapes: Mapping[str, Shape]) -> list[Derivation]:
     """Consecutive contacts that are neighbours, so no pair runs from one row's end to the next one's start."""
-    names = {
-        labels.electrode_and_number(next(iter(labels.contacts(c.name)), "")): c.name
-        for c in reversed(channels)
-    }
+    names: dict[tuple[str, int], str] = {}
+    for channel, (contact, *_) in zip(channels, contacts_of(channels), strict=True):
+        names.setdefault((contact.electrode, contact.number), channel.name)
     derivations = []
     for electrode, guess in guess_shapes(channels).items():
-        shape, highest = (
-            shapes.get(electrode, guess),
-            max(key[1] for key in names if key and key[0] == electrode),
-        )
+        shape = shapes.get(electrode, guess)
+        highest = max((number for name, number in names if name == electrode), default=0)
         for number in range(1, min(shape.size, highest)):
             (row, column), (next_row, next_column) = shape.cell(number), shape.cell(number + 1)
             if abs(row - next_row) + abs(column - next_column) == 1:

@@ -7,10 +7,10 @@ from scipy import signal
 
 from reviewer import ReviewerError, engine, folders, open_recording
 from reviewer.analyses.seizures.power import Power
-from reviewer.engine import compute
 from reviewer.engine.cache import Cache
 from reviewer.engine.psi_segments import Outflow
 from reviewer.recording import Correction
+from reviewer.signals import reading
 from tests import edf_files
 from tests.edf_files import Trace
 
@@ -47,7 +47,7 @@ def test_results_do_not_depend_on_blocks_workers_or_order(tmp_path, monkeypatch,
     recording = open_recording(edf_files.write(tmp_path / "a.edf", traces, 1000, record_s="0.23814"))
     whole = values_of(plan_for(recording, 1000), feature, workers=1)
     monkeypatch.setenv("REVIEWER_CACHE_DIR", str(tmp_path / "other"))
-    monkeypatch.setattr(compute, "_PIECE_SAMPLES", 30_000)
+    monkeypatch.setattr(reading, "_PIECE_SAMPLES", 30_000)
     control = engine.Control()
     control.focus_s = 150
     assert whole.any()

@@ -18,7 +18,8 @@ from reviewer.recording.model import Positions
 from reviewer.review import Mark, ReviewFile, Verdict
 from reviewer.review.report_form import MapFigure, PageFigure, ReportForm
 from reviewer.review.videos import Placement, Video, Videos
-from reviewer.signals.montage import AVERAGE, Derivation, Montage
+from reviewer.signals.derivations import AVERAGE, Derivation
+from reviewer.signals.montage import Montage
 from reviewer.signals.saved import load_montages
 from reviewer.spans import Span
 from tests import edf_files

@@ -5,9 +5,10 @@ import pytest
 
 from reviewer import ReviewerError, folders, open_recording
 from reviewer.anatomy import Shape
-from reviewer.recording import Correction
+from reviewer.recording import Correction, Kind
 from reviewer.signals import saved, standard
-from reviewer.signals.montage import AVERAGE, Derivation, Montage, apply_montage
+from reviewer.signals.derivations import AVERAGE, Derivation
+from reviewer.signals.montage import Montage, apply_montage
 from tests import edf_files
 from tests.recording.test_labels import TEN_TWENTY
 
@@ -67,3 +68,9 @@ def test_an_own_montage_is_kept_and_a_damaged_file_is_not_overwritten(tmp_path):
     with pytest.raises(ReviewerError, match="damaged"):
         saved.store_montage("Other", montage)
     assert (folders.data_folder() / "montages.json").read_text() == "{"
+
+
+def test_an_electrode_whose_name_ends_in_a_digit_is_paired_along_its_contacts(tmp_path):
+    recording, _ = recording_of(tmp_path, ["A1-1", "A1-2", "A1-3"])
+    implanted = recording.corrected({c.name: Correction(kind=Kind.INTRACRANIAL) for c in recording.channels})
+    assert list(traces(implanted, standard.ALONG_ELECTRODES)[0]) == ["A1-1-A1-2", "A1-2-A1-3"]

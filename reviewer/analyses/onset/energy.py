@@ -24,7 +24,7 @@ _EARLY_S, _LATE_S = 2.0, 10.0
 
 
 @dataclass(frozen=True)
-class _EnergyRatio(ChannelFeature):
+class EnergyRatio(ChannelFeature):
     version = 1
 
     def measure(self, segment: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -65,7 +65,7 @@ def epileptogenicity(case: Case, settings: Settings, workers: int | None, contro
         between(case.baseline.onset_s, case.baseline.end_s - window_s + 1 / cleaning.rate_hz),
         between(case.earliest_s, min(end_s + span_s, run.end_s)),
     )
-    features = [_EnergyRatio(replace(cleaning, only=span)) for span in starts]
+    features = [EnergyRatio(replace(cleaning, only=span)) for span in starts]
     stores, notes = signals.compute(case.recording, case.channels, features, workers=workers, control=control)
     normal, ratios = (store.table().values.astype(np.float64) for store in stores)
     times_s, usual = stores[1].segments.onsets_s + window_s / 2, known_mean(normal)

@@ -1,15 +1,15 @@
 """Cleaned samples and cached features from the engine, for a stretch around one event."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import engine
 from reviewer.analyses.onset.case import Case, recorded, run_at
-from reviewer.engine import Control, Feature, Output, Preparation, Store, Tile, TileFeature, Tiling
-from reviewer.engine.compute import compute_block
+from reviewer.engine import Control, Feature, Preparation, Store, Tiling
+from reviewer.engine.compute import read_tile
 from reviewer.engine.plan import Block
 from reviewer.errors import ReviewerError
 from reviewer.methods import filters
@@ -22,6 +22,7 @@ LEAD_IN_S = 3.0
 _HIGH_PASS_HZ = 1.0
 _HIGHEST_RATE_HZ, _LOWEST_RATE_HZ = 1000, 50
 _MAINS_SAMPLE_S = 10.0
+_GAP_SAMPLES = 50
 _MAD_TO_SD, _SPIKE_SD = 1.4826, 7.0
 
 
@@ -67,27 +68,21 @@ def spike_warnings(case: Case, scaled: NDArray[np.float32]) -> list[str]:
     return [words] if spiky.any() else []
 
 
-@dataclass(frozen=True)
-class _Samples(TileFeature):
-    def compute(self, tile: Tile) -> Output:
-        rate_hz = self.preparation.rate_hz
-        first = round((tile.onsets_s[0] - tile.start_s) * rate_hz)
-        kept = slice(first, min(first + round(self.preparation.segment_s * rate_hz), tile.samples.shape[1]))
-        good = with_usable_neighbours(tile.usable).repeat(round(rate_hz), axis=1)
-        return Output(np.where(good[:, kept], tile.samples[:, kept], np.float32("nan")).T[:, None])
-
-
 def read(
     recording: Recording, channels: Sequence[Channel], span: Span, preparation: Preparation
 ) -> NDArray[np.float32]:
     """(channels, samples), NaN where masked. A gap is left out, but for a little NaN that parts its sides."""
-    pieces = []
+    traces, rate_hz, pieces = len(preparation.trace_names(channels)), preparation.rate_hz, []
     for part in recorded(recording, span):
         whole = replace(preparation, segment_s=part.duration_s, tiling=Tiling(part.duration_s, LEAD_IN_S, 1))
         block = Block(whole, run_at(recording, part.onset_s), 0, np.array([part.onset_s]))
-        (output,) = compute_block(recording, channels, block, [_Samples(whole)]).values()
-        pieces += [np.full((len(channels), 50), np.nan, np.float32), output.values[:, 0].T]
-    return np.hstack(pieces[1:]) if pieces else np.empty((len(channels), 0), np.float32)
+        tile = read_tile(recording, channels, block)
+        first = round((part.onset_s - tile.start_s) * rate_hz)
+        kept = slice(first, min(first + round(part.duration_s * rate_hz), tile.samples.shape[1]))
+        good = with_usable_neighbours(tile.usable).repeat(round(rate_hz), axis=1)
+        pieces.append(np.full((traces, _GAP_SAMPLES), np.nan, np.float32))
+        pieces.append(np.where(good[:, kept], tile.samples[:, kept], np.float32("nan")))
+    return np.hstack(pieces[1:]) if pieces else np.empty((traces, 0), np.float32)
 
 
 def compute(

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reviewer.anatomy import electrode_of, neighbours
+from reviewer.analyses.sites import Ends, ends_of, sites_of
+from reviewer.anatomy import contacts_of, electrode_of, neighbours
 from reviewer.engine import Output, Preparation, Stage, Tile, TileFeature, Tiling
 from reviewer.engine.entries import MASK_ARTEFACTS, Inputs, StudyAnalysis, Timeline
 from reviewer.errors import ReviewerError
 from reviewer.methods import patterns
-from reviewer.methods.screening import Sites
-from reviewer.recording import Kind, labels, ten_twenty
+from reviewer.recording import Kind, ten_twenty
 from reviewer.settings import Settings, Switch
 
 COLUMNS = 5 + patterns.MOST_CHANNELS
@@ -40,17 +40,16 @@ class PatternFeature(TileFeature):
     searched: tuple[bool, ...]
     implants: tuple[str, ...]
     neighbours: tuple[tuple[int, int], ...]
-    electrodes: tuple[tuple[str, str], ...]
-    """A bipolar channel's two, or a referential channel's one twice."""
+    ends: Ends
 
     @classmethod
     def of(cls, inputs: Inputs, settings: Settings) -> "PatternFeature":
         """Raises if only implanted contacts are recorded, and the settings leave those out."""
-        sites = [own or (name,) for name, own in zip(inputs.names, labels.sites(inputs.names), strict=True)]
+        contacts = contacts_of(inputs.channels)
         scalp = [row for row, channel in enumerate(inputs.channels) if channel.kind is Kind.SCALP]
-        standard = ten_twenty.thinned([sites[row][0] for row in scalp if len(sites[row]) == 1])
-        on_head = [row for row in scalp if len(sites[row]) > 1 or sites[row][0] in standard]
-        implanted = {*range(len(sites))} - {*scalp} if settings.of(INTRACRANIAL) else set()
+        standard = ten_twenty.thinned([contacts[row][0].name for row in scalp if len(contacts[row]) == 1])
+        on_head = [row for row in scalp if len(contacts[row]) > 1 or contacts[row][0].name in standard]
+        implanted = {*range(len(contacts))} - {*scalp} if settings.of(INTRACRANIAL) else set()
         if inputs.channels and not scalp and not implanted:
             raise ReviewerError(SCALP_ONLY)
         pairs = [(on_head[a], on_head[b]) for a, b in neighbours([inputs.channels[row] for row in on_head])]
@@ -64,10 +63,10 @@ class PatternFeature(TileFeature):
                 tiling=_TILING,
             ),
             tuple(channel.kind is Kind.SCALP for channel in inputs.channels),
-            tuple(row in on_head or row in implanted for row in range(len(sites))),
+            tuple(row in on_head or row in implanted for row in range(len(contacts))),
             tuple(map(electrode_of, inputs.channels)),
             (*pairs, *(pair for pair in inputs.neighbours if pair[0] in implanted)),
-            tuple((own[0], own[-1]) for own in sites),
+            ends_of(inputs.channels),
         )
 
     def columns(self, channels: Sequence[str]) -> Sequence[str]:
@@ -81,7 +80,7 @@ class PatternFeature(TileFeature):
             searched_channels=np.array(self.searched),
             groups=np.unique(self.implants, return_inverse=True)[1].astype(np.int64),
             neighbours=np.array(self.neighbours, np.int64).reshape(-1, 2),
-            sites=self._sites(),
+            sites=sites_of(self.ends),
         )
         onsets_s = tile.onsets_s - tile.start_s
         first_s, stop_s = onsets_s[0], onsets_s[-1] + _CELL_S
@@ -99,11 +98,6 @@ class PatternFeature(TileFeature):
         ]
         values = np.where(searched.take((onsets_s + _CELL_S / 2).astype(int), mode="clip"), 1, np.nan)
         return Output(values.astype(np.float32)[:, None, None], np.array(rows, float).reshape(-1, COLUMNS))
-
-    def _sites(self) -> Sites:
-        names, electrodes = np.unique(self.electrodes, return_inverse=True)
-        places = [ten_twenty.position(name) or (np.nan, np.nan) for name in names]
-        return Sites(electrodes.reshape(-1, 2).astype(np.int64), np.array(places))
 
 
 TIMELINE = Timeline(

@@ -32,7 +32,7 @@ def least_score(settings: Settings) -> float:
 
 
 def _features(inputs: Inputs, settings: Settings) -> Mapping[str, Feature]:
-    own = {"screen": Screen.of(inputs, inputs.neighbours, settings)}
+    own = {"screen": Screen.of(inputs, settings)}
     return {**own, **psi.DETECTOR.features(inputs, settings)} if psi.suits(inputs) else own
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reviewer.analyses.seizures.detector import LEADING_CHANNELS
+from reviewer.analyses.sites import Ends, ends_of, sites_of
 from reviewer.engine import Output, Preparation, Store, Tile, TileFeature, Tiling
 from reviewer.engine.entries import MASK_ARTEFACTS, Inputs
 from reviewer.methods import screening
-from reviewer.recording import Channel, Kind, labels, ten_twenty
+from reviewer.recording import Channel, Kind
 from reviewer.settings import Settings
 from reviewer.spans import Span
 
@@ -44,12 +45,11 @@ class Screen(TileFeature):
     scalp: tuple[bool, ...]
     neighbours: tuple[tuple[int, int], ...]
     bandwidth_hz: float
-    electrodes: tuple[tuple[str, str], ...]
-    """A bipolar channel's two, or a referential channel's one twice."""
+    ends: Ends
     rules: screening.Rules
 
     @classmethod
-    def of(cls, inputs: Inputs, neighbours: tuple[tuple[int, int], ...], settings: Settings) -> "Screen":
+    def of(cls, inputs: Inputs, settings: Settings) -> "Screen":
         cell_s = _CLIP_CELL_S if inputs.recording.duration_s < _CLIP_S else _CELL_S
         return cls(
             Preparation(
@@ -61,12 +61,9 @@ class Screen(TileFeature):
                 tiling=_TILING,
             ),
             tuple(channel.kind is Kind.SCALP for channel in inputs.channels),
-            neighbours,
+            inputs.neighbours,
             min((channel.rate_hz for channel in inputs.channels), default=0.0) / 2,
-            tuple(
-                (own[0], own[-1]) if own else (name, name)
-                for name, own in zip(inputs.names, labels.sites(inputs.names), strict=True)
-            ),
+            ends_of(inputs.channels),
             screening.RULES,
         )
 
@@ -80,7 +77,7 @@ class Screen(TileFeature):
             scalp=np.array(self.scalp),
             neighbours=np.array(self.neighbours, np.int64).reshape(-1, 2),
             bandwidth_hz=self.bandwidth_hz,
-            sites=self._sites(),
+            sites=sites_of(self.ends),
             is_start=bool(tile.onsets_s[0] - tile.start_s < 1),
             rules=self.rules,
         )
@@ -107,11 +104,6 @@ class Screen(TileFeature):
         ]
         return Output(values, np.array(rows, float).reshape(-1, _FACTS + LEADING_CHANNELS))
 
-    def _sites(self) -> screening.Sites:
-        names, electrodes = np.unique(self.electrodes, return_inverse=True)
-        places = [ten_twenty.position(name) or (np.nan, np.nan) for name in names]
-        return screening.Sites(electrodes.reshape(-1, 2).astype(np.int64), np.array(places))
-
 
 def candidates_in(store: Store, channels: Sequence[Channel], rules: screening.Rules) -> list[Candidate]:
     """In order of time. What two tiles both saw is one candidate."""
@@ -133,10 +125,8 @@ def candidates_in(store: Store, channels: Sequence[Channel], rules: screening.Ru
 
 def _candidate(row: Sequence[float], analysed: Sequence[Channel], rules: screening.Rules) -> Candidate:
     onset_s, end_s, score, number, start_hz, end_hz, generalised, *leaders = row
-    pattern, channels = (
-        screening.IctalPattern(int(number)),
-        tuple(analysed[int(n)].name for n in leaders if n >= 0),
-    )
+    pattern = screening.IctalPattern(int(number))
+    channels = tuple(analysed[int(n)].name for n in leaders if n >= 0)
     is_rhythm = pattern in (screening.IctalPattern.RHYTHM, screening.IctalPattern.FAST_ONSET)
     words = _words(pattern, start_hz, end_hz, rules)
     return Candidate(

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from reviewer import anatomy
 from reviewer.analyses.spikes.parameters import P
 from reviewer.engine.entries import Inputs
-from reviewer.recording import Kind, labels
 
 _MOST_EXAMPLES, _ENOUGH_EXAMPLES = 1500, 60
 _SLOT_S = 3.0
@@ -25,11 +24,10 @@ def contact_places(inputs: Inputs) -> NDArray[np.float32]:
     """(channels, 3): across and down its electrode, and which electrode that is, so far apart as never to mix."""
     shapes = {**anatomy.guess_shapes(inputs.recording.channels), **inputs.recording.shapes}
     places, electrodes = np.zeros((len(inputs.channels), 3), np.float32), list(shapes)
-    for place, channel, own in zip(places, inputs.channels, labels.sites(inputs.names), strict=True):
-        numbered = labels.electrode_and_number(own[0]) if own else None
-        if channel.kind is Kind.INTRACRANIAL and numbered and numbered[0] in shapes:
-            place[:2] = _CONTACT_PITCH * np.array(shapes[numbered[0]].cell(numbered[1]))
-            place[2] = SCALP_RADIUS * (1 + electrodes.index(numbered[0]))
+    for place, (contact, *_) in zip(places, anatomy.contacts_of(inputs.channels), strict=True):
+        if contact.electrode in shapes:
+            place[:2] = _CONTACT_PITCH * np.array(shapes[contact.electrode].cell(contact.number))
+            place[2] = SCALP_RADIUS * (1 + electrodes.index(contact.electrode))
     return places
 
 

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from reviewer.analyses.spikes import epileptiform, packing
 from reviewer.analyses.spikes.epileptiform import Place
+from reviewer.anatomy import Contact, contacts_of
 from reviewer.methods import scalp_field, wave_shape
 from reviewer.methods.scalp_field import Scalp
 from reviewer.methods.wave_shape import RATE_HZ, REACH, Shapes, Values
-from reviewer.recording import Channel, Kind, labels, ten_twenty
+from reviewer.recording import Channel, Kind, ten_twenty
 
 _FEWEST_ELECTRODES = 6
 _FARTHEST = 1.38
@@ -25,38 +26,40 @@ _FOLLOWER = 0.75
 class Electrodes:
     """What the channels record."""
 
-    sites: tuple[tuple[str, ...], ...]
+    sites: tuple[tuple[Contact, ...], ...]
     """A referential scalp channel's one, a bipolar one's two, and none for a contact."""
     bipolar: tuple[bool, ...]
 
     @classmethod
     def of(cls, channels: Sequence[Channel]) -> "Electrodes":
-        sites = labels.sites([channel.name for channel in channels])
-        return cls(
-            tuple(
-                (own or (c.name,)) * (c.kind is Kind.SCALP) for c, own in zip(channels, sites, strict=True)
-            ),
-            tuple(len(own) == 2 for own in sites),
-        )
+        contacts = contacts_of(channels)
+        on_scalp = tuple(own if own[0].kind is Kind.SCALP else () for own in contacts)
+        return cls(on_scalp, tuple(len(own) == 2 for own in contacts))
+
+    @cached_property
+    def _placed(self) -> dict[str, Contact]:
+        """The electrodes that have a place on the head, from the referential or the bipolar channels, by name."""
+        placed = [
+            own for own in self.sites if all(c.position and np.hypot(*c.position) < _FARTHEST for c in own)
+        ]
+        inputs = max((1, 2), key=[len(own) for own in placed].count)
+        return {contact.name: contact for own in placed if len(own) == inputs for contact in own}
 
     @cached_property
     def names(self) -> list[str]:
-        """The electrodes that have a place on the head, from the referential or the bipolar channels."""
-        places = {name: ten_twenty.position(name) or (np.inf, 0.0) for own in self.sites for name in own}
-        placed = [own for own in self.sites if all(np.hypot(*places[name]) < _FARTHEST for name in own)]
-        inputs = max((1, 2), key=[len(own) for own in placed].count)
-        return sorted({name for own in placed if len(own) == inputs for name in own})
+        """The names of the placed electrodes, in the order of the wiring's columns."""
+        return sorted(self._placed)
 
     @cached_property
     def wiring(self) -> tuple[Values, NDArray[np.float64]]:
-        """(channels, electrodes), with 1 and -1 for each channel's inputs; and the electrodes' places."""
-        placed = [own if set(own) <= set(self.names) else () for own in self.sites]
+        """A (channels, electrodes) matrix with 1 and -1 for each channel's inputs, and the electrodes' places."""
+        placed = [own if all(contact.name in self._placed for contact in own) else () for own in self.sites]
         inputs = max((1, 2), key=[len(own) for own in placed].count)
         matrix = np.zeros((len(placed), len(self.names)), np.float32)
         for row, own in zip(matrix, placed, strict=True):
             if len(own) == inputs:
-                row[[self.names.index(name) for name in own]] = (1, -1)[:inputs]
-        return matrix, np.array([ten_twenty.position(name) for name in self.names])
+                row[[self.names.index(contact.name) for contact in own]] = (1, -1)[:inputs]
+        return matrix, np.array([self._placed[name].position for name in self.names])
 
     @cached_property
     def judged(self) -> NDArray[np.intp]:
@@ -102,10 +105,8 @@ def grade(
     facts, step = np.zeros(len(leaders), packing.FACTS), rate_hz // RATE_HZ
     if step > 1:
         samples = samples[:, : samples.shape[1] // step * step].reshape(len(samples), -1, step).mean(axis=2)
-    channels, at = (
-        leaders[:, packing.CHANNEL].astype(np.intp),
-        np.rint(leaders[:, packing.TIME] / step).astype(np.intp),
-    )
+    channels = leaders[:, packing.CHANNEL].astype(np.intp)
+    at = np.rint(leaders[:, packing.TIME] / step).astype(np.intp)
     signs = np.where(leaders[:, packing.AMPLITUDE] > 0, 1, -1).astype(np.float32)
     on_contact = np.array([not own for own in electrodes.sites])[channels]
     scalp = None if on_contact.all() else electrodes.scalp(samples, usable)
@@ -113,9 +114,8 @@ def grade(
 
     for own in _chunks(on_contact):
         shapes = _measure(samples, channels[own], at[own], signs[own])
-        is_alone = (
-            involved[own] <= 1 + np.array(electrodes.bipolar)[channels[own]]
-        )  # One contact is in two pairs.
+        # One contact is in two bipolar channels.
+        is_alone = involved[own] <= np.where(electrodes.bipolar, 2, 1)[channels[own]]
         strengths = leaders[own, packing.STRENGTH].astype(np.float32)
         _fill(facts, own, shapes, epileptiform.grade_contact(shapes, strengths, is_alone))
     for own in _chunks(facts["place"] == Place.TRACE):

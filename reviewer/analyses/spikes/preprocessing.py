@@ -1,6 +1,5 @@
 """The signal that spikes are measured on: alike for the whole study and for a moment read again later."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,9 +7,10 @@ from numpy.typing import NDArray
 
 from reviewer import wording
 from reviewer.errors import ReviewerError
-from reviewer.methods import filters, quality, resampling
+from reviewer.methods import filters
 from reviewer.recording import Channel, Recording
-from reviewer.recording.paging import sample_range
+from reviewer.signals import reading
+from reviewer.signals.derivations import Derivation
 
 HIGH_PASS_HZ = 1.0
 NOTCHES_HZ = (50.0, 60.0, 100.0)
@@ -45,6 +45,7 @@ def moment(
     before_s: float,
     after_s: float,
     rate_hz: int,
+    derivations: Sequence[Derivation] | None = None,
 ) -> tuple[NDArray[np.float32], int]:
     """(channels, samples) in µV around a time, cut short at a gap, and which sample is at that time.
 
@@ -59,19 +60,11 @@ def moment(
     outputs = range(
         max(first - round(_LEAD_IN_S * rate_hz), 0), min(centre + round(after_s * rate_hz) + 1, recorded)
     )
-    samples = np.empty((len(channels), len(outputs)), np.float32)
-    for from_hz in {channel.rate_hz for channel in channels}:
-        rows = [row for row, channel in enumerate(channels) if channel.rate_hz == from_hz]
-        held, needed = sample_range(run, from_hz), resampling.input_range(outputs, from_hz, rate_hz)
-        start, stop = max(needed.start, 0), min(needed.stop, len(held))
-        raw = recording.samples(
-            [channels[row] for row in rows], from_hz, held.start + start, held.start + stop
-        )
-        edges = np.array([math.floor(first * from_hz / rate_hz) - start, stop - start])
-        raw = np.where(quality.usable(quality.stuck_share(raw, edges))[:, None], raw, np.float32(np.nan))
-        raw = np.pad(raw, ((0, 0), (start - needed.start, needed.stop - stop)), mode="edge")
-        samples[rows] = resampling.resample(raw, outputs, from_hz, rate_hz)
+    lead_in = first - outputs.start
+    samples = reading.read_moment(
+        recording, channels, run, outputs, rate_hz, lead_in=lead_in, derivations=derivations
+    )
     filters.keep_band(samples, rate_hz, HIGH_PASS_HZ, notches_hz=NOTCHES_HZ)
     samples[~np.isfinite(samples).all(axis=1)] = np.nan
     remove_stray_hum(samples, rate_hz)
-    return samples[:, first - outputs.start :], centre - first
+    return samples[:, lead_in:], centre - first

@@ -17,7 +17,8 @@ from PySide6.QtWidgets import (
 
 from reviewer.errors import ReviewerError
 from reviewer.signals import standard
-from reviewer.signals.montage import AVERAGE, Derivation, Montage
+from reviewer.signals.derivations import AVERAGE, Derivation
+from reviewer.signals.montage import Montage
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder

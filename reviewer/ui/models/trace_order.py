@@ -10,7 +10,8 @@ from reviewer import wording
 from reviewer.errors import NotNowError, ReviewerError
 from reviewer.recording import Recording
 from reviewer.signals import saved, standard
-from reviewer.signals.montage import Derivation, Montage, apply_montage
+from reviewer.signals.derivations import Derivation
+from reviewer.signals.montage import Montage, apply_montage
 from reviewer.ui.models.session import Session
 
 

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QTimer
 
-from reviewer.signals.montage import AVERAGE
+from reviewer.signals.derivations import AVERAGE
 from reviewer.spans import Span
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
