@@ -1,4 +1,4 @@
-"""Contacts in space."""
+"""Contacts and electrodes, and where they lie on a flat diagram, the scalp and the cortex."""
 
 from reviewer.anatomy.contacts import Contact, contacts_of, electrode_of, region_of
 from reviewer.anatomy.implant import Implant

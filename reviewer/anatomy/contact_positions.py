@@ -16,17 +16,20 @@ from reviewer.recording.model import Positions
 
 @dataclass(frozen=True, eq=False)
 class Located:
+    """The implanted channels that have a place on a cortical surface, and those that have none."""
+
     surface: cortex.Surface
     channels: tuple[str, ...]
     points_mm: NDArray[np.float64]
     field: cortex.CortexField
     origin: str
-    """What every picture must say about the surface and the positions."""
+    """The sentence that every picture must show about the source of the surface and the positions."""
     unplaced: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
 def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | None) -> Located:
+    """Place each implanted channel by the user's table or the ``recorded`` positions, or else by a schematic grid."""
     surface = (
         cortex.load_surface(list(map(Path, implant.surface_files)))
         if implant.surface_files

@@ -8,10 +8,12 @@ from reviewer.recording.model import Positions, Shape
 
 @dataclass(frozen=True)
 class Implant:
+    """The user's description of the implanted electrodes."""
+
     shapes: Mapping[str, Shape] = field(default_factory=dict)
-    """By electrode. Any other's shape is guessed."""
+    """The shapes by electrode's name. That of any other electrode is guessed."""
     positions: Positions | None = None
-    """From the user's table, in place of the recording's."""
+    """The positions from the user's table, which replace the recording's."""
     surface_files: tuple[str, ...] = ()
-    """The patient's cortex, in place of the template."""
+    """The files of the patient's cortex, which replaces the template."""
     onset_contacts: tuple[str, ...] = ()

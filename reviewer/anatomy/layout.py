@@ -50,7 +50,7 @@ class Electrode:
 
 @dataclass(frozen=True)
 class Head:
-    """Seen from above, with the nose up, so that the patient's left is on the left."""
+    """The outline of the head, seen from above with the nose up, so that the patient's left is on the left."""
 
     x: float
     y: float
@@ -59,21 +59,23 @@ class Head:
 
 @dataclass(frozen=True)
 class Layout:
+    """The whole diagram: its size, its electrodes, the head if there are scalp channels, and each channel's site."""
+
     width: float
     height: float
     electrodes: tuple[Electrode, ...]
     head: Head | None
     sites: tuple[Site, ...]
     unplaced: tuple[str, ...]
-    """Channels whose names give no place of their own."""
+    """The channels whose names give them no place of their own."""
 
 
 def infer_layout(
     channels: Sequence[Channel], *, shapes: Mapping[str, Shape] | None = None, aspect: float = 0.6
 ) -> Layout:
-    """Arrange the electrodes to be drawn largest in a space of this width over height.
+    """Arrange the electrodes so that they are drawn largest in a space whose width over height is ``aspect``.
 
-    Those that are not in ``shapes`` have theirs guessed.
+    An electrode that is not in ``shapes`` has its shape guessed.
     """
     brain = [channel for channel in channels if channel.kind.is_brain]
     contacts = contacts_of(brain)
@@ -99,7 +101,7 @@ def infer_layout(
 
 
 def guess_shapes(channels: Sequence[Channel]) -> dict[str, Shape]:
-    """Each implanted electrode's likeliest shape, from its name, its highest contact and the rest of the implant."""
+    """Guess each implanted electrode's shape from its name, its highest contact and the rest of the implant."""
     sizes: dict[str, int] = {}
     for own in contacts_of([channel for channel in channels if channel.kind is Kind.INTRACRANIAL]):
         for contact in own:
@@ -120,7 +122,7 @@ def guess_shapes(channels: Sequence[Channel]) -> dict[str, Shape]:
 def _shelve(
     shapes: Mapping[str, Shape], limit: float, *, top: float
 ) -> tuple[dict[str, Electrode], float, float]:
-    """Set electrodes side by side, in rows of at most ``limit``. Returns them, the width and the height."""
+    """Set electrodes side by side in rows no wider than ``limit``. Return them, with the width and the height."""
     placed, left, width, bottom = {}, 0.0, 0.0, top
     for name, shape in sorted(shapes.items(), key=lambda item: (item[1].order, -item[1].rows)):
         if left and left + shape.columns > limit:

@@ -1,4 +1,4 @@
-"""Which channels lie next to each other, and which belong together."""
+"""Which channels lie next to each other."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,13 +10,13 @@ from reviewer.recording import Channel
 from reviewer.recording.model import Shape
 
 _SCALP_REACH = 1.3
-"""Times the distance to a site's nearest."""
+"""A scalp site's neighbours lie within this many times the distance to its nearest one."""
 
 
 def neighbours(
     channels: Sequence[Channel], shapes: Mapping[str, Shape] | None = None
 ) -> tuple[tuple[int, int], ...]:
-    """Pairs of indices: along a shaft, a strip or a grid's rows and columns, and between adjacent scalp sites."""
+    """Return the index pairs of channels that are adjacent on a shaft, strip, grid's row or column, or the scalp."""
     index = {channel.name: number for number, channel in enumerate(channels)}
     groups: dict[str, list[tuple[int, float, float]]] = {}
     for site in infer_layout(channels, shapes=shapes).sites:

@@ -7,15 +7,15 @@ from numpy.typing import ArrayLike, NDArray
 
 HEAD_RADIUS = 1.25
 _REACH = 0.55
-"""A little over the step between 10-20 sites, so that a full set covers the head and one site does not."""
+"""How far a value is drawn. A little over the 10-20 step lets a full set cover the head, but not a single site."""
 _TAPER = 0.9
 
 
 def scalp_field(places: ArrayLike, values: ArrayLike, size: int) -> NDArray[np.float32]:
-    """A (size, size) picture of (n,) values at (n, 2) places, from -1.25 to 1.25 on both axes.
+    """Return a (size, size) picture of (n,) values at (n, 2) places, from -1.25 to 1.25 on both axes.
 
-    Row 0 is at the nose and column 0 at the patient's left. It is NaN outside the head and far from any value.
-    Each pixel is a mean with positive weights, so no peak appears that was not measured, as a spline's would.
+    Row 0 is at the nose and column 0 at the patient's left. It is NaN outside the head and far from any value. Each
+    pixel is a mean with positive weights, so no peak appears that was not measured, as a spline's would.
     """
     sites, levels = np.asarray(places, np.float64).reshape(-1, 2), np.asarray(values, np.float32)
     known = np.isfinite(levels) & np.isfinite(sites).all(axis=1)

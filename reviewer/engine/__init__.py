@@ -11,12 +11,11 @@ from reviewer.engine.feature import (
     TileFeature,
     Tiling,
 )
-from reviewer.engine.growth import carry_over
 from reviewer.engine.plan import Plan, make_plan
 from reviewer.engine.pool import Pool
 from reviewer.engine.running import Control, Progress, Result, run
 from reviewer.engine.segments import Segments
-from reviewer.engine.store import Store, Table
+from reviewer.engine.store import Store, Table, carry_over
 
 __all__ = [
     "ChannelFeature",

@@ -27,16 +27,16 @@ from reviewer.errors import ReviewerError, cause
 
 _LAYOUT = 2
 _ARRAYS = ("sizes", "values", "found")
-"""A file holds consecutive pieces. ``sizes`` has each one's number of rows in the other two."""
+"""The arrays of a file, which holds consecutive pieces. ``sizes`` has each piece's number of rows in the other two."""
 _ABANDONED_S = 3600
 
 
 class Cache:
-    """One plan's share of the cache. With a recording that has no fingerprint, it keeps nothing."""
+    """One plan's share of the cache. It keeps nothing for a recording that has no fingerprint."""
 
-    def __init__(self, plan: Plan, *, limit_bytes: int | None = None) -> None:
+    def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        self._limit_bytes = limit_bytes or folders.cache_limit_bytes()
+        self._limit_bytes = folders.cache_limit_bytes()
         self._fingerprint = plan.recording.fingerprint
         self._studies = folders.studies_folder()
         self._folder = self._studies / str(self._fingerprint)
@@ -45,6 +45,7 @@ class Cache:
         """Why results could not be kept, if they could not."""
 
     def load(self, feature: Feature) -> Iterator[Piece]:
+        """Yield every intact piece of a feature that is on disk."""
         with suppress(OSError):
             os.utime(self._folder)
         for path in self._files(feature):
@@ -60,6 +61,7 @@ class Cache:
                     first, values, found = first + segments, values[segments:], found[things:]
 
     def store(self, feature: Feature, first: int, *outputs: Output) -> Path | None:
+        """Write consecutive outputs, from segment ``first`` on, as one file. Return its path, or None if not kept."""
         if self._fingerprint is None or self.failure:
             return None
         arrays = (
@@ -135,7 +137,7 @@ class Cache:
 
 
 def _as_hdf5(arrays: Sequence[NDArray[Any]], digest: bytes) -> memoryview:
-    """Made in memory, so that a full disk is a plain OSError and never reaches the HDF5 library."""
+    """Build an HDF5 file in memory, so that a full disk is a plain OSError and never reaches the HDF5 library."""
     image = io.BytesIO()
     with h5py.File(image, "w", libver="latest") as file:
         file.update({**dict(zip(_ARRAYS, arrays, strict=True)), "digest": np.frombuffer(digest, np.uint8)})
@@ -143,7 +145,7 @@ def _as_hdf5(arrays: Sequence[NDArray[Any]], digest: bytes) -> memoryview:
 
 
 def _digest(path: Path, arrays: Sequence[NDArray[Any]]) -> bytes:
-    """Ties the results to their file's name, which says what they are."""
+    """Return a checksum that ties the results to their file's name, which says what they are."""
     digest = hashlib.sha256(path.name.encode())
     for array in arrays:
         digest.update(f"{array.dtype}{array.shape}".encode())

@@ -24,7 +24,7 @@ from reviewer.engine.pool import Outputs, Pool
 from reviewer.errors import ReviewerError, SettingError
 
 PATIENCE_S = 30.0
-"""How long the scheduler may be silent, or without a worker. Workers that are restarted need some of it."""
+"""How long the scheduler may be silent, or without a worker. Workers that are restarted need some of this time."""
 
 _LOGS = ("distributed", "distributed.client")
 _POLL_S = 0.25
@@ -37,7 +37,7 @@ class ClusterError(ReviewerError):
 
 
 class DaskCluster:
-    """Connected for the length of a ``with`` block."""
+    """A connection to a Dask scheduler, which lasts for a ``with`` block."""
 
     def __init__(self, address: str) -> None:
         if not address.strip():
@@ -82,7 +82,7 @@ class DaskCluster:
 
     @contextmanager
     def pool(self) -> Iterator[Pool]:
-        """For one study, and as large as the cluster is now. Blocks that are left over are withdrawn."""
+        """Give a pool for one study, as large as the cluster is now. Blocks that are left over are withdrawn."""
         turn = secrets.token_hex(8)
         running: set[Future[Outputs]] = set()
 
@@ -151,7 +151,7 @@ class DaskCluster:
         )
 
     async def _watch(self) -> ClusterError:
-        """Returns once the cluster is lost."""
+        """Wait until the cluster is lost, and return the error that says how."""
         try:
             while True:
                 await asyncio.sleep(4 * _POLL_S)

@@ -1,4 +1,4 @@
-"""One block, from the file to its features. It is read, checked and resampled once for them all."""
+"""Computing one block. Its samples are read and filtered once for all the features that share them."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,7 +13,7 @@ from reviewer.recording import Channel, Recording
 from reviewer.signals import reading
 
 VERSION = 8
-"""Raise it when the same file would give other segments or masks."""
+"""The engine's part of every cache key. Raise it when the same file would give other segments or masks."""
 
 _LEAD_IN_CYCLES = 3
 
@@ -25,7 +25,7 @@ def compute_block(
     features: Sequence[Feature],
     checkpoint: Callable[[], None] = lambda: None,
 ) -> dict[Feature, Output]:
-    """``checkpoint`` is called often, and may wait, or raise to stop the work."""
+    """Return each feature's output for a block. ``checkpoint`` is called often, and may wait, or raise to stop."""
     preparation = block.preparation
     names = preparation.trace_names(channels)
     if preparation.tiling:
@@ -94,7 +94,10 @@ def _read_with_context(
 def _segment(
     samples: NDArray[np.float32], stuck: NDArray[np.float32], first: int, preparation: Preparation
 ) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
-    """A segment is filtered from its own lead-in, so that no value depends on where its block begins."""
+    """Return the filtered segment that begins at sample ``first``, and which of its traces are usable.
+
+    It is filtered from its own lead-in, so that no value depends on where its block begins.
+    """
     per_second = round(preparation.rate_hz)
     stop = first + round(preparation.segment_s * per_second)
     lead = min(round(_LEAD_IN_CYCLES / preparation.high_pass_hz * per_second), first)

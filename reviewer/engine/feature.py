@@ -15,7 +15,7 @@ from reviewer.spans import Span
 
 
 class Stage(IntEnum):
-    """Each stage's features wait until those of the earlier ones are done."""
+    """The order of the work: each stage's features wait until those of the earlier ones are done."""
 
     SEIZURES = 0
     SPIKES = 1
@@ -33,7 +33,7 @@ class Tiling:
 
 @dataclass(frozen=True)
 class Preparation:
-    """How samples are cut up and cleaned. Features with equal preparations share that work."""
+    """How samples are derived, cut up and cleaned. Features with equal preparations share that work."""
 
     rate_hz: float
     high_pass_hz: float
@@ -44,7 +44,7 @@ class Preparation:
     mask_artefacts: bool = True
     tiling: Tiling | None = None
     only: Span | None = None
-    """Lay segments from this span's onset to its end, and not over the whole study."""
+    """If given, segments are laid from this span's onset to its end, and not over the whole study."""
     derivations: tuple[Derivation, ...] | None = None
     """The traces to compute on, made from the plan's channels. With None, they are those channels as recorded.
 
@@ -65,40 +65,43 @@ class Output:
     """A feature's results for consecutive segments."""
 
     values: NDArray[np.float32]
-    """(segments, layers, columns), NaN where masked."""
+    """The (segments, layers, columns) values, NaN where masked."""
     found: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0)))
-    """A row for each thing that it found there, with columns of the feature's own."""
+    """A row for each thing that the feature found in these segments, with columns of its own choosing."""
 
 
 @dataclass(frozen=True)
 class Feature:
-    """Its class, fields and version are its key in the cache."""
+    """Something that is computed from samples. Its class, fields and version are its key in the cache."""
 
     version: ClassVar[int]
-    """Raise it when the same samples would give other values."""
+    """Raise this number when the same samples would give other values."""
     layers: ClassVar[tuple[str, ...]] = ("value",)
     stage: ClassVar[Stage] = Stage.SEIZURES
 
     preparation: Preparation
 
     def columns(self, channels: Sequence[str]) -> Sequence[str]:
+        """Return the names of the output's columns, given those of the traces."""
         return channels
 
 
 @dataclass(frozen=True)
 class SegmentFeature(Feature, ABC):
+    """A feature that is computed from each segment alone."""
+
     @abstractmethod
     def compute(self, segment: NDArray[np.float32], usable: NDArray[np.bool_]) -> NDArray[np.float32]:
-        """From (channels, samples) to (layers, columns)."""
+        """Return (layers, columns) from a (channels, samples) segment, and which of its channels are usable."""
 
 
 @dataclass(frozen=True)
 class ChannelFeature(SegmentFeature):
-    """Has a column for each channel, and never sees a masked one."""
+    """A segment feature that has a column for each channel, and never sees a masked one."""
 
     @abstractmethod
     def measure(self, segment: NDArray[np.float32]) -> NDArray[np.float32]:
-        """From (channels, samples) to (layers, channels)."""
+        """Return (layers, channels) from the (channels, samples) of the usable channels."""
 
     def compute(self, segment: NDArray[np.float32], usable: NDArray[np.bool_]) -> NDArray[np.float32]:
         values = np.full((len(self.layers), len(usable)), np.nan, np.float32)
@@ -108,16 +111,20 @@ class ChannelFeature(SegmentFeature):
 
 @dataclass(frozen=True)
 class Tile:
+    """The filtered samples of a stretch of segments, with context on either side."""
+
     samples: NDArray[np.float32]
-    """(channels, samples), finite, with the context."""
+    """The (channels, samples), which are all finite and include the context."""
     usable: NDArray[np.bool_]
-    """(channels, seconds)"""
+    """Which of the (channels, seconds) are not masked."""
     start_s: float
     onsets_s: NDArray[np.float64]
-    """Of the tile's own segments."""
+    """The onsets of the tile's own segments."""
 
 
 @dataclass(frozen=True)
 class TileFeature(Feature, ABC):
+    """A feature that is computed from a whole tile at once."""
+
     @abstractmethod
     def compute(self, tile: Tile) -> Output: ...

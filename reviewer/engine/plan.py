@@ -17,7 +17,7 @@ BLOCK_S = 300.0
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Consecutive segments of one run."""
+    """Consecutive segments of one run, which are computed together."""
 
     preparation: Preparation
     run: Span
@@ -29,7 +29,7 @@ class Block:
         return slice(self.first, self.first + len(self.onsets_s))
 
     def lacking(self, done: NDArray[np.bool_]) -> "Block":
-        """From the first of its segments that is not ``done``. A tile can only be computed whole."""
+        """Return the block from its first segment that is not ``done``. A tile can only be computed whole."""
         skip = 0 if self.preparation.tiling else int(done[self.rows].argmin())
         return replace(self, first=self.first + skip, onsets_s=self.onsets_s[skip:])
 
@@ -37,7 +37,7 @@ class Block:
         return bool(self.onsets_s[0] <= time_s < self.onsets_s[-1] + self.preparation.segment_s)
 
     def distance_s(self, times_s: NDArray[np.float64]) -> float:
-        """From the nearest of these times: 0 if it holds one."""
+        """Return how far the block is from the nearest of these times, or 0 if it holds one."""
         before_s = self.onsets_s[0] - times_s
         after_s = times_s - self.onsets_s[-1] - self.preparation.segment_s
         return float(np.maximum(np.maximum(before_s, after_s), 0).min(initial=np.inf))
@@ -45,6 +45,8 @@ class Block:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """The segments of each feature, and the blocks that compute them from these recorded channels."""
+
     recording: Recording
     channels: tuple[Channel, ...]
     segments: dict[Feature, Segments]
@@ -65,6 +67,7 @@ def make_plan(
     *,
     block_s: float = BLOCK_S,
 ) -> Plan:
+    """Lay each feature's segments over a recording, and group them into tiles or blocks of about ``block_s``."""
     segments = {feature: Segments.lay(recording.runs, feature.preparation) for feature in features}
     blocks = []
     for preparation, laid in {feature.preparation: laid for feature, laid in segments.items()}.items():

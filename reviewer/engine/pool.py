@@ -22,13 +22,16 @@ Outputs = dict[Feature, Output]
 
 @dataclass(frozen=True)
 class Pool:
+    """A place where blocks are computed."""
+
     capacity: int
-    """How many blocks it is handed at once."""
+    """How many blocks the pool is handed at once."""
     submit: Callable[[Plan, Block, Sequence[Feature]], Future[Outputs]]
 
 
 @contextmanager
 def threads(workers: int | None, checkpoint: Callable[[], None]) -> Iterator[Pool]:
+    """Give a pool of low-priority threads on this machine."""
     count = workers or default_workers()
     with threadpool_limits(1), ThreadPoolExecutor(count, "analysis", _yield_to_the_window) as executor:
         yield Pool(

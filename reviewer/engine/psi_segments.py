@@ -28,6 +28,7 @@ _CLIP_S, _CLIP_SEGMENT_S = 300.0, 10.0
 
 
 def preparation(recording: Recording, settings: Settings) -> Preparation:
+    """Return the segments that the settings ask for, or else the paper's, which are shortened for a clip."""
     longest_s = max(run.duration_s for run in recording.runs)
     segment_s = step_s = settings.of(SEGMENT) or _PAPER_SEGMENT_S
     if longest_s < _CLIP_S and not settings.of(SEGMENT):
@@ -44,6 +45,8 @@ def preparation(recording: Recording, settings: Settings) -> Preparation:
 
 @dataclass(frozen=True)
 class Outflow(ChannelFeature):
+    """Each channel's summed significant PSI to the others."""
+
     version = 1
 
     def measure(self, segment: NDArray[np.float32]) -> NDArray[np.float32]:

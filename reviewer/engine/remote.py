@@ -22,7 +22,7 @@ _opening = threading.Lock()
 
 
 def pack(plan: Plan, block: Block, features: Sequence[Feature], turn: str) -> bytes:
-    """Everything but the samples. Blocks of the same ``turn`` share the worker's open recording."""
+    """Serialise all that a worker needs but the samples. Blocks of one ``turn`` share its open recording."""
     recording = plan.recording
     if recording.path is None or recording.fingerprint is None:
         raise ReviewerError(f"{recording.name} is not in a file that a cluster's workers could open.")
@@ -33,7 +33,7 @@ def pack(plan: Plan, block: Block, features: Sequence[Feature], turn: str) -> by
 
 
 def compute_packed(packed: bytes) -> list[Output]:
-    """Runs on a worker. The outputs are in the order of the features."""
+    """Compute a packed block on a worker, and return the outputs in the order of the features."""
     study, releases, methods, work = pickle.loads(packed)
     _require_same(releases, _releases())
     channels, block, features = pickle.loads(work)
@@ -65,7 +65,7 @@ def _require_same(clients: Mapping[str, str], own: Mapping[str, str]) -> None:
 
 @functools.lru_cache(_KEPT_OPEN)
 def _reopen(path: str, fingerprint: str, _turn: str) -> Recording:
-    """The user's corrections need not be applied: they travel with the channels."""
+    """Open a recording on a worker. The user's corrections need not be applied: they travel with the channels."""
     worker = f"The worker on {socket.gethostname()}"
     try:
         recording = open_recording(Path(path))

@@ -34,10 +34,12 @@ class Result:
 
 @dataclass(frozen=True)
 class Progress:
+    """A report from a run."""
+
     results: tuple[Result, ...]
-    """What is new since the last report."""
+    """The results that are new since the last report."""
     fraction: float
-    """Of the ``stage`` that is under way."""
+    """The share that is done of the ``stage`` that is under way."""
     stage: Stage = Stage.SEIZURES
     complete: bool = False
     seconds_left: float | None = None
@@ -54,13 +56,13 @@ class _CancelledError(Exception):
 
 
 class Control:
-    """How another thread pauses, cancels or redirects a run."""
+    """The handle by which another thread pauses, cancels or redirects a run."""
 
     def __init__(self) -> None:
         self.focus_s = 0.0
         """The block that holds this time is computed next."""
         self.events_s: NDArray[np.float64] = np.empty(0)
-        """Then the blocks of expensive features that are nearest to these times."""
+        """After the focus come the blocks of expensive features that are nearest to these times."""
         self.cancellation = threading.Event()
         self.winding_down = False
         """Once it is set, the blocks under way are finished and no others are begun."""
@@ -91,13 +93,14 @@ class Control:
         self.resume()
 
     def checkpoint(self, is_abandoned: Callable[[], bool] = lambda: False) -> None:
+        """Wait while the run is paused, and raise if it is cancelled or abandoned."""
         while not self._going.wait(_PULSE_S) and not is_abandoned():
             pass
         if self.cancelled or is_abandoned():
             raise _CancelledError
 
     def working_clock_s(self) -> float:
-        """A clock that stands still during pauses."""
+        """Read a clock that stands still during pauses."""
         return (self._paused_at if self.paused else time.monotonic()) - self._paused_for_s
 
 
@@ -114,9 +117,8 @@ def run(
     ``known`` marks the segments that the caller has already. The run itself holds on to no results.
     """
     control, cache = control or Control(), Cache(plan)
-    plan.recording.scan(
-        control.cancellation
-    )  # Stimulation that the notes mark is masked, and is in the cache's key.
+    # Stimulation that the notes mark is masked, and is in the cache's key.
+    plan.recording.scan(control.cancellation)
     if control.cancelled:
         yield Progress((), 0.0)
         return
@@ -127,21 +129,15 @@ def run(
     cached = tuple(Result(f, *piece) for f in done if not done[f].all() for piece in cache.load(f))
     for feature, rows in ((result.feature, result.rows) for result in cached):
         done[feature][rows] = True
-    stages = [work for stage in Stage if (work := _Work(plan, done, stage)).missing]
-    yield (
-        Progress(cached, stages[0].fraction, stages[0].which)
-        if stages
-        else Progress(cached, 1.0, complete=True)
-    )
-    del cached
+    stages = [work for stage in Stage if (work := _StageWork(plan, done, stage)).missing]
     if not stages:
+        yield Progress(cached, 1.0, complete=True)
         return
+    yield Progress(cached, stages[0].fraction, stages[0].which)
+    del cached
     abandoned = threading.Event()
-    with (
-        nullcontext(pool)
-        if pool
-        else threads(workers, lambda: control.checkpoint(abandoned.is_set)) as chosen
-    ):
+    own_threads = threads(workers, lambda: control.checkpoint(abandoned.is_set))
+    with nullcontext(pool) if pool else own_threads as chosen:
         try:
             for stage in stages:
                 if stage is not stages[0]:
@@ -159,7 +155,7 @@ def run(
             abandoned.set()
 
 
-class _Work:
+class _StageWork:
     """A stage's features, and the blocks that they lack."""
 
     def __init__(self, plan: Plan, done: Mapping[Feature, NDArray[np.bool_]], which: Stage) -> None:
@@ -168,34 +164,36 @@ class _Work:
         self._total = 0
         for block in sorted(plan.blocks, key=lambda block: block.onsets_s[0]):
             features = [f for f in done if f.preparation == block.preparation and f.stage is which]
-            self._total += _work(block) * bool(features)
+            if features:
+                self._total += _block_seconds(block)
             if lacking := [feature for feature in features if not done[feature][block.rows].all()]:
                 parts = (block.lacking(done[feature]) for feature in lacking)
                 self.missing[min(parts, key=lambda part: part.first)] = lacking
-        self.left = sum(map(_work, self.missing))
+        self.left = sum(map(_block_seconds, self.missing))
 
     @property
     def fraction(self) -> float:
         return 1 - self.left / self._total
 
 
-def _work(block: Block) -> int:
+def _block_seconds(block: Block) -> int:
     return math.ceil(len(block.onsets_s) * block.preparation.step_s)
 
 
 def _work_through(
     plan: Plan,
-    stage: _Work,
+    stage: _StageWork,
     done: Mapping[Feature, NDArray[np.bool_]],
     cache: Cache,
     pool: Pool,
     control: Control,
 ) -> Iterator[Progress]:
-    """A report for each block, and one with no results whenever the next is long in coming."""
+    """Compute a stage. Yield a report for each block, and one with no results whenever the next is long in coming."""
     started_s, at_start, latest = control.working_clock_s(), stage.left, None
-    for finished in _compute(plan, stage, pool, control):
+    for finished in _finished_blocks(plan, stage, pool, control):
         if finished is None:
-            yield from [latest] if latest else []
+            if latest:
+                yield latest
             continue
         block, outputs = finished
         for feature, output in outputs.items():
@@ -203,15 +201,16 @@ def _work_through(
             done[feature][block.rows] = True
             if done[feature].all():
                 cache.merge(feature)
-        stage.left -= _work(block)
+        stage.left -= _block_seconds(block)
         seconds_left = (control.working_clock_s() - started_s) / (at_start - stage.left) * stage.left
         latest = Progress((), stage.fraction, stage.which, seconds_left=seconds_left, warning=cache.failure)
         yield replace(latest, results=tuple(Result(f, block.first, output) for f, output in outputs.items()))
 
 
-def _compute(
-    plan: Plan, stage: _Work, pool: Pool, control: Control
+def _finished_blocks(
+    plan: Plan, stage: _StageWork, pool: Pool, control: Control
 ) -> Iterator[tuple[Block, Outputs] | None]:
+    """Hand the missing blocks to the pool. Yield each with its outputs, and None after each pulse without one."""
     waiting, ordered_by = list(stage.missing), None
     running: dict[Future[Outputs], Block] = {}
     while running or (waiting and not control.winding_down):

@@ -12,7 +12,7 @@ from reviewer.spans import Span
 
 @dataclass(frozen=True)
 class Segments:
-    """Where the segments lie. None crosses a gap, and the last of a run ends with the run."""
+    """The onsets and the length of a feature's segments. None crosses a gap, and a run's last ends with the run."""
 
     length_s: float
     step_s: float
@@ -22,6 +22,7 @@ class Segments:
 
     @classmethod
     def lay(cls, runs: Sequence[Span], preparation: Preparation) -> "Segments":
+        """Lay segments over these runs as the preparation asks."""
         rate_hz = preparation.rate_hz
         length, step = round(preparation.segment_s * rate_hz), round(preparation.step_s * rate_hz)
         onsets, slices, count = [], [], 0
@@ -50,7 +51,7 @@ class Segments:
         return len(self.onsets_s)
 
     def at(self, time_s: float) -> int | None:
-        """The segment that holds this time nearest to its middle."""
+        """Return the segment that holds this time nearest to its middle, or None if none holds it."""
         first = int(self.onsets_s.searchsorted(time_s - self.length_s, side="right"))
         stop = int(self.onsets_s.searchsorted(time_s, side="right"))
         if first >= stop:
@@ -58,7 +59,7 @@ class Segments:
         return first + int(np.abs(self.onsets_s[first:stop] + self.length_s / 2 - time_s).argmin())
 
     def within(self, span: Span) -> slice:
-        """The segments that lie in a span or, if it is too short for any, those that overlap it."""
+        """Return the segments that lie in a span or, if it is too short for any, those that overlap it."""
         for margin_s in (0.01, self.length_s - 0.01):
             first = int(self.onsets_s.searchsorted(span.onset_s - margin_s))
             stop = int(self.onsets_s.searchsorted(span.end_s - self.length_s + margin_s))

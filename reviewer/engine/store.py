@@ -1,4 +1,4 @@
-"""A feature's results in memory, filled in as blocks arrive."""
+"""A feature's results in memory, which are filled in as blocks arrive and carried over when a recording grows."""
 
 import copy
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -10,11 +10,14 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.engine.feature import Output
+from reviewer.engine.feature import Output, Preparation
 from reviewer.engine.segments import Segments
+from reviewer.spans import Span
 
 _T = TypeVar("_T")
 _REVISIONS = count()
+_REACH_S = 4.0
+"""How far beyond a segment, or a tile's context, the masks and the resampling look."""
 
 Piece = tuple[int, Output]
 """The number of an output's first segment, and the output."""
@@ -31,6 +34,7 @@ class Table:
 
     @cached_property
     def totals(self) -> NDArray[np.float64]:
+        """Each segment's sum over the channels that have a value."""
         return np.asarray(self.values.sum(axis=1, dtype=np.float64, where=np.isfinite(self.values)))
 
     @cached_property
@@ -39,13 +43,15 @@ class Table:
         return np.asarray(np.isfinite(self.values).sum(axis=1), np.int64)
 
     def mean(self, rows: slice) -> NDArray[np.float32]:
-        """Each channel's mean over these segments; NaN for one that is masked in them all."""
+        """Return each channel's mean over these segments, or NaN for one that is masked in them all."""
         values = self.values[rows]
         with np.errstate(invalid="ignore"):
             return np.asarray(np.nansum(values, axis=0) / np.isfinite(values).sum(axis=0), np.float32)
 
 
 class Store:
+    """All of one feature's results so far, and whatever has been derived from them."""
+
     def __init__(self, segments: Segments, layers: Sequence[str], columns: Sequence[str]) -> None:
         self.segments, self.layers, self.columns = segments, tuple(layers), tuple(columns)
         self.done: NDArray[np.bool_] = np.zeros(len(segments), bool)
@@ -57,6 +63,7 @@ class Store:
         self._derived: dict[Hashable, tuple[Hashable, Any]] = {}
 
     def fill(self, first: int, output: Output) -> None:
+        """Put in an output that begins at segment ``first``, unless all of its segments are done already."""
         rows = slice(first, first + len(output.values))
         if self.done[rows].all():
             return
@@ -70,7 +77,7 @@ class Store:
         self._derived.clear()
 
     def copy(self) -> "Store":
-        """One that can be filled while another thread reads this."""
+        """Return a copy that can be filled while another thread reads this store."""
         other = copy.copy(self)
         other.done, other._values = self.done.copy(), self._values.copy()
         other._found, other._derived = dict(self._found), {}
@@ -81,6 +88,7 @@ class Store:
         return self.derive(layer, lambda: Table(self.segments, self.columns, values, self.done))
 
     def found(self, columns: int) -> NDArray[np.float64]:
+        """Return the rows of all that the feature found, in the order of the tiles, as (rows, columns)."""
         return np.concatenate(
             [np.empty((0, columns)), *(self._found[first] for first in sorted(self._found))]
         )
@@ -90,7 +98,7 @@ class Store:
         return Output(self._values.transpose(1, 0, 2), self.found(columns))
 
     def pieces(self, wanted: NDArray[np.bool_] | None = None) -> Iterator[Piece]:
-        """What is done, in pieces that fill another store alike. ``wanted`` must not divide a tile."""
+        """Yield what is done, in pieces that fill another store alike. ``wanted`` must not divide a tile."""
         kept = self.done if wanted is None else self.done & wanted
         edges = {*np.flatnonzero(np.diff(kept, prepend=False, append=False)).tolist(), *self._found}
         for first, stop in pairwise(sorted(edges)):
@@ -104,3 +112,21 @@ class Store:
         if kept is None or kept[0] != given:
             kept = self._derived[name] = (given, compute())
         return cast("_T", kept[1])
+
+
+def carry_over(
+    earlier: Store, later: Store, preparation: Preparation, before: Sequence[Span], after: Sequence[Span]
+) -> None:
+    """Fill ``later`` with all of ``earlier`` that did not see the end of a run which has since gone on.
+
+    ``before`` and ``after`` are the recording's runs before and after it grew.
+    """
+    segments, last = earlier.segments, len(before) - 1
+    settled = np.ones(len(segments), bool)
+    if after[last] != before[last]:
+        rows, size = segments.runs[last], preparation.segments_a_tile or 1
+        reach_s = _REACH_S + (preparation.tiling.after_s if preparation.tiling else 0.0)
+        count = int(segments.ends_s[rows].searchsorted(before[last].end_s - reach_s))
+        settled[rows.start + count // size * size :] = False
+    for first, output in earlier.pieces(settled):
+        later.fill(first, output)

@@ -1,1 +1,1 @@
-"""Montages, for display: applying one, the standard ones, and the user's own."""
+"""Derivations and montages, and the one way from a file to the samples that are analysed."""

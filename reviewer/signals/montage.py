@@ -1,4 +1,4 @@
-"""Montages, for display. An analysis always has the recorded reference."""
+"""Montages, and a recording as it is displayed in one."""
 
 import threading
 from collections.abc import Sequence
@@ -26,11 +26,13 @@ _PIECE_SAMPLES = 4_000_000
 
 @dataclass(frozen=True)
 class Montage:
+    """A named list of derivations."""
+
     name: str
     derivations: tuple[Derivation, ...]
 
     def fitted(self, channels: Sequence[Channel]) -> tuple["Montage", list[str]]:
-        """With this recording's spelling of each name (T3 for T7), and the derivations that it lacks."""
+        """Return this montage in the channels' own spelling (T3 for T7), and the derivations that they cannot give."""
         own = {_modern_spelling(channel.name): channel.name for channel in reversed(channels)}
         own |= {channel.name: channel.name for channel in channels}
         kept, lacking = [], []
@@ -48,13 +50,15 @@ class Montage:
 
 
 def apply_montage(recording: Recording, derivations: Sequence[Derivation]) -> Recording:
-    """The recording with a channel for each derivation, in their order. All must fit it."""
+    """Return a recording with a channel for each derivation, in their order. All of them must fit it."""
     return Recording(
         _MontageSource(recording, derivations), names=[derivation.name for derivation in derivations]
     )
 
 
 class _MontageSource(Source):
+    """A source that derives each page from another recording as it is read. Nothing is masked."""
+
     def __init__(self, recording: Recording, derivations: Sequence[Derivation]) -> None:
         self._recording, renamed = recording, recording.renamed
         self._derivations = [

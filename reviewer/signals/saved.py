@@ -13,6 +13,7 @@ FORMAT_VERSION = 1
 
 
 def load_montages() -> dict[str, Montage]:
+    """Return the user's montages by name. A damaged or newer file raises, so that it is never overwritten."""
     try:
         document = json.loads(_path().read_bytes())
         if document["format_version"] > FORMAT_VERSION:
@@ -35,7 +36,10 @@ def load_montages() -> dict[str, Montage]:
 
 
 def store_montage(name: str, montage: Montage | None) -> Mapping[str, Montage]:
-    """Add or replace one, or with None delete it. The file is read again, as another window may have changed it."""
+    """Add or replace a montage, or with None delete it, and return them all.
+
+    The file is read again first, as another window may have changed it.
+    """
     montages = {key: value for key, value in (load_montages() | {name: montage}).items() if value}
     pairs = {key: [(d.channel, d.reference) for d in value.derivations] for key, value in montages.items()}
     try:

@@ -47,7 +47,7 @@ _STRIP_NAME = re.compile(r"STR|GRID", re.IGNORECASE)
 
 
 def usual(channels: Sequence[Channel]) -> str:
-    """The montage in which a reader expects to meet these channels."""
+    """Return the name of the montage in which a reader expects to meet these channels."""
     if any(channel.kind is Kind.INTRACRANIAL for channel in channels):
         return BY_ELECTRODE
     derivations = standard_montage(LONGITUDINAL, channels)[0].derivations
@@ -58,9 +58,10 @@ def usual(channels: Sequence[Channel]) -> str:
 def standard_montage(
     name: str, channels: Sequence[Channel], *, reference: str = "", shapes: Mapping[str, Shape] | None = None
 ) -> tuple[Montage, list[str]]:
-    """The montage, and the derivations that are left out for want of a contact. None is bridged.
+    """Return a standard montage for these channels, and the derivations that are left out for want of a contact.
 
-    Signals that are not EEG follow the others as recorded. It has no derivations if it can't be made at all.
+    No pair bridges a missing contact. Signals that are not EEG follow the others as recorded. A montage that cannot
+    be made at all has no derivations.
     """
     if name == AS_RECORDED:
         return Montage(name, tuple(Derivation(channel.name) for channel in channels)), []
@@ -92,7 +93,7 @@ def standard_montage(
 
 
 def _to_the_ears(letter: str) -> Montage:
-    """Each side against its own ear or mastoid, and the midline against the left."""
+    """Return the montage of each side against its own ear (A) or mastoid (M), and the midline against the left."""
     sides = zip(_TO_THE_EARS, "121", strict=True)
     return Montage(
         EARS, tuple(Derivation(site, letter + side) for sites, side in sides for site in sites.split())
@@ -102,7 +103,7 @@ def _to_the_ears(letter: str) -> Montage:
 def _by_electrode(
     channels: Sequence[Channel], referential: Sequence[Channel], given: Mapping[str, Shape]
 ) -> list[Derivation]:
-    """Every EEG channel, in the order of the contacts: bipolar along depth shafts, and otherwise as recorded."""
+    """Return every EEG channel in the order of the contacts: bipolar along depth shafts, and otherwise as recorded."""
     implanted = [channel for channel in channels if channel.kind is Kind.INTRACRANIAL]
     shapes = {name: given.get(name, guess) for name, guess in guess_shapes(implanted).items()}
     lines = [name for name, shape in shapes.items() if min(shape.rows, shape.columns) == 1]
@@ -123,7 +124,7 @@ def _by_electrode(
 
 
 def _along_electrodes(channels: Sequence[Channel], shapes: Mapping[str, Shape]) -> list[Derivation]:
-    """Consecutive contacts that are neighbours, so no pair runs from one row's end to the next one's start."""
+    """Pair consecutive contacts that are neighbours, so that no pair runs from one row's end to the next row."""
     names: dict[tuple[str, int], str] = {}
     for channel, (contact, *_) in zip(channels, contacts_of(channels), strict=True):
         names.setdefault((contact.electrode, contact.number), channel.name)

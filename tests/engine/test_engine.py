@@ -156,7 +156,7 @@ def test_the_cache_is_private_and_names_no_patient(path):
     assert os.name == "nt" or cached_files()[0].parent.stat().st_mode & 0o077 == 0
 
 
-def test_the_least_recently_used_study_is_dropped(tmp_path):
+def test_the_least_recently_used_study_is_dropped(tmp_path, monkeypatch):
     plans = []
     for seed in range(3):
         path = edf_files.write_microvolts(
@@ -167,7 +167,9 @@ def test_the_least_recently_used_study_is_dropped(tmp_path):
     for file in cached_files():
         os.utime(file.parent, (1, 1))
     values_of(plans[0])
-    Cache(plans[2], limit_bytes=sum(file.stat().st_size for file in cached_files()) - 1).trim()
+    size = sum(file.stat().st_size for file in cached_files())
+    monkeypatch.setattr(folders, "cache_limit_bytes", lambda: size - 1)
+    Cache(plans[2]).trim()
     assert [bool(list(Cache(plan).load(POWER))) for plan in plans] == [True, False, True]
 
 

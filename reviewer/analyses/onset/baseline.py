@@ -9,7 +9,7 @@ from reviewer.recording import Recording
 from reviewer.spans import Span, between
 
 USUAL_SEIZURE_S = 120.0
-"""How long one is avoided for, if only its onset is marked."""
+"""How long a seizure is taken to last if only its onset is marked."""
 
 _LENGTH_S, _MARGIN_S = 60.0, 30.0
 _MARGIN_SHARE = 0.3
@@ -20,7 +20,7 @@ _COMPROMISES_S = ((300.0, _LENGTH_S), (300.0, 20.0), (60.0, 20.0), (60.0, 10.0),
 
 
 def automatic_baseline(recording: Recording, onset_s: float, others: Sequence[Span]) -> Span:
-    """The latest 60 s that end 30 s or more before the onset, clear of gaps and of the ``others``.
+    """Return the latest 60 s that end 30 s or more before the onset, clear of gaps and of the ``others``.
 
     A clip gets what it has. The seizure itself may be among the ``others``.
     """

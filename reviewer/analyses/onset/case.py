@@ -18,21 +18,23 @@ _LEAST_BASELINE_S, _SHORT_BASELINE_S, _MOST_BASELINE_S = 0.5, 20.0, 600.0
 
 @dataclass(frozen=True)
 class Scores:
+    """An onset method's answer for one seizure."""
+
     values: NDArray[np.float64]
-    """(channels,): higher is more like the onset zone, NaN where masked."""
+    """The (channels,) scores. Higher is more like the onset zone, and NaN is masked."""
     description: str
     warnings: tuple[str, ...]
     recruited_s: NDArray[np.float64] | None = None
-    """(channels,): when each joins in, from the onset, and NaN for never. None if the method cannot tell."""
+    """When each channel joins in, from the onset, or NaN for never. It is None if the method cannot tell."""
     provisional: bool = False
-    """A more exact result is on its way."""
+    """Whether a more exact result is on its way."""
     normal_up_to: float = 0.0
     """Values up to this are those of normal cortex. They are drawn dark, and name no contact."""
 
 
 @dataclass(frozen=True)
 class Case:
-    """``seizure`` lasts 0 s if only its onset is known."""
+    """One seizure to localise, with its channels and baseline. ``seizure`` lasts 0 s if only its onset is known."""
 
     recording: Recording
     channels: Sequence[Channel]
@@ -46,6 +48,7 @@ class Case:
 
     @property
     def ictal(self) -> Span:
+        """The seizure's span within the recording, taken as 30 s if its length is unknown."""
         onset_s = self.seizure.onset_s
         end_s = onset_s + (self.seizure.duration_s or _UNKNOWN_DURATION_S)
         return between(onset_s, min(end_s, self.recording.duration_s))
@@ -58,7 +61,7 @@ class Case:
         return max(onset_s - _EARLY_S, run.onset_s, end_s if self.baseline.onset_s < onset_s else 0.0)
 
     def check(self) -> list[str]:
-        """Refuse what no comparison with the baseline can answer. Returns warnings about the rest."""
+        """Refuse what no comparison with the baseline can answer, and return warnings about the rest."""
         name, baseline = self.recording.name, self.baseline
         check_channels(self.recording, self.channels)
         run = run_at(self.recording, self.seizure.onset_s)
@@ -89,10 +92,14 @@ class Case:
         return warnings
 
     def names(self, chosen: NDArray[np.bool_]) -> str:
+        """List the chosen channels' names in words."""
         return wording.listing([self.channels[row].name for row in np.flatnonzero(chosen).tolist()])
 
     def masking(self, values: NDArray[np.floating], early: NDArray[np.floating]) -> list[str]:
-        """Warnings about channels with no value, and those with holes in the (windows, channels) at the onset."""
+        """Return warnings about channels with no value, or with holes in the ``early`` (windows, channels).
+
+        It raises if no channel has a value.
+        """
         absent = np.isnan(values)
         if absent.all():
             raise ReviewerError(
@@ -115,6 +122,7 @@ def check_channels(recording: Recording, channels: Sequence[Channel]) -> None:
 
 
 def run_at(recording: Recording, time_s: float) -> Span:
+    """Return the run that holds this time, or raise if nothing was recorded then."""
     for run in recording.runs:
         if run.onset_s <= time_s < run.end_s:
             return run
@@ -122,6 +130,6 @@ def run_at(recording: Recording, time_s: float) -> Span:
 
 
 def recorded(recording: Recording, span: Span) -> list[Span]:
-    """The parts of a span that lie between the gaps."""
+    """Return the parts of a span that lie between the gaps."""
     parts = (between(max(run.onset_s, span.onset_s), min(run.end_s, span.end_s)) for run in recording.runs)
     return [part for part in parts if part.duration_s > 0]

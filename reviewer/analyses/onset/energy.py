@@ -25,6 +25,8 @@ _EARLY_S, _LATE_S = 2.0, 10.0
 
 @dataclass(frozen=True)
 class EnergyRatio(ChannelFeature):
+    """Each channel's energy in EI's fast band over that in its slow band."""
+
     version = 1
 
     def measure(self, segment: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -32,6 +34,7 @@ class EnergyRatio(ChannelFeature):
 
 
 def amplitude(case: Case) -> Scores:
+    """Score each channel by its RMS in the seizure's first 10 s, over that in the baseline."""
     warnings, cleaning = case.check(), signals.cleaning(case)
     first = Span(case.seizure.onset_s, min(case.ictal.duration_s, _AMPLITUDE_S))
     ictal, normal = (
@@ -49,6 +52,7 @@ def amplitude(case: Case) -> Scores:
 
 
 def epileptogenicity(case: Case, settings: Settings, workers: int | None, control: Control | None) -> Scores:
+    """Score each channel by how early and how strongly it changes to fast activity."""
     warnings, cleaning = case.check(), signals.cleaning(case)
     bias, threshold, span_s = settings.of(EI_BIAS), settings.of(EI_THRESHOLD), settings.of(EI_SPAN)
     onset_s, top_hz = case.seizure.onset_s, min(ei.FAST_HZ[1], cleaning.rate_hz / 2)

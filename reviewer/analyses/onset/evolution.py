@@ -28,13 +28,15 @@ _CLIP_S, _CLIP_SEGMENT_S = 60.0, 10.0
 
 @dataclass(frozen=True, eq=False)
 class Evolution:
+    """Each channel's PSI outflow over time, averaged over some seizures."""
+
     offsets_s: NDArray[np.float64]
     """Where each segment starts, from the onset."""
     segment_s: float
     outflow: NDArray[np.float64]
-    """(segments, channels): the mean over the seizures that have the segment, NaN if none has."""
+    """The (segments, channels) mean over the seizures that have the segment, or NaN if none has."""
     counts: NDArray[np.int64]
-    """(segments,): how many seizures have each."""
+    """How many seizures have each segment."""
     warnings: tuple[str, ...]
 
     @property
@@ -52,9 +54,9 @@ def psi_evolution(
     workers: int | None = None,
     control: Control | None = None,
 ) -> Evolution:
-    """From a minute before each onset to three minutes after, less the ends that no seizure has.
+    """Return the outflow from a minute before each onset to three minutes after, less the ends that no seizure has.
 
-    A ``segment_s`` of 0 is 20 s, or less in a clip.
+    A ``segment_s`` of 0 means 20 s, or less in a clip.
     """
     _check(recording, channels)
     if not len(onsets_s):
@@ -89,7 +91,7 @@ def psi_evolution(
 def psi_links(
     recording: Recording, channels: Sequence[Channel], time_s: float, segment_s: float = 0.0
 ) -> NDArray[np.float32]:
-    """The normalised PSI of the segment centred here, or as near as fits: (from, to), NaN where masked."""
+    """Return the normalised PSI of the segment centred on a time, or as near as fits: (from, to), NaN where masked."""
     _check(recording, channels)
     run = run_at(recording, time_s)
     segment_s = _segment_s(recording, run.duration_s, run.duration_s, f"around {time_s:.1f} s", segment_s)
@@ -107,7 +109,7 @@ def _preparation(segment_s: float, only: Span) -> Preparation:
 
 
 def _segment_s(recording: Recording, run_s: float, available_s: float, where: str, wanted_s: float) -> float:
-    """Whole seconds: as many as are available, up to the usual length, or a clip's if the run is short."""
+    """Return a segment's length in whole seconds: all that are available, up to the usual length or a clip's."""
     longest_s = wanted_s or (SEGMENT_S if run_s >= _CLIP_S else _CLIP_SEGMENT_S)
     segment_s = float(math.floor(min(available_s, longest_s) + 1e-6))
     if segment_s < psi.SHORTEST_SEGMENT_S:

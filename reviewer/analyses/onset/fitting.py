@@ -14,10 +14,10 @@ from reviewer import wording
 from reviewer.analyses.onset import signals
 from reviewer.analyses.onset.case import Case, recorded, run_at
 from reviewer.analyses.onset.flow import Flow
-from reviewer.analyses.onset.model import Model, choose
+from reviewer.analyses.onset.model import choose
 from reviewer.analyses.onset.parameters import P_THRESHOLD, TWO_SIDED, M
 from reviewer.analyses.onset.ranking import ranks
-from reviewer.engine import Control, Store, Table
+from reviewer.engine import Control, Table
 from reviewer.engine.pool import default_workers
 from reviewer.errors import ReviewerError
 from reviewer.methods import dtf, p_estimate
@@ -35,7 +35,7 @@ _LEADERS = 5
 def dtf_flows(
     case: Case, settings: Settings, *, workers: int | None = None, control: Control | None = None
 ) -> Iterator[Flow]:
-    """A flow from every fifth window, then the final one. When cancelled, it ends without the rest."""
+    """Yield a flow from every fifth window, then the final one. When cancelled, it ends without the rest."""
     with suppress(signals.CancelledError):
         yield from flows(case, settings, (False, True), workers=workers, control=control)
 
@@ -43,7 +43,7 @@ def dtf_flows(
 def flows(
     case: Case, settings: Settings, passes: tuple[bool, ...], *, workers: int | None, control: Control | None
 ) -> Iterator[Flow]:
-    """A flow for each of ``passes``, which says whether it is the final one."""
+    """Yield a flow for each of ``passes``, which is True for a final one and False for a coarse one."""
     with threadpool_limits(1):
         model, akaike, warnings = choose(case, settings)
     channels, back = signals.by_name(case.channels)
@@ -61,7 +61,7 @@ def flows(
             model.feature(shown, 1 if final else _COARSE_STRIDE),
         )
         stores, notes = signals.compute(case.recording, channels, features, workers=workers, control=control)
-        normal, tested = (_bands(store, model)[:, :, back] for store in stores)
+        normal, tested = (store.whole().values[:, : len(model.bands)][:, :, back] for store in stores)
         outliers, held_out = _classify(normal, tested, workers, control)
         table = Table(
             stores[1].segments, tuple(c.name for c in case.channels), tested.mean(axis=1), stores[1].done
@@ -80,7 +80,7 @@ def flows(
 
 
 def dtf_links(case: Case, flow: Flow, time_s: float) -> NDArray[np.float32]:
-    """The broadband DTF in the window centred on this time: (from, to), 0 on the diagonal, NaN where masked."""
+    """Return the broadband DTF in the window centred on a time: (from, to), 0 on the diagonal, NaN where masked."""
     model, run = flow.model, run_at(case.recording, time_s)
     if run.duration_s < model.window_s:
         raise ReviewerError(f"{case.recording.name}: too little was recorded around {time_s:.1f} s for DTF.")
@@ -97,14 +97,10 @@ def dtf_links(case: Case, flow: Flow, time_s: float) -> NDArray[np.float32]:
     return links[np.ix_(back, back)]
 
 
-def _bands(store: Store, model: Model) -> NDArray[np.float32]:
-    return store.whole().values[:, : len(model.bands)]
-
-
 def _classify(
     normal: NDArray[np.float32], tested: NDArray[np.float32], workers: int | None, control: Control | None
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """The outliers among the tested windows, and in the baseline's last part as classified by its first."""
+    """Return the outliers among the tested windows, and in the baseline's last part as classified by its first."""
     split = len(normal) - round(_HELD_OUT_SHARE * len(normal))
     apart = max(split - dtf.STEPS_IN_A_WINDOW, 0)  # Windows that overlap would share samples.
 

@@ -20,12 +20,15 @@ _TIE_BREAK = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """A row's time is the middle of its window. Arrays are (windows, channels), NaN where masked."""
+    """A seizure's DTF outflow, compared with the baseline's.
+
+    A row's time is the middle of its window. Arrays are (windows, channels), NaN where masked.
+    """
 
     final: bool
     model: Model
     akaike: Mapping[str, NDArray[np.float64]]
-    """For the orders from 1 up, by the band of each model."""
+    """Akaike's criterion for the orders from 1 up, by the band of each model."""
     warnings: tuple[str, ...]
     outflow: Table
     """The mean over the bands of each channel's mean DTF to the others."""
@@ -33,10 +36,10 @@ class Flow:
     rise: NDArray[np.float32]
     """How far the outflow is above the baseline's."""
     risen: NDArray[np.bool_]
-    """Whether it clearly is, which a one-sided P requires."""
+    """Whether the outflow is clearly above the baseline's, which a one-sided P requires."""
     onset_s: float
     searched: Span
-    """From a little before the onset to the seizure's end."""
+    """The span in which recruitment is sought, from a little before the onset to the seizure's end."""
 
     @property
     def order(self) -> int:
@@ -47,7 +50,7 @@ class Flow:
         return self.outflow.segments.onsets_s + self.outflow.segments.length_s / 2
 
     def p_estimate(self, settings: Settings) -> Table:
-        """The share of outliers among the M windows centred on each row: it passes 0.5 as a change happens."""
+        """Return the share of outliers among the M windows centred on each row. It passes 0.5 as a change happens."""
         segments = self.outflow.segments
         flags = self.outliers if settings.of(TWO_SIDED) else self.outliers * self.risen
         m = max(round(settings.of(M) * self.model.step_s / segments.step_s), 1)
@@ -55,7 +58,7 @@ class Flow:
         return replace(self.outflow, values=values)
 
     def recruitment(self, settings: Settings) -> NDArray[np.float64]:
-        """Seconds from the onset at which P first reaches the threshold, NaN for never.
+        """Return each channel's seconds from the onset until P first reaches the threshold, or NaN for never.
 
         It is negative where P is already there at the onset. A rise that has ended by then is not the seizure's.
         """
@@ -66,10 +69,10 @@ class Flow:
         return np.where(reached.any(axis=0), delays_s[reached.argmax(axis=0)], np.nan)
 
     def scores(self, settings: Settings) -> NDArray[np.float64]:
-        """P times the rise in outflow, averaged with weights that fall from the onset on.
+        """Return each channel's P times its rise in outflow, averaged with weights that fall from the onset on.
 
-        P alone is 1 on every recruited contact, so it says when but not how strongly. Two-sided, the score is
-        P alone, as published. Contacts that P leaves equal are ordered by their rise.
+        P alone is 1 on every recruited contact, so it says when but not how strongly. Two-sided, the score is P
+        alone, as published. Contacts that P leaves equal are ordered by their rise.
         """
         rows = self._rows & (self.times_s >= self.onset_s)
         p, rise = self.p_estimate(settings).values[rows], self.rise[rows].astype(np.float64)

@@ -17,7 +17,7 @@ from reviewer.spans import Span
 
 _LEAST_WINDOW = 40
 _USUAL_WINDOWS = (200, 400)
-"""The two that the paper tries. At a low rate the longer would smooth away a fast onset of a few seconds."""
+"""The two windows that the paper tries. At a low rate the longer would smooth away a fast onset of a few seconds."""
 _HIGHEST_ORDER = 20
 _SAMPLES_FOR_A_LAG = 10
 _AKAIKE_S = 20.0
@@ -26,7 +26,10 @@ _WINDOWS_IN_A_TILE = 40
 
 @dataclass(frozen=True)
 class Model:
-    """``scales`` are in the order of the channels' names, NaN for one that the baseline lacks."""
+    """How a case's autoregressive models are fitted.
+
+    ``scales`` are in the order of the channels' names, with NaN for a channel that the baseline lacks.
+    """
 
     cleaning: Preparation
     window: int
@@ -35,7 +38,7 @@ class Model:
     ridge: float
     order: int
     band_orders: tuple[int, ...]
-    """With the filter bank, the order of each band's model. Otherwise empty."""
+    """The order of each band's model with the filter bank. Without it, this is empty."""
 
     @property
     def bands(self) -> tuple[dtf.Band, ...]:
@@ -50,19 +53,19 @@ class Model:
         return self.window_s / dtf.STEPS_IN_A_WINDOW
 
     def scaled(self, samples: NDArray[np.float32]) -> NDArray[np.float32]:
-        return (_differences(samples) if self.whiten else samples) / np.array(self.scales, np.float32)[
-            :, None
-        ]
+        """Return the (channels, samples) as they are fitted: whitened if asked, and divided by their scales."""
+        scales = np.array(self.scales, np.float32)[:, None]
+        return (_differences(samples) if self.whiten else samples) / scales
 
     def transfer(
         self, window: NDArray[np.float32], order: int, bands: tuple[dtf.Band, ...]
     ) -> NDArray[np.float32]:
-        """From scaled (channels, samples) to (bands, from, to)."""
+        """Return the DTF as (bands, from, to), from a scaled (channels, samples) window."""
         coefficients = mvar.fit(window - window.mean(axis=1, keepdims=True), order, ridge=self.ridge)
         return dtf.in_bands(coefficients, bands, self.cleaning.rate_hz)
 
     def feature(self, span: Span, stride: int) -> "BandOutflow":
-        """For every ``stride``-th window that lies in the span."""
+        """Return the feature that computes every ``stride``-th window that lies in the span."""
         step_s = stride * self.step_s
         starts = Span(span.onset_s, span.duration_s - self.window_s + 1 / self.cleaning.rate_hz)
         tiling = Tiling(_WINDOWS_IN_A_TILE * step_s, signals.LEAD_IN_S, dtf.FILTER_S / 2)
@@ -73,7 +76,7 @@ class Model:
 
 @dataclass(frozen=True)
 class BandOutflow(TileFeature):
-    """A layer for each of the paper's bands. Those that the rate cannot hold stay NaN."""
+    """Each channel's DTF outflow, with a layer for each of the paper's bands. Those beyond the rate stay NaN."""
 
     version = 2
     layers = tuple(f"{low:g}-{high:g} Hz" for low, high in dtf.BANDS_HZ)
@@ -98,7 +101,7 @@ class BandOutflow(TileFeature):
 
 
 def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.float64]], list[str]]:
-    """The model, Akaike's criterion for the orders from 1 up, by band, and warnings."""
+    """Return a case's model, Akaike's criterion by band for the orders from 1 up, and warnings."""
     warnings, cleaning = case.check(), signals.cleaning(case, settings.of(RATE))
     channels, back = signals.by_name(case.channels)
     wanted = round(settings.of(WINDOW) or np.clip(cleaning.rate_hz, *_USUAL_WINDOWS))
@@ -107,9 +110,8 @@ def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.
     if order > window // 2:
         raise ReviewerError(f"dtf.order cannot be {order}: windows of {window} samples allow {window // 2}.")
     samples = signals.read(case.recording, channels, case.baseline, cleaning)
-    sizes, scales = (
-        _scales(each, window) for each in (samples, _differences(samples) if whiten else samples)
-    )
+    sizes = _scales(samples, window)
+    scales = _scales(_differences(samples), window) if whiten else sizes
     if np.isfinite(scales).sum() < 2:
         raise ReviewerError(
             f"{case.recording.name}: fewer than 2 channels have usable signal in the baseline. Move it."
@@ -144,7 +146,7 @@ def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.
 
 
 def _differences(samples: NDArray[np.float32]) -> NDArray[np.float32]:
-    """They flatten the spectrum. A ridge would otherwise spend the model on the large slow waves."""
+    """Return the first differences, which flatten the spectrum. A ridge would else spend the model on slow waves."""
     return np.diff(samples, axis=1, prepend=samples[:, :1])
 
 
@@ -167,7 +169,7 @@ def _akaike(parts: list[NDArray[np.float32]], window: int) -> NDArray[np.float64
 
 
 def _window(case: Case, rate_hz: float, wanted: int) -> int:
-    """The wanted samples, or fewer so that a clip's baseline still holds a few windows."""
+    """Return the wanted number of samples, or fewer so that a clip's baseline still holds a few windows."""
     longest_s = max(part.duration_s for part in recorded(case.recording, case.baseline))
     window = min(wanted, int(longest_s * rate_hz / 2)) // dtf.STEPS_IN_A_WINDOW * dtf.STEPS_IN_A_WINDOW
     if window < _LEAST_WINDOW:

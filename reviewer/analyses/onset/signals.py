@@ -34,7 +34,7 @@ class CancelledError(ReviewerError):
 
 
 def cleaning(case: Case, highest_hz: float = _HIGHEST_RATE_HZ) -> Preparation:
-    """The rate and filters for a case. The caller chooses the segments."""
+    """Return the rate and the filters for a case. The caller chooses the segments."""
     slowest = min(case.channels, key=lambda channel: channel.rate_hz)
     if slowest.rate_hz < _LOWEST_RATE_HZ:
         raise ReviewerError(
@@ -56,13 +56,13 @@ def hum_in(case: Case, span: Span) -> float | None:
 
 
 def robust_sd(samples: NDArray[np.float32]) -> float:
-    """Of the finite ones: an SD that spikes do not raise. NaN if there is none."""
+    """Return an SD of the finite samples that spikes do not raise, or NaN if there is none or they are flat."""
     known = samples[np.isfinite(samples)]
     return (_MAD_TO_SD * float(np.median(np.abs(known - np.median(known)))) if len(known) else 0.0) or np.nan
 
 
 def spike_warnings(case: Case, scaled: NDArray[np.float32]) -> list[str]:
-    """From the baseline's (channels, samples), in robust SDs."""
+    """Warn of spikes in the baseline, given its (channels, samples) in robust SDs."""
     spiky = np.asarray((np.abs(scaled) > _SPIKE_SD).any(axis=1))
     words = f"The baseline has spikes or artefacts on {case.names(spiky)}, which may rank too low."
     return [words] if spiky.any() else []
@@ -71,7 +71,10 @@ def spike_warnings(case: Case, scaled: NDArray[np.float32]) -> list[str]:
 def read(
     recording: Recording, channels: Sequence[Channel], span: Span, preparation: Preparation
 ) -> NDArray[np.float32]:
-    """(channels, samples), NaN where masked. A gap is left out, but for a little NaN that parts its sides."""
+    """Return a span's (traces, samples), NaN where masked.
+
+    A gap is left out, but for a little NaN between its sides.
+    """
     traces, rate_hz, pieces = len(preparation.trace_names(channels)), preparation.rate_hz, []
     for part in recorded(recording, span):
         whole = replace(preparation, segment_s=part.duration_s, tiling=Tiling(part.duration_s, LEAD_IN_S, 1))
@@ -93,7 +96,7 @@ def compute(
     workers: int | None,
     control: Control | None,
 ) -> tuple[list[Store], list[str]]:
-    """Each feature's results, from the cache where it has them, and any warning about the cache."""
+    """Return each feature's results, from the cache where it has them, and any warning about the cache."""
     plan = engine.make_plan(recording, channels, features)
     stores = plan.empty_stores()
     for progress in engine.run(plan, workers=workers, control=control):
@@ -105,6 +108,6 @@ def compute(
 
 
 def by_name(channels: Sequence[Channel]) -> tuple[tuple[Channel, ...], NDArray[np.intp]]:
-    """The channels in one fixed order, so that not even rounding depends on theirs, and the way back."""
+    """Return the channels sorted by name, so that not even rounding depends on their order, and the indices back."""
     order = sorted(range(len(channels)), key=lambda row: channels[row].name)
     return tuple(channels[row] for row in order), np.argsort(order)

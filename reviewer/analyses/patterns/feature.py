@@ -15,7 +15,7 @@ from reviewer.recording import Kind, ten_twenty
 from reviewer.settings import Settings, Switch
 
 COLUMNS = 5 + patterns.MOST_CHANNELS
-"""Onset, end, whether it is periodic, its side, and its frequency. The channels follow, padded with -1."""
+"""The width of a found row: onset, end, whether it is periodic, side, frequency, and channels padded with -1."""
 INTRACRANIAL = Switch(
     "patterns.intracranial", "Patterns on implants",
     "Search implanted contacts too. The ACNS's terms were made for the scalp, and normal cortex can meet them.",
@@ -31,7 +31,7 @@ _CELL_S = 2.0
 
 @dataclass(frozen=True)
 class PatternFeature(TileFeature):
-    """Its one value is 1 where the signal was searched."""
+    """The search for periodic discharges and rhythmic delta. Its one value is 1 where the signal was searched."""
 
     version = 2
     stage = Stage.SPIKES
@@ -44,7 +44,7 @@ class PatternFeature(TileFeature):
 
     @classmethod
     def of(cls, inputs: Inputs, settings: Settings) -> "PatternFeature":
-        """Raises if only implanted contacts are recorded, and the settings leave those out."""
+        """Set up the search. It raises if only implanted contacts are recorded, and the settings leave those out."""
         contacts = contacts_of(inputs.channels)
         scalp = [row for row, channel in enumerate(inputs.channels) if channel.kind is Kind.SCALP]
         standard = ten_twenty.thinned([contacts[row][0].name for row in scalp if len(contacts[row]) == 1])

@@ -44,11 +44,12 @@ class Total:
     name: str
     threshold: Number
     terms: Callable[[NDArray[np.int64]], NDArray[np.int64]]
-    """How many terms the sum over so many channels has. A sum with masked channels is scaled up by it."""
+    """The number of terms in the sum over so many channels. A sum with masked channels is scaled up by it."""
     least_channels: int
     sd_floor: float = 0.0
 
     def detect(self, table: Table, settings: Settings) -> Findings:
+        """Find the segments in which the channels' total rises above its adaptive threshold."""
         segments = table.segments
         least = max(math.ceil(_LEAST_BASELINE_S / segments.step_s), _LEAST_BASELINE_SEGMENTS)
         rule = adaptive_threshold.Rule(
@@ -110,7 +111,7 @@ class Total:
 
 @dataclass(frozen=True)
 class _Evidence:
-    """Turns segments that are above the threshold into detections."""
+    """What is known of each segment, from which those above the threshold are made into detections."""
 
     total: Total
     table: Table
@@ -131,7 +132,7 @@ class _Evidence:
         return replace(detection, onset_s=span.onset_s, duration_s=span.duration_s)
 
     def _describe(self, rows: NDArray[np.intp], firsts: NDArray[np.intp]) -> tuple[Detection, ...]:
-        """One detection for each group of ``rows`` that begins at one of ``firsts``."""
+        """Return one detection for each group of ``rows`` that begins at one of ``firsts``."""
         segments, names = self.table.segments, self.table.channels
         onsets_s = segments.onsets_s[rows[firsts]]
         ends_s = segments.onsets_s[rows[np.r_[firsts[1:], len(rows)] - 1]] + segments.length_s

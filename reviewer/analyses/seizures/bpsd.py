@@ -50,6 +50,8 @@ _LEAST_WINDOWS, _PROLONGED_WINDOWS = 24, 120
 
 @dataclass(frozen=True)
 class Divergence(SegmentFeature):
+    """The BPSD of each of some pairs of channels."""
+
     version = 1
     stage = Stage.EXPENSIVE
 
@@ -76,7 +78,8 @@ class Divergence(SegmentFeature):
 
     def compute(self, segment: NDArray[np.float32], usable: NDArray[np.bool_]) -> NDArray[np.float32]:
         pairs = np.array(self.pairs, np.int64).reshape(-1, 2)
-        both, values = usable[pairs].all(axis=1), np.full((1, len(pairs)), np.nan, np.float32)
+        both = usable[pairs].all(axis=1)
+        values = np.full((1, len(pairs)), np.nan, np.float32)
         values[0, both] = bpsd.divergence(segment, pairs[both], span=self.span)
         return values
 
@@ -84,7 +87,7 @@ class Divergence(SegmentFeature):
 def channel_means(
     values: NDArray[np.float32], pairs: Sequence[tuple[int, int]], channels: int
 ) -> NDArray[np.float32]:
-    """From (windows, pairs) to (windows, channels): each channel's mean over its pairs."""
+    """Return each channel's mean over its pairs, as (windows, channels) from (windows, pairs)."""
     members = np.zeros((len(pairs), channels), np.float32)
     members[np.arange(len(pairs))[:, None], np.array(pairs, int).reshape(-1, 2)] = 1
     with np.errstate(invalid="ignore"):

@@ -19,6 +19,8 @@ _COMPARED_S = 60.0
 
 
 class AllPairs:
+    """The plan for the BPSD of all pairs around one event, and the views of its results."""
+
     def __init__(self, inputs: Inputs, event: Span, settings: Settings) -> None:
         self.inputs, self.event = inputs, event
         self._pairs = list(combinations(range(len(inputs.channels)), 2))
@@ -27,14 +29,14 @@ class AllPairs:
             self._pairs, settings, only=spans.between(event.onset_s - BEFORE_S, self._end_s + _AFTER_S)
         )
         self.plan = engine.make_plan(inputs.recording, inputs.channels, [feature], block_s=bpsd.WINDOW_S)
-        self._store = self.plan.empty_stores()[feature]
+        self._store = self.plan.empty_store(feature)
 
     def receive(self, results: Iterable[engine.Result]) -> None:
         for result in results:
             self._store.fill(result.first, result.output)
 
     def channel_means(self) -> engine.Table:
-        """Each channel against the others of its hemisphere or, in an implant, of its electrode."""
+        """Return each channel's mean BPSD to the others of its hemisphere or, in an implant, of its electrode."""
         regions = list(map(anatomy.region_of, self.inputs.channels))
         own = [n for n, (a, b) in enumerate(self._pairs) if regions[a] == regions[b]]
         means = bpsd.channel_means(
@@ -43,7 +45,7 @@ class AllPairs:
         return engine.Table(self._store.segments, self.inputs.names, means, self._store.done)
 
     def change(self) -> NDArray[np.float32]:
-        """(channels, channels): each pair's mean in the event against that before it, in per cent."""
+        """Return (channels, channels): how each pair's mean in the event differs from that before it, in per cent."""
         table = self._store.table()
         first, onset, end = table.segments.onsets_s.searchsorted(
             [self.event.onset_s - _COMPARED_S - 0.1, self.event.onset_s - 0.1, self._end_s - 0.1]
@@ -58,12 +60,12 @@ class AllPairs:
         return matrix
 
     def courses(self) -> engine.Table:
-        """Each pair's BPSD, smoothed as the detector smooths it, on into the minute after the event."""
+        """Return each pair's BPSD, smoothed as the detector smooths it, on into the minute after the event."""
         table = self._store.table()
         return replace(table, values=running_minimum.smooth(table.values.T).T)
 
     def latencies_s(self) -> NDArray[np.float64]:
-        """For each pair, from the onset until its course falls below its minimum before it. NaN if it doesn't."""
+        """Return each pair's time from the onset until it falls below its earlier minimum, or NaN if it never does."""
         table = self.courses()
         ends_s = table.segments.ends_s - self.event.onset_s
         lowest = np.fmin.reduce(table.values[ends_s <= 0.1], axis=0, initial=np.nan)

@@ -54,6 +54,8 @@ _LEAST_EPOCHS, _SHORT_EPOCHS = 9, 180
 
 @dataclass(frozen=True)
 class Dynamics(ChannelFeature):
+    """Each channel's Lyapunov exponent and Teager energy, in their adaptive and their classic form."""
+
     version = 1
     layers = ("astlmax", "ate", "stlmax", "te")
     stage = Stage.EXPENSIVE

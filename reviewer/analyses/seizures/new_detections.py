@@ -6,13 +6,13 @@ from reviewer.analyses.seizures.detector import Detection
 
 
 class SeenDetections:
-    """Each detection as it first appeared. One that lengthens is no news, but one that splits off from it is."""
+    """The detections seen so far, as each first appeared. One that lengthens is not new, but one that splits off is."""
 
     def __init__(self) -> None:
         self._first_sights: list[Detection] = []
 
     def add(self, detections: Iterable[Detection]) -> list[Detection]:
-        """Returns those that are new."""
+        """Remember the detections that overlap none seen before, and return them."""
         new = [found for found in detections if not any(map(found.overlaps, self._first_sights))]
         self._first_sights += new
         return new

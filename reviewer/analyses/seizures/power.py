@@ -22,6 +22,8 @@ D = Number(
 
 @dataclass(frozen=True)
 class Power(ChannelFeature):
+    """Each channel's mean power in a segment."""
+
     version = 1
 
     def measure(self, segment: NDArray[np.float32]) -> NDArray[np.float32]:

@@ -17,7 +17,7 @@ from reviewer.methods.screening import Rules
 
 
 def follow(candidates: Sequence[Candidate], store: Store, rules: Rules) -> list[Candidate]:
-    """Each with its true end, if it went on after the screening lost it."""
+    """Return the candidates, each with its true end if it went on after the screening lost it."""
     followed = [_followed(candidate, store, rules) for candidate in candidates]
     for n, (seen, whole) in enumerate(zip(candidates, followed, strict=True)):
         within = takewhile(whole.overlaps, islice(candidates, n + 1, None)) if whole is not seen else ()
@@ -55,7 +55,7 @@ def without_states(candidates: Sequence[Candidate], rules: Rules) -> list[Candid
 
 
 def arises_from(seizure: Candidate, pattern: Candidate, rules: Rules) -> bool:
-    """Whether it is a new event, which a much weaker pattern that has lasted for minutes must not swallow."""
+    """Tell whether a seizure is a new event, which a much weaker pattern that has lasted minutes must not swallow."""
     return (
         seizure.onset_s - pattern.onset_s > rules.prolonged_s
         and seizure.score > rules.new_event_ratio * pattern.score

@@ -20,6 +20,7 @@ _TOTAL = adaptive.Total("psi", "PSI", C, terms=lambda n: n * (n - 1), least_chan
 
 
 def suits(inputs: Inputs) -> bool:
+    """Tell whether there are as many intracranial channels as PSI needs to be relied on."""
     return sum(channel.kind is Kind.INTRACRANIAL for channel in inputs.channels) >= _MANY_CHANNELS
 
 

@@ -17,7 +17,10 @@ from reviewer.spans import Span
 _TILING = Tiling(600.0, before_s=180.0, after_s=60.0)
 _CELL_S, _CLIP_CELL_S, _CLIP_S = 10.0, 2.0, 600.0
 _FACTS = 7
-"""Onset, end, score, pattern, two frequencies and whether it is generalised. The channels follow, padded with -1."""
+"""How many numbers begin a found row: onset, end, score, pattern, two frequencies and whether it is generalised.
+
+The leading channels follow, padded with -1.
+"""
 _PATTERNS = {
     screening.IctalPattern.RHYTHM: "rhythm",
     screening.IctalPattern.FAST_ONSET: "fast activity",
@@ -27,9 +30,11 @@ _PATTERNS = {
 
 @dataclass(frozen=True)
 class Candidate(Span):
+    """A stretch that may be a seizure, with its score and its evidence in words."""
+
     score: float
     channels: tuple[str, ...]
-    """Those that lead or, if it is generalised, in which it is largest."""
+    """The channels that lead or, if the candidate is generalised, those in which it is largest."""
     evidence: str
     spike_wave: bool = False
     generalised: bool = False
@@ -39,6 +44,12 @@ class Candidate(Span):
 
 @dataclass(frozen=True)
 class Screen(TileFeature):
+    """The search for evolving rhythms, spike-wave and sustained discharges.
+
+    Within each tile it subtracts ``neighbours`` that are referential and usable, so its fields and the samples
+    decide what is derived.
+    """
+
     version = screening.VERSION
     layers = ("strength", "size", "patterned", "abnormal")
 
@@ -106,7 +117,7 @@ class Screen(TileFeature):
 
 
 def candidates_in(store: Store, channels: Sequence[Channel], rules: screening.Rules) -> list[Candidate]:
-    """In order of time. What two tiles both saw is one candidate."""
+    """Return the candidates that the screening found, in order of time. What two tiles both saw is one candidate."""
     candidates: list[Candidate] = []
     for row in sorted(store.found(_FACTS + LEADING_CHANNELS).tolist()):
         candidate = _candidate(row, channels, rules)

@@ -23,10 +23,12 @@ from reviewer.recording import Recording
 from reviewer.settings import Settings
 
 _SAME_SPIKE_MS = 10
-"""Far more than rounding moves a peak, and far less than lies between two spikes of a channel."""
+"""How near a mark must be to a spike: far more than rounding moves a peak, and far less than lies between two."""
 
 
 class Members(NamedTuple):
+    """The spikes that make up one discharge or several, with an entry for each in every array."""
+
     channels: NDArray[np.int16]
     times_s: NDArray[np.float64]
     amplitudes_uv: NDArray[np.float32]
@@ -34,7 +36,7 @@ class Members(NamedTuple):
 
 
 class Catalogue:
-    """Arrays by discharge, in order of time. It is a snapshot: what the store gains later is not in it.
+    """A study's discharges, as arrays in order of time. It is a snapshot: what the store gains later is not in it.
 
     ``time_s`` and ``amplitude_uv`` are those of the ``leader``, an index into ``channel_names``. ``curves`` are of
     ``peak_channel`` at ``peak_s``: on the scalp, where it is largest against the average, and otherwise the leader.
@@ -70,10 +72,8 @@ class Catalogue:
         self.time_s = self.spikes.times_s[firsts]
         self.leader = self.spikes.channels[firsts]
         self.amplitude_uv = self.spikes.amplitudes_uv[firsts]
-        self.peak_channel, self.peak_s = (
-            facts["channel"].astype(np.int16),
-            self.time_s + facts["lag_ms"] / 1000,
-        )
+        self.peak_channel = facts["channel"].astype(np.int16)
+        self.peak_s = self.time_s + facts["lag_ms"] / 1000
         self.curves: NDArray[np.float32] = facts["curve"] * np.float32(packing.RADIUS_STEP)
         self._places = facts["place"].copy()
         self.intracranial, self.generalised = self._places == Place.CONTACT, self._places == Place.GENERALISED
@@ -93,16 +93,21 @@ class Catalogue:
         self._strongest: NDArray[np.float32] = np.maximum.reduceat(self.spikes.strengths, firsts)
         # Nonlinear energy grows with the square of frequency, and so undervalues a sharp wave beside a spike.
         lifted = (self.epileptiform >= epileptiform.CONVINCING) & ~self.intracranial & self.method.score
-        self.strength: NDArray[np.float32] = np.maximum(self._strongest, lifted * facts["contrast"])
+        self.strength: NDArray[np.float32] = np.maximum(
+            self._strongest, np.where(lifted, facts["contrast"], 0)
+        )
         self.cluster, self.look_alikes = self._clusters(facts, likely, places, round(settings.of(CLUSTERS)))
         """The unlikely discharges' clusters come last, and ``look_alikes`` says by number what each looks like."""
         self.cluster_sizes = np.bincount(self.cluster, minlength=1)
-        """By number, down to the lowest threshold."""
+        """How many discharges each cluster has, by its number, down to the lowest threshold."""
         self._located: WeakKeyDictionary[SpikeSet, NDArray[np.int32]] = WeakKeyDictionary()
 
     @classmethod
     def of(cls, inputs: Inputs, store: Store, settings: Settings) -> "Catalogue":
-        """Raises if no spike could have been found, which is not the same as there being none."""
+        """Make the catalogue.
+
+        It raises if no spike could have been found, which is not the same as there being none.
+        """
         if not store.table(ANALYSED).totals.any():
             raise ReviewerError(
                 f"{inputs.recording.name}: no spikes could be sought, since it is flat, clipped or stimulated."
@@ -115,38 +120,37 @@ class Catalogue:
         searched = spans.union(self.segments.onsets_s[rows], self.segments.ends_s[rows])
         missed = [p for run in recording.runs for p in spans.subtract(run, searched) if p.duration_s > 1]
         stimulated = recording.stimulation([recording.channel(name) for name in self.channel_names])
-        why = (
-            "too brief, flat, clipped or marked as stimulation"
-            if stimulated
-            else "too brief, flat or clipped"
-        )
-        return f"No spikes could be sought in {wording.stretches(missed)}: it is {why}." if missed else None
+        why = "flat, clipped or marked as stimulation" if stimulated else "flat or clipped"
+        if not missed:
+            return None
+        return f"No spikes could be sought in {wording.stretches(missed)}: it is too brief, {why}."
 
     def __len__(self) -> int:
         return len(self.time_s)
 
     def members(self, index: int) -> Members:
-        """A discharge's spikes down to the lowest threshold: the leader, then the rest in order of time."""
+        """Return a discharge's spikes down to the lowest threshold: the leader, then the rest in order of time."""
         self.require(index)
         own = slice(self.bounds[index], self.bounds[index + 1])
-        channels, times_s, amplitudes_uv, strengths = self.spikes
-        return Members(channels[own], times_s[own], amplitudes_uv[own], strengths[own])
+        return Members._make(column[own] for column in self.spikes)
 
     def explain(self, index: int) -> str:
         """Give the reasons for a discharge's score."""
         return epileptiform.explain(epileptiform.from_bytes(self._grades[index]), Place(self._places[index]))
 
     def require(self, index: int) -> None:
+        """Raise unless there is a discharge with this index."""
         if not 0 <= index < len(self):
             raise ReviewerError(f"There is no discharge {index}: there are {len(self)}, counted from 0.")
 
     def marks(self, indices: NDArray[np.int64]) -> SpikeSet:
+        """Return a mark on the leading spike of each of these discharges."""
         return SpikeSet.at(self.channel_names, self.leader[indices], self.time_s[indices])
 
     def locate(self, marks: SpikeSet) -> NDArray[np.int32]:
-        """For each mark, the discharge that holds that very spike; or -1.
+        """Return, for each mark, the discharge that holds that very spike, or -1 if there is none.
 
-        Also -1 if a restored channel now dwarfs it: the clinician never saw that discharge.
+        It is also -1 if a restored channel now dwarfs the spike: the clinician never saw that discharge.
         """
         if marks not in self._located:
             found = [self._holding(name, times_ms) for name, times_ms in marks.times_ms.items()]
@@ -154,7 +158,7 @@ class Catalogue:
         return self._located[marks]
 
     def marked(self, marks: SpikeSet) -> NDArray[np.bool_]:
-        """By discharge."""
+        """Return whether each discharge carries one of these marks."""
         flags = np.zeros(len(self) + 1, bool)  # The spare one takes the marks that were not found.
         flags[self.locate(marks)] = True
         return flags[:-1]
@@ -162,9 +166,8 @@ class Catalogue:
     @cached_property
     def spike_cells(self) -> NDArray[np.int32]:
         """For each of ``spikes``, the last cell that begins before it."""
-        return np.maximum(self.segments.onsets_s.searchsorted(self.spikes.times_s, "right") - 1, 0).astype(
-            np.int32
-        )
+        cells = self.segments.onsets_s.searchsorted(self.spikes.times_s, "right") - 1
+        return np.maximum(cells, 0).astype(np.int32)
 
     def _clusters(
         self,
@@ -173,7 +176,10 @@ class Catalogue:
         places: NDArray[np.float32] | None,
         count: int,
     ) -> tuple[NDArray[np.int16], dict[int, str]]:
-        """Generalised discharges are one cluster, since where each happens to peak means nothing."""
+        """Return each discharge's cluster, and what each cluster of unlikely ones looks like.
+
+        Generalised discharges are one cluster, since where each happens to peak means nothing.
+        """
         generalised = likely & self.generalised & self.method.score
         focal = likely & ~generalised
         points = mtr.blurred(self.curves[focal]) if self.method.search.level else self.curves[focal]

@@ -13,15 +13,18 @@ _MOST_EXAMPLES, _ENOUGH_EXAMPLES = 1500, 60
 _SLOT_S = 3.0
 _PIECES, _MOST_AUTOMATIC = 24, 12
 SCALP_RADIUS, _CONTACT_PITCH = 2.0, 0.3
-"""As distances between MTR curves. Like shapes are parted from about two electrodes or four contacts apart."""
+"""The scale of places, in distances between MTR curves. Like shapes part at about two electrodes or four contacts."""
 _APART_SDS = 4.0
-"""Cutting one normal cloud in two leaves halves 2.7 of their SDs apart, and a uniform one 3.5."""
+"""How far apart distinct clusters are. The halves of a normal cloud are 2.7 of their SDs apart, a uniform one's 3.5."""
 _LEAST_SD, _MOST_SD = 0.2, 0.35
-"""The first keeps a few chance look-alikes from being a shape; the second parts a continuum of unlike ones."""
+"""The limits of a cluster's spread.
+
+The first keeps a few chance look-alikes from being a shape, and the second parts a continuum of unlike ones.
+"""
 
 
 def contact_places(inputs: Inputs) -> NDArray[np.float32]:
-    """(channels, 3): across and down its electrode, and which electrode that is, so far apart as never to mix."""
+    """Return (channels, 3): the place across and down its electrode, and a third that keeps electrodes from mixing."""
     shapes = {**anatomy.guess_shapes(inputs.recording.channels), **inputs.recording.shapes}
     places, electrodes = np.zeros((len(inputs.channels), 3), np.float32), list(shapes)
     for place, (contact, *_) in zip(places, anatomy.contacts_of(inputs.channels), strict=True):
@@ -34,9 +37,9 @@ def contact_places(inputs: Inputs) -> NDArray[np.float32]:
 def clusters(
     points: NDArray[np.float32], times_s: NDArray[np.float64], strengths: NDArray[np.float32], count: int
 ) -> NDArray[np.int16]:
-    """Each discharge's cluster, from 1 for the most numerous at the default threshold. ``count`` may be 0.
+    """Return each discharge's cluster, numbered from 1 for the most numerous at the default threshold.
 
-    ``points`` is (discharges, dimensions).
+    ``points`` is (discharges, dimensions). With a ``count`` of 0, the number of clusters is chosen automatically.
     """
     if len(points) < 2:
         return np.ones(len(points), np.int16)
@@ -53,7 +56,7 @@ def clusters(
 
 
 def _examples(times_s: NDArray[np.float64], clear: NDArray[np.bool_], count: int) -> NDArray[np.int64]:
-    """Shapes are learnt from clear discharges that are spread in time, so that noise and seizures don't set them."""
+    """Choose the discharges to learn shapes from: clear ones spread in time, so that noise and seizures set none."""
     chosen = np.flatnonzero(clear) if clear.sum() >= max(count, 2) else np.arange(len(clear))
     spread = chosen[np.diff(times_s[chosen] // _SLOT_S, prepend=-1) > 0]
     chosen = spread if len(spread) >= _ENOUGH_EXAMPLES else chosen
@@ -72,7 +75,7 @@ def _ward(examples: NDArray[np.float64], count: int) -> list[NDArray[np.float64]
 
 
 def _joined(pieces: list[NDArray[np.float64]]) -> list[NDArray[np.float64]]:
-    """Join the two least distinct, until all are distinct. Unlike a silhouette, this keeps a rare shape."""
+    """Join the two least distinct pieces until all are distinct. Unlike a silhouette, this keeps a rare shape."""
     while len(pieces) > 1:
         sds, a, b = min(
             (_sds_apart(pieces[a], pieces[b]), a, b) for a, b in combinations(range(len(pieces)), 2)
@@ -84,7 +87,7 @@ def _joined(pieces: list[NDArray[np.float64]]) -> list[NDArray[np.float64]]:
 
 
 def _sds_apart(one: NDArray[np.float64], other: NDArray[np.float64]) -> float:
-    """The distance between their centres, over their spread along that line."""
+    """Return the distance between two pieces' centres, over their spread along that line."""
     line = one.mean(axis=0) - other.mean(axis=0)
     distance = float(np.linalg.norm(line))
     spread = np.sqrt(((one @ line).var() + (other @ line).var()) / 2) / (distance or 1)

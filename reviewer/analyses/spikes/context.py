@@ -54,7 +54,7 @@ def in_context(
         return np.asarray((padded[:-2] + padded[1:-1] + padded[2:])[quarters(leaders[0]), leaders[1]])
 
     def count(of_discharges: NDArray[np.bool_]) -> NDArray[np.float64]:
-        """One standard deviation is taken off, so that a single detection in a brief clip says nothing."""
+        """Count each contact's detections, less one SD, so that a single one in a brief clip says nothing."""
         own = of_discharges[detections.discharges]
         flat = quarters(detections.times_s[own]) * shape[1] + detections.channels[own]
         counts = around_each(np.bincount(flat, minlength=shape[0] * shape[1]).reshape(shape).astype(float))

@@ -8,9 +8,9 @@ from reviewer.methods.kernel import kernel
 
 TOGETHER_S = 0.07
 LEADER_SHARE = 0.5
-"""Of the strongest spike's energy. A faint spike's peak is too uncertain to say that it came first."""
+"""The share of the strongest spike's energy that a leader needs. A faint peak is too uncertain to have come first."""
 LONGEST_BURST_S = 3.0
-"""What goes on for longer is for the seizure detector."""
+"""The longest burst that is one discharge. What goes on for longer is for the seizure detector."""
 _SAME_MOMENT_S = 0.002
 _FLANKS_S, _POLYSPIKE_S, _BURST_S = 0.06, 0.12, 0.5
 """The longest pauses within one wave, within a polyspike, and within a burst of generalised spike-wave."""
@@ -21,10 +21,10 @@ _CARRIES_ON = 0.05
 def gather(
     times_s: NDArray[np.float64], strengths: NDArray[np.float64]
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """For spikes in order of time: the index of each one's leader, and of each discharge's leader.
+    """Group spikes that are in order of time. Return the index of each spike's leader, and of each discharge's.
 
-    The strongest spike claims those around it, then the strongest that is left, and so on. Weak spikes
-    therefore never join or part strong ones, and the discharges are the same at every threshold.
+    The strongest spike claims those around it, then the strongest that is left, and so on. Weak spikes therefore
+    never join or part strong ones, and the discharges are the same at every threshold.
     """
     leaders = _leaders(times_s, strengths, np.argsort(-strengths, kind="stable"))
     return leaders, np.flatnonzero(leaders == np.arange(len(leaders)))

@@ -18,16 +18,16 @@ class Place(IntEnum):
     """Where a discharge was seen, which decides how it is judged."""
 
     CONTACT = 0
-    """It is inside the skull."""
+    """The discharge is inside the skull."""
     TRACE = 1
-    """It is on the scalp, where too few electrodes show its field."""
+    """The discharge is on the scalp, where too few electrodes show its field."""
     FOCAL = 2
     GENERALISED = 3
-    """It takes in both sides of the scalp alike, and has no focus."""
+    """The discharge takes in both sides of the scalp alike, and has no focus."""
 
 
 class Sign(NamedTuple):
-    """The weights are what a full grade adds to twice the log odds."""
+    """A sign for or against a discharge. Its weights are what a full grade adds to twice the log odds."""
 
     words: str
     on_scalp: float
@@ -67,7 +67,7 @@ _WEIGHTS = np.array([(sign.on_scalp, sign.on_contact) for sign in SIGNS.values()
 
 
 def grade_trace(shapes: Shapes) -> dict[str, Values]:
-    """What one trace can tell."""
+    """Grade the signs that a single trace can show."""
     lopsided = np.abs(np.log(np.maximum(shapes.fall, 1) / np.maximum(shapes.rise, 1), dtype=np.float32))
     return {
         "pointed": _all(_ramp(shapes.shorter_flank, 0.35, 0.55), _ramp(shapes.width_ms, 150, 120)),
@@ -110,7 +110,10 @@ def is_generalised(spread: Spread) -> NDArray[np.bool_]:
 def grade_scalp(
     shapes: Shapes, fields: Fields, spread: Spread, signs: Values, centres: Values
 ) -> dict[str, Values]:
-    """``centres`` is (discharges, 2): where each one's field is centred, with Cz at 0 and T8 at (1, 0)."""
+    """Grade discharges on the scalp by their waveforms and their fields.
+
+    ``centres`` is (discharges, 2): where each one's field is centred, with Cz at 0 and T8 at (1, 0).
+    """
     own, positive = grade_trace(shapes), (signs > 0).astype(np.float32)
     at_the_eyes = np.maximum(
         _ramp(fields.at_poles, 0.45, 0.7), _ramp(fields.blink + 0.15 * positive, 0.3, 0.5)

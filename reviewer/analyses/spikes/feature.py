@@ -6,38 +6,38 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.analyses.spikes import (
-    candidates,
-    discharges,
-    epileptiform,
-    grading,
-    masking,
-    packing,
-    preprocessing,
-)
+from reviewer.analyses.spikes import discharges, epileptiform, grading, masking, packing, preprocessing
 from reviewer.analyses.spikes.parameters import LIKELY, PARAMETERS, USUAL, Method, P, Search
 from reviewer.engine import Output, Preparation, Stage, Tile, TileFeature, Tiling
 from reviewer.engine.entries import MASK_ARTEFACTS, StudyAnalysis, Timeline
 from reviewer.errors import ReviewerError
-from reviewer.methods import mtr, nonlinear_energy
+from reviewer.methods import filters, mtr, nonlinear_energy
 from reviewer.recording import Channel, Recording
 
 ANALYSED, UNSHARED = "value", "unshared"
-"""A cell's analysed seconds, and those of them that are in no later cell: a run's last two cells overlap."""
+"""The layers: a cell's analysed seconds, and those of them that are in no later cell. A run's last two overlap."""
 
 _CONTEXT_S = float(nonlinear_energy.REACH_S + nonlinear_energy.BLOCK_S)
 _TILING = Tiling(300.0, before_s=_CONTEXT_S, after_s=_CONTEXT_S)
 _CELLS_S = ((4 * 3600.0, 30.0), (600.0, 10.0), (0.0, 1.0))
-"""The cell for a study of at least each length."""
+"""Pairs of a study's least length and the length of its cells."""
 _MOST_UNANALYSED = 0.01
 _SHORTEST_S = 2.0
 _CHANNELS_AT_ONCE = 8
+_BAND_HZ = (5.0, 70.0)
+_PEAK_S = (-0.032, 0.024)
+"""Where the voltage may peak, relative to the energy's peak, which the causal band-pass delays."""
 _FIELD_SHARE = 0.05
 """With this share of the leader's energy, a channel is in its field."""
 
 
 @dataclass(frozen=True)
 class SpikeFeature(TileFeature):
+    """The search for discharges, down to the lowest threshold that the slider offers.
+
+    Scalp waveforms are taken against the average of the channels that ``electrodes`` names as averaged.
+    """
+
     version = 4
     stage = Stage.SPIKES
     layers = (ANALYSED, UNSHARED)
@@ -54,6 +54,7 @@ class SpikeFeature(TileFeature):
         mask_artefacts: bool,
         search: Search = USUAL.search,
     ) -> "SpikeFeature":
+        """Set up the search. It raises if the channels are too slow or the recording is too short."""
         preprocessing.require_channels(recording, channels)
         runs_s = np.array([run.duration_s for run in recording.runs])
         if runs_s.max() < _SHORTEST_S:
@@ -83,7 +84,8 @@ class SpikeFeature(TileFeature):
 
     def compute(self, tile: Tile) -> Output:
         preprocessing.remove_stray_hum(tile.samples, self.search.rate_hz)
-        (spikes, analysed), rate_hz = self._spikes(tile), self.search.rate_hz
+        spikes, analysed = self._spikes(tile)
+        rate_hz = self.search.rate_hz
         length = round(self.preparation.segment_s * rate_hz)
         firsts = np.rint((tile.onsets_s - tile.start_s) * rate_hz).astype(np.int64)
         # The context is longer than a cell, so this is out of reach unless the run does end with it.
@@ -91,20 +93,21 @@ class SpikeFeature(TileFeature):
         unshared = np.where(firsts < last, np.minimum(firsts + length, last), firsts + length)
 
         values = np.stack(
-            [_seconds(analysed, firsts, stops, rate_hz) for stops in (firsts + length, unshared)], axis=1
+            [_analysed_seconds(analysed, firsts, stops, rate_hz) for stops in (firsts + length, unshared)],
+            axis=1,
         )
         values[np.repeat(values[:, :1] == 0, 2, axis=1)] = np.nan
         return Output(values.astype(np.float32), self._rows(tile, spikes, range(firsts[0], unshared[-1])))
 
     def _spikes(self, tile: Tile) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-        """(spikes, 4) in order of time, which is in samples, and the (channels, seconds) that were analysed."""
+        """Return the (spikes, 4) in order of time, in samples, and which (channels, seconds) were analysed."""
         analysed = masking.analysable(
             tile.samples, tile.usable, self.search.rate_hz, mask_muscle=self.preparation.mask_artefacts
         )
         found = []
         for first in range(0, len(analysed), _CHANNELS_AT_ONCE):
             rows = slice(first, first + _CHANNELS_AT_ONCE)
-            spikes, analysed[rows] = candidates.find(tile.samples[rows], analysed[rows], self.search)
+            spikes, analysed[rows] = _channel_spikes(tile.samples[rows], analysed[rows], self.search)
             spikes[:, packing.CHANNEL] += first
             found.append(spikes)
         spikes = np.concatenate(found)
@@ -125,7 +128,7 @@ class SpikeFeature(TileFeature):
         return leaders, heads[~joins[heads]]
 
     def _rows(self, tile: Tile, spikes: NDArray[np.float64], own: range) -> NDArray[np.float64]:
-        """The discharges whose leader peaks in the tile's own samples."""
+        """Return the packed rows of the discharges whose leader peaks in the tile's ``own`` samples."""
         places, rate_hz = spikes[:, packing.TIME], self.search.rate_hz
         leaders = heads = np.arange(len(spikes))
         if self.search.gather:
@@ -165,10 +168,51 @@ class SpikeFeature(TileFeature):
         return packing.pack(rows, np.flatnonzero(kept == leaders[kept]), facts)
 
 
-def _seconds(
+def _channel_spikes(
+    traces: NDArray[np.float32], analysed: NDArray[np.bool_], search: Search
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Return each trace's spikes as (spikes, 4), and which (rows, seconds) had a baseline.
+
+    ``traces`` is (rows, samples) and ``analysed`` is (rows, seconds). A spike is its peak in samples, its row, its
+    signed amplitude and its strength.
+    """
+    band, rate_hz = traces.copy(), search.rate_hz
+    steps = np.arange(*(round(time_s * rate_hz) for time_s in _PEAK_S))
+    filters.keep_band(band, rate_hz, *_BAND_HZ)
+    energy = nonlinear_energy.smoothed_energy(band, rate_hz)
+    quiet = np.where(
+        analysed, nonlinear_energy.baseline(energy, analysed, rate_hz, side_floor=search.side_floor), np.nan
+    )
+    length, offsets = traces.shape[1], mtr.offsets(rate_hz)
+    peaks_of = nonlinear_energy.peaks_after_crossings if search.crossing_p else nonlinear_energy.peaks
+    rows, at = np.divmod(peaks_of(energy, (search.crossing_p or P.least) * quiet, rate_hz), length)
+    whole = (at + steps[0] + offsets[0] > 0) & (at + steps[-1] + offsets[-1] < length - 1)
+    whole &= np.isfinite(quiet[rows, at // rate_hz])
+    rows, at = rows[whole], at[whole]
+    strengths = energy[rows, at] / quiet[rows, at // rate_hz]
+
+    trace, at = traces.ravel(), rows * length + at  # Each waveform lies within its own row.
+    sizes, columns = np.abs(mtr.levelled(trace[at[:, None] + offsets], rate_hz)), steps - offsets[0]
+    # A slow wave's slope may be higher at the search's end than the spike is, but it doesn't turn there.
+    turns = sizes[:, columns] >= np.maximum(sizes[:, columns - 1], sizes[:, columns + 1])
+    largest = (sizes[:, columns] * (turns | ~turns.any(axis=1, keepdims=True))).argmax(axis=1)
+    peaks = at + steps[largest]
+    amplitudes = mtr.levelled(trace[peaks[:, None] + offsets], rate_hz)[:, -offsets[0]]
+    places = peaks % length + _vertex(trace, peaks)
+    return np.column_stack([places, rows, amplitudes, strengths]), np.isfinite(quiet)
+
+
+def _vertex(trace: NDArray[np.float32], peaks: NDArray[np.int64]) -> NDArray[np.float32]:
+    """Return how far beyond each sample a parabola peaks. Neighbouring contacts often lag by less than a sample."""
+    before, after = trace[peaks - 1], trace[peaks + 1]
+    bend = before + after - 2 * trace[peaks]
+    return np.asarray(np.clip((before - after) / np.where(bend == 0, np.inf, 2 * bend), -0.49, 0.49))
+
+
+def _analysed_seconds(
     analysed: NDArray[np.bool_], firsts: NDArray[np.int64], stops: NDArray[np.int64], rate_hz: int
 ) -> NDArray[np.float64]:
-    """(cells, channels): the analysed seconds between these samples."""
+    """Return (cells, channels): how many seconds were analysed from each of ``firsts`` to its stop, in samples."""
     edges = np.arange(analysed.shape[1] + 1)[:, None] * rate_hz
     overlaps = np.diff(np.clip(edges, firsts, stops), axis=0)
     return np.asarray(overlaps.T / rate_hz @ analysed.T)

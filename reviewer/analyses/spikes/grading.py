@@ -17,17 +17,17 @@ from reviewer.recording import Channel, Kind, ten_twenty
 
 _FEWEST_ELECTRODES = 6
 _FARTHEST = 1.38
-"""From Cz. The ears and the nasopharynx have no neighbour that shares their field."""
+"""How far from Cz an electrode may lie. The ears and the nasopharynx have no neighbour that shares their field."""
 _AT_ONCE = 128
 _FOLLOWER = 0.75
 
 
 @dataclass(frozen=True)
 class Electrodes:
-    """What the channels record."""
+    """The scalp electrodes that the channels record, and how they are wired to them."""
 
     sites: tuple[tuple[Contact, ...], ...]
-    """A referential scalp channel's one, a bipolar one's two, and none for a contact."""
+    """Each channel's scalp contacts: one if it is referential, two if bipolar, and none inside the skull."""
     bipolar: tuple[bool, ...]
 
     @classmethod
@@ -79,6 +79,7 @@ class Electrodes:
         return np.asarray((matrix.sum(axis=1) > 0) & (len(places) >= _FEWEST_ELECTRODES))
 
     def scalp(self, samples: Values, usable: NDArray[np.bool_]) -> Scalp | None:
+        """Return the potentials at the judged electrodes, or None if there are too few to show a field."""
         matrix, places = self.wiring
         if len(places) < _FEWEST_ELECTRODES:
             return None
@@ -153,7 +154,7 @@ def _chunks(chosen: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
 
 
 def _measure(traces: Values, rows: NDArray[np.intp], at: NDArray[np.intp], signs: Values) -> Shapes:
-    """Beyond an end of the traces, the background is their mirror image."""
+    """Measure the wave around each peak. Beyond an end of the traces, the background is their mirror image."""
     last = traces.shape[1] - 1
     columns = np.abs((at[:, None] + np.arange(-REACH, REACH + 1) + last) % (2 * last) - last)
     return wave_shape.measure(traces[rows[:, None], columns] * signs[:, None])

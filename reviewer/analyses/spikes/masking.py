@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from reviewer.methods import quality
 from reviewer.methods.kernel import kernel
+from reviewer.methods.masked import with_usable_neighbours
 
 _MUSCLE_OVER_USUAL = 2.5
 _DISCONNECTED_SHARE = 0.15
@@ -14,24 +15,23 @@ _CHANNELS_AT_ONCE = 8
 def analysable(
     samples: NDArray[np.float32], usable: NDArray[np.bool_], rate_hz: int, *, mask_muscle: bool
 ) -> NDArray[np.bool_]:
-    """(channels, seconds): those that are clean, as are their neighbours. A fault's edge is as sharp as a spike."""
+    """Return which (channels, seconds) are clean, as are their neighbours. A fault's edge is as sharp as a spike."""
     whole = samples.shape[1] // rate_hz
     masked = ~usable
     masked[:, :whole] |= _disconnected(quality.peak_to_peak(samples, rate_hz))
     if mask_muscle:
         masked[:, :whole] |= _muscle(samples, ~masked[:, :whole], rate_hz)
-    padded = np.pad(masked, ((0, 0), (1, 1)))
-    return np.asarray(~(padded[:, :-2] | masked | padded[:, 2:]))
+    return with_usable_neighbours(~masked)
 
 
 def _disconnected(ranges: NDArray[np.float32]) -> NDArray[np.bool_]:
-    """Only the amplifier's noise is left: far less than the channel usually has, and than the others have now."""
+    """Find the seconds of amplifier noise alone: far smaller than the channel's usual, and than the others' now."""
     usual = np.minimum(np.quantile(ranges, 0.75, axis=1)[:, None], np.median(ranges, axis=0))
     return np.asarray(ranges < _DISCONNECTED_SHARE * usual)
 
 
 def _muscle(samples: NDArray[np.float32], living: NDArray[np.bool_], rate_hz: int) -> NDArray[np.bool_]:
-    """The seconds that are rough for most of their length, which a spike is too brief to be."""
+    """Find the seconds that are rough for most of their length, which a spike is too brief to be."""
     roughness = np.empty(living.shape, np.float32)
     for first in range(0, len(samples), _CHANNELS_AT_ONCE):
         bends = _bends(np.ascontiguousarray(samples[first : first + _CHANNELS_AT_ONCE]), rate_hz)
@@ -44,7 +44,7 @@ def _muscle(samples: NDArray[np.float32], living: NDArray[np.bool_], rate_hz: in
 
 @kernel
 def _bends(samples: NDArray[np.float32], per_second: int) -> NDArray[np.float32]:
-    """(channels, seconds, samples): the size of the second differences within each whole second."""
+    """Return the size of the second differences within each whole second, as (channels, seconds, samples)."""
     bends = np.empty((len(samples), samples.shape[1] // per_second, per_second - 2), np.float32)
     for channel in range(len(samples)):
         for second in range(bends.shape[1]):

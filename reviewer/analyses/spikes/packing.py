@@ -24,7 +24,10 @@ FACTS = np.dtype(
         ("lag_ms", "<i2"),
     ]
 )
-"""``channel`` and ``lag_ms`` say where it peaks, and when after its leader. ``centre`` is that of a scalp field."""
+"""What is kept about a discharge.
+
+``channel`` and ``lag_ms`` say where it peaks, and when after its leader. ``centre`` is that of a scalp field.
+"""
 RADIUS_STEP, CENTRE_STEP = mtr.LARGEST_RADIUS / 255, 1 / 80
 
 _BYTES = 6
@@ -34,14 +37,14 @@ _ROWS = FACTS.itemsize // (COLUMNS * _BYTES)
 def pack(
     spikes: NDArray[np.float64], firsts: NDArray[np.int64], facts: NDArray[np.void]
 ) -> NDArray[np.float64]:
-    """``spikes`` is (spikes, 4), in which each discharge begins at one of ``firsts``."""
+    """Return the (spikes, 4) rows with each discharge's facts put in before it. It begins at one of ``firsts``."""
     octets = np.zeros((_ROWS * len(facts), COLUMNS, 8), np.uint8)
     octets[..., :_BYTES] = facts.view(np.uint8).reshape(-1, COLUMNS, _BYTES)
     return np.insert(spikes, np.repeat(firsts, _ROWS), -1.0 - octets.view("<i8")[..., 0], axis=0)
 
 
 def unpack(rows: NDArray[np.float64]) -> tuple[NDArray[np.bool_], NDArray[np.int64], NDArray[np.void]]:
-    """Which rows are spikes, where among those each discharge begins, and the discharges' facts."""
+    """Return which rows are spikes, where among those each discharge begins, and the discharges' facts."""
     is_spike = rows[:, TIME] >= 0
     heads = np.flatnonzero(~is_spike)
     octets = (-1 - rows[heads].astype("<i8")).astype("<i8", copy=False).view(np.uint8)

@@ -6,25 +6,13 @@ from reviewer.methods import pdc
 from reviewer.settings import Number, Parameter, Settings, Switch, Value
 
 P = Number(
-    "spikes.p",
-    "Spike threshold",
-    "How many times its channel's quiet level a spike's nonlinear energy must reach.",
-    default=20.0,
-    least=8.0,
-    most=200.0,
-    step=1.0,
-)
+    "spikes.p", "Spike threshold", "How many times its channel's quiet level a spike's nonlinear energy must reach.",
+    20.0, least=8.0, most=200.0, step=1.0,
+)  # fmt: skip
 CLUSTERS = Number(
-    "spikes.clusters",
-    "Spike clusters",
-    "How many groups the likely discharges are sorted into.",
-    default=0.0,
-    least=1.0,
-    most=20.0,
-    step=1.0,
-    zero_means="automatic",
-)
-
+    "spikes.clusters", "Spike clusters", "How many groups the likely discharges are sorted into.",
+    0.0, least=1.0, most=20.0, step=1.0, zero_means="automatic",
+)  # fmt: skip
 LIKELY = Number(
     "spikes.likely", "Epileptiform from",
     "The score from which a discharge is shown; lower it to unfold the unlikely ones.",

@@ -14,7 +14,7 @@ from reviewer.signals.derivations import Derivation
 
 HIGH_PASS_HZ = 1.0
 NOTCHES_HZ = (50.0, 60.0, 100.0)
-"""Both mains frequencies, since a guess between them could change with the channels and move every peak."""
+"""The notches cover both mains frequencies, since a guess could change with the channels and move every peak."""
 
 _SLOWEST_HZ = 99.0
 _LEAD_IN_S = 3.0
@@ -22,6 +22,7 @@ _HUM_SAMPLE_S = 8
 
 
 def require_channels(recording: Recording, channels: Sequence[Channel]) -> None:
+    """Raise unless there are channels, and all are sampled fast enough for spikes."""
     if not channels:
         raise ReviewerError(f"{recording.name}: there is no good EEG channel to look for spikes in.")
     if slow := [f"{c.name} ({c.rate_hz:g} Hz)" for c in channels if c.rate_hz < _SLOWEST_HZ]:
@@ -47,9 +48,9 @@ def moment(
     rate_hz: int,
     derivations: Sequence[Derivation] | None = None,
 ) -> tuple[NDArray[np.float32], int]:
-    """(channels, samples) in µV around a time, cut short at a gap, and which sample is at that time.
+    """Return the (traces, samples) in µV around a time, cut short at a gap, and which sample is at that time.
 
-    A channel that is flat, clipped or missing there is NaN.
+    The traces are the ``derivations``, or else the channels. One that is flat, clipped or missing there is NaN.
     """
     run = next((run for run in recording.runs if run.onset_s <= time_s < run.end_s), None)
     if run is None:

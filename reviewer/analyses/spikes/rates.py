@@ -17,9 +17,10 @@ _TOUCHING_S = 1e-6
 
 
 class Exposure:
-    """A cell that a seizure touches is left out whole, since it is not known which of its seconds were masked.
+    """The analysed time outside seizures, by which counts of spikes become rates a minute.
 
-    ``spikes`` are places in the catalogue's spikes.
+    A cell that a seizure touches is left out whole, since it is not known which of its seconds were masked. Each
+    method's ``spikes`` are indices into the catalogue's spikes.
     """
 
     def __init__(self, catalogue: Catalogue, seizures: Sequence[Span]) -> None:
@@ -65,7 +66,7 @@ class Exposure:
         return np.where(analysed_s > 0, analysed_s / 60, np.nan)
 
     def _in_cells(self, spikes: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
-        """Pairs of a cell and a spike in it. Where a run's last two cells overlap, a spike is in both."""
+        """Return pairs of a cell and a spike in it. Where a run's last two cells overlap, a spike is in both."""
         cells = self._catalogue.spike_cells[spikes]
         shared = self._catalogue.spikes.times_s[spikes] < np.r_[-np.inf, self._ends_s - _TOUCHING_S][cells]
         return np.r_[cells, cells[shared] - 1], np.r_[spikes, spikes[shared]]

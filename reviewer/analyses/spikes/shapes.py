@@ -19,19 +19,21 @@ _FEW_DOZEN = 36
 
 @dataclass(frozen=True, eq=False)
 class Waveforms:
+    """The waveforms of some discharges, and their mean."""
+
     times_s: NDArray[np.float64]
-    """(samples,), from the peak."""
+    """The (samples,) times from the peak."""
     traces: NDArray[np.float32]
-    """(discharges, samples) in µV, each where it peaks."""
+    """The (discharges, samples) in µV, each from the channel where it peaks."""
     mean: NDArray[np.float32]
     trajectory: tuple[NDArray[np.float32], NDArray[np.float32]]
-    """x(t) and x(t + 20 ms) of the mean, at unit peak."""
+    """The mean's x(t) and x(t + 20 ms), scaled to a peak of 1."""
     indices: NDArray[np.int64]
     """The discharge of each trace."""
 
 
 def evenly(indices: NDArray[np.int64] | Sequence[int], most: int = _FEW_DOZEN) -> NDArray[np.int64]:
-    """At most so many of these, from the first to the last."""
+    """Return at most ``most`` of these indices, spread evenly from the first to the last."""
     places = np.linspace(0, len(indices) - 1, min(most, len(indices)))
     return np.asarray(indices, np.int64)[np.rint(places).astype(np.int64)]
 
@@ -42,7 +44,7 @@ def waveforms(
     catalogue: Catalogue,
     indices: NDArray[np.int64] | Sequence[int],
 ) -> Waveforms:
-    """Of a few dozen of these discharges, chosen ``evenly``, less any whose channel is clipped just there."""
+    """Read the waveforms of a few dozen of these discharges, less any whose channel is clipped just there."""
     if tuple(channel.name for channel in channels) != catalogue.channel_names:
         raise ReviewerError("The spikes were found on other channels than these. Analyse them again.")
     rate_hz, averaged = catalogue.method.search.rate_hz, Electrodes.of(channels).averaged

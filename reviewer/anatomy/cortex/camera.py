@@ -12,7 +12,7 @@ _MIDLINE_MM = 8.0
 
 @dataclass(frozen=True)
 class Camera:
-    """In degrees. Azimuth 0 faces the patient, 90 is at the right ear; elevation 90 is above the head."""
+    """A direction of view, in degrees. Azimuth 0 faces the patient and 90 the right ear; elevation 90 is overhead."""
 
     azimuth: float
     elevation: float
@@ -20,12 +20,12 @@ class Camera:
     hemisphere: Literal["both", "left", "right"] = "both"
 
     def turned(self, dx_degrees: float, dy_degrees: float) -> "Camera":
-        """The near side follows a drag to the right (``dx``) and downwards (``dy``)."""
+        """Return the camera after a drag to the right (``dx``) and downwards (``dy``), which the near side follows."""
         elevation = min(max(self.elevation + dy_degrees, -90.0), 90.0)
         return replace(self, azimuth=(self.azimuth + dx_degrees) % 360, elevation=elevation)
 
     def axes(self) -> NDArray[np.float64]:
-        """Rows: the screen's right, its up, and towards the eye. A cross product can't make a mirror."""
+        """Return three rows: the screen's right, its up, and towards the eye. A cross product cannot make a mirror."""
         azimuth, elevation = math.radians(self.azimuth), math.radians(self.elevation)
         level = math.cos(elevation)
         eye = np.array([math.sin(azimuth) * level, math.cos(azimuth) * level, math.sin(elevation)])
@@ -46,7 +46,7 @@ VIEWS: dict[str, Camera] = {
 
 
 def best_view(points: ArrayLike) -> str:
-    """The name of the view that faces most of these (n, 3) contacts, and keeps two implanted sides apart."""
+    """Return the name of the view that faces most of these (n, 3) contacts, and keeps two implanted sides apart."""
     places = np.asarray(points, np.float64).reshape(-1, 3)
     places = places[np.isfinite(places).all(axis=1)]
     if not len(places):

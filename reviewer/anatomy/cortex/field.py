@@ -10,18 +10,20 @@ from reviewer.anatomy.cortex.surface import MIDLINE_DOUBT_MM, Surface
 
 _SOLID_MM, _REACH_MM = 6.0, 8.5
 _DEEPEST_MM = 7.0
-"""Below the hull. The cortex next to a deeper contact is buried, and heat on it would not be seen."""
+"""How far below the hull a contact still paints. The cortex beside a deeper one is buried, and would not be seen."""
 _MOST_GAP_MM = 10.0
-"""From the nearest cortex. A grid bridges sulci, and the template's are wide."""
+"""How far from the nearest cortex a contact still paints. A grid bridges sulci, and the template's are wide."""
 _FARTHEST_MM = 12.0
 _NEIGHBOURS = 6
 
 
 class CortexField:
-    """``points`` is (n, 3), and ``electrodes`` names the grid, strip or shaft of each; "" stands alone.
+    """The weights that spread contacts' values onto the vertices near them.
 
-    ``deep`` (n,) marks the contacts that paint nothing, for want of visible cortex near them.
-    ``is_left`` (n,) is the hemisphere that each belongs to.
+    ``points`` is (n, 3), and ``electrodes`` names the grid, strip or shaft of each, or is "" for a lone contact.
+
+    ``deep`` (n,) marks the contacts that paint nothing, for want of visible cortex near them. ``is_left`` (n,) is
+    the hemisphere that each belongs to.
     """
 
     def __init__(self, surface: Surface, points: ArrayLike, electrodes: Sequence[str]) -> None:
@@ -45,9 +47,10 @@ class CortexField:
             self._cover(surface, places, groups, left=left)
 
     def spread(self, values: ArrayLike) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-        """Each vertex's value and opacity, both (v,), from the contacts' (n,). Both are 0 where nothing is painted.
+        """Return each vertex's value and opacity, both (v,), from the contacts' (n,) values.
 
-        A contact without a value leaves a hole, which its neighbours don't fill.
+        Both are 0 where nothing is painted. A contact without a value leaves a hole, which its neighbours don't
+        fill.
         """
         near = np.asarray(values, np.float64)[self._contacts]
         known = np.isfinite(near)
@@ -90,7 +93,11 @@ class CortexField:
 def _sides(
     rightward: NDArray[np.float64], groups: NDArray[np.intp], names: Sequence[str]
 ) -> NDArray[np.bool_]:
-    """An interhemispheric strip strays over the midline by a millimetre, but faces one hemisphere all along."""
+    """Tell which contacts belong to the left hemisphere.
+
+    One near the midline goes with its electrode: an interhemispheric strip strays over the midline by a millimetre,
+    but faces one hemisphere all along.
+    """
     is_left = rightward < 0
     for index in np.flatnonzero(np.abs(rightward) < MIDLINE_DOUBT_MM).tolist():
         usual, initial = np.median(rightward[groups == groups[index]]), names[index][:1].upper()

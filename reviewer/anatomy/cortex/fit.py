@@ -37,15 +37,20 @@ _MOST_OUTSIDE_SHARE = 0.25
 
 @dataclass(frozen=True)
 class Fit:
+    """A set of positions moved onto a surface, and whether they may be drawn there."""
+
     points_mm: Mapping[str, tuple[float, float, float]]
-    """In the surface's coordinates."""
+    """The contacts by name, in the surface's coordinates."""
     usable: bool
     warnings: tuple[str, ...]
-    """If it is not usable, the first says why."""
+    """What is doubtful about the positions. If they are not usable, the first warning says why."""
 
 
 def check_fit(positions: Positions, surface: Surface) -> Fit:
-    """Points move only where both their space and the surface's are stated, and differ by a known matrix."""
+    """Bring positions into a surface's coordinates, and check that they lie on it.
+
+    Points move only where both their space and the surface's are stated, and differ by a known matrix.
+    """
     names = [name for name, point in positions.points_mm.items() if np.isfinite(point).all()]
     if not names:
         return Fit({}, False, ("No contact has a position.",))

@@ -10,7 +10,7 @@ _MARGIN_MM = _BALL_MM + 3 * _VOXEL_MM
 
 
 class Hull:
-    """What a ball rolled over the (v, 3) vertices can't enter, held as a volume of heights above it."""
+    """The space that a ball rolled over the (v, 3) vertices cannot enter, held as a volume of heights above it."""
 
     def __init__(self, vertices: NDArray[np.float64]) -> None:
         self._corner = vertices.min(axis=0) - _MARGIN_MM
@@ -26,12 +26,12 @@ class Hull:
         self._heights -= np.percentile(self.height_mm(vertices), 95)
 
     def height_mm(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
-        """(n,) for (n, 3); negative inside. Beyond about 15 mm outside, it is a lower bound."""
+        """Return the (n,) heights of (n, 3) points, negative inside. Beyond about 15 mm, a height is a lower bound."""
         cells = (points - self._corner) / _VOXEL_MM
         return np.asarray(scipy.ndimage.map_coordinates(self._heights, cells.T, order=1, mode="nearest"))
 
     def outward(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Unit normals, (n, 3)."""
+        """Return the (n, 3) outward unit normals at these points."""
         steps = _VOXEL_MM * np.vstack([np.eye(3), -np.eye(3)])
         around = self.height_mm((points[:, None] + steps).reshape(-1, 3)).reshape(-1, 6)
         slope = around[:, :3] - around[:, 3:]

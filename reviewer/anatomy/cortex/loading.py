@@ -21,12 +21,12 @@ _LEAST_LENGTH_MM, _MOST_LENGTH_MM = 60.0, 260.0
 _WIDEST_HEMISPHERE = 0.62
 _LEAST_SEPARATION_MM = 20.0
 _SAME_BRAIN_MM = 3.5
-"""A little more than lies between a brain's white and pial surfaces."""
+"""Surfaces this close are of one brain. It is a little more than lies between the white and pial surfaces."""
 
 
 @cache
 def template_surface() -> Surface:
-    """FreeSurfer's fsaverage5, from nilearn's package, which takes seconds to import and so is only located."""
+    """Load FreeSurfer's fsaverage5 from nilearn's package, which takes seconds to import and so is only located."""
     package = importlib.util.find_spec("nilearn")
     if package is None or not package.submodule_search_locations:
         raise ReviewerError("The template cortex comes with nilearn, which is missing. Install it.")
@@ -38,13 +38,13 @@ def template_surface() -> Surface:
 
 
 def load_surface(paths: Sequence[Path]) -> Surface:
-    """One file with one hemisphere or both, or a file for each."""
+    """Load a surface from one file with one hemisphere or both, or from a file for each."""
     surface = _load(paths)
     return replace(surface, is_template=True) if _is_fsaverage(surface) else surface
 
 
 def _is_fsaverage(surface: Surface) -> bool:
-    """Whatever its files are called. Each of its resolutions begins with the vertices of the coarser ones."""
+    """Tell fsaverage by its vertices, whatever the files' names. Each resolution begins with the coarser ones'."""
     template = template_surface()
     for left in np.unique(surface.is_left):
         own, known = (each.vertices[each.is_left == left] for each in (surface, template))

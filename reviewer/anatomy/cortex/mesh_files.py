@@ -1,4 +1,4 @@
-"""One FreeSurfer or GIfTI file, as it is stored."""
+"""Reading one FreeSurfer or GIfTI surface file."""
 
 import gzip
 import os
@@ -21,6 +21,8 @@ _SURFACE_AXES = np.array([[-1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 
 @dataclass(frozen=True)
 class Mesh:
+    """The triangles of one file, and what it says about their coordinates."""
+
     path: Path
     vertices: NDArray[np.float64]
     faces: NDArray[np.int32]
@@ -32,6 +34,10 @@ class Mesh:
 
     @property
     def named_left(self) -> bool | None:
+        """Whether the file's name or structure calls it the left hemisphere.
+
+        It is None if they name neither or both.
+        """
         words = set(re.split(r"[\W_]+", f"{self.path.name} {self.structure}".lower()))
         left, right = words & {"lh", "l", "left", "cortexleft"}, words & {"rh", "r", "right", "cortexright"}
         return None if bool(left) == bool(right) else bool(left)
@@ -89,9 +95,9 @@ def _freesurfer(path: Path) -> Mesh:
 
 
 def _footer(path: Path) -> tuple[bool, NDArray[np.float64] | None]:
-    """Whether the vertices are in scanner coordinates already, and the scan's three axes and centre, (4, 3).
+    """Return whether the vertices are in scanner coordinates, and the scan's three axes and centre as (4, 3).
 
-    nibabel drops the whole footer of a file that is.
+    The footer is read here because nibabel drops all of it from a file in scanner coordinates.
     """
     with path.open("rb") as file:
         file.readline()
@@ -119,5 +125,5 @@ def _gifti(path: Path) -> Mesh:
     )
     vertices, faces = np.asarray(points[0].data, np.float64), np.asarray(triangles[0].data, np.int32)
     return Mesh(
-        path, vertices, faces, "coordinates as stored", structure, None, warning * bool(offset_mm >= 1)
+        path, vertices, faces, "coordinates as stored", structure, None, warning if offset_mm >= 1 else ""
     )

@@ -16,7 +16,7 @@ _HEADINGS = {*_NAMES, *(axis + unit for axis in "xyz" for unit in _UNITS)}
 
 
 def read_positions(path: Path) -> tuple[Positions, tuple[str, ...]]:
-    """The positions under cleaned names, and warnings."""
+    """Read a table of contacts. Return their positions in millimetres under cleaned names, and warnings."""
     table = read_table(path, is_heading=lambda cell: key(cell) in _HEADINGS, expected="name, x, y, z")
     axes = [_column(table, *(axis + unit for unit in _UNITS)) for axis in "xyz"]
     warnings: list[str] = []
@@ -35,7 +35,7 @@ def read_positions(path: Path) -> tuple[Positions, tuple[str, ...]]:
 
 
 def _is_lps(table: TextTable) -> bool:
-    """3D Slicer names its system above the headings, by a word or a number. It has written LPS since 4.11."""
+    """Tell whether a table declares LPS, as 3D Slicer has since 4.11, by a word or a number above the headings."""
     stated = re.search(r"CoordinateSystem\s*[=:]\s*\"?(\w+)", "\n".join(table.title), re.IGNORECASE)
     system = stated[1].upper() if stated else "RAS"
     if system not in ("RAS", "0", "LPS", "1"):

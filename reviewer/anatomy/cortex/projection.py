@@ -22,7 +22,7 @@ _LEAST_IN_PLANE = 0.7
 
 
 class Projection:
-    """Made once for a camera, and painted for every frame."""
+    """A shaded picture of a surface, which is made once for a camera and painted for every frame."""
 
     def __init__(self, surface: Surface, camera: Camera, width: int, height: int) -> None:
         self.surface, self.camera = surface, camera
@@ -48,10 +48,10 @@ class Projection:
     def locate(
         self, points: ArrayLike, is_left: ArrayLike | None = None
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The pixels (n, 2) of (n, 3) points, and how many millimetres (n,) behind the visible surface they lie.
+        """Return the (n, 2) pixels of (n, 3) points, and how many millimetres (n,) behind the surface they lie.
 
         A point of a hemisphere that is not drawn gets NaN and infinity, or it would seem to lie on the other.
-        ``is_left``, as a ``Field`` has it, settles the points at the midline, which otherwise count for both.
+        ``is_left``, as a ``CortexField`` has it, settles the points at the midline, which otherwise count for both.
         """
         places = np.asarray(points, np.float64).reshape(-1, 3)
         screen = self._on_screen(places)
@@ -70,14 +70,14 @@ class Projection:
         return xy, behind
 
     def pick(self, x: float, y: float) -> NDArray[np.float64] | None:
-        """The vertex seen at a pixel, (3,). Unlike a point between vertices, it has a certain side."""
+        """Return the (3,) vertex that is seen at a pixel. Unlike a point between vertices, it has a certain side."""
         if not (0 <= x < self.width and 0 <= y < self.height and self._bare[int(y), int(x), 3]):
             return None
         pixel = int(y), int(x)
         return np.array(self.surface.vertices[self._corners[pixel][self._weights[pixel].argmax()]])
 
     def paint(self, rgba_per_vertex: NDArray[np.uint8] | None = None) -> NDArray[np.uint8]:
-        """A new (height, width, 4) RGBA image, clear around the brain. The colours are (v, 4), not premultiplied."""
+        """Return a new (height, width, 4) RGBA image, clear around the brain. Colours are (v, 4), not premultiplied."""
         image = self._bare.copy()
         if rgba_per_vertex is not None:
             if rgba_per_vertex.shape != (expected := (len(self.surface.vertices), 4)):
@@ -86,7 +86,7 @@ class Projection:
         return image
 
     def compass(self) -> list[tuple[str, float, float]]:
-        """The patient's directions that lie near the screen's plane, as unit steps to the right and down."""
+        """Return the patient's directions that lie near the screen's plane, as unit steps to the right and down."""
         words = []
         for word, direction in _DIRECTIONS.items():
             right, up, _ = self._axes @ direction

@@ -1,4 +1,4 @@
-"""The loops over pixels. Pixel (row, column) has its centre at x = column + 0.5, y = row + 0.5."""
+"""The compiled loops that draw a surface. Pixel (row, column) has its centre at x = column + 0.5, y = row + 0.5."""
 
 import math
 
@@ -18,7 +18,7 @@ _TISSUE = (236.0, 229.0, 224.0)
 def transform(
     points: NDArray[np.float64], matrix: NDArray[np.float64], shift: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """``points @ matrix.T + shift``, without BLAS, whose threads would compete with the analysis."""
+    """Return ``points @ matrix.T + shift`` without BLAS, whose threads would compete with the analysis."""
     moved = np.empty((len(points), 3))
     for index in range(len(points)):
         x, y, z = points[index, 0], points[index, 1], points[index, 2]

@@ -25,7 +25,7 @@ def lay_on_cortex(
     pitch_mm: float = 10.0,
     rotation: float = 0.0,
 ) -> NDArray[np.float64]:
-    """The contacts, (rows, columns, 3), on the hull of the hemisphere nearest to ``centre``.
+    """Return a grid's contacts as (rows, columns, 3), on the hull of the hemisphere nearest to ``centre``.
 
     Seen from outside, row 0 is uppermost and column 0 leftmost; on top and underneath, row 0 is foremost.
     ``rotation`` turns it clockwise from there, in degrees.
@@ -69,7 +69,7 @@ def _walk(hull: Hull, start: NDArray[np.float64], offsets: NDArray[np.float64]) 
 
 
 def _even_out(hull: Hull, sheet: NDArray[np.float64], pitch_mm: float) -> NDArray[np.float64]:
-    """Curvature crowds the outer contacts. Like cloth, the sheet gives in its angles and keeps its lengths."""
+    """Restore the pitch where curvature crowds the contacts. Like cloth, the sheet gives in its angles only."""
     for _ in range(_ROUNDS):
         for lines in (sheet, sheet.swapaxes(0, 1)):
             links = np.diff(lines, axis=0)

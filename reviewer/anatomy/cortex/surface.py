@@ -16,17 +16,19 @@ _FISSURE_MM = 8.0
 
 @dataclass(frozen=True, eq=False)
 class Surface:
+    """A triangle mesh of one hemisphere or both."""
+
     vertices: NDArray[np.float64]
-    """(v, 3)."""
+    """The (v, 3) positions of the vertices."""
     faces: NDArray[np.int32]
-    """(f, 3), anticlockwise from outside."""
+    """The (f, 3) vertices of each triangle, anticlockwise from outside."""
     is_left: NDArray[np.bool_]
-    """(v,)."""
+    """Whether each of the (v,) vertices is on the left hemisphere."""
     name: str
     is_template: bool
     warnings: tuple[str, ...] = ()
     sulcal_depth: NDArray[np.float64] | None = None
-    """(v,), from 0 on a crown to 1 in a fundus. If None, it is measured from the hull."""
+    """The (v,) depths, from 0 on a crown to 1 in a fundus. If None, they are measured from the hull."""
     from_surface_ras: NDArray[np.float64] | None = None
     """The (4, 4) matrix that took FreeSurfer's surface coordinates to these vertices, if it is known."""
     _hulls: dict[bool, Hull] = field(default_factory=dict, init=False, repr=False)
@@ -40,7 +42,7 @@ class Surface:
         return bool((self.is_left == left).any())
 
     def height_mm(self, points: NDArray[np.float64], is_left: NDArray[np.bool_]) -> NDArray[np.float64]:
-        """Above the hull of each point's hemisphere: negative inside, NaN if the surface lacks that one."""
+        """Return each point's height above its hemisphere's hull: negative inside, NaN if that one is not loaded."""
         heights = np.full(len(points), np.nan)
         for left in (True, False):
             if (own := is_left == left).any() and self.has(left=left):
@@ -48,7 +50,7 @@ class Surface:
         return heights
 
     def rightward_mm(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
-        """How far right of the fissure (n, 3) points are. In a patient's scan it is neither flat nor at x = 0."""
+        """Return how far right of the fissure (n, 3) points are. In a patient it is neither flat nor at x = 0."""
         places, x = self._fissure
         nearest = places.query(np.nan_to_num(points[:, 1:]), k=list(range(1, min(len(x), 24) + 1)))[1]
         return np.asarray(points[:, 0] - x[nearest].mean(axis=1))
@@ -66,7 +68,7 @@ class Surface:
 
     @cached_property
     def lightness(self) -> NDArray[np.float64]:
-        """(v,), up to 1. Little light reaches into a sulcus, and that is what makes the gyri readable."""
+        """The (v,) shares of light, up to 1. Little reaches into a sulcus, and that makes the gyri readable."""
         depth = self.sulcal_depth
         if depth is None:
             depth = np.clip(-self.height_mm(self.vertices, self.is_left) / 12, 0, 1)

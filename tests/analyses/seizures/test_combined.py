@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 import reviewer
-from reviewer.analyses.seizures import joining
+from reviewer.analyses.seizures import combined
 from reviewer.analyses.seizures.screening import Candidate
 from reviewer.analysis.settings import DEFAULTS
 from reviewer.analysis.study import Analysis
@@ -20,7 +20,7 @@ def candidate(onset_s, duration_s, **more):
 def test_close_suspects_are_one_event_but_slowing_does_not_become_the_onset_of_an_absence():
     slowing, more_slowing = candidate(100, 60), candidate(165, 25)
     absence, its_rest = candidate(192, 8, spike_wave=True), candidate(202, 4, spike_wave=True)
-    events = joining.joined([slowing, more_slowing, absence, its_rest], RULES)
+    events = combined.joined([slowing, more_slowing, absence, its_rest], RULES)
     assert [(event.onset_s, event.end_s) for event in events] == [(100, 190), (192, 206)]
 
 
@@ -55,7 +55,7 @@ def test_the_muscle_after_a_seizure_does_not_prolong_it(tmp_path):
 
 def test_a_long_weak_pattern_does_not_swallow_the_seizure_that_arises_from_it():
     pattern, seizure = replace(candidate(0, 600), score=1.0), replace(candidate(600, 60), score=4.0)
-    assert joining.joined([pattern, seizure], RULES) == [pattern, seizure]
+    assert combined.joined([pattern, seizure], RULES) == [pattern, seizure]
 
 
 def test_a_clip_is_too_short_to_rule_out_a_seizure_and_five_quiet_minutes_are_not(tmp_path):
@@ -93,7 +93,7 @@ def test_a_higher_sensitivity_leaves_the_absences_as_they_are(real_data, sensiti
 def test_slowing_that_goes_on_through_two_absences_does_not_swallow_them(score):
     slowing = replace(candidate(100, 300), score=score)
     absences = [candidate(onset_s, 5, spike_wave=True, generalised=True) for onset_s in (200, 300)]
-    events = joining.events_of([slowing, *absences], RULES)
+    events = combined.events_of([slowing, *absences], RULES)
     assert [(e.onset_s, e.end_s) for e in events] == [
         (100, 200),
         (200, 205),
@@ -106,7 +106,7 @@ def test_slowing_that_goes_on_through_two_absences_does_not_swallow_them(score):
 
 def test_weak_activity_between_two_seizures_does_not_join_them():
     first, second = candidate(100, 40), candidate(180, 40)
-    assert joining.events_of([first, replace(candidate(142, 36), score=0.7), second], RULES) == [
+    assert combined.events_of([first, replace(candidate(142, 36), score=0.7), second], RULES) == [
         first,
         second,
     ]

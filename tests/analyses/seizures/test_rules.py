@@ -8,7 +8,7 @@ import pytest
 
 import reviewer
 from reviewer import engine
-from reviewer.analyses.seizures import joining, prolonged
+from reviewer.analyses.seizures import combined, prolonged
 from reviewer.analyses.seizures.screening import Candidate
 from reviewer.methods import screening
 from reviewer.methods.screening import RATE_HZ, RULES, Episode, IctalPattern, merging
@@ -175,7 +175,7 @@ SIMULATED = {
     "simultaneous onsets": lambda r: merged(r, (10, 30, 1, 0), (11, 30, 2, 1)) == [(10, 30, 1)],
     "only peers join": lambda r: merged(r, (10, 50, 0.5, 0), (40, 70, 2, 1)) == [(40, 70, 1)],
     "alpha is no onset": lambda r: merged(r, (10, 70, 1.2, 0, 10), (40, 70, 2, 1)) == [(40, 70, 1)],
-    "fringes": lambda r: len(joining.events_of([candidate(100, 40, 2), candidate(142, 36, 0.7)], r)) == 1,
+    "fringes": lambda r: len(combined.events_of([candidate(100, 40, 2), candidate(142, 36, 0.7)], r)) == 1,
     "an onset needs background": lambda r: (
         [one.generalised for one in likely(r, background(25) + 25 * WIDE * spikes_at(4, 25), **ON_A_HEAD)]
         == [True]
@@ -217,7 +217,7 @@ SIMULATED = {
     "followed only while patterned": lambda r: followed_to(r, patterned=((0, 2), (400, 1))) == 400,
     "followed through a lapse": lambda r: followed_to(r, patterned=((0, 2), (350, 0), (370, 2))) == 500,
     "a seizure arises from a pattern": lambda r: (
-        len(joining.joined([candidate(0, 600, 1), candidate(600, 60, 4)], r)) == 2
+        len(combined.joined([candidate(0, 600, 1), candidate(600, 60, 4)], r)) == 2
     ),
     "states": lambda r: scores_beside_a_state(r) == [False, False, True, True],
     "a state returns": lambda r: scores_beside_a_state(r) == [False, False, True, True],
