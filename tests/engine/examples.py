@@ -18,7 +18,8 @@ from reviewer.spans import Span
 from tests import edf_files
 from tests.every_feature import THOROUGH
 
-SCALP = "Fp1 F7 T7 P7 O1 Fp2 F8 T8 P8 O2 F3 C3 P3 F4 C4 P4 Fz Cz Pz".split()  # noqa: SIM905
+SCALP = "Fp1 F7 T7 P7 O1 Fp2 F8 T8 P8 O2 F3 C3 P3 F4 C4 P4".split()  # noqa: SIM905
+"""With the midline, some sites would have equally near neighbours, between which processors choose differently."""
 DEPTH = [f"LA{number}" for number in range(1, 7)]
 _RATE_HZ, _SECONDS = 256, 150
 
@@ -50,7 +51,7 @@ def write_recording(path):
         data[row, ictal] += size * np.sin(2 * np.pi * (8 * since_s - since_s**2 / 14))
     data += 2 * np.sin(2 * np.pi * 50 * t)
     data[SCALP.index("O2"), (t >= 72) & (t < 76)] = 500
-    data[SCALP.index("Fz")] += 600 * (t >= 85.5) * np.exp(-np.abs(t - 85.5) / 0.1)
+    data[SCALP.index("F4")] += 600 * (t >= 85.5) * np.exp(-np.abs(t - 85.5) / 0.1)
     return open_recording(edf_files.write_microvolts(path, data, _RATE_HZ, names=SCALP + DEPTH))
 
 
