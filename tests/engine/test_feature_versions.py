@@ -24,6 +24,8 @@ PINS = Path(__file__).with_name("feature_pins.json")
 PIN_AGAIN = "pin again with `python -m tests.engine.test_feature_versions`"
 TOLERANCE = 2e-3
 """As a share of an array's spread. Another processor rounds differently, but by far less."""
+LOOSER = dict.fromkeys(("Dynamics", "Divergence"), np.array([0.01, 0.01, 0.1, 0.1]))
+"""These follow nearest neighbours in phase space, so rounding can change a few of their values by much."""
 
 
 def feature_classes():
@@ -76,13 +78,14 @@ def versions(pin):
     return pin["version"], pin["engine"]
 
 
-def differences(pinned, present):
+def differences(feature_name, pinned, present):
     """Return the names of the arrays that differ by more than rounding."""
 
     def agree(old, new):
         if not old or not new or old[:2] != new[:2]:
             return False
-        return np.allclose(new[2:], old[2:], rtol=1e-4, atol=TOLERANCE * old[2])
+        allowed = LOOSER.get(feature_name, TOLERANCE) * old[2] + 1e-4 * np.abs(old[2:])
+        return (np.abs(np.subtract(new[2:], old[2:])) <= allowed).all()
 
     names = sorted({*pinned, *present} - {"version", "engine"})
     return [name for name in names if not agree(pinned.get(name), present.get(name))]
@@ -102,7 +105,7 @@ def pinned_again(pins, present):
         old = pins.get(name)
         if old is None or np.subtract(versions(pin), versions(old)).max() > 0:
             kept[name] = pin
-        elif changed := differences(old, pin):
+        elif changed := differences(name, old, pin):
             raise ValueError(stale(name, changed))
         else:
             kept[name] = old | {"version": pin["version"], "engine": pin["engine"]}
@@ -126,7 +129,7 @@ def test_every_feature_has_a_pin():
 def test_a_feature_computes_what_its_version_did(name, present):
     pin = json.loads(PINS.read_text())[name]
     assert versions(present[name]) == versions(pin), f"{name} or the engine has another version: {PIN_AGAIN}."
-    changed = differences(pin, present[name])
+    changed = differences(name, pin, present[name])
     assert not changed, stale(name, changed)
 
 
