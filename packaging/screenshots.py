@@ -45,7 +45,7 @@ def main(scratch: Path) -> None:
     save("reading", grab(window))
 
     do("Next event", "Accept: a seizure", "Accept: a seizure")
-    session.open_review.change_settings({"events.method": "psi"})
+    session.study.change_settings({"events.method": "psi"})
     do("Tune against your marks…")
     tuning = study_view.findChild(Tuning)
     assert tuning
@@ -53,7 +53,7 @@ def main(scratch: Path) -> None:
         do()
     save("tuning", grab(tuning))
     tuning.close()
-    session.open_review.change_settings({"events.method": "combined"})
+    session.study.change_settings({"events.method": "combined"})
 
     study_view.reviewing.show_first()
     do("Localise, or back")
@@ -66,7 +66,7 @@ def main(scratch: Path) -> None:
     do("Spikes, or back")
     save("spikes", grab(window))
 
-    write_report(scratch / "report.pdf", gather(session.recording, session.review, session.settings))
+    write_report(scratch / "report.pdf", gather(session.state))
     with pypdfium2.PdfDocument(scratch / "report.pdf") as pages:
         save("report", *(pages[number].render(scale=1.1).to_pil() for number in (0, 1)))
     window.close()

@@ -18,6 +18,7 @@ analysis = Analysis(
         *collect_submodules("mne", lambda name: not {"tests", "gui", "commands"} & set(name.split("."))),
         "antio",
         *collect_submodules("av"),
+        *collect_submodules("reviewer.analyses"),
         "miniaudio",
         "_miniaudio",
         "_cffi_backend",

@@ -96,6 +96,11 @@ class FindingKind:
     section: Callable[[StudyState], Section] | None = None
     """A function that gives its part of the report."""
 
+    @property
+    def all_parameters(self) -> list[Parameter[Value]]:
+        declared = (*(one.parameters for one in self.analyses), *(one.parameters for one in self.maps))
+        return [*self.parameters, *(parameter for own in declared for parameter in own)]
+
 
 def with_needs(kinds: Iterable[FindingKind]) -> tuple[FindingKind, ...]:
     """Return these kinds and all that they need, each after its needs."""

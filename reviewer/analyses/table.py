@@ -25,9 +25,4 @@ TYPES = {name: title for kind in KINDS for name, title in kind.types.items()} | 
     "note": "Note",
 }
 """The title of every type that a mark can have."""
-DEFAULTS = Settings(
-    parameter
-    for kind in KINDS
-    for part in (kind, *kind.analyses, *kind.maps)
-    for parameter in part.parameters
-)
+DEFAULTS = Settings(parameter for kind in KINDS for parameter in kind.all_parameters)

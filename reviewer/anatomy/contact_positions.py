@@ -8,25 +8,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.anatomy import cortex
+from reviewer.anatomy.contacts import contacts_of, electrode_of
 from reviewer.anatomy.implant import Implant
-from reviewer.anatomy.neighbours import electrode_of
-from reviewer.recording import Channel, Kind, labels
+from reviewer.recording import Channel, Kind
 from reviewer.recording.model import Positions
 
 
 @dataclass(frozen=True, eq=False)
 class Located:
+    """The implanted channels that have a place on a cortical surface, and those that have none."""
+
     surface: cortex.Surface
     channels: tuple[str, ...]
     points_mm: NDArray[np.float64]
     field: cortex.CortexField
     origin: str
-    """What every picture must say about the surface and the positions."""
+    """The sentence that every picture must show about the source of the surface and the positions."""
     unplaced: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
 def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | None) -> Located:
+    """Place each implanted channel by the user's table or the ``recorded`` positions, or else by a schematic grid."""
     surface = (
         cortex.load_surface(list(map(Path, implant.surface_files)))
         if implant.surface_files
@@ -56,11 +59,9 @@ def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | 
 
     implanted = [channel for channel in channels if channel.kind is Kind.INTRACRANIAL]
     placed, kinds = {}, set()
-    for channel, contacts in zip(
-        implanted, labels.sites([channel.name for channel in implanted]), strict=True
-    ):
-        keys = [contact.casefold() for contact in contacts or (channel.name,)]
-        related = len({(labels.electrode_and_number(key) or (key,))[0] for key in keys}) == 1
+    for channel, contacts in zip(implanted, contacts_of(implanted), strict=True):
+        keys = [contact.name.casefold() for contact in contacts]
+        related = len({(contact.electrode or contact.name).casefold() for contact in contacts}) == 1
         for kind, known in (("measured", measured), ("schematic", schematic)):
             if related and channel not in placed and all(key in known for key in keys):
                 placed[channel] = np.mean([known[key] for key in keys], axis=0)

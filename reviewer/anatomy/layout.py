@@ -8,7 +8,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from reviewer.recording import Channel, Kind, labels, ten_twenty
+from reviewer.anatomy.contacts import Contact, contacts_of
+from reviewer.recording import Channel, Kind
 from reviewer.recording.model import Shape
 
 _LONGEST_SHAFT, _LONGEST_STRIP, _MANY_SHAFTS = 18, 8, 3
@@ -49,7 +50,7 @@ class Electrode:
 
 @dataclass(frozen=True)
 class Head:
-    """Seen from above, with the nose up, so that the patient's left is on the left."""
+    """The outline of the head, seen from above with the nose up, so that the patient's left is on the left."""
 
     x: float
     y: float
@@ -58,31 +59,28 @@ class Head:
 
 @dataclass(frozen=True)
 class Layout:
+    """The whole diagram: its size, its electrodes, the head if there are scalp channels, and each channel's site."""
+
     width: float
     height: float
     electrodes: tuple[Electrode, ...]
     head: Head | None
     sites: tuple[Site, ...]
     unplaced: tuple[str, ...]
-    """Channels whose names give no place of their own."""
+    """The channels whose names give them no place of their own."""
 
 
 def infer_layout(
     channels: Sequence[Channel], *, shapes: Mapping[str, Shape] | None = None, aspect: float = 0.6
 ) -> Layout:
-    """Arrange the electrodes to be drawn largest in a space of this width over height.
+    """Arrange the electrodes so that they are drawn largest in a space whose width over height is ``aspect``.
 
-    Those that are not in ``shapes`` have theirs guessed.
+    An electrode that is not in ``shapes`` has its shape guessed.
     """
     brain = [channel for channel in channels if channel.kind.is_brain]
-    contacts = dict(zip(brain, labels.sites([channel.name for channel in brain]), strict=True))
+    contacts = contacts_of(brain)
     shapes = {name: (shapes or {}).get(name, guess) for name, guess in guess_shapes(channels).items()}
-    on_scalp = [
-        place
-        for channel in brain
-        if channel.kind is Kind.SCALP
-        for place in filter(None, map(ten_twenty.position, contacts[channel]))
-    ]
+    on_scalp = [contact.position for own in contacts for contact in own if contact.position]
     reach = _HEAD_RADIUS * max([1.25, *(math.hypot(*place) for place in on_scalp)]) + 0.6 if on_scalp else 0.0
 
     widest = max([2 * reach, *(shape.columns for shape in shapes.values()), 4])
@@ -94,9 +92,8 @@ def infer_layout(
     head = Head(width / 2, reach, _HEAD_RADIUS) if on_scalp else None
 
     sites: dict[Point, Site] = {}
-    for channel in brain:
-        site = _site(channel, contacts[channel], electrodes, head, dense=len(set(on_scalp)) > 32)
-        if site:
+    for channel, own in zip(brain, contacts, strict=True):
+        if site := _site(channel.name, own, electrodes, head, dense=len(set(on_scalp)) > 32):
             sites.setdefault((site.x, site.y), site)
     placed = {site.channel for site in sites.values()}
     unplaced = tuple(channel.name for channel in brain if channel.name not in placed)
@@ -104,14 +101,12 @@ def infer_layout(
 
 
 def guess_shapes(channels: Sequence[Channel]) -> dict[str, Shape]:
-    """Each implanted electrode's likeliest shape, from its name, its highest contact and the rest of the implant."""
-    sites = labels.sites([channel.name for channel in channels if channel.kind is Kind.INTRACRANIAL])
+    """Guess each implanted electrode's shape from its name, its highest contact and the rest of the implant."""
     sizes: dict[str, int] = {}
-    for name, number in filter(
-        None, (labels.electrode_and_number(contact) for site in sites for contact in site)
-    ):
-        if 1 <= number <= _LARGEST_GRID:
-            sizes[name] = max(sizes.get(name, 0), number)
+    for own in contacts_of([channel for channel in channels if channel.kind is Kind.INTRACRANIAL]):
+        for contact in own:
+            if 1 <= contact.number <= _LARGEST_GRID:
+                sizes[contact.electrode] = max(sizes.get(contact.electrode, 0), contact.number)
     # Stereo-EEG letters its shafts, G among them, and primes those on the left.
     shafts = [size for size in sizes.values() if size > _LONGEST_STRIP]
     many_shafts = len(shafts) >= _MANY_SHAFTS and max(shafts) <= _LONGEST_SHAFT
@@ -127,7 +122,7 @@ def guess_shapes(channels: Sequence[Channel]) -> dict[str, Shape]:
 def _shelve(
     shapes: Mapping[str, Shape], limit: float, *, top: float
 ) -> tuple[dict[str, Electrode], float, float]:
-    """Set electrodes side by side, in rows of at most ``limit``. Returns them, the width and the height."""
+    """Set electrodes side by side in rows no wider than ``limit``. Return them, with the width and the height."""
     placed, left, width, bottom = {}, 0.0, 0.0, top
     for name, shape in sorted(shapes.items(), key=lambda item: (item[1].order, -item[1].rows)):
         if left and left + shape.columns > limit:
@@ -139,28 +134,26 @@ def _shelve(
 
 
 def _site(
-    channel: Channel,
-    contacts: Sequence[str],
+    channel: str,
+    contacts: Sequence[Contact],
     electrodes: dict[str, Electrode],
     head: Head | None,
     *,
     dense: bool,
 ) -> Site | None:
-    points: list[Point] = []
-    if channel.kind is Kind.SCALP and head:
-        places = filter(None, map(ten_twenty.position, contacts))
+    """Place a channel, unless one of its contacts has no place or they are on different electrodes."""
+    first = contacts[0]
+    if head and first.position:
+        places = [contact.position for contact in contacts if contact.position]
         points = [(head.x + x * head.radius, head.y - y * head.radius) for x, y in places]
-        caption, size = contacts[0] if len(contacts) == 1 else "", 0.7 if dense else 0.95
-    elif channel.kind is Kind.INTRACRANIAL:
-        numbered = [pair for pair in map(labels.electrode_and_number, contacts) if pair]
-        if len({name for name, _ in numbered}) == 1:  # Nothing is drawn between unrelated electrodes.
-            points = [
-                electrodes[name].contact(number)
-                for name, number in numbered
-                if name in electrodes and 1 <= number <= electrodes[name].shape.size
-            ]
-        caption, size = str(numbered[0][1]) if len(numbered) == 1 else "", 1.0
-    if not points or len(points) != len(contacts):
+        caption, size = first.name, 0.7 if dense else 0.95
+    elif electrode := electrodes.get(first.electrode):
+        numbers = [contact.number for contact in contacts if contact.electrode == first.electrode]
+        points = [electrode.contact(number) for number in numbers if 1 <= number <= electrode.shape.size]
+        caption, size = str(first.number), 1.0
+    else:
+        return None
+    if len(points) != len(contacts):
         return None
     x, y = (sum(axis) / len(points) for axis in zip(*points, strict=True))
-    return Site(channel.name, x, y, caption, size if len(points) == 1 else 0.7 * size)
+    return Site(channel, x, y, caption, size) if len(points) == 1 else Site(channel, x, y, "", 0.7 * size)

@@ -1,21 +1,22 @@
-"""Which channels lie next to each other, and which belong together."""
+"""Which channels lie next to each other."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from reviewer.anatomy.contacts import electrode_of
 from reviewer.anatomy.layout import infer_layout
-from reviewer.recording import Channel, Kind, labels, ten_twenty
+from reviewer.recording import Channel
 from reviewer.recording.model import Shape
 
 _SCALP_REACH = 1.3
-"""Times the distance to a site's nearest."""
+"""A scalp site's neighbours lie within this many times the distance to its nearest one."""
 
 
 def neighbours(
     channels: Sequence[Channel], shapes: Mapping[str, Shape] | None = None
 ) -> tuple[tuple[int, int], ...]:
-    """Pairs of indices: along a shaft, a strip or a grid's rows and columns, and between adjacent scalp sites."""
+    """Return the index pairs of channels that are adjacent on a shaft, strip, grid's row or column, or the scalp."""
     index = {channel.name: number for number, channel in enumerate(channels)}
     groups: dict[str, list[tuple[int, float, float]]] = {}
     for site in infer_layout(channels, shapes=shapes).sites:
@@ -29,17 +30,3 @@ def neighbours(
         for a, b in np.argwhere((distances <= reach) & np.isfinite(distances)):
             pairs.add((min(members[a][0], members[b][0]), max(members[a][0], members[b][0])))
     return tuple(sorted(pairs))
-
-
-def electrode_of(channel: Channel) -> str:
-    """The grid, strip or shaft that a channel is on. Empty for any other."""
-    numbered = labels.electrode_and_number(next(iter(labels.contacts(channel.name)), ""))
-    return numbered[0] if numbered and channel.kind is Kind.INTRACRANIAL else ""
-
-
-def region_of(channel: Channel) -> str:
-    """A scalp channel's side of the head. An implant's side can't be told from names, so its electrode."""
-    places = [place for place in map(ten_twenty.position, labels.contacts(channel.name)[:1]) if place]
-    if channel.kind is Kind.SCALP and places:
-        return "left" if places[0][0] < 0 else "right" if places[0][0] > 0 else "midline"
-    return electrode_of(channel)

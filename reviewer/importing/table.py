@@ -8,7 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from reviewer import wording
-from reviewer.analyses import patterns
+from reviewer.analyses.table import TYPES
 from reviewer.errors import ReviewerError
 from reviewer.importing import cells, file_names
 from reviewer.importing.clocks import DAY_S, TimeError, read_clock
@@ -21,12 +21,12 @@ from reviewer.importing.target import Part, Target
 from reviewer.importing.times import Times
 from reviewer.importing.units import in_seconds
 from reviewer.recording.labels import clean_name
-from reviewer.review.events import is_seizure_type
 from reviewer.recording.tables import NoHeadingsError, Numbers, TableRow, TextTable, parse_sheets, read_sheets
+from reviewer.review.events import is_seizure_type
 from reviewer.spans import Span
 
 _EXPECTED = "headings such as onset, duration and type"
-_NO_SEIZURES = (*patterns.TITLES, "nonepileptic", "slowing", "spike", "artefact", "note")
+_NO_SEIZURES = tuple(name for name in TYPES if not is_seizure_type(name))
 _UNLIKELY_SEIZURE_S = 1800
 
 

@@ -110,7 +110,7 @@ class Study:
         self.state = self.state.changed(ask=asker)
 
     def edit(self, name: str, review: Review, time_s: float | None = None) -> None:
-        """Take a changed review, as a step that can be undone. ``time_s`` is the place in the study that it is about."""
+        """Take a changed review, as a step that can be undone. ``time_s`` is the time that it is about."""
         if self.fault:
             raise ReviewerError("Nothing can be saved until the unusable review is set aside.")
         self.history.record(name, time_s, self.state.review)

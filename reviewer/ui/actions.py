@@ -108,7 +108,7 @@ MENUS: dict[str, list[list[Action]]] = {
             Action(
                 "Import the seizures that the recording marks",
                 (),
-                lambda w: files.import_seizure_notes(w.session),
+                lambda w: files.import_seizure_notes(w.session, w.annotations.from_file.annotations),
             ),
         ],
         [
@@ -255,7 +255,11 @@ MENUS: dict[str, list[list[Action]]] = {
             Action("BPSD of all pairs around the event…", (), _all_pairs),
         ],
         [
-            Action("Channels…", ("Ctrl+L",), lambda w: ChannelTable(w, w.session).open()),
+            Action(
+                "Channels…",
+                ("Ctrl+L",),
+                lambda w: ChannelTable(w, w.session, w.annotations.proposed_bad).open(),
+            ),
             Action("Settings…", ("Ctrl+,",), lambda w: ExpertSettings(w, w.session.study).open()),
             Action("Restore the default settings", (), lambda w: w.session.study.change_settings(DEFAULTS)),
             Action("Load a preset…", (), lambda w: files.load_settings(w, w.session)),

@@ -8,6 +8,7 @@ import pytest
 import reviewer
 from reviewer import atomic, folders
 from reviewer.analyses.analysis import Analysis
+from reviewer.analyses.seizures import findings_of
 from reviewer.analyses.table import DEFAULTS
 from reviewer.batch import Folder, Outcome
 from reviewer.export import FORMATS
@@ -242,9 +243,9 @@ def test_the_window_then_computes_nothing(batch, computed_blocks, monkeypatch, q
     try:
         session.start()
         qtbot.waitUntil(lambda: session.is_settled, timeout=60_000)
-        assert session.analysis.is_done("spikes")
-        assert session.analysis.store("trends").done.all()
-        assert session.findings_of("lyapunov").complete
+        assert session.state.analysis.is_done("spikes")
+        assert session.state.analysis.store("trends").done.all()
+        assert findings_of(session.state, "lyapunov").complete
         assert [note.text for note in session.annotations] == ["button"]
     finally:
         session.close()

@@ -29,7 +29,7 @@ def delay_s(finished, onset_s):
     timer.start()
     window.wait_until(lambda: news or time.monotonic() > began_s + onset_s + PATIENCE_S)
     timer.stop()
-    seen_s = main.study_view.session.analysis.recording.duration_s - onset_s
+    seen_s = main.study_view.session.state.analysis.recording.duration_s - onset_s
     main.close()
     recorder.path.unlink()
     return f"{news[0] - began_s - onset_s:.1f} s, on {seen_s:.0f} s of the seizure" if news else "no notice"

@@ -9,11 +9,11 @@ path = measure.scratch_folder() / "day.edf"
 write_edf(Scenario(hours=24, channels=100, rate_hz=100), path)
 main = window.open_analysed(path)
 session, slider = main.study_view.session, main.study_view.thresholds.sliders["psi.c"].slider
-session.open_review.change_settings({"events.method": "psi"})
+session.study.change_settings({"events.method": "psi"})
 
 
 def decide(step):
-    session.analysis.detect("psi", session.settings.changed({"psi.c": step / 10}))
+    session.state.analysis.detect("psi", session.settings.changed({"psi.c": step / 10}))
 
 
 def drag(step):

@@ -62,8 +62,8 @@ class Watcher:
             self.stalls.append((round(now_s - self.last_s, 3), round(now_s - seen["first page"], 1)))
         self.last_s, progress = now_s, study_view.session.runner.progress
         for moment, has_come in {
-            "seizures": study_view.session.findings.complete,
-            "spikes": study_view.session.analysis.is_done("spikes"),
+            "seizures": study_view.session.seizures.complete,
+            "spikes": study_view.session.state.analysis.is_done("spikes"),
             "complete": progress.complete,
             "settled": self.window.is_settled,
         }.items():
@@ -72,7 +72,7 @@ class Watcher:
         if task == "analyse":
             self.turn_pages(study_view, "idle" if "settled" in seen else progress.stage.name.lower())
         if "settled" in seen and (task == "start" or len(self.turns.get("idle", ())) >= 40):
-            seen["events"] = len(study_view.session.events)
+            seen["events"] = len(study_view.session.seizures.events)
             self.window.close()
 
     def turn_pages(self, study_view, doing):

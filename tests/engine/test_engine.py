@@ -7,10 +7,10 @@ from scipy import signal
 
 from reviewer import ReviewerError, engine, folders, open_recording
 from reviewer.analyses.seizures.power import Power
-from reviewer.engine import compute
 from reviewer.engine.cache import Cache
 from reviewer.engine.psi_segments import Outflow
 from reviewer.recording import Correction
+from reviewer.signals import reading
 from tests import edf_files
 from tests.edf_files import Trace
 
@@ -47,7 +47,7 @@ def test_results_do_not_depend_on_blocks_workers_or_order(tmp_path, monkeypatch,
     recording = open_recording(edf_files.write(tmp_path / "a.edf", traces, 1000, record_s="0.23814"))
     whole = values_of(plan_for(recording, 1000), feature, workers=1)
     monkeypatch.setenv("REVIEWER_CACHE_DIR", str(tmp_path / "other"))
-    monkeypatch.setattr(compute, "_PIECE_SAMPLES", 30_000)
+    monkeypatch.setattr(reading, "_PIECE_SAMPLES", 30_000)
     control = engine.Control()
     control.focus_s = 150
     assert whole.any()
@@ -156,7 +156,7 @@ def test_the_cache_is_private_and_names_no_patient(path):
     assert os.name == "nt" or cached_files()[0].parent.stat().st_mode & 0o077 == 0
 
 
-def test_the_least_recently_used_study_is_dropped(tmp_path):
+def test_the_least_recently_used_study_is_dropped(tmp_path, monkeypatch):
     plans = []
     for seed in range(3):
         path = edf_files.write_microvolts(
@@ -167,7 +167,9 @@ def test_the_least_recently_used_study_is_dropped(tmp_path):
     for file in cached_files():
         os.utime(file.parent, (1, 1))
     values_of(plans[0])
-    Cache(plans[2], limit_bytes=sum(file.stat().st_size for file in cached_files()) - 1).trim()
+    size = sum(file.stat().st_size for file in cached_files())
+    monkeypatch.setattr(folders, "cache_limit_bytes", lambda: size - 1)
+    Cache(plans[2]).trim()
     assert [bool(list(Cache(plan).load(POWER))) for plan in plans] == [True, False, True]
 
 

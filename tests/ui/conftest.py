@@ -10,8 +10,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QStyle, QStyleOptionSlider
 
 from reviewer import folders, open_recording
-from reviewer.analyses.table import DEFAULTS
-from reviewer.review import Review, ReviewFile
+from reviewer.review import Review, ReviewFile, Viewing
 from reviewer.ui import Launch
 from reviewer.ui.window import MainWindow
 
@@ -163,6 +162,6 @@ def analysed_once(tmp_path_factory):
 @pytest.fixture
 def user(new_user, study, analysed_once):
     """Has the simulated hour open and analysed, with PSI's events listed."""
-    ReviewFile(open_recording(study)).save(Review(settings=DEFAULTS.changed({"events.method": "psi"})))
+    ReviewFile(open_recording(study)).save(Review(), Viewing({"events.method": "psi"}))
     with analysed_once("hour"):
         return new_user().open(study)

@@ -22,13 +22,13 @@ def thorough(new_user, tmp_path):
 
 def test_sensitivity_adds_events_while_dragged_and_they_can_be_taken_by_confidence(user):
     user.tick("combined")
-    counts = [len(user.session.events) for _ in user.drag("combined.sensitivity", 50, 100)]
+    counts = [len(user.session.seizures.events) for _ in user.drag("combined.sensitivity", 50, 100)]
     assert counts[1] > counts[0] >= 3
     user.reviewing.select(None)  # One of the weak events lies at the cursor.
     user.press("S", "N")
-    confidences = [event.confidence for event in user.session.events]
+    confidences = [event.confidence for event in user.session.seizures.events]
     assert confidences == sorted(confidences, reverse=True)
-    assert user.reviewing.current is user.session.events[0]
+    assert user.reviewing.current is user.session.seizures.events[0]
     assert " Hz" in user.event_list.detail.text()
     assert "Also raised by PSI" in user.event_list.detail.text()
 
@@ -62,7 +62,7 @@ def test_all_pairs_are_computed_around_the_event(thorough, qtbot):
 
 
 def test_tuning_follows_the_verdicts_and_sets_the_slider(user, qtbot):
-    user.session.open_review.change_settings({"psi.c": 10})
+    user.session.study.change_settings({"psi.c": 10})
     user.press("N", "A", "A", "R", "Ctrl+T")
     dialog = user.window.findChild(Tuning)
     qtbot.waitUntil(lambda: not dialog.is_sweeping)
@@ -83,9 +83,12 @@ def test_tuning_follows_the_verdicts_and_sets_the_slider(user, qtbot):
 def test_the_slow_measures_are_computed_around_the_events_and_throughout_once_shown(new_user, tmp_path):
     (seizure,) = write_edf(Scenario(hours=0.15, channels=4, rate_hz=128), tmp_path / "a.edf").seizures
     user = new_user().open(tmp_path / "a.edf")
-    store = user.session.analysis.store("bpsd")
+    store = user.session.state.analysis.store("bpsd")
     assert store.done[store.segments.at(seizure.onset_s)]
     assert store.done.mean() < 0.3
     user.viewport.show_measure("bpsd")
     user.wait()
-    assert (user.session.analysis.is_done("bpsd"), user.session.analysis.is_done("lyapunov")) == (True, False)
+    assert (user.session.state.analysis.is_done("bpsd"), user.session.state.analysis.is_done("lyapunov")) == (
+        True,
+        False,
+    )

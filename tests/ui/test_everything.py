@@ -63,7 +63,7 @@ def test_on_a_tiny_recording_nothing_fails(new_user, tmp_path, channels, seconds
     user.reviewing.mark_at_cursor()
     user.viewport.show_timelines(TIMELINES)
     for method in DETECTORS:
-        user.session.open_review.change_settings({"events.method": method})
+        user.session.study.change_settings({"events.method": method})
     for control in user.thresholds.sliders.values():
         for end in (control.slider.minimum(), control.slider.maximum()):
             control.slider.setValue(end)
@@ -77,7 +77,9 @@ def test_on_a_tiny_recording_nothing_fails(new_user, tmp_path, channels, seconds
 
 def test_in_mid_analysis_nothing_fails(new_user, study):
     user = new_user().start(study, analysis__thorough=True)
-    user.qtbot.waitUntil(lambda: bool(user.window.study_view and user.session.events), timeout=60_000)
+    user.qtbot.waitUntil(
+        lambda: bool(user.window.study_view and user.session.seizures.events), timeout=60_000
+    )
     user.session.runner.toggle_pause()
     opened = use_every_item(user, wait=False, sparing=["Pause or resume", "Cancel"])
     assert "Tune against your marks…" in opened

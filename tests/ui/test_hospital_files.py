@@ -81,7 +81,7 @@ def test_the_channel_table_corrects_kinds_and_units_and_takes_proposals(new_user
     user.window.close()
 
     user = new_user().open(tmp_path / "a.edf")
-    assert [channel.name for channel in user.session.analysis.plan.channels] == ["G1", "G2", "G3"]
+    assert [channel.name for channel in user.session.state.analysis.plan.channels] == ["G1", "G2", "G3"]
     assert np.std(user.session.recording.read(0, 30, ["G1"]).data) == pytest.approx(30_000, rel=0.1)
     assert user.window.notices.texts == []
 
@@ -94,17 +94,17 @@ def test_a_dropped_table_is_imported_once_in_one_undoable_step(user, tmp_path):
     with previewing():
         drop(user, table)
     assert user.status.remark.text() == "Imported 1 seizure and 1 other annotation."
-    assert [(e.onset_s, e.verdict) for e in user.session.events if isinstance(e, Mark)] == [
+    assert [(e.onset_s, e.verdict) for e in user.session.seizures.events if isinstance(e, Mark)] == [
         (100.5, "accepted")
     ]
-    assert "<b>coughs</b>" in [note.text for note in user.session.annotations]
+    assert "<b>coughs</b>" in [note.text for note in user.annotations.listed]
     user.activate()
     with previewing():
         user.answer_file_dialog(table, "Ctrl+I")
     assert len(user.session.review.marks) == 2
     user.press("Ctrl+Z", "Ctrl+Z")
     assert user.session.review.marks == ()
-    assert user.session.annotations == user.session.file_annotations
+    assert user.annotations.listed == user.annotations.from_file.annotations
 
 
 def test_a_faulty_table_changes_nothing_and_names_its_row(user, tmp_path):
@@ -136,7 +136,7 @@ def test_a_column_chosen_in_the_preview_changes_what_is_shown_and_imported(user,
 
 @pytest.mark.parametrize("duration_s", [0, 15])
 def test_the_selection_stays_on_an_imported_mark_inside_another_seizure(user, tmp_path, duration_s):
-    onset_s = user.session.events[0].onset_s
+    onset_s = user.session.seizures.events[0].onset_s
     (tmp_path / "marks.csv").write_text(f"onset,duration,type\n{onset_s + 5},{duration_s},seizure\n")
     if duration_s:
         user.press("N", "A")
@@ -144,6 +144,6 @@ def test_the_selection_stays_on_an_imported_mark_inside_another_seizure(user, tm
         drop(user, tmp_path / "marks.csv")
     user.activate()
     user.press("Home", "N", "N", "U", "R")
-    outer, inner = user.session.events[:2]
+    outer, inner = user.session.seizures.events[:2]
     assert (inner.duration_s, inner.verdict) == (duration_s, "rejected")
     assert (outer.onset_s, getattr(outer, "verdict", None)) == (onset_s, "accepted" if duration_s else None)

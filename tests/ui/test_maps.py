@@ -7,6 +7,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
+from reviewer.analyses.onset.dtf_maps import requested_flow
 from reviewer.analyses.table import MAPS
 from reviewer.ui.dialogs.electrodes import ElectrodeEditor
 from tests import edf_files
@@ -40,10 +41,10 @@ def test_localise_ranks_the_source_and_its_sliders_refit_nothing(at_a_seizure, s
     user.wait()
     assert is_source_or_neighbour(window.dtf.table.rows[0][0], simulation[1])
     assert len(window.dtf.akaike.listDataItems()[0].getData()[0]) > 3
-    flow, before = user.onset.flow(), window.dtf.table.rows
+    flow, before = requested_flow(user.session.state, user.maps.request()).value[1], window.dtf.table.rows
     window.dtf.sliders["dtf.p"].box.stepBy(-4)
     window.dtf.sliders["dtf.m"].box.stepBy(-10)
-    assert user.onset.flow() is flow
+    assert requested_flow(user.session.state, user.maps.request()).value[1] is flow
     assert window.dtf.table.rows[0][1] != before[0][1]
 
     window.tabs.setCurrentWidget(window.psi)
@@ -66,17 +67,17 @@ def test_the_baseline_is_dragged_on_the_timeline_and_kept(at_a_seizure, new_user
     user = at_a_seizure
     user.viewport.show_measure("onset.amplitude")
     user.wait()
-    baseline, lane = user.onset.case.baseline, user.timelines.events.plot.vb
+    baseline, lane = user.maps.case.baseline, user.timelines.events.plot.vb
     grip = user.timelines.mapFromScene(
         lane.mapViewToScene(QPointF(baseline.onset_s + baseline.duration_s / 2, 0.5))
     )
     QTest.mousePress(user.timelines.viewport(), LEFT, pos=grip)
     QTest.mouseMove(user.timelines.viewport(), grip - QPoint(30, 0))
     QTest.mouseRelease(user.timelines.viewport(), LEFT, pos=grip - QPoint(30, 0))
-    moved = user.onset.case.baseline
+    moved = user.maps.case.baseline
     assert (moved.onset_s < baseline.onset_s - 60, moved.duration_s) == (True, baseline.duration_s)
     user.press("Ctrl+Q")
-    assert new_user().open(study).onset.case.baseline == moved
+    assert new_user().open(study).maps.case.baseline == moved
 
 
 def test_every_measure_maps_and_playing_keeps_the_scale(at_a_seizure, qtbot):
@@ -148,9 +149,9 @@ def test_the_editor_reshapes_renumbers_and_places_a_grid_that_had_no_positions(i
     user.click(user.map_panel.view, user.map_panel.view.rect().center() - QPoint(0, 25))
     assert (len(spots(user)), "SCHEMATIC" in user.map_panel.origin.text()) == (12, True)
     assert (user.map_panel.view.drawing.located.points_mm[:, 0] < 0).all()
-    kept = user.session.implant
+    kept = user.session.state.implant
     user.window.close()
-    assert new_user().open(tmp_path / "a.edf").session.implant == kept
+    assert new_user().open(tmp_path / "a.edf").session.state.implant == kept
 
 
 def test_a_table_of_positions_is_loaded_and_a_right_contact_is_on_the_right(implant, tmp_path):

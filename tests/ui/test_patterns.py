@@ -39,7 +39,7 @@ def test_the_timeline_comes_with_the_first_pattern_and_can_be_hidden(new_user, t
     user.wait()
     assert user.timelines.patterns is not None
     user.viewport.show_timelines(["patterns"], shown=False)
-    user.session.sort(by_confidence=True)
+    user.reviewing.sort(by_confidence=True)
     assert user.timelines.patterns is None
 
 

@@ -41,7 +41,7 @@ def test_the_last_detector_stays_ticked(fresh):
 
 
 def test_possible_events_are_reviewed_by_key_and_exported_only_once_accepted(fresh, tmp_path):
-    first, second, third, *_ = possible = fresh.session.possible
+    first, second, third, *_ = possible = fresh.session.seizures.possible
     assert first.confidence >= second.confidence >= third.confidence
     assert cells(fresh, Column.STATUS)[3] == f"▸ {len(possible)} possible events"
     assert len(exported(fresh, tmp_path / "a.tsv")) == 3
@@ -72,7 +72,7 @@ def test_an_empty_list_leads_to_the_nearest_miss_and_says_what_it_cannot_rule_ou
     assert user.viewport.cursor_s == pytest.approx(71, abs=2)
     assert "G3" in user.event_list.detail.text()
     user.press("A")
-    assert (len(user.session.events), button.isVisible()) == (1, False)
+    assert (len(user.session.seizures.events), button.isVisible()) == (1, False)
 
 
 def test_an_absence_has_no_leading_channel(new_user, real_data, tmp_path):

@@ -85,8 +85,11 @@ def test_a_notes_label_is_above_the_traces(opened):
 
 def test_only_the_channels_on_the_screen_count_as_read(opened, qtbot):
     user = opened([f"G{n}" for n in range(1, 65)])
-    qtbot.waitUntil(lambda: bool(user.session.review.read))
-    assert (len(user.session.review.read_of("G1")), user.session.review.read_of("G64")) == (1, ())
+    qtbot.waitUntil(lambda: bool(user.session.state.viewing.read))
+    assert (len(user.session.state.viewing.read_of("G1")), user.session.state.viewing.read_of("G64")) == (
+        1,
+        (),
+    )
 
 
 def test_the_header_and_the_printed_page_hide_the_patient_on_request(opened, tmp_path):

@@ -30,7 +30,7 @@ def stored(user):
 
 def test_typing_is_saved_triggers_nothing_and_outlives_escape_and_undo(reader):
     reader.press("M", "Ctrl+Right", "M", "Ctrl+R")
-    steps, start_s = len(reader.session.open_review.history.undoable), reader.viewport.start_s
+    steps, start_s = len(reader.session.study.history.undoable), reader.viewport.start_s
     type_text("a bad mark, no spike")
     reader.press("PgDown")
     reader.qtbot.waitUntil(lambda: stored(reader).conclusion == "a bad mark, no spike")
@@ -38,7 +38,7 @@ def test_typing_is_saved_triggers_nothing_and_outlives_escape_and_undo(reader):
     reader.press("Esc")
     assert stored(reader).conclusion == "a bad mark, no spike."
     assert reader.canvas.hasFocus()
-    assert (len(reader.session.open_review.history.undoable), reader.viewport.start_s) == (steps, start_s)
+    assert (len(reader.session.study.history.undoable), reader.viewport.start_s) == (steps, start_s)
     assert (len(reader.session.review.marks), reader.workspace) == (1, "read")
     reader.press("Ctrl+Z")
     assert (stored(reader).marks, stored(reader).conclusion) == ((), "a bad mark, no spike.")

@@ -15,7 +15,7 @@ from reviewer.ui.models.runner import RunState
 def verdicts(user):
     return [
         (event.onset_s, event.duration_s, event.verdict)
-        for event in user.session.events
+        for event in user.session.seizures.events
         if isinstance(event, Mark)
     ]
 
@@ -26,7 +26,7 @@ def test_the_whole_job_survives_the_sliders_and_a_restart(computed_blocks, new_u
     original, computed = study.read_bytes(), len(computed_blocks)
     listed = [user.event_list.view.model().rowCount() for _ in user.drag("psi.c", 1.5, 25, 10)]
     assert listed[0] > listed[2] == 3
-    first, second, third = user.session.events
+    first, second, third = user.session.seizures.events
 
     user.press("N", "A")
     user.click(user.event_list.buttons["rejected"], user.event_list.buttons["rejected"].rect().center())
@@ -41,10 +41,14 @@ def test_the_whole_job_survives_the_sliders_and_a_restart(computed_blocks, new_u
     assert "1 unreviewed" in user.window.notices.texts[0]
 
     user.press("Right", "Up", "-", "Ctrl+Down")
-    left = user.viewport.state(), dict(user.session.settings), user.session.events
+    left = user.viewport.state(), dict(user.session.settings), user.session.seizures.events
     user.press("Ctrl+Q")
     tomorrow = new_user().open(study)
-    assert (tomorrow.viewport.state(), dict(tomorrow.session.settings), tomorrow.session.events) == left
+    assert (
+        tomorrow.viewport.state(),
+        dict(tomorrow.session.settings),
+        tomorrow.session.seizures.events,
+    ) == left
     assert tomorrow.thresholds.sliders["psi.c"].box.value() == pytest.approx(11, abs=0.3)
     assert len(computed_blocks) == computed > 0
     assert study.read_bytes() == original
@@ -60,7 +64,7 @@ def test_the_other_sliders_move_their_threshold_while_dragged(user, key, method)
 def test_undo_and_redo_go_back_to_the_event(user):
     user.press("N", "A", "R", "Ctrl+Z")
     assert [verdict for *_, verdict in verdicts(user)] == ["accepted"]
-    assert user.reviewing.current is user.session.events[1]
+    assert user.reviewing.current is user.session.seizures.events[1]
     user.press("Ctrl+Y", "P", "Del")
     assert [verdict for *_, verdict in verdicts(user)] == ["rejected"]
 
@@ -91,7 +95,7 @@ def test_a_bad_contact_leaves_the_analysis_and_undo_brings_it_back(user):
     user.press("B")
     assert leader not in user.reviewing.current.channels
     user.press("Ctrl+Z")
-    assert user.session.events[0].channels[0] == leader
+    assert user.session.seizures.events[0].channels[0] == leader
 
 
 def test_a_new_segment_length_is_analysed_and_kept_in_a_preset(user, tmp_path):
@@ -100,7 +104,7 @@ def test_a_new_segment_length_is_analysed_and_kept_in_a_preset(user, tmp_path):
     dialog.editors["psi.segment_s"].setValue(60)
     dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok).click()
     user.wait()
-    assert {event.duration_s % 60 for event in user.session.events} == {0}
+    assert {event.duration_s % 60 for event in user.session.seizures.events} == {0}
     user.answer_file_dialog(tmp_path / "p.toml", "Save as a preset…")
     user.window.menus.items["Restore the default settings"].trigger()
     assert user.session.settings["psi.segment_s"] == 0
@@ -127,7 +131,8 @@ def test_reading_goes_on_while_the_analysis_is_slow_paused_or_cancelled(new_user
 
     allowed.release(9)
     qtbot.waitUntil(
-        lambda: bool(user.session.events) and user.session.runner.progress.fraction > 0, timeout=60_000
+        lambda: bool(user.session.seizures.events) and user.session.runner.progress.fraction > 0,
+        timeout=60_000,
     )
     assert "so far" in user.event_list.summary.text()
     assert user.status.activity.text().endswith("left")

@@ -7,7 +7,7 @@ from reviewer.analyses.table import MAPS
 
 @pytest.fixture
 def reader(user):
-    user.session.open_review.change_settings({"spikes.clusters": 3})
+    user.session.study.change_settings({"spikes.clusters": 3})
     user.press("K")
     return user
 
@@ -76,7 +76,7 @@ def test_spikes_are_mapped_timed_and_ranked(user, simulation):
         user.map_panel.scope.setCurrentIndex(1)
         user.wait()
         values = user.map_panel.view.scene.values
-        assert max(user.session.analysis.inputs.names, key=values.get) in near_focus, key
+        assert max(user.session.state.analysis.inputs.names, key=values.get) in near_focus, key
     user.viewport.show_measure("spikes.rate")
     user.viewport.show_timelines(["spikes", "image"])
     assert user.timelines.curves["spikes"].values.getData()[1].max() > 2

@@ -45,7 +45,9 @@ def answer(text, then=None):
 
 
 def spans(user):
-    return [(round(e.onset_s), round(e.end_s), getattr(e, "verdict", None)) for e in user.session.events]
+    return [
+        (round(e.onset_s), round(e.end_s), getattr(e, "verdict", None)) for e in user.session.seizures.events
+    ]
 
 
 @pytest.fixture
@@ -147,21 +149,21 @@ def test_the_ruler_reads_duration_amplitude_and_frequency(scalp):
 
 def test_going_to_a_clock_time_and_automatic_paging_leave_a_record_of_what_was_read(scalp, qtbot):
     user = scalp
-    qtbot.waitUntil(lambda: bool(user.session.review.read))
+    qtbot.waitUntil(lambda: bool(user.session.state.viewing.read))
     answer("00:00:06")
     user.press("Ctrl+G")
     user.activate()
     assert user.viewport.cursor_s == 36
     user.press(">", ">", ">", "Shift+Space")
     qtbot.waitUntil(lambda: not user.pager.is_running)
-    assert [(span.onset_s, span.end_s) for span in user.session.review.read] == [
+    assert [(span.onset_s, span.end_s) for span in user.session.state.viewing.read] == [
         (0, 15),
         (33, 60),
     ]
 
 
 def test_edges_splitting_and_merging_can_all_be_undone(user):
-    user.session.open_review.change_settings({"psi.c": 10})
+    user.session.study.change_settings({"psi.c": 10})
     user.press("N", "A", "P")
     before = spans(user)
     (onset, end, _), *_ = before
@@ -201,14 +203,14 @@ def test_a_mark_on_some_channels_gets_a_type_and_a_comment_that_stays_text(scalp
 
 
 def test_a_verdict_on_all_that_the_filter_lists_leaves_the_others(user):
-    user.session.open_review.change_settings({"psi.c": 2})
+    user.session.study.change_settings({"psi.c": 2})
     user.press("N", "A")
     user.event_list.status.setCurrentText("To review")
     user.press("Ctrl+A", "R")
     verdicts = [verdict for *_, verdict in spans(user)]
     assert (verdicts[0], set(verdicts[1:]), user.reviewing.listed) == ("accepted", {"rejected"}, [])
     user.press("Ctrl+Z")
-    assert sum(isinstance(event, Mark) for event in user.session.events) == 1
+    assert sum(isinstance(event, Mark) for event in user.session.seizures.events) == 1
 
 
 def test_trends_show_a_rhythm_on_its_side_and_timelines_can_be_reordered(new_user, tmp_path):
@@ -234,7 +236,7 @@ def test_the_patients_name_can_be_hidden_and_recent_files_reopen(scalp):
     user.window.recent.aboutToShow.emit()
     shown = [
         user.window.windowTitle(),
-        user.session.annotations[0].text,
+        user.annotations.listed[0].text,
         user.window.recent.actions()[0].text(),
     ]
     shown += [label.text() for label in user.window.notices.findChildren(type(user.status.remark))]
@@ -242,7 +244,7 @@ def test_the_patients_name_can_be_hidden_and_recent_files_reopen(scalp):
     before = user.window.study_view
     user.window.recent.actions()[0].trigger()
     user.wait()
-    assert (user.window.study_view is not before, user.session.annotations[0].text) == (True, "••• coughs")
+    assert (user.window.study_view is not before, user.annotations.listed[0].text) == (True, "••• coughs")
 
 
 def test_a_fault_gives_one_dialog_and_a_log_without_its_message(scalp):

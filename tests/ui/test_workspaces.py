@@ -29,8 +29,8 @@ def test_one_key_shows_three_maps_under_the_leading_traces_and_another_goes_back
 
 def test_a_generalised_seizure_is_mapped_only_on_request(user):
     user.press("N", "A", "P")
-    open_review, mark = user.session.open_review, user.reviewing.current
-    open_review.edit("Typing", None, replace(open_review.review, marks=(replace(mark, type="sz_gen"),)))
+    mark = user.reviewing.current
+    user.session.study.exchange("Typing", [mark], [replace(mark, type="sz_gen")])
     user.reviewing.show_first()
     user.press("O")
     tiles = user.localise_panel.maps.tiles
@@ -58,7 +58,7 @@ def test_a_real_seizures_strip_is_on_the_screen_and_in_the_report(new_user, real
     user = new_user().start(path)
     user.wait()
     user.press("O", "A")
-    (figures,) = gather(user.session.recording, user.session.review, user.session.settings).figures
+    (figures,) = gather(user.session.state).figures
     for names in (
         [d.name for d in user.trace_order.shown[:12]],
         [t.channel.name for t in figures.excerpt.traces],

@@ -18,7 +18,7 @@ _COMPROMISES_S = ((300.0, _LENGTH_S), (300.0, 20.0), (60.0, 20.0), (60.0, 10.0),
 
 
 def automatic_baseline(recording: Recording, onset_s: float, others: Sequence[Span]) -> Span:
-    """The latest 60 s that end 30 s or more before the onset, clear of gaps and of the ``others``.
+    """Return the latest 60 s that end 30 s or more before the onset, clear of gaps and of the ``others``.
 
     A clip gets what it has. The seizure itself may be among the ``others``.
     """

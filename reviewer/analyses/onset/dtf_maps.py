@@ -106,7 +106,7 @@ P_ESTIMATE = FlowMap(
     sentence="P is the share of the nearby seconds in which a contact drove the others more than in the baseline.",
 )  # fmt: skip
 OUTFLOW = FlowMap("dtf.outflow", "DTF outflow", uses_baseline=True, as_p=False)
-MAP = DtfMap(
+MAP: OnsetMap = DtfMap(
     "onset.dtf", "Onset: DTF, early and lasting P", DTF_PARAMETERS, uses_baseline=True, is_slow=True,
     title="DTF", heading="Directed transfer function (DTF)", unit="Early and lasting P", compute=_score,
     estimate=partial(_score, final=False),

@@ -25,7 +25,9 @@ _EARLY_S, _LATE_S = 2.0, 10.0
 
 
 @dataclass(frozen=True)
-class _EnergyRatio(ChannelFeature):
+class EnergyRatio(ChannelFeature):
+    """Each channel's energy in EI's fast band over that in its slow band."""
+
     version = 1
 
     def measure(self, segment: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -33,6 +35,7 @@ class _EnergyRatio(ChannelFeature):
 
 
 def amplitude(case: Case) -> Scores:
+    """Score each channel by its RMS in the seizure's first 10 s, over that in the baseline."""
     warnings, cleaning = case.check(), signals.cleaning(case)
     first = Span(case.seizure.onset_s, min(case.ictal.duration_s, _AMPLITUDE_S))
     ictal, normal = (
@@ -50,6 +53,7 @@ def amplitude(case: Case) -> Scores:
 
 
 def epileptogenicity(case: Case, settings: Settings, workers: int | None, control: Control | None) -> Scores:
+    """Score each channel by how early and how strongly it changes to fast activity."""
     warnings, cleaning = case.check(), signals.cleaning(case)
     bias, threshold, span_s = settings.of(EI_BIAS), settings.of(EI_THRESHOLD), settings.of(EI_SPAN)
     onset_s, top_hz = case.seizure.onset_s, min(ei.FAST_HZ[1], cleaning.rate_hz / 2)
@@ -66,7 +70,7 @@ def epileptogenicity(case: Case, settings: Settings, workers: int | None, contro
         between(case.baseline.onset_s, case.baseline.end_s - window_s + 1 / cleaning.rate_hz),
         between(case.earliest_s, min(end_s + span_s, run.end_s)),
     )
-    features = [_EnergyRatio(replace(cleaning, only=span)) for span in starts]
+    features = [EnergyRatio(replace(cleaning, only=span)) for span in starts]
     stores, notes = signals.compute(case.recording, case.channels, features, workers=workers, control=control)
     normal, ratios = (store.table().values.astype(np.float64) for store in stores)
     times_s, usual = stores[1].segments.onsets_s + window_s / 2, known_mean(normal)

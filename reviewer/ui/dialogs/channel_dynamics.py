@@ -24,7 +24,7 @@ class ChannelDynamics(Dialog):
         self.curves, self._cursors = {}, []
         for row, keys in enumerate(_GRID):
             for column, key in enumerate(keys):
-                plot = chart.add(row, column, title=MEASURES[key][1].label, bottom="Minutes")
+                plot = chart.add(row, column, title=MEASURES[key].label, bottom="Minutes")
                 self.curves[key] = plot.plot(pen=theme.current().ink, connect="finite")
                 self._cursors.append(plot.addLine(x=0, pen=theme.current().accent))
         layout = QVBoxLayout(self)

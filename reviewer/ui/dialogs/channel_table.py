@@ -1,5 +1,6 @@
 """The table in which the user corrects channels' kinds and units, and marks bad ones."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Qt
@@ -42,10 +43,10 @@ class ChannelEditor:
 
 
 class ChannelTable(Dialog):
-    def __init__(self, parent: QWidget, session: Session) -> None:
+    def __init__(self, parent: QWidget, session: Session, proposed_bad: Mapping[str, str]) -> None:
         super().__init__(parent, "Channels")
         self.resize(780, 560)
-        self._session = session
+        self._session, self._proposed_bad = session, proposed_bad
         channels = session.recording.channels
         self.table = QTableWidget(len(channels), len(_HEADINGS))
         self.table.setHorizontalHeaderLabels(_HEADINGS)
@@ -63,7 +64,7 @@ class ChannelTable(Dialog):
         self.propose.setToolTip(
             "Tick every channel that looks flat, clipped or noisy through most of the recording."
         )
-        self.propose.setEnabled(bool(session.proposed_bad))
+        self.propose.setEnabled(bool(proposed_bad))
         layout = QVBoxLayout(self)
         layout.addWidget(
             plain_label(
@@ -88,7 +89,7 @@ class ChannelTable(Dialog):
         super().accept()
 
     def _add_row(self, number: int, channel: Channel) -> ChannelEditor:
-        looks = self._session.proposed_bad.get(channel.name, "")
+        looks = self._proposed_bad.get(channel.name, "")
         texts = (channel.name, channel.label, channel.group, f"{channel.rate_hz:g} Hz", "", "", "", looks)
         items = [QTableWidgetItem(text) for text in texts]
         items[_BAD].setCheckState(Qt.CheckState.Checked if channel.bad else Qt.CheckState.Unchecked)
@@ -119,7 +120,7 @@ class ChannelTable(Dialog):
     def _tick_proposals(self) -> None:
         self.table.clearSelection()
         for row in self.rows:
-            if row.channel.name in self._session.proposed_bad:
+            if row.channel.name in self._proposed_bad:
                 row.bad.setCheckState(Qt.CheckState.Checked)
 
 

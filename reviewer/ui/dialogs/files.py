@@ -14,6 +14,7 @@ from reviewer.importing import Entry, entries_from_annotations
 from reviewer.importing.formats import open_annotations
 from reviewer.importing.imported_marks import add_imported
 from reviewer.importing.target import target_of
+from reviewer.recording import Annotation
 from reviewer.recording.formats.table import READERS
 from reviewer.review.events import is_seizure_type
 from reviewer.study.presets import load_preset, save_preset
@@ -107,9 +108,9 @@ def import_annotations(parent: QWidget, session: Session, path: Path | None = No
     return _adopt(session, imported.entries, path.name, imported.warnings) if imported else None
 
 
-def import_seizure_notes(session: Session) -> str | None:
+def import_seizure_notes(session: Session, notes: Sequence[Annotation]) -> str | None:
     """Make events of the seizures that the recording's own annotations mark."""
-    entries = entries_from_annotations(session.file_annotations)
+    entries = entries_from_annotations(notes)
     seizures = [e for e in entries if is_seizure_type(e.type) and e.onset_s <= session.recording.duration_s]
     inside = [
         e if e.onset_s >= 0 else replace(e, onset_s=0.0, duration_s=e.end_s)

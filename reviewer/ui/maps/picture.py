@@ -12,6 +12,7 @@ from reviewer.analyses.maps import MapValues, Scores
 from reviewer.analyses.onset.ranking import ONSET_MAPS
 from reviewer.analyses.spikes.maps import PDC
 from reviewer.analyses.state import StudyState
+from reviewer.anatomy.contact_positions import locate
 from reviewer.errors import ReviewerError
 from reviewer.export import check_target
 from reviewer.ui.fonts import start_with_fonts

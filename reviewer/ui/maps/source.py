@@ -82,4 +82,4 @@ class MapSource(QObject):
         shown = answer.value
         parameters = f"Simulated data. {shown.parameters}" if state.simulated else shown.parameters
         warnings = (*state.analysis.channels_left_out(), *shown.warnings)
-        return replace(scene, **vars(shown) | {"parameters": parameters, "warnings": warnings})
+        return replace(scene, **vars(replace(shown, parameters=parameters, warnings=warnings)))

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF
 
-from reviewer.analyses.maps import Scale
+from reviewer.analyses.maps import Course
 from reviewer.engine import Table
 from reviewer.engine.entries import Curve, Timeline
 from reviewer.spans import Span
@@ -119,17 +119,15 @@ class ImageLane(PictureLane):
 
     _drawn: object = None
 
-    def show_table(self, label: str, content: tuple[Table, Scale] | None, shown: Span) -> None:
-        if self._drawn == (label, content, shown):
+    def show_table(self, label: str, course: Course | None, shown: Span) -> None:
+        if self._drawn == (label, course, shown):
             return
-        self._drawn = (label, content, shown)
+        self._drawn = (label, course, shown)
         self.title.setText(label.partition(",")[0])
-        self.image.setVisible(bool(content and content[0].values.size))
-        if content and content[0].values.size:
-            table, scale = content
-            self.show_image(
-                colour_image(scale, columns_of(table, shown, _IMAGE_COLUMNS)), table.channels, shown
-            )
+        self.image.setVisible(bool(course and course.table.values.size))
+        if course and course.table.values.size:
+            columns = columns_of(course.table, shown, _IMAGE_COLUMNS)
+            self.show_image(colour_image(course.scale, columns), course.table.channels, shown)
 
 
 def columns_of(table: Table, span: Span, count: int) -> NDArray[np.float32]:

@@ -17,6 +17,7 @@ from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import number
 from reviewer.ui.models.annotating import Annotating
+from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
@@ -47,6 +48,7 @@ class Canvas(QWidget):
         trace_order: TraceOrder,
         reviewing: Reviewing,
         annotating: Annotating,
+        annotations: Annotations,
         spikes: Spikes,
     ) -> None:
         super().__init__()

@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 from click.testing import CliRunner
 from pypdf import PdfReader
+from tests.export.test_report import mark, noise, pages_of, written
 
 from reviewer import ReviewerError
 from reviewer.analyses.table import DEFAULTS, TYPES
@@ -15,7 +16,6 @@ from reviewer.review import Review, ReviewFile, Verdict, document
 from reviewer.review.reader_name import login, remember_reader
 from reviewer.review.report_form import MapFigure, PageFigure, ReportForm
 from reviewer.spans import Span
-from tests.export.test_report import mark, noise, pages_of, written
 
 pytestmark = pytest.mark.usefixtures("qapp")
 HEADER = "MCH-0234567 F 02-MAY-1951 Jane_Mueller"
