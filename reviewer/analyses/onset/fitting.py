@@ -15,8 +15,8 @@ from reviewer.analyses.onset import signals
 from reviewer.analyses.onset.case import Case, recorded, run_at
 from reviewer.analyses.onset.flow import Flow
 from reviewer.analyses.onset.model import choose
+from reviewer.analyses.onset.onset_map import ranks
 from reviewer.analyses.onset.parameters import P_THRESHOLD, TWO_SIDED, M
-from reviewer.analyses.onset.ranking import ranks
 from reviewer.engine import Control, Table
 from reviewer.engine.pool import default_workers
 from reviewer.errors import ReviewerError

@@ -11,8 +11,8 @@ from reviewer.analyses import seizures, spikes
 from reviewer.analyses.kind import FindingKind, with_needs
 from reviewer.analyses.maps import Scores
 from reviewer.analyses.onset.case import Case
-from reviewer.analyses.onset.onset_map import case_of
-from reviewer.analyses.onset.ranking import ONSET_MAPS, TITLES, ranks
+from reviewer.analyses.onset.onset_map import case_of, ranks
+from reviewer.analyses.onset.ranking import ONSET_MAPS, TITLES
 from reviewer.analyses.seizures import focality
 from reviewer.analyses.spikes.maps import Examples
 from reviewer.analyses.state import StudyState

@@ -112,6 +112,17 @@ def combine(each: Sequence[NDArray[np.floating]]) -> NDArray[np.float64]:
     return known_mean(values / np.where(tops > 0, tops, 1))
 
 
+def ranks(values: NDArray[np.floating]) -> NDArray[np.float64]:
+    """Return each value's place, from 1 for the highest. Equal values share the best of theirs, and NaN stays NaN.
+
+    The lowest share the last place, so that contacts with no score at all do not come second.
+    """
+    values = np.asarray(values)
+    places = 1.0 + (values[None] > values[:, None]).sum(axis=1)
+    places[values == np.fmin.reduce(values, initial=np.nan)] = np.isfinite(values).sum()
+    return np.where(np.isnan(values), np.nan, places)
+
+
 def is_withheld(state: StudyState, request: MapRequest) -> bool:
     """Tell whether the selected event gets no map. A map shows a focus even where the seizure has none."""
     if request.event is None or any(map(request.event.overlaps, request.insisted_on)):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from reviewer import wording
 from reviewer.analyses.onset import dtf_maps, energy, evolution
-from reviewer.analyses.onset.onset_map import combine
+from reviewer.analyses.onset.onset_map import combine, ranks
 
 ONSET_MAPS = {
     one.name: one
@@ -24,17 +24,6 @@ ONSET_PARAMETERS = tuple(dict.fromkeys(p for one in ONSET_MAPS.values() for p in
 TITLES = {name: one.title for name, one in ONSET_MAPS.items()} | {"pdc": "PDC"}
 VOTERS = [name for name, one in ONSET_MAPS.items() if not one.for_comparison]
 TOP = 5
-
-
-def ranks(values: NDArray[np.floating]) -> NDArray[np.float64]:
-    """Return each value's place, from 1 for the highest. Equal values share the best of theirs, and NaN stays NaN.
-
-    The lowest share the last place, so that contacts with no score at all do not come second.
-    """
-    values = np.asarray(values)
-    places = 1.0 + (values[None] > values[:, None]).sum(axis=1)
-    places[values == np.fmin.reduce(values, initial=np.nan)] = np.isfinite(values).sum()
-    return np.where(np.isnan(values), np.nan, places)
 
 
 def first_of_each(orders: Sequence[Sequence[str]]) -> list[str]:
