@@ -26,9 +26,9 @@ def test_sensitivity_adds_events_while_dragged_and_they_can_be_taken_by_confiden
     assert counts[1] > counts[0] >= 3
     user.reviewing.select(None)  # One of the weak events lies at the cursor.
     user.press("S", "N")
-    confidences = [event.confidence for event in user.session.seizures.events]
+    confidences = [event.confidence for event in user.reviewing.listed]
     assert confidences == sorted(confidences, reverse=True)
-    assert user.reviewing.current is user.session.seizures.events[0]
+    assert user.reviewing.current is user.reviewing.listed[0]
     assert " Hz" in user.event_list.detail.text()
     assert "Also raised by PSI" in user.event_list.detail.text()
 

@@ -18,7 +18,7 @@ def verdicts(user):
 
 def test_clusters_are_judged_from_the_keyboard_and_survive_the_slider_and_a_restart(reader, new_user, study):
     user, window = reader, reader.spike_panel
-    assert window.gallery.examples.shape[:2] == (5, 32)
+    assert window.gallery.examples.value.shape[:2] == (5, 32)
     assert (user.pixels(window.gallery).sum(axis=2) < 300).mean() > 0.01
     assert all("unreviewed" in view.scene.label for view in window.maps.views.values())
     assert "It has a pointed wave" in window.reason.text()
@@ -27,7 +27,7 @@ def test_clusters_are_judged_from_the_keyboard_and_survive_the_slider_and_a_rest
     assert len(window.shapes.overlay.getData()[0]) > 10 * len(window.shapes.mean.getData()[0])
     window.tabs.setCurrentWidget(window.strip)
     user.wait()
-    assert [maps.shape for maps in window.strip.rows] == [(9, 32)] * 2
+    assert [maps.shape for maps in window.strip.rows.value] == [(9, 32)] * 2
     user.press("A", "R")
     assert verdicts(user) == ["accepted", "rejected", None]
     counts = []

@@ -34,7 +34,7 @@ def test_a_generalised_seizure_is_mapped_only_on_request(user):
     user.reviewing.show_first()
     user.press("O")
     tiles = user.localise_panel.maps.tiles
-    assert all("generalised" in tile.view.drawing and not tile.view.scene.values for tile in tiles)
+    assert all("generalised" in tile.view.words and not tile.view.scene.values for tile in tiles)
     user.localise_panel.anyway.click()
     user.wait()
     assert tiles[0].view.scene.values
@@ -61,6 +61,6 @@ def test_a_real_seizures_strip_is_on_the_screen_and_in_the_report(new_user, real
     (figures,) = gather(user.session.state).figures
     for names in (
         [d.name for d in user.trace_order.shown[:12]],
-        [t.channel.name for t in figures.excerpt.traces],
+        [t.channel.name for t in figures.excerpt.value.traces],
     ):
         assert sum(name.startswith("BTM") for name in names) >= 2

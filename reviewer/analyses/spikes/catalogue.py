@@ -100,7 +100,6 @@ class Catalogue:
         """The unlikely discharges' clusters come last, and ``look_alikes`` says by number what each looks like."""
         self.cluster_sizes = np.bincount(self.cluster, minlength=1)
         """How many discharges each cluster has, by its number, down to the lowest threshold."""
-        self._located: WeakKeyDictionary[SpikeSet, NDArray[np.int32]] = WeakKeyDictionary()
 
     @classmethod
     def of(cls, inputs: Inputs, store: Store, settings: Settings) -> "Catalogue":
@@ -124,6 +123,18 @@ class Catalogue:
         if not missed:
             return None
         return f"No spikes could be sought in {wording.stretches(missed)}: it is too brief, {why}."
+
+    @cached_property
+    def _located(self) -> WeakKeyDictionary[SpikeSet, NDArray[np.int32]]:
+        return WeakKeyDictionary()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickle everything but the cache of located spikes, which holds weak references."""
+        return (
+            object.__new__,
+            (Catalogue,),
+            {name: value for name, value in vars(self).items() if name != "_located"},
+        )
 
     def __len__(self) -> int:
         return len(self.time_s)

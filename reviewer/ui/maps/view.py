@@ -27,7 +27,8 @@ class MapView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.drawing: Drawing | None = None
-        self._words = ""
+        self.words = ""
+        """Why there is no drawing."""
         self.scene = Scene()
         self.spots: Sequence[Spot] = ()
         self.picking = False
@@ -40,8 +41,8 @@ class MapView(QWidget):
 
     def show_map(self, drawing: Answer[Drawing], scene: Scene) -> None:
         """Show the scene on a drawing, or else the words for why there is none."""
-        if (drawing.value, drawing.words, scene) != (self.drawing, self._words, self.scene):
-            self.drawing, self._words, self.scene = drawing.value, drawing.words, scene
+        if (drawing.value, drawing.words, scene) != (self.drawing, self.words, self.scene):
+            self.drawing, self.words, self.scene = drawing.value, drawing.words, scene
             if not self._soon.isActive():
                 self._soon.start()
 
@@ -51,7 +52,7 @@ class MapView(QWidget):
             if self.drawing is None:
                 self.spots = ()
                 painter.drawText(
-                    self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self._words
+                    self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.words
                 )
                 return
             if isinstance(self.drawing, Brain):
