@@ -5,6 +5,7 @@ import shlex
 import socket
 import subprocess
 import sys
+import tomllib
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -108,9 +109,24 @@ def test_links_lead_somewhere_and_both_tables_list_every_page():
         assert {page.resolve() for page in MANUAL.glob("*.md") if page.stem != "index"} <= links[contents]
 
 
-def test_the_architecture_page_names_files_that_exist():
-    named = re.findall(r"`([\w/]+/\w+\.py)`", PAGES[MANUAL / "architecture.md"])
-    assert len(named) > 15
+@pytest.mark.parametrize("page", ["architecture.md", "contributing.md"])
+def test_a_page_for_engineers_names_files_that_exist(page):
+    named = re.findall(r"`([\w/]+/\w+\.py)`", PAGES[MANUAL / page])
+    assert len(named) > 10
     assert [
         name for name in named if not (ROOT / "reviewer" / name).exists() and not (ROOT / name).exists()
     ] == []
+
+
+def test_the_architecture_page_lists_the_packages_in_their_checked_order():
+    (layers, *_) = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"][
+        "importlinter"
+    ]["contracts"]
+    table = PAGES[MANUAL / "architecture.md"].partition("| Package |")[2].partition("\n\n")[0]
+    rows = [re.findall(r"`(\w+)`", line.split("|")[1]) for line in table.splitlines()[2:]]
+    assert rows == [layer.split(" | ") for layer in layers["layers"][:-2]]
+
+
+def test_commits_are_checked_by_the_ruff_that_ci_uses():
+    (pinned,) = re.findall(r"^ruff==.*", (ROOT / "packaging" / "constraints.txt").read_text(), re.MULTILINE)
+    assert set(re.findall(r"ruff==[\d.]+", (ROOT / ".pre-commit-config.yaml").read_text())) == {pinned}
