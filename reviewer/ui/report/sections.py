@@ -47,7 +47,7 @@ def add_seizure_table(pages: Pages, report: Report) -> None:
         "Onset": 88,
         "Length": 56,
         "Type": 118,
-        "Standing": 92,
+        "Status": 92,
         "Leading channels": 140,
         "Note": 156,
     }
