@@ -13,6 +13,8 @@ from reviewer.engine.segments import Segments
 from reviewer.engine.store import Store, Table
 from reviewer.recording import Channel, Recording
 from reviewer.settings import Number, Parameter, Settings, Switch, Value
+from reviewer.signals.derivations import Derivation
+from reviewer.signals.referencing import Referencing
 
 MASK_ARTEFACTS = Switch(
     "analysis.mask_artefacts", "Mask artefacts",
@@ -37,6 +39,10 @@ class Inputs:
         # An electrode's shape is guessed from all its contacts, also those that are left out.
         shapes = {**anatomy.guess_shapes(self.recording.channels), **self.recording.shapes}
         return anatomy.neighbours(self.channels, shapes)
+
+    def derivations(self, settings: Settings, best: str) -> tuple[Derivation, ...] | None:
+        """Return the channels' derivations in the analysis montage, where ``best`` is the method's automatic one."""
+        return Referencing.of(self.recording, self.channels, settings, best).derivations
 
     def by_name(self, values: NDArray[np.floating]) -> dict[str, float]:
         """Return a value for every channel of the recording, which is NaN for one that is not analysed."""

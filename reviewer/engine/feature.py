@@ -46,18 +46,16 @@ class Preparation:
     only: Span | None = None
     """If given, segments are laid from this span's onset to its end, and not over the whole study."""
     derivations: tuple[Derivation, ...] | None = None
-    """The traces to compute on, made from the plan's channels. With None, they are those channels as recorded.
-
-    A feature sees a row for each, so its fields that describe channels must describe ``derived_channels``.
-    """
+    """The traces to compute on, made from the plan's channels. With None, they are those channels as recorded."""
 
     @property
     def segments_a_tile(self) -> int | None:
         return max(round(self.tiling.length_s / self.step_s), 1) if self.tiling else None
 
     def trace_names(self, channels: Sequence[Channel]) -> list[str]:
-        """Return the names of the traces that are made from these channels. Raises if a derivation lacks an end."""
-        return [trace.name for trace in derived_channels(channels, self.derivations)]
+        """Return each trace's name in the results, which is its first channel's. Raises if an end is lacking."""
+        traces = derived_channels(channels, self.derivations)
+        return [one.channel for one in self.derivations] if self.derivations else [trace.name for trace in traces]
 
 
 @dataclass(frozen=True)

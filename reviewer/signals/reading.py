@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 from reviewer import spans
 from reviewer.methods import quality, resampling
+from reviewer.methods.reference import robust_average
 from reviewer.methods.masked import with_usable_neighbours
 from reviewer.recording import Channel, Recording
 from reviewer.recording.paging import sample_range
-from reviewer.signals.derivations import Derivation, average, averaged_channels, subtract
+from reviewer.signals.derivations import Derivation, averaged_channels, subtract
 from reviewer.spans import Span
 
 _PIECE_SAMPLES = 1_000_000
@@ -46,8 +47,8 @@ def read_seconds(
             recording, channels, run, seconds, rate_hz, mask_artefacts, checkpoint
         )
     else:
-        # Whether a channel is in the average depends on the second on either side too.
-        wider = range(max(seconds.start - 1, 0), min(seconds.stop + 1, math.ceil(run.duration_s - 1e-6)))
+        # A channel's weight in the average depends on the two seconds on either side too.
+        wider = range(max(seconds.start - 2, 0), min(seconds.stop + 2, math.ceil(run.duration_s - 1e-6)))
         samples, stuck = _recorded_seconds(
             recording, channels, run, wider, rate_hz, mask_artefacts, checkpoint
         )
@@ -162,20 +163,13 @@ def _derive(
     against an average of no other channel. A channel stays out of the average wherever any analysis would mask it,
     and in the cell on either side, where its fault begins and ends.
     """
-    rows, cell = (
-        {channel.name: row for row, channel in enumerate(channels)},
-        samples.shape[1] // stuck.shape[1],
-    )
+    rows = {channel.name: row for row, channel in enumerate(channels)}
+    cell = samples.shape[1] // stuck.shape[1]
     sound = with_usable_neighbours(quality.usable(stuck.reshape(-1, 1)).reshape(stuck.shape))
-
-    def where_sound(channel: Channel) -> NDArray[np.float32]:
-        row = rows[channel.name]
-        return np.where(sound[row].repeat(cell), samples[row], np.float32(np.nan))[None]
-
-    averages = {
-        kind: average(map(where_sound, members), samples.shape[1])
-        for kind, members in averaged_channels(channels, derivations).items()
-    }
+    averages = {}
+    for kind, members in averaged_channels(channels, derivations).items():
+        own = [rows[channel.name] for channel in members]
+        averages[kind] = robust_average(samples if len(own) == len(samples) else samples[own], sound[own])
     traces = subtract(derivations, channels, samples, averages)
     masks = np.array([stuck[[rows[name] for name in one.ends]].max(axis=0) for one in derivations])
     is_difference = np.array([one.reference is not None for one in derivations])

@@ -13,6 +13,7 @@ from reviewer.analyses.onset.parameters import P_THRESHOLD, M
 from reviewer.analyses.onset.psi_maps import PSI_OUTFLOW
 from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS
 from reviewer.analyses.onset.signals import CancelledError
+from reviewer.signals.referencing import MONTAGE
 
 __all__ = [
     "KIND",
@@ -35,5 +36,6 @@ __all__ = [
 KIND = FindingKind(
     title="Onset maps",
     needs=(seizures.KIND, spikes.KIND),
+    parameters=(MONTAGE,),
     maps=(PSI_OUTFLOW, dtf_maps.P_ESTIMATE, dtf_maps.OUTFLOW, *ONSET_MAPS.values()),
 )

@@ -17,6 +17,8 @@ from reviewer.methods import epileptogenicity as ei
 from reviewer.methods import filters
 from reviewer.methods.masked import known_mean
 from reviewer.settings import Settings
+from reviewer.signals.derivations import AVERAGE
+from reviewer.signals.referencing import Referencing
 from reviewer.spans import Span, between
 
 _AMPLITUDE_S = 10.0
@@ -34,15 +36,16 @@ class EnergyRatio(ChannelFeature):
         return ei.energy_ratio(segment, self.preparation.rate_hz)[None]
 
 
-def amplitude(case: Case) -> Scores:
+def amplitude(case: Case, settings: Settings, workers: int | None, control: Control | None) -> Scores:
     """Score each channel by its RMS in the seizure's first 10 s, over that in the baseline."""
-    warnings, cleaning = case.check(), signals.cleaning(case)
+    warnings, referencing = case.check(), Referencing.of(case.recording, case.channels, settings, AVERAGE)
+    cleaning = signals.cleaning(case, referencing)
     first = Span(case.seizure.onset_s, min(case.ictal.duration_s, _AMPLITUDE_S))
     ictal, normal = (
         signals.read(case.recording, case.channels, s, cleaning).T for s in (first, case.baseline)
     )
     power, usual = (known_mean(np.square(each, dtype=np.float64)) for each in (ictal, normal))
-    values = np.sqrt(power / np.where(usual > 0, usual, np.nan))
+    values = referencing.onto_contacts(np.sqrt(power / np.where(usual > 0, usual, np.nan)))
     warnings += case.masking(values, ictal[np.isfinite(ictal).any(axis=1)])
     scales = np.array([signals.robust_sd(row) for row in normal.T], np.float32)
     warnings += signals.spike_warnings(case, (normal / scales).T)
@@ -54,7 +57,8 @@ def amplitude(case: Case) -> Scores:
 
 def epileptogenicity(case: Case, settings: Settings, workers: int | None, control: Control | None) -> Scores:
     """Score each channel by how early and how strongly it changes to fast activity."""
-    warnings, cleaning = case.check(), signals.cleaning(case)
+    warnings, referencing = case.check(), Referencing.of(case.recording, case.channels, settings, AVERAGE)
+    cleaning = signals.cleaning(case, referencing)
     bias, threshold, span_s = settings.of(EI_BIAS), settings.of(EI_THRESHOLD), settings.of(EI_SPAN)
     onset_s, top_hz = case.seizure.onset_s, min(ei.FAST_HZ[1], cleaning.rate_hz / 2)
     window_s = min(
@@ -72,7 +76,7 @@ def epileptogenicity(case: Case, settings: Settings, workers: int | None, contro
     )
     features = [EnergyRatio(replace(cleaning, only=span)) for span in starts]
     stores, notes = signals.compute(case.recording, case.channels, features, workers=workers, control=control)
-    normal, ratios = (store.table().values.astype(np.float64) for store in stores)
+    normal, ratios = (referencing.onto_contacts(store.table().values) for store in stores)
     times_s, usual = stores[1].segments.onsets_s + window_s / 2, known_mean(normal)
     if settings.of(EI_RELATIVE):
         normal, ratios = normal / usual, ratios / usual
@@ -117,6 +121,6 @@ EI_MAP = OnsetMap(
 AMPLITUDE_MAP = OnsetMap(
     "onset.amplitude", "Onset: amplitude, ratio to baseline", uses_baseline=True, for_comparison=True, least_top=3.0,
     title="Amplitude", heading="Amplitude, for comparison", unit="Ratio to the baseline",
-    compute=lambda case, *_: amplitude(case),
+    compute=amplitude,
     sentence="Bright contacts grew most in the first 10 s. The other maps should add something to this.",
 )  # fmt: skip

@@ -61,7 +61,10 @@ def flows(
             model.feature(shown, 1 if final else _COARSE_STRIDE),
         )
         stores, notes = signals.compute(case.recording, channels, features, workers=workers, control=control)
-        normal, tested = (store.whole().values[:, : len(model.bands)][:, :, back] for store in stores)
+        normal, tested = (
+            model.referencing.onto_contacts(store.whole().values[:, : len(model.bands)])[:, :, back].astype(np.float32)
+            for store in stores
+        )
         outliers, held_out = _classify(normal, tested, workers, control)
         table = Table(
             stores[1].segments, tuple(c.name for c in case.channels), tested.mean(axis=1), stores[1].done

@@ -13,8 +13,11 @@ from reviewer.errors import ReviewerError
 from reviewer.methods import dtf, mvar
 from reviewer.methods.masked import with_usable_neighbours
 from reviewer.settings import Settings
+from reviewer.signals.derivations import AVERAGE
+from reviewer.signals.referencing import Referencing
 from reviewer.spans import Span
 
+_BEST_MONTAGE = AVERAGE
 _LEAST_WINDOW = 40
 _USUAL_WINDOWS = (200, 400)
 """The two windows that the paper tries. At a low rate the longer would smooth away a fast onset of a few seconds."""
@@ -32,6 +35,7 @@ class Model:
     """
 
     cleaning: Preparation
+    referencing: Referencing
     window: int
     scales: tuple[float, ...]
     whiten: bool
@@ -102,8 +106,9 @@ class BandOutflow(TileFeature):
 
 def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.float64]], list[str]]:
     """Return a case's model, Akaike's criterion by band for the orders from 1 up, and warnings."""
-    warnings, cleaning = case.check(), signals.cleaning(case, settings.of(RATE))
-    channels, back = signals.by_name(case.channels)
+    warnings, (channels, back) = case.check(), signals.by_name(case.channels)
+    referencing = Referencing.of(case.recording, channels, settings, _BEST_MONTAGE)
+    cleaning = signals.cleaning(case, referencing, settings.of(RATE))
     wanted = round(settings.of(WINDOW) or np.clip(cleaning.rate_hz, *_USUAL_WINDOWS))
     order, whiten = round(settings.of(ORDER)), settings.of(WHITEN)
     window = _window(case, cleaning.rate_hz, wanted)
@@ -116,7 +121,7 @@ def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.
         raise ReviewerError(
             f"{case.recording.name}: fewer than 2 channels have usable signal in the baseline. Move it."
         )
-    model = Model(cleaning, window, tuple(scales.tolist()), whiten, settings.of(RIDGE), order, ())
+    model = Model(cleaning, referencing, window, tuple(scales.tolist()), whiten, settings.of(RIDGE), order, ())
     scaled = model.scaled(samples)
     warnings += signals.spike_warnings(case, (samples / sizes[:, None])[back].astype(np.float32))
 

@@ -15,6 +15,7 @@ from reviewer.errors import ReviewerError
 from reviewer.methods import filters
 from reviewer.methods.masked import with_usable_neighbours
 from reviewer.recording import Channel, Recording
+from reviewer.signals.referencing import Referencing
 from reviewer.spans import Span
 
 LEAD_IN_S = 3.0
@@ -33,8 +34,8 @@ class CancelledError(ReviewerError):
         super().__init__("The analysis was cancelled.")
 
 
-def cleaning(case: Case, highest_hz: float = _HIGHEST_RATE_HZ) -> Preparation:
-    """Return the rate and the filters for a case. The caller chooses the segments."""
+def cleaning(case: Case, referencing: Referencing, highest_hz: float = _HIGHEST_RATE_HZ) -> Preparation:
+    """Return the rate, the montage and the filters for a case. The caller chooses the segments."""
     slowest = min(case.channels, key=lambda channel: channel.rate_hz)
     if slowest.rate_hz < _LOWEST_RATE_HZ:
         raise ReviewerError(
@@ -44,7 +45,7 @@ def cleaning(case: Case, highest_hz: float = _HIGHEST_RATE_HZ) -> Preparation:
     rate_hz = float(min(round(slowest.rate_hz), round(highest_hz)))
     mains_hz = hum_in(case, case.baseline)
     notches_hz = tuple(np.arange(mains_hz, rate_hz / 2 - 2, mains_hz).tolist()) if mains_hz else ()
-    return Preparation(rate_hz, _HIGH_PASS_HZ, 1.0, 1.0, notches_hz=notches_hz)
+    return Preparation(rate_hz, _HIGH_PASS_HZ, 1.0, 1.0, notches_hz=notches_hz, derivations=referencing.derivations)
 
 
 def hum_in(case: Case, span: Span) -> float | None:
