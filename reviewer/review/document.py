@@ -3,13 +3,13 @@
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any, Literal
 
 import msgspec
 
-from reviewer.anatomy import Implant
+from reviewer.anatomy import Implant, Shape
 from reviewer.errors import ReviewerError
 from reviewer.recording import Correction
 from reviewer.recording.text import decode_file
@@ -28,8 +28,8 @@ FORMAT_VERSION = 3
 _LATEST_S = 1e9
 _Seconds = Annotated[float, msgspec.Meta(ge=-_LATEST_S, le=_LATEST_S)]
 _Stretches = list[tuple[_Seconds, _Seconds]]
-_MARK_KEYS = {field.name for field in fields(Mark)} - {"generalised", "possible", "id"}
-"""The keys that an event has in every version. A default in place of one could change a finding."""
+_OPTIONAL_KEYS = {"generalised", "possible", "id", "start_s"}
+"""The keys that an event of an earlier version, or a video that is not placed, may lack."""
 
 
 @dataclass(frozen=True)
@@ -133,8 +133,11 @@ def decode(content: bytes) -> Document:
         if plain["format_version"] > FORMAT_VERSION:
             raise ReviewerError("a newer Seizure Reviewer wrote it")
         stored = msgspec.convert(plain, _Stored)
-        if missing := {key for event in plain["events"] for key in _MARK_KEYS - event.keys()}:
-            raise KeyError(min(missing))
+        _require_keys(Mark, plain["events"])
+        _require_keys(Correction, plain["channels"].values())
+        _require_keys(Implant, [plain["implant"]])
+        _require_keys(Shape, plain["implant"]["shapes"].values())
+        _require_keys(Video, plain.get("videos") or ())
         _check(stored)
         viewing = Viewing(
             stored.settings,
@@ -181,6 +184,13 @@ def _review(stored: _Stored) -> Review:
     ).with_marks(add=stored.events)
 
 
+def _require_keys(kind: type, entries: Iterable[Mapping[str, object]]) -> None:
+    """Refuse an entry that lacks a field of its dataclass, since the field's default could change a finding."""
+    keys = {field.name for field in fields(kind)} - _OPTIONAL_KEYS
+    if missing := {key for entry in entries for key in keys - entry.keys()}:
+        raise KeyError(min(missing))
+
+
 def _check(stored: _Stored) -> None:
     """Refuse values that have the right type but cannot be true."""
     for mark in stored.events:
@@ -194,9 +204,9 @@ def _check(stored: _Stored) -> None:
 def _figure(entry: dict[str, Any]) -> Figure:
     if entry["kind"] not in ("page", "map"):
         raise ValueError(f"a figure of the report is a page or a map, not {entry['kind']!r}")
-    return (
-        msgspec.convert(entry, PageFigure) if entry["kind"] == "page" else msgspec.convert(entry, MapFigure)
-    )
+    kind: type[Figure] = PageFigure if entry["kind"] == "page" else MapFigure
+    _require_keys(kind, [entry])
+    return msgspec.convert(entry, kind)
 
 
 def _video(video: Video) -> Video:
