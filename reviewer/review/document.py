@@ -25,8 +25,8 @@ SUFFIX = ".review.json"
 FORMAT = "seizure-reviewer review"
 FORMAT_VERSION = 3
 
-_LATEST_S = 1e9
-_Seconds = Annotated[float, msgspec.Meta(ge=-_LATEST_S, le=_LATEST_S)]
+_LARGEST = 1e9
+_Seconds = Annotated[float, msgspec.Meta(ge=-_LARGEST, le=_LARGEST)]
 _Stretches = list[tuple[_Seconds, _Seconds]]
 _OPTIONAL_KEYS = {"generalised", "possible", "id", "start_s"}
 """The keys that an event of an earlier version, or a video that is not placed, may lack."""
@@ -139,6 +139,7 @@ def decode(content: bytes) -> Document:
         _require_keys(Shape, plain["implant"]["shapes"].values())
         _require_keys(Video, plain.get("videos") or ())
         _check(stored)
+        _check_sizes([plain["events"], plain["implant"], plain["view"]])
         viewing = Viewing(
             stored.settings,
             stored.view,
@@ -194,11 +195,20 @@ def _require_keys(kind: type, entries: Iterable[Mapping[str, object]]) -> None:
 def _check(stored: _Stored) -> None:
     """Refuse values that have the right type but cannot be true."""
     for mark in stored.events:
-        if not (0 <= mark.onset_s <= _LATEST_S and 0 <= mark.duration_s <= _LATEST_S):
+        if min(mark.onset_s, mark.duration_s) < 0:
             raise ValueError(f"an event has onset {mark.onset_s} s and duration {mark.duration_s} s")
     for shape in stored.implant.shapes.values():
         if not (1 <= shape.rows <= 64 and 1 <= shape.columns <= 64):
             raise ValueError(f"an electrode has {shape.rows} rows and {shape.columns} columns")
+
+
+def _check_sizes(values: Iterable[object]) -> None:
+    """Refuse a number, at any depth, that is too large to be a time, a threshold or a position."""
+    for value in values:
+        if isinstance(value, dict | list):
+            _check_sizes(value.values() if isinstance(value, dict) else value)
+        elif isinstance(value, int | float) and abs(value) > _LARGEST:
+            raise ValueError(f"the number {value} is too large")
 
 
 def _figure(entry: dict[str, Any]) -> Figure:
