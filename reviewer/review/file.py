@@ -185,7 +185,8 @@ def sole_writer(review: Path) -> Iterator[bool]:
     path = review.with_name(f".{hashlib.sha256(os.fsencode(review.name.casefold())).hexdigest()[:12]}.lock")
     lock = filelock.FileLock(path, _PATIENCE_S, mode=0o666, poll_interval=0.002, fallback_to_soft=False)
     try:
-        lock.acquire()
+        if _exists(path.parent):  # filelock would make a folder that has been moved away, or a share's, anew.
+            lock.acquire()
     except filelock.Timeout:
         yield False
         return
