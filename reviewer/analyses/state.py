@@ -122,6 +122,8 @@ class StudyState:
         kind = next(kind for kind in self.analysis.kinds if event.type in kind.types)
         by_name = {analysis.name: analysis for analysis in kind.analyses}
         names = event.detectors or list(by_name)
+        if kind.required and not event.detectors:  # A near miss names no detector, and is the first one's.
+            names = list(kind.required(self.inputs, self.settings))[:1]
         thresholds = {p.key: self.settings[p.key] for name in names for p in by_name[name].parameters}
         return Mark.on_detection(event, verdict or Verdict.UNSURE, next(iter(names), kind.title), thresholds)
 
