@@ -112,7 +112,7 @@ class Prepared:
     """A recording whose samples are read once, to be screened with several sets of rules."""
 
     def __init__(self, recording):
-        self.inputs = inputs = Analysis(recording, DEFAULTS, besides=(), with_detectors=False).inputs
+        self.inputs = inputs = Analysis(recording, DEFAULTS, kinds=()).inputs
         features = combined.DETECTOR.features(inputs, DEFAULTS)
         self._screen, self._plan = (
             features["screen"],

@@ -13,7 +13,7 @@ from reviewer.analyses.table import DEFAULTS
 from reviewer.batch import Folder, Outcome
 from reviewer.export import FORMATS
 from reviewer.recording import Correction
-from reviewer.review import Review, ReviewFile
+from reviewer.review import Review, ReviewFile, Viewing
 from reviewer.simulation import Scenario, write_edf
 from tests import edf_files
 from tests.batch.studies import length_in, write
@@ -224,14 +224,15 @@ def test_it_names_the_studies_that_the_cache_dropped(batch, before_each_study, m
 
 def test_the_window_then_computes_nothing(batch, computed_blocks, monkeypatch, qtbot):
     from reviewer.recording.formats.edf import tal
-    from reviewer.study import open_study
     from reviewer.ui import Launch
+    from reviewer.ui.models.annotations import Annotations
+    from reviewer.ui.models.opening import open_for_window
     from reviewer.ui.models.session import Session
 
     path = write("a.edf", 520, notes={7: b"+7\x14button\x14\0"})
     stored = DEFAULTS.changed({"analysis.mask_artefacts": False})
     ReviewFile(reviewer.open_recording(path)).save(
-        Review(settings=stored, corrections={"G2": Correction(bad=True)})
+        Review(corrections={"G2": Correction(bad=True)}), Viewing(settings=dict(stored))
     )
     assert batch(path, thorough=True).exit_code == 0
     assert computed_blocks
@@ -239,14 +240,15 @@ def test_the_window_then_computes_nothing(batch, computed_blocks, monkeypatch, q
     scanned = []
     monkeypatch.setattr(tal, "is_only_a_stamp", scanned.append)
 
-    session = Session(None, open_study([path], Launch()), keep=False)
+    session = Session(None, open_for_window([path], Launch()), keep=False)
+    annotations = Annotations(session)
     try:
         session.start()
         qtbot.waitUntil(lambda: session.is_settled, timeout=60_000)
         assert session.state.analysis.is_done("spikes")
         assert session.state.analysis.store("trends").done.all()
         assert findings_of(session.state, "lyapunov").complete
-        assert [note.text for note in session.annotations] == ["button"]
+        assert [note.text for note in annotations.listed] == ["button"]
     finally:
         session.close()
     assert (computed_blocks, scanned) == ([], [])

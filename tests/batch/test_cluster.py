@@ -13,9 +13,10 @@ import psutil
 import pytest
 
 from reviewer import ReviewerError
+from reviewer.analyses import seizures
 from reviewer.analyses.analysis import Analysis
 from reviewer.analyses.seizures import power
-from reviewer.analyses.table import DEFAULTS
+from reviewer.analyses.table import DEFAULTS, KINDS
 from reviewer.engine import cluster, compute
 from reviewer.engine.cache import Cache
 from reviewer.recording import Correction, open_recording
@@ -101,7 +102,7 @@ def impatient(monkeypatch, caplog):
 def cached_bits(path):
     recording = open_recording(path)
     review = ReviewFile(recording).load()
-    plan = Analysis(recording.corrected(review.corrections), THOROUGH).plan
+    plan = Analysis(recording.corrected(review.corrections), THOROUGH, KINDS, extras=True).plan
     return {
         feature: [
             (output.values.tobytes(), output.found.tobytes()) for _, output in Cache(plan).load(feature)
@@ -138,11 +139,11 @@ def test_a_worker_killed_midway_changes_no_bit(nodes, batch, computed_blocks, mo
 
 def test_a_worker_refuses_other_files_and_other_code(nodes, tmp_path, monkeypatch):
     path = write(tmp_path / "a.edf")
-    analysis = Analysis(open_recording(path), DEFAULTS.changed({"events.method": "power"}), besides=())
+    analysis = Analysis(open_recording(path), DEFAULTS.changed({"events.method": "power"}), [seizures.KIND])
 
     def refusal():
         with connected.pool() as pool, pytest.raises(ReviewerError, match=r"^The worker on") as raised:
-            analysis.complete(pool=pool)
+            analysis.completed(pool=pool)
         return str(raised.value)
 
     with cluster.DaskCluster(nodes.have(1).address) as connected:
@@ -169,11 +170,11 @@ def test_losing_every_worker_ends_the_batch_with_a_true_table(nodes, batch, summ
 
 def test_a_scheduler_that_freezes_or_dies_ends_the_work(nodes, batch, impatient, tmp_path):
     scheduler = psutil.Process(nodes.have(1).scheduler.pid)
-    analysis = Analysis(open_recording(write(tmp_path / "a.edf", 1300)), THOROUGH)
+    analysis = Analysis(open_recording(write(tmp_path / "a.edf", 1300)), THOROUGH, KINDS, extras=True)
     with cluster.DaskCluster(nodes.address) as connected, connected.pool() as pool:
         scheduler.suspend()
         with pytest.raises(cluster.ClusterError, match="stopped answering"):
-            analysis.complete(pool=pool)
+            analysis.completed(pool=pool)
         scheduler.resume()
 
     killing = nodes.midway(lambda worker: (nodes.kill_scheduler(), nodes.kill(worker)))

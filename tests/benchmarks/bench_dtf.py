@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 from threadpoolctl import threadpool_limits
 
-from reviewer.analyses import onset as localisation
+from reviewer.analyses import onset
 from reviewer.analyses.onset.ranking import ONSET_PARAMETERS
 from reviewer.methods import dtf, mvar
 from reviewer.recording import open_recording
@@ -71,11 +71,11 @@ for rate_hz in (1000, 256):  # The first also waits for scikit-learn's import, a
     )
     recording = open_recording(path)
     channels = [channel for channel in recording.channels if channel.kind.is_brain]
-    baseline = localisation.automatic_baseline(recording, onset_s, [])
-    case = localisation.Case(recording, channels, Span(onset_s, 60), baseline)
+    baseline = onset.automatic_baseline(recording, onset_s, [])
+    case = onset.Case(recording, channels, Span(onset_s, 60), baseline)
     for state in ("new", "cached"):
         started = time.perf_counter()
-        flows = localisation.dtf_flows(case, Settings(ONSET_PARAMETERS), workers=2)
+        flows = onset.dtf_flows(case, Settings(ONSET_PARAMETERS), workers=2)
         first_s, final_s = [time.perf_counter() - started for _ in flows]
         print(
             f"  1 min, 64 channels, {rate_hz} Hz, {state}: first {first_s:.1f} s (target 4), final {final_s:.1f} s"

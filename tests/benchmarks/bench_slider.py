@@ -13,7 +13,7 @@ session.study.change_settings({"events.method": "psi"})
 
 
 def decide(step):
-    session.state.analysis.detect("psi", session.settings.changed({"psi.c": step / 10}))
+    session.state.analysis.results("psi", session.settings.changed({"psi.c": step / 10}))
 
 
 def drag(step):

@@ -4,6 +4,9 @@ import time
 
 from reviewer import open_recording
 from reviewer.analyses import spikes
+from reviewer.analyses.spikes.verdicts import judge
+from reviewer.review import Review, Verdict, Viewing, document
+from reviewer.review.spikes import SpikeVerdicts
 from reviewer.simulation import Scenario, write_edf
 from reviewer.spans import Span
 from tests.analyses.spikes.studies import brain_channels, catalogue_of, made_up_store, select, store_of
@@ -38,8 +41,8 @@ def review():
     print(f"  catalogue {measure.median_ms(lambda: catalogue_of(store), 3):.0f} ms")
     catalogue = catalogue_of(store)
     print(f"  of {len(catalogue):,} candidate discharges with {len(catalogue.spikes.times_s):,} spikes")
-    verdicts = (
-        spikes.Verdicts().set_verdict(catalogue, [1], "accepted").set_verdict(catalogue, [2], "rejected")
+    verdicts = judge(
+        judge(SpikeVerdicts(), catalogue, [1], Verdict.ACCEPTED), catalogue, [2], Verdict.REJECTED
     )
     seizures = [Span(3600.0 * hour, 90) for hour in range(24)]
 
@@ -55,11 +58,12 @@ def review():
         "slider: selection and rate table": lambda: selection().rate_table(),
         "a page's marks": lambda: now.between(40_000, 40_010),
         "find similar": lambda: now.similar(now.counted[0]),
-        "judging a cluster": lambda: select(catalogue, verdicts.set_verdict(catalogue, [3], "accepted")),
+        "judging a cluster": lambda: select(catalogue, judge(verdicts, catalogue, [3], Verdict.ACCEPTED)),
     }.items():
         print(f"  {name} {measure.median_ms(action, 5):.3g} ms")
-    print(f"  verdicts as JSON {1000 * measure.seconds(verdicts.to_json):.0f} ms", end="")
-    print(f", {len(str(verdicts.to_json())) / 1e6:.1f} MB")
+    stored = document.Document(Review(spikes=verdicts), Viewing(), "a")
+    print(f"  verdicts as JSON {1000 * measure.seconds(lambda: document.encode(stored)):.0f} ms", end="")
+    print(f", {len(document.encode(stored)) / 1e6:.1f} MB")
     measure.report_peak_memory()
 
 

@@ -18,11 +18,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from threadpoolctl import threadpool_limits
 
 from reviewer import engine
+from reviewer.analyses import seizures
 from reviewer.analyses.analysis import Analysis
-from reviewer.analyses.table import DEFAULTS
+from reviewer.analyses.table import DEFAULTS, KINDS
 from reviewer.methods import psi
 from reviewer.recording import open_recording
 from reviewer.simulation import Scenario, write_edf
+from reviewer.study import Study
 from tests.benchmarks import measure
 
 DURATION_S, PIECE_S, SEGMENT_S = 2400, 300, 20
@@ -48,11 +50,14 @@ def run(plan, workers):
 def report_features(path):
     recording = open_recording(path)
     whole = Analysis(
-        recording, DEFAULTS.changed({"analysis.thorough": True, "patterns.intracranial": True})
+        recording,
+        DEFAULTS.changed({"analysis.thorough": True, "patterns.intracranial": True}),
+        KINDS,
+        extras=True,
     ).plan
     first_stage = [feature for feature in whole.segments if feature.stage is engine.Stage.SEIZURES]
     jobs = {type(feature).__name__: ([feature], 60) for feature in whole.segments}
-    jobs["Combined detector"] = (list(Analysis(recording, DEFAULTS, besides=()).plan.segments), 1000)
+    jobs["Combined detector"] = (list(Analysis(recording, DEFAULTS, [seizures.KIND]).plan.segments), 1000)
     jobs["Window's first stage"] = (first_stage, 1000)
     print(f"  {'times real time':21} 1 worker 2 workers  target  gain (target 1.7)  per processor second")
     together_s = 0.0
@@ -72,9 +77,8 @@ def report_features(path):
 
 def our_detections(path, workers):
     settings = DEFAULTS.changed({"events.method": "psi"})
-    analysis = Analysis(open_recording(path), settings, besides=())
-    analysis.complete(workers=workers)
-    return analysis.detect("psi", settings).detections
+    study = Study(open_recording(path), settings=settings, kinds=[seizures.KIND], workers=workers)
+    return seizures.findings_of(study.analyse(), "psi").detections
 
 
 def peer_segments(path, names, onset_s):
@@ -110,7 +114,7 @@ def peer_detections(path, names, mapping):
 
 
 def report_psi(path):
-    names = [channel.name for channel in Analysis(open_recording(path), DEFAULTS).plan.channels]
+    names = [channel.name for channel in Analysis(open_recording(path), DEFAULTS, KINDS).plan.channels]
     names = [
         label for label in mne.io.read_raw_edf(path, verbose="error").ch_names if label.split()[-1] in names
     ]

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import reviewer
-from reviewer.analyses.analysis import Analysis
-from reviewer.analyses.seizures import DETECTORS
+from reviewer.analyses.seizures import DETECTORS, KIND, list_seizures
 from reviewer.analyses.table import DEFAULTS
 from reviewer.importing import read_entries
 from reviewer.spans import Span
+from reviewer.study import Study
 
 
 def _matching(*patterns):
@@ -73,17 +73,18 @@ def tally(paths, values=None):
     result, settings = Tally(), DEFAULTS.changed(values or {})
     for path in paths:
         truth = seizures_in(path)
-        analysis = Analysis(reviewer.open_recording(path), settings, besides=())
-        analysis.complete()
-        findings = analysis.listed(settings)
+        state = Study(reviewer.open_recording(path), settings=settings, kinds=[KIND]).analyse()
+        findings = list_seizures(state)
         missed = [seizure for seizure in truth if not any(map(seizure.overlaps, findings.detections))]
         result.seizures += len(truth)
         result.missed += [path.stem] * len(missed)
         result.false += [path.stem for found in findings.detections if not any(map(found.overlaps, truth))]
-        result.possible += sum(any(map(seizure.overlaps, findings.possible)) for seizure in missed)
-        result.false_possible += sum(not any(map(found.overlaps, truth)) for found in findings.possible)
+        result.possible += sum(any(map(seizure.overlaps, findings.possible_detections)) for seizure in missed)
+        result.false_possible += sum(
+            not any(map(found.overlaps, truth)) for found in findings.possible_detections
+        )
         result.unanalysed += not findings.analysed
-        result.hours += analysis.recording.duration_s / 3600
+        result.hours += state.recording.duration_s / 3600
     return result
 
 

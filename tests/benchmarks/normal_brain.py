@@ -11,12 +11,12 @@ import mne
 import numpy as np
 
 import reviewer
-from reviewer.analyses.analysis import Analysis
+from reviewer.analyses import patterns, seizures, spikes
 from reviewer.analyses.patterns.listing import select_patterns
 from reviewer.analyses.spikes import select_spikes
 from reviewer.analyses.table import DEFAULTS
 from reviewer.recording import ten_twenty
-from reviewer.review import Review
+from reviewer.study import Study
 from tests.benchmarks.split import PARTS, split
 from tests.pattern_signals import NAMES, around
 
@@ -30,28 +30,27 @@ def from_samples(microvolts, names, rate_hz, kind):
     )
 
 
-def findings(recording, *, exclude=(), besides=("spikes", "patterns"), values=None):
+def findings(recording, *, exclude=(), besides=(spikes.KIND, patterns.KIND), values=None):
     """Count what a reader would be shown, with the time in which it was sought."""
     settings = DEFAULTS.changed(values or {})
-    analysis = Analysis(recording, settings, besides=besides, exclude=exclude)
-    analysis.complete()
-    events = analysis.listed(settings)
+    state = Study(recording, settings=settings, kinds=[seizures.KIND, *besides], exclude=exclude).analyse()
+    events = seizures.list_seizures(state)
     counts = Counter(
         files=1,
         minutes=recording.duration_s / 60,
         likely=len(events.detections),
-        possible=len(events.possible),
+        possible=len(events.possible_detections),
     )
-    if "spikes" in besides:
-        selection = select_spikes(analysis, Review(), settings)[0]
+    if spikes.KIND in besides:
+        selection = select_spikes(state)[0]
         counts.update(
             discharges=len(selection.counted),
             spikes=sum(row.epileptiform >= 0.5 for row in selection.rows()),
             channel_minutes=selection.catalogue.unshared_s.sum() / 60,
             with_a_leader=bool(len(selection.localising)),
         )
-    if "patterns" in besides:
-        listing = select_patterns(analysis, Review())[0]
+    if patterns.KIND in besides:
+        listing = select_patterns(state)[0]
         counts.update(
             patterns=len(listing.patterns), searched_minutes=sum(s.duration_s for s in listing.searched) / 60
         )
@@ -117,12 +116,11 @@ def rates_by_contact(paths):
     """Each normal contact's likely spikes a minute, over all its states."""
     sums = defaultdict(lambda: np.zeros(2))
     for path in paths:
-        analysis = Analysis(reviewer.open_recording(path), DEFAULTS, besides=["spikes"])
-        analysis.complete()
-        selection = select_spikes(analysis, Review(), DEFAULTS)[0]
+        state = Study(reviewer.open_recording(path), kinds=[seizures.KIND, spikes.KIND]).analyse()
+        selection = select_spikes(state)[0]
         minutes = selection.catalogue.unshared_s.sum(axis=0) / 60
         for name, rate, own in zip(
-            analysis.inputs.names, np.nan_to_num(selection.rates()), minutes, strict=True
+            state.inputs.names, np.nan_to_num(selection.rates()), minutes, strict=True
         ):
             sums[path.stem.partition("_")[0], name] += (rate * own, own)
     return np.array([count / minutes for count, minutes in sums.values() if minutes])
@@ -140,7 +138,7 @@ def main(data, parts):
     for part in parts:
         print(part)
         say("Normal contacts", total(opened(normal[part])))
-        with_patterns = {"besides": ["patterns"], "values": {"patterns.intracranial": True}}
+        with_patterns = {"besides": [patterns.KIND], "values": {"patterns.intracranial": True}}
         say("The same, searched for patterns", total(opened(normal[part]), **with_patterns))
         rates = rates_by_contact(normal[part])
         print(f"  Of {len(rates)} contacts, {np.mean(rates <= 1):.1%} have at most 1 likely spike a minute")

@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 from reviewer.analyses.analysis import Analysis
+from reviewer.analyses.seizures import KIND
 from reviewer.analyses.seizures.new_detections import SeenDetections
 from reviewer.analyses.table import DEFAULTS
 from reviewer.importing import read_entries
@@ -23,12 +24,11 @@ FIRST_S, STEP_S = 15, 3
 def replay(finished, scratch):
     """Each notice with the seconds recorded by then, and the detections of the finished file."""
     recorder, notices, seen = Recorder(finished, scratch, FIRST_S), [], SeenDetections()
-    analysis = Analysis(open_recording(scratch), DEFAULTS, besides=())
+    analysis = Analysis(open_recording(scratch), DEFAULTS, [KIND])
     for seconds in range(FIRST_S, int(open_recording(finished).duration_s) + 2 * STEP_S, STEP_S):
         recorder.record_to(seconds)
-        analysis = analysis.renewed(analysis.recording.grown(), DEFAULTS)
-        analysis.complete(workers=1)
-        detections = analysis.detect("combined", DEFAULTS).detections
+        analysis = analysis.renewed(analysis.recording.grown(), DEFAULTS).completed(workers=1)
+        detections = analysis.results("combined", DEFAULTS).detections
         notices += [(new, analysis.recording.duration_s) for new in seen.add(detections)]
     return notices, detections
 

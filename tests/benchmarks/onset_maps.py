@@ -15,10 +15,9 @@ import numpy as np
 from scipy.stats import spearmanr
 from sklearn.metrics import roc_auc_score
 
-from reviewer.analyses import onset as localisation
-from reviewer.analyses.onset.leaders import shifted
+from reviewer.analyses import onset
+from reviewer.analyses.onset.leaders import _conclude, shifted
 from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS
-from reviewer.batch.results import conclude
 from reviewer.engine import Control
 from reviewer.errors import ReviewerError
 from reviewer.importing import read_entries
@@ -52,8 +51,8 @@ def shuffled_case(folder, name):
     recording, onset_s = open_recording(folder / f"{name}.edf"), ONSETS_S[name]
     channels = [channel for channel in recording.channels if channel.kind.is_brain]
     channels = [channels[row] for row in np.random.default_rng(0).permutation(len(channels))]
-    baseline = localisation.automatic_baseline(recording, onset_s, [])
-    return localisation.Case(recording, channels, Span(onset_s, 0), baseline)
+    baseline = onset.automatic_baseline(recording, onset_s, [])
+    return onset.Case(recording, channels, Span(onset_s, 0), baseline)
 
 
 def auc(case, values):
@@ -83,8 +82,8 @@ def simulated_case(path, seed, contacts, rate_hz):
 def marked_case(path, seizure):
     recording = open_recording(path)
     channels = [channel for channel in recording.channels if channel.kind.is_brain]
-    baseline = localisation.automatic_baseline(recording, seizure.onset_s, [])
-    return localisation.Case(recording, channels, seizure, baseline)
+    baseline = onset.automatic_baseline(recording, seizure.onset_s, [])
+    return onset.Case(recording, channels, seizure, baseline)
 
 
 def is_recruited_first(source, case, recruited_s):
@@ -144,7 +143,7 @@ def print_stability(folder):
             moved = [one.score(shifted(case)[shift], DEFAULTS).values for case in cases]
             cells.append(likeness(zip(marked, moved, strict=True)))
         print(f"| {one.title} | {' | '.join(cells)} |", flush=True)
-    print(conclude(names, cases, seizures, DEFAULTS, workers=None, control=Control()).words)
+    print(_conclude(names, cases, seizures, DEFAULTS, workers=None, control=Control())[0])
 
 
 if __name__ == "__main__":

@@ -89,7 +89,7 @@ def background_clips(folder):
     called = []
     for path in sorted(folder.glob("*/background/*.edf")):
         recording = reviewer.open_recording(path)
-        inputs = Analysis(recording, DEFAULTS, besides=()).inputs
+        inputs = Analysis(recording, DEFAULTS, kinds=()).inputs
         feature = PatternFeature.of(inputs, DEFAULTS)
         for onset_s in range(0, int(recording.duration_s) - 9, 10):
             block = Block(feature.preparation, Span(onset_s, 10), 0, onset_s + np.arange(0.0, 10, 2))

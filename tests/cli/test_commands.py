@@ -12,7 +12,8 @@ from PySide6.QtGui import QImage
 import reviewer
 from reviewer.analyses.table import DEFAULTS
 from reviewer.report import gather
-from reviewer.review import Mark, Review, ReviewFile, Verdict
+from reviewer.review import Review, ReviewFile, Verdict, Viewing
+from reviewer.study import Study
 from tests import edf_files
 
 
@@ -59,11 +60,9 @@ def test_export_leaves_out_rejections_and_counts_the_unreviewed(command, study):
         DEFAULTS.changed({"events.method": "psi", "psi.c": 10}),
     )
     first, second, third = reviewer.detect(recording, settings=settings)
-    marks = (
-        Mark.on_detection(first, Verdict.ACCEPTED, settings),
-        Mark.on_detection(second, Verdict.REJECTED, settings),
-    )
-    ReviewFile(recording).save(Review(marks, settings=settings))
+    state = Study(recording, settings=settings).state
+    marks = (state.mark(first, Verdict.ACCEPTED), state.mark(second, Verdict.REJECTED))
+    ReviewFile(recording).save(Review(marks), Viewing(settings=dict(settings)))
 
     assert "1 unreviewed" in command("export", study, "-o", "a.csv").stderr
     assert [(float(row["onset_s"]), row["status"]) for row in rows("a.csv", ",")] == [
@@ -192,7 +191,7 @@ def test_detect_batch_and_report_count_the_possible_events_and_write_none(comman
     assert Path("out/summary.csv").read_text(encoding="utf-8").rstrip().endswith(f",{count}")
     assert f"{count} possible events" in command("export", study, "-o", "b.tsv", *weak).stderr
     assert len(rows("b.tsv")) == 3
-    listed = gather(reviewer.open_recording(study), Review(), DEFAULTS.changed({"psi.c": 1.5}))
+    listed = gather(Study(reviewer.open_recording(study), settings=DEFAULTS.changed({"psi.c": 1.5})).state)
     assert (f"{count} possible events" in listed.tally, len(listed.listed)) == (True, 3)
 
 

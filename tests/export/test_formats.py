@@ -89,7 +89,7 @@ def test_export_and_then_import_gives_the_same_events(name, fraction_s, events, 
     marks = add_imported(Review(), imported.entries, "out")[0].marks
     assert not imported.warnings
     assert_same_times([m.onset_s for m in marks], [m.duration_s for m in marks], events)
-    assert [mark.verdict for mark in marks] == [getattr(event, "verdict", "unsure") for event in events]
+    assert [mark.verdict for mark in marks] == [event.verdict or "unsure" for event in events]
     for mark, entry in zip(marks, map(entry_of, events), strict=True):
         note = " ".join(entry.text.split()) if name == "bids" else entry.text
         assert (mark.type, mark.channels, mark.confidence, mark.note) == (

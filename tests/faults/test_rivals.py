@@ -1,10 +1,12 @@
 import errno
 import json
 import os
+import sys
 import threading
 from contextlib import ExitStack
 
 from reviewer import atomic, folders
+from reviewer.review.file import sole_writer
 from tests.faults import jobs, studies
 from tests.faults.children import child, command, receive
 from tests.read_only import read_only
@@ -65,18 +67,18 @@ def test_processes_that_save_at_the_same_moment_lose_no_verdict(study):
 
 
 def test_a_writer_that_hangs_holds_up_no_verdict(study, monkeypatch):
-    monkeypatch.setattr(locking, "_PATIENCE_S", 0.05)
+    monkeypatch.setattr("reviewer.review.file._PATIENCE_S", 0.05)
     file, _ = studies.opened(study)
-    with locking.sole_writer(file.path):
+    with sole_writer(file.path):
         assert "conflict" in file.save(studies.review_with(1))
     assert onsets_in(study.parent) == [100]
 
 
 def test_a_share_without_locks_still_gets_its_review(study, monkeypatch):
-    def refuse(descriptor):
+    def refuse(*_):
         raise OSError(errno.ENOLCK, os.strerror(errno.ENOLCK))
 
-    monkeypatch.setattr(locking, "_lock", refuse)
+    monkeypatch.setattr("msvcrt.locking" if sys.platform == "win32" else "fcntl.flock", refuse)
     assert studies.opened(study)[0].save(studies.review_with(1)) is None
     assert (onsets_in(study.parent), studies.litter(study.parent)) == ([100], [])
 

@@ -14,12 +14,13 @@ from reviewer.recording import Correction, Kind, open_recording
 from reviewer.recording.model import Positions
 from reviewer.review import Mark, ReviewFile, Verdict
 from reviewer.review.report_form import MapFigure, PageFigure, ReportForm
-from reviewer.review.spikes import SpikeSet
+from reviewer.review.spikes import SpikeSet, SpikeVerdicts
 from reviewer.review.videos import Placement, Video, Videos
 from reviewer.signals.derivations import AVERAGE, Derivation
 from reviewer.signals.montage import Montage
 from reviewer.signals.saved import load_montages
 from reviewer.spans import Span
+from reviewer.study import open_study
 from reviewer.study.presets import load_preset
 from tests import edf_files
 
@@ -41,7 +42,9 @@ REVIEW = {
         Mark(100, 2, Verdict.ACCEPTED, *WHO, note="=chewing", type="artefact"),
     ),
     "corrections": {"G3": Correction(bad=True), "G4": Correction(Kind.ECG, "mV")},
-    "spikes": Verdicts(spikes(G1=[1500, 9000]), spikes(G2=[4000]), spikes(G1=[7000]), (spikes(G1=[1500], G2=[4000]),)),
+    "spikes": SpikeVerdicts(
+        spikes(G1=[1500, 9000]), spikes(G2=[4000]), spikes(G1=[7000]), (spikes(G1=[1500], G2=[4000]),)
+    ),
     "implant": Implant(
         {"G": Shape(2, 2, True, False, True, 1, (-62.0, -14.0, 26.0), 15.0, 5.0)},
         Positions("fsaverage", {"G1": (-60.0, -10.0, 20.0)}),
@@ -50,9 +53,8 @@ REVIEW = {
     ),
     "baselines": ((20.5, Span(2, 12)),),
     "conclusion": "Onset under G2.\nSee the second page.",
-    "read": (Span(0, 45),),
-    "view": {"start_s": 15, "montage": "Left chain", "uv_per_mm": 70},
 }  # fmt: skip
+VIEWING = {"read": (Span(0, 45),), "view": {"start_s": 15, "montage": "Left chain", "uv_per_mm": 70}}
 
 SINCE_FORMAT_2 = {
     "report": ReportForm(
@@ -75,7 +77,6 @@ SINCE_FORMAT_2 = {
         deidentified=True,
     ),
     "videos": Videos((Video("camera/night.mp4", -2.5, 130, Placement.MARKED),)),
-    "read_on": ((("G1", "G2"), (Span(0, 45),)),),
 }
 
 
@@ -92,14 +93,18 @@ def write_recording(path):
 @pytest.mark.parametrize("name", ["night.edf", "renamed.edf"])
 def test_its_review_opens_whole_with_its_recording(stored, tmp_path, name):
     shutil.copy(stored / "review.json", tmp_path / "night.edf.review.json")
-    review = ReviewFile(write_recording(tmp_path / name)).load()
-    assert {field: getattr(review, field) for field in REVIEW} == REVIEW
-    assert {key: review.settings[key] for key in CHANGED} == CHANGED
+    study = open_study(write_recording(tmp_path / name))
+    assert {field: getattr(study.state.review, field) for field in REVIEW} == REVIEW
+    assert {field: getattr(study.state.viewing, field) for field in VIEWING} == VIEWING
+    assert {key: study.state.settings[key] for key in CHANGED} == CHANGED
+    assert not [notice for notice in study.notices if "setting" in notice]
 
 
 def test_the_second_formats_report_video_and_reading_are_kept(tmp_path):
     shutil.copy(Path(__file__).with_name("0.2.0") / "review.json", tmp_path / "night.edf.review.json")
-    review = ReviewFile(write_recording(tmp_path / "night.edf")).load()
+    file = ReviewFile(write_recording(tmp_path / "night.edf"))
+    review = file.load()
+    assert file.viewing.read_on == ((("G1", "G2"), (Span(0, 45),)),)
     assert {field: getattr(review, field) for field in SINCE_FORMAT_2} == SINCE_FORMAT_2
 
 

@@ -1,5 +1,4 @@
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,42 +6,24 @@ from click.testing import CliRunner
 from pypdf import PdfReader
 
 from reviewer import ReviewerError, open_recording
-from reviewer.analyses.table import DEFAULTS
 from reviewer.cli.report import report as command
 from reviewer.engine import Control
 from reviewer.report import excerpt, gather, seizures
-from reviewer.review import Detection, Mark, Review, Verdict
+from reviewer.review import Detection, Review, Verdict, Viewing
 from reviewer.review.report_form import PageFigure, ReportForm
 from reviewer.simulation import Scenario, write_edf
 from reviewer.spans import Span
-from reviewer.ui.report import write_report
+from reviewer.study import Study
 from tests import edf_files
+from tests.report.reports import mark, noise, pages_of, written
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
 
-def noise(folder, channels, seconds, **options):
-    data = edf_files.noise(channels, seconds, 128)
-    return open_recording(edf_files.write_microvolts(folder / "noise.edf", data, 128, **options))
-
-
-def mark(onset_s, duration_s, **changes):
-    return replace(Mark.by_hand(Span(onset_s, duration_s)), **changes)
-
-
-def pages_of(path):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
-
-
-def written(folder, recording, review):
-    write_report(folder / "report.pdf", gather(recording, review, DEFAULTS))
-    return pages_of(folder / "report.pdf")
-
-
 def test_a_simulated_study_has_every_section_and_a_notice_on_every_page(simulation, tmp_path):
     path, truth = simulation
-    review = Review(marks=(mark(truth.seizures[0].onset_s, 30, by="ada"),), read=(Span(0, 900),))
-    pages = written(tmp_path, open_recording(path), review)
+    review = Review(marks=(mark(truth.seizures[0].onset_s, 30, by="ada"),))
+    pages = written(tmp_path, open_recording(path), review, Viewing(read=(Span(0, 900),)))
     for number, page in enumerate(pages, start=1):
         assert f"Page {number} of {len(pages)}" in page
         assert "not a certified medical device" in page
@@ -111,7 +92,7 @@ def test_a_hundred_seizures_are_all_listed_but_not_all_drawn(tmp_path):
 def test_traces_follow_a_montage_that_fits_and_say_so_when_it_does_not(tmp_path):
     recording = noise(tmp_path, 3, 20, names=["Fp1", "F7", "T3"])
     fits, misfits = (
-        excerpt.at_onset(recording, Review(view={"montage": name}), Span(8, 2), [])
+        excerpt.at_onset(Study(recording, viewing=Viewing(view={"montage": name})).state, Span(8, 2), [])
         for name in ("Longitudinal", "Bipolar")
     )
     assert [trace.channel.name for trace in fits.traces] == ["Fp1-F7", "F7-T3"]
@@ -121,7 +102,7 @@ def test_traces_follow_a_montage_that_fits_and_say_so_when_it_does_not(tmp_path)
 
 
 def test_of_many_channels_the_leading_ones_and_their_neighbours_are_shown(tmp_path):
-    shown = excerpt.at_onset(noise(tmp_path, 64, 12), Review(), Span(5, 2), ["G55"])
+    shown = excerpt.at_onset(Study(noise(tmp_path, 64, 12)).state, Span(5, 2), ["G55"])
     assert {"G55", "G54", "G56", "G47", "G63"} <= {trace.channel.name for trace in shown.traces}
     assert "Only 28 of 64 channels" in shown.caption
 
@@ -142,9 +123,7 @@ def test_negative_is_drawn_up(tmp_path, figures):
 def test_cancelling_raises(tmp_path):
     control = Control()
     with pytest.raises(ReviewerError, match="cancelled"):
-        gather(
-            noise(tmp_path, 2, 30), Review(), DEFAULTS, control=control, progress=lambda _: control.cancel()
-        )
+        gather(Study(noise(tmp_path, 2, 30)).state, control=control, progress=lambda _: control.cancel())
 
 
 def test_it_can_be_written_on_a_worker_thread(tmp_path):

@@ -1,21 +1,25 @@
-import json
 from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
 from pypdf import PdfReader
-from tests.export.test_report import mark, noise, pages_of, written
 
 from reviewer import ReviewerError
-from reviewer.analyses.table import DEFAULTS, TYPES
+from reviewer.analyses.table import TYPES
+from reviewer.anatomy import Implant
+from reviewer.answers import Unavailable
 from reviewer.cli.report import report as command
 from reviewer.recording.patient import Patient, parse_patient
 from reviewer.report import excerpt, gather
 from reviewer.report.redaction import Redaction
-from reviewer.review import Review, ReviewFile, Verdict, document
+from reviewer.review import Review, ReviewFile, Verdict, Viewing
 from reviewer.review.reader_name import login, remember_reader
 from reviewer.review.report_form import MapFigure, PageFigure, ReportForm
+from reviewer.review.review import Shift
 from reviewer.spans import Span
+from reviewer.study import Study
+from tests.report.reports import mark, noise, pages_of, written
+from tests.review.documents import as_json, from_json
 
 pytestmark = pytest.mark.usefixtures("qapp")
 HEADER = "MCH-0234567 F 02-MAY-1951 Jane_Mueller"
@@ -53,13 +57,12 @@ def test_the_headers_patient_field_is_read(field, patient):
 
 def test_the_form_is_stored_whole_moves_with_the_files_and_is_checked():
     review = Review(report=ReportForm({"sleep": "N2", "name": ""}, (PAGE, MAP), True))
-    stored = document.encode(review, "a")
-    assert document.decode(stored)[0] == review
-    assert [one.time_s for one in review.shifted([(0, 10)]).report.figures] == [12, 15]
-    damaged = json.loads(stored)
+    assert from_json(as_json(review)) == review
+    assert [one.time_s for one in review.shifted(Shift([(0, 10)])).report.figures] == [12, 15]
+    damaged = as_json(review)
     damaged["report"]["figures"][0]["time_s"] = "soon"
     with pytest.raises(ReviewerError, match="damaged"):
-        document.decode(json.dumps(damaged).encode())
+        from_json(damaged)
 
 
 def test_the_parts_come_in_a_clinical_order_and_hold_every_mark(tmp_path):
@@ -81,8 +84,8 @@ def test_the_parts_come_in_a_clinical_order_and_hold_every_mark(tmp_path):
 
 
 def test_read_counts_only_the_channels_that_were_shown(tmp_path):
-    review = Review().with_page_read(Span(0, 10), ["G1", "G2"])
-    read = dict(gather(noise(tmp_path, 4, 10), review, DEFAULTS).coverage)["Read"]
+    viewing = Viewing().with_page_read(Span(0, 10), ["G1", "G2"])
+    read = dict(gather(Study(noise(tmp_path, 4, 10), viewing=viewing).state).technical)["Read"]
     assert read.startswith("50% of the EEG")
     assert "Never shown: G3" in read
     assert "100%" not in read
@@ -90,11 +93,12 @@ def test_read_counts_only_the_channels_that_were_shown(tmp_path):
 
 def test_the_readers_name_takes_the_place_of_the_login(tmp_path):
     recording, early = noise(tmp_path, 1, 3), Review((mark(1, 1),))
+    state = Study(recording, early).state
     assert early.marks[0].by == login()
-    assert gather(recording, early, DEFAULTS).signatures[0].startswith("1 verdict by the reader")
+    assert dict(gather(state).technical)["Seizure verdicts"].startswith("1 verdict by the reader")
     remember_reader("Ада Λ")
     assert mark(1, 1).by == "Ада Λ"
-    assert gather(recording, early, DEFAULTS).signatures[0].startswith("1 verdict by Ада Λ")
+    assert dict(gather(state).technical)["Seizure verdicts"].startswith("1 verdict by Ада Λ")
 
 
 def test_generalised_seizures_get_no_map_even_if_one_was_added_or_a_seizure_has_no_type(tmp_path):
@@ -107,18 +111,19 @@ def test_generalised_seizures_get_no_map_even_if_one_was_added_or_a_seizure_has_
 def test_an_added_map_is_withheld_once_its_event_is_rejected(tmp_path):
     recording, form = noise(tmp_path, 2, 30), ReportForm(figures=(MAP,))
     kept, rejected = (
-        gather(recording, Review((mark(4, 3, verdict=verdict),), report=form), DEFAULTS).chosen[0].content
+        gather(Study(recording, Review((mark(4, 3, verdict=verdict),), report=form)).state).chosen[0].content
         for verdict in (Verdict.UNSURE, Verdict.REJECTED)
     )
-    assert (kept, rejected) == (MAP, "It shows an event that was rejected.")
+    assert (kept.value, rejected) == (MAP, Unavailable("It shows an event that was rejected."))
 
 
 @pytest.mark.parametrize("montage", ["As recorded", "Bipolar"])
 def test_traces_hold_every_leading_and_marked_contact(tmp_path, montage):
     marked, leading = tuple(f"G{n}" for n in range(1, 60, 2)), ["G64", "G62", "G40"]
-    review = Review(view={"montage": montage})
-    review = replace(review, implant=replace(review.implant, onset_contacts=marked))
-    shown = excerpt.at_onset(noise(tmp_path, 64, 12), review, Span(5, 2), leading)
+    review, viewing = Review(implant=Implant(onset_contacts=marked)), Viewing(view={"montage": montage})
+    shown = excerpt.at_onset(
+        Study(noise(tmp_path, 64, 12), review, viewing=viewing).state, Span(5, 2), leading
+    )
     assert {*marked, *leading} <= {name for trace in shown.traces for name in trace.channel.name.split("-")}
 
 

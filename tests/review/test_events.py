@@ -1,13 +1,15 @@
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 
+from reviewer import open_recording
+from reviewer.analyses.seizures import DETECTORS
 from reviewer.analyses.table import DEFAULTS
 from reviewer.review import Detection, Mark, Review, Verdict
 from reviewer.review.events import list_events
-from reviewer.review.history import History
 from reviewer.spans import between
+from reviewer.study import Study
+from tests import edf_files
 
 
 def detection(onset_s, end_s):
@@ -15,13 +17,16 @@ def detection(onset_s, end_s):
 
 
 def mark(onset_s, end_s, verdict):
-    return Mark.on_detection(
-        detection(onset_s, end_s), Verdict(verdict), DEFAULTS.changed({"events.method": "psi"})
-    )
+    return Mark.on_detection(detection(onset_s, end_s), Verdict(verdict), "psi", {})
+
+
+@pytest.fixture
+def recording(tmp_path):
+    return open_recording(edf_files.write_microvolts(tmp_path / "a.edf", edf_files.noise(2, 30, 100), 100))
 
 
 def summary(events):
-    return [(event.onset_s, event.end_s, verdict_of(event)) for event in events]
+    return [(event.onset_s, event.end_s, event.verdict) for event in events]
 
 
 @pytest.mark.parametrize(
@@ -37,15 +42,16 @@ def summary(events):
     ],
 )
 def test_a_verdict_stays_and_hides_nothing_that_was_not_seen(verdict, detected, unreviewed):
-    findings = SimpleNamespace(
-        detections=[detection(*d) for d in detected], excerpt=lambda s: detection(s.onset_s, s.end_s)
-    )
+    detections = [detection(*d) for d in detected]
+    listed = list_events([mark(100, 140, verdict)], detections, lambda s: detection(s.onset_s, s.end_s))
     expected = sorted([(100, 140, verdict), *((*span, None) for span in unreviewed)])
-    assert summary(list_events([mark(100, 140, verdict)], findings)) == expected
+    assert summary(listed) == expected
 
 
-def test_a_verdict_records_who_when_and_which_thresholds():
-    given = mark(0, 20, "accepted")
+def test_a_verdict_records_who_when_and_which_thresholds(recording):
+    state = Study(recording, settings=DEFAULTS.changed({"events.method": "psi"})).state
+    given = state.mark(detection(0, 20), Verdict.ACCEPTED)
+    assert list(given.thresholds) == [parameter.key for parameter in DETECTORS["psi"].parameters]
     assert (given.detector, given.thresholds["psi.c"]) == ("psi", 4.8)
     assert given.by
     assert given.at.startswith("20")
@@ -57,13 +63,14 @@ def test_a_marked_seizure_joins_accepted_ones_and_overrules_a_rejection():
     assert summary(marks) == [(0, 30, "rejected"), (30, 90, "accepted"), (200, 220, "accepted")]
 
 
-def test_undo_and_redo_leave_the_sliders_alone():
-    history, before = History(), Review()
-    history.record("Accept", 0, before)
-    after = replace(before.with_marks(add=[mark(0, 20, "accepted")]), settings=DEFAULTS.changed({"psi.c": 9}))
-    undone = history.undo(after).other
-    assert (undone.marks, undone.settings["psi.c"], history.undo(undone)) == ((), 9, None)
-    assert history.redo(undone).other == after
+def test_undo_and_redo_leave_the_sliders_alone(recording):
+    study = Study(recording)
+    study.edit("Accept", after := Review().with_marks(add=[mark(0, 20, "accepted")]), 0)
+    study.change_settings({"psi.c": 9})
+    study.undo()
+    assert (study.state.review.marks, study.state.settings["psi.c"], study.undo()) == ((), 9, None)
+    study.redo()
+    assert (study.state.review, study.state.settings["psi.c"]) == (after, 9)
 
 
 def test_extending_a_seizure_keeps_its_type():

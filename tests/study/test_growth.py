@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 
 from reviewer import engine, folders
+from reviewer.analyses import seizures
 from reviewer.analyses.analysis import Analysis
 from reviewer.analyses.seizures import DETECTORS
 from reviewer.analyses.seizures.new_detections import SeenDetections
 from reviewer.analyses.spikes import Catalogue
-from reviewer.analyses.table import DEFAULTS
+from reviewer.analyses.table import DEFAULTS, KINDS
 from reviewer.engine import pool
 from reviewer.recording import open_recording
 from reviewer.review import Detection
@@ -16,16 +17,16 @@ from tests.every_feature import THOROUGH
 from tests.replay import Recorder
 
 
+def unbegun(recording):
+    return Analysis(recording, THOROUGH, KINDS, extras=True)
+
+
 def analysed(recording):
-    analysis = Analysis(recording, THOROUGH)
-    analysis.complete()
-    return analysis
+    return unbegun(recording).completed()
 
 
 def follow(analysis):
-    later = analysis.renewed(analysis.recording.grown(), THOROUGH)
-    later.complete()
-    return later
+    return analysis.renewed(analysis.recording.grown(), THOROUGH).completed()
 
 
 def assert_alike(ours, theirs):
@@ -35,7 +36,7 @@ def assert_alike(ours, theirs):
         np.testing.assert_array_equal(mine.values, expected.values)
         np.testing.assert_array_equal(mine.found, expected.found)
     for method in DETECTORS:
-        assert ours.detect(method, DEFAULTS).detections == theirs.detect(method, DEFAULTS).detections
+        assert ours.results(method, DEFAULTS).detections == theirs.results(method, DEFAULTS).detections
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +90,7 @@ def test_growth_across_pauses(tmp_path):
 
 
 def test_a_run_that_winds_down_keeps_its_block_and_begins_no_other(finished, computed_blocks):
-    analysis, control = Analysis(open_recording(finished), THOROUGH), engine.Control()
+    analysis, control = unbegun(open_recording(finished)), engine.Control()
     steps = []
     for step in engine.run(analysis.plan, workers=1, control=control):
         control.winding_down = bool(step.results)
@@ -98,9 +99,9 @@ def test_a_run_that_winds_down_keeps_its_block_and_begins_no_other(finished, com
 
 
 def test_a_snapshot_is_not_touched_by_later_results(finished):
-    empty = Analysis(open_recording(finished), DEFAULTS, besides=())
+    empty = Analysis(open_recording(finished), DEFAULTS, [seizures.KIND])
     full = empty.with_results([result for step in engine.run(empty.plan) for result in step.results])
-    assert [one.detect("combined", DEFAULTS).complete for one in (full, empty)] == [True, False]
+    assert [one.results("combined", DEFAULTS).complete for one in (full, empty)] == [True, False]
 
 
 def test_a_detection_is_news_once_and_so_is_one_that_splits_off():

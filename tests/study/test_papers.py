@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from reviewer import open_recording
+from reviewer.analyses import seizures
 from reviewer.analyses.analysis import Analysis
 from reviewer.analyses.table import DEFAULTS
 from reviewer.methods import lyapunov
@@ -36,7 +37,7 @@ def test_schachingers_preset_pairs_contacts_across_strips(tmp_path):
         edf_files.write_microvolts(tmp_path / "a.edf", edf_files.noise(4, 210, 128), 128, names=names)
     )
     counts = [
-        len(Analysis(recording, settings, besides=["bpsd"]).store("bpsd").columns)
+        len(Analysis(recording, settings, [seizures.KIND], extras=True).store("bpsd").columns)
         for settings in (DEFAULTS, published("schachinger"))
     ]
     assert counts == [2, 6]

@@ -5,12 +5,12 @@ import pytest
 from click.testing import CliRunner
 
 import reviewer
-from reviewer.analyses.table import DEFAULTS
 from reviewer.cli import main
 from reviewer.methods import filters
 from reviewer.report import gather
-from reviewer.review import Mark, Review, Verdict
+from reviewer.review import Review, Verdict
 from reviewer.simulation.waveforms import spike
+from reviewer.study import Study
 from tests import edf_files
 from tests.pattern_signals import Eeg, bump
 
@@ -60,8 +60,8 @@ def test_what_follows_stimulation_is_induced_and_has_its_own_leader(tmp_path):
     assert (induced.induced, spontaneous.induced) == (True, False)
     assert (induced.channels[0], induced.onset_s) == ("LA4", pytest.approx(102, abs=2))
 
-    review = Review().with_seizure(Mark.on_detection(induced, Verdict.ACCEPTED, DEFAULTS))
-    assert [one.type for one in gather(recording, review, DEFAULTS).listed] == [
+    review = Review().with_seizure(Study(recording).state.mark(induced, Verdict.ACCEPTED))
+    assert [one.type for one in gather(Study(recording, review).state).listed] == [
         "Seizure, stimulation-induced",
         "Detection",
     ]

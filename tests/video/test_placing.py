@@ -1,14 +1,15 @@
-import json
 import threading
 from datetime import UTC, datetime, timedelta, timezone
 
 import pytest
 
-from reviewer import open_recording
+from reviewer import ReviewerError, open_recording
+from reviewer.review import Review
 from reviewer.review.videos import Placement, Video, Videos
 from reviewer.video.placing import VideoHeader, aligned, place, sharing_a_clock, time_in_name, time_in_tags
 from reviewer.video.survey import survey
 from tests import edf_files
+from tests.review.documents import as_json, from_json
 from tests.video.video_files import steady, write
 
 START = datetime(2021, 3, 2, 10, 20, 30)
@@ -98,14 +99,14 @@ def test_aligning_moves_along_only_those_of_the_same_clock():
 
 def test_videos_are_stored_whole_and_move_with_the_study():
     videos = Videos((Video("v/a.mp4", -1.5, 9, Placement.MARKED), Video("b.mp4")))
-    assert Videos.from_json(json.loads(json.dumps(videos.to_json()))) == videos
-    assert [video.start_s for video in videos.shifted(lambda _: 10).files] == [8.5, None]
-    assert Videos.from_json(None) == Videos()
+    assert from_json(as_json(Review(videos=videos))).videos == videos
+    assert [video.start_s for video in videos.shifted(lambda time_s: time_s + 10).files] == [8.5, None]
+    assert from_json(as_json(Review()) | {"videos": None}).videos == Videos()
 
 
 @pytest.mark.parametrize(
     "value", [3, [3], [{"path": "a"}], [{"path": "a", "placement": "name", "start_s": "1", "duration_s": 1}]]
 )
 def test_damaged_entries_are_refused(value):
-    with pytest.raises((TypeError, ValueError)):
-        Videos.from_json(value)
+    with pytest.raises(ReviewerError, match="it is damaged"):
+        from_json(as_json(Review()) | {"videos": value})

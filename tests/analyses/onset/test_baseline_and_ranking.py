@@ -5,7 +5,7 @@ import pytest
 
 from reviewer import spans
 from reviewer.analyses.onset import automatic_baseline
-from reviewer.analyses.onset.onset_map import ranks
+from reviewer.analyses.onset.onset_map import combine, ranks
 from reviewer.errors import ReviewerError
 from reviewer.spans import Span
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from reviewer.analyses import onset as localisation
+from reviewer.analyses import onset
 from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS
 from reviewer.recording import open_recording
 from reviewer.settings import Settings
@@ -18,8 +18,8 @@ def test_each_method_ranks_the_simulated_source_or_a_neighbour_first(tmp_path, s
     truth = write_edf(Scenario(hours=1 / 12, channels=32, seed=seed), tmp_path / "a.edf")
     recording, (seizure,) = open_recording(tmp_path / "a.edf"), truth.seizures
     channels = [channel for channel in recording.channels if channel.kind.is_brain]
-    baseline = localisation.automatic_baseline(recording, seizure.onset_s, truth.seizures)
-    case = localisation.Case(recording, channels, seizure, baseline)
+    baseline = onset.automatic_baseline(recording, seizure.onset_s, truth.seizures)
+    case = onset.Case(recording, channels, seizure, baseline)
     places = {contact.name: (contact.x_mm, contact.y_mm) for contact in truth.contacts}
     for method in ("psi", "dtf", "ei"):
         first = channels[np.nanargmax(ONSET_MAPS[method].score(case, DEFAULTS).values)]
@@ -28,7 +28,7 @@ def test_each_method_ranks_the_simulated_source_or_a_neighbour_first(tmp_path, s
 
 def test_dtf_finds_the_clinicians_onset_zone_and_its_time(real_data):
     case = onset_maps.shuffled_case(real_data / "recordings" / "intracranial", "pt01_onset_14ch")
-    *_, flow = localisation.dtf_flows(case, DEFAULTS)
+    *_, flow = onset.dtf_flows(case, DEFAULTS)
     assert onset_maps.auc(case, flow.scores(DEFAULTS)) >= 0.9
     recruitment = flow.recruitment(DEFAULTS)
     assert abs(np.nanmin(recruitment)) <= 2

@@ -7,20 +7,19 @@ from click.testing import CliRunner
 from scipy import signal
 
 import reviewer
-from reviewer.analyses import onset as localisation
-from reviewer.analyses.onset import Case, automatic_baseline, dtf_flows
-from reviewer.analyses.onset.onset_map import case_of
+from reviewer.analyses import onset
+from reviewer.analyses.onset import Case, automatic_baseline, dtf_flows, leaders
+from reviewer.analyses.onset.onset_map import case_of, ranks
 from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS
 from reviewer.analyses.table import DEFAULTS as EVERY_SETTING
+from reviewer.answers import Ready, Unavailable
 from reviewer.cli import main
 from reviewer.engine import Control
-from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError
-from reviewer.recording import Kind, open_recording
-from reviewer.review import Review
+from reviewer.recording import Correction, Kind, open_recording
 from reviewer.settings import Settings
 from reviewer.spans import Span
-from reviewer.study import presets
+from reviewer.study import Study, presets
 from tests import edf_files
 
 DEFAULTS = Settings(ONSET_PARAMETERS)
@@ -125,8 +124,8 @@ def test_links_run_from_the_row_to_the_column(case):
     flow = next(dtf_flows(case, DEFAULTS))
     for time_s in (65, 79.9):
         for links in (
-            localisation.dtf_links(case, flow, time_s),
-            localisation.psi_links(case.recording, case.channels, time_s),
+            onset.dtf_links(case, flow, time_s),
+            onset.psi_links(case.recording, case.channels, time_s),
         ):
             assert not links.diagonal().any()
             assert np.delete(links[1] - links[:, 1], 1).min() > 0
@@ -140,7 +139,7 @@ def test_nothing_bridges_a_gap(tmp_path):
     assert segments.at(62) is None
     assert "gap 10 s after" in flow.warnings[0]
     with pytest.raises(ReviewerError, match="nothing was recorded at 62"):
-        localisation.dtf_links(case, flow, 62)
+        onset.dtf_links(case, flow, 62)
 
 
 def test_a_baseline_that_changes_is_caught_by_its_held_out_end(tmp_path):
@@ -159,7 +158,7 @@ def test_a_late_mark_shows_as_recruitment_before_it(case):
 def test_evolution_averages_the_seizures_that_have_each_segment(tmp_path):
     case = make_case(tmp_path / "a.edf", seizure(130))
     both, early, late = (
-        localisation.psi_evolution(case.recording, case.channels, onsets) for onsets in ([50, 90], [50], [90])
+        onset.psi_evolution(case.recording, case.channels, onsets) for onsets in ([50, 90], [50], [90])
     )
     assert both.offsets_s.tolist() == [-60, -40, -20, 0, 20, 40, 60]
     assert both.counts.tolist() == [1, 2, 2, 2, 2, 1, 1]
@@ -174,7 +173,7 @@ def test_cancelling_ends_the_flows_and_never_gives_a_partial_score(case):
     control.cancel()
     assert not list(flows)
     for method in ("psi", "dtf", "ei"):
-        with pytest.raises(localisation.CancelledError):
+        with pytest.raises(onset.CancelledError):
             ONSET_MAPS[method].score(case, DEFAULTS, control=control)
 
 
@@ -234,8 +233,8 @@ def test_amplitude_warns_of_a_spike_in_its_baseline(tmp_path):
     ("method", "onset_s", "warns"), [("psi", 62, True), ("ei", 62, False), ("ei", 20, True)]
 )
 def test_another_seizure_in_what_a_method_reads_is_told(case, method, onset_s, warns):
-    inputs, others = Inputs(case.recording, case.channels), [Span(onset_s, 5), case.seizure]
-    near = case_of(inputs, Review(), case.seizure, others, case.baseline)
+    others = [Span(onset_s, 5), case.seizure]
+    near = case_of(Study(case.recording).state, case.seizure, others, case.baseline)
     assert (
         any("another seizure" in warning for warning in ONSET_MAPS[method].score(near, DEFAULTS).warnings)
         == warns
@@ -278,26 +277,29 @@ def test_python_and_the_command_give_the_same_recruitment(case, tmp_path):
 
 def conclusion(cases, seizures):
     names = tuple(channel.name for channel in cases[0].channels)
-    return leaders.conclude(names, cases, seizures, DEFAULTS, workers=1, control=Control())
+    return leaders._conclude(names, cases, seizures, DEFAULTS, workers=1, control=Control())
 
 
 def test_a_leader_must_lead_in_most_seizures_and_after_each_shift(case):
     def all_put_first(channel):
         return dict.fromkeys(("psi", "dtf"), np.eye(5)[channel])
 
-    assert conclusion([case], [all_put_first(SOURCE)]).leaders == ("G3",)
-    scattered = conclusion([case] * 3, [all_put_first(n) for n in range(3)])
-    assert (scattered.leaders, "1 of 3 seizures" in scattered.words) == ((), True)
-    by_chance = conclusion([case], [all_put_first(0)])
-    assert by_chance.words.startswith("No stable leader: G1")
-    assert by_chance.words.endswith("but not with the onset earlier.")
+    assert conclusion([case], [all_put_first(SOURCE)])[1] == ("G3",)
+    words, stable = conclusion([case] * 3, [all_put_first(n) for n in range(3)])
+    assert (stable, "1 of 3 seizures" in words) == ((), True)
+    by_chance, _ = conclusion([case], [all_put_first(0)])
+    assert by_chance.startswith("No stable leader: G1")
+    assert by_chance.endswith("but not with the onset earlier.")
 
 
 def test_no_leader_is_named_on_the_scalp(case):
-    scalp = replace(case, channels=tuple(replace(channel, kind=Kind.SCALP) for channel in case.channels))
-    answer = conclusion([scalp], [dict.fromkeys(("psi", "dtf"), np.eye(5)[SOURCE])])
-    assert (answer.leaders, answer.ranking.scores, "scalp" in answer.words) == ((), {}, True)
+    recording = case.recording.corrected({one.name: Correction(Kind.SCALP) for one in case.channels})
+    state = Study(recording, workers=1).state
+    cases = [Ready(case_of(state, case.seizure, baseline=case.baseline))]
+    answers = list(leaders.find_leaders(state, cases, Unavailable("No spikes."), Control()))
+    assert all((answer.stable, answer.ranking.scores) == ((), {}) for answer in answers)
+    assert "scalp" in answers[-1].words
 
 
 def test_contacts_with_no_score_share_the_last_rank():
-    assert localisation.ranks(np.array([0, 3.0, 0, 0])).tolist() == [4, 1, 4, 4]
+    assert ranks(np.array([0, 3.0, 0, 0])).tolist() == [4, 1, 4, 4]

@@ -5,11 +5,11 @@ import pytest
 from scipy import signal
 
 import reviewer
-from reviewer.analyses.analysis import Analysis
-from reviewer.analyses.seizures import combined
+from reviewer.analyses.seizures import KIND, combined, list_seizures
 from reviewer.analyses.seizures.screening import Candidate
 from reviewer.analyses.table import DEFAULTS
 from reviewer.methods.screening import RULES
+from reviewer.study import Study
 from tests import edf_files
 
 
@@ -25,10 +25,8 @@ def test_close_suspects_are_one_event_but_slowing_does_not_become_the_onset_of_a
 
 
 def analysed(path, **values):
-    settings = DEFAULTS.changed(values)
-    analysis = Analysis(reviewer.open_recording(path), settings, besides=())
-    analysis.complete()
-    return analysis.listed(settings)
+    study = Study(reviewer.open_recording(path), settings=DEFAULTS.changed(values), kinds=[KIND])
+    return list_seizures(study.analyse())
 
 
 def with_rhythm(path, seconds, onset_s, duration_s, *, then_muscle_s=0):
@@ -78,7 +76,7 @@ def test_the_possible_events_are_those_that_25_more_points_add(real_data):
     path = real_data / "recordings" / "seizures" / "absence.edf"
     usual, more = analysed(path), analysed(path, **{"combined.sensitivity": 75})
     added = [found for found in more.detections if not any(map(found.overlaps, usual.detections))]
-    assert [found.onset_s for found in usual.possible] == [found.onset_s for found in added] != []
+    assert [found.onset_s for found in usual.possible_detections] == [found.onset_s for found in added] != []
 
 
 @pytest.mark.parametrize("sensitivity", [60, 75, 100])

@@ -7,6 +7,7 @@ import reviewer
 from reviewer import engine
 from reviewer.analyses.analysis import Analysis
 from reviewer.analyses.seizures import DETECTORS
+from reviewer.analyses.table import KINDS
 from reviewer.simulation import Scenario, write_edf
 from tests import edf_files
 from tests.every_feature import THOROUGH
@@ -48,7 +49,10 @@ def test_detections_keep_to_gain_offset_and_channel_order_and_hardly_change_with
 
 def test_no_feature_depends_on_the_block_size_and_dear_ones_begin_at_the_suspects(tmp_path, monkeypatch):
     write_edf(Scenario(hours=0.2, channels=3, seed=2), tmp_path / "a.edf")
-    plan, results = Analysis(reviewer.open_recording(tmp_path / "a.edf"), THOROUGH).plan, []
+    plan, results = (
+        Analysis(reviewer.open_recording(tmp_path / "a.edf"), THOROUGH, KINDS, extras=True).plan,
+        [],
+    )
     for block_s in (300, 70):
         monkeypatch.setenv("REVIEWER_CACHE_DIR", str(tmp_path / str(block_s)))
         control, order = engine.Control(), []

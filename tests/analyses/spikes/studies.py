@@ -5,10 +5,12 @@ import numpy as np
 from reviewer import engine, open_recording
 from reviewer.analyses import spikes
 from reviewer.analyses.spikes import epileptiform, packing
+from reviewer.analyses.spikes.parameters import PARAMETERS
+from reviewer.review.spikes import SpikeVerdicts
 from reviewer.settings import Settings
 from reviewer.spans import Span
 
-DEFAULTS = Settings(spikes.PARAMETERS)
+DEFAULTS = Settings(PARAMETERS)
 
 
 def brain_channels(recording, without=()):
@@ -37,7 +39,7 @@ def analysed(path, *, without=(), **options):
 
 def select(catalogue, verdicts=None, *, p=20, seizures=()):
     return spikes.Selection(
-        catalogue, verdicts or spikes.Verdicts(), DEFAULTS.changed({"spikes.p": p}), seizures
+        catalogue, verdicts or SpikeVerdicts(), DEFAULTS.changed({"spikes.p": p}), seizures
     )
 
 

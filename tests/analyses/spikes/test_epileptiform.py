@@ -8,10 +8,10 @@ from click.testing import CliRunner
 from scipy import signal
 
 import reviewer
-from reviewer.analyses import spikes
 from reviewer.analyses.table import DEFAULTS
 from reviewer.cli import main
 from reviewer.recording import ten_twenty
+from reviewer.review.spikes import SpikeVerdicts
 from reviewer.simulation.waveforms import bump, spike
 from reviewer.study import presets
 from tests import edf_files
@@ -137,7 +137,7 @@ def test_like_spikes_on_two_sides_are_two_clusters_and_a_verdict_leaves_the_blin
     catalogue = analysed(path)[2]
     assert catalogue.time_s[select(catalogue).counted] == pytest.approx(times_s, abs=0.05)
     the_blink = np.flatnonzero(np.abs(catalogue.time_s - 20) < 0.1)
-    stored = replace(spikes.Verdicts(), accepted=catalogue.marks(the_blink))
+    stored = replace(SpikeVerdicts(), accepted=catalogue.marks(the_blink))
     assert select(catalogue, stored).counted.tolist() == the_blink.tolist()
 
 

@@ -1,6 +1,5 @@
 """Spikes that must name no focus: those of normal cortex, pops, and generalised bursts."""
 
-import json
 import pickle
 from dataclasses import replace
 
@@ -11,15 +10,19 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import reviewer
+from reviewer.analyses.kind import MapRow, WaveformRow
 from reviewer.analyses.spikes import epileptiform, rates
-from reviewer.analyses.table import DEFAULTS
+from reviewer.analyses.spikes.maps import rate_scores
+from reviewer.analyses.spikes.verdicts import judge, rename
 from reviewer.recording import ten_twenty
 from reviewer.report import gather
-from reviewer.review import Review
-from reviewer.review.spikes import SpikeSet
+from reviewer.review import Review, Verdict
+from reviewer.review.spikes import SpikeSet, SpikeVerdicts
 from reviewer.simulation.waveforms import spike
+from reviewer.study import Study
 from tests.analyses.spikes.studies import analysed, catalogue_of, select, store_of
 from tests.pattern_signals import BOTH, LEFT, Eeg, around, bump
+from tests.review.documents import as_json, from_json
 
 CONTACTS = [f"G{n}" for n in range(1, 5)]
 ON_G2 = np.array([0, 1, 0, 0])
@@ -38,6 +41,11 @@ def burst(t):
         np.sin(2 * np.pi * 22 * (t - at_s)) * bump(t - at_s, 0.035) - 1.2 * bump(t - at_s - 0.16, 0.05)
         for at_s in (0, 0.33, 0.66)
     )
+
+
+def spike_section(report):
+    (section,) = (one for one in report.sections if one.heading == "interictal spikes")
+    return section
 
 
 @pytest.fixture
@@ -99,15 +107,15 @@ def test_a_few_spikes_are_within_the_normal_range_until_the_reader_accepts_them(
     selection = select(catalogue)
     assert (len(selection.counted), len(selection.localising)) == (3, 0)
     assert np.isnan(selection.leading_shares()).all()
-    scores = ranking.rate_scores(selection)
+    scores = rate_scores(selection)
     assert scores.normal_up_to == pytest.approx(stats.poisson.ppf(0.98, 5 * rates.NORMAL_PER_MIN) / 5)
     assert scores.values.max() == pytest.approx(0.6)
     with pytest.raises(reviewer.ReviewerError, match="no contact spikes more often than normal"):
         reviewer.localize(reviewer.open_recording(path), "pdc")
-    summary = gather(reviewer.open_recording(path), Review(), DEFAULTS).spike_summary
-    assert {cluster.where for cluster in summary.clusters} == {""}
+    blocks = spike_section(gather(Study(reviewer.open_recording(path)).state)).blocks
+    assert {block.words for block in blocks if isinstance(block, WaveformRow)} == {"Not reviewed."}
 
-    accepted = select(catalogue, Verdicts().set_verdict(catalogue, [1], "accepted"))
+    accepted = select(catalogue, judge(SpikeVerdicts(), catalogue, [1], Verdict.ACCEPTED))
     assert (accepted.leading_shares().tolist(), accepted.normal_rate) == ([0, 1, 0, 0], 0)
 
 
@@ -138,14 +146,15 @@ def test_a_burst_is_one_discharge_in_a_cluster_with_no_focus(bursts_and_spikes):
     assert selection.localising.tolist() == focal.indices.tolist()
     assert selection.rates()[catalogue.channel_names.index("F4")] < 3 * 60 / 70 + 1e-6
 
-    only_those = select(catalogue, Verdicts().set_verdict(catalogue, [1], "accepted"))
+    only_those = select(catalogue, judge(SpikeVerdicts(), catalogue, [1], Verdict.ACCEPTED))
     assert "generalised" in only_those.why_no_leader
     recording = reviewer.open_recording(bursts_and_spikes)
-    summary = gather(
-        recording, Review(spikes=Verdicts().set_verdict(catalogue, [1], "accepted")), DEFAULTS
-    ).spike_summary
-    assert (summary.accepted, summary.rates) == (["3 discharges accepted in cluster 1, generalised."], None)
-    assert "no focus" in summary.pdc
+    review = Review(spikes=judge(SpikeVerdicts(), catalogue, [1], Verdict.ACCEPTED))
+    report = gather(Study(recording, review).state)
+    section = spike_section(report)
+    assert section.accepted == ["3 discharges accepted in cluster 1, generalised."]
+    assert not any(isinstance(block, MapRow) for block in section.blocks)
+    assert "no focus" in report.leaders.pdc.words
 
 
 def test_a_row_says_whether_it_is_generalised_and_is_still_six_items(bursts_and_spikes):
@@ -167,21 +176,21 @@ def test_a_verdict_on_any_spike_of_a_burst_holds_for_the_burst(bursts_and_spikes
     members = catalogue.members(first)
     faintest = [members.strengths.argmin()]
     stored = SpikeSet.at(catalogue.channel_names, members.channels[faintest], members.times_s[faintest])
-    assert select(catalogue, replace(Verdicts(), accepted=stored)).counted.tolist() == [first]
+    assert select(catalogue, replace(SpikeVerdicts(), accepted=stored)).counted.tolist() == [first]
 
 
 def test_a_name_stays_with_its_discharges(three_shapes):
     recording = reviewer.open_recording(three_shapes[0])
     store = store_of(recording, recording.channels)
     catalogue = catalogue_of(store)
-    named = Verdicts().name(catalogue, 2, " Left  <b>temporal</b> ")
-    named = Verdicts.from_json(json.loads(json.dumps(named.to_json())))
+    named = rename(SpikeVerdicts(), catalogue, 2, " Left  <b>temporal</b> ")
+    named = from_json(as_json(Review(spikes=named))).spikes
     assert [group.name for group in select(catalogue, named).groups] == ["", "Left <b>temporal</b>", ""]
     regrouped = select(catalogue_of(store, 6), named).groups
     assert {group.contacts for group in regrouped if group.name} == {("G4",)}
-    assert not named.name(catalogue, 2, "")
+    assert rename(named, catalogue, 2, "") == SpikeVerdicts()
     with pytest.raises(reviewer.ReviewerError, match="60 characters"):
-        named.name(catalogue, 1, "x" * 61)
+        rename(named, catalogue, 1, "x" * 61)
 
 
 @given(

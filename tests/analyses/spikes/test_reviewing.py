@@ -1,12 +1,14 @@
-import json
-
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from reviewer import ReviewerError, open_recording
+from reviewer.analyses.spikes.verdicts import drop, judge, merge
+from reviewer.review import Review, Verdict
+from reviewer.review.spikes import SpikeVerdicts
 from reviewer.spans import Span
 from tests.analyses.spikes.studies import analysed, catalogue_of, made_up_store, select, store_of
+from tests.review.documents import as_json, from_json
 
 THIRD = 6
 
@@ -43,7 +45,9 @@ def test_similar_spikes_have_the_templates_shape(catalogue):
 
 
 def test_verdicts_survive_the_threshold(catalogue):
-    verdicts = Verdicts().set_verdict(catalogue, [1], "accepted").set_verdict(catalogue, [3], "rejected")
+    verdicts = judge(
+        judge(SpikeVerdicts(), catalogue, [1], Verdict.ACCEPTED), catalogue, [3], Verdict.REJECTED
+    )
     for p in (8, 20, 60):
         groups = select(catalogue, verdicts, p=p).groups
         assert [group.verdict for group in groups] == ["accepted", None, "rejected"]
@@ -51,7 +55,7 @@ def test_verdicts_survive_the_threshold(catalogue):
 
 @pytest.mark.parametrize("count", [1, 2, 7])
 def test_verdicts_stay_on_the_same_discharges_in_a_new_clustering(store, catalogue, count):
-    verdicts, other = Verdicts().set_verdict(catalogue, [3], "rejected"), catalogue_of(store, count)
+    verdicts, other = judge(SpikeVerdicts(), catalogue, [3], Verdict.REJECTED), catalogue_of(store, count)
     assert counted_times(other, verdicts) == counted_times(catalogue, verdicts)
     assert {group.verdict for group in select(other, verdicts).groups} & {"rejected", "mixed"}
     if count == 1:
@@ -59,43 +63,47 @@ def test_verdicts_stay_on_the_same_discharges_in_a_new_clustering(store, catalog
 
 
 def test_verdicts_survive_bad_channels_and_never_pass_to_other_spikes(three_shapes, catalogue):
-    verdicts = Verdicts().set_verdict(catalogue, [1], "rejected").set_verdict(catalogue, [2], "accepted")
+    verdicts = judge(
+        judge(SpikeVerdicts(), catalogue, [1], Verdict.REJECTED), catalogue, [2], Verdict.ACCEPTED
+    )
     fewer = analysed(three_shapes[0], without={"G1", "G3"}, mask_artefacts=False)[2]
     shown = {group.contacts[0]: group.verdict for group in select(fewer, verdicts).groups}
     assert shown == {"G2": None, "G4": "accepted", "G7": None}
 
     thirds = fewer.cluster[fewer.leader == fewer.channel_names.index("G7")][0]
-    groups = select(catalogue, verdicts.set_verdict(fewer, [thirds], "rejected")).groups
+    groups = select(catalogue, judge(verdicts, fewer, [thirds], Verdict.REJECTED)).groups
     assert [group.verdict for group in groups] == ["rejected", "accepted", "rejected"]
 
 
 def test_a_verdict_on_a_faint_field_does_not_pass_to_its_restored_source(three_shapes, catalogue):
     fewer = analysed(three_shapes[0], without={"G1"}, mask_artefacts=False)[2]
     field = next(group for group in select(fewer).groups if group.contacts == ("G2",))
-    source = select(catalogue, Verdicts().set_verdict(fewer, [field.number], "rejected")).groups[0]
+    source = select(catalogue, judge(SpikeVerdicts(), fewer, [field.number], Verdict.REJECTED)).groups[0]
     assert source.rejected < 0.1 * len(source.indices)
 
 
 def test_a_verdict_can_be_changed_and_taken_back(catalogue):
-    verdicts = Verdicts().set_verdict(catalogue, [2], "rejected").set_verdict(catalogue, [2], "accepted")
-    assert verdicts == Verdicts().set_verdict(catalogue, [2], "accepted")
-    assert not verdicts.set_verdict(catalogue, [2], None)
+    verdicts = judge(
+        judge(SpikeVerdicts(), catalogue, [2], Verdict.REJECTED), catalogue, [2], Verdict.ACCEPTED
+    )
+    assert verdicts == judge(SpikeVerdicts(), catalogue, [2], Verdict.ACCEPTED)
+    assert judge(verdicts, catalogue, [2], None) == SpikeVerdicts()
 
 
 def test_merged_clusters_are_shown_and_judged_as_one(store, catalogue):
-    merged = Verdicts().merge(catalogue, [2, 3])
+    merged = merge(SpikeVerdicts(), catalogue, [2, 3])
     for each in (catalogue, catalogue_of(store, 3)):
         assert [group.contacts for group in select(each, merged).groups] == [("G1",), ("G4", "G7")]
-    rejected = select(catalogue, merged.set_verdict(catalogue, [2], "rejected"))
+    rejected = select(catalogue, judge(merged, catalogue, [2], Verdict.REJECTED))
     assert rejected.leading_shares().tolist() == [1, 0, 0, 0, 0, 0, 0, 0]
     assert {row.cluster for row in select(catalogue, merged).rows()} == {1, 2}
-    assert len(select(catalogue, merged.merge(catalogue, [1, 2])).groups) == 1
+    assert len(select(catalogue, merge(merged, catalogue, [1, 2])).groups) == 1
 
 
 def test_what_is_rejected_dropped_or_ictal_is_neither_marked_nor_counted(three_shapes, catalogue):
     _, times_s, kinds = three_shapes
     first = select(catalogue).groups[0].indices[0]
-    verdicts = Verdicts().set_verdict(catalogue, [3], "rejected").drop(catalogue, first)
+    verdicts = drop(judge(SpikeVerdicts(), catalogue, [3], Verdict.REJECTED), catalogue, first)
     selection = select(catalogue, verdicts, seizures=[Span(100, 60)])
     left = np.sum((kinds == 0) & ((times_s < 100) | (times_s >= 160))) - 1
     assert selection.rates()[[0, THIRD]] == pytest.approx([left * 60 / 275, 0])
@@ -107,8 +115,10 @@ def test_what_is_rejected_dropped_or_ictal_is_neither_marked_nor_counted(three_s
 
 
 def test_verdicts_return_from_json_unchanged(catalogue):
-    verdicts = Verdicts().set_verdict(catalogue, [1], "accepted").merge(catalogue, [2, 3]).drop(catalogue, 4)
-    assert Verdicts.from_json(json.loads(json.dumps(verdicts.to_json()))) == verdicts
+    verdicts = drop(
+        judge(SpikeVerdicts(), catalogue, [1], Verdict.ACCEPTED), merge(catalogue, [2, 3]), catalogue, 4
+    )
+    assert from_json(as_json(Review(spikes=verdicts))).spikes == verdicts
 
 
 @pytest.mark.parametrize(
@@ -123,16 +133,18 @@ def test_verdicts_return_from_json_unchanged(catalogue):
     ],
 )
 def test_damaged_verdicts_are_refused(damage):
-    with pytest.raises(ReviewerError, match="cannot be read"):
-        Verdicts.from_json(Verdicts().to_json() | damage)
+    stored = as_json(Review())
+    stored["spikes"] |= damage
+    with pytest.raises(ReviewerError, match=r"it is damaged \(.*spikes"):
+        from_json(stored)
 
 
 def test_what_does_not_exist_cannot_be_judged(catalogue):
     for action in (
-        lambda: Verdicts().set_verdict(catalogue, [9], "accepted"),
-        lambda: Verdicts().set_verdict(catalogue, [1], "maybe"),
-        lambda: Verdicts().merge(catalogue, [1, 1]),
-        lambda: Verdicts().drop(catalogue, -1),
+        lambda: judge(SpikeVerdicts(), catalogue, [9], Verdict.ACCEPTED),
+        lambda: judge(SpikeVerdicts(), catalogue, [1], "maybe"),
+        lambda: merge(SpikeVerdicts(), catalogue, [1, 1]),
+        lambda: drop(SpikeVerdicts(), catalogue, -1),
     ):
         with pytest.raises(ReviewerError):
             action()

@@ -1,11 +1,12 @@
 import pytest
 
 from reviewer import ReviewerError, open_recording
-from reviewer.analyses.analysis import Analysis
-from reviewer.analyses.seizures import Findings
+from reviewer.analyses.seizures import Findings, list_seizures
+from reviewer.analyses.seizures.ticking import combine
 from reviewer.analyses.table import DEFAULTS
 from reviewer.review import Detection
 from reviewer.spans import Span
+from reviewer.study import Study
 from tests import edf_files
 
 
@@ -22,16 +23,14 @@ def rows(found):
 
 
 def test_beside_combined_what_psi_alone_raises_is_possible():
-    both = ticked_detectors.combine(
-        {"combined": findings(100, 700, possible=[300]), "psi": findings(110, 310, 500)}
-    )
+    both = combine({"combined": findings(100, 700, possible=[300]), "psi": findings(110, 310, 500)})
     assert rows(both.detections) == [(100, "combined", "psi"), (700, "combined")]
     assert rows(both.possible) == [(300, "combined", "psi"), (500, "psi")]
     assert both.possible[1].confidence < 0.5
 
 
 def test_without_combined_every_ticked_detector_raises_likely_events():
-    both = ticked_detectors.combine({"psi": findings(100), "power": findings(90, 500, analysed=(800, 200))})
+    both = combine({"psi": findings(100), "power": findings(90, 500, analysed=(800, 200))})
     assert rows(both.detections) == [(100, "psi", "power"), (500, "power")]
     assert (both.possible, both.analysed) == ((), (Span(0, 1000),))
 
@@ -49,7 +48,7 @@ def test_without_combined_every_ticked_detector_raises_likely_events():
 def test_psi_is_ticked_at_first_on_sixteen_contacts(tmp_path, contacts, values, ticked):
     path = edf_files.write_microvolts(tmp_path / "a.edf", edf_files.noise(contacts, 10, 128), 128)
     settings = DEFAULTS.changed(values)
-    assert Analysis(open_recording(path), settings).ticked(settings) == ticked
+    assert list_seizures(Study(open_recording(path), settings=settings).state).ticked == ticked
 
 
 def test_an_unknown_detector_is_refused_by_name():
