@@ -30,14 +30,14 @@ def statuses(summary):
 @pytest.fixture
 def before_each_study(monkeypatch):
     """Have a function called with each recording's name as its analysis begins."""
-    complete = Analysis.complete
+    completed = Analysis.completed
 
     def install(hook):
         def hooked(self, **options):
             hook(self.recording.name)
-            return complete(self, **options)
+            return completed(self, **options)
 
-        monkeypatch.setattr(Analysis, "complete", hooked)
+        monkeypatch.setattr(Analysis, "completed", hooked)
 
     return install
 

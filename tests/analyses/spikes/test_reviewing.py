@@ -115,9 +115,8 @@ def test_what_is_rejected_dropped_or_ictal_is_neither_marked_nor_counted(three_s
 
 
 def test_verdicts_return_from_json_unchanged(catalogue):
-    verdicts = drop(
-        judge(SpikeVerdicts(), catalogue, [1], Verdict.ACCEPTED), merge(catalogue, [2, 3]), catalogue, 4
-    )
+    verdicts = judge(SpikeVerdicts(), catalogue, [1], Verdict.ACCEPTED)
+    verdicts = drop(merge(verdicts, catalogue, [2, 3]), catalogue, 4)
     assert from_json(as_json(Review(spikes=verdicts))).spikes == verdicts
 
 
