@@ -6,14 +6,27 @@ from dataclasses import replace
 from pathlib import Path
 
 from reviewer import atomic
-from reviewer.batch import summary
 from reviewer.batch.ledger import Ledger, LedgerEntry
 from reviewer.batch.naming import name_files
 from reviewer.batch.outcome import Outcome, Status
 from reviewer.errors import ReviewerError, file_errors
 from reviewer.export import check_target
+from reviewer.export.table import as_csv, as_text
 
 _EARLIER = "earlier run"
+_COLUMNS = (
+    "recording",
+    "status",
+    "duration_h",
+    "judged_h",
+    "detections",
+    "file",
+    "method",
+    "settings",
+    "caveats",
+    "error",
+    "possible",
+)
 
 
 class Folder:
@@ -92,22 +105,43 @@ class Folder:
     def _save(self) -> None:
         self._ledger.save()
         try:
-            atomic.write_bytes(self.summary, summary.render(self._rows()))
+            atomic.write_bytes(self.summary, as_csv([_COLUMNS, *self._rows()]))
             self.summary_fault = None
         except ReviewerError as error:
             self.summary_fault = (
                 f"{error} It is out of date. Close any program that has it open, and run this again."
             )
 
-    def _rows(self) -> Iterator[tuple[str, str, str, Outcome]]:
+    def _rows(self) -> Iterator[tuple[object, ...]]:
         """This run's studies, then the results of earlier runs."""
         entries, current = self._ledger.entries, set(self._studies)
         earlier = [s for s, entry in entries.items() if s not in current and entry.outcome.has_result]
         for study in (*self._studies, *earlier):
             file, outcome = entries[study].file, entries[study].outcome
             status = outcome.status if study in current else _EARLIER
-            yield str(study), status, file if outcome.has_result else "", outcome
+            yield _row(str(study), status, file if outcome.has_result else "", outcome)
 
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
+
+
+def _row(recording: str, status: str, file: str, outcome: Outcome) -> tuple[object, ...]:
+    texts = (file, outcome.method, outcome.settings, " ".join(outcome.caveats), outcome.error)
+    return (
+        _cell(recording),
+        status,
+        _hours(outcome.duration_s),
+        _hours(outcome.judged_s),
+        "n/a" if outcome.detections is None else outcome.detections,
+        *map(_cell, texts),
+        "n/a" if outcome.possible is None else outcome.possible,
+    )
+
+
+def _hours(seconds: float | None) -> str:
+    return "n/a" if seconds is None else f"{seconds / 3600:.4f}"
+
+
+def _cell(text: str) -> str:
+    return as_text("".join(character if character.isprintable() else " " for character in text))

@@ -28,7 +28,7 @@ def clip(
     from reviewer.export.clip import write_clip
     from reviewer.spans import Span
 
-    state = open_reviewed(path, AnalysisOptions((), None, None, ())).state
+    state = open_reviewed(path, AnalysisOptions()).state
     recording, review = state.recording, state.review
     for onset_s in onsets:
         if not 0 <= onset_s < recording.duration_s:

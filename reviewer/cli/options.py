@@ -24,10 +24,10 @@ output_option = click.option("-o", "--output", type=PATH, required=True, help="T
 
 @dataclass(frozen=True)
 class AnalysisOptions:
-    assignments: tuple[str, ...]
-    preset: Path | None
-    workers: int | None
-    exclude: tuple[str, ...]
+    assignments: tuple[str, ...] = ()
+    preset: Path | None = None
+    workers: int | None = None
+    exclude: tuple[str, ...] = ()
 
     def applied_to(self, settings: Settings) -> Settings:
         from reviewer.study.presets import PAPERS, load_preset, paper_preset

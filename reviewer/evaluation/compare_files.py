@@ -22,7 +22,7 @@ _ROLE = re.compile(r"[._-](reference|ref|hypothesis|hyp|detections|seizures|even
 
 
 def compare(
-    reference: Path, hypothesis: Path, rules: str, duration_s: float | None, segment_s: float = 20.0
+    reference: Path, hypothesis: Path, rules: str, duration_s: float | None, segment_s: float
 ) -> tuple[Score, list[str]]:
     """The total score, and warnings. ``duration_s`` is for files that don't state their recording's."""
     total = Score()

@@ -28,7 +28,7 @@ class Point:
         return len(self.latencies_s)
 
     def counted_false(self, *, marks_are_complete: bool) -> int:
-        return self.false + self.unreviewed * marks_are_complete
+        return self.false + self.unreviewed if marks_are_complete else self.false
 
 
 def sweep(state: StudyState, detector: Detector) -> Iterator[Point]:

@@ -13,14 +13,17 @@ from numpy.typing import NDArray
 
 from reviewer import atomic, wording
 from reviewer.errors import ReviewerError, SettingError
-from reviewer.export import clip_notes, clip_records, edf_header, identity
+from reviewer.export import clip_records, edf_header, identity
 from reviewer.export.clip_records import Piece
 from reviewer.export.edf_header import EdfScale, EdfSignal
+from reviewer.export.event_status import entry_of, source_of
+from reviewer.export.identity import safe_type
 from reviewer.export.overwrite import check_target
 from reviewer.export.table import seconds
-from reviewer.importing.event_line import escaped
+from reviewer.importing.event_line import escaped, pack
 from reviewer.recording import Annotation, Recording
 from reviewer.review import Event, Verdict
+from reviewer.review.events import is_generalised
 from reviewer.spans import Span, between
 
 _NOBODY = "X X X X"
@@ -68,8 +71,8 @@ def write_clip(
     notes = _notes(recording, pieces, events, safe_labels, warnings)
     start = _start(recording, pieces[0], warnings) if identified else None
     zero_s = pieces[0].onset_s - (start.microsecond / 1e6 if start else 0.0)
-    width = math.ceil(max(map(len, clip_notes.annotation_records(notes, pieces, record_s, zero_s))) / 2)
-    lists = clip_notes.annotation_records(notes, pieces, record_s, zero_s)
+    width = math.ceil(max(map(len, _annotation_records(notes, pieces, record_s, zero_s))) / 2)
+    lists = _annotation_records(notes, pieces, record_s, zero_s)
     header = edf_header.header(
         [*traces, EdfSignal("EDF Annotations", "", EdfScale("-1", "1"), width)],
         patient=_patient_field(recording.patient) if identified else _NOBODY,
@@ -142,17 +145,17 @@ def _notes(
     warnings: list[str],
 ) -> list[Annotation]:
     notes = [
-        clip_notes.note_for(event, safe_labels)
+        _note_for(event, safe_labels)
         for event in events
-        if event.verdict is not Verdict.REJECTED and clip_notes.is_within(event, pieces)
+        if event.verdict is not Verdict.REJECTED and _is_within(event, pieces)
     ]
-    own = [note for note in recording.annotations if clip_notes.is_within(note, pieces)]
+    own = [note for note in recording.annotations if _is_within(note, pieces)]
     if safe_labels is None:
         notes += [replace(note, text=escaped(note.text)) for note in own]
     elif own:
         warnings.append(f"Left out as free text: {wording.count(len(own), 'annotation')} of the recording.")
     whole = between(pieces[0].onset_s, pieces[-1].end_s)
-    notes = [part for note in notes for part in clip_notes.trimmed(note, whole)]
+    notes = [part for note in notes for part in _trimmed(note, whole)]
     notes += [
         Annotation(p.onset_s, 0.0, f"Clip from {seconds(p.onset_s)} s of the recording") for p in pieces
     ]
@@ -182,9 +185,7 @@ def _caveats(path: Path, recording: Recording, wanted: Sequence[Span], pieces: S
             "puts later annotations at wrong times, and pyedflib refuses them. For those, clip one stretch a file."
         )
     if empty := [
-        f"{span.onset_s:.0f} to {span.end_s:.0f} s"
-        for span in wanted
-        if not clip_notes.is_within(span, pieces)
+        f"{span.onset_s:.0f} to {span.end_s:.0f} s" for span in wanted if not _is_within(span, pieces)
     ]:
         caveats.append(f"There is no signal in {wording.listing(empty)}.")
     if lost_s := clip_records.lost_s(recording, wanted, pieces):
@@ -194,3 +195,47 @@ def _caveats(path: Path, recording: Recording, wanted: Sequence[Span], pieces: S
             "The clip lies in the study's folder. Move it, or it will be taken for a part of the study."
         )
     return caveats
+
+
+def _is_within(span: Span, pieces: Sequence[Piece]) -> bool:
+    return any(piece.overlaps(span) for piece in pieces)
+
+
+def _note_for(event: Event, safe_labels: Mapping[str, str] | None) -> Annotation:
+    """With ``safe_labels``, it has no word that a person or another file chose."""
+    entry = entry_of(event)
+    if safe_labels is not None:
+        channels = tuple(safe_labels[name] for name in entry.channels if name in safe_labels)
+        channels = entry.channels if is_generalised(event) else channels
+        entry = replace(entry, type=safe_type(entry.type), text="", channels=channels)
+    return Annotation(event.onset_s, event.duration_s, pack(entry, source_of(event)))
+
+
+def _trimmed(note: Annotation, whole: Span) -> list[Annotation]:
+    """Readers drop or refuse what sticks out of a file, but a cut edge must not pass for an onset or an end."""
+    onset_s, end_s = max(note.onset_s, whole.onset_s), min(note.end_s, whole.end_s)
+    notes = [Annotation(onset_s, end_s - onset_s, note.text)]
+    if (early_s := onset_s - note.onset_s) > 1e-3:
+        notes.append(
+            Annotation(onset_s, 0.0, f"An annotation here began {seconds(early_s)} s before the clip")
+        )
+    if (late_s := note.end_s - end_s) > 1e-3:
+        notes.append(Annotation(onset_s, 0.0, f"An annotation here ends {seconds(late_s)} s after the clip"))
+    return notes
+
+
+def _annotation_records(
+    notes: Sequence[Annotation], pieces: Sequence[Piece], record_s: float, zero_s: float
+) -> Iterator[bytes]:
+    """Each record's stamp and annotations, which count from the recording's time ``zero_s``.
+
+    Annotations are dealt out evenly, because every record is as wide as the fullest.
+    """
+    share = math.ceil(len(notes) / sum(len(piece.records) for piece in pieces))
+    onsets = (piece.onset_s + n * record_s for piece in pieces for n in range(len(piece.records)))
+    for number, onset_s in enumerate(onsets):
+        lists = (
+            f"+{seconds(note.onset_s - zero_s)}\x15{seconds(note.duration_s)}\x14{note.text}\x14\0"
+            for note in notes[number * share : (number + 1) * share]
+        )
+        yield f"+{seconds(onset_s - zero_s)}\x14\x14\0{''.join(lists)}".encode()

@@ -1,14 +1,18 @@
 """Everything that the user can do, as one table. It gives the menus, the keys and the manual's key page."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
 from reviewer.analyses.table import DEFAULTS
 from reviewer.anatomy import guess_shapes
+from reviewer.errors import NotNowError
 from reviewer.export import FORMATS
 from reviewer.review import Verdict
 from reviewer.signals import standard
 from reviewer.study.presets import PAPERS, load_preset, paper_preset
 from reviewer.ui import export_actions, report_actions, video_actions
-from reviewer.ui.action import Action
-from reviewer.ui.dialogs import anatomy_files, files, prompts
+from reviewer.ui.dialogs import files, prompts
 from reviewer.ui.dialogs.all_pairs import AllPairsDialog
 from reviewer.ui.dialogs.channel_dynamics import ChannelDynamics
 from reviewer.ui.dialogs.channel_table import ChannelTable
@@ -19,30 +23,34 @@ from reviewer.ui.dialogs.mark_editor import MarkEditor
 from reviewer.ui.dialogs.montage_editor import MontageEditor
 from reviewer.ui.dialogs.trace_settings import TraceSettings
 from reviewer.ui.dialogs.tuning import Tuning
+from reviewer.ui.report_panel import ADD_MAP, ADD_PAGE, PREVIEW
 from reviewer.ui.study_view import StudyView
 from reviewer.ui.traces.printing import print_page
 
 
+@dataclass(frozen=True)
+class Action:
+    """One thing that the user can do to an open study, with its menu text and its keys."""
+
+    text: str
+    keys: tuple[str, ...]
+    run: Callable[[StudyView], object]
+    """The action's effect. If it returns a string, that is shown in the status line."""
+
+
 def _export(name: str, *keys: str) -> Action:
-    return Action(
-        f"Export events as {FORMATS[name].title}…",
-        keys,
-        lambda w: export_actions.export_events(w, FORMATS[name]),
-    )
+    export = partial(export_actions.export_events, file_format=FORMATS[name])
+    return Action(f"Export events as {FORMATS[name].title}…", keys, export)
 
 
-def _all_pairs(study_view: StudyView) -> str | None:
-    if study_view.reviewing.current is None:
-        return "No event is selected. N goes to the next one."
-    AllPairsDialog(study_view, study_view.session, study_view.reviewing.current).show()
-    return None
+def _all_pairs(study_view: StudyView) -> None:
+    AllPairsDialog(study_view, study_view.session, study_view.annotating.selected_event).show()
 
 
-def _one_channel(study_view: StudyView) -> str | None:
+def _one_channel(study_view: StudyView) -> None:
     if study_view.viewport.channel not in study_view.session.state.inputs.names:
-        return "Select an analysed channel first."
+        raise NotNowError("Select an analysed channel first.")
     ChannelDynamics(study_view, study_view.session).show()
-    return None
 
 
 def _as_published(name: str, title: str) -> Action:
@@ -54,12 +62,11 @@ def _as_published(name: str, title: str) -> Action:
     return Action(f"As published by {title}", (), load)
 
 
-def _edit_electrodes(study_view: StudyView) -> str | None:
+def _edit_electrodes(study_view: StudyView) -> None:
     if not guess_shapes(study_view.session.recording.channels):
-        return "No intracranial channel has the name of a contact, such as G12."
+        raise NotNowError("No intracranial channel has the name of a contact, such as G12.")
     study_view.show_workspace("read")
     ElectrodeEditor(study_view, study_view.session, study_view.map_panel).show()
-    return None
 
 
 _MONTAGES = {
@@ -81,11 +88,9 @@ def _standard_montage(name: str, title: str, key: str) -> Action:
 def _own_montage(place: int, word: str) -> Action:
     def choose(study_view: StudyView) -> str:
         names = list(study_view.trace_order.own)
-        return (
-            study_view.trace_order.choose(names[place])
-            if place < len(names)
-            else "There is none yet. Press 0 to make one."
-        )
+        if place >= len(names):
+            return "There is none yet. Press 0 to make one."
+        return study_view.trace_order.choose(names[place])
 
     return Action(f"Your {word} montage", (str(place + 7),), choose)
 
@@ -116,16 +121,19 @@ MENUS: dict[str, list[list[Action]]] = {
             _export("csv", "Ctrl+Shift+E"),
             *map(_export, ("bids", "edf", "mne")),
             Action(
-                "Export accepted events only…",
-                (),
-                lambda w: export_actions.export_events(w, None, accepted_only=True),
+                "Export accepted events only…", (), partial(export_actions.export_events, accepted_only=True)
             ),
         ],
         [
             Action("Export a clip of the signal…", (), export_actions.export_clip),
             Action("Export the map’s measure as TSV…", (), export_actions.export_features),
         ],
-        *report_actions.GROUPS,
+        [
+            Action("Type the report", ("Ctrl+R",), lambda w: w.report_panel.begin_typing()),
+            Action(ADD_PAGE, ("Ctrl+Shift+F",), report_actions.add_page),
+            Action(ADD_MAP, ("Ctrl+Shift+M",), report_actions.add_map),
+            Action(PREVIEW, ("Ctrl+Shift+R",), export_actions.export_report),
+        ],
         [
             Action(
                 "Print the page…", ("Ctrl+Shift+P",), lambda w: print_page(w.session, w.canvas, w.display_bar)
@@ -170,12 +178,8 @@ MENUS: dict[str, list[list[Action]]] = {
             Action("Spikes, or back", ("K", "Ctrl+3"), lambda w: w.toggle_workspace("spikes")),
         ],
         [
-            Action(
-                "Next page", ("Right", "PgDown"), lambda w: w.viewport.scroll_by(w.viewport.display.page_s)
-            ),
-            Action(
-                "Previous page", ("Left", "PgUp"), lambda w: w.viewport.scroll_by(-w.viewport.display.page_s)
-            ),
+            Action("Next page", ("Right", "PgDown"), lambda w: w.viewport.turn_pages(1)),
+            Action("Previous page", ("Left", "PgUp"), lambda w: w.viewport.turn_pages(-1)),
             Action("One second on", ("Shift+Right",), lambda w: w.viewport.scroll_by(1)),
             Action("One second back", ("Shift+Left",), lambda w: w.viewport.scroll_by(-1)),
             Action("Cursor right", ("Ctrl+Right",), lambda w: w.viewport.point_at(w.viewport.cursor_s + 0.5)),
@@ -190,11 +194,7 @@ MENUS: dict[str, list[list[Action]]] = {
             Action("Page slower", ("<",), lambda w: _paging_speed(w, -1)),
         ],
         [
-            Action(
-                "Negative or positive up",
-                ("F",),
-                lambda w: w.viewport.set_display("positive_up", 1 - w.viewport.display.positive_up),
-            ),
+            Action("Negative or positive up", ("F",), lambda w: _cycle(w, "positive_up")),
             Action("Next LF filter", ("F2",), lambda w: _cycle(w, "low_hz")),
             Action("Next HF filter", ("F3",), lambda w: _cycle(w, "high_hz")),
             Action("Next notch", ("F4",), lambda w: _cycle(w, "notch_hz")),
@@ -207,14 +207,8 @@ MENUS: dict[str, list[list[Action]]] = {
         ],
         [
             Action("Choose the timelines…", ("T",), lambda w: w.timelines.offer_choice()),
-            Action(
-                "Zoom the timelines in",
-                ("Ctrl++", "Ctrl+="),
-                lambda w: w.timelines.zoom(2, w.viewport.cursor_s),
-            ),
-            Action(
-                "Zoom the timelines out", ("Ctrl+-",), lambda w: w.timelines.zoom(-2, w.viewport.cursor_s)
-            ),
+            Action("Zoom the timelines in", ("Ctrl++", "Ctrl+="), lambda w: w.timelines.zoom(2)),
+            Action("Zoom the timelines out", ("Ctrl+-",), lambda w: w.timelines.zoom(-2)),
             Action("Put the panels back", (), lambda w: w.arrange()),
         ],
     ],
@@ -291,13 +285,28 @@ MENUS: dict[str, list[list[Action]]] = {
         ],
         [
             Action("Electrodes…", (), _edit_electrodes),
-            Action("Load positions…", (), lambda w: anatomy_files.load_positions(w, w.session)),
-            Action("Load the patient’s cortex…", (), lambda w: anatomy_files.load_surface(w, w.session)),
-            Action("Use the template cortex", (), lambda w: anatomy_files.use_template(w.session)),
+            Action("Load positions…", (), lambda w: files.load_positions(w, w.session)),
+            Action("Load the patient’s cortex…", (), lambda w: files.load_surface(w, w.session)),
+            Action("Use the template cortex", (), lambda w: files.use_template(w.session)),
         ],
         [Action("Save the map…", ("Ctrl+M",), lambda w: w.save_map())],
     ],
-    "V&ideo": video_actions.GROUPS,
+    "V&ideo": [
+        [Action("Show or hide the video", ("Shift+V",), video_actions.show_or_hide)],
+        [
+            Action("Next frame", ("Alt+Right",), lambda w: w.video_panel.picture.step(1)),
+            Action("Previous frame", ("Alt+Left",), lambda w: w.video_panel.picture.step(-1)),
+            Action("Play slower", ("Ctrl+[",), lambda w: video_actions.change_speed(w, -1)),
+            Action("Play faster", ("Ctrl+]",), lambda w: video_actions.change_speed(w, 1)),
+            Action("Sound on or off", (), video_actions.switch_sound),
+        ],
+        [
+            Action("Add videos…", (), video_actions.add),
+            Action("Look for videos again", (), lambda w: w.video_panel.files.look()),
+            Action("Align the video: begin, or mark the same moment", (), video_actions.align),
+            Action("Remove the video from the review", (), video_actions.remove),
+        ],
+    ],
     "&Review": [
         [
             Action("Next event", ("N",), lambda w: w.reviewing.step(1)),
@@ -327,13 +336,7 @@ MENUS: dict[str, list[list[Action]]] = {
             ),
             Action("Stop marking, measuring or paging", ("Esc",), lambda w: w.escape()),
         ],
-        [
-            Action(
-                "Show or hide the spikes’ marks",
-                ("Shift+K",),
-                lambda w: w.viewport.set_display("spikes", 1 - w.viewport.display.spikes),
-            ),
-        ],
+        [Action("Show or hide the spikes’ marks", ("Shift+K",), lambda w: _cycle(w, "spikes"))],
     ],
 }
 

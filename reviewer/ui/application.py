@@ -36,9 +36,8 @@ def run(path: Path | None, launch: Launch, screenshot: Path | None) -> None:
     # A full collection would stall the window to inspect every imported module and compiled kernel.
     kernel.load_compiler()
     gc.freeze()
-    sys.setswitchinterval(
-        0.001
-    )  # The longest that a worker's Python keeps the window waiting, at each call into Qt.
+    # This is the longest that a worker's Python keeps the window waiting, at each call into Qt.
+    sys.setswitchinterval(0.001)
     collector = GarbageCollector(interval=0.25)
     window = MainWindow(remember=screenshot is None)
 

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF
 
+from reviewer.engine import Table
 from reviewer.ui import theme
 from reviewer.ui.timelines.axes import NameAxis
+from reviewer.ui.widgets import NO_FOCUS
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 SERIES = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00")
@@ -18,7 +20,7 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self.setBackground(theme.current().paper)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setFocusPolicy(NO_FOCUS)
 
     def add(
         self, row: int, column: int, *, title: str = "", left: str = "", bottom: str = "", **options: object
@@ -36,6 +38,14 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         return plot
 
 
+def show_channel(curve: pg.PlotDataItem, xs: NDArray[np.floating], table: Table, name: str | None) -> None:
+    """Draw one channel of a table as the curve, or empty the curve if that channel has no values."""
+    if name in table.channels and np.isfinite(values := table.values[:, table.channels.index(name)]).any():
+        curve.setData(xs, values)
+    else:
+        curve.setData([], [])
+
+
 class ChannelImage:
     """Channels down the side, against time or against themselves, with a colour bar."""
 
@@ -50,7 +60,7 @@ class ChannelImage:
         colours: str = "viridis",
         square: bool = False,
     ) -> None:
-        self._axes = {side: NameAxis(side) for side in ("left", "bottom")[: 1 + square]}
+        self._axes = {side: NameAxis(side) for side in (("left", "bottom") if square else ("left",))}
         self.plot = chart.add(row, column, title=title, bottom=bottom, axisItems=self._axes)
         self.plot.invertY()
         self.plot.vb.setDefaultPadding(0)

@@ -1,11 +1,15 @@
 """The commands that hand the work on: events, clips, features and the report."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from reviewer import export
-from reviewer.engine import Control
-from reviewer.errors import NotNowError
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QDialog, QProgressDialog, QSpinBox, QWidget
+
+from reviewer import export, wording
+from reviewer.errors import NotNowError, ReviewerError
 from reviewer.export import FORMATS, Format, check_target, format_for
 from reviewer.export.clip import write_clip
 from reviewer.export.table import write_features
@@ -13,16 +17,51 @@ from reviewer.report import Report
 from reviewer.review.events import is_only_possible
 from reviewer.review.reader_name import reader_name
 from reviewer.ui.dialogs import files, prompts
-from reviewer.ui.dialogs.clip_options import ask_for_clip_options
-from reviewer.ui.dialogs.export_progress import ExportProgress, Work
+from reviewer.ui.dialogs.dialog import ask, button_box
 from reviewer.ui.dialogs.report_preview import ReportPreview
+from reviewer.ui.models.foreground_job import ForegroundJob
 from reviewer.ui.models.session import Session
 from reviewer.ui.report import write_report
 from reviewer.ui.study_view import StudyView
+from reviewer.ui.widgets import form, plain_label
+
+_Work = Callable[[Callable[[float], None]], Sequence[str] | None]
+"""A function that writes a file. It is given a function to report the share done to, and may return warnings."""
+
+
+class ExportProgress(QProgressDialog):
+    def __init__(self, study_view: StudyView, path: Path, work: _Work) -> None:
+        super().__init__("", "Cancel", 0, 100, study_view)
+        self._session, self._say, self._path = study_view.session, study_view.status.say, path
+        self.setWindowTitle("Writing")
+        self.setLabel(plain_label(self._session.shown(path.name)))
+        self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
+        self.setMinimumDuration(500)
+        self._job = job = ForegroundJob(self, self._session)
+        job.advanced.connect(self.setValue, Qt.ConnectionType.QueuedConnection)
+        job.ended.connect(self.hide)
+        job.ended.connect(self.deleteLater)
+        self.canceled.connect(job.control.cancel)
+        self._session.closing.connect(job.end)
+        self.setValue(0)
+        job.submit(lambda: [work(self._advance) or ()], self._succeed, self._fail)
+
+    def _advance(self, fraction: float) -> None:
+        if self._job.control.cancelled:
+            raise ReviewerError("Cancelled.")
+        self._job.advanced.emit(min(int(100 * fraction), 99))
+
+    def _succeed(self, warnings: Sequence[str]) -> None:
+        for warning in warnings:
+            self._session.warned.emit(f"{self._path.name}: {warning}")
+        self._say(f"Wrote {self._path}.")
+
+    def _fail(self, message: str) -> None:
+        (self._say if self._job.control.cancelled else self._session.failed.emit)(message)
 
 
 def export_events(
-    study_view: StudyView, file_format: Format | None, *, accepted_only: bool = False
+    study_view: StudyView, file_format: Format | None = None, *, accepted_only: bool = False
 ) -> str | None:
     """With no format given, the file's name tells it."""
     session, formats = study_view.session, [file_format] if file_format else list(FORMATS.values())
@@ -45,43 +84,25 @@ def export_clip(study_view: StudyView) -> None:
     chosen = list(study_view.reviewing.chosen) or session.review.accepted_seizures
     if not chosen:
         raise NotNowError("Select the events for the clip first, or accept a seizure.")
-    options = ask_for_clip_options(study_view, len(chosen))
+    options = _ask_for_clip_options(study_view, len(chosen))
     if options is None:
         return
     if path := files.ask_to_save(study_view, "Export a clip", "EDF+ (*.edf)", Path("clip.edf")):
         recording = session.recording
         events = [event for event in session.state.events_and_notes if not is_only_possible(event)]
 
-        def write(control: Control, progress: Callable[[float], None]) -> list[str]:
-            return write_clip(
-                path,
-                recording,
-                chosen,
-                events,
-                margin_s=options.margin_s,
-                identified=options.identified,
-                free_text=options.free_text,
-                progress=progress,
-            )
-
-        _run(study_view, path, write)
+        write = partial(write_clip, path, recording, chosen, events, **options)
+        ExportProgress(study_view, path, lambda progress: write(progress=progress))
 
 
 def export_features(study_view: StudyView) -> None:
     course = study_view.maps.course()
     if course.value is None or not course.value.table.done.all():
         raise NotNowError(course.words or "The map’s measure is not analysed to the end yet.")
-    table, suggestion = (
-        course.value.table,
-        _suggestion(study_view.session, f"_{study_view.viewport.measure}.tsv"),
-    )
+    table = course.value.table
+    suggestion = _suggestion(study_view.session, f"_{study_view.viewport.measure}.tsv")
     if path := files.ask_to_save(study_view, "Export the map’s measure", "Tables (*.tsv)", suggestion):
-
-        def write(control: Control, progress: Callable[[float], None]) -> list[str]:
-            write_features(path, table)
-            return []
-
-        _run(study_view, path, write)
+        ExportProgress(study_view, path, lambda _: write_features(path, table))
 
 
 def export_report(study_view: StudyView) -> None:
@@ -98,11 +119,7 @@ def export_report(study_view: StudyView) -> None:
             preview.close()
             check_target(path)
 
-            def write(control: Control, progress: Callable[[float], None]) -> list[str]:
-                write_report(path, report)
-                return []
-
-            _run(study_view, path, write)
+            ExportProgress(study_view, path, lambda _: write_report(path, report))
 
     preview.approved.connect(lambda report: files.reporting(session, lambda: save(report)))
     preview.open()
@@ -113,5 +130,20 @@ def _suggestion(session: Session, ending: str) -> Path:
     return Path(f"{'recording' if source is None or session.identity_hidden else source.stem}{ending}")
 
 
-def _run(study_view: StudyView, path: Path, work: Work) -> None:
-    ExportProgress(study_view, study_view.session, path, work).said.connect(study_view.status.say)
+def _ask_for_clip_options(parent: QWidget, events: int) -> dict[str, Any] | None:
+    """Ask how much a clip holds and whether it may identify the patient. Return ``write_clip``'s options."""
+    dialog, margin = QDialog(parent), QSpinBox(maximum=3600, value=60, suffix=" s")
+    dialog.setWindowTitle("Export a clip")
+    free_text = QCheckBox("Keep notes and annotations, which may name the patient")
+    identified = QCheckBox("Keep the patient’s details and the date too")
+    words = f"The signal around {wording.count(events, 'event')}, de-identified unless you say otherwise."
+    layout = form({}, plain_label(words), free_text, identified, button_box(dialog))
+    layout.insertRow(1, "&Before and after", margin)
+    dialog.setLayout(layout)
+    if not ask(dialog):
+        return None
+    return {
+        "margin_s": margin.value(),
+        "identified": identified.isChecked(),
+        "free_text": free_text.isChecked(),
+    }

@@ -25,9 +25,8 @@ def start_with_fonts(*arguments: str) -> None:
     """Start Qt if it is not running. Raises if it could not draw a letter."""
     is_new = QApplication.instance() is None
     if is_new and sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
-        QApplication.setDesktopSettingsAware(
-            False
-        )  # Qt aborts when it asks Wine 8 for the desktop's colours.
+        # Qt aborts when it asks Wine 8 for the desktop's colours.
+        QApplication.setDesktopSettingsAware(False)
     _ = QApplication.instance() or QApplication(list(arguments))
     families = QFontDatabase.families()
     if not families:

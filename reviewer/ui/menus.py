@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
 from reviewer.ui import actions
-from reviewer.ui.action import Action
+from reviewer.ui.actions import Action
 
 Entry = tuple[str, tuple[str, ...], Callable[[], object]]
 """Text, keys and effect of an item that needs no open study."""

@@ -2,11 +2,15 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QApplication, QFrame, QLabel, QWidget
 
+from reviewer import wording
+from reviewer.review import Detection
 from reviewer.ui import theme
-from reviewer.ui.text import plain_label
+from reviewer.ui.models.reviewing import Reviewing
+from reviewer.ui.models.session import Session
+from reviewer.ui.widgets import NO_MARGINS, TAB_FOCUS, hbox, plain_label, push_button, vbox
 
 _MOST_SHOWN = 3
 _DETECTION = "New detection"
@@ -17,9 +21,8 @@ class Notices(QWidget):
         super().__init__()
         self._frames: dict[str, QFrame] = {}
         self._shown: Callable[[str], str] = str
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.setSpacing(1)
+        self._layout = vbox(margins=NO_MARGINS, spacing=1)
+        self.setLayout(self._layout)
 
     @property
     def texts(self) -> list[str]:
@@ -72,13 +75,7 @@ class Notices(QWidget):
         label = plain_label(f"{kind}: {self._shown(text)}", wrap=True)
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         words, action = remedy or ("Dismiss", lambda: self.dismiss(text))
-        button = QPushButton(words)
-        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        button.clicked.connect(lambda: action())
-        row = QHBoxLayout(frame)
-        row.setContentsMargins(8, 2, 4, 2)
-        row.addWidget(label, 1)
-        row.addWidget(button)
+        frame.setLayout(hbox((label, 1), push_button(words, action, focus=TAB_FOCUS), margins=(8, 2, 4, 2)))
         self._layout.insertWidget(-1 if kind == "Warning" else 0, frame)
         self._limit()
 
@@ -86,3 +83,27 @@ class Notices(QWidget):
         """The rest come up as these are dismissed."""
         for place, frame in enumerate(sorted(self._frames.values(), key=self._layout.indexOf)):
             frame.setVisible(place < _MOST_SHOWN or frame.objectName() == _DETECTION)
+
+
+class DetectionNotifier(QObject):
+    def __init__(self, session: Session, reviewing: Reviewing, notices: Notices) -> None:
+        super().__init__(session)
+        self._session, self._reviewing, self._notices = session, reviewing, notices
+        self._unseen = 0
+
+    def announce(self, found: Detection) -> None:
+        when = wording.clock(found.onset_s, self._session.recording.start)
+        earlier = f" The list has {wording.count(self._unseen, 'earlier new one')}." if self._unseen else ""
+        self._unseen += 1
+        self._notices.show_detection(f"{when}. {found.summary}.{earlier}", lambda: self._show(found))
+        QApplication.alert(self._notices)
+
+    def _show(self, found: Detection) -> None:
+        """By now it has lengthened, or later signal has shown it to be nothing."""
+        self._unseen = 0
+        self._notices.clear_detection()
+        if event := next((event for event in self._session.seizures.events if event.overlaps(found)), None):
+            self._reviewing.show(event)
+        else:
+            self._session.viewport.go_to(found.onset_s)
+            self._reviewing.said.emit("With the signal that followed, this is no longer above the threshold.")

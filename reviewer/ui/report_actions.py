@@ -9,12 +9,9 @@ from reviewer.analyses.table import MAPS
 from reviewer.errors import NotNowError
 from reviewer.report.figures import admitted
 from reviewer.review.report_form import Figure, MapFigure, PageFigure
-from reviewer.ui import export_actions
-from reviewer.ui.action import Action
 from reviewer.ui.dialogs.report_figures import with_figures
 from reviewer.ui.maps.scene import Scene
 from reviewer.ui.maps.view import MapView
-from reviewer.ui.report_panel import ADD_MAP, ADD_PAGE, PREVIEW
 from reviewer.ui.study_view import StudyView
 
 
@@ -74,12 +71,7 @@ def _scene(study_view: StudyView) -> Scene:
         return max(views, key=lambda view: view.underMouse()).scene
     if study_view.workspace != "read":
         raise NotNowError("No map is on the screen.")
-    panel = study_view.map_panel
-    return panel.source.scene(
-        study_view.viewport.measure,
-        second_scope=panel.scope.currentIndex() == 1,
-        with_links=panel.links.isChecked(),
-    )
+    return study_view.map_panel.scene()
 
 
 def _add(study_view: StudyView, figure: Figure) -> str | None:
@@ -90,13 +82,3 @@ def _add(study_view: StudyView, figure: Figure) -> str | None:
     if study_view.session.edit("Adding a figure", with_figures(review, [*figures, figure])):
         return f"Added to the report as figure {len(figures) + 1}. Its caption is under Figures (Ctrl+R)."
     return None
-
-
-GROUPS = [
-    [
-        Action("Type the report", ("Ctrl+R",), lambda w: w.report_panel.begin_typing()),
-        Action(ADD_PAGE, ("Ctrl+Shift+F",), add_page),
-        Action(ADD_MAP, ("Ctrl+Shift+M",), add_map),
-        Action(PREVIEW, ("Ctrl+Shift+R",), export_actions.export_report),
-    ]
-]

@@ -7,15 +7,11 @@ from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QShortcut, QShowEvent, QTextCursor
 from PySide6.QtWidgets import (
     QCheckBox,
-    QFormLayout,
-    QHBoxLayout,
     QLineEdit,
     QPlainTextEdit,
     QPushButton,
-    QScrollArea,
     QSizePolicy,
     QTabWidget,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -26,7 +22,7 @@ from reviewer.review.report_form import DETAILS, SECTIONS
 from reviewer.ui.dialogs import files
 from reviewer.ui.dialogs.report_figures import FigureList
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import Fields, form, hbox, plain_label, push_button, scroll_area, vbox
 
 ADD_PAGE, ADD_MAP = "Add this page to the report", "Add this map to the report"
 PREVIEW = "Preview and write the report…"
@@ -138,46 +134,26 @@ class ReportPanel(QWidget):
         next(action for action in self.window().findChildren(QAction) if action.text() == item).trigger()
 
     def _button(self, text: str, item: str) -> QPushButton:
-        button = QPushButton(text)
-        button.setToolTip(item)
-        button.clicked.connect(lambda: self._trigger(item))
-        return button
+        return push_button(text, partial(self._trigger, item), item)
 
     def _lay_out(self) -> None:
-        findings, patient, figures = QWidget(), QWidget(), QWidget()
-        column = QVBoxLayout(findings)
-        column.setSpacing(2)
+        findings = vbox(spacing=2)
         for key, title in (SECTIONS | {IMPRESSION: "Impression"}).items():
             box = self.boxes[key]
             box.setAccessibleName(title)
             box.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 12)
             box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
             if key != "history":
-                column.addWidget(plain_label(title))
-                column.addWidget(box, {IMPRESSION: 4, "sleep": 1, "activation": 1}.get(key, 2))
-        form = QFormLayout(patient)
-        for key, title in DETAILS.items():
-            form.addRow(title, self.lines[key])
-        form.addRow("Reader", self.reader)
-        form.addRow(plain_label(SECTIONS["history"]))
-        form.addRow(self.boxes["history"])
+                findings.addWidget(plain_label(title))
+                findings.addWidget(box, {IMPRESSION: 4, "sleep": 1, "activation": 1}.get(key, 2))
+        fields: Fields = {title: self.lines[key] for key, title in DETAILS.items()}
+        patient = form(
+            fields | {"Reader": self.reader}, plain_label(SECTIONS["history"]), self.boxes["history"]
+        )
         self.boxes["history"].setMinimumHeight(8 * self.fontMetrics().lineSpacing())
-        adding = QHBoxLayout()
-        adding.addWidget(self._button("Add this page", ADD_PAGE))
-        adding.addWidget(self._button("Add the map", ADD_MAP))
-        column = QVBoxLayout(figures)
-        column.addLayout(adding)
-        column.addWidget(self.figures)
-        for title, page in (("Findings", findings), ("Patient", patient), ("Figures", figures)):
-            scroller = QScrollArea(widgetResizable=True)
-            scroller.setFrameShape(QScrollArea.Shape.NoFrame)
-            scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            scroller.setWidget(page)
-            self.tabs.addTab(scroller, title)
-        foot = QHBoxLayout()
-        foot.addWidget(self.deidentified, 1)
-        foot.addWidget(self._button("Preview…", PREVIEW))
-        whole = QVBoxLayout(self)
-        whole.setContentsMargins(4, 2, 4, 4)
-        whole.addWidget(self.tabs)
-        whole.addLayout(foot)
+        adding = hbox(self._button("Add this page", ADD_PAGE), self._button("Add the map", ADD_MAP))
+        self.tabs.addTab(scroll_area(findings), "Findings")
+        self.tabs.addTab(scroll_area(patient), "Patient")
+        self.tabs.addTab(scroll_area(vbox(adding, self.figures)), "Figures")
+        foot = hbox((self.deidentified, 1), self._button("Preview…", PREVIEW))
+        self.setLayout(vbox(self.tabs, foot, margins=(4, 2, 4, 4)))

@@ -1,7 +1,7 @@
 """The bottom line: how far the analysis is, what just happened, and whether the review is saved."""
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QStatusBar
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from reviewer import wording
 from reviewer.engine import Stage
@@ -9,10 +9,11 @@ from reviewer.ui import theme
 from reviewer.ui.models.live import Live
 from reviewer.ui.models.runner import RunState
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label, tooltip
+from reviewer.ui.widgets import NO_FOCUS, plain_label, push_button, tooltip
 
 _REMARK_MS = 10_000
 _SILENCE_S = 30.0
+_LIVENESS_HELP = "The recording is growing. End goes to the newest signal, and stays with it."
 _STAGE_WORDS = {Stage.SEIZURES: "", Stage.SPIKES: " spikes", Stage.EXPENSIVE: " Lyapunov and BPSD"}
 _WORDS = {
     RunState.RUNNING: "Analysing",
@@ -34,17 +35,16 @@ class StatusBar(QStatusBar):
         self.setContentsMargins(4, 0, 6, 0)
         self.bar = QProgressBar()
         self.bar.setFixedSize(140, 16)
-        self.pause, self.cancel = QPushButton(), QPushButton("Cancel")
-        self.pause.setToolTip("Pause the analysis, or go on from where it stopped.")
-        self.cancel.setToolTip("Stop the analysis; what is done so far is kept.")
+        runner = session.runner
+        self.pause = push_button(
+            "", runner.toggle_pause, "Pause the analysis, or go on from where it stopped."
+        )
+        self.cancel = push_button("Cancel", runner.cancel, "Stop the analysis; what is done so far is kept.")
         for widget in (self.bar, self.pause, self.cancel, self.activity):
-            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            widget.setFocusPolicy(NO_FOCUS)
             self.addWidget(widget)
         self.addWidget(self.remark, 1)
-        self.liveness = plain_label()
-        self.liveness.setToolTip(
-            "The recording is growing. End goes to the newest signal, and stays with it."
-        )
+        self.liveness = plain_label(tip=_LIVENESS_HELP)
         self.liveness.setContentsMargins(8, 0, 8, 0)
         self.addPermanentWidget(self.liveness)
         self.addPermanentWidget(self.saving)
@@ -52,8 +52,6 @@ class StatusBar(QStatusBar):
         self._timer = QTimer(self, singleShot=True, interval=_REMARK_MS)
 
         self._timer.timeout.connect(self.remark.clear)
-        self.pause.clicked.connect(self._runner.toggle_pause)
-        self.cancel.clicked.connect(self._runner.cancel)
         self._runner.changed.connect(self._show_progress)
         session.identity_changed.connect(self._show_saving)
         session.saved.connect(self._show_saving)
@@ -93,11 +91,8 @@ class StatusBar(QStatusBar):
         else:
             words, is_well = "● Live, catching up", True
         colours = theme.current()
-        look = (
-            f"color: {colours.accepted}"
-            if is_well
-            else f"color: {colours.ink}; background: {colours.warning}"
-        )
+        alarming = f"color: {colours.ink}; background: {colours.warning}"
+        look = f"color: {colours.accepted}" if is_well else alarming
         self.liveness.setText(words)
         if look != self.liveness.styleSheet():
             self.liveness.setStyleSheet(look)

@@ -31,6 +31,7 @@ from reviewer.ui.traces.display_bar import DisplayBar
 from reviewer.ui.traces.pager import Pager
 from reviewer.ui.traces.viewer import Viewer
 from reviewer.ui.video.panel import VideoPanel
+from reviewer.ui.widgets import NO_FOCUS
 from reviewer.ui.workspaces.localise.maps_page import MapsPage
 from reviewer.ui.workspaces.localise.panel import LocalisePanel
 from reviewer.ui.workspaces.spikes.model import Spikes
@@ -57,10 +58,8 @@ class StudyView(QMainWindow):
 
         self.trace_order, self.annotating = TraceOrder(session), Annotating(session, reviewing)
         self.canvas = Canvas(session, self.trace_order, reviewing, self.annotating, annotations, spikes)
-        self.pager, viewer = (
-            Pager(session, self.canvas, self.trace_order),
-            Viewer(session, self.trace_order, self.canvas),
-        )
+        self.pager = Pager(session, self.canvas, self.trace_order)
+        viewer = Viewer(session, self.trace_order, self.canvas)
         self.display_bar = DisplayBar(session, self.trace_order, self.canvas)
         self.event_list = EventList(session, reviewing)
         self.annotation_list = AnnotationList(session, annotations, reviewing)
@@ -71,7 +70,7 @@ class StudyView(QMainWindow):
         self.status = StatusBar(session, self.live)
 
         self.tabs, self._splitter = QTabBar(), QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.tabs.setFocusPolicy(NO_FOCUS)
         self.tabs.setDrawBase(False)
         self.tabs.setUsesScrollButtons(False)
         for name, key in WORKSPACES.items():

@@ -4,16 +4,17 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QTableWidgetItem
 
 from reviewer.export.table import Cell, write_table
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import number
 from reviewer.ui.dialogs import files
 from reviewer.ui.models.session import Session
+from reviewer.ui.widgets import ReadOnlyTable
 
 
-class Rows(QTableWidget):
+class Rows(ReadOnlyTable):
     """A table that can be saved as TSV."""
 
     def __init__(self, session: Session) -> None:
@@ -21,11 +22,7 @@ class Rows(QTableWidget):
         self._session = session
         self.headings: Sequence[str] = ()
         self.rows: Sequence[Sequence[Cell]] = ()
-        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        self.horizontalHeader().setStretchLastSection(True)
 
     def show_rows(self, headings: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
         self.headings, self.rows = headings, rows

@@ -92,4 +92,4 @@ def title_of(event: Event) -> str:
         title = TYPES.get(event.type, event.type)
     else:
         title = STATUS_WORDS[event.verdict]
-    return title + ", generalised" * (is_generalised(event) and "Generalised" not in title)
+    return f"{title}, generalised" if is_generalised(event) and "Generalised" not in title else title

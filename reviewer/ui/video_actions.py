@@ -1,13 +1,12 @@
 """The Video menu."""
 
 from reviewer.errors import NotNowError
-from reviewer.ui.action import Action
 from reviewer.ui.dialogs import files
 from reviewer.ui.models.player import SPEEDS
 from reviewer.ui.study_view import StudyView
 
 
-def _show_or_hide(study_view: StudyView) -> None:
+def show_or_hide(study_view: StudyView) -> None:
     dock = study_view.side_docks["Video"]
     if dock.isHidden():
         study_view.video_panel.wanted.emit()
@@ -15,14 +14,14 @@ def _show_or_hide(study_view: StudyView) -> None:
         dock.hide()
 
 
-def _add(study_view: StudyView) -> None:
+def add(study_view: StudyView) -> None:
     if study_view.session.identity_hidden:
         raise NotNowError("Show the patient’s name first: the files’ names may give it away.")
     if paths := files.ask_for_several(study_view, "Add videos"):
         study_view.video_panel.files.look(paths)
 
 
-def _align(study_view: StudyView) -> None:
+def align(study_view: StudyView) -> None:
     panel = study_view.video_panel
     if not panel.files.videos:
         raise NotNowError("There is no video to align. Video ▸ Add videos adds some.")
@@ -30,38 +29,20 @@ def _align(study_view: StudyView) -> None:
     panel.align_selected()
 
 
-def _remove(study_view: StudyView) -> str | None:
+def remove(study_view: StudyView) -> str | None:
     panel = study_view.video_panel
     video = panel.selected
     panel.files.remove(video)
     return None if video in panel.files.videos else "The video is out of the review. Its file is untouched."
 
 
-def _change_speed(study_view: StudyView, steps: int) -> str:
+def change_speed(study_view: StudyView, steps: int) -> str:
     player = study_view.player
     player.set_speed(SPEEDS[min(max(SPEEDS.index(player.speed) + steps, 0), len(SPEEDS) - 1)])
     return f"Playing speed: {player.speed:g}×."
 
 
-def _switch_sound(study_view: StudyView) -> str:
+def switch_sound(study_view: StudyView) -> str:
     sound = study_view.video_panel.sound
     sound.switch(not sound.is_on)
     return "The sound is on, at normal speed." if sound.is_on else "The sound is off."
-
-
-GROUPS: list[list[Action]] = [
-    [Action("Show or hide the video", ("Shift+V",), _show_or_hide)],
-    [
-        Action("Next frame", ("Alt+Right",), lambda w: w.video_panel.picture.step(1)),
-        Action("Previous frame", ("Alt+Left",), lambda w: w.video_panel.picture.step(-1)),
-        Action("Play slower", ("Ctrl+[",), lambda w: _change_speed(w, -1)),
-        Action("Play faster", ("Ctrl+]",), lambda w: _change_speed(w, 1)),
-        Action("Sound on or off", (), _switch_sound),
-    ],
-    [
-        Action("Add videos…", (), _add),
-        Action("Look for videos again", (), lambda w: w.video_panel.files.look()),
-        Action("Align the video: begin, or mark the same moment", (), _align),
-        Action("Remove the video from the review", (), _remove),
-    ],
-]

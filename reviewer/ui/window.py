@@ -6,23 +6,21 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 from reviewer.errors import ReviewerError
 from reviewer.simulation.demo import demo_path
 from reviewer.ui import theme
-from reviewer.ui.action import Action
+from reviewer.ui.actions import Action
 from reviewer.ui.dialogs import files, prompts
-from reviewer.ui.dialogs.manual import Manual
-from reviewer.ui.dialogs.shortcuts import Shortcuts
-from reviewer.ui.events.detection_notifier import DetectionNotifier
+from reviewer.ui.dialogs.manual import Manual, Shortcuts
 from reviewer.ui.menus import Menus
 from reviewer.ui.models.opening import Launch, Opened, open_for_window
 from reviewer.ui.models.worker import Worker
-from reviewer.ui.notices import Notices
+from reviewer.ui.notices import DetectionNotifier, Notices
 from reviewer.ui.preferences import Preferences
 from reviewer.ui.study_view import StudyView
-from reviewer.ui.text import confirm, inform, plain_label
+from reviewer.ui.widgets import NO_MARGINS, confirm, inform, plain_label, vbox, widget_with
 
 TITLE = "Seizure Reviewer"
 _WELCOME = "No recording is open.\n\nDrop files or a folder here, or use the File menu. It has a demo too."
@@ -31,11 +29,10 @@ _PLAIN_LAUNCH = Launch()
 _HIDE_IDENTITY = "Hide the patient’s name"
 
 
-def _about() -> str:
-    return (
-        f"{TITLE} {version('seizure-reviewer')}\n\n"
-        "It is not a certified medical device. Check each detection and map against the traces."
-    )
+_ABOUT = (
+    f"{TITLE} {version('seizure-reviewer')}\n\n"
+    "It is not a certified medical device. Check each detection and map against the traces."
+)
 
 
 class MainWindow(QMainWindow):
@@ -53,13 +50,8 @@ class MainWindow(QMainWindow):
         self._opener = Worker(self)
         self.notices, self._welcome = Notices(), plain_label(_WELCOME, wrap=True)
         self._welcome.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        body = QWidget()
-        self.setCentralWidget(body)
-        self._layout = QVBoxLayout(body)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.setSpacing(0)
-        self._layout.addWidget(self.notices)
-        self._layout.addWidget(self._welcome, 1)
+        self._layout = vbox(self.notices, (self._welcome, 1), margins=NO_MARGINS, spacing=0)
+        self.setCentralWidget(widget_with(self._layout))
         self.menus = Menus(
             self.menuBar(),
             self._perform,
@@ -71,7 +63,7 @@ class MainWindow(QMainWindow):
                         ("Ctrl+Shift+O",),
                         lambda: self._ask_and_open(folder=True),
                     ),
-                    ("Open the simulated demo", (), lambda: self._load(lambda: [demo_path()], _PLAIN_LAUNCH)),
+                    ("Open the simulated demo", (), lambda: self._load(lambda: [demo_path()])),
                 ]
             },
             after={
@@ -86,7 +78,7 @@ class MainWindow(QMainWindow):
                 "&Help": [
                     ("Manual", ("F1",), lambda: Manual(self).show()),
                     ("Keys", ("?",), lambda: Shortcuts(self, self.menuBar()).show()),
-                    ("About", (), lambda: inform(self, f"About {TITLE}", _about())),
+                    ("About", (), lambda: inform(self, f"About {TITLE}", _ABOUT)),
                 ],
             },
         )
@@ -122,7 +114,7 @@ class MainWindow(QMainWindow):
         if self.study_view and len(paths) == 1 and paths[0].suffix.lower() in _TABLES:
             self._perform(Action("", (), lambda w: files.import_annotations(w, w.session, paths[0])))
         elif paths:
-            self._load(lambda: paths, _PLAIN_LAUNCH)
+            self._load(lambda: paths)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._close_study():
@@ -131,7 +123,7 @@ class MainWindow(QMainWindow):
         self._opener.close()
         self._preferences.store("geometry", self.saveGeometry())
 
-    def _load(self, find: Callable[[], list[Path]], launch: Launch) -> None:
+    def _load(self, find: Callable[[], list[Path]], launch: Launch = _PLAIN_LAUNCH) -> None:
         """The open study stays until the new one is read. It may be the same, so its review is saved and then held."""
         if self.study_view:
             self.study_view.session.save()
@@ -143,7 +135,7 @@ class MainWindow(QMainWindow):
         if self.study_view:
             self.menus.enable(not held)
             self.study_view.setEnabled(not held)
-            self.study_view.status.say("Opening…" * held)
+            self.study_view.status.say("Opening…" if held else "")
             self.study_view.canvas.setFocus()
 
     def _show(self, opened: Opened) -> None:
@@ -218,7 +210,7 @@ class MainWindow(QMainWindow):
 
     def _ask_and_open(self, *, folder: bool) -> None:
         if paths := files.ask_for_recordings(self, folder=folder):
-            self._load(lambda: paths, _PLAIN_LAUNCH)
+            self._load(lambda: paths)
 
     def _choose_alphabet(self) -> None:
         try:
@@ -268,18 +260,15 @@ class MainWindow(QMainWindow):
             session.hide_identity(self._identity_hidden)
             self.notices.reword(session.shown)
             name = "Recording" if self._identity_hidden else session.recording.name
-            self.setWindowTitle(f"{name}{' (simulated)' * session.state.simulated} – {TITLE}")
+            self.setWindowTitle(f"{name}{' (simulated)' if session.state.simulated else ''} – {TITLE}")
 
     def _list_recent(self) -> None:
         self.recent.clear()
         for number, paths in enumerate(self._preferences.recent, start=1):
-            name = (
-                "Recording"
-                if self._identity_hidden
-                else paths[0].name.replace("&", "&&") + " and others" * (len(paths) > 1)
-            )
+            others = " and others" if len(paths) > 1 else ""
+            name = "Recording" if self._identity_hidden else paths[0].name.replace("&", "&&") + others
             item = self.recent.addAction(f"&{number}  {name}")
-            item.triggered.connect(lambda _=False, paths=paths: self._load(lambda: paths, _PLAIN_LAUNCH))
+            item.triggered.connect(lambda _=False, paths=paths: self._load(lambda: paths))
         self.recent.addAction("Clear the list").triggered.connect(
             lambda: self._preferences.store("recent", "[]")
         )

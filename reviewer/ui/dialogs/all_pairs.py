@@ -1,7 +1,7 @@
 """BPSD of every pair around the selected event, computed when it is asked for."""
 
 import numpy as np
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QProgressBar, QWidget
 
 from reviewer import engine, spans, wording
 from reviewer.analyses.maps import Scale
@@ -10,21 +10,21 @@ from reviewer.analyses.seizures.bpsd_all_pairs import AllPairs
 from reviewer.analyses.table import MEASURES
 from reviewer.spans import Span
 from reviewer.ui import theme
-from reviewer.ui.charts import ChannelImage, Chart
+from reviewer.ui.charts import ChannelImage, Chart, show_channel
 from reviewer.ui.dialogs.dialog import Dialog
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.worker import Worker
 from reviewer.ui.tables import Rows
-from reviewer.ui.text import plain_label
 from reviewer.ui.timelines.lanes import columns_of
+from reviewer.ui.widgets import hbox, plain_label, vbox
 
 _FULL_CHANGE_PERCENT = 40
 
 
 class AllPairsDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session, event: Span) -> None:
-        super().__init__(parent, f"BPSD around {wording.clock(event.onset_s, session.recording.start)}")
-        self.resize(1200, 640)
+        when = wording.clock(event.onset_s, session.recording.start)
+        super().__init__(parent, f"BPSD around {when}", (1200, 640))
         self._session, self._pairs = session, AllPairs(session.state.inputs, event, session.settings)
         self._control, self.worker = engine.Control(), Worker(self)
         self._control.focus_s = event.onset_s
@@ -41,21 +41,14 @@ class AllPairsDialog(Dialog):
             1, 0, title="A pair, smoothed", left="1/s", bottom="Seconds from the onset", colspan=2
         )
         self._course_plot.addLine(x=0, pen=theme.current().accent)
-        self.course, self.table = (
-            self._course_plot.plot(pen=theme.current().ink, connect="finite"),
-            Rows(session),
-        )
+        self.course = self._course_plot.plot(pen=theme.current().ink, connect="finite")
+        self.table = Rows(session)
         self.table.setFixedWidth(300)
         self.table.setToolTip(
             "From the onset until a pair falls below its minimum of the two minutes before."
         )
         self.table.currentCellChanged.connect(self._show_course)
-        layout, body = QVBoxLayout(self), QHBoxLayout()
-        body.addWidget(chart, 1)
-        body.addWidget(self.table)
-        layout.addWidget(self.summary)
-        layout.addLayout(body, 1)
-        layout.addWidget(self._bar)
+        self.setLayout(vbox(self.summary, (hbox((chart, 1), self.table), 1), self._bar))
 
         self.summary.setText(self._latency(event))
         plan, control, workers = self._pairs.plan, self._control, session.state.workers
@@ -93,15 +86,8 @@ class AllPairsDialog(Dialog):
 
     def _show_course(self, row: int) -> None:
         table = self._pairs.courses()
-        if (
-            row >= 0
-            and np.isfinite(
-                values := table.values[:, table.channels.index(str(self.table.rows[row][0]))]
-            ).any()
-        ):
-            self.course.setData(table.segments.ends_s - self._pairs.event.onset_s, values)
-        else:
-            self.course.setData([], [])
+        pair = str(self.table.rows[row][0]) if row >= 0 else None
+        show_channel(self.course, table.segments.ends_s - self._pairs.event.onset_s, table, pair)
 
     def _latency(self, event: Span) -> str:
         findings = findings_of(self._session.state, "bpsd")

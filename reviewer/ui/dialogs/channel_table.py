@@ -1,27 +1,22 @@
 """The table in which the user corrects channels' kinds and units, and marks bad ones."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QComboBox,
-    QDialogButtonBox,
-    QTableWidget,
-    QTableWidgetItem,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QTableWidgetItem, QWidget
 
 from reviewer.recording import Channel, Correction, Kind, units
 from reviewer.ui.dialogs.dialog import Dialog, button_box
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import TAB_FOCUS, ReadOnlyTable, plain_label, vbox
 
 _HEADINGS = ("Name", "Label in the file", "Group", "Rate", "Kind", "Stored in", "Bad", "Looks")
 _KIND, _UNIT, _BAD = 4, 5, 6
+_HELP = (
+    "Scalp and intracranial channels that are not bad are analysed. A change applies to all selected rows."
+)
 _KIND_WORDS = {kind: kind.upper() if len(kind) == 3 else kind.capitalize() for kind in Kind}
 
 
@@ -44,16 +39,10 @@ class ChannelEditor:
 
 class ChannelTable(Dialog):
     def __init__(self, parent: QWidget, session: Session, proposed_bad: Mapping[str, str]) -> None:
-        super().__init__(parent, "Channels")
-        self.resize(780, 560)
+        super().__init__(parent, "Channels", (780, 560))
         self._session, self._proposed_bad = session, proposed_bad
         channels = session.recording.channels
-        self.table = QTableWidget(len(channels), len(_HEADINGS))
-        self.table.setHorizontalHeaderLabels(_HEADINGS)
-        self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.table.verticalHeader().hide()
-        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table = ReadOnlyTable(_HEADINGS, len(channels))
         self.rows = [self._add_row(number, channel) for number, channel in enumerate(channels)]
         self.table.resizeColumnsToContents()
 
@@ -65,15 +54,7 @@ class ChannelTable(Dialog):
             "Tick every channel that looks flat, clipped or noisy through most of the recording."
         )
         self.propose.setEnabled(bool(proposed_bad))
-        layout = QVBoxLayout(self)
-        layout.addWidget(
-            plain_label(
-                "Scalp and intracranial channels that are not bad are analysed. A change applies to all selected rows.",
-                wrap=True,
-            )
-        )
-        layout.addWidget(self.table)
-        layout.addWidget(buttons)
+        self.setLayout(vbox(plain_label(_HELP, wrap=True), self.table, buttons))
         self.propose.clicked.connect(self._tick_proposals)
         self.table.itemChanged.connect(lambda item: self._spread(item.row(), _BAD))
 
@@ -96,11 +77,10 @@ class ChannelTable(Dialog):
         for column, item in enumerate(items):
             self.table.setItem(number, column, item)
         unit = units.spelling(channel.stored_unit)
-        row = ChannelEditor(channel, _Choice(), _Choice(), items[_BAD])
-        row.kind.addItems(list(_KIND_WORDS.values()))
-        row.kind.setCurrentText(_KIND_WORDS[channel.kind])
-        row.unit.addItems(list(dict.fromkeys([*units.VOLTAGES, unit])))
-        row.unit.setCurrentText(unit)
+        kinds = _Choice(_KIND_WORDS.values(), _KIND_WORDS[channel.kind])
+        row = ChannelEditor(
+            channel, kinds, _Choice(dict.fromkeys([*units.VOLTAGES, unit]), unit), items[_BAD]
+        )
         for column, box in ((_KIND, row.kind), (_UNIT, row.unit)):
             box.activated.connect(lambda _, column=column: self._spread(number, column))
             self.table.setCellWidget(number, column, box)
@@ -127,9 +107,11 @@ class ChannelTable(Dialog):
 class _Choice(QComboBox):
     """The wheel scrolls the table. It must not turn microvolts into millivolts on its way."""
 
-    def __init__(self) -> None:
+    def __init__(self, items: Iterable[str], current: str) -> None:
         super().__init__()
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.addItems(list(items))
+        self.setCurrentText(current)
+        self.setFocusPolicy(TAB_FOCUS)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

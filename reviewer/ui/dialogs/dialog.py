@@ -9,10 +9,12 @@ Button = QDialogButtonBox.StandardButton
 class Dialog(QDialog):
     """It does its own work, and is deleted when it closes."""
 
-    def __init__(self, parent: QWidget, title: str = "") -> None:
+    def __init__(self, parent: QWidget, title: str = "", size: tuple[int, int] | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if size:
+            self.resize(*size)
 
 
 def button_box(dialog: QDialog, buttons: Button = Button.Ok | Button.Cancel) -> QDialogButtonBox:

@@ -4,21 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtWidgets import (
-    QComboBox,
-    QDoubleSpinBox,
-    QFormLayout,
-    QHBoxLayout,
-    QPushButton,
-    QSpinBox,
-    QWidget,
-)
+from PySide6.QtWidgets import QDoubleSpinBox, QPushButton, QSpinBox, QWidget
 
 from reviewer.anatomy import Shape, guess_shapes
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import Fields, combo_box, form, hbox, plain_label, push_button
 
 _CORNERS = ("Top left", "Top right", "Bottom left", "Bottom right")
 
@@ -29,41 +21,32 @@ class ElectrodeEditor(Dialog):
         self._session, self._panel = session, panel
         self._guessed = guess_shapes(session.recording.channels)
         self._filling = False
-        self.electrode, self.corner, self.direction = QComboBox(), QComboBox(), QComboBox()
-        self.electrode.addItems(list(self._guessed))
-        self.corner.addItems(_CORNERS)
-        self.direction.addItems(["Along the rows", "Down the columns"])
+        self.electrode, self.corner = combo_box(self._guessed), combo_box(_CORNERS)
+        self.direction = combo_box(["Along the rows", "Down the columns"])
         self.rows, self.columns = QSpinBox(minimum=1, maximum=64), QSpinBox(minimum=1, maximum=64)
         self.order = QSpinBox(minimum=-99, maximum=99)
         self.rotation = QDoubleSpinBox(minimum=-180, maximum=180, singleStep=5, decimals=0, suffix="°")
         self.pitch = QDoubleSpinBox(minimum=1, maximum=20, decimals=1, suffix=" mm")
-        self.place, self.lift = (
-            QPushButton("Place with a click", autoDefault=False),
-            QPushButton("Take off", autoDefault=False),
-        )
+        self.place = QPushButton("Place with a click", autoDefault=False)
+        self.lift = push_button("Take off", lambda: self._store(replace(self._shape, centre_mm=None)))
         self.place.setCheckable(True)
         self.place.setToolTip(
             "Then click the cortex where its middle lies. Maps will call the positions schematic."
         )
         self.remark = plain_label(wrap=True)
 
-        form, placing = QFormLayout(self), QHBoxLayout()
-        placing.addWidget(self.place)
-        placing.addWidget(self.lift)
-        for label, field in (
-            ("Electrode", self.electrode),
-            ("Rows", self.rows),
-            ("Columns", self.columns),
-            ("Contact 1", self.corner),
-            ("Numbering", self.direction),
-            ("Order in the diagram", self.order),
-            ("Turned by", self.rotation),
-            ("Pitch", self.pitch),
-        ):
-            form.addRow(label, field)
-        form.addRow("On the cortex", placing)
-        form.addRow(self.remark)
-        form.addRow(button_box(self, Button.Close))
+        fields: Fields = {
+            "Electrode": self.electrode,
+            "Rows": self.rows,
+            "Columns": self.columns,
+            "Contact 1": self.corner,
+            "Numbering": self.direction,
+            "Order in the diagram": self.order,
+            "Turned by": self.rotation,
+            "Pitch": self.pitch,
+            "On the cortex": hbox(self.place, self.lift),
+        }
+        self.setLayout(form(fields, self.remark, button_box(self, Button.Close)))
 
         self.electrode.currentIndexChanged.connect(self._fill)
         session.channels_changed.connect(self._fill)
@@ -73,7 +56,6 @@ class ElectrodeEditor(Dialog):
         for choice in (self.corner, self.direction):
             choice.currentIndexChanged.connect(self._apply)
         self.place.toggled.connect(lambda on: panel.pick_on_cortex(self._drop if on else None))
-        self.lift.clicked.connect(lambda: self._store(replace(self._shape, centre_mm=None)))
         self._fill()
 
     def done(self, result: int) -> None:

@@ -1,14 +1,6 @@
 """Every parameter that is not on the first screen."""
 
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QDoubleSpinBox,
-    QFormLayout,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QTabWidget, QWidget
 
 from reviewer.analyses.seizures.ticking import ALSO, METHOD
 from reviewer.analyses.table import DEFAULTS
@@ -16,6 +8,7 @@ from reviewer.settings import Choice, Number, Parameter, Settings, Value
 from reviewer.study import Study
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.events.thresholds import number_box
+from reviewer.ui.widgets import combo_box, vbox
 
 _Editor = QDoubleSpinBox | QCheckBox | QComboBox
 _GROUPS = {
@@ -35,8 +28,7 @@ class ExpertSettings(Dialog):
         super().__init__(parent, "Analysis settings")
         self._study = study
         self.editors = {key: _editor(p) for key, p in DEFAULTS.parameters.items() if p not in (METHOD, ALSO)}
-        layout, self.groups, forms = QVBoxLayout(self), QTabWidget(), dict[str, QFormLayout]()
-        layout.addWidget(self.groups)
+        self.groups, forms = QTabWidget(), dict[str, QFormLayout]()
         for key, editor in self.editors.items():
             method = key.partition(".")[0]
             if (title := _GROUPS.get(method, method.capitalize())) not in forms:
@@ -45,7 +37,7 @@ class ExpertSettings(Dialog):
             editor.setToolTip(DEFAULTS.parameters[key].help)
             forms[title].addRow(DEFAULTS.parameters[key].label, editor)
         buttons = button_box(self, Button.RestoreDefaults | Button.Ok | Button.Cancel)
-        layout.addWidget(buttons)
+        self.setLayout(vbox(self.groups, buttons))
         buttons.button(Button.RestoreDefaults).clicked.connect(lambda: self._show(DEFAULTS))
         self._show(study.state.settings)
         self._at_first = self._values()
@@ -71,11 +63,7 @@ class ExpertSettings(Dialog):
 def _editor(parameter: Parameter[Value]) -> _Editor:
     if isinstance(parameter, Number):
         return number_box(parameter)
-    if isinstance(parameter, Choice):
-        box = QComboBox()
-        box.addItems(parameter.options)
-        return box
-    return QCheckBox()
+    return combo_box(parameter.options) if isinstance(parameter, Choice) else QCheckBox()
 
 
 def _value(editor: _Editor) -> Value:

@@ -8,18 +8,19 @@ from weakref import WeakKeyDictionary
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from reviewer import wording
+from reviewer.anatomy import cortex
 from reviewer.errors import NotNowError, ReviewerError
 from reviewer.export import check_target
 from reviewer.importing import Entry, entries_from_annotations
 from reviewer.importing.formats import open_annotations
 from reviewer.importing.imported_marks import add_imported
 from reviewer.importing.target import target_of
-from reviewer.recording import Annotation
+from reviewer.recording import Annotation, labels
 from reviewer.recording.formats.table import READERS
 from reviewer.review.events import is_seizure_type
 from reviewer.study.presets import load_preset, save_preset
 from reviewer.ui.dialogs.dialog import ask
-from reviewer.ui.dialogs.import_preview import ask_what_to_import
+from reviewer.ui.dialogs.import_preview import ImportPreview
 from reviewer.ui.models.session import Session
 
 _ANNOTATIONS = "Annotations (*.tsv *.csv *.txt *.xlsx *.csv_bi *.tse *.tse_bi *.lbl *.edf *.bdf *.fif)"
@@ -42,13 +43,13 @@ def ask_to_open(parent: QWidget, title: str, kinds: Sequence[str]) -> Path | Non
     dialog = QFileDialog(parent, title)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.setNameFilters([*kinds, "All files (*)"])
-    return _answer(dialog)
+    return next(iter(_chosen_paths(dialog)), None)
 
 
 def ask_for_several(parent: QWidget, title: str) -> list[Path]:
     dialog = QFileDialog(parent, title)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
-    return _answers(dialog)
+    return _chosen_paths(dialog)
 
 
 def ask_for_recordings(parent: QWidget, *, folder: bool) -> list[Path]:
@@ -60,7 +61,7 @@ def ask_for_recordings(parent: QWidget, *, folder: bool) -> list[Path]:
         ]
         dialog.setNameFilters([f"Recordings ({' '.join(patterns)})", "All files (*)"])
         dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
-    return _answers(dialog)
+    return _chosen_paths(dialog)
 
 
 def ask_to_save(parent: QWidget, title: str, kind: str, suggestion: Path) -> Path | None:
@@ -69,7 +70,7 @@ def ask_to_save(parent: QWidget, title: str, kind: str, suggestion: Path) -> Pat
     dialog = QFileDialog(parent, title, str(_export_folder(session) / suggestion.name), kind)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suggestion.suffix)
-    path = _answer(dialog)
+    path = next(iter(_chosen_paths(dialog)), None)
     if path and session:
         _export_folders[session] = path.parent
     return path
@@ -89,13 +90,8 @@ def _export_folder(session: Session | None) -> Path:
         return Path.home()
     if (last := _export_folders.get(session)) and last.is_dir():
         return last
-    source = session.recording.path
-    if (
-        source
-        and session.study.file
-        and session.study.file.is_beside_recording
-        and not session.identity_hidden
-    ):
+    source, file = session.recording.path, session.study.file
+    if source and file and file.is_beside_recording and not session.identity_hidden:
         return source.absolute().parent
     return Path.home()
 
@@ -104,7 +100,8 @@ def import_annotations(parent: QWidget, session: Session, path: Path | None = No
     path = path or ask_to_open(parent, "Import annotations", [_ANNOTATIONS])
     if path is None:
         return None
-    imported = ask_what_to_import(parent, open_annotations(path), target_of(session.recording))
+    preview = ImportPreview(parent, open_annotations(path), target_of(session.recording))
+    imported = preview.imported if ask(preview) else None
     return _adopt(session, imported.entries, path.name, imported.warnings) if imported else None
 
 
@@ -151,9 +148,41 @@ def load_settings(parent: QWidget, session: Session) -> str | None:
     return None
 
 
-def _answer(dialog: QFileDialog) -> Path | None:
-    return next(iter(_answers(dialog)), None)
-
-
-def _answers(dialog: QFileDialog) -> list[Path]:
+def _chosen_paths(dialog: QFileDialog) -> list[Path]:
     return list(map(Path, dialog.selectedFiles())) if ask(dialog) else []
+
+
+def load_positions(parent: QWidget, session: Session) -> str | None:
+    path = ask_to_open(parent, "Load the contacts’ positions", ["Tables (*.tsv *.csv *.txt *.fcsv)"])
+    if path is None:
+        return None
+    positions, warnings = cortex.read_positions(path)
+    contacts = {
+        contact.casefold()
+        for c in session.recording.channels
+        for contact in labels.contacts(c.name) or (c.name,)
+    }
+    matched = sum(name.casefold() in contacts for name in positions.points_mm)
+    if not matched:
+        raise ReviewerError(
+            f"{path}: none of its names ({wording.listing(list(positions.points_mm))}) is a contact of this recording."
+        )
+    if strangers := [name for name in positions.points_mm if name.casefold() not in contacts]:
+        session.warned.emit(f"{path.name}: the recording has no {wording.listing(strangers)}.")
+    for warning in warnings:
+        session.warned.emit(warning)
+    session.edit_implant("Loading positions", replace(session.state.implant, positions=positions))
+    session.viewport.show_map_view("Cortex")
+    return f"Loaded the positions of {wording.count(matched, 'contact')}."
+
+
+def load_surface(parent: QWidget, session: Session) -> None:
+    if paths := ask_for_several(parent, "Load the patient’s FreeSurfer or GIfTI surfaces"):
+        surface_files = tuple(str(path.absolute()) for path in paths)
+        session.edit_implant("Loading a surface", replace(session.state.implant, surface_files=surface_files))
+        session.viewport.show_map_view("Cortex")
+
+
+def use_template(session: Session) -> None:
+    session.edit_implant("Using the template", replace(session.state.implant, surface_files=()))
+    session.viewport.show_map_view("Cortex")

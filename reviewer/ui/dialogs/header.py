@@ -1,22 +1,20 @@
 """What the recording's files say about it."""
 
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from reviewer.recording.description import in_lines
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.models.session import Session
+from reviewer.ui.widgets import vbox
 
 
 class HeaderDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
-        super().__init__(parent, "The recording’s header")
-        self.resize(720, 560)
+        super().__init__(parent, "The recording’s header", (720, 560))
         self._session, self.text = session, QPlainTextEdit(readOnly=True)
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.text)
-        layout.addWidget(button_box(self, Button.Close))
+        self.setLayout(vbox(self.text, button_box(self, Button.Close)))
         session.identity_changed.connect(self._show)
         self._show()
 

@@ -4,16 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QComboBox,
-    QDialog,
-    QPlainTextEdit,
-    QTableWidget,
-    QTableWidgetItem,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QDialog, QPlainTextEdit, QTableWidget, QTableWidgetItem, QWidget
 
 from reviewer import wording
 from reviewer.errors import ReviewerError
@@ -23,8 +14,8 @@ from reviewer.importing.formats import read_for
 from reviewer.importing.target import Target
 from reviewer.recording.tables import TextTable
 from reviewer.review.events import is_seizure_type
-from reviewer.ui.dialogs.dialog import Button, ask, button_box
-from reviewer.ui.text import plain_label
+from reviewer.ui.dialogs.dialog import Button, button_box
+from reviewer.ui.widgets import Part, ReadOnlyTable, plain_label, vbox
 
 _MOST_COLUMNS = 100
 _EXAMPLES = 4
@@ -48,14 +39,11 @@ class ImportPreview(QDialog):
         self.import_button = buttons.button(Button.Ok)
         self.import_button.setText("&Import")
         self.setWindowTitle(f"Import {self._path.name}")
-        layout = QVBoxLayout(self)
+        parts: list[Part] = []
         if isinstance(source, TextTable):
-            layout.addWidget(plain_label("Check what each column holds. Nothing is added until you import."))
-            layout.addWidget(self._column_grid(source), 1)
-        layout.addWidget(self.summary)
-        layout.addWidget(self.entries, 1)
-        layout.addWidget(self.messages)
-        layout.addWidget(buttons)
+            advice = plain_label("Check what each column holds. Nothing is added until you import.")
+            parts = [advice, (self._column_grid(source), 1)]
+        self.setLayout(vbox(*parts, self.summary, (self.entries, 1), self.messages, buttons))
         self.resize(860, 620)
         self._read()
 
@@ -132,17 +120,8 @@ class ImportPreview(QDialog):
 
 
 def _grid(headings: Sequence[str]) -> QTableWidget:
-    grid = QTableWidget(0, len(headings))
-    grid.setHorizontalHeaderLabels(headings)
-    grid.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-    grid.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+    grid = ReadOnlyTable(headings)
+    grid.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
     grid.setTabKeyNavigation(False)
     grid.setWordWrap(False)
-    grid.verticalHeader().hide()
-    grid.horizontalHeader().setStretchLastSection(True)
     return grid
-
-
-def ask_what_to_import(parent: QWidget, source: TextTable | Path, target: Target) -> Imported | None:
-    dialog = ImportPreview(parent, source, target)
-    return dialog.imported if ask(dialog) else None

@@ -1,27 +1,42 @@
 """The manual, in a window of its own."""
 
-from PySide6.QtCore import QUrl
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QMenu, QMenuBar, QTextBrowser, QTreeWidget, QTreeWidgetItem, QWidget
 
 from reviewer import folders
 from reviewer.ui.dialogs.dialog import Dialog
+from reviewer.ui.widgets import hbox, push_button, vbox
 
 
 class Manual(Dialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, "Seizure Reviewer manual")
-        self.resize(860, 660)
+        super().__init__(parent, "Seizure Reviewer manual", (860, 660))
         self.browser = QTextBrowser()
         self.browser.document().setDocumentMargin(16)
-        layout, buttons = QVBoxLayout(self), QHBoxLayout()
-        for words, action in (("Contents", lambda: self._open("index")), ("Back", self.browser.backward)):
-            button = QPushButton(words, autoDefault=False)
-            button.clicked.connect(action)
-            buttons.addWidget(button)
+        contents = QUrl.fromLocalFile(folders.resources_folder() / "manual" / "index.md")
+        buttons = hbox(
+            push_button("Contents", lambda: self.browser.setSource(contents)),
+            push_button("Back", self.browser.backward),
+        )
         buttons.addStretch()
-        layout.addLayout(buttons)
-        layout.addWidget(self.browser)
-        self._open("index")
+        self.setLayout(vbox(buttons, self.browser))
+        self.browser.setSource(contents)
 
-    def _open(self, page: str) -> None:
-        self.browser.setSource(QUrl.fromLocalFile(folders.resources_folder() / "manual" / f"{page}.md"))
+
+class Shortcuts(Dialog):
+    def __init__(self, parent: QWidget, bar: QMenuBar) -> None:
+        super().__init__(parent, "Keys", (640, 620))
+        self.sheet = QTreeWidget(columnCount=2)
+        self.sheet.setHeaderHidden(True)
+        for menu in bar.findChildren(QMenu, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            if keyed := [item for item in menu.actions() if item.shortcuts()]:
+                group = QTreeWidgetItem(self.sheet, [menu.title().replace("&", "")])
+                for item in keyed:
+                    keys = "  or  ".join(
+                        key.toString(QKeySequence.SequenceFormat.NativeText) for key in item.shortcuts()
+                    )
+                    QTreeWidgetItem(group, [keys, item.text()])
+        self.sheet.expandAll()
+        self.sheet.resizeColumnToContents(0)
+        self.setLayout(vbox(self.sheet))

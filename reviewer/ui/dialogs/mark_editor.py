@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QWidget
 
 from reviewer import wording
 from reviewer.analyses.table import TYPES
@@ -11,8 +11,8 @@ from reviewer.review.events import is_seizure, is_seizure_type
 from reviewer.ui.dialogs.dialog import Dialog, button_box
 from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label
 from reviewer.ui.theme import STATUS_WORDS
+from reviewer.ui.widgets import Fields, combo_box, form, plain_label
 
 
 class MarkEditor(Dialog):
@@ -22,17 +22,11 @@ class MarkEditor(Dialog):
         self._session, self._annotating, self._event = session, annotating, event
         self._mark = mark = annotating.as_mark(event)
         self._types = {**TYPES, mark.type: TYPES.get(mark.type, mark.type)}
-        self.comment, self.channels = (
-            QLineEdit(mark.note),
-            QLineEdit(", ".join(mark.channels), placeholderText="All"),
-        )
-        self.kind, self.verdict, self.remark = (
-            QComboBox(maxVisibleItems=len(self._types)),
-            QComboBox(),
-            plain_label(wrap=True),
-        )
-        self.kind.addItems(list(self._types.values()))
-        self.verdict.addItems([STATUS_WORDS[verdict] for verdict in Verdict])
+        self.comment = QLineEdit(mark.note)
+        self.channels = QLineEdit(", ".join(mark.channels), placeholderText="All")
+        self.kind = combo_box(self._types.values(), rows=len(self._types))
+        self.verdict = combo_box(STATUS_WORDS[verdict] for verdict in Verdict)
+        self.remark = plain_label(wrap=True)
         self.verdict.setCurrentIndex(list(Verdict).index(mark.verdict))
         self.onset, self.length = (
             QDoubleSpinBox(decimals=2, suffix=" s", maximum=session.recording.duration_s) for _ in range(2)
@@ -41,8 +35,7 @@ class MarkEditor(Dialog):
         self.length.setValue(mark.duration_s)
         self._as_shown = (self.onset.value(), self.length.value(), self.comment.text(), self.channels.text())
 
-        form = QFormLayout(self)
-        fields = {
+        fields: Fields = {
             "&Comment": self.comment,
             "&Type": self.kind,
             "&Verdict": self.verdict,
@@ -50,10 +43,7 @@ class MarkEditor(Dialog):
             "&Duration": self.length,
             "C&hannels": self.channels,
         }
-        for label, field in fields.items():
-            form.addRow(label, field)
-        form.addRow(self.remark)
-        form.addRow(button_box(self))
+        self.setLayout(form(fields, self.remark, button_box(self)))
         self.kind.currentIndexChanged.connect(lambda: self.verdict.setEnabled(is_seizure_type(self._type)))
         self.kind.setCurrentIndex(list(self._types).index(mark.type))
 

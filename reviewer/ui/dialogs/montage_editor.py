@@ -1,19 +1,10 @@
 """Editing and saving a montage of one's own, starting from the traces that are shown."""
 
+from collections.abc import Callable
 from itertools import count
 
 from PySide6.QtCore import QItemSelectionModel, Qt
-from PySide6.QtWidgets import (
-    QComboBox,
-    QDialogButtonBox,
-    QFormLayout,
-    QHBoxLayout,
-    QLineEdit,
-    QListWidget,
-    QListWidgetItem,
-    QPushButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from reviewer.errors import ReviewerError
 from reviewer.signals import standard
@@ -22,15 +13,14 @@ from reviewer.signals.montage import Montage
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
-from reviewer.ui.text import confirm, plain_label
+from reviewer.ui.widgets import Fields, confirm, form, hbox, plain_label, push_button
 
 _PAIR, _ALONE = Qt.ItemDataRole.UserRole, QItemSelectionModel.SelectionFlag.ClearAndSelect
 
 
 class MontageEditor(Dialog):
     def __init__(self, parent: QWidget, session: Session, trace_order: TraceOrder) -> None:
-        super().__init__(parent, "Your montage")
-        self.resize(420, 560)
+        super().__init__(parent, "Your montage", (420, 560))
         self._session, self._trace_order = session, trace_order
         own = trace_order.own.get(trace_order.name)
         free = next(name for number in count(1) if (name := f"Montage {number}") not in trace_order.own)
@@ -46,29 +36,22 @@ class MontageEditor(Dialog):
         for derivation in own.derivations if own else trace_order.shown:
             self._insert(derivation, self.traces.count())
 
-        effects = {
+        effects: dict[str, Callable[[], None]] = {
             "Add": self._add,
             "Remove": self._remove,
             "Up": lambda: self._move(-1),
             "Down": lambda: self._move(1),
             "Clear": self.traces.clear,
         }
-        self.buttons = {words: QPushButton(words, autoDefault=False) for words in effects}
-        row, box = QHBoxLayout(), button_box(self, Button.Save | Button.Cancel)
-        for words, button in self.buttons.items():
-            button.clicked.connect(effects[words])
-            row.addWidget(button)
+        self.buttons = {words: push_button(words, effect) for words, effect in effects.items()}
+        box = button_box(self, Button.Save | Button.Cancel)
         if own:
             delete = box.addButton("Delete", QDialogButtonBox.ButtonRole.DestructiveRole)
             delete.clicked.connect(lambda: self._delete(own.name))
-        form = QFormLayout(self)
-        form.addRow("&Name", self.name)
-        form.addRow(self.traces)
-        form.addRow("&Channel", self.channel)
-        form.addRow("A&gainst", self.reference)
-        form.addRow(row)
-        form.addRow(self.remark)
-        form.addRow(box)
+        fields: Fields = {"&Name": self.name, "&Channel": self.channel, "A&gainst": self.reference}
+        layout = form(fields, hbox(*self.buttons.values()), self.remark, box)
+        layout.insertRow(1, self.traces)
+        self.setLayout(layout)
 
     def accept(self) -> None:
         name, order = self.name.text().strip(), self._trace_order
@@ -83,10 +66,8 @@ class MontageEditor(Dialog):
             self._store(name, montage)
 
     def _add(self) -> None:
-        added, row = (
-            Derivation(self.channel.currentText(), self.reference.currentData()),
-            self.traces.currentRow(),
-        )
+        added = Derivation(self.channel.currentText(), self.reference.currentData())
+        row = self.traces.currentRow()
         self.traces.setCurrentRow(self._insert(added, row + 1 if row >= 0 else self.traces.count()), _ALONE)
         self.channel.setCurrentIndex(min(self.channel.currentIndex() + 1, self.channel.count() - 1))
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from reviewer.report.figures import title_of
 from reviewer.review import Review
 from reviewer.review.report_form import Figure
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import NO_MARGINS, hbox, plain_label, push_button, vbox
 
 
 class FigureList(QWidget):
@@ -19,20 +19,14 @@ class FigureList(QWidget):
         self._session = session
         self._shown: Callable[[str], str] = str
         self.list, self.caption = QListWidget(), QLineEdit(placeholderText="Caption of the selected figure")
-        self.earlier, self.remove = QPushButton("Move up"), QPushButton("Remove")
-        column, row = QVBoxLayout(self), QHBoxLayout()
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.list)
-        column.addWidget(self.caption)
-        column.addLayout(row)
-        column.addWidget(plain_label("Accepted seizures get their traces without being added.", wrap=True))
-        row.addWidget(self.earlier)
-        row.addWidget(self.remove)
+        self.earlier, self.remove = push_button("Move up", self._move_up), push_button("Remove", self._remove)
+        hint = plain_label("Accepted seizures get their traces without being added.", wrap=True)
+        self.setLayout(
+            vbox(self.list, self.caption, hbox(self.earlier, self.remove), hint, margins=NO_MARGINS)
+        )
         self.list.currentRowChanged.connect(self._show_selected)
         self.list.itemActivated.connect(self._go_to_selected)
         self.caption.textEdited.connect(self._keep_caption)
-        self.earlier.clicked.connect(self._move_up)
-        self.remove.clicked.connect(self._remove)
 
     @property
     def _figures(self) -> list[Figure]:

@@ -2,17 +2,16 @@
 
 from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QProgressBar, QScrollArea, QWidget
 
 from reviewer import wording
-from reviewer.engine import Control
 from reviewer.report import Report, gather
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
+from reviewer.ui.models.foreground_job import ForegroundJob
 from reviewer.ui.models.session import Session
-from reviewer.ui.models.worker import Worker
 from reviewer.ui.report.pages import Pages
 from reviewer.ui.report.writing import draw_page, lay_out
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import hbox, plain_label, vbox
 
 _WIDTH, _HEIGHT, _GAP = 794, 1123, 12
 _MOST_KEPT = 4
@@ -53,12 +52,11 @@ class Sheets(QWidget):
 class ReportPreview(Dialog):
     approved = Signal(object)
     """With the report that was shown, which is the one to write."""
-    _advanced = Signal(int)
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Preview of the report")
         self.report: Report | None = None
-        self._session, self._control, self._worker = session, Control(), Worker(self)
+        self._session, self._job = session, ForegroundJob(self, session)
         self.scroller, self._progress = QScrollArea(), QProgressBar()
         self.scroller.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self.state = plain_label("Making the report…", wrap=True)
@@ -66,19 +64,13 @@ class ReportPreview(Dialog):
         self.write = buttons.button(Button.Save)
         self.write.setText("Write the PDF…")
         self.write.setEnabled(False)
-        column, foot = QVBoxLayout(self), QHBoxLayout()
-        column.addWidget(self.scroller)
-        column.addLayout(foot)
-        for widget in (self.state, self._progress, buttons):
-            foot.addWidget(widget, widget is self.state)
+        self.setLayout(vbox(self.scroller, hbox((self.state, 1), self._progress, buttons)))
         self.resize(_WIDTH + 60, max(parent.window().height() - 40, 400))
 
-        self._advanced.connect(self._progress.setValue, Qt.ConnectionType.QueuedConnection)
-        self._worker.idle.connect(self._release)
-        self.finished.connect(self._release)
+        self._job.advanced.connect(self._progress.setValue, Qt.ConnectionType.QueuedConnection)
+        self._job.ended.connect(self._progress.hide)
+        self.finished.connect(self._job.end)
         session.closing.connect(self.reject)
-        session.questions.workers.append(self._worker)
-        session.runner.pause_for(self, True)
         self._make()
 
     def accept(self) -> None:
@@ -88,18 +80,18 @@ class ReportPreview(Dialog):
     def _make(self) -> None:
         session = self._session
         session.study.note_view(session.viewport.state())
-        state, hidden = session.state, session.identity_hidden
+        state, hidden, job = session.state, session.identity_hidden, self._job
 
         def make() -> list[tuple[Report, Pages]]:
             report = gather(
                 state,
-                control=self._control,
-                progress=lambda share: self._advanced.emit(int(100 * share)),
+                control=job.control,
+                progress=lambda share: job.advanced.emit(int(100 * share)),
                 deidentified=hidden,
             )
             return [(report, lay_out(report))]
 
-        self._worker.submit(make, self._show, lambda message: self.state.setText(session.shown(message)))
+        job.submit(make, self._show, lambda message: self.state.setText(session.shown(message)))
 
     def _show(self, made: tuple[Report, Pages]) -> None:
         self.report, pages = made
@@ -111,11 +103,3 @@ class ReportPreview(Dialog):
         )
         self.write.setEnabled(True)
         self.write.setDefault(True)
-
-    def _release(self) -> None:
-        if self._worker in self._session.questions.workers:
-            self._control.cancel()
-            self._worker.close()
-            self._session.questions.workers.remove(self._worker)
-            self._session.runner.pause_for(self, False)
-            self._progress.hide()

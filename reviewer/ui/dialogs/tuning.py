@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 from statistics import fmean, pstdev
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from reviewer import wording
 from reviewer.analyses.seizures import DETECTORS, Detector, findings_of
@@ -19,7 +20,7 @@ from reviewer.ui.charts import Chart
 from reviewer.ui.dialogs import files
 from reviewer.ui.dialogs.dialog import Dialog
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import combo_box, hbox, plain_label, push_button, vbox
 
 _SLICE_S = 0.02
 
@@ -28,8 +29,7 @@ class Tuning(Dialog):
     """It stays open beside the window, and follows each verdict."""
 
     def __init__(self, parent: QWidget, session: Session) -> None:
-        super().__init__(parent)
-        self.resize(720, 620)
+        super().__init__(parent, size=(720, 620))
         self._session = session
         self.points: list[Point] = []
         self._sweep: Iterator[Point] = iter(())
@@ -52,34 +52,27 @@ class Tuning(Dialog):
         self.latency = self.plots[2].plot(pen=pg.mkPen(colours.ink, width=2), connect="finite")
         self._spread = [
             self.plots[2].plot(pen=pg.mkPen(colours.faint, style=Qt.PenStyle.DotLine), connect="finite")
-            for _ in "±-"
+            for _ in range(2)
         ]
         self.plots[0].setYRange(0, 100)
         for plot in self.plots:
             plot.getAxis("left").setWidth(56)
         self._lines = [plot.addLine(x=0, pen=pg.mkPen(colours.accent, width=2)) for plot in self.plots]
 
-        self.detector = QComboBox()
-        self.detector.setToolTip("Which of the ticked detectors to tune.")
+        self.detector = combo_box(tip="Which of the ticked detectors to tune.")
         self.now, self.operating_points = plain_label(wrap=True), plain_label(wrap=True)
         self.complete = QCheckBox("Every seizure is marked, so count unreviewed detections as false")
-        self.keep_all, save = (
-            QPushButton("Use the strictest that keeps every seizure"),
-            QPushButton("Save as a preset…"),
+        self.keep_all = push_button("", self._keep_all)
+        save_preset = partial(files.save_settings, self, session)
+        save = push_button("Save as a preset…", lambda: files.reporting(session, save_preset))
+        buttons = hbox(self.keep_all, save)
+        self.setLayout(
+            vbox(self.detector, self.now, (self.chart, 1), self.operating_points, self.complete, buttons)
         )
-        layout, buttons = QVBoxLayout(self), QHBoxLayout()
-        for widget in (self.detector, self.now, self.chart, self.operating_points, self.complete):
-            layout.addWidget(widget, widget is self.chart)
-        layout.addLayout(buttons)
-        for button in (self.keep_all, save):
-            button.setAutoDefault(False)
-            buttons.addWidget(button)
 
         self._timer.timeout.connect(self._advance)
         self.detector.activated.connect(self._follow)
         self.complete.toggled.connect(self._draw)
-        self.keep_all.clicked.connect(self._keep_all)
-        save.clicked.connect(lambda: files.reporting(session, lambda: files.save_settings(self, session)))
         self.chart.scene().sigMouseClicked.connect(self._pick)
         session.events_changed.connect(self._follow)
         self._follow()
@@ -117,8 +110,7 @@ class Tuning(Dialog):
             for name in ticked:
                 box.addItem(DETECTORS[name].title, name)
             box.setVisible(len(ticked) > 1)
-        detector: Detector = DETECTORS[box.currentData()]
-        return detector
+        return DETECTORS[box.currentData()]
 
     def _advance(self) -> None:
         """A slice of the sweep at a time, so that the window stays alive."""
@@ -143,9 +135,7 @@ class Tuning(Dialog):
             np.array([f(p.latencies_s) if p.found else np.nan for p in points]) for f in (fmean, pstdev)
         )
         for curve, levels in zip((self.latency, *self._spread), (mean, mean - sd, mean + sd), strict=True):
-            curve.setData(
-                values if np.isfinite(levels).any() else [], levels if np.isfinite(levels).any() else []
-            )
+            curve.setData(*((values, levels) if np.isfinite(levels).any() else ([], [])))
         self._describe()
 
     def _describe(self) -> None:
@@ -155,10 +145,8 @@ class Tuning(Dialog):
             findings_of(session.state, self.detector.currentData()),
             session.review.seizures,
         )
-        keeping, clean = (
-            tuning.strictest_keeping_all(self.points),
-            tuning.loosest_without_false(self.points, marks_are_complete=complete),
-        )
+        keeping = tuning.strictest_keeping_all(self.points)
+        clean = tuning.loosest_without_false(self.points, marks_are_complete=complete)
         self.keep_all.setEnabled(keeping is not None and not self.is_sweeping)
         self.now.setText(f"Now: {self._words(here)}" if here.hours else "Nothing has been analysed.")
         if not session.seizures.complete:

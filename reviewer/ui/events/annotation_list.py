@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QWidget
 
 from reviewer import wording
 from reviewer.recording import Annotation
 from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import DOCK_MARGINS, NO_FOCUS, plain_label, vbox
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -43,15 +43,12 @@ class AnnotationList(QWidget):
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.view = QTableView(showGrid=False, wordWrap=False)  # A list view would lay out every row.
         self.view.setModel(self._model)
-        self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.view.setFocusPolicy(NO_FOCUS)
         self.view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 2)
         self.view.horizontalHeader().hide()
         self.view.verticalHeader().hide()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 4, 6, 4)
-        for widget in (self.summary, self.search, self.view):
-            layout.addWidget(widget)
+        self.setLayout(vbox(self.summary, self.search, self.view, margins=DOCK_MARGINS))
         self.view.pressed.connect(lambda index: reviewing.show_annotation(self._model.notes[index.row()]))
         self.search.textChanged.connect(self._show)
         self.search.returnPressed.connect(self.finished_typing)

@@ -1,21 +1,11 @@
 """The list of events, with what is left to do and what the detector could not do."""
 
 from collections import Counter
+from functools import partial
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt, Signal
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QComboBox,
-    QHBoxLayout,
-    QHeaderView,
-    QLineEdit,
-    QPushButton,
-    QTreeView,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QLineEdit, QPushButton, QTreeView, QWidget
 
-from reviewer import wording
 from reviewer.analyses.patterns.listing import list_patterns, marked_patterns
 from reviewer.analyses.patterns.pattern import extent, summaries
 from reviewer.analyses.seizures.listing import also_raised_by, near_miss
@@ -24,7 +14,17 @@ from reviewer.ui import theme
 from reviewer.ui.events.event_rows import Column, EventRows, describe
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label, tooltip
+from reviewer.ui.widgets import (
+    DOCK_MARGINS,
+    NO_FOCUS,
+    TAB_FOCUS,
+    combo_box,
+    hbox,
+    plain_label,
+    push_button,
+    tooltip,
+    vbox,
+)
 
 
 class EventList(QWidget):
@@ -36,54 +36,34 @@ class EventList(QWidget):
         self._model = EventRows(self, session)
         self.summary, self.detail, self.caveats = (plain_label(wrap=True) for _ in range(3))
         self.caveats.setMargin(4)
-        self.near_miss = QPushButton()
-        self.near_miss.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.patterns, self.next_pattern = plain_label(wrap=True), QPushButton("Go to the next pattern")
-        self.next_pattern.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.near_miss = push_button("", self._go_to_near_miss, focus=NO_FOCUS)
+        self.patterns = plain_label(wrap=True)
+        self.next_pattern = push_button("Go to the next pattern", self._go_to_next_pattern, focus=NO_FOCUS)
         self.view = QTreeView(rootIsDecorated=False, uniformRowHeights=True)
         self.view.setModel(self._model)
-        self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.view.setFocusPolicy(NO_FOCUS)
         self.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.view.header().setMinimumSectionSize(16)
         self._fit_columns()
 
-        layout, buttons = QVBoxLayout(self), QHBoxLayout()
-        layout.setContentsMargins(6, 4, 6, 4)
-        layout.setSpacing(4)
         self.buttons: dict[Verdict, QPushButton] = {}
         for verdict, key in ((Verdict.ACCEPTED, "A"), (Verdict.REJECTED, "R")):
-            button = self.buttons[verdict] = QPushButton(
-                f"{theme.SYMBOLS[verdict]} {theme.STATUS_WORDS[verdict]}"
-            )
-            button.setToolTip(f"Give the selected event this verdict and go to the next ({key}).")
-            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            button.clicked.connect(lambda _=False, verdict=verdict: reviewing.give(verdict))
-            buttons.addWidget(button)
-        layout.addWidget(self.summary)
-        layout.addWidget(self.near_miss)
-        layout.addWidget(self.patterns)
-        layout.addWidget(self.next_pattern)
-        layout.addWidget(self.caveats)
-        self.status, self.search = QComboBox(), QLineEdit(placeholderText="Search", clearButtonEnabled=True)
-        self.status.addItems(["All", *theme.STATUS_WORDS.values()])
-        self.status.setToolTip("List only the events with this status.")
-        self.status.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            words = f"{theme.SYMBOLS[verdict]} {theme.STATUS_WORDS[verdict]}"
+            tip = f"Give the selected event this verdict and go to the next ({key})."
+            self.buttons[verdict] = push_button(words, partial(reviewing.give, verdict), tip, NO_FOCUS)
+        statuses = ["All", *theme.STATUS_WORDS.values()]
+        self.status = combo_box(statuses, "List only the events with this status.", TAB_FOCUS)
+        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.setToolTip(
             "List only the events with this in their comment, type, evidence or channels (Ctrl+F)."
         )
-        filters = QHBoxLayout()
-        filters.addWidget(self.status)
-        filters.addWidget(self.search, 1)
-        layout.addLayout(filters)
-        layout.addWidget(self.view, 1)
-        layout.addWidget(self.detail)
-        layout.addLayout(buttons)
+        above = (self.summary, self.near_miss, self.patterns, self.next_pattern, self.caveats)
+        filters, below = hbox(self.status, (self.search, 1)), (self.detail, hbox(*self.buttons.values()))
+        self.setLayout(vbox(*above, filters, (self.view, 1), *below, margins=DOCK_MARGINS, spacing=4))
 
         self.view.pressed.connect(self._pick)
-        self.near_miss.clicked.connect(self._go_to_near_miss)
-        self.next_pattern.clicked.connect(self._go_to_next_pattern)
         session.events_changed.connect(self._show_patterns)
         reviewing.list_changed.connect(self._show_events)
         self.status.currentIndexChanged.connect(self._filter)
@@ -169,9 +149,8 @@ class EventList(QWidget):
             words = "None so far: the analysis is not finished."
         else:
             words = "No likely event." if seizures.analysed else "Not analysed."
-        if len(reviewing.listed) < len(reviewing.events) + (
-            len(seizures.possible) if reviewing.unfolded else 0
-        ):
+        unfolded = seizures.possible if reviewing.unfolded else ()
+        if len(reviewing.listed) < len(reviewing.events) + len(unfolded):
             words += f"; {len(reviewing.listed)} listed"
         self.summary.setText(
             f"{words}, most confident first" if reviewing.by_confidence and counts else words
@@ -182,16 +161,13 @@ class EventList(QWidget):
         miss = near_miss(session.state) if finished else None
         self.near_miss.setVisible(miss is not None)
         if miss:
-            when = wording.clock(miss.onset_s, session.recording.start, day=self._model.days)
-            self.near_miss.setText(f"Go to the nearest miss, at {when}")
+            self.near_miss.setText(f"Go to the nearest miss, at {session.state.clock(miss.onset_s)}")
             self.near_miss.setToolTip(tooltip(session.shown(describe(miss))))
 
     def _show_current(self) -> None:
-        current, chosen, selection = (
-            self._reviewing.current,
-            set(map(id, self._reviewing.chosen)),
-            QItemSelection(),
-        )
+        current = self._reviewing.current
+        chosen = set(map(id, self._reviewing.chosen))
+        selection = QItemSelection()
         for row, event in enumerate(self._model.rows):
             if id(event) in chosen:
                 selection.select(self._model.index(row, 0), self._model.index(row, len(Column) - 1))

@@ -16,17 +16,16 @@ from reviewer.review.events import IMPORTED_BY, is_generalised, is_induced, is_s
 from reviewer.review.reader_name import login, reader_name
 from reviewer.ui import theme
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import tooltip
+from reviewer.ui.widgets import tooltip
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _HEADINGS = ("", "Time", "Length", "Conf.", "By", "Leading")
 _FOLD_HELP = "Weaker events, strongest first. They are in no export until you accept them. Click, or press W."
 # Qt asks for seven roles of every cell at each repaint, and looking up an enum's member is slow.
-_DISPLAY, _TOOLTIP, _FOREGROUND = (
-    role.value
-    for role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.ForegroundRole)
-)
+_DISPLAY = Qt.ItemDataRole.DisplayRole.value
+_TOOLTIP = Qt.ItemDataRole.ToolTipRole.value
+_FOREGROUND = Qt.ItemDataRole.ForegroundRole.value
 
 
 class Column(IntEnum):
@@ -116,7 +115,7 @@ class EventRows(QAbstractTableModel):
         if column == Column.STATUS:
             return theme.symbol_of(event)
         if column == Column.TIME:
-            return wording.clock(event.onset_s, self._session.recording.start, day=self.days)
+            return self._session.state.clock(event.onset_s)
         if column == Column.LENGTH:
             return wording.duration(event.duration_s)
         if column == Column.CONFIDENCE:

@@ -1,24 +1,16 @@
 """The sliders, which act while they are dragged."""
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QDoubleSpinBox,
-    QGridLayout,
-    QScrollArea,
-    QSizePolicy,
-    QSlider,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QGridLayout, QSizePolicy, QSlider, QWidget
 
 from reviewer import wording
 from reviewer.analyses.seizures import DETECTORS, ticking
 from reviewer.settings import Number
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import DOCK_MARGINS, NO_FOCUS, NO_MARGINS, TAB_FOCUS, plain_label, scroll_area, vbox
 
 _SPACING_PX, _MOST_IN_VIEW, _TICKS_A_ROW = 3, 4, 3
+_RATE_HELP = "Likely events at these thresholds, their rate in the time that was analysed, and possible ones."
 _TICK_HELP = "List this detector’s events. Beside Combined, what it alone raises is a possible event."
 
 
@@ -27,7 +19,7 @@ def number_box(parameter: Number) -> QDoubleSpinBox:
     box.setKeyboardTracking(False)
     box.setDecimals(0 if parameter.step >= 1 else 1 if parameter.step >= 0.1 else 2)
     # Qt shows its special text at the minimum, so one step below the least value stands for 0.
-    box.setRange(parameter.least - parameter.step * bool(parameter.zero_means), parameter.most)
+    box.setRange(parameter.least - (parameter.step if parameter.zero_means else 0), parameter.most)
     box.setSpecialValueText(parameter.zero_means)
     box.setSuffix(f" {parameter.unit}".rstrip())
     box.setToolTip(parameter.help)
@@ -46,7 +38,7 @@ class NumberSlider(QWidget):
         self.slider.setRange(
             round(self.box.minimum() / parameter.step), round(parameter.most / parameter.step)
         )
-        self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.slider.setFocusPolicy(NO_FOCUS)
         self.setToolTip(parameter.help)
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -69,6 +61,14 @@ class NumberSlider(QWidget):
         )
 
 
+def setting_sliders(session: Session, *parameters: Number) -> dict[str, NumberSlider]:
+    """Return a slider for each setting, by its key. Moving one changes the study's setting."""
+    sliders = {parameter.key: NumberSlider(parameter) for parameter in parameters}
+    for slider in sliders.values():
+        slider.changed.connect(lambda key, value: session.study.change_settings({key: value}))
+    return sliders
+
+
 class Thresholds(QWidget):
     finished_typing = Signal()
     possible_tuned = Signal()
@@ -78,39 +78,26 @@ class Thresholds(QWidget):
         super().__init__()
         self._session = session
         self.ticks = {name: QCheckBox(detector.title) for name, detector in DETECTORS.items()}
-        self.rate = plain_label()
-        self.rate.setToolTip(
-            "Likely events at these thresholds, their rate in the time that was analysed, and possible ones."
-        )
-        layout, top = QVBoxLayout(self), QGridLayout()
-        layout.setContentsMargins(6, 4, 6, 4)
-        layout.setSpacing(4)
+        self.rate = plain_label(tip=_RATE_HELP)
+        top = QGridLayout()
         top.setSpacing(2)
         top.addWidget(plain_label("Events from"), 0, 0)
         for place, tick in enumerate(self.ticks.values(), start=1):
             tick.setToolTip(_TICK_HELP)
-            tick.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            tick.setFocusPolicy(TAB_FOCUS)
             tick.clicked.connect(self._tick)
             top.addWidget(tick, *divmod(place, _TICKS_A_ROW))
-        layout.addLayout(top)
 
         parameters = dict.fromkeys(p for detector in DETECTORS.values() for p in detector.sliders)
         self.sliders = {parameter.key: NumberSlider(parameter) for parameter in parameters}
-        self._area, stack = QScrollArea(widgetResizable=True), QWidget()
-        self._area.setFrameShape(QScrollArea.Shape.NoFrame)
+        self._stack = vbox(*self.sliders.values(), margins=NO_MARGINS, spacing=_SPACING_PX)
+        self._area = scroll_area(self._stack)
         self._area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._area.setWidget(stack)
-        self._stack = QVBoxLayout(stack)
-        self._stack.setContentsMargins(0, 0, 0, 0)
-        self._stack.setSpacing(_SPACING_PX)
         self._arranged: list[str] = []
         for slider in self.sliders.values():
             slider.changed.connect(self._change)
             slider.box.editingFinished.connect(self.finished_typing)
-            self._stack.addWidget(slider)
-        layout.addWidget(self._area)
-        layout.addWidget(self.rate)
+        self.setLayout(vbox(top, self._area, self.rate, margins=DOCK_MARGINS, spacing=4))
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
         session.events_changed.connect(self._show)
@@ -147,23 +134,15 @@ class Thresholds(QWidget):
             self._area.setFixedHeight(row_px * min(len(keys), _MOST_IN_VIEW))
 
     def _show(self) -> None:
-        session = self._session
+        session, seizures = self._session, self._session.seizures
         self._arrange()
         for name, tick in self.ticks.items():
-            tick.setChecked(name in session.seizures.ticked)
+            tick.setChecked(name in seizures.ticked)
         for key, slider in self.sliders.items():
             slider.show_value(float(session.settings[key]))
-        found, hours = (
-            len(session.seizures.detections),
-            sum(s.duration_s for s in session.seizures.analysed) / 3600,
-        )
-        possible = (
-            f"; {len(session.seizures.possible_detections):,} possible"
-            if session.seizures.possible_detections
-            else ""
-        )
-        self.rate.setText(
-            f"{wording.count(found, 'detection')}, {found / hours:.1f} an hour{possible}"
-            if hours
-            else "Not analysed"
-        )
+        found, possible = len(seizures.detections), len(seizures.possible_detections)
+        if hours := sum(span.duration_s for span in seizures.analysed) / 3600:
+            rate = f"{wording.count(found, 'detection')}, {found / hours:.1f} an hour"
+            self.rate.setText(f"{rate}; {possible:,} possible" if possible else rate)
+        else:
+            self.rate.setText("Not analysed")

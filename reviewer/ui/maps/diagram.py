@@ -12,24 +12,23 @@ from reviewer.recording import Channel, Kind
 from reviewer.ui.colour_scale import colour_image
 from reviewer.ui.maps.scene import Drawing, Scene, Spot, around
 from reviewer.ui.theme import Theme
+from reviewer.ui.widgets import CENTRED_AND_WRAPPED
 
-_WIDEST_PITCH_PX = 48
 _HEAD_OUTLINE = 1.25
 _FIELD_PX = 160
 
 
 class Diagram(Drawing):
+    _why_empty = "There is no map: no EEG channel has the name of a contact, such as G12 or C3."
+    _widest_pitch_px = 48.0
+
     def __init__(self, channels: Sequence[Channel], shapes: Mapping[str, Shape]) -> None:
         self._channels, self._shapes = channels, shapes
         self._layout, self._area = infer_layout(channels, shapes=shapes), QRectF()
-        guessed = any(electrode.name not in shapes for electrode in self._layout.electrodes)
-        self.origin = (
-            "Layout guessed from the names."
-            if guessed
-            else "Layout as set for this study."
-            if shapes
-            else "Standard sites."
-        )
+        if any(electrode.name not in shapes for electrode in self._layout.electrodes):
+            self.origin = "Layout guessed from the names."
+        else:
+            self.origin = "Layout as set for this study." if shapes else "Standard sites."
         self.unplaced = self._layout.unplaced
 
     def draw_ground(self, painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
@@ -39,10 +38,10 @@ class Diagram(Drawing):
             self._layout = infer_layout(self._channels, shapes=self._shapes, aspect=aspect)
         layout = self._layout
         if not layout.sites:
-            painter.drawText(area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self._nothing())
+            painter.drawText(area, CENTRED_AND_WRAPPED, self._why_empty)
             return ()
         self._pitch = min(
-            (area.width() - 8) / layout.width, (area.height() - 8) / layout.height, self._widest_pitch()
+            (area.width() - 8) / layout.width, (area.height() - 8) / layout.height, self._widest_pitch_px
         )
         font = painter.font()
         font.setPixelSize(round(min(max(self._pitch * 0.38, 8), 14)))
@@ -55,12 +54,6 @@ class Diagram(Drawing):
             Spot(s.channel, self._point(s.x, s.y), self._pitch * s.size * 0.46, s.caption)
             for s in layout.sites
         ]
-
-    def _nothing(self) -> str:
-        return "There is no map: no EEG channel has the name of a contact, such as G12 or C3."
-
-    def _widest_pitch(self) -> float:
-        return _WIDEST_PITCH_PX
 
     def _point(self, x: float, y: float) -> QPointF:
         return (
@@ -99,6 +92,9 @@ class Diagram(Drawing):
 class Topography(Diagram):
     """The scalp alone, with colour between its sites."""
 
+    _why_empty = "No channel is at a 10-20 or 10-10 site."
+    _widest_pitch_px = np.inf
+
     def __init__(self, channels: Sequence[Channel]) -> None:
         super().__init__([channel for channel in channels if channel.kind is Kind.SCALP], {})
         placed = {site.channel for site in self._layout.sites}
@@ -110,12 +106,6 @@ class Topography(Diagram):
     def draw_ground(self, painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
         spots = super().draw_ground(painter, area, scene, theme)
         return [Spot(spot.channel, spot.centre, min(spot.radius, 13), spot.caption) for spot in spots]
-
-    def _nothing(self) -> str:
-        return "No channel is at a 10-20 or 10-10 site."
-
-    def _widest_pitch(self) -> float:
-        return np.inf
 
     def _draw_head(self, painter: QPainter, head: Head, scene: Scene, theme: Theme) -> None:
         super()._draw_head(painter, head, scene, theme)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QMenu, QToolButton, QWidget
 
 from reviewer.analyses.table import MAPS
 from reviewer.anatomy import cortex
@@ -28,7 +28,7 @@ from reviewer.ui.maps.view import MapView
 from reviewer.ui.models.player import Player
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.viewport import VIEWS
-from reviewer.ui.text import plain_label, tooltip
+from reviewer.ui.widgets import TAB_FOCUS, combo_box, hbox, plain_label, tooltip, vbox
 
 _RANKED = 5
 
@@ -48,29 +48,28 @@ class MapPanel(QWidget):
         self._camera: cortex.Camera | None = None
         self._on_pick: Callable[[NDArray[np.float64]], None] | None = None
 
-        self.measure = _choice(
-            [one.label.partition(",")[0] for one in MAPS.values()], "What the colours show."
-        )
-        self.kind = _choice(list(VIEWS), "Electrodes side by side, on the cortex, or as a scalp topography.")
-        self.scope = _choice(["", ""], "What stretch of time the map is for.")
+        measures = [one.label.partition(",")[0] for one in MAPS.values()]
+        self.measure = combo_box(measures, "What the colours show.", rows=24)
+        self.kind = combo_box(VIEWS, "Electrodes side by side, on the cortex, or as a scalp topography.")
+        self.scope = combo_box(["", ""], "What stretch of time the map is for.")
         self.links = QCheckBox("Links")
         self.links.setToolTip("Draw the strongest directed links of PSI or DTF at the cursor.")
         self.play = QToolButton()
         self.play.setText("▶")
         self.play.setToolTip("Play from the cursor to the event's end (Space).")
-        self.when, self.ranking, self.origin = (plain_label(wrap=True) for _ in range(3))
-        # With fixed heights, the map keeps its size as the cursor moves.
-        for label, lines in ((self.when, 2), (self.ranking, 3), (self.origin, 3)):
-            label.setAlignment(Qt.AlignmentFlag.AlignTop)
-            label.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 2)
-        self._lay_out()
+        self.when, self.ranking, self.origin = (plain_label(wrap=True, lines=lines) for lines in (2, 3, 3))
+        for control in (self.measure, self.kind, self.scope, self.links, self.play):
+            control.setFocusPolicy(TAB_FOCUS)
+        controls = hbox((self.measure, 1), self.kind), hbox((self.scope, 1), self.links, self.play)
+        parts = (self.when, (self.view, 1), self.ranking, self.origin)
+        self.setLayout(vbox(*controls, *parts, margins=(6, 4, 6, 2), spacing=3))
 
         self.measure.currentIndexChanged.connect(lambda index: self._viewport.show_measure(list(MAPS)[index]))
         self.kind.currentTextChanged.connect(self._viewport.show_map_view)
         self.play.clicked.connect(player.toggle)
         player.changed.connect(lambda: self.play.setText("■" if player.is_playing else "▶"))
         self.view.channel_clicked.connect(self._viewport.select_channel)
-        self.view.cortex_clicked.connect(self._picked)
+        self.view.cortex_clicked.connect(lambda point: self._on_pick and self._on_pick(point))
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.view.customContextMenuRequested.connect(self._offer_views)
         for changed in (
@@ -123,18 +122,10 @@ class MapPanel(QWidget):
             return f"Saved {path}."
         return None
 
-    def _lay_out(self) -> None:
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 4, 6, 2)
-        layout.setSpacing(3)
-        for widgets in ((self.measure, self.kind), (self.scope, self.links, self.play)):
-            row = QHBoxLayout()
-            for widget in widgets:
-                widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-                row.addWidget(widget, widget is widgets[0])
-            layout.addLayout(row)
-        for part in (self.when, self.view, self.ranking, self.origin):
-            layout.addWidget(part, part is self.view)
+    def scene(self) -> Scene:
+        """Return the scene that the controls ask for, even if the panel is out of view."""
+        second_scope, with_links = self.scope.currentIndex() == 1, self.links.isChecked()
+        return self.source.scene(self._viewport.measure, second_scope=second_scope, with_links=with_links)
 
     def _show(self) -> None:
         key = self._viewport.measure
@@ -143,11 +134,9 @@ class MapPanel(QWidget):
             self.kind.setCurrentText(self._viewport.map_view)
         for index, words in enumerate(MAPS[key].scopes):
             self.scope.setItemText(index, words)
-        before, self.drawing, scene = self.drawing, self._draw(), Scene()
-        if self.isVisible():  # Or it would compute, and compete with the maps that are in view.
-            scene = self.source.scene(
-                key, second_scope=self.scope.currentIndex() == 1, with_links=self.links.isChecked()
-            )
+        before, self.drawing = self.drawing, self._draw()
+        # Out of view it must not compute, or it would compete with the maps that are in view.
+        scene = self.scene() if self.isVisible() else Scene()
         self.view.show_map(self.drawing, scene)
         if (self.drawing.value, self.drawing.words) != (before.value, before.words):
             self.drawing_changed.emit()
@@ -169,10 +158,8 @@ class MapPanel(QWidget):
         implant = replace(self._session.state.implant, onset_contacts=())
         if self._drawing and self._drawing_for == (recording, kind, implant):
             return Ready(self._drawing)
-        if isinstance(self._drawing, Brain):
-            self._camera = (
-                self._drawing.camera if self._drawing.located.channels or self._on_pick else self._camera
-            )
+        if isinstance(self._drawing, Brain) and (self._drawing.located.channels or self._on_pick):
+            self._camera = self._drawing.camera
         if kind == "Cortex" and {c.kind for c in recording.channels if c.kind.is_brain} == {Kind.SCALP}:
             return Unavailable("Scalp electrodes are not drawn on the cortex. Press G for the head.")
         if kind == "Cortex":
@@ -186,18 +173,12 @@ class MapPanel(QWidget):
             self._drawing = Brain(located.value, self._camera)
             for warning in located.value.warnings:
                 self._session.warned.emit(warning)
+        elif kind == "Scalp":
+            self._drawing = Topography(recording.channels)
         else:
-            self._drawing = (
-                Topography(recording.channels)
-                if kind == "Scalp"
-                else Diagram(recording.channels, implant.shapes)
-            )
+            self._drawing = Diagram(recording.channels, implant.shapes)
         self._drawing_for = (recording, kind, implant)
         return Ready(self._drawing)
-
-    def _picked(self, point: NDArray[np.float64]) -> None:
-        if self._on_pick:
-            self._on_pick(point)
 
     def _offer_views(self, place: QPoint) -> None:
         menu = QMenu(self)
@@ -207,10 +188,3 @@ class MapPanel(QWidget):
                 lambda _=False, name=name: self.turn_to(name)
             )
         menu.popup(self.view.mapToGlobal(place))
-
-
-def _choice(items: list[str], tip: str) -> QComboBox:
-    box = QComboBox(maxVisibleItems=24)
-    box.addItems(items)
-    box.setToolTip(tip)
-    return box

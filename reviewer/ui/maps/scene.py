@@ -155,7 +155,7 @@ def fit_warnings(warnings: Sequence[str], area: QRectF, font: QFont) -> tuple[st
     metrics, text, height = QFontMetricsF(_small(font)), "", 0.0
     for shown in range(len(warnings), 0, -1):
         more = len(warnings) - shown
-        text = " ".join(warnings[:shown]) + f" (And {more} more: point here.)" * bool(more)
+        text = " ".join(warnings[:shown]) + (f" (And {more} more: point here.)" if more else "")
         height = metrics.boundingRect(area.adjusted(4, 2, -4, 0), Qt.TextFlag.TextWordWrap, text).height() + 4
         if height <= area.height() / 4:
             break

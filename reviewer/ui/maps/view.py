@@ -13,7 +13,7 @@ from reviewer.ui import theme
 from reviewer.ui.colour_scale import number
 from reviewer.ui.maps.brain import Brain
 from reviewer.ui.maps.scene import Drawing, Scene, Spot
-from reviewer.ui.text import tooltip
+from reviewer.ui.widgets import CENTRED_AND_WRAPPED, tooltip
 
 _DEGREES_A_PIXEL = 0.6
 _STILL_PX = 4
@@ -50,9 +50,7 @@ class MapView(QWidget):
             painter.fillRect(self.rect(), QColor(theme.current().paper))
             if self.drawing is None:
                 self.spots = ()
-                painter.drawText(
-                    self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self._words
-                )
+                painter.drawText(self.rect(), CENTRED_AND_WRAPPED, self._words)
                 return
             if isinstance(self.drawing, Brain):
                 self.drawing.pixel_ratio = self.devicePixelRatioF()
@@ -63,10 +61,8 @@ class MapView(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton and isinstance(self.drawing, Brain):
-            moved, self._dragged_to = (
-                (event.position() - self._dragged_to) * _DEGREES_A_PIXEL,
-                event.position(),
-            )
+            moved = (event.position() - self._dragged_to) * _DEGREES_A_PIXEL
+            self._dragged_to = event.position()
             self.drawing.camera = self.drawing.camera.turned(moved.x(), moved.y())
             self.turned.emit(self.drawing.camera)
             self.update()

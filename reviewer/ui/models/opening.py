@@ -72,9 +72,8 @@ def first_viewport(parent: QObject, opened: Opened) -> Viewport:
     viewport = Viewport(
         parent, duration_s, display, max(channel.rate_hz for channel in state.recording.channels)
     )
-    if not psi.suits(
-        state.inputs
-    ):  # On the scalp or on a few contacts, chance outflow would look like a focus.
+    # On the scalp or on a few contacts, chance outflow would look like a focus.
+    if not psi.suits(state.inputs):
         viewport.show_measure("rhythm")
     viewport.restore(state.viewing.view)
     if opened.launch.at_s is not None:

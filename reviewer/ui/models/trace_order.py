@@ -31,11 +31,9 @@ class TraceOrder(QObject):
         self._built_from: object = None
         self._featured: Sequence[str] = ()
         kept = self._viewport.arrangement
-        self._reference, self._hidden, self._order = (
-            str(kept.get("reference", "")),
-            _names(kept, "hidden"),
-            _names(kept, "order"),
-        )
+        self._reference = str(kept.get("reference", ""))
+        self._hidden = _names(kept, "hidden")
+        self._order = _names(kept, "order")
         self.name = str(kept.get("montage", standard.usual(session.recording.channels)))
         self._build()
         session.channels_changed.connect(self._build)
@@ -64,12 +62,9 @@ class TraceOrder(QObject):
         montage, lacking = self._montage(name)
         if not montage.derivations:
             self.changed.emit()
-            needs = (
-                "Select the reference channel first."
-                if name == standard.REFERENCE
-                else "This recording lacks its channels."
-            )
-            return f"The montage “{name}” cannot be shown. {needs}"
+            if name == standard.REFERENCE:
+                return f"The montage “{name}” cannot be shown. Select the reference channel first."
+            return f"The montage “{name}” cannot be shown. This recording lacks its channels."
         self.name, self._hidden, self._order = name, [], []
         self._build()
         return f"Montage: {name}." + (
@@ -97,20 +92,16 @@ class TraceOrder(QObject):
         self.select(self._viewport.first_row if row is None else row + direction)
 
     def hide_selected(self) -> None:
-        self._hidden = (
-            [*self._hidden, self.shown[self._require_row()].name] if len(self.shown) > 1 else self._hidden
-        )
+        if len(self.shown) > 1:
+            self._hidden = [*self._hidden, self.shown[self.require_row()].name]
         self._build()
 
     def solo(self) -> None:
         """Only the traces of the selected channel, or all again."""
-        self._require_row()
+        self.require_row()
         own = {self.shown[row].name for row in self.rows_of(self._viewport.channel)}
-        self._hidden = (
-            [d.name for d in self.montage.derivations if d.name not in own]
-            if len(own) < len(self.shown)
-            else []
-        )
+        others = [d.name for d in self.montage.derivations if d.name not in own]
+        self._hidden = others if len(own) < len(self.shown) else []
         self._build()
 
     def show_all(self) -> None:
@@ -118,14 +109,14 @@ class TraceOrder(QObject):
         self._build()
 
     def move_selected(self, direction: int) -> None:
-        row, order = self._require_row(), [derivation.name for derivation in self.shown]
+        row, order = self.require_row(), [derivation.name for derivation in self.shown]
         self._clicked = order[row]
         order.insert(max(row + direction, 0), order.pop(row))
         self._order, self._featured = order, ()
         self._build()
         self._viewport.select_channel(self._viewport.channel)
 
-    def _require_row(self) -> int:
+    def require_row(self) -> int:
         if (row := self.selected_row) is None:
             raise NotNowError("No trace is selected. Click its name, or press Alt+Down.")
         return row

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from reviewer.answers import Answer, Pending, Ready, Unavailable
 from reviewer.review.videos import Video
 from reviewer.ui.models.player import Player
 from reviewer.ui.models.session import Session
@@ -14,7 +15,7 @@ from reviewer.video.container import VideoError
 from reviewer.video.frames import TOLERANCE_S, FrameReader, VideoImage
 from reviewer.video.placing import aligned, sharing_a_clock
 
-NO_VIDEO = "No video here."
+_NO_VIDEO = Unavailable("No video here.")
 _STEP_IN_A_GAP_S = 0.04
 _MOST_LAG_S = 0.5
 """While the next picture is decoded, one from further away than this is taken off the screen."""
@@ -43,7 +44,7 @@ class VideoPicture(QObject):
         self.aligning_s = 0.0
         self._preferred: str | None = None
         self._box: tuple[int, int] | None = None
-        self._answer: tuple[_Request, VideoImage | str] | None = None
+        self._answer: tuple[_Request, Answer[VideoImage]] | None = None
         self._steps, self._snap_from_s = 0, float("nan")
         self._reader: tuple[Path, FrameReader] | None = None
         """The worker's alone."""
@@ -116,7 +117,7 @@ class VideoPicture(QObject):
     def _follow_files(self) -> None:
         if self.aligning not in self._files.videos:
             self.aligning = None
-        if self._answer and isinstance(self._answer[1], str):
+        if self._answer and isinstance(self._answer[1], Unavailable):
             self._answer = None
         self._refresh()
 
@@ -127,37 +128,39 @@ class VideoPicture(QObject):
         over = self._files.covering(self._session.viewport.cursor_s)
         self.video = self.aligning or min(over, key=lambda v: v.path != self._preferred, default=None)
         self._player.stops_with_event = not (self.is_shown and self._files.videos)
-        self.picture, self.message, is_final = self._look_up()
+        answer, is_final = self._look_up()
+        self.picture, self.message = answer.value, answer.words
         self.changed.emit()
         if is_final:
             self._take_a_step()
 
-    def _look_up(self) -> tuple[VideoImage | None, str, bool]:
-        """What to show, and whether that is the answer for this moment. If it is not, that is asked for."""
-        video = self.video
-        if self._box is None or self._session.identity_hidden:
+    def _look_up(self) -> tuple[Answer[VideoImage], bool]:
+        """Return what to show, and whether it is final for this moment. If it is not, ask for the right frame."""
+        video, hidden = self.video, self._session.identity_hidden
+        if self._box is None or hidden:
             self._answer = None
-            return None, "The video is hidden with the patient’s name." * self._session.identity_hidden, True
+            return Unavailable("The video is hidden with the patient’s name." if hidden else ""), True
         if video is None:
-            return None, NO_VIDEO, True
+            return _NO_VIDEO, True
         if fault := self._files.fault_of(video):
-            return None, fault, True
-        wanted, near = _Request(video, self._files.path_of(video), self.time_s, self._box), None
+            return Unavailable(fault), True
+        wanted = _Request(video, self._files.path_of(video), self.time_s, self._box)
+        stand_in: Answer[VideoImage] = Pending("Reading…")
         if self._answer and self._answer[0].video == video:
             asked, answer = self._answer
-            if isinstance(answer, VideoImage) and asked.box == wanted.box and self._is_due(answer):
-                return answer, "", True
-            if isinstance(answer, str) and asked == wanted:
-                return None, answer, True
+            if isinstance(answer, Ready) and asked.box == wanted.box and self._is_due(answer.value):
+                return answer, True
+            if isinstance(answer, Unavailable) and asked == wanted:
+                return answer, True
             if abs(asked.time_s - wanted.time_s) <= _MOST_LAG_S:
-                near = answer
+                stand_in = answer
         if not self._worker.busy:  # Replacing the job at each move would drop every picture while playing.
             self._worker.submit(
-                lambda: [(wanted, self._decode(wanted))],
-                self._receive,
-                lambda message: self._receive((wanted, message)),
+                lambda: [self._decode(wanted)],
+                lambda decoded: self._receive(wanted, decoded),
+                lambda message: self._receive(wanted, Unavailable(message)),
             )
-        return (near, "", False) if isinstance(near, VideoImage) else (None, near or "Reading…", False)
+        return stand_in, False
 
     def _take_a_step(self) -> None:
         """One at a time, since only a decoded frame tells where its neighbours are."""
@@ -186,19 +189,20 @@ class VideoPicture(QObject):
         if self._position_s == before_s:
             self._steps = 0
 
-    def _receive(self, answer: tuple[_Request, VideoImage | str]) -> None:
-        self._answer = answer
+    def _receive(self, request: _Request, answer: Answer[VideoImage]) -> None:
+        self._answer = (request, answer)
         self._refresh()
 
-    def _decode(self, request: _Request) -> VideoImage | str:
+    def _decode(self, request: _Request) -> Answer[VideoImage]:
         try:
             if self._reader is None or self._reader[0] != request.path:
                 self._close_reader()
                 self._reader = request.path, FrameReader(request.path)
-            return self._reader[1].picture_at(request.time_s, request.box) or NO_VIDEO
+            picture = self._reader[1].picture_at(request.time_s, request.box)
+            return Ready(picture) if picture else _NO_VIDEO
         except VideoError as error:
             self._close_reader()  # A share that dropped may come back.
-            return str(error)
+            return Unavailable(str(error))
 
     def _close_reader(self) -> None:
         if self._reader:

@@ -30,6 +30,7 @@ VIEWS = ("Grid", "Cortex", "Scalp")
 IMAGE = "image"
 """The timeline that shows the map's measure for every channel."""
 _TIMELINE_KEYS = (*TIMELINES, IMAGE)
+_FILTERS = ("low_hz", "high_hz", "notch_hz")
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class OwnDisplay:
             for name, hz in (("LF", self.low_hz), ("HF", self.high_hz))
             if hz is not None
         ]
-        return " ".join([f"×{self.gain:g}"] * (self.gain != 1) + filters)
+        return " ".join(filters if self.gain == 1 else [f"×{self.gain:g}", *filters])
 
 
 class Viewport(QObject):
@@ -92,8 +93,7 @@ class Viewport(QObject):
         super().__init__(parent)
         self.duration_s = duration_s
         self.choices = CHOICES | {
-            field: [hz for hz in CHOICES[field] if hz < rate_hz / 2]
-            for field in ("low_hz", "high_hz", "notch_hz")
+            field: [hz for hz in CHOICES[field] if hz < rate_hz / 2] for field in _FILTERS
         }
         """Less the filters that the fastest channel has no room for."""
         self.display = self._possible(display)
@@ -120,6 +120,9 @@ class Viewport(QObject):
 
     def scroll_by(self, seconds: float) -> None:
         self.scroll_to(self.start_s + seconds)
+
+    def turn_pages(self, pages: float) -> None:
+        self.scroll_by(pages * self.display.page_s)
 
     def point_at(self, time_s: float) -> None:
         """Move the cursor, and the page only if the cursor would leave it."""
@@ -225,11 +228,7 @@ class Viewport(QObject):
         self._place(numbers.get("start_s", 0.0), numbers.get("cursor_s", 0.0))
 
     def _possible(self, display: Display) -> Display:
-        lacking = [
-            field
-            for field in ("low_hz", "high_hz", "notch_hz")
-            if getattr(display, field) not in self.choices[field]
-        ]
+        lacking = [field for field in _FILTERS if getattr(display, field) not in self.choices[field]]
         return replace(display, **dict.fromkeys(lacking, 0))
 
     def _allowed(self, start_s: float) -> float:

@@ -76,10 +76,8 @@ def _add_details(pages: Pages, report: Report) -> None:
 
 def _add_interictal(pages: Pages, report: Report) -> None:
     pages.heading(SECTIONS["interictal"], keep=60)
-    marks, accepted = (
-        report.marks.interictal,
-        [line for section in report.sections for line in section.accepted],
-    )
+    marks = report.marks.interictal
+    accepted = [line for section in report.sections for line in section.accepted]
     pages.text(_typed(report, "interictal") or ("" if marks or accepted else "Not described."))
     add_marks(pages, report, marks)
     for line in accepted:

@@ -55,7 +55,7 @@ def add_overview(pages: Pages, report: Report) -> None:
         date = (
             f", {midnight + timedelta(days=day):%Y-%m-%d}" if recording.start else ", from the first sample"
         )
-        strip(f"Day {day + 1}{date * (not report.deidentified)}", Span(day * _DAY_S - offset_s, _DAY_S))
+        strip(f"Day {day + 1}{'' if report.deidentified else date}", Span(day * _DAY_S - offset_s, _DAY_S))
     if blank := max(days) + 1 - len(days):
         pages.text(f"Left out, since nothing was recorded: {wording.count(blank, 'day')}.", CAPTION)
     if recording.duration_s < _DAY_S / 2:

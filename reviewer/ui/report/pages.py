@@ -76,7 +76,7 @@ class Pages:
             self.need(style.leading)
             self.put_line(line, style, left, WIDTH - left)
             self.skip(style.leading)
-        self.skip(4 * bool(text))
+        self.skip(4 if text else 0)
 
     def warning(self, text: str, style: Style = SMALL, *, left: float = 0.0) -> None:
         for line in style.wrap(self.shown(text), WIDTH - left - 14):
@@ -84,11 +84,11 @@ class Pages:
             self.put(_flag, style.leading, left, WIDTH - left)
             self.put_line(line, style, left + 9, WIDTH - left - 14)
             self.skip(style.leading)
-        self.skip(4 * bool(text))
+        self.skip(4 if text else 0)
 
     def heading(self, text: str, *, keep: float = 60.0) -> None:
         """``keep`` is how much of what follows must share its page."""
-        self.skip(12 * (self.y > TOP))
+        self.skip(12 if self.y > TOP else 0)
         if not self.fits(HEADING.leading + keep):
             self.turn()
         self._section = text = self.shown(text)

@@ -73,12 +73,10 @@ def draw_excerpt(
         channel, page, middle = trace.channel, trace.page, plot.top() + row * lane
         colour = LIGHT.faint if channel.bad else LIGHT.ink if channel.kind.is_brain else LIGHT.other_signal
         name = QRectF(box.left(), middle - 7, _NAMES - 5, 14)
-        Style(min(10, max(int(lane), 5)), trace.leading, colour).write(
-            painter,
-            name,
-            shown(channel.name) + " (bad)" * channel.bad + f" ×{trace.gain:g}" * (trace.gain != 1),
-            Align.AlignRight,
-        )
+        bad = " (bad)" if channel.bad else ""
+        gain = f" ×{trace.gain:g}" if trace.gain != 1 else ""
+        style = Style(min(10, max(int(lane), 5)), trace.leading, colour)
+        style.write(painter, name, shown(channel.name) + bad + gain, Align.AlignRight)
         # The page's y runs down, so a positive scale puts negative up.
         scale = per_uv if channel.kind.is_brain else -0.6 * lane / (_swing(page.data) or 1.0)
         scale *= trace.gain

@@ -1,21 +1,17 @@
 """The report's sections in order, on numbered A4 pages."""
 
-import os
 import re
-import sys
 from importlib.metadata import version
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF
 from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
-from PySide6.QtWidgets import QApplication
 
 from reviewer import atomic
 from reviewer.export import check_target
 from reviewer.report import Report
 from reviewer.ui.fonts import start_with_fonts
 from reviewer.ui.report import sections
-from reviewer.ui.report.chosen_figures import add_chosen_figures
 from reviewer.ui.report.clinical import add_clinical_part, add_marks
 from reviewer.ui.report.maps import Maps
 from reviewer.ui.report.overview import add_overview
@@ -31,8 +27,6 @@ _NOTICE = "Seizure Reviewer is not a certified medical device. A clinician must 
 def write_report(path: Path, report: Report) -> None:
     """Safe on a worker thread once there is a ``QApplication``."""
     check_target(path, writes=[".pdf"])
-    if not QApplication.instance() and sys.platform == "win32":  # Offscreen, Qt finds no fonts by itself.
-        os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ.get("WINDIR", "C:/Windows"), "Fonts")))
     start_with_fonts("reviewer", "-platform", "offscreen")
     pages = lay_out(report)
     # Qt says nothing when a disk fills up, so it writes to memory.
@@ -68,7 +62,7 @@ def lay_out(report: Report) -> Pages:
         pages.warning("Simulated data. This is not a patient’s recording.", STRONG)
     add_clinical_part(pages, report)
     pages.turn()
-    add_chosen_figures(pages, report, maps)
+    sections.add_chosen_figures(pages, report, maps)
     for seizure in report.figures:
         sections.add_seizure(pages, report, maps, seizure)
     if report.figures:

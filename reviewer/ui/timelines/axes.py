@@ -79,7 +79,7 @@ class Band:
     """Spans that are drawn alike. ``words`` are written on those that are wide enough."""
 
     spans: Sequence[Span]
-    brush: QBrush
+    brush: QBrush | QColor
     words: str = ""
     ink: str = "black"
     least_px: float = 1.0

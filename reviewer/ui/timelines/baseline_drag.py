@@ -24,14 +24,13 @@ class BaselineDrag:
     @classmethod
     def begin(cls, baseline: Span, time_s: float, px_s: float, limit_s: float) -> "BaselineDrag | None":
         """None unless the press is on it. ``px_s`` is the time that one pixel stands for."""
-        offset_px, half_px = (
-            (time_s - baseline.onset_s - baseline.duration_s / 2) / px_s,
-            baseline.duration_s / 2 / px_s,
-        )
+        offset_px = (time_s - baseline.onset_s - baseline.duration_s / 2) / px_s
+        half_px = baseline.duration_s / 2 / px_s
         if abs(offset_px) > max(half_px, cls.LEAST_PX / 2) + 1:
             return None
         on_edge = half_px > cls.LEAST_PX and abs(offset_px) > half_px - _EDGE_PX
-        return cls(baseline, baseline, time_s, on_edge * (1 if offset_px > 0 else -1), limit_s)
+        side = 1 if offset_px > 0 else -1
+        return cls(baseline, baseline, time_s, side if on_edge else 0, limit_s)
 
     def move_to(self, time_s: float) -> None:
         was, shift_s = self.original, round(time_s - self.grabbed_s, 1)

@@ -1,6 +1,6 @@
 """The whole study at a glance: its events, and the chosen measures against their thresholds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, Qt, Signal
@@ -26,9 +26,17 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.models.viewport import IMAGE
 from reviewer.ui.timelines.axes import Band, Bands, ClockAxis, NameAxis
 from reviewer.ui.timelines.baseline_drag import BaselineDrag
-from reviewer.ui.timelines.lanes import CurveLane, ImageLane, Lane
-from reviewer.ui.timelines.pattern_lane import HEIGHT_PX, PatternLane
-from reviewer.ui.timelines.trend_lanes import AeegLane, SpectrogramLane, regions_to_show
+from reviewer.ui.timelines.lanes import (
+    PATTERN_LANE_PX,
+    AeegLane,
+    CurveLane,
+    ImageLane,
+    Lane,
+    PatternLane,
+    SpectrogramLane,
+    regions_to_show,
+)
+from reviewer.ui.widgets import NO_FOCUS
 from reviewer.ui.workspaces.spikes.model import Spikes
 
 _NOT_YET = "not analysed yet"
@@ -64,7 +72,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._shown = self._whole = Span(0.0, session.recording.duration_s)
         self.setMinimumHeight(110)
         self.setAcceptDrops(False)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setFocusPolicy(NO_FOCUS)
         self.setToolTip(
             "Click to go there, turn the wheel to zoom, right-click to choose. "
             "Red is the threshold; the bar under the events is what you have read."
@@ -91,7 +99,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def natural_height(self) -> int:
         return round(
             (70 if self._only is None else 62)
-            + HEIGHT_PX * bool(self.patterns)
+            + (PATTERN_LANE_PX if self.patterns else 0)
             + _LANE_PX * (len(self.curves) + _IMAGE_LANES * (bool(self.image) + 0.7 * len(self.trends)))
         )
 
@@ -115,8 +123,9 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             item.triggered.connect(lambda shown, key=key: self._viewport.show_timelines([key], shown=shown))
         menu.popup(place or self.mapToGlobal(QPoint()))
 
-    def zoom(self, steps: float, pivot_s: float) -> None:
-        shown = self._shown
+    def zoom(self, steps: float, pivot_s: float | None = None) -> None:
+        """Zoom in by so many steps, or out if they are negative. The pivot, by default the cursor, stays put."""
+        shown, pivot_s = self._shown, self._viewport.cursor_s if pivot_s is None else pivot_s
         length_s = max(shown.duration_s * 0.6**steps, _NARROWEST_VIEW_S)
         self._zoom_to(pivot_s - (pivot_s - shown.onset_s) * length_s / shown.duration_s, length_s)
 
@@ -202,14 +211,8 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         clock.setTextPen(colours.faint)
         for row, lane in enumerate(self._lanes):
             lane.title.setMinimumHeight(0)
-            self.ci.layout.setRowStretchFactor(
-                row,
-                5
-                if isinstance(lane, ImageLane | SpectrogramLane | AeegLane)
-                else 3
-                if lane is self._lanes[-1]
-                else 2,
-            )
+            is_tall = isinstance(lane, ImageLane | SpectrogramLane | AeegLane)
+            self.ci.layout.setRowStretchFactor(row, 5 if is_tall else 3 if lane is self._lanes[-1] else 2)
         self._zoom_to(self._shown.onset_s, self._shown.duration_s)
         self._show()
         self._show_read()
@@ -240,10 +243,8 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def _pending(self, inputs: Inputs) -> Band:
         """What a growing recording has gained since."""
-        faint, newest = theme.current().faint, between(inputs.recording.duration_s, self._whole.end_s)
-        return Band(
-            [newest] if newest.duration_s > 0 else [], QBrush(theme.tint(faint, 0.2)), _NOT_YET, faint
-        )
+        newest = between(inputs.recording.duration_s, self._whole.end_s)
+        return _grey_band([newest] if newest.duration_s > 0 else [], _NOT_YET)
 
     def _lane(self, key: str, row: int) -> Lane:
         if key in _SPECIAL_LANES:
@@ -251,7 +252,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         return CurveLane(self.ci, row, TIMELINES[key][1])
 
     def _show_read(self) -> None:
-        band = Band(self._session.state.viewing.read, QBrush(QColor(theme.current().ink)), height=0.18)
+        band = Band(self._session.state.viewing.read, QColor(theme.current().ink), height=0.18)
         self._read_band.show_bands([band])
 
     def _show_trends(self) -> None:
@@ -290,13 +291,8 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def _show_for_the_map(self) -> None:
         colours, baseline = theme.current(), self._baseline()
-        band = Band(
-            [baseline] if baseline else [],
-            QBrush(QColor(colours.second_ink)),
-            "B",
-            colours.paper,
-            BaselineDrag.LEAST_PX,
-        )
+        marked = [baseline] if baseline else []
+        band = Band(marked, QColor(colours.second_ink), "B", colours.paper, BaselineDrag.LEAST_PX)
         self._baseline_band.show_bands([band])
         if self.image:
             self.image.show_table(
@@ -310,7 +306,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         verdicts = [
             Band(
                 [event for event in events if event.verdict is verdict],
-                QBrush(QColor(colours.of_verdict(verdict))),
+                QColor(colours.of_verdict(verdict)),
                 theme.SYMBOLS[verdict],
                 colours.paper,
                 least_px=11 if len(events) < 40 else 2,
@@ -318,22 +314,18 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             for verdict in (Verdict.REJECTED, None, Verdict.UNSURE, Verdict.ACCEPTED)
         ]
         if self._notes is None or self._notes[0] is not annotations or self._notes[1] is not colours:
-            ticks = Band(
-                [Span(note.onset_s, 0) for note in annotations], QBrush(theme.tint(colours.note, 0.5))
-            )
+            ticks = Band([Span(note.onset_s, 0) for note in annotations], theme.tint(colours.note, 0.5))
             self._notes = (annotations, colours, ticks)
         notes, pending = self._notes[2], self._pending(session.state.inputs)
         in_order = sorted(session.seizures.possible, key=lambda found: found.onset_s)
-        possible = Band(in_order, QBrush(theme.tint(colours.unreviewed, 0.35)), least_px=2)
+        possible = Band(in_order, theme.tint(colours.unreviewed, 0.35), least_px=2)
         self.events.bands.show_bands(
             [gaps, pending, self._unanalysed(session.seizures.method), notes, possible, *verdicts]
         )
         if self.patterns:
             listing = list_patterns(session.state)
             words = "not analysed" if listing.complete else _NOT_YET
-            unsearched = Band(
-                listing.unsearched, QBrush(theme.tint(colours.faint, 0.2)), words, colours.faint
-            )
+            unsearched = _grey_band(listing.unsearched, words)
             self.patterns.show_patterns(
                 listing.patterns, marked_patterns(session.review), [gaps, pending, unsearched]
             )
@@ -347,7 +339,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
                 lane.drawn, bands = results, [gaps, pending]
                 lane.show_curve(results.curves[key])
                 if isinstance(results, Findings):
-                    found = Band(results.detections, QBrush(theme.tint(colours.unreviewed, 0.35)), least_px=2)
+                    found = Band(results.detections, theme.tint(colours.unreviewed, 0.35), least_px=2)
                     if timeline.has_threshold or not results.complete:
                         bands.append(self._unanalysed(entry.name))
                     if timeline.has_threshold:
@@ -362,21 +354,22 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         lane.drawn = answer
         lane.values.setVisible(selection is not None)
         if selection is None:
-            lane.bands.show_bands(
-                [
-                    gaps,
-                    Band(self._session.recording.runs, QBrush(theme.tint(faint, 0.2)), answer.words, faint),
-                ]
-            )
+            lane.bands.show_bands([gaps, _grey_band(self._session.recording.runs, answer.words)])
         else:
             lane.show_curve(Curve(selection.catalogue.segments, selection.overall_rate().astype(float)))
             unreviewed = Band([] if selection.is_reviewed else [self._whole], QBrush(), "Unreviewed", faint)
             lane.bands.show_bands([gaps, self._pending(self._spikes.inputs), unreviewed])
 
     def _unanalysed(self, method: str) -> Band:
-        analysis, faint = self._session.state.analysis, theme.current().faint
+        analysis = self._session.state.analysis
         findings = findings_of(self._session.state, method)
         words = "not analysed" if findings.complete else _NOT_YET
         if not analysis.computes(method):
             words = "not computed: turn it on in Analysis ▸ Settings"
-        return Band(unanalysed(analysis.recording, findings), QBrush(theme.tint(faint, 0.2)), words, faint)
+        return _grey_band(unanalysed(analysis.recording, findings), words)
+
+
+def _grey_band(spans: Sequence[Span], words: str) -> Band:
+    """Return a band that greys out stretches with no results, and says why."""
+    faint = theme.current().faint
+    return Band(spans, theme.tint(faint, 0.2), words, faint)

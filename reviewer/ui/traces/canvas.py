@@ -23,13 +23,12 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.models.viewport import CHOICES
 from reviewer.ui.models.worker import Worker
-from reviewer.ui.text import tooltip
 from reviewer.ui.traces.gestures import Gestures
-from reviewer.ui.traces.name_column import NameColumn
-from reviewer.ui.traces.overlay import Overlay
+from reviewer.ui.traces.overlay import NameColumn, Overlay
 from reviewer.ui.traces.read_ahead import ReadAhead
 from reviewer.ui.traces.rendering import Content, Picture, Request
 from reviewer.ui.traces.trace_colours import trace_colours
+from reviewer.ui.widgets import CENTRED_AND_WRAPPED, tooltip
 from reviewer.ui.workspaces.spikes.model import Spikes
 
 _THINNEST_LANE_PX = 12
@@ -154,9 +153,7 @@ class Canvas(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.paper))
             if self.picture is None:
-                painter.drawText(
-                    self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self._message
-                )
+                painter.drawText(self.rect(), CENTRED_AND_WRAPPED, self._message)
                 return
             # Everything is drawn for the page that the picture shows, even if a newer one is on its way.
             request, pixels, current = self.picture.request, self.picture.pixels, self._reviewing.current
@@ -200,12 +197,9 @@ class Canvas(QWidget):
             self.update()
         else:
             near = Span(time_s - 40 * self._px_s, 45 * self._px_s)
-            notes = (
-                [n.text for n in self._annotations.listed if near.onset_s <= n.onset_s < near.end_s]
-                if event.position().y() < self.area.top()
-                else []
-            )
-            self.setToolTip(tooltip("\n".join(notes[:12])) if notes else "")
+            listed = self._annotations.listed if event.position().y() < self.area.top() else ()
+            notes = [note.text for note in listed if near.onset_s <= note.onset_s < near.end_s]
+            self.setToolTip(tooltip("\n".join(notes[:12])))
             at_an_edge = self.gestures.other_edge(time_s, self._px_s) is not None
             self.setCursor(Qt.CursorShape.SizeHorCursor if at_an_edge else Qt.CursorShape.ArrowCursor)
 
@@ -215,14 +209,11 @@ class Canvas(QWidget):
     def reading(self) -> str:
         """What the ruler shows."""
         ruler, picture = self.gestures.ruler, self.picture
-        channel = (
-            self._trace_order.recording.channels[ruler.row]
-            if ruler and ruler.row < len(self._trace_order.shown)
-            else None
-        )
-        if not (ruler and picture and channel in picture.traces and channel):
+        if not (ruler and picture and ruler.row < len(self._trace_order.shown)):
             return ""
-        trace = picture.traces[channel]
+        channel = self._trace_order.recording.channels[ruler.row]
+        if (trace := picture.traces.get(channel)) is None:
+            return ""
         first, stop = (
             max(round((s - trace.start_s) * trace.rate_hz), 0) for s in (ruler.span.onset_s, ruler.span.end_s)
         )

@@ -10,8 +10,8 @@ from reviewer import wording
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.models.viewport import CHOICES
-from reviewer.ui.text import plain_label
 from reviewer.ui.traces.canvas import Canvas
+from reviewer.ui.widgets import TAB_FOCUS, combo_box, plain_label
 
 _SPEEDS = CHOICES["mm_per_s"][1:]
 
@@ -45,28 +45,22 @@ class DisplayBar(QToolBar):
         self.setObjectName("display")
         self.toggleViewAction().setVisible(False)
         self._session, self._canvas, self._choices = session, canvas, session.viewport.choices
-        self._trace_order, self.montage = trace_order, QComboBox(maxVisibleItems=24)
-        self.montage.setToolTip(
-            "The montage of the display (1 to 9); the analysis keeps the recorded reference."
-        )
-        self.montage.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._trace_order = trace_order
+        tip = "The montage of the display (1 to 9); the analysis keeps the recorded reference."
+        self.montage = combo_box((), tip, TAB_FOCUS, rows=24)
         self.montage.textActivated.connect(lambda name: self.said.emit(trace_order.choose(name)))
         self.addWidget(self.montage)
         self.boxes: dict[str, QComboBox] = {}
         for field, (words, tip) in _CONTROLS.items():
-            box = self.boxes[field] = QComboBox(maxVisibleItems=24)
-            box.addItems([words(choice) for choice in self._choices[field]])
-            box.setToolTip(tip)
-            box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            box = self.boxes[field] = combo_box(map(words, self._choices[field]), tip, TAB_FOCUS, rows=24)
             box.activated.connect(partial(self._choose, field))
             self.addWidget(box)
         self.boxes["page_s"].addItems([f"{speed:g} mm/s" for speed in _SPEEDS])
-        self._shown, self._clock = plain_label(), plain_label()
+        self._shown, self._clock = plain_label(), plain_label(tip="The time at the cursor.")
         self._shown.setContentsMargins(8, 0, 8, 0)
         self._clock.setContentsMargins(8, 0, 8, 0)
         self._clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._clock.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        self._clock.setToolTip("The time at the cursor.")
         self.addWidget(self._shown)
         self.addWidget(self._clock)
 
@@ -79,10 +73,8 @@ class DisplayBar(QToolBar):
     @property
     def words(self) -> str:
         """The montage and the filters."""
-        return ", ".join(
-            box.currentText()
-            for box in (self.montage, *map(self.boxes.__getitem__, ("low_hz", "high_hz", "notch_hz")))
-        )
+        filters = [self.boxes[field] for field in ("low_hz", "high_hz", "notch_hz")]
+        return ", ".join(box.currentText() for box in (self.montage, *filters))
 
     def show_badge(self, words: str) -> None:
         badge = plain_label(words)
@@ -109,10 +101,8 @@ class DisplayBar(QToolBar):
             self.montage.addItems(self._trace_order.names)
         self.montage.setCurrentText(self._trace_order.name)
         rows, total, hidden = self._canvas.rows, len(self._trace_order.shown), self._trace_order.hidden_count
-        self._shown.setText(
-            f"{rows.start + 1}–{rows.stop} of {total}  " * (len(rows) < total)
-            + f"{hidden} hidden" * bool(hidden)
-        )
+        on_page = f"{rows.start + 1}–{rows.stop} of {total}  " if len(rows) < total else ""
+        self._shown.setText(f"{on_page}{hidden} hidden" if hidden else on_page)
 
     def _show_time(self) -> None:
         start, time_s = self._session.recording.start, self._session.viewport.cursor_s

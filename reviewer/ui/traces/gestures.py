@@ -27,12 +27,10 @@ class Gestures:
     def __init__(
         self, viewport: Viewport, trace_order: TraceOrder, reviewing: Reviewing, annotating: Annotating
     ) -> None:
-        self._viewport, self._trace_order, self._reviewing, self._annotating = (
-            viewport,
-            trace_order,
-            reviewing,
-            annotating,
-        )
+        self._viewport = viewport
+        self._trace_order = trace_order
+        self._reviewing = reviewing
+        self._annotating = annotating
         self.ruler: Ruler | None = None
         self.stretched: Span | None = None
         """The selected event as it would be if the edge were let go now."""

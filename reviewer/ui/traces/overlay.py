@@ -3,11 +3,11 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap
 
 from reviewer import wording
 from reviewer.recording import Annotation
@@ -81,10 +81,7 @@ class Overlay:
             self.painter.fillRect(title, tint(colour, 1.0 if event is current else 0.35))
             self.painter.setPen(QColor(self.theme.paper if event is current else self.theme.ink))
             words = f" {symbol_of(event)} {title_of(event)}, {wording.duration(event.duration_s)}"
-            words = self.painter.fontMetrics().elidedText(
-                words, Qt.TextElideMode.ElideRight, int(title.width())
-            )
-            self.painter.drawText(title, _Align.AlignVCenter, words)
+            self.painter.drawText(title, _Align.AlignVCenter, self._elided(words, title.width()))
 
     def marking(self, span: Span, traces: Collection[str] = ()) -> None:
         self._tint(span, traces, tint(self.theme.accepted, 0.2))
@@ -95,14 +92,12 @@ class Overlay:
         first, stop = (
             bisect_left(notes, s, key=lambda n: n.onset_s) for s in (self.page.onset_s, self.page.end_s)
         )
-        shown, metrics = notes[first : min(stop, first + _MOST_NOTES)], self.painter.fontMetrics()
         labels: list[tuple[float, list[str]]] = []
         self.painter.setPen(QPen(QColor(self.theme.note), 1, Qt.PenStyle.DotLine))
-        for note in shown:
+        for note in notes[first : min(stop, first + _MOST_NOTES)]:
             self._vertical(note.onset_s)
-            text = " ".join(note.text.split()) + f" ({wording.duration(note.duration_s)})" * bool(
-                note.duration_s
-            )
+            length = f" ({wording.duration(note.duration_s)})" if note.duration_s else ""
+            text = " ".join(note.text.split()) + length
             if labels and self.x(note.onset_s) - labels[-1][0] < _NARROWEST_NOTE_PX:
                 labels[-1][1].append(text)
             else:
@@ -110,8 +105,7 @@ class Overlay:
         for (x, texts), (next_x, _) in pairwise([*labels, (self.area.right(), [])]):
             left = min(x, self.area.right() - _NARROWEST_NOTE_PX)
             box = QRectF(left, self.area.top() / 2, next_x - left - 4, self.area.top() / 2)
-            words = metrics.elidedText("; ".join(texts), Qt.TextElideMode.ElideRight, int(box.width()))
-            self.painter.drawText(box, _Align.AlignVCenter, words)
+            self.painter.drawText(box, _Align.AlignVCenter, self._elided("; ".join(texts), box.width()))
 
     def selection(self, traces: Collection[str]) -> None:
         for lane in self._lanes(self.page, traces):
@@ -133,9 +127,7 @@ class Overlay:
                 self.painter.setPen(QColor(self.theme.faint if channel.bad else self.theme.ink))
                 text = f"▸ {channel.name}" if channel.name in leading else channel.name
                 text = f"{text} {self.content.display_of(channel).words}".rstrip()
-                text = self.painter.fontMetrics().elidedText(
-                    text, Qt.TextElideMode.ElideMiddle, int(box.width())
-                )
+                text = self._elided(text, box.width(), Qt.TextElideMode.ElideMiddle)
                 self.painter.drawText(box, _Align.AlignRight | _Align.AlignVCenter, text)
         self.painter.restore()
 
@@ -199,9 +191,11 @@ class Overlay:
     def _vertical(self, time_s: float) -> None:
         self.painter.drawLine(QLineF(self.x(time_s), self.area.top(), self.x(time_s), self.area.bottom()))
 
-    def _tag(self, text: str, place: QPointF, colour: str, *, centred: bool = False) -> QRectF:
-        metrics = self.painter.fontMetrics()
-        text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, 320)
+    def _elided(self, text: str, width: float, mode: Qt.TextElideMode = Qt.TextElideMode.ElideRight) -> str:
+        return self.painter.fontMetrics().elidedText(text, mode, int(width))
+
+    def _tag(self, text: str, place: QPointF, colour: str, *, centred: bool = False) -> None:
+        metrics, text = self.painter.fontMetrics(), self._elided(text, 320)
         box = QRectF(place.x(), place.y(), metrics.horizontalAdvance(text) + 6, self._line_height)
         if centred:
             box.moveCenter(place)
@@ -209,4 +203,23 @@ class Overlay:
         self.painter.fillRect(box, tint(self.theme.paper, 0.9))
         self.painter.setPen(QColor(colour))
         self.painter.drawText(box, _Align.AlignCenter, text)
-        return box
+
+
+class NameColumn:
+    def __init__(self) -> None:
+        self._drawn_for: object = None
+        self._picture = QPixmap()
+
+    def draw(self, overlay: Overlay, leading: frozenset[str], pixel_ratio: float) -> None:
+        """It covers whatever is left of the traces."""
+        area, content, font = overlay.area, overlay.content, overlay.painter.font()
+        facts = (area, content.channels, content.own, leading, overlay.theme, font, pixel_ratio)
+        if facts != self._drawn_for:
+            size = (math.ceil(side * pixel_ratio) for side in (area.left(), area.bottom() + area.top()))
+            self._drawn_for, self._picture = facts, QPixmap(*size)
+            self._picture.setDevicePixelRatio(pixel_ratio)
+            self._picture.fill(QColor(overlay.theme.paper))
+            with QPainter(self._picture) as painter:
+                painter.setFont(font)
+                replace(overlay, painter=painter).names(leading)
+        overlay.painter.drawPixmap(0, 0, self._picture)

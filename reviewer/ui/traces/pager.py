@@ -31,12 +31,11 @@ class Pager(QObject):
         return self._turn.isActive()
 
     def toggle(self) -> str:
-        (self._turn.stop if self.is_running else self._turn.start)()
-        return (
-            f"Paging at {self._viewport.display.pages_per_s:g} a second. Esc stops."
-            if self.is_running
-            else "Paging stopped."
-        )
+        if self.is_running:
+            self.stop()
+            return "Paging stopped."
+        self._turn.start()
+        return f"Paging at {self._viewport.display.pages_per_s:g} a second. Esc stops."
 
     def stop(self) -> None:
         self._turn.stop()
@@ -47,18 +46,14 @@ class Pager(QObject):
     def _advance(self) -> None:
         if self._viewport.stop_s >= self._viewport.duration_s:
             self.stop()
-        elif (
-            self._canvas.is_settled and not self._dwell.isActive()
-        ):  # On a slow share, no page may be skipped.
-            self._viewport.scroll_by(self._viewport.display.page_s)
+        elif self._canvas.is_settled and not self._dwell.isActive():  # A slow share must skip no page.
+            self._viewport.turn_pages(1)
 
     def _note_read(self) -> None:
         if self._viewport.is_carried:  # It scrolls whether or not anybody is there.
             return
-        if (
-            self._canvas.picture
-            and (content := self._canvas.picture.request.content).page_s <= _LONGEST_READABLE_PAGE_S
-        ):
+        picture = self._canvas.picture
+        if picture and (content := picture.request.content).page_s <= _LONGEST_READABLE_PAGE_S:
             shown = {channel.name for channel in content.channels}
             traces = [trace for trace in self._trace_order.shown if trace.name in shown]
             span = Span(content.start_s, min(content.page_s, self._viewport.duration_s - content.start_s))

@@ -37,8 +37,8 @@ def draw_page(device: QPagedPaintDevice, session: Session, canvas: Canvas, bar: 
         raise ReviewerError("The printer cannot be used.")
     when = wording.clock(session.viewport.start_s, recording.start, day=True)
     parts = [
-        "Simulated data" * session.state.simulated,
-        recording.name * (not session.identity_hidden),
+        "Simulated data" if session.state.simulated else "",
+        "" if session.identity_hidden else recording.name,
         when,
         bar.words,
     ]

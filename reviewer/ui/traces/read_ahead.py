@@ -52,7 +52,7 @@ class ReadAhead:
         """In the direction of the last turn, if that was by a whole page."""
         content, requests = request.content, []
         step_s = content.start_s - self._last.content.start_s if self._last else 0.0
-        for _ in range(_PAGES * math.isclose(abs(step_s), content.page_s)):
+        for _ in range(_PAGES if math.isclose(abs(step_s), content.page_s) else 0):
             content = replace(content, start_s=content.start_s + math.copysign(content.page_s, step_s))
             if 0 <= content.start_s <= content.recording.duration_s - content.page_s:
                 requests.append(replace(request, content=content))

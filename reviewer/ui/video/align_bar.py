@@ -2,13 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSlider, QVBoxLayout, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 
 from reviewer import wording
 from reviewer.ui.models.video_files import VideoFiles
 from reviewer.ui.models.video_picture import VideoPicture
-from reviewer.ui.video.buttons import button
+from reviewer.ui.widgets import NO_FOCUS, NO_MARGINS, hbox, tool_button, vbox
 from reviewer.video.placing import sharing_a_clock
 
 _LONGEST_MS = 2**31 - 1
@@ -24,26 +24,18 @@ class AlignBar(QWidget):
         self.slider.setPageStep(10_000)
         self.slider.setSingleStep(100)
         self.slider.valueChanged.connect(lambda ms: picture.move_video_to(ms / 1000))
-        self.same = button("Same moment", "Put this frame at the cursor", self.finish)
-        self.cancel = button("Cancel", "Leave the video where it was", picture.stop_aligning)
-        row, column = QHBoxLayout(), QVBoxLayout(self)
-        for widget in (
-            button("−1 s", "One second back in the video", partial(self._move, -1), repeats=True),
-            button("|◀", "Previous frame", partial(picture.step, -1), repeats=True),
-            button("▶|", "Next frame", partial(picture.step, 1), repeats=True),
-            button("+1 s", "One second on in the video", partial(self._move, 1), repeats=True),
-            self.same,
-            self.cancel,
-        ):
-            row.addWidget(widget)
-        row.setSpacing(2)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        column.addWidget(self.slider)
-        column.addLayout(row)
-        column.addWidget(self.others)
+        self.same = tool_button("Same moment", "Put this frame at the cursor", self.finish)
+        self.cancel = tool_button("Cancel", "Leave the video where it was", picture.stop_aligning)
+        buttons = (
+            tool_button("−1 s", "One second back in the video", partial(self._move, -1), repeats=True),
+            tool_button("|◀", "Previous frame", partial(picture.step, -1), repeats=True),
+            tool_button("▶|", "Next frame", partial(picture.step, 1), repeats=True),
+            tool_button("+1 s", "One second on in the video", partial(self._move, 1), repeats=True),
+        )
+        row = hbox(*buttons, self.same, self.cancel, spacing=2)
+        self.setLayout(vbox(self.slider, row, self.others, margins=NO_MARGINS, spacing=2))
         for control in (self.slider, self.others):
-            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            control.setFocusPolicy(NO_FOCUS)
         picture.changed.connect(self._refresh)
         self.hide()
 
@@ -62,10 +54,9 @@ class AlignBar(QWidget):
         if video is None:
             self.others.setChecked(False)
             return
-        self.slider.blockSignals(True)
-        self.slider.setMaximum(min(round(1000 * self._files.duration_of(video)), _LONGEST_MS))
-        self.slider.setValue(min(round(1000 * self._picture.aligning_s), _LONGEST_MS))
-        self.slider.blockSignals(False)
+        with QSignalBlocker(self.slider):
+            self.slider.setMaximum(min(round(1000 * self._files.duration_of(video)), _LONGEST_MS))
+            self.slider.setValue(min(round(1000 * self._picture.aligning_s), _LONGEST_MS))
         others = sharing_a_clock(video, self._files.videos)
         self.others.setVisible(bool(others))
         self.others.setText(f"Move {wording.count(len(others), 'other video')} by as much")

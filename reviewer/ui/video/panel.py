@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from reviewer import wording
 from reviewer.errors import NotNowError
@@ -13,10 +13,18 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.models.video_files import VideoFiles
 from reviewer.ui.models.video_picture import VideoPicture
 from reviewer.ui.models.video_sound import VideoSound
-from reviewer.ui.text import plain_label
 from reviewer.ui.video.align_bar import AlignBar
-from reviewer.ui.video.buttons import button
 from reviewer.ui.video.screen import VideoScreen
+from reviewer.ui.widgets import (
+    NO_FOCUS,
+    NO_MARGINS,
+    combo_box,
+    hbox,
+    plain_label,
+    tool_button,
+    vbox,
+    widget_with,
+)
 
 _NOTICED_LAG_S = 0.1
 _HOW_TO_ALIGN = "Find a moment in the video, and click the same moment in the traces."
@@ -39,22 +47,26 @@ class VideoPanel(QWidget):
 
         self.view, self.align_bar = VideoScreen(), AlignBar(files, picture)
         self.caption = plain_label(wrap=True)
-        self.choice, self.speed = QComboBox(), QComboBox()
+        self.choice = combo_box((), "Go to a video", NO_FOCUS)
         self.choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.choice.setToolTip("Go to a video")
-        self.speed.addItems([f"{speed:g}×" for speed in SPEEDS])
-        self.speed.setToolTip("Speed")
-        self.play = button("▶", "Play or pause (Space)", player.toggle)
-        self.loud = button("Sound", "Sound, at normal speed", lambda: sound.switch(not sound.is_on))
+        self.speed = combo_box([f"{speed:g}×" for speed in SPEEDS], "Speed", NO_FOCUS)
+        self.play = tool_button("▶", "Play or pause (Space)", player.toggle)
+        self.loud = tool_button("Sound", "Sound, at normal speed", lambda: sound.switch(not sound.is_on))
         self.loud.setCheckable(True)
-        self.align = button("Align…", "Mark one moment in both the video and the traces", self.align_selected)
-        self._lay_out()
+        self.align = tool_button(
+            "Align…", "Mark one moment in both the video and the traces", self.align_selected
+        )
+        back = tool_button("|◀", "Previous frame (Alt+Left)", partial(picture.step, -1), repeats=True)
+        on = tool_button("▶|", "Next frame (Alt+Right)", partial(picture.step, 1), repeats=True)
+        row = hbox(back, self.play, on, self.speed, self.loud, self.align, margins=NO_MARGINS, spacing=2)
+        self._transport = widget_with(row)
+        below = (self._transport, self.align_bar, self.choice, self.caption)
+        self.setLayout(vbox((self.view, 1), *below, margins=(2, 2, 2, 2), spacing=2))
 
         self.view.box_changed.connect(picture.show_in)
         self.choice.activated.connect(lambda row: self.go_to(files.videos[row]))
         self.speed.activated.connect(lambda row: player.set_speed(SPEEDS[row]))
         for box in (self.choice, self.speed):
-            box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             box.activated.connect(self.finished_typing)
         for source in (files, sound, self.align_bar):
             source.said.connect(self.said)
@@ -75,9 +87,7 @@ class VideoPanel(QWidget):
         self.picture.stop_aligning()
         if video.start_s is not None and video not in self.files.covering(viewport.cursor_s):
             viewport.go_to(max(video.start_s, 0.0))
-        self.picture.prefer(video)
-        self.choice.setCurrentIndex(self.files.videos.index(video))
-        self._refresh()
+        self._select(video)
 
     def align_selected(self) -> None:
         """Begin or, the second time, finish."""
@@ -86,32 +96,15 @@ class VideoPanel(QWidget):
         elif self.files.videos:
             self.picture.begin_aligning(self.selected)
 
-    def _lay_out(self) -> None:
-        self._transport = QWidget()
-        row, column = QHBoxLayout(self._transport), QVBoxLayout(self)
-        for widget in (
-            button("|◀", "Previous frame (Alt+Left)", partial(self.picture.step, -1), repeats=True),
-            self.play,
-            button("▶|", "Next frame (Alt+Right)", partial(self.picture.step, 1), repeats=True),
-            self.speed,
-            self.loud,
-            self.align,
-        ):
-            row.addWidget(widget)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(2)
-        column.setContentsMargins(2, 2, 2, 2)
-        column.setSpacing(2)
-        column.addWidget(self.view, 1)
-        for part in (self._transport, self.align_bar, self.choice, self.caption):
-            column.addWidget(part)
-
     def _show_arrivals(self, added: Video | None) -> None:
         self.wanted.emit()
         if added in self.files.videos and added:
-            self.picture.prefer(added)
-            self.choice.setCurrentIndex(self.files.videos.index(added))
-            self._refresh()
+            self._select(added)
+
+    def _select(self, video: Video) -> None:
+        self.picture.prefer(video)
+        self.choice.setCurrentIndex(self.files.videos.index(video))
+        self._refresh()
 
     def _refresh(self) -> None:
         picture, files = self.picture, self.files
@@ -134,14 +127,13 @@ class VideoPanel(QWidget):
         listed = (files.videos, self._session.identity_hidden)
         if listed != self._listed:
             self._listed, self._followed = listed, None
-            days = wording.spans_days(recording.duration_s, recording.start)
             self.choice.clear()
             for video in files.videos:
                 when = "Not placed"
                 if video.start_s is not None:
                     inside = 0 <= video.start_s <= recording.duration_s
                     outside = "Begins earlier" if video.start_s < 0 else "Begins later"
-                    when = wording.clock(video.start_s, recording.start, day=days) if inside else outside
+                    when = self._session.state.clock(video.start_s) if inside else outside
                 self.choice.addItem(f"{when}  {files.title_of(video)}")
         if self.picture.video != self._followed:
             self._followed = self.picture.video
@@ -159,10 +151,8 @@ class VideoPanel(QWidget):
         if self.picture.aligning:
             return _HOW_TO_ALIGN
         if not files.videos:
-            return (
-                f"Not taken: {wording.count(files.left_out, 'video')} beside it that may be another patient’s."
-                * bool(files.left_out)
-            )
+            videos = wording.count(files.left_out, "video")
+            return f"Not taken: {videos} beside it that may be another patient’s." if files.left_out else ""
         video, shown = self.selected, self.picture.video
         words = " ".join(filter(None, [files.fault_of(video), files.describe(video)]))
         return f"{words} The picture is from {files.title_of(shown)}." if shown and shown != video else words

@@ -4,6 +4,7 @@ from PySide6.QtCore import QRectF, QSize, QSizeF, Qt, Signal
 from PySide6.QtGui import QColor, QHideEvent, QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from reviewer.ui.widgets import CENTRED_AND_WRAPPED
 from reviewer.video.frames import VideoImage
 
 
@@ -41,8 +42,7 @@ class VideoScreen(QWidget):
                 target.moveCenter(QRectF(self.rect()).center())
                 painter.drawImage(target.toRect(), image)
             else:
-                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(self.rect().adjusted(8, 0, -8, 0), flags, self.message)
+                painter.drawText(self.rect().adjusted(8, 0, -8, 0), CENTRED_AND_WRAPPED, self.message)
             if self._banner:
                 strip = QRectF(0, 0, self.width(), self.fontMetrics().height() + 4)
                 painter.fillRect(strip, QColor(0, 0, 0, 190))

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from reviewer.analyses.maps import PROVISIONAL
 from reviewer.analyses.onset import Case, Flow
@@ -18,12 +18,12 @@ from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.charts import SERIES, ChannelImage, Chart
 from reviewer.ui.dialogs import files
-from reviewer.ui.events.thresholds import NumberSlider
+from reviewer.ui.events.thresholds import setting_sliders
 from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
-from reviewer.ui.text import plain_label
 from reviewer.ui.timelines.lanes import columns_of
+from reviewer.ui.widgets import hbox, plain_label, push_button, vbox, widget_with
 
 _BEFORE_S, _COLUMNS = 10.0, 700
 
@@ -56,46 +56,31 @@ class DtfPage(QWidget):
         chart.ci.layout.setColumnStretchFactor(0, 3)
         chart.ci.layout.setColumnStretchFactor(1, 1)
 
-        self.sliders = {parameter.key: NumberSlider(parameter) for parameter in (M, P_THRESHOLD)}
+        self.sliders = setting_sliders(session, M, P_THRESHOLD)
         self.baseline = [
             QDoubleSpinBox(prefix=words, suffix=" s", decimals=1, maximum=session.recording.duration_s)
             for words in ("from ", "for ")
         ]
-        self.save_p = QPushButton("Save P over time…")
-        self.save_p.clicked.connect(lambda: files.reporting(session, self._save_p))
-        automatic = QPushButton("Automatic", autoDefault=False)
-        baseline_row, side, body = QHBoxLayout(), QVBoxLayout(), QHBoxLayout()
+        self.save_p = push_button("Save P over time…", lambda: files.reporting(session, self._save_p))
+        automatic = push_button("Automatic", lambda: source.move_baseline(None))
         for box in self.baseline:
             box.setKeyboardTracking(False)
             box.valueChanged.connect(
-                lambda: source.move_baseline(Span(self.baseline[0].value(), self.baseline[1].value()))
+                lambda: source.move_baseline(Span(*(one.value() for one in self.baseline)))
             )
-            baseline_row.addWidget(box)
-        baseline_row.addWidget(automatic)
-        for slider in self.sliders.values():
-            slider.changed.connect(lambda key, value: session.study.change_settings({key: value}))
-            side.addWidget(slider)
-        side.addWidget(plain_label("Baseline (or drag it on the Events timeline)"))
-        side.addLayout(baseline_row)
-        side.addWidget(self.table, 1)
-        side.addWidget(self.save_p)
-        body.addWidget(chart, 1)
-        controls = QWidget()
-        controls.setLayout(side)
+        baseline = (
+            plain_label("Baseline (or drag it on the Events timeline)"),
+            hbox(*self.baseline, automatic),
+        )
+        controls = widget_with(vbox(*self.sliders.values(), *baseline, (self.table, 1), self.save_p))
         controls.setFixedWidth(330)
-        body.addWidget(controls)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.summary)
-        layout.addLayout(body, 1)
-        automatic.clicked.connect(lambda: source.move_baseline(None))
+        self.setLayout(vbox(self.summary, (hbox((chart, 1), controls), 1)))
         self._drawn: object = None
 
     def refresh(self) -> None:
-        settings, case, course = (
-            self._session.settings,
-            self._source.case,
-            self._source.course(P_ESTIMATE.key),
-        )
+        settings = self._session.settings
+        case = self._source.case
+        course = self._source.course(P_ESTIMATE.key)
         flow = requested_flow(self._session.state, self._source.request()).value
         for key, slider in self.sliders.items():
             slider.show_value(float(settings[key]))

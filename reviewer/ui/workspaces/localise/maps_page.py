@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QWidget
 
 from reviewer.analyses.onset.onset_map import WITHHELD
 from reviewer.analyses.onset.ranking import ONSET_MAPS
@@ -15,7 +15,7 @@ from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.maps.scene import Scene, fit_warnings
 from reviewer.ui.maps.view import MapView
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import plain_label, tooltip
+from reviewer.ui.widgets import NO_MARGINS, hbox, plain_label, tooltip, vbox
 
 _NAMED = 3
 
@@ -45,18 +45,13 @@ class MapTile(QWidget):
     def __init__(self, slot: Slot) -> None:
         super().__init__()
         self.slot, self.view = slot, MapView()
-        self.title, self.when, self.sentence = plain_label(), plain_label(), plain_label(wrap=True)
-        font = self.title.font()
-        font.setBold(True)
-        self.title.setFont(font)
-        self.sentence.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.sentence.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(1)
+        self.title, self.when = plain_label(bold=True), plain_label()
+        self.sentence = plain_label(wrap=True, lines=2)
         for part in (self.title, self.when, self.view, self.sentence):
             part.setMinimumWidth(120)
-            layout.addWidget(part, part is self.view)
+        self.setLayout(
+            vbox(self.title, self.when, (self.view, 1), self.sentence, margins=NO_MARGINS, spacing=1)
+        )
 
 
 class MapsPage(QWidget):
@@ -73,12 +68,10 @@ class MapsPage(QWidget):
         self.tiles = [MapTile(slot) for slot in slots]
         self._drawings = [panel.fresh_drawing() for _ in slots]
         self._drawn: object = None
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(4, 2, 4, 0)
+        self.setLayout(hbox(*((tile, 1) for tile in self.tiles), margins=(4, 2, 4, 0)))
         for tile in self.tiles:
             tile.view.channel_clicked.connect(session.viewport.select_channel)
             tile.view.turned.connect(panel.set_camera)
-            layout.addWidget(tile, 1)
 
     def refresh(self) -> None:
         source, (across_seizures, at_cursor) = self._panel.drawing.value, self._options()

@@ -1,8 +1,8 @@
 """The pages under the traces. Only the one in view asks for anything to be computed."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from reviewer.analyses.onset.ranking import ONSET_MAPS, VOTERS, first_of_each
 from reviewer.analyses.seizures.focality import focal_seizures
@@ -11,7 +11,16 @@ from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.viewport import VIEWS
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import (
+    NO_MARGINS,
+    TAB_FOCUS,
+    combo_box,
+    hbox,
+    plain_label,
+    push_button,
+    vbox,
+    widget_with,
+)
 from reviewer.ui.workspaces.localise.dtf_page import DtfPage
 from reviewer.ui.workspaces.localise.maps_page import MAIN, OTHERS, MapsPage
 from reviewer.ui.workspaces.localise.psi_page import PsiPage
@@ -30,14 +39,12 @@ class LocalisePanel(QWidget):
         super().__init__()
         self._session, self._reviewing, self._map_panel = session, reviewing, map_panel
         self._source = source = map_panel.source
-        self.scope, self.kind, self.origin = QComboBox(), QComboBox(), plain_label()
-        self.scope.addItems(_SCOPES)
-        self.scope.setToolTip(
-            "A summary of the selected event, the moment at the cursor, or all accepted seizures."
-        )
-        self.kind.addItems(VIEWS)
-        self.kind.setToolTip("Electrodes side by side, on the cortex, or as a scalp topography (G).")
-        self.anyway, self.save = QPushButton("Map it anyway"), QPushButton("Save the table…")
+        tip = "A summary of the selected event, the moment at the cursor, or all accepted seizures."
+        self.scope = combo_box(_SCOPES, tip, TAB_FOCUS)
+        tip = "Electrodes side by side, on the cortex, or as a scalp topography (G)."
+        self.kind, self.origin = combo_box(VIEWS, tip, TAB_FOCUS), plain_label()
+        self.anyway = push_button("Map it anyway", source.map_anyway, focus=TAB_FOCUS)
+        self.save = push_button("Save the table…", self._save, focus=TAB_FOCUS)
         self.maps, self.more_maps = (
             MapsPage(session, map_panel, slots, self._options) for slots in (MAIN, OTHERS)
         )
@@ -50,26 +57,18 @@ class LocalisePanel(QWidget):
             "DTF in time": self.dtf,
             "PSI in time": self.psi,
         }
-        self.tabs, corner = QTabWidget(documentMode=True), QWidget()
+        self.tabs = QTabWidget(documentMode=True)
         for title, page in self._pages.items():
             self.tabs.addTab(page, title)
-        controls, layout = QHBoxLayout(corner), QVBoxLayout(self)
-        for widget in (self.anyway, self.save, self.scope, self.kind):
-            widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            controls.addWidget(widget)
-        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.tabs.setCornerWidget(corner)
+        controls = hbox(self.anyway, self.save, self.scope, self.kind, margins=NO_MARGINS, spacing=2)
+        self._corner = widget_with(controls)
+        self.tabs.setFocusPolicy(TAB_FOCUS)
+        self.tabs.setCornerWidget(self._corner)
         self.origin.setMinimumWidth(100)
         self.origin.setIndent(4)
-        layout.addWidget(self.tabs, 1)
-        layout.addWidget(self.origin)
-        for each in (controls, layout):
-            each.setContentsMargins(0, 0, 0, 0)
-            each.setSpacing(2)
+        self.setLayout(vbox((self.tabs, 1), self.origin, margins=NO_MARGINS, spacing=2))
 
         self.kind.textActivated.connect(session.viewport.show_map_view)
-        self.anyway.clicked.connect(source.map_anyway)
-        self.save.clicked.connect(self._save)
         self.tabs.currentChanged.connect(self._turn_page)
         for changed in (
             source.changed,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from reviewer import wording
 from reviewer.analyses.onset.onset_map import requested_cases
@@ -14,7 +14,7 @@ from reviewer.ui.charts import ChannelImage, Chart
 from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import hbox, plain_label, vbox
 
 
 class PsiPage(QWidget):
@@ -26,11 +26,7 @@ class PsiPage(QWidget):
         self.evolution = ChannelImage(chart, 0, 0, title="Mean outflow", bottom="Seconds from the onset")
         self.evolution.plot.addLine(x=0, pen="w")
         self.matrix = ChannelImage(chart, 0, 1, title="Ψ ≥ 2 at the cursor: row leads column", square=True)
-        layout, body = QVBoxLayout(self), QHBoxLayout()
-        body.addWidget(chart, 1)
-        body.addWidget(self.table)
-        layout.addWidget(self.summary)
-        layout.addLayout(body, 1)
+        self.setLayout(vbox(self.summary, (hbox((chart, 1), self.table), 1)))
         self._drawn: object = None
 
     def refresh(self) -> None:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from reviewer.analyses.onset.leaders import Leaders, ask_leaders
 from reviewer.analyses.onset.ranking import TITLES
@@ -11,27 +10,19 @@ from reviewer.export.table import Cell
 from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import NO_FOCUS, plain_label, vbox
 
 
 class RankingPage(QWidget):
     def __init__(self, session: Session, source: MapSource, across_seizures: Callable[[], bool]) -> None:
         super().__init__()
         self._session, self._source, self._across_seizures = session, source, across_seizures
-        self.answer, self.summary, self.table = (
-            plain_label(wrap=True),
-            plain_label(wrap=True),
-            ChannelRows(session),
-        )
+        self.answer, self.summary = plain_label(wrap=True, bold=True), plain_label(wrap=True)
+        self.table = ChannelRows(session)
         self.warnings = QPlainTextEdit(readOnly=True)
-        self.warnings.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.warnings.setFocusPolicy(NO_FOCUS)
         self.warnings.setFixedHeight(4 * self.fontMetrics().lineSpacing())
-        font = self.answer.font()
-        font.setBold(True)
-        self.answer.setFont(font)
-        layout = QVBoxLayout(self)
-        for part in (self.answer, self.summary, self.table, self.warnings):
-            layout.addWidget(part, part is self.table)
+        self.setLayout(vbox(self.answer, self.summary, (self.table, 1), self.warnings))
         self._drawn: object = None
 
     def refresh(self) -> None:

@@ -125,10 +125,8 @@ class Gallery(QWidget):
         px_per_uv: float, named: Sequence[int] | NDArray[np.intp],
     ) -> None:  # fmt: skip
         """Of the ``named``, in their order, each that has room gets its name."""
-        lane, inks = (
-            (cell.height() - _TITLE_PX) / (len(rows) + 1),
-            trace_colours(self._channels, theme.current()),
-        )
+        lane = (cell.height() - _TITLE_PX) / (len(rows) + 1)
+        inks = trace_colours(self._channels, theme.current())
         levels = {row: cell.top() + _TITLE_PX + lane * (place + 1) for place, row in enumerate(rows.tolist())}
         painter.setPen(QColor(theme.current().ink))
         painter.drawText(

@@ -1,36 +1,41 @@
 """The list of spike clusters, their pictures, and the keys that review them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import (
-    QHBoxLayout,
-    QInputDialog,
-    QLineEdit,
-    QPushButton,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QInputDialog, QLineEdit, QPushButton, QTabWidget, QWidget
 
 from reviewer import wording
 from reviewer.analyses.spikes import CLUSTERS, LIKELY, Group, P
+from reviewer.analyses.spikes.maps import PDC, POTENTIAL, UNREVIEWED
 from reviewer.analyses.spikes.verdicts import LONGEST_NAME
+from reviewer.answers import Unavailable
 from reviewer.review import Verdict
-from reviewer.ui.events.thresholds import NumberSlider
+from reviewer.ui.events.thresholds import setting_sliders
 from reviewer.ui.maps.panel import MapPanel
+from reviewer.ui.maps.view import MapView
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.tables import Rows
-from reviewer.ui.text import plain_label
-from reviewer.ui.workspaces.spikes.cluster_maps import ClusterMaps
+from reviewer.ui.widgets import (
+    NO_FOCUS,
+    NO_MARGINS,
+    TAB_FOCUS,
+    hbox,
+    plain_label,
+    push_button,
+    vbox,
+    widget_with,
+)
 from reviewer.ui.workspaces.spikes.gallery import Gallery
 from reviewer.ui.workspaces.spikes.model import Spikes
 from reviewer.ui.workspaces.spikes.shapes import ShapePlots
 from reviewer.ui.workspaces.spikes.strip import Strip
 
 _VERDICT_WORDS = {"accepted": "✓ Spikes", "rejected": "✗ Not spikes", "mixed": "? Mixed", None: "? To review"}
+_MAP_TITLES = {POTENTIAL.key: "Field, negative µV", PDC.key: "PDC outflow"}
 
 
 class SpikePanel(QWidget):
@@ -42,45 +47,25 @@ class SpikePanel(QWidget):
         self.summary = plain_label(wrap=True)
         self.keys: dict[str, QPushButton] = {}
         """In this workspace, these keys are the spikes'."""
-        self.table, self.shapes, self.strip = (
-            Rows(session),
-            ShapePlots(session, model),
-            Strip(session, model, panel),
-        )
-        self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.sliders = {parameter.key: NumberSlider(parameter) for parameter in (LIKELY, P, CLUSTERS)}
+        self.table = Rows(session)
+        self.shapes = ShapePlots(session, model)
+        self.strip = Strip(session, model, panel)
+        self.table.setFocusPolicy(NO_FOCUS)
+        self.sliders = setting_sliders(session, LIKELY, P, CLUSTERS)
         self.gallery, self.maps = Gallery(session, model, trace_order), ClusterMaps(session, panel)
-        self.tabs, self.reason = QTabWidget(documentMode=True), plain_label(wrap=True)
-        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.reason.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
-        self.reason.setAlignment(Qt.AlignmentFlag.AlignTop)
-        pages: dict[str, QWidget] = {
-            "Examples": self.gallery,
-            "Phase space and MTR": self.shapes,
-            "Series of maps": self.strip,
-        }
-        for title, page in pages.items():
-            self.tabs.addTab(page, title)
-
-        side, side_layout = QWidget(), QVBoxLayout()
-        side.setLayout(side_layout)
-        side.setFixedWidth(330)
-        side_layout.setContentsMargins(0, 0, 0, 0)
+        self.tabs, self.reason = QTabWidget(documentMode=True), plain_label(wrap=True, lines=2)
+        self.tabs.setFocusPolicy(TAB_FOCUS)
+        self.tabs.addTab(self.gallery, "Examples")
+        self.tabs.addTab(self.shapes, "Phase space and MTR")
+        self.tabs.addTab(self.strip, "Series of maps")
         for slider in self.sliders.values():
-            slider.changed.connect(lambda key, value: session.study.change_settings({key: value}))
             slider.box.editingFinished.connect(self.finished_typing)
-            side_layout.addWidget(slider)
-        side_layout.addWidget(self.summary)
-        side_layout.addWidget(self.table, 1)
-        side_layout.setSpacing(2)
-        layout, top, buttons = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
-        top.addWidget(side)
-        top.addWidget(self.tabs, 3)
-        top.addWidget(self.maps, 1)
-        layout.addLayout(top, 1)
-        layout.addWidget(self.reason)
-        layout.addLayout(buttons)
-        layout.setContentsMargins(6, 2, 6, 2)
+        side = widget_with(
+            vbox(*self.sliders.values(), self.summary, (self.table, 1), margins=NO_MARGINS, spacing=2)
+        )
+        side.setFixedWidth(330)
+        top, buttons = hbox(side, (self.tabs, 3), (self.maps, 1)), hbox()
+        self.setLayout(vbox((top, 1), self.reason, buttons, margins=(6, 2, 6, 2)))
 
         commands: list[tuple[str, str, str, Callable[[], None]]] = [
             ("✓ Accept", "A", "These are spikes", lambda: model.set_verdict(Verdict.ACCEPTED)),
@@ -102,12 +87,9 @@ class SpikePanel(QWidget):
             ("→", "Right", "Next spike, on the traces too", lambda: model.step(1)),
         ]
         for words, key, tip, effect in commands:
-            button = QPushButton(f"{words} ({key})" if len(key) == 1 else words, autoDefault=False)
-            button.setToolTip(f"{tip} ({key}).")
-            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            text = f"{words} ({key})" if len(key) == 1 else words
+            button = self.keys[key] = push_button(text, effect, f"{tip} ({key}).", NO_FOCUS)
             button.setMinimumWidth(36)
-            self.keys[key] = button
-            button.clicked.connect(lambda _=False, effect=effect: effect())
             buttons.addWidget(button, len(words) > 1)
 
         self.table.cellPressed.connect(lambda row, _: model.show_group(row))
@@ -154,10 +136,8 @@ class SpikePanel(QWidget):
         model = self._model
         if not (selection := model.selection):
             return model.answer.words
-        left, folded = (
-            sum(g.verdict in (None, "mixed") for g in model.groups),
-            len(selection.found) - len(selection.marked),
-        )
+        left = sum(g.verdict in (None, "mixed") for g in model.groups)
+        folded = len(selection.found) - len(selection.marked)
         words = [
             f"{wording.count(len(selection.marked), 'discharge')} outside seizures.",
             f"{folded:,} unlikely ones are folded away." if folded else "",
@@ -194,3 +174,26 @@ def _where(group: Group) -> str:
     where = "Generalised" if group.generalised else " ".join(group.contacts[:4])
     where = f"Like {group.look_alike}" if group.look_alike else where
     return f"{group.name}: {where}" if group.name else where
+
+
+class ClusterMaps(QWidget):
+    def __init__(self, session: Session, panel: MapPanel) -> None:
+        super().__init__()
+        self._panel = panel
+        self.views = {key: MapView() for key in _MAP_TITLES}
+        self.setLayout(vbox(*self.views.values(), margins=NO_MARGINS, spacing=2))
+        for view in self.views.values():
+            view.setMinimumSize(150, 100)
+            view.channel_clicked.connect(session.viewport.select_channel)
+            view.turned.connect(panel.set_camera)
+        for changed in (panel.drawing_changed, session.answered):
+            changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        for key, view in self.views.items() if self.isVisible() else ():
+            scene = self._panel.source.scene(key, second_scope=True)
+            label = f"{_MAP_TITLES[key]}, unreviewed" if UNREVIEWED in scene.warnings else _MAP_TITLES[key]
+            view.show_map(
+                self._panel.fresh_drawing() if scene.values else Unavailable(scene.when),
+                replace(scene, label=label, warnings=()),
+            )

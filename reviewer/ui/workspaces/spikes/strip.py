@@ -53,10 +53,8 @@ class Strip(QWidget):
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        column, shown = (
-            (event.position().x() - _TITLE_PX) / self._cell(0, 0).width(),
-            self._model.following(_MAPS),
-        )
+        column = (event.position().x() - _TITLE_PX) / self._cell(0, 0).width()
+        shown = self._model.following(_MAPS)
         if 0 <= column < len(shown):
             self._model.show(int(shown[int(column)]))
 
