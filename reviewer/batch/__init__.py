@@ -1,4 +1,4 @@
-"""Many studies, unattended: their detections, a table of how each fared, and a cache ready for the window."""
+"""Unattended analysis of many studies. It writes their detections and a summary, and fills the cache for the window."""
 
 from reviewer.batch.folder import Folder
 from reviewer.batch.outcome import Outcome, Status

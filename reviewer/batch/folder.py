@@ -30,7 +30,10 @@ _COLUMNS = (
 
 
 class Folder:
-    """A study keeps its file's name for good, and the ledger has that name before the file exists."""
+    """A batch's output folder.
+
+    A study keeps its file's name for good, and the ledger has that name before the file exists.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -49,7 +52,7 @@ class Folder:
             )
 
     def intact(self, study: Path) -> Outcome | None:
-        """The study's earlier result, if its file is still as it was written."""
+        """Return the study's earlier result, if its file is still as it was written."""
         entry = self._ledger.entries.get(study)
         if entry is None or not entry.outcome.has_result:
             return None
@@ -76,7 +79,10 @@ class Folder:
             raise ReviewerError(self.summary_fault)
 
     def record(self, study: Path, outcome: Outcome, detections: bytes | None = None) -> Outcome:
-        """Returns the outcome as it stands, which is a failure if the detections could not be written."""
+        """Store a study's result.
+
+        Return its outcome, which becomes a failure if the detections could not be written.
+        """
         self._ledger.require_unshared()
         entry = self._ledger.entries[study]
         if detections is not None:
@@ -93,7 +99,7 @@ class Folder:
         return outcome
 
     def _remove(self, study: Path) -> str | None:
-        """Returns a warning if the study's old file stays."""
+        """Delete the study's old file, and return a warning if that fails."""
         path = self.path / self._ledger.entries[study].file
         try:
             check_target(path)
@@ -113,7 +119,7 @@ class Folder:
             )
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
-        """This run's studies, then the results of earlier runs."""
+        """Yield the summary's rows: this run's studies, and then the results of earlier runs."""
         entries, current = self._ledger.entries, set(self._studies)
         earlier = [s for s, entry in entries.items() if s not in current and entry.outcome.has_result]
         for study in (*self._studies, *earlier):

@@ -13,17 +13,21 @@ _FORMAT_VERSION = 2
 
 @dataclass(frozen=True)
 class LedgerEntry:
+    """One study's file name and outcome, with the SHA-256 of the file as it was written."""
+
     file: str
     outcome: Outcome
     digest: str = ""
 
 
 class Ledger:
+    """The folder's ``.batch.json``, in which a batch records its studies so that it can resume."""
+
     def __init__(self, folder: Path) -> None:
         self._path = folder / ".batch.json"
         self._seen = self._read()
         self.entries = {} if self._seen is None else self._decode(self._seen)
-        """By study."""
+        """The entries, by the study's path."""
 
     @property
     def is_stored(self) -> bool:
@@ -37,6 +41,7 @@ class Ledger:
         self._seen = content
 
     def require_unshared(self) -> None:
+        """Raise if another batch has changed the ledger since this one last read or wrote it."""
         if self._read() != self._seen:
             raise ReviewerError(
                 f"{self._path.parent}: another batch is writing here. Give each a folder of its own."

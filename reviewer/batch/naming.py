@@ -14,12 +14,15 @@ _LONGEST_STEM_BYTES = 200
 
 
 def distinct_studies(paths: Iterable[Path]) -> list[Path]:
-    """Absolute, and each once, however it is spelt and whichever of its files are named."""
+    """Return the studies' absolute paths, each once, however it is spelt and whichever of its files are named."""
     return list(dict.fromkeys(map(_study_of, paths)))
 
 
 def name_files(studies: Sequence[Path], taken: Iterable[str]) -> dict[Path, str]:
-    """``night.tsv``; or with a digest of the study's path, where that name is taken or others want it too."""
+    """Return a file name for each study, such as ``night.tsv``.
+
+    Where that name is taken or other studies want it too, a digest of the study's path is added.
+    """
     stems = {study: _stem(study) for study in studies}
     claims = Counter(map(_folded, [*taken, *(f"{stem}.tsv" for stem in stems.values())]))
     return {
@@ -47,5 +50,5 @@ def _stem(study: Path) -> str:
 
 
 def _folded(name: str) -> str:
-    """As Windows and macOS compare names."""
+    """Return a name in the form in which Windows and macOS compare names."""
     return unicodedata.normalize("NFC", name).casefold()

@@ -1,10 +1,12 @@
-"""How a study fared."""
+"""The record of how one study fared in a batch."""
 
 from dataclasses import dataclass
 from enum import StrEnum
 
 
 class Status(StrEnum):
+    """How far a study got. The values are the words in the summary."""
+
     WAITING = "waiting"
     DONE = "done"
     PARTLY_JUDGED = "partly judged"
@@ -15,7 +17,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Outcome:
-    """A figure is None where it is not known, which is not the same as 0."""
+    """One study's row of the summary. A figure is None where it is not known, which is not the same as 0."""
 
     status: Status = Status.WAITING
     duration_s: float | None = None
@@ -23,13 +25,13 @@ class Outcome:
     detections: int | None = None
     method: str = ""
     settings: str = ""
-    """Where they depart from the defaults."""
+    """The settings that differ from the defaults, as text."""
     caveats: tuple[str, ...] = ()
     error: str = ""
     stamp: str = ""
-    """Of all that the result depends on."""
+    """A digest of all that the result depends on."""
     possible: int | None = None
-    """Events that are too weak to be among the ``detections``."""
+    """The number of events that are too weak to be among the ``detections``."""
 
     @property
     def has_result(self) -> bool:

@@ -1,4 +1,4 @@
-"""Arguments in, files and text out. Each command imports what it needs, so that help appears at once."""
+"""The command line. Each command imports what it needs, so that help appears at once."""
 
 from importlib.metadata import version
 from typing import Any

@@ -1,4 +1,4 @@
-"""The commands that only describe."""
+"""The commands that describe a recording and the settings."""
 
 import json
 from pathlib import Path

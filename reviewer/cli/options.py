@@ -24,12 +24,15 @@ output_option = click.option("-o", "--output", type=PATH, required=True, help="T
 
 @dataclass(frozen=True)
 class AnalysisOptions:
+    """The values of ``--set``, ``--settings``, ``--workers`` and ``--exclude``."""
+
     assignments: tuple[str, ...] = ()
     preset: Path | None = None
     workers: int | None = None
     exclude: tuple[str, ...] = ()
 
     def applied_to(self, settings: Settings) -> Settings:
+        """Return the settings after the preset, and then each ``--set``, has changed them."""
         from reviewer.study.presets import PAPERS, load_preset, paper_preset
 
         if self.preset:

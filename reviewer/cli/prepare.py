@@ -1,4 +1,4 @@
-"""The command that compiles ahead."""
+"""The command that compiles the numerical kernels ahead of their first use."""
 
 import click
 

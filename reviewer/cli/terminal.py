@@ -13,13 +13,16 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def printable(text: str) -> str:
-    """Text from a file must not move a terminal's cursor or change its colours."""
+    """Replace control characters with spaces.
+
+    Text from a file must not move a terminal's cursor or change its colours.
+    """
     return "".join(character if character.isprintable() else " " for character in text)
 
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
-    """Yields a function that takes the share done. Nothing is drawn unless on a terminal."""
+    """Show a progress bar, on a terminal only, and yield a function that takes the share done."""
     with tqdm(
         desc=title, total=1.0, bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False
     ) as bar:

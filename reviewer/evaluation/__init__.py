@@ -1,1 +1,1 @@
-"""Detections against a reference: scores, and the curves for tuning a threshold."""
+"""Comparing detections with a reference: scores, and the curves for tuning a threshold."""

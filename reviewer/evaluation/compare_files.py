@@ -24,7 +24,7 @@ _ROLE = re.compile(r"[._-](reference|ref|hypothesis|hyp|detections|seizures|even
 def compare(
     reference: Path, hypothesis: Path, rules: str, duration_s: float | None, segment_s: float
 ) -> tuple[Score, list[str]]:
-    """The total score, and warnings. ``duration_s`` is for files that don't state their recording's."""
+    """Return the total score, and warnings. ``duration_s`` is the recording's length, for files that don't state it."""
     total = Score()
     warnings: list[str] = []
     for paths, files in _recordings(reference, hypothesis, warnings):
@@ -56,7 +56,7 @@ def compare(
 def _recordings(
     reference: Path, hypothesis: Path, warnings: list[str]
 ) -> Iterator[tuple[tuple[Path, Path], list[Imported]]]:
-    """Each recording's reference and detections. One file may list many recordings."""
+    """Yield each recording's reference and detections. One file may list many recordings."""
     if reference.is_file() and hypothesis.is_dir():
         listing = open_annotations(reference)
         if names := listed_files(listing):
@@ -94,12 +94,12 @@ def _recordings(
 
 
 def _one_each(names: list[str]) -> list[str]:
-    """One spelling for each recording. Names that differ in their folders are refused when they are read."""
+    """Return one spelling for each recording. Names that differ in their folders are refused when they are read."""
     return list({stem(name): re.split(r"[/\\]", name)[-1] for name in names}.values())
 
 
 def _read(source: TextTable | Path, name: str | None, *, quietly: bool = False) -> Imported:
-    """``quietly`` is for when every recording of the list gets its turn."""
+    """Read the entries for the named recording. With ``quietly``, there is no warning of a list's other recordings."""
     files = (Part(Path(name), _NO_RECORDING),) if name else ()
     return read_for(source, Target(Part(None, _NO_RECORDING), files, is_one_of_many=quietly))
 
@@ -125,7 +125,7 @@ def _pairs(reference: Path, hypothesis: Path, warnings: list[str]) -> list[tuple
 
 
 def _tables(folder: Path) -> dict[Path, Path]:
-    """By their place in the folder, less an ending such as ``.reference``."""
+    """Return a folder's annotation files, keyed by their relative path less an ending such as ``.reference``."""
     paths = [
         path for path in sorted(folder.rglob("*")) if path.suffix.lower() in (".tsv", ".csv", ".xlsx", *_TUSZ)
     ]

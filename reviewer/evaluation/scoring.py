@@ -1,4 +1,4 @@
-"""Detections against a reference, by SzCORE's rules or by those of Rana et al. 2012."""
+"""Scoring detections against a reference, by SzCORE's rules or by those of Rana et al. 2012."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -18,7 +18,7 @@ _RANA_WITHIN_S = 120.0
 
 @dataclass(frozen=True)
 class Score:
-    """Counts, which add up over recordings. A ratio is None where it has no divisor."""
+    """The counts of a comparison, which add up over recordings."""
 
     seizures: int = 0
     found: int = 0
@@ -32,6 +32,7 @@ class Score:
         )
 
     def figures(self) -> dict[str, float | None]:
+        """Return the counts with their ratios. A ratio is None where its divisor is 0."""
         return {
             "sensitivity": _ratio(self.found, self.seizures),
             "precision": _ratio(self.found, self.found + self.false),
@@ -46,7 +47,10 @@ class Score:
 
 
 def szcore(reference: Sequence[Span], detections: Sequence[Span], duration_s: float) -> Score:
-    """Latency runs from a seizure's onset to that of the first detection within its tolerances."""
+    """Score by SzCORE's rules.
+
+    Latency runs from a seizure's onset to that of the first detection within its tolerances.
+    """
     truth, found = (
         Annotation(
             [(span.onset_s, span.end_s) for span in _merged(own)],
@@ -70,7 +74,7 @@ def szcore(reference: Sequence[Span], detections: Sequence[Span], duration_s: fl
 def rana(
     reference: Sequence[Span], detections: Sequence[Span], duration_s: float, segment_s: float = 20.0
 ) -> Score:
-    """A detection is true if one of its segments ends within two minutes after an onset.
+    """Score by Rana's rules: a detection is true if one of its segments ends within two minutes after an onset.
 
     Latency runs to that segment's end.
     """
@@ -91,7 +95,7 @@ def rana(
 
 
 def _merged(events: Iterable[Span], closer_than_s: float = 0.0) -> list[Span]:
-    """timescoring needs events in order, none inside another, and none shorter than its time step."""
+    """Return the events as timescoring needs them: in order, none inside another, none shorter than its time step."""
     merged: list[Span] = []
     for event in sorted(events, key=lambda event: event.onset_s):
         end_s = event.onset_s + max(event.duration_s, 1.01 / _SZCORE_RATE_HZ)

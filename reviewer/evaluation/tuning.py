@@ -1,4 +1,4 @@
-"""A detector's threshold against the clinician's own marks (Rana et al. 2012, Figs. 4 and 6, Table III)."""
+"""Tuning a detector's threshold against the clinician's own marks (Rana et al. 2012, Figs. 4 and 6, Table III)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,17 +9,19 @@ from reviewer.review import Mark, Verdict
 from reviewer.spans import Index
 
 FEW_SEIZURES = 2
-"""A threshold that is fitted to so few says little about the next seizure."""
+"""A threshold that is fitted to this many seizures or fewer says little about the next one."""
 
 
 @dataclass(frozen=True)
 class Point:
+    """What a detector finds at one value of its threshold."""
+
     value: float
     seizures: int
     latencies_s: tuple[float, ...]
-    """One for each accepted seizure that a detection overlaps."""
+    """The latency for each accepted seizure that a detection overlaps."""
     false: int
-    """Detections that overlap a rejection and no accepted seizure."""
+    """The number of detections that overlap a rejection and no accepted seizure."""
     unreviewed: int
     hours: float
 
@@ -28,6 +30,7 @@ class Point:
         return len(self.latencies_s)
 
     def counted_false(self, *, marks_are_complete: bool) -> int:
+        """Return the number of false detections. If every seizure is marked, unreviewed ones count as false too."""
         return self.false + self.unreviewed if marks_are_complete else self.false
 
 
@@ -42,6 +45,7 @@ def sweep(state: StudyState, detector: Detector) -> Iterator[Point]:
 
 
 def measure(value: float, findings: Findings, marks: Sequence[Mark]) -> Point:
+    """Compare the findings at one threshold with the clinician's marks."""
     detections = findings.detections
     over = Index(detections).overlapping
     hits = [(mark, over(mark)) for mark in marks if mark.verdict is Verdict.ACCEPTED]
@@ -62,7 +66,7 @@ def strictest_keeping_all(points: Sequence[Point]) -> Point | None:
 
 
 def loosest_without_false(points: Sequence[Point], *, marks_are_complete: bool) -> Point | None:
-    """The last point before the first false detection."""
+    """Return the last point before the first false detection."""
     clean = None
     for point in points:
         if point.counted_false(marks_are_complete=marks_are_complete):

@@ -40,7 +40,10 @@ def render(events: Sequence[Event], recording: Recording) -> bytes:
 
 
 def sidecar_for(path: Path) -> Path:
-    """Refuses one that somebody else wrote, which may describe the recording or a whole data set."""
+    """Return the path of the table's sidecar.
+
+    One that somebody else wrote is refused, since it may describe the recording or a whole data set.
+    """
     sidecar = path.with_suffix(".json")
     check_target(sidecar)
     if path.suffix.lower() == ".json":
@@ -54,6 +57,9 @@ def sidecar_for(path: Path) -> Path:
 
 
 def _cell(text: str) -> str:
-    """Some readers know no quoting and others do, so a cell must neither need it nor seem to have it."""
+    """Return text as a cell.
+
+    Some readers know no quoting and others do, so a cell must neither need it nor seem to have it.
+    """
     text = as_text(re.sub(r"[\x00-\x1f\x85\u2028\u2029]+", " ", text).strip())
     return f"'{text}" if text.startswith('"') else text or "n/a"

@@ -104,7 +104,10 @@ def _traces(
     safe_labels: Mapping[str, str] | None,
     warnings: list[str],
 ) -> list[EdfSignal]:
-    """Each channel gets the range that it has in the clip, so that 16 bits neither clip nor coarsen it."""
+    """Return the clip's signal headers.
+
+    Each channel gets the range that it has in the clip, so that 16 bits neither clip nor coarsen it.
+    """
     channels = recording.channels
     lows, highs, holed = [math.inf] * len(channels), [-math.inf] * len(channels), {}
     for block in blocks:
@@ -171,7 +174,10 @@ def _start(recording: Recording, first: Piece, warnings: list[str]) -> datetime 
 
 
 def _patient_field(patient: str) -> str:
-    """EDF+ wants a code, a sex, a birth date and a name, where other formats have any text."""
+    """Return the header's patient field.
+
+    EDF+ wants a code, a sex, a birth date and a name, where other formats have any text.
+    """
     if re.match(r"\S+ [MFX] (X|\d\d-[A-Z]{3}-\d{4}) \S", patient):
         return patient
     return f"X X X {'_'.join(patient.split()) or 'X'}"
@@ -202,7 +208,7 @@ def _is_within(span: Span, pieces: Sequence[Piece]) -> bool:
 
 
 def _note_for(event: Event, safe_labels: Mapping[str, str] | None) -> Annotation:
-    """With ``safe_labels``, it has no word that a person or another file chose."""
+    """Return an event as an annotation. With ``safe_labels``, it has no word that a person or another file chose."""
     entry = entry_of(event)
     if safe_labels is not None:
         channels = tuple(safe_labels[name] for name in entry.channels if name in safe_labels)
@@ -212,7 +218,10 @@ def _note_for(event: Event, safe_labels: Mapping[str, str] | None) -> Annotation
 
 
 def _trimmed(note: Annotation, whole: Span) -> list[Annotation]:
-    """Readers drop or refuse what sticks out of a file, but a cut edge must not pass for an onset or an end."""
+    """Cut a note to the clip, and add a note for each edge that was cut.
+
+    Readers drop or refuse what sticks out of a file, but a cut edge must not pass for an onset or an end.
+    """
     onset_s, end_s = max(note.onset_s, whole.onset_s), min(note.end_s, whole.end_s)
     notes = [Annotation(onset_s, end_s - onset_s, note.text)]
     if (early_s := onset_s - note.onset_s) > 1e-3:
@@ -227,7 +236,7 @@ def _trimmed(note: Annotation, whole: Span) -> list[Annotation]:
 def _annotation_records(
     notes: Sequence[Annotation], pieces: Sequence[Piece], record_s: float, zero_s: float
 ) -> Iterator[bytes]:
-    """Each record's stamp and annotations, which count from the recording's time ``zero_s``.
+    """Yield each record's stamp and annotations, which count from the recording's time ``zero_s``.
 
     Annotations are dealt out evenly, because every record is as wide as the fullest.
     """

@@ -20,14 +20,14 @@ _ROUNDING = 1e-4
 
 @dataclass(frozen=True)
 class Piece(Span):
-    """Consecutive records, counted from the onset of the run that they lie in."""
+    """A stretch of consecutive records, numbered from the onset of the run that they lie in."""
 
     run: Span
     records: range
 
 
 def record_length(recording: Recording) -> float:
-    """One that eight characters can spell and that holds whole samples of every channel."""
+    """Return a record's length in seconds, which fits eight characters and holds whole samples of every channel."""
     rates = np.unique([channel.rate_hz for channel in recording.channels])
     lengths = np.arange(1, math.ceil(_LONGEST_RECORD_S * rates[0]) + 1) / rates[0]
     lengths = np.where(lengths < 10, lengths.round(6), lengths.round(4))
@@ -46,7 +46,10 @@ def record_length(recording: Recording) -> float:
 
 
 def cut(recording: Recording, wanted: Sequence[Span], record_s: float) -> list[Piece]:
-    """In order and apart. Each is widened to whole records, as far as its run allows."""
+    """Return the wanted spans as pieces, in order and apart.
+
+    Each is widened to whole records, as far as its run allows.
+    """
     pieces: list[Piece] = []
     ordered = sorted(wanted, key=lambda span: span.onset_s)
     for run in recording.runs:
@@ -64,7 +67,7 @@ def cut(recording: Recording, wanted: Sequence[Span], record_s: float) -> list[P
 
 
 def lost_s(recording: Recording, wanted: Sequence[Span], pieces: Sequence[Piece]) -> float:
-    """How much wanted signal fills no whole record."""
+    """Return how many seconds of wanted signal fill no whole record."""
     left = (rest for run in recording.runs for rest in spans.subtract(run, pieces))
     return sum(rest.duration_s for rest in left if any(_shared_s(rest, span) > 1e-3 for span in wanted))
 
@@ -72,7 +75,7 @@ def lost_s(recording: Recording, wanted: Sequence[Span], pieces: Sequence[Piece]
 def blocks(
     recording: Recording, pieces: Sequence[Piece], record_s: float
 ) -> Iterator[list[NDArray[np.float32]]]:
-    """A few records at a time: for each channel (records, samples), at its own rate."""
+    """Yield a few records at a time, as an array of (records, samples) for each channel, at its own rate."""
     rates = {channel.rate_hz for channel in recording.channels}
     groups = {rate_hz: [c for c in recording.channels if c.rate_hz == rate_hz] for rate_hz in rates}
     most = max(int(_BLOCK_SAMPLES / record_s / sum(c.rate_hz for c in recording.channels)), 1)

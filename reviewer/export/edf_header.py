@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from reviewer.export.overwrite import EQUIPMENT
 
 YEARS = range(1985, 2085)
-"""Those that the header's two digits can stand for."""
+"""The years that the header's two digits can stand for."""
 _LOWEST, _HIGHEST = -32768, 32767
 # Spelt out, because strftime would name the month in the user's language.
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -35,7 +35,10 @@ class EdfScale:
         return (float(self.high) - float(self.low)) / (_HIGHEST - _LOWEST)
 
     def digital(self, samples: NDArray[np.float32]) -> NDArray[np.int16]:
-        """A missing sample becomes zero, or the value in the range that is nearest to it."""
+        """Return the samples as 16-bit codes.
+
+        A missing sample becomes zero, or the value in the range that is nearest to it.
+        """
         known = np.where(np.isfinite(samples), samples, 0).astype(np.float64)
         steps = np.rint((known - float(self.low)) / self.step) + _LOWEST
         return np.asarray(steps.clip(_LOWEST, _HIGHEST), "<i2")
@@ -43,11 +46,13 @@ class EdfScale:
 
 @dataclass(frozen=True)
 class EdfSignal:
+    """The header's fields for one signal."""
+
     label: str
     unit: str
     scale: EdfScale
     samples: int
-    """In one record."""
+    """The number of samples in one record."""
 
 
 def header(
@@ -81,7 +86,7 @@ def header(
 
 
 def plain(text: str) -> str:
-    """A header holds printable ASCII alone."""
+    """Return the text in printable ASCII, which is all that a header may hold."""
     letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return "".join(c if " " <= c <= "~" else "_" for c in letters)
 

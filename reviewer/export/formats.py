@@ -22,10 +22,10 @@ class Format:
 
     title: str
     suffix: str
-    """How its files' names end."""
+    """The ending of this format's file names."""
     render: Callable[[Sequence[Event], Recording], bytes]
     seizures_only: bool = False
-    """Whether it holds neither other marks nor who vouches for a seizure."""
+    """Whether the format holds neither other marks nor who vouches for a seizure."""
     has_sidecar: bool = False
 
     def check(self, path: Path, recording: Recording) -> None:
@@ -60,6 +60,7 @@ FORMATS = {
 
 
 def format_for(path: Path) -> Format:
+    """Return the format that a file's name implies, or else SzCORE's."""
     name = f"_{path.name.lower()}"  # A bare events.tsv is BIDS too.
     fitting = [file_format for file_format in FORMATS.values() if name.endswith(file_format.suffix)]
     return max(fitting, key=lambda file_format: len(file_format.suffix), default=FORMATS["szcore"])

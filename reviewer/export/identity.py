@@ -23,16 +23,20 @@ _LONGEST_ELECTRODE = 8
 
 
 def identifying_words(recording: Recording) -> frozenset[str]:
-    """Those of the patient's field and the file's name, any of which may be the patient's name."""
+    """Return the words of the patient's field and the file's name, any of which may be the patient's name."""
     return words(f"{recording.patient} {Path(recording.name).stem}")
 
 
 def words(text: str) -> frozenset[str]:
+    """Return a text's words of three letters or more, in lower case. A capital letter begins a new word."""
     return frozenset(re.findall(r"[a-z]{3,}", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain(text)).lower()))
 
 
 def safe_labels(recording: Recording, telling: frozenset[str]) -> dict[str, str]:
-    """By channel name. Any but a contact's or a usual sensor's name gives way to a kind and a number."""
+    """Return a safe label for each channel name.
+
+    Any but a contact's or a usual sensor's name gives way to a kind and a number.
+    """
     contacts = {contact for channel in recording.channels for contact in _contacts(channel)}
     sizes = Counter(found[0] for found in map(labels.electrode_and_number, contacts) if found)
 
@@ -65,7 +69,7 @@ def safe_unit(unit: str) -> str:
 
 
 def safe_type(name: str) -> str:
-    """An imported subtype can end in any word."""
+    """Return the type if it is a known one, and otherwise a general one. An imported subtype can end in any word."""
     return name if _SUBTYPE.fullmatch(name) else "sz" if name.startswith("sz") else "note"
 
 

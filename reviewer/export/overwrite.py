@@ -8,7 +8,7 @@ from reviewer.recording import Recording, is_recording, open_recording
 from reviewer.review.document import SUFFIX
 
 EQUIPMENT = "SeizureReviewer-export"
-"""In the header of every EDF+ that is exported, to know it again."""
+"""The equipment code in the header of every exported EDF+, by which an export is recognised."""
 
 _NOT_PLAIN_TEXT = (
     ".fif", ".gz", ".zip", ".xlsx", ".xls", ".ods", ".docx", ".json", ".xml", ".mat", ".set", ".h5",
@@ -43,7 +43,10 @@ def check_target(path: Path, *, edf_of: Recording | None = None, writes: Sequenc
 
 
 def _is_spare_export(path: Path, recording: Recording) -> bool:
-    """A clip that is open, or has a review, has become a recording."""
+    """Tell whether an EDF+ is an earlier export that may be replaced.
+
+    A clip that is open, or has a review, has become a recording.
+    """
     with path.open("rb") as file:
         header = file.read(256)
     if EQUIPMENT.encode() not in header[88:168].split() or path.with_name(path.name + SUFFIX).exists():

@@ -31,7 +31,7 @@ def render(events: Sequence[Event], recording: Recording) -> bytes:
 
 
 def _joined(events: Sequence[Event]) -> list[Event]:
-    """Overlapping events are one seizure, which must not be counted twice."""
+    """Join overlapping events. They are one seizure, which must not be counted twice."""
     joined: list[Event] = []
     for event in sorted(events, key=lambda event: event.onset_s):
         if joined and joined[-1].overlaps(event):
@@ -45,5 +45,8 @@ def _joined(events: Sequence[Event]) -> list[Event]:
 
 
 def _channel(name: str) -> str:
-    """The format has no quoting, and a spreadsheet would run a name that begins like a formula."""
+    """Return a channel's name as it can be written.
+
+    The format has no quoting, and a spreadsheet would run a name that begins like a formula.
+    """
     return re.sub(r'^[=+@-]|[,"\t\r\n]', "_", name)

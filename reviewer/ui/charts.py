@@ -1,4 +1,4 @@
-"""Plots as the analysis windows use them."""
+"""The plots and images that the analysis pages and dialogs share."""
 
 from collections.abc import Sequence
 
@@ -17,6 +17,8 @@ SERIES = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00")
 
 
 class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
+    """A grid of plots in the theme's colours, which takes neither the keys nor the mouse's drags."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setBackground(theme.current().paper)
@@ -47,7 +49,7 @@ def show_channel(curve: pg.PlotDataItem, xs: NDArray[np.floating], table: Table,
 
 
 class ChannelImage:
-    """Channels down the side, against time or against themselves, with a colour bar."""
+    """An image with channels down the side, against time or against themselves, with a colour bar."""
 
     def __init__(
         self,
@@ -76,7 +78,7 @@ class ChannelImage:
         levels: tuple[float, float],
         extent: tuple[float, float] | None = None,
     ) -> None:
-        """``values`` is (steps, channels), over an ``extent`` of the horizontal axis."""
+        """Draw ``values``, which is (steps, channels), over an ``extent`` of the horizontal axis."""
         self.item.setVisible(bool(np.isfinite(values).any()))
         if self.item.isVisible():
             left, right = extent or (0, len(names))

@@ -1,4 +1,4 @@
-"""From a measure's values to colours, on one scale for the whole study."""
+"""Turning a measure's values into colours, on one scale for the whole study."""
 
 import numpy as np
 import pyqtgraph as pg
@@ -23,4 +23,5 @@ def colour_image(scale: Scale, values: NDArray[np.float32]) -> NDArray[np.uint8]
 
 
 def number(value: float) -> str:
+    """Format a value to three significant digits, or from 100 up as a whole number."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

@@ -20,7 +20,7 @@ def log_path() -> Path:
 
 
 def log_fault(error: BaseException) -> None:
-    """Only its kind and its place in the code. Its message may quote a file's name or a note."""
+    """Log an error's kind and its place in the code, but not its message, which may quote a file's name or a note."""
     frames = [
         f"  {'/'.join(Path(f.filename).parts[-2:])}:{f.lineno} in {f.name}"
         for f in traceback.extract_tb(error.__traceback__)
@@ -38,7 +38,10 @@ def log_fault(error: BaseException) -> None:
 
 
 def report_fault(parent: QWidget, error: BaseException) -> None:
-    """One dialog at a time, since a fault in drawing would come again at every frame."""
+    """Log a fault and tell the user.
+
+    Only one dialog opens at a time, since a fault in drawing would come again at every frame.
+    """
     if parent.findChild(QMessageBox, "fault"):
         return
     log_fault(error)

@@ -30,6 +30,8 @@ _Work = Callable[[Callable[[float], None]], Sequence[str] | None]
 
 
 class ExportProgress(QProgressDialog):
+    """A dialog that writes a file in the background and shows the progress. Reading goes on meanwhile."""
+
     def __init__(self, study_view: StudyView, path: Path, work: _Work) -> None:
         super().__init__("", "Cancel", 0, 100, study_view)
         self._session, self._say, self._path = study_view.session, study_view.status.say, path
@@ -63,7 +65,7 @@ class ExportProgress(QProgressDialog):
 def export_events(
     study_view: StudyView, file_format: Format | None = None, *, accepted_only: bool = False
 ) -> str | None:
-    """With no format given, the file's name tells it."""
+    """Ask for a file and export the events to it. With no format given, the file's name decides it."""
     session, formats = study_view.session, [file_format] if file_format else list(FORMATS.values())
     kinds = f"{', '.join(f.title for f in formats)} ({' '.join(f'*{f.suffix}' for f in formats)})"
     path = files.ask_to_save(
@@ -106,7 +108,7 @@ def export_features(study_view: StudyView) -> None:
 
 
 def export_report(study_view: StudyView) -> None:
-    """By way of its preview."""
+    """Open the report's preview, from which the PDF is written."""
     session = study_view.session
     if not prompts.ask_for_reader(study_view):
         return

@@ -1,4 +1,4 @@
-"""Letters for pictures and reports that are made without a screen."""
+"""Fonts for pictures and reports that are made without a screen."""
 
 import ctypes
 import os
@@ -14,7 +14,10 @@ _PLAIN_FAMILIES = ("Segoe UI", "Arial", "Liberation Sans", "DejaVu Sans")
 
 
 def find_system_fonts() -> None:
-    """On Windows, Qt's offscreen platform looks only where it is told, and otherwise draws each letter as a box."""
+    """Tell Qt where Windows keeps its fonts.
+
+    Its offscreen platform looks only where it is told, and otherwise draws each letter as a box.
+    """
     if sys.platform == "win32":
         os.environ.setdefault(
             "QT_QPA_FONTDIR", str(Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "Fonts"))

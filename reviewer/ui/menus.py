@@ -10,10 +10,12 @@ from reviewer.ui import actions
 from reviewer.ui.actions import Action
 
 Entry = tuple[str, tuple[str, ...], Callable[[], object]]
-"""Text, keys and effect of an item that needs no open study."""
+"""The text, keys and effect of an item that needs no open study."""
 
 
 class Menus:
+    """The window's menus. ``before`` and ``after`` add items that need no open study around each menu's actions."""
+
     def __init__(
         self,
         bar: QMenuBar,

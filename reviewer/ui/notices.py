@@ -17,6 +17,8 @@ _DETECTION = "New detection"
 
 
 class Notices(QWidget):
+    """The stack of notices. A ``remedy`` is the text and the effect of a button that takes the place of Dismiss."""
+
     def __init__(self) -> None:
         super().__init__()
         self._frames: dict[str, QFrame] = {}
@@ -35,7 +37,7 @@ class Notices(QWidget):
         self._add(text, "Error", theme.current().error, remedy)
 
     def show_detection(self, text: str, show: Callable[[], None]) -> None:
-        """It takes the place of the one before, and is never pushed out of sight."""
+        """Show a new detection in place of the one before. It is never pushed out of sight."""
         self._dismiss_all(_DETECTION)
         self._add(text, _DETECTION, theme.current().alarm, ("Show", show))
 
@@ -80,12 +82,14 @@ class Notices(QWidget):
         self._limit()
 
     def _limit(self) -> None:
-        """The rest come up as these are dismissed."""
+        """Show only the first few notices. The rest come up as those are dismissed."""
         for place, frame in enumerate(sorted(self._frames.values(), key=self._layout.indexOf)):
             frame.setVisible(place < _MOST_SHOWN or frame.objectName() == _DETECTION)
 
 
 class DetectionNotifier(QObject):
+    """The source of the notice of a new detection in a growing recording."""
+
     def __init__(self, session: Session, reviewing: Reviewing, notices: Notices) -> None:
         super().__init__(session)
         self._session, self._reviewing, self._notices = session, reviewing, notices
@@ -99,7 +103,10 @@ class DetectionNotifier(QObject):
         QApplication.alert(self._notices)
 
     def _show(self, found: Detection) -> None:
-        """By now it has lengthened, or later signal has shown it to be nothing."""
+        """Go to an announced detection.
+
+        By now it may have lengthened, or later signal may have shown it to be nothing.
+        """
         self._unseen = 0
         self._notices.clear_detection()
         if event := next((event for event in self._session.seizures.events if event.overlaps(found)), None):

@@ -12,7 +12,7 @@ _MOST_RECENT = 9
 
 
 class Preferences(QObject):
-    """Without ``keep`` it recalls nothing and stores nothing."""
+    """The window's own settings file. Without ``keep``, nothing is recalled and nothing is stored."""
 
     warned = Signal(str)
 
@@ -46,7 +46,7 @@ class Preferences(QObject):
 
     @property
     def recent(self) -> list[list[Path]]:
-        """Each study's files, the latest first."""
+        """The files of each recently opened study, the latest first."""
         with suppress(ValueError, TypeError):
             return [list(map(Path, study)) for study in json.loads(str(self._value("recent")))]
         return []

@@ -1,4 +1,4 @@
-"""The File menu's items for the report."""
+"""The commands that add the page or the map to the report."""
 
 import math
 from dataclasses import replace
@@ -65,7 +65,7 @@ def add_map(study_view: StudyView) -> str | None:
 
 
 def _scene(study_view: StudyView) -> Scene:
-    """Of the map under the mouse, or the first in view, or the one that the report's dock covers."""
+    """Return the scene of the map under the mouse, or the first in view, or the one that the report's dock covers."""
     views = [view for view in study_view.findChildren(MapView) if not view.visibleRegion().isEmpty()]
     if views:
         return max(views, key=lambda view: view.underMouse()).scene

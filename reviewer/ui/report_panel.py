@@ -31,8 +31,10 @@ _COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltMod
 
 
 class ReportPanel(QWidget):
+    """The form in which the report is typed."""
+
     wanted = Signal()
-    """It asks for its dock to be shown."""
+    """Emitted to ask for the panel's dock to be shown."""
     said = Signal(str)
     finished_typing = Signal()
 
@@ -76,7 +78,7 @@ class ReportPanel(QWidget):
         self.refresh()
 
     def event(self, event: QEvent) -> bool:
-        """Keys that a field has no use for end here, or they would give verdicts and turn pages."""
+        """Swallow the keys that a field has no use for, or they would give verdicts and turn pages."""
         if isinstance(event, QKeyEvent) and not event.modifiers() & _COMMAND_KEYS:
             if event.key() in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab, Qt.Key.Key_F1):
                 return super().event(event)
@@ -88,7 +90,10 @@ class ReportPanel(QWidget):
         return super().event(event)
 
     def refresh(self) -> None:
-        """While the patient's name is hidden, a text that holds it is shown blanked and cannot be edited."""
+        """Fill the form from the review.
+
+        While the patient's name is hidden, a text that holds it is shown blanked and cannot be edited.
+        """
         if not self.isVisible():
             return
         review, hidden = self._session.review, self._session.identity_hidden
@@ -129,7 +134,7 @@ class ReportPanel(QWidget):
             files.reporting(self._session, lambda: remember_reader(self.reader.text()))
 
     def _trigger(self, item: str) -> None:
-        """A button does just what its menu item does."""
+        """Trigger a menu item, so that a button does just what that item does."""
         self._keep_reader()
         next(action for action in self.window().findChildren(QAction) if action.text() == item).trigger()
 

@@ -25,6 +25,8 @@ _WORDS = {
 
 
 class StatusBar(QStatusBar):
+    """The status line of one open study."""
+
     def __init__(self, session: Session, live: Live) -> None:
         super().__init__(sizeGripEnabled=False)
         self._shown, self._live = session.shown, live
@@ -62,6 +64,7 @@ class StatusBar(QStatusBar):
         self._show_saving()
 
     def say(self, words: str) -> None:
+        """Show a remark for ten seconds."""
         self.remark.setText(self._shown(words))
         self._timer.start()
 

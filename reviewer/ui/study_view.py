@@ -44,6 +44,8 @@ _TRACES_SHARE = {"localise": 0.32, "spikes": 0.3}
 
 
 class StudyView(QMainWindow):
+    """The docks, the traces and the workspaces of one open study."""
+
     workspace = "read"
 
     def __init__(self, opened: Opened, *, keep: bool) -> None:
@@ -92,7 +94,7 @@ class StudyView(QMainWindow):
             "Video": self._dock("Video", self.video_panel),
             "Report": self._dock("Report", self.report_panel),
         }
-        """Hidden until their panels ask. They are the same in every workspace."""
+        """The docks that are hidden until their panels ask. They are the same in every workspace."""
         for dock in self.side_docks.values():
             dock.hide()
         self.arrange()
@@ -163,7 +165,10 @@ class StudyView(QMainWindow):
         self.show_workspace("read" if name == self.workspace else name)
 
     def show_workspace(self, name: str) -> None:
-        """The others are laid out afresh each time, from the Read workspace's arrangement."""
+        """Switch to a workspace.
+
+        Localise and Spikes are laid out afresh each time, from the Read workspace's arrangement.
+        """
         if name == self.workspace:
             return
         left, self.workspace, self._has_selected = self.workspace, name, False
@@ -194,14 +199,17 @@ class StudyView(QMainWindow):
         self.canvas.setFocus()
 
     def save_map(self) -> str | None:
-        """In Localise, the one under the mouse, or else the first."""
+        """Save the map as a picture. In Localise it is the one under the mouse, or else the first."""
         if self.workspace == "localise" and isinstance(page := self.localise_panel.page, MapsPage):
             return self.map_panel.save(max(page.tiles, key=lambda tile: tile.underMouse()).view)
         self.show_workspace("read")
         return self.map_panel.save()
 
     def event(self, event: QEvent) -> bool:
-        """Keys reach here if the widget in focus has no use for them. In Spikes, they go before the menus'."""
+        """Give the Spikes workspace its keys before the menus.
+
+        Keys reach here if the widget in focus has no use for them.
+        """
         if (
             isinstance(event, QKeyEvent)
             and event.type() != QEvent.Type.KeyRelease
@@ -216,7 +224,7 @@ class StudyView(QMainWindow):
         return super().event(event)
 
     def search(self) -> None:
-        """In whichever list is in front."""
+        """Put the focus in the search box of whichever list is in front."""
         if self.workspace == "spikes":
             self.show_workspace("read")
         in_front = not self.annotation_list.visibleRegion().isEmpty()
@@ -243,7 +251,7 @@ class StudyView(QMainWindow):
         self.timelines.close()
 
     def _show_side_dock(self, title: str) -> None:
-        """The report takes the map's place, which has no room beside it."""
+        """Show the video's or the report's dock. The report takes the map's place, which has no room beside it."""
         dock = self.side_docks[title]
         if dock.isHidden():
             dock.show()
@@ -285,7 +293,7 @@ class StudyView(QMainWindow):
         self._select_an_event()
 
     def _select_an_event(self) -> None:
-        """Localise needs one, and the first may arrive only later."""
+        """Select the nearest event if Localise has none. The first event may arrive only later."""
         if self.workspace == "localise" and self.reviewing.current is None and not self._has_selected:
             kept = [event for event in self.reviewing.listed if event.verdict is not Verdict.REJECTED]
             if kept:

@@ -1,4 +1,4 @@
-"""Tables as the analysis windows use them."""
+"""The tables that the analysis pages and dialogs share."""
 
 import math
 from collections.abc import Sequence
@@ -48,7 +48,7 @@ class Rows(ReadOnlyTable):
 
 
 class ChannelRows(Rows):
-    """Its first column names a channel, which a click selects."""
+    """A table whose first column names a channel, which a click selects."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

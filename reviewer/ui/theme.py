@@ -21,6 +21,8 @@ STATUS_WORDS = {
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours of the light or the dark look, as hexadecimal RGB."""
+
     window: str
     paper: str
     ink: str
@@ -85,7 +87,7 @@ def symbol_of(event: Event) -> str:
 
 
 def title_of(event: Event) -> str:
-    """An accepted seizure goes by its type, and any other event by its status."""
+    """Return an event's title. An accepted seizure goes by its type, and any other event by its status."""
     if not isinstance(event, Mark):
         title = "Possible event" if event.possible else STATUS_WORDS[None]
     elif event.verdict is Verdict.ACCEPTED:

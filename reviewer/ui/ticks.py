@@ -9,7 +9,7 @@ _STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800
 def time_ticks(
     start_s: float, stop_s: float, start: datetime | None, *, most: float
 ) -> tuple[int, list[float]]:
-    """The step, and the times between the two at which the clock is a multiple of it."""
+    """Return the step in seconds, and the times between the two at which the clock is a multiple of it."""
     least_s = (stop_s - start_s) / max(most, 1)
     step = next((step for step in _STEPS_S if step >= least_s), 86400 * math.ceil(least_s / 86400))
     offset_s = (

@@ -1,4 +1,4 @@
-"""The Video menu."""
+"""The commands of the Video menu."""
 
 from reviewer.errors import NotNowError
 from reviewer.ui.dialogs import files

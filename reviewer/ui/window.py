@@ -36,7 +36,7 @@ _ABOUT = (
 
 
 class MainWindow(QMainWindow):
-    """Without ``remember`` it stores nothing: neither the review nor its own arrangement."""
+    """The application's window. Without ``remember``, it stores neither the review nor its own arrangement."""
 
     failed = Signal(str)
 
@@ -109,7 +109,7 @@ class MainWindow(QMainWindow):
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
 
     def dropEvent(self, event: QDropEvent) -> None:
-        """A table is imported into the open study; anything else is opened."""
+        """Import a dropped table into the open study, and open anything else."""
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         if self.study_view and len(paths) == 1 and paths[0].suffix.lower() in _TABLES:
             self._perform(Action("", (), lambda w: files.import_annotations(w, w.session, paths[0])))
@@ -124,7 +124,10 @@ class MainWindow(QMainWindow):
         self._preferences.store("geometry", self.saveGeometry())
 
     def _load(self, find: Callable[[], list[Path]], launch: Launch = _PLAIN_LAUNCH) -> None:
-        """The open study stays until the new one is read. It may be the same, so its review is saved and then held."""
+        """Open a study in the background.
+
+        The open study stays until the new one is read. It may be the same, so its review is saved and then held.
+        """
         if self.study_view:
             self.study_view.session.save()
         self._hold(True)

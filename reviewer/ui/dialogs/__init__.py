@@ -1,1 +1,1 @@
-"""What opens over the window."""
+"""The dialogs that open over the window."""

@@ -22,6 +22,8 @@ _FULL_CHANGE_PERCENT = 40
 
 
 class AllPairsDialog(Dialog):
+    """A dialog that computes the BPSD of all pairs around an event, and ranks the pairs by their change."""
+
     def __init__(self, parent: QWidget, session: Session, event: Span) -> None:
         when = wording.clock(event.onset_s, session.recording.start)
         super().__init__(parent, f"BPSD around {when}", (1200, 640))

@@ -14,7 +14,7 @@ _GRID = (("astlmax", "stlmax"), ("ate", "te"))
 
 
 class ChannelDynamics(Dialog):
-    """It follows the selected channel and the analysis."""
+    """A dialog with four plots of the selected channel, which follows the selection and the analysis."""
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Lyapunov exponents and Teager energy", (960, 520))

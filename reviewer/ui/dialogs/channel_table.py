@@ -22,12 +22,15 @@ _KIND_WORDS = {kind: kind.upper() if len(kind) == 3 else kind.capitalize() for k
 
 @dataclass(frozen=True)
 class ChannelEditor:
+    """The controls in one channel's row."""
+
     channel: Channel
     kind: QComboBox
     unit: QComboBox
     bad: QTableWidgetItem
 
     def correction(self, earlier: Correction) -> Correction:
+        """Return the earlier correction, with whatever the user has changed in this row."""
         kind, unit = list(Kind)[self.kind.currentIndex()], self.unit.currentText()
         bad, channel = self.bad.checkState() is Qt.CheckState.Checked, self.channel
         return Correction(
@@ -38,6 +41,8 @@ class ChannelEditor:
 
 
 class ChannelTable(Dialog):
+    """A dialog with a row for each channel. Accepting it stores the corrections as one edit."""
+
     def __init__(self, parent: QWidget, session: Session, proposed_bad: Mapping[str, str]) -> None:
         super().__init__(parent, "Channels", (780, 560))
         self._session, self._proposed_bad = session, proposed_bad
@@ -105,7 +110,7 @@ class ChannelTable(Dialog):
 
 
 class _Choice(QComboBox):
-    """The wheel scrolls the table. It must not turn microvolts into millivolts on its way."""
+    """A drop-down list that leaves the wheel to the table, so that scrolling cannot turn microvolts into millivolts."""
 
     def __init__(self, items: Iterable[str], current: str) -> None:
         super().__init__()

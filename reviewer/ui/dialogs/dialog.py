@@ -7,7 +7,7 @@ Button = QDialogButtonBox.StandardButton
 
 
 class Dialog(QDialog):
-    """It does its own work, and is deleted when it closes."""
+    """A dialog that applies its own result, and is deleted when it closes."""
 
     def __init__(self, parent: QWidget, title: str = "", size: tuple[int, int] | None = None) -> None:
         super().__init__(parent)
@@ -18,7 +18,7 @@ class Dialog(QDialog):
 
 
 def button_box(dialog: QDialog, buttons: Button = Button.Ok | Button.Cancel) -> QDialogButtonBox:
-    """Buttons that accept or reject the dialog."""
+    """Return buttons that accept or reject the dialog."""
     box = QDialogButtonBox(buttons)
     box.accepted.connect(dialog.accept)
     box.rejected.connect(dialog.reject)
@@ -26,7 +26,7 @@ def button_box(dialog: QDialog, buttons: Button = Button.Ok | Button.Cancel) -> 
 
 
 def ask(dialog: QDialog) -> bool:
-    """Whether the user accepts it. Its fields can be read until events are next processed."""
+    """Run a dialog, and return whether the user accepted it. Its fields can be read until events are next processed."""
     accepted = bool(dialog.exec())
     dialog.deleteLater()
     return accepted

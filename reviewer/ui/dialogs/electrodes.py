@@ -16,6 +16,8 @@ _CORNERS = ("Top left", "Top right", "Bottom left", "Bottom right")
 
 
 class ElectrodeEditor(Dialog):
+    """A dialog that edits one electrode at a time. Each change is a step that can be undone."""
+
     def __init__(self, parent: QWidget, session: Session, panel: MapPanel) -> None:
         super().__init__(parent, "Electrodes")
         self._session, self._panel = session, panel

@@ -1,4 +1,4 @@
-"""Every parameter that is not on the first screen."""
+"""The dialog for every parameter that is not on the first screen."""
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QTabWidget, QWidget
 
@@ -20,10 +20,12 @@ _GROUPS = {
     "ei": "EI",
     "bpsd": "BPSD",
 }
-"""By the first part of a setting's key. Any other names a group of its own."""
+"""The tabs' titles, by the first part of a setting's key. Any other first part gets a tab of its own."""
 
 
 class ExpertSettings(Dialog):
+    """A dialog with an editor for each setting, in a tab for each method."""
+
     def __init__(self, parent: QWidget, study: Study) -> None:
         super().__init__(parent, "Analysis settings")
         self._study = study

@@ -65,7 +65,10 @@ def ask_for_recordings(parent: QWidget, *, folder: bool) -> list[Path]:
 
 
 def ask_to_save(parent: QWidget, title: str, kind: str, suggestion: Path) -> Path | None:
-    """The suggestion gives the name. The folder is the same for all of a study's exports."""
+    """Ask where to save a file.
+
+    The suggestion gives only the name, since all of a study's exports start in the same folder.
+    """
     session = _session_of(parent)
     dialog = QFileDialog(parent, title, str(_export_folder(session) / suggestion.name), kind)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
@@ -85,7 +88,10 @@ def _session_of(widget: QWidget | None) -> Session | None:
 
 
 def _export_folder(session: Session | None) -> Path:
-    """Where the last one went. That ends with the study, so that nothing lands in another patient's folder."""
+    """Return the folder of the study's last export, or else a default.
+
+    It is forgotten with the study, so that nothing lands in another patient's folder.
+    """
     if session is None:
         return Path.home()
     if (last := _export_folders.get(session)) and last.is_dir():

@@ -10,6 +10,8 @@ from reviewer.ui.widgets import vbox
 
 
 class HeaderDialog(Dialog):
+    """A dialog that shows the recording's header, without the patient and the file while those are hidden."""
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "The recording’s header", (720, 560))
         self._session, self.text = session, QPlainTextEdit(readOnly=True)

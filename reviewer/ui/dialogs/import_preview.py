@@ -23,6 +23,8 @@ _MOST_ENTRIES = 500
 
 
 class ImportPreview(QDialog):
+    """A dialog in which the user checks a file's columns and entries. ``imported`` is None if it cannot be read."""
+
     def __init__(self, parent: QWidget, source: TextTable | Path, target: Target) -> None:
         super().__init__(parent)
         self._source, self._target = source, target

@@ -1,4 +1,4 @@
-"""The manual, in a window of its own."""
+"""The Help menu's windows: the manual and the sheet of keys."""
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QKeySequence
@@ -10,6 +10,8 @@ from reviewer.ui.widgets import hbox, push_button, vbox
 
 
 class Manual(Dialog):
+    """A window in which the manual is browsed."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "Seizure Reviewer manual", (860, 660))
         self.browser = QTextBrowser()
@@ -25,6 +27,8 @@ class Manual(Dialog):
 
 
 class Shortcuts(Dialog):
+    """A sheet of every key, made from the menus."""
+
     def __init__(self, parent: QWidget, bar: QMenuBar) -> None:
         super().__init__(parent, "Keys", (640, 620))
         self.sheet = QTreeWidget(columnCount=2)

@@ -1,4 +1,4 @@
-"""A mark's type, comment, verdict, times and channels."""
+"""The editor of a mark's type, comment, verdict, times and channels."""
 
 from dataclasses import replace
 
@@ -16,6 +16,8 @@ from reviewer.ui.widgets import Fields, combo_box, form, plain_label
 
 
 class MarkEditor(Dialog):
+    """A dialog that edits a mark, or makes one from a detection."""
+
     def __init__(self, parent: QWidget, session: Session, annotating: Annotating, event: Event) -> None:
         super().__init__(parent, f"The mark at {wording.clock(event.onset_s, session.recording.start)}")
         self.setMinimumWidth(460)

@@ -19,6 +19,8 @@ _PAIR, _ALONE = Qt.ItemDataRole.UserRole, QItemSelectionModel.SelectionFlag.Clea
 
 
 class MontageEditor(Dialog):
+    """A dialog that lists a montage's traces, and saves it for every recording."""
+
     def __init__(self, parent: QWidget, session: Session, trace_order: TraceOrder) -> None:
         super().__init__(parent, "Your montage", (420, 560))
         self._session, self._trace_order = session, trace_order

@@ -20,7 +20,7 @@ def go_to_time(parent: QWidget, session: Session) -> None:
 
 
 def choose_alphabet(parent: QWidget) -> bool:
-    """Whether one was chosen."""
+    """Ask for the alphabet of the notes, and return whether one was chosen."""
     encodings = {"Automatic": None} | {words: encoding for encoding, words in ALPHABETS.items()}
     now = next((place for place, one in enumerate(encodings.values()) if one == chosen_encoding()), 0)
     question = "For all notes and tables that don’t say how they are encoded:"
@@ -33,7 +33,7 @@ def choose_alphabet(parent: QWidget) -> bool:
 
 
 def ask_for_reader(parent: QWidget) -> bool:
-    """Only if it was never given. Returns whether the user went ahead."""
+    """Ask for the reader's name if it was never given, and return whether the user went ahead."""
     if reader_name() is not None:
         return True
     name, agreed = QInputDialog.getText(

@@ -14,6 +14,8 @@ from reviewer.ui.widgets import NO_MARGINS, hbox, plain_label, push_button, vbox
 
 
 class FigureList(QWidget):
+    """The list in the report's dock in which figures are captioned, moved and removed."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session

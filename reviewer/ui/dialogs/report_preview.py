@@ -18,7 +18,7 @@ _MOST_KEPT = 4
 
 
 class Sheets(QWidget):
-    """One below another, each drawn when it comes into view."""
+    """The report's pages, one below another. Each is drawn when it comes into view."""
 
     def __init__(self, report: Report, pages: Pages) -> None:
         super().__init__()
@@ -50,8 +50,10 @@ class Sheets(QWidget):
 
 
 class ReportPreview(Dialog):
+    """A dialog that makes the report in the background and shows its pages."""
+
     approved = Signal(object)
-    """With the report that was shown, which is the one to write."""
+    """Emitted with the report that was shown, which is the one to write."""
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Preview of the report")

@@ -11,6 +11,8 @@ from reviewer.ui.widgets import combo_box, form
 
 
 class TraceSettings(Dialog):
+    """A dialog that sets the gain and filters of the selected trace, its region or its kind."""
+
     def __init__(self, parent: QWidget, session: Session, trace_order: TraceOrder) -> None:
         row = trace_order.require_row()
         super().__init__(parent, "Gain and filters")

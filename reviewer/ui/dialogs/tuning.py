@@ -26,7 +26,7 @@ _SLICE_S = 0.02
 
 
 class Tuning(Dialog):
-    """It stays open beside the window, and follows each verdict."""
+    """A dialog that plots what each threshold would find. It stays open beside the window, and follows each verdict."""
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, size=(720, 620))
@@ -103,7 +103,7 @@ class Tuning(Dialog):
         self._describe()
 
     def _offer_detectors(self) -> Detector:
-        """Returns the chosen one."""
+        """List the ticked detectors, and return the chosen one."""
         ticked, box = self._session.seizures.ticked, self.detector
         if ticked != tuple(box.itemData(index) for index in range(box.count())):
             box.clear()
@@ -113,7 +113,7 @@ class Tuning(Dialog):
         return DETECTORS[box.currentData()]
 
     def _advance(self) -> None:
-        """A slice of the sweep at a time, so that the window stays alive."""
+        """Compute a short slice of the sweep, so that the window stays responsive."""
         until = time.monotonic() + _SLICE_S
         for point in self._sweep:
             self.points.append(point)

@@ -34,6 +34,8 @@ class _Notes(QAbstractListModel):
 
 
 class AnnotationList(QWidget):
+    """The searchable list of annotations. A click goes to one."""
+
     finished_typing = Signal()
 
     def __init__(self, session: Session, annotations: Annotations, reviewing: Reviewing) -> None:

@@ -28,6 +28,8 @@ from reviewer.ui.widgets import (
 
 
 class EventList(QWidget):
+    """The Events dock: a tally, the filtered list, and the buttons that give a verdict."""
+
     finished_typing = Signal()
 
     def __init__(self, session: Session, reviewing: Reviewing) -> None:

@@ -29,6 +29,8 @@ _FOREGROUND = Qt.ItemDataRole.ForegroundRole.value
 
 
 class Column(IntEnum):
+    """The columns of the event list, from left to right."""
+
     STATUS = 0
     TIME = 1
     LENGTH = 2
@@ -38,6 +40,7 @@ class Column(IntEnum):
 
 
 def describe(event: Event) -> str:
+    """Return sentences on an event's evidence and, for a mark, its verdict, author and note."""
     evidence, leading = event.summary or "Marked by hand", leading_channels(event)
     found = (
         f"{evidence}; led by {', '.join(leading)}." if leading and " on " not in evidence else f"{evidence}."
@@ -50,13 +53,15 @@ def describe(event: Event) -> str:
 
 
 class EventRows(QAbstractTableModel):
+    """The table model behind the event list."""
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self._session, self._fold = session, ""
         self._raised_by: list[set[str]] = []
         self.days, self.ticked = False, session.seizures.ticked
         self.rows: Sequence[Event | None] = ()
-        """None is the row that folds."""
+        """The event in each row. None stands for the row that folds."""
 
     @property
     def widest(self) -> tuple[str, ...]:

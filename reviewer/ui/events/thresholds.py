@@ -1,4 +1,4 @@
-"""The sliders, which act while they are dragged."""
+"""The detectors' tick boxes and sliders. A slider acts while it is dragged."""
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QGridLayout, QSizePolicy, QSlider, QWidget
@@ -28,6 +28,8 @@ def number_box(parameter: Number) -> QDoubleSpinBox:
 
 
 class NumberSlider(QWidget):
+    """A slider and a number box for one setting. ``changed`` carries its key and its new value."""
+
     changed = Signal(str, float)
 
     def __init__(self, parameter: Number) -> None:
@@ -70,9 +72,11 @@ def setting_sliders(session: Session, *parameters: Number) -> dict[str, NumberSl
 
 
 class Thresholds(QWidget):
+    """The Thresholds dock, which shows the sliders of the ticked detectors."""
+
     finished_typing = Signal()
     possible_tuned = Signal()
-    """A slider has moved that changes only the possible events."""
+    """Emitted when a slider moves that changes only the possible events."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -120,7 +124,7 @@ class Thresholds(QWidget):
         self._show()  # The last one stays ticked.
 
     def _arrange(self) -> None:
-        """The ticked detectors' sliders, the main ones first."""
+        """Show the ticked detectors' sliders, the main ones first."""
         detectors = [DETECTORS[name] for name in self._session.seizures.ticked]
         order = (*(d.sliders[0] for d in detectors), *(p for d in detectors for p in d.sliders))
         keys = list(dict.fromkeys(p.key for p in order))

@@ -18,10 +18,15 @@ _HIDDEN_MM = 12.0
 _SIDEWAYS = 0.7
 _SEEN_THROUGH = 0.75
 _CLEAR_AND_OPAQUE = (10, 130)
-"""Of 255. Low values let the brain show through, so that the eye goes to the high ones."""
+"""The colour levels, of 255, at which the heat is clear and opaque.
+
+Low values let the brain show through, so that the eye goes to the high ones.
+"""
 
 
 class Brain(Drawing):
+    """A drawing of the contacts on the cortex, as a camera sees it."""
+
     def __init__(self, located: Located, camera: cortex.Camera | None = None) -> None:
         self.located = located
         self.camera = (
@@ -32,6 +37,7 @@ class Brain(Drawing):
         self._projected_for: object = None
 
     def pick(self, place: QPointF) -> NDArray[np.float64] | None:
+        """Return the point on the cortex under this place in the last drawing, if there is one."""
         place = (place - self._corner) * self.pixel_ratio
         return self._projection.pick(round(place.x()), round(place.y()))
 

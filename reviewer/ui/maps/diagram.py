@@ -19,6 +19,8 @@ _FIELD_PX = 160
 
 
 class Diagram(Drawing):
+    """A flat drawing of the electrodes side by side."""
+
     _why_empty = "There is no map: no EEG channel has the name of a contact, such as G12 or C3."
     _widest_pitch_px = 48.0
 
@@ -90,7 +92,7 @@ class Diagram(Drawing):
 
 
 class Topography(Diagram):
-    """The scalp alone, with colour between its sites."""
+    """A drawing of the scalp alone, with colour between its sites."""
 
     _why_empty = "No channel is at a 10-20 or 10-10 site."
     _widest_pitch_px = np.inf

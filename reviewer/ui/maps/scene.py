@@ -42,12 +42,14 @@ class Spot:
     caption: str = ""
     opacity: float = 1.0
     on_colour: bool = False
-    """It lies on a ground of its own colour, and needs a ring to be seen."""
+    """Whether the spot lies on a ground of its own colour, and needs a ring to be seen."""
 
 
 class Drawing(ABC):
+    """One view of the electrodes, on which any scene can be drawn."""
+
     origin: str
-    """How the places are known."""
+    """A sentence that says how the contacts' places are known."""
     unplaced: Sequence[str]
 
     @abstractmethod
@@ -55,7 +57,7 @@ class Drawing(ABC):
         """Draw what lies under the contacts, and say where they go."""
 
     def draw(self, painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
-        """The map, between its warnings and its colour bar."""
+        """Draw the map between its warnings and its colour bar, and return where the channels are."""
         _draw_colour_bar(painter, area, scene, theme)
         top = max(_draw_warnings(painter, area, scene, theme), scene.headroom_px)
         return self.draw_map(painter, area.adjusted(0, top, 0, -BAR_HEIGHT_PX), scene, theme)
@@ -78,6 +80,7 @@ class Drawing(ABC):
 
 
 def around(centre: QPointF, reach: float) -> QRectF:
+    """Return the square that reaches this far to each side of the centre."""
     return QRectF(centre.x() - reach, centre.y() - reach, 2 * reach, 2 * reach)
 
 
@@ -114,7 +117,7 @@ def _draw_spot(painter: QPainter, spot: Spot, scene: Scene, theme: Theme) -> Non
 
 
 def _caption_font(spot: Spot, usual: QFont) -> QFont | None:
-    """Smaller for a long name, such as FT10. None if the caption would not be legible."""
+    """Return a font in which the caption fits its spot, or None if it would not be legible."""
     if not spot.caption or spot.radius <= 6:
         return None
     font, usual_px = QFont(usual), QFontInfo(usual).pixelSize()
@@ -126,7 +129,7 @@ def _caption_font(spot: Spot, usual: QFont) -> QFont | None:
 
 
 def _draw_names(painter: QPainter, ground: QRectF, spots: Sequence[Spot], scene: Scene) -> None:
-    """Beside the highest contacts, unless they bear their own. Each goes where it hides least."""
+    """Write names beside the highest contacts that bear no caption. Each goes where it hides least."""
     by_name = {spot.channel: spot for spot in spots if not _caption_font(spot, painter.font())}
     painter.setFont(_small(painter.font()))
     named = [by_name[name] for name in scene.highest(scene.named) if name in by_name]
@@ -151,7 +154,7 @@ def _draw_names(painter: QPainter, ground: QRectF, spots: Sequence[Spot], scene:
 
 
 def fit_warnings(warnings: Sequence[str], area: QRectF, font: QFont) -> tuple[str, float]:
-    """As many as fit a quarter of the map, the rest counted, and their height."""
+    """Return the text and the height of as many warnings as fit a quarter of the map. The rest are counted."""
     metrics, text, height = QFontMetricsF(_small(font)), "", 0.0
     for shown in range(len(warnings), 0, -1):
         more = len(warnings) - shown
@@ -169,7 +172,7 @@ def _small(font: QFont) -> QFont:
 
 
 def _draw_warnings(painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> float:
-    """Returns their height."""
+    """Draw the warnings above the map, and return their height."""
     text, height = fit_warnings(scene.warnings, area, painter.font())
     painter.save()
     painter.setFont(_small(painter.font()))

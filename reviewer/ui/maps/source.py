@@ -1,4 +1,4 @@
-"""What the window's maps are of: it asks the study for them, about what the reader has selected."""
+"""The source of the window's maps. It asks the study for them, about what the reader has selected."""
 
 from dataclasses import replace
 

@@ -20,6 +20,8 @@ _STILL_PX = 4
 
 
 class MapView(QWidget):
+    """A map that selects a channel at a click. On the cortex, a drag turns it and the wheel zooms."""
+
     channel_clicked = Signal(object)
     cortex_clicked = Signal(object)
     turned = Signal(object)
@@ -91,6 +93,7 @@ class MapView(QWidget):
             self.update()
 
     def words_at(self, place: QPointF) -> str:
+        """Return the tooltip for a place: a channel's value, or else the map's warnings."""
         if not (name := self._channel_at(place)):
             return "\n".join(self.scene.warnings)
         value = self.scene.values.get(name)

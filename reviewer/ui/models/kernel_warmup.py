@@ -29,6 +29,8 @@ _FIRST_PAGES_MS = 10_000
 
 
 class KernelWarmup(QObject):
+    """A timer that starts the warm-up in the background once any kernel has had to be compiled."""
+
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._worker, self._control = Worker(self), engine.Control()
@@ -53,7 +55,7 @@ def warm_up(control: engine.Control) -> Iterator[None]:
 
 
 def use_every_kernel(control: engine.Control) -> Iterator[None]:
-    """A simulated clip, from the file to a page, a report's content and the cortex."""
+    """Run every kernel by taking a simulated clip from its file to a page, a report's content and the cortex."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "simulated.edf")
         (seizure,) = write_edf(Scenario(hours=0.1, channels=16), path).seizures

@@ -1,4 +1,4 @@
-"""Watching the recording's files: they may grow, change or vanish. And telling which detections are new."""
+"""Watching the recording's files, which may grow, change or vanish, and telling which detections are new."""
 
 import time
 
@@ -19,11 +19,13 @@ _RECENT_S = 300.0
 
 
 class Live(QObject):
+    """A watcher that looks at the files every second, and hands any growth to the study."""
+
     looked = Signal()
     detected = Signal(Detection)
     interrupted = Signal(str)
     withdrawn = Signal(str)
-    """An error or a warning that no longer holds."""
+    """Emitted with an error or a warning that no longer holds."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -43,7 +45,7 @@ class Live(QObject):
 
     @property
     def silent_for_s(self) -> float | None:
-        """Since the recording last grew, if it ever has."""
+        """The seconds since the recording last grew, or None if it never has."""
         return None if self._grew_at_s is None else time.monotonic() - self._grew_at_s
 
     def _look(self) -> None:
@@ -86,7 +88,7 @@ class Live(QObject):
                 self._session.warned.emit(words)
 
     def _announce(self) -> None:
-        """What a slider brings up, or what was there on opening, is no news."""
+        """Announce the new detections. What a slider brings up, or what was there on opening, is no news."""
         session = self._session
         state = (session.settings, session.state.analysis.plan.channels)
         is_news = state == self._seen_with and session.state.analysis.recording.has_grown

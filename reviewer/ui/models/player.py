@@ -12,6 +12,8 @@ _FRAME_MS, _VIDEO_FRAME_MS = 33, 20
 
 
 class Player(QObject):
+    """The clock that moves the cursor during playback."""
+
     changed = Signal()
 
     def __init__(self, session: Session, reviewing: Reviewing) -> None:
@@ -22,7 +24,7 @@ class Player(QObject):
         session.closing.connect(self._timer.stop)
         self.speed = 1.0
         self.stops_with_event = True
-        """Not beside a video, in which what follows a seizure matters too."""
+        """Whether playing stops at the event's end. It does not beside a video, in which what follows matters too."""
         self.ticked_at = self._end_s = 0.0
 
     @property

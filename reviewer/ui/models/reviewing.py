@@ -38,9 +38,9 @@ class Reviewing(QObject):
         self.events: list[Event] = []
         """The reviewed and the likely events of every kind, whatever the filters."""
         self.current: Event | None = None
-        """An event of the list, or one of the user's other marks."""
+        """The selected event, which is in the list or is one of the user's other marks."""
         self.chosen: list[Event] = []
-        """What a verdict applies to: the current event, unless several are picked in the list."""
+        """The events that a verdict applies to: the current one, unless several are picked in the list."""
         self.listed: list[Event] = []
         """The rows of the list: the likely and reviewed events, and then the possible ones if they are unfolded."""
         self.unfolded = self.by_confidence = False
@@ -80,7 +80,7 @@ class Reviewing(QObject):
 
     @property
     def reviewable(self) -> list[Event]:
-        """What the traces flag and the cursor can select, whatever the list's filters."""
+        """The events that the traces flag and the cursor can select, whatever the list's filters."""
         shown = [*self.events, *(self._session.seizures.possible if self.unfolded else ())]
         return [*shown, self._near_miss] if self._near_miss else shown
 

@@ -21,6 +21,8 @@ _BRIEF_GROWTH_S = 60.0
 
 
 class RunState(Enum):
+    """Where the background analysis stands."""
+
     RUNNING = auto()
     PAUSED = auto()
     STOPPED = auto()
@@ -29,7 +31,7 @@ class RunState(Enum):
 
 
 class Runner(QObject):
-    """Runs a study's analysis in the background, and hands it to the study in snapshots whose results are made."""
+    """The background run of a study's analysis. It hands the study snapshots whose results are already made."""
 
     changed = Signal()
     warned = Signal(str)
@@ -52,7 +54,7 @@ class Runner(QObject):
         return self.state is RunState.RUNNING or (self.state is RunState.DONE and self._is_behind)
 
     def start(self) -> None:
-        """Compute what is lacking."""
+        """Start computing the results that the study lacks."""
         self._submit()
         self._become(RunState.RUNNING)
 
@@ -82,7 +84,7 @@ class Runner(QObject):
             self._become(RunState.STOPPED)
 
     def pause_for(self, to: object, waiting: bool) -> None:
-        """Stand still while something that the user asked for is computed."""
+        """Pause the analysis, or let it go on, for something that the user is waiting for."""
         self._ahead = self._ahead | {to} if waiting else self._ahead - {to}
         self._gate()
 

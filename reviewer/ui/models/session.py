@@ -41,7 +41,7 @@ class Session(QObject):
     failed = Signal(str)
 
     def __init__(self, parent: QObject, opened: Opened, *, keep: bool) -> None:
-        """Without ``keep`` the review is never saved."""
+        """Put an opened study behind the window. Without ``keep`` the review is never saved."""
         super().__init__(parent)
         self.opened, self.study = opened, opened.study
         self.viewport = first_viewport(self, opened)

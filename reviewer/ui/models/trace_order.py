@@ -16,6 +16,8 @@ from reviewer.ui.models.session import Session
 
 
 class TraceOrder(QObject):
+    """The traces on the page. ``shown`` holds their derivations, and ``recording`` reads their samples."""
+
     changed = Signal()
 
     def __init__(self, session: Session) -> None:
@@ -48,7 +50,10 @@ class TraceOrder(QObject):
 
     @property
     def selected_row(self) -> int | None:
-        """Of the traces that hold the selected channel: the one that was clicked, or else the first."""
+        """The selected trace's row.
+
+        Of those that hold the selected channel, it is the one that was clicked, or else the first.
+        """
         rows = self.rows_of(self._viewport.channel)
         return next((row for row in rows if self.shown[row].name == self._clicked), rows[0] if rows else None)
 
@@ -56,7 +61,7 @@ class TraceOrder(QObject):
         return self._rows.get(channel or "", [])
 
     def choose(self, name: str) -> str:
-        """Returns what to say about it."""
+        """Switch to a montage, and return what to tell the user about it."""
         if name == standard.REFERENCE:
             self._reference = self._viewport.channel or self._reference
         montage, lacking = self._montage(name)
@@ -72,6 +77,7 @@ class TraceOrder(QObject):
         )
 
     def store(self, name: str, montage: Montage | None) -> str:
+        """Save one of the user's montages, or with None delete it. Return what to tell the user."""
         self.own = saved.store_montage(name, montage)
         return self.choose(name if montage else standard.AS_RECORDED)
 
@@ -97,7 +103,7 @@ class TraceOrder(QObject):
         self._build()
 
     def solo(self) -> None:
-        """Only the traces of the selected channel, or all again."""
+        """Show only the traces of the selected channel, or all of them again."""
         self.require_row()
         own = {self.shown[row].name for row in self.rows_of(self._viewport.channel)}
         others = [d.name for d in self.montage.derivations if d.name not in own]
@@ -117,6 +123,7 @@ class TraceOrder(QObject):
         self._viewport.select_channel(self._viewport.channel)
 
     def require_row(self) -> int:
+        """Return the selected trace's row, or raise if no trace is selected."""
         if (row := self.selected_row) is None:
             raise NotNowError("No trace is selected. Click its name, or press Alt+Down.")
         return row

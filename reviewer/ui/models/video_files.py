@@ -19,16 +19,18 @@ _SAME_LENGTH_S = 1.0
 
 
 class VideoFiles(QObject):
+    """The list of the study's videos, whose headers are read in the background."""
+
     changed = Signal()
     arrived = Signal(object)
-    """There is something to show. It carries the first video that the user added, or None."""
+    """Emitted when there is something to show, with the first video that the user added, or None."""
     said = Signal(str)
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
         self.videos: list[Video] = []
-        """In order of time, and then those that are not placed."""
+        """The videos in order of time, and then those that are not placed."""
         self.left_out = 0
         self._folder, self._found = Path(), Videos()
         self._headers: dict[str, VideoHeader] = {}
@@ -39,7 +41,7 @@ class VideoFiles(QObject):
         session.videos_changed.connect(self._relist)
         launch = session.opened.launch
         self._start_s = launch.video_start_s
-        """Of the first file that is being added."""
+        """The time at which the first file that is being added starts, if the command line gave one."""
         self.look([launch.video] if launch.video else [], quietly=True)
 
     def look(self, added: Sequence[Path] = (), *, quietly: bool = False) -> None:
@@ -77,7 +79,7 @@ class VideoFiles(QObject):
         return words
 
     def covering(self, time_s: float) -> list[Video]:
-        """Those that can be read come first, and of them the one that began last."""
+        """Return the videos that cover a moment. Readable ones come first, and of them the one that began last."""
         over = [
             video
             for video in reversed(self.videos)

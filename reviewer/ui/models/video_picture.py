@@ -30,13 +30,15 @@ class _Request:
 
 
 class VideoPicture(QObject):
+    """The video frame to show, which is decoded in the background."""
+
     changed = Signal()
 
     def __init__(self, session: Session, player: Player, files: VideoFiles) -> None:
         super().__init__(session)
         self._session, self._player, self._files = session, player, files
         self.video: Video | None = None
-        """The one at the cursor, or the one being aligned."""
+        """The video at the cursor, or the one being aligned."""
         self.picture: VideoImage | None = None
         self.message = ""
         """Why there is no picture."""
@@ -47,7 +49,7 @@ class VideoPicture(QObject):
         self._answer: tuple[_Request, Answer[VideoImage]] | None = None
         self._steps, self._snap_from_s = 0, float("nan")
         self._reader: tuple[Path, FrameReader] | None = None
-        """The worker's alone."""
+        """The open file and its reader. Only the worker's thread may use them."""
         self._worker = Worker(self)
         session.questions.workers.append(self._worker)
         self._worker.idle.connect(self._refresh)
@@ -62,7 +64,7 @@ class VideoPicture(QObject):
 
     @property
     def time_s(self) -> float:
-        """Since the first frame of ``video``."""
+        """The time to show, counted from the first frame of ``video``."""
         if self.aligning or not self.video:
             return self.aligning_s
         return self._session.viewport.cursor_s - (self.video.start_s or 0.0)
@@ -73,12 +75,12 @@ class VideoPicture(QObject):
         return max(self.time_s - self.picture.end_s, 0.0) if self.picture else 0.0
 
     def show_in(self, box: tuple[int, int] | None) -> None:
-        """Width and height in pixels, or None while nothing is on the screen."""
+        """Set the picture's width and height in pixels, or None while nothing is on the screen."""
         self._box = box
         self._refresh()
 
     def prefer(self, video: Video) -> None:
-        """Where two cameras overlap."""
+        """Show this video wherever two cameras overlap."""
         self._preferred = video.path
         self._refresh()
 
@@ -99,7 +101,7 @@ class VideoPicture(QObject):
             self._refresh()
 
     def finish_aligning(self, *, with_others: bool) -> bool:
-        """Put the frame that is shown at the cursor. False if none is."""
+        """Move the video so that the frame shown lies at the cursor. Return False if no frame is shown."""
         video, picture = self.aligning, self.picture
         if not video or not picture or not self._is_due(picture):
             return False
@@ -163,7 +165,10 @@ class VideoPicture(QObject):
         return stand_in, False
 
     def _take_a_step(self) -> None:
-        """One at a time, since only a decoded frame tells where its neighbours are."""
+        """Take one of the waiting steps.
+
+        They go one at a time, since only a decoded frame tells where its neighbours are.
+        """
         picture, snap_from_s, self._snap_from_s = self.picture, self._snap_from_s, float("nan")
         if self._steps > 0:
             self._steps -= 1

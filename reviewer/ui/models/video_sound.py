@@ -17,7 +17,7 @@ _JUMP_S = 0.25
 
 
 class VideoSound(QObject):
-    """It follows the cursor's clock, and only at normal speed."""
+    """The player of a video's sound. It follows the cursor's clock, and plays only at normal speed."""
 
     said = Signal(str)
     changed = Signal()

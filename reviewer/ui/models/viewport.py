@@ -35,19 +35,21 @@ _FILTERS = ("low_hz", "high_hz", "notch_hz")
 
 @dataclass(frozen=True)
 class Display:
+    """How the page of traces is drawn. ``CHOICES`` lists each field's values."""
+
     page_s: float = 15
     uv_per_mm: float = 0
-    """0 until the traces have a size from which to choose it."""
+    """The sensitivity. It is 0 until the traces have a size from which to choose it."""
     low_hz: float = 1
     high_hz: float = 70
     notch_hz: float = 0
     rows: float = 0
     mm_per_s: float = 0
-    """If set, the page's length follows from it and the width of the traces."""
+    """The paper speed. If it is not 0, the page's length follows from it and the width of the traces."""
     positive_up: float = 0
     pages_per_s: float = 1
     spikes: float = 1
-    """Whether they are marked on the traces."""
+    """Whether spikes are marked on the traces."""
     hum_hz: float = 0
     """The recording's own hum, to which the nearer of the two notches is tuned."""
 
@@ -80,6 +82,8 @@ class OwnDisplay:
 
 
 class Viewport(QObject):
+    """The reader's place and display choices. Views change them here, and follow the signals."""
+
     moved = Signal()
     cursor_moved = Signal()
     display_changed = Signal()
@@ -95,10 +99,10 @@ class Viewport(QObject):
         self.choices = CHOICES | {
             field: [hz for hz in CHOICES[field] if hz < rate_hz / 2] for field in _FILTERS
         }
-        """Less the filters that the fastest channel has no room for."""
+        """The display's choices, less the filters that the fastest channel has no room for."""
         self.display = self._possible(display)
         self.own_displays: Mapping[str, OwnDisplay] = {}
-        """By the trace's name."""
+        """The gains and filters of the traces that differ from the page, by the trace's name."""
         self.start_s = 0.0
         self.cursor_s = 0.0
         self.is_carried = False
@@ -134,7 +138,7 @@ class Viewport(QObject):
         self._place(time_s - self.display.page_s / 5, time_s)
 
     def lengthen(self, duration_s: float) -> None:
-        """A page at the end of a growing recording stays at its end."""
+        """Take the new length of a growing recording. A page that was at its end stays at its end."""
         at_end, self.duration_s = self.stop_s >= self.duration_s - 1e-6, duration_s
         if at_end:
             self.scroll_to(duration_s)
@@ -192,6 +196,7 @@ class Viewport(QObject):
             self.set_display(field, choices[min(max(choices.index(value) + steps, 0), len(choices) - 1)])
 
     def state(self) -> dict[str, Value]:
+        """Return the view as plain values, which the review stores."""
         place = {"start_s": self.start_s, "cursor_s": self.cursor_s, "first_row": self.first_row}
         shown = {
             "channel": self.channel or "",
@@ -203,6 +208,7 @@ class Viewport(QObject):
         return {**asdict(self.display), **place, **shown, **self.arrangement}
 
     def restore(self, state: Mapping[str, Value]) -> None:
+        """Take back what ``state`` returned, ignoring values that are not valid."""
         numbers = {key: value for key, value in state.items() if isinstance(value, int | float)}
         self.display = replace(self.display, **{k: v for k, v in numbers.items() if v in CHOICES.get(k, ())})
         self.display = self._possible(self.display)

@@ -20,7 +20,10 @@ class _Job:
 
 
 class Worker(QThread):
-    """Results of a job that a newer one has replaced are dropped, unless ``keep_stale``."""
+    """A thread for one job at a time.
+
+    The results of a job that a newer one has replaced are dropped, unless ``keep_stale``.
+    """
 
     idle = Signal()
     _produced = Signal(object, object)
@@ -43,6 +46,10 @@ class Worker(QThread):
     def submit(
         self, produce: Callable[[], Iterable[_T]], receive: Callable[[_T], None], fail: Callable[[str], None]
     ) -> None:
+        """Run ``produce`` in the background.
+
+        Each item goes to ``receive``, or an error's words to ``fail``, on the window's thread.
+        """
         with self._wake:
             if not self._closing:
                 self._waiting = self._latest = _Job(produce, receive, fail)

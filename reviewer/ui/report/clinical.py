@@ -102,7 +102,7 @@ def _add_events(pages: Pages, report: Report) -> None:
 
 
 def _add_impression(pages: Pages, report: Report) -> None:
-    """A signature never stands on a page without the end of what it signs."""
+    """Add the impression and the lines to sign. A signature never stands on a page without the end of what it signs."""
     lines = BODY.wrap(report.state.review.conclusion.strip() or "No impression has been written.", WIDTH)
     pages.heading("Impression", keep=min(len(lines), 8) * BODY.leading + _SIGNING_HEIGHT + 16)
     for left, line in zip(range(len(lines), 0, -1), lines, strict=True):

@@ -24,12 +24,14 @@ from reviewer.ui.theme import LIGHT
 
 _ROW_HEIGHT = 218
 _WIDTHS = {1: (300,), 2: (195, 245)}
-"""Of the flat map alone, or of it and the cortex."""
+"""The drawings' widths, for the flat map alone and for it and the cortex."""
 # The drawings are made for a screen, so they are drawn larger and shrunk.
 _SHRINK, _SHARPNESS = 0.72, 2.0
 
 
 class Maps:
+    """The drawings that all of a report's maps share, and their key."""
+
     def __init__(self, report: Report) -> None:
         channels = report.state.recording.channels
         self._report, self._implant = report, report.state.implant

@@ -1,4 +1,4 @@
-"""A strip a day: its events, and what was recorded, analysed and paged through."""
+"""The report's overview, with a strip for each day: its events, and what was recorded, analysed and paged through."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Things laid down the page in turn. They are drawn later, once the number of pages is known."""
+"""Laying things out down the page. They are drawn later, once the number of pages is known."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -16,15 +16,17 @@ Draw = Callable[[QPainter, QRectF], None]
 
 
 class Pages:
+    """The report's pages as lists of things to draw. ``y`` is how far down the last page is filled."""
+
     def __init__(self, shown: Callable[[str], str] = str) -> None:
         self.shown = shown
-        """Every text goes through it, before it is broken into lines."""
+        """The function that redacts every text before it is broken into lines."""
         self.pages: list[list[tuple[Draw, QRectF]]] = [[]]
         self.y = TOP
         self._section = ""
 
     def turn(self) -> None:
-        """To a fresh page, for a new section."""
+        """Start a fresh page, unless the last one is empty."""
         if self.pages[-1]:
             self.pages.append([])
         self.y = TOP
@@ -36,6 +38,7 @@ class Pages:
         return int((BOTTOM - self.y) // style.leading)
 
     def need(self, height: float) -> None:
+        """Continue the section on a fresh page if this height does not fit."""
         if not self.fits(height):
             self.turn()
             self.put_line(f"{self._section}, continued", CAPTION)
@@ -45,12 +48,12 @@ class Pages:
         self.y += height
 
     def put(self, draw: Draw, height: float, left: float = 0.0, width: float = WIDTH) -> None:
-        """Without moving down, so that something else can go beside it."""
+        """Place something without moving down, so that something else can go beside it."""
         self.pages[-1].append((draw, QRectF(LEFT + left, self.y, width, height)))
 
     @contextmanager
     def beside(self, height: float) -> Iterator[None]:
-        """For text beside something this high. What follows goes below both."""
+        """Lay out text beside something this high. What follows goes below both."""
         page, bottom = len(self.pages), self.y + height
         yield
         if page == len(self.pages):
@@ -87,7 +90,7 @@ class Pages:
         self.skip(4 if text else 0)
 
     def heading(self, text: str, *, keep: float = 60.0) -> None:
-        """``keep`` is how much of what follows must share its page."""
+        """Begin a section. ``keep`` is how much of what follows must share its page."""
         self.skip(12 if self.y > TOP else 0)
         if not self.fits(HEADING.leading + keep):
             self.turn()

@@ -1,4 +1,4 @@
-"""The sections on seizures, on the contacts' ranking, and on each other kind of finding."""
+"""The sections on seizures, the contacts' ranking, other kinds of finding, and the figures that the reader added."""
 
 import math
 from functools import partial

@@ -16,6 +16,7 @@ _LABEL_WIDTH, _SHORT_LABEL_WIDTH = 130, 90
 
 
 def facts(pages: Pages, rows: Iterable[tuple[str, str]], *, small: bool = False) -> None:
+    """Add rows of a label and its text."""
     label_style, style = (SMALL_STRONG, SMALL) if small else (STRONG, BODY)
     for label, text in rows:
         labels = label_style.wrap(label, _LABEL_WIDTH - 8)
@@ -27,7 +28,7 @@ def facts(pages: Pages, rows: Iterable[tuple[str, str]], *, small: bool = False)
 
 
 def paired_facts(pages: Pages, *columns: Sequence[tuple[str, str]]) -> None:
-    """Short facts, in columns side by side."""
+    """Add short facts, in columns side by side."""
     width = WIDTH / len(columns)
     for row in zip_longest(*columns, fillvalue=("", "")):
         wrapped = [BODY.wrap(pages.shown(text), width - _SHORT_LABEL_WIDTH - 10) for _, text in row]
@@ -41,7 +42,7 @@ def paired_facts(pages: Pages, *columns: Sequence[tuple[str, str]]) -> None:
 
 
 def table(pages: Pages, columns: Mapping[str, float], rows: Iterable[Sequence[Cell]]) -> None:
-    """``columns`` gives each heading its share of the width."""
+    """Add a table. ``columns`` gives each heading its share of the width."""
     widths = [WIDTH * share / sum(columns.values()) for share in columns.values()]
     lefts = [left + _PADDING for left in accumulate(widths[:-1], initial=0.0)]
 

@@ -16,6 +16,8 @@ _FAMILIES = ["Helvetica Neue", "Arial", "Liberation Sans", "Nimbus Sans", "DejaV
 
 @dataclass(frozen=True)
 class Style:
+    """A size, weight and colour of text."""
+
     size: int = 12
     bold: bool = False
     colour: str = LIGHT.ink
@@ -39,7 +41,7 @@ class Style:
         return QFontMetricsF(self.font(text)).horizontalAdvance(text)
 
     def write(self, painter: QPainter, box: QRectF, text: str, align: Align = Align.AlignLeft) -> None:
-        """One line, shortened in the middle if it does not fit."""
+        """Draw one line, shortened in the middle if it does not fit."""
         font = self.font(text)
         text = QFontMetricsF(font).elidedText(_plain(text), Qt.TextElideMode.ElideMiddle, box.width() + 2)
         painter.setFont(font)

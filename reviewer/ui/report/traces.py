@@ -34,7 +34,7 @@ def draw_excerpt(
     recording: Recording,
     shown: Callable[[str], str],
 ) -> None:
-    """``marks`` are labels with their times."""
+    """Draw an excerpt's traces with their names, times and scale. ``marks`` are labels with their times."""
     plot, span = box.adjusted(_NAMES, _ABOVE, 0, -_BELOW), excerpt.span
     per_s, lane = plot.width() / max(span.duration_s, 1e-3), plot.height() / (len(excerpt.traces) + 1)
     swings = [_swing(t.page.data) for t in excerpt.traces if t.channel.kind.is_brain and not t.channel.bad]

@@ -25,7 +25,7 @@ _NOTICE = "Seizure Reviewer is not a certified medical device. A clinician must 
 
 
 def write_report(path: Path, report: Report) -> None:
-    """Safe on a worker thread once there is a ``QApplication``."""
+    """Write the report as a PDF. This is safe on a worker thread once there is a ``QApplication``."""
     check_target(path, writes=[".pdf"])
     start_with_fonts("reviewer", "-platform", "offscreen")
     pages = lay_out(report)
@@ -92,7 +92,10 @@ def _add_technical_part(pages: Pages, report: Report) -> None:
 
 
 def _undated(pdf: bytes) -> bytes:
-    """Qt stamps a file with the time, which lies near the study's. The length stays, since a PDF holds offsets."""
+    """Blank the dates that Qt stamps on a PDF, which lie near the study's.
+
+    The length stays, since a PDF holds offsets.
+    """
     pdf = re.sub(rb"(/(?:Creation|Mod)Date ?\(D:)\d{14}", rb"\g<1>19700101000000", pdf)
     return re.sub(rb'(xmp:\w+Date(?:="|>))[\d-]{10}T[\d:]{8}', rb"\g<1>1970-01-01T00:00:00", pdf)
 

@@ -17,6 +17,8 @@ from reviewer.ui.ticks import time_ticks
 
 
 class ClockAxis(pg.AxisItem):  # type: ignore[misc]
+    """A time axis that is labelled with the clock."""
+
     def __init__(self, start: datetime | None, *, days: bool) -> None:
         super().__init__("bottom")
         self._start, self._days = start, days
@@ -30,6 +32,8 @@ class ClockAxis(pg.AxisItem):  # type: ignore[misc]
 
 
 class PlainAxis(pg.AxisItem):  # type: ignore[misc]
+    """A linear axis with as many round values as fit."""
+
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         least = (high - low) / max(size / 16, 1.5)
         step = next(
@@ -39,7 +43,7 @@ class PlainAxis(pg.AxisItem):  # type: ignore[misc]
 
 
 class NameAxis(pg.AxisItem):  # type: ignore[misc]
-    """Channel n lies between n and n + 1. As many are named as fit."""
+    """An axis of channel names. Channel n lies between n and n + 1. As many are named as fit."""
 
     _names: Sequence[str] = ()
 
@@ -56,7 +60,7 @@ class NameAxis(pg.AxisItem):  # type: ignore[misc]
 
 
 class DecadeAxis(pg.AxisItem):  # type: ignore[misc]
-    """For values that are plotted as their logarithms."""
+    """An axis for values that are plotted as their logarithms."""
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         ticks: list[float] = []
@@ -84,13 +88,16 @@ class Band:
     ink: str = "black"
     least_px: float = 1.0
     height: float = 1.0
-    """Its share of the plot, from the bottom."""
+    """The band's share of the plot's height."""
     raised: float = 0.0
-    """The share of the plot that lies below it."""
+    """The share of the plot that lies below the band."""
     _laid: tuple[object, list[QRectF]] | None = None
 
     def boxes(self, screen: QRectF, px_per_s: float, origin_px: float) -> list[QRectF]:
-        """Those that touch are joined, and the result is kept: every move of the cursor repaints them."""
+        """Return the spans as rectangles on the screen, joining those that touch.
+
+        The result is kept, since every move of the cursor repaints them.
+        """
         if self._laid is None or self._laid[0] != (screen, px_per_s, origin_px):
             onsets_s, durations_s = (
                 np.array([(span.onset_s, span.duration_s) for span in self.spans]).reshape(-1, 2).T

@@ -12,18 +12,23 @@ _SHORTEST_S = 1.0
 
 @dataclass
 class BaselineDrag:
+    """A drag of the baseline that is under way. ``span`` is where it would land."""
+
     LEAST_PX: ClassVar[int] = 14
 
     original: Span
     span: Span
     grabbed_s: float
     edge: int
-    """-1 for the onset, 1 for the end, 0 for the whole."""
+    """What was grabbed: -1 for the onset, 1 for the end, 0 for the whole."""
     limit_s: float
 
     @classmethod
     def begin(cls, baseline: Span, time_s: float, px_s: float, limit_s: float) -> "BaselineDrag | None":
-        """None unless the press is on it. ``px_s`` is the time that one pixel stands for."""
+        """Begin a drag, or return None if the press is not on the baseline.
+
+        ``px_s`` is the time that one pixel stands for.
+        """
         offset_px = (time_s - baseline.onset_s - baseline.duration_s / 2) / px_s
         half_px = baseline.duration_s / 2 / px_s
         if abs(offset_px) > max(half_px, cls.LEAST_PX / 2) + 1:

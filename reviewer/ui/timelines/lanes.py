@@ -30,7 +30,7 @@ _PATTERN_ROWS = list(reversed(TITLES))
 
 
 class Lane:
-    """A title, bands behind, and the cursor."""
+    """One row of the timelines, with a title, bands behind its plot, and the cursor."""
 
     def __init__(self, layout: pg.GraphicsLayout, row: int, title: str, axis: pg.AxisItem) -> None:
         colours = theme.current()
@@ -62,6 +62,8 @@ class Lane:
 
 
 class CurveLane(Lane):
+    """A lane that plots a measure against its threshold."""
+
     def __init__(self, layout: pg.GraphicsLayout, row: int, timeline: Timeline) -> None:
         super().__init__(
             layout, row, timeline.label, DecadeAxis("left") if timeline.logarithmic else PlainAxis("left")
@@ -105,7 +107,7 @@ class CurveLane(Lane):
 
 
 class PictureLane(Lane):
-    """An image whose rows have names, the first on top."""
+    """A lane with an image whose rows have names, the first on top."""
 
     title_text = ""
 
@@ -124,7 +126,7 @@ class PictureLane(Lane):
 
 
 class ImageLane(PictureLane):
-    """Channel by time, in the map's colours."""
+    """A lane that shows the map's measure for each channel through time, in the map's colours."""
 
     _drawn: object = None
 
@@ -140,7 +142,10 @@ class ImageLane(PictureLane):
 
 
 def columns_of(table: Table, span: Span, count: int) -> NDArray[np.float32]:
-    """(count, channels) in equal steps of time. Each takes its largest value, so a brief seizure shows in a week."""
+    """Return a table as (count, channels) in equal steps of time.
+
+    Each takes its largest value, so a brief seizure shows in a week.
+    """
     segments = table.segments
     edges_s = np.linspace(span.onset_s, span.end_s, count + 1)
     begins_s = segments.onsets_s + (segments.length_s - segments.step_s) / 2
@@ -153,7 +158,7 @@ def columns_of(table: Table, span: Span, count: int) -> NDArray[np.float32]:
 
 
 def regions_to_show(store: Store, wanted: str) -> list[int]:
-    """Left and right together, and otherwise the region of the selected channel, or the first."""
+    """Return the columns to draw: the wanted electrode's, or else left and right together, or else the first."""
     sides = [store.columns.index(side) for side in ("left", "right") if side in store.columns]
     if wanted in store.columns and wanted not in ("left", "right", "midline"):
         return [store.columns.index(wanted)]
@@ -166,7 +171,7 @@ def _course(store: Store, layers: tuple[str, ...], region: int, shown: Span) -> 
 
 
 class SpectrogramLane(PictureLane):
-    """Each region runs from 1 Hz at its foot to 30 Hz, over 40 dB."""
+    """A lane with a spectrogram for each region, which runs from 1 Hz at its foot to 30 Hz, over 40 dB."""
 
     title_text = "Spectrum<br>1–30 Hz"
 
@@ -186,7 +191,10 @@ class SpectrogramLane(PictureLane):
 
 
 class AeegLane(Lane):
-    """The band between the lower and the upper margin: left or an electrode in blue, right in red."""
+    """A lane of amplitude-integrated EEG.
+
+    It shows the band between the lower and the upper margin: left or an electrode in blue, right in red.
+    """
 
     def __init__(self, layout: pg.GraphicsLayout, row: int) -> None:
         super().__init__(layout, row, "aEEG µV", DecadeAxis("left"))
@@ -216,6 +224,8 @@ class AeegLane(Lane):
 
 
 class PatternLane(Lane):
+    """A lane of periodic discharges and rhythmic delta, with a row for each of the four patterns."""
+
     def __init__(self, layout: pg.GraphicsLayout, row: int) -> None:
         names = NameAxis("left")
         super().__init__(layout, row, TIMELINE.label, names)

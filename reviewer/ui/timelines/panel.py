@@ -58,6 +58,8 @@ _LANE_PX, _IMAGE_LANES = 34, 2.5
 
 
 class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
+    """The Timelines dock. A click moves the cursor, the wheel zooms, and the baseline can be dragged."""
+
     height_wanted = Signal(int)
 
     def __init__(self, session: Session, source: MapSource, annotations: Annotations, spikes: Spikes) -> None:
@@ -133,7 +135,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.offer_choice(event.globalPos())
 
     def show_only(self, keys: tuple[str, ...] | None, *, baseline: bool) -> None:
-        """These timelines, or with None the chosen ones. The baseline is also shown if the map rests on it."""
+        """Show these timelines, or with None the chosen ones. The baseline is also shown if the map rests on it."""
         self._only, self._baseline_is_wanted = keys, baseline
         self.setMinimumHeight(110 if keys is None else 50 + _LANE_PX * len(keys))
         self._arrange()
@@ -180,7 +182,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._arrange()
 
     def _arrange(self) -> None:
-        """Lanes are slow to make, so those that stay are kept."""
+        """Lay out the wanted lanes. Lanes are slow to make, so those that stay are kept."""
         recording, colours = self._session.recording, theme.current()
         keys = tuple(self._viewport.timelines if self._only is None else self._only)
         self._lanes[-1].plot.hideAxis("bottom")
@@ -242,7 +244,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         (self._show if had_days == has_days else self._build)()
 
     def _pending(self, inputs: Inputs) -> Band:
-        """What a growing recording has gained since."""
+        """Return a band over what a growing recording has gained since these inputs."""
         newest = between(inputs.recording.duration_s, self._whole.end_s)
         return _grey_band([newest] if newest.duration_s > 0 else [], _NOT_YET)
 

@@ -10,6 +10,8 @@ from reviewer.spans import Span
 
 
 class Polyline(NamedTuple):
+    """The corners of a line that may have breaks."""
+
     times_s: NDArray[np.float64]
     heights: NDArray[np.float64]
     joined: NDArray[np.bool_]
@@ -17,7 +19,7 @@ class Polyline(NamedTuple):
 
     @classmethod
     def of(cls, segments: Segments, levels: NDArray[np.float64]) -> "Polyline":
-        """A level line for each segment, broken wherever one is missing and at every gap."""
+        """Return a level line for each segment, broken wherever one is missing and at every gap."""
         known, middles_s = np.isfinite(levels), segments.onsets_s + segments.length_s / 2
         begins_s, ends_s = middles_s - segments.step_s / 2, middles_s + segments.step_s / 2
         onward = known & np.r_[known[1:], False][: len(known)]
@@ -33,7 +35,10 @@ class Polyline(NamedTuple):
         )
 
     def thinned(self, shown: Span, columns: int) -> "Polyline":
-        """Each column keeps its first, lowest, highest and last height, so a brief peak shows in a week."""
+        """Return the shown part with fewer corners.
+
+        Each column keeps its first, lowest, highest and last height, so a brief peak shows in a week.
+        """
         edges = self.times_s.searchsorted(np.linspace(shown.onset_s, shown.end_s, columns + 1))
         # A corner on either side keeps the lines that cross the view's edges.
         first, stop = max(edges[0] - 1, 0), min(edges[-1] + 1, len(self.times_s))

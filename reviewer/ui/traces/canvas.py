@@ -38,6 +38,8 @@ _PAINTING_MS = 10
 
 
 class Canvas(QWidget):
+    """The page of traces. It is rendered in the background, and its marks are painted over it."""
+
     laid_out = Signal()
     page_shown = Signal()
 
@@ -207,7 +209,7 @@ class Canvas(QWidget):
         self.gestures.release()
 
     def reading(self) -> str:
-        """What the ruler shows."""
+        """Return the ruler's duration, amplitude and frequency as text, or nothing if there is no ruler."""
         ruler, picture = self.gestures.ruler, self.picture
         if not (ruler and picture and ruler.row < len(self._trace_order.shown)):
             return ""
@@ -235,7 +237,7 @@ class Canvas(QWidget):
 
     @property
     def px_per_mm(self) -> float:
-        """Remote desktops and projectors report absurd sizes."""
+        """The screen's pixels per millimetre. Remote desktops and projectors report absurd sizes, and get 96 dpi."""
         dots_per_inch = self.screen().physicalDotsPerInchY()
         return (dots_per_inch if 40 <= dots_per_inch <= 200 else 96) / 25.4
 
@@ -249,7 +251,7 @@ class Canvas(QWidget):
         return self._viewport.display.page_s / self.area.width()
 
     def _locate(self, place: QPointF) -> tuple[float, int]:
-        """The time on the page that is in view, and the row in the traces' order."""
+        """Return the time and the trace's row at a place on the page that is in view."""
         area, rows = self.area, self.rows
         start_s = self.picture.request.content.start_s if self.picture else self._viewport.start_s
         row = min(max(int((place.y() - area.top()) / area.height() * len(rows)), 0), len(rows) - 1)
@@ -292,7 +294,7 @@ class Canvas(QWidget):
             self.scroll_rows(row - shown[len(shown) // 2])
 
     def _reveal_most(self, names: Sequence[str]) -> None:
-        """The first of these channels, and as many of the others as fit a page with it."""
+        """Scroll to the first of these channels, and as many of the others as fit a page with it."""
         wanted, shown = [row for name in names for row in self._trace_order.rows_of(name)[:1]], self.rows
         together: list[int] = []
         for row in wanted:

@@ -38,6 +38,8 @@ _CONTROLS: dict[str, tuple[Callable[[float], str], str]] = {
 
 
 class DisplayBar(QToolBar):
+    """The toolbar with a drop-down list for the montage and for each display setting."""
+
     said = Signal(str)
 
     def __init__(self, session: Session, trace_order: TraceOrder, canvas: Canvas) -> None:
@@ -72,7 +74,7 @@ class DisplayBar(QToolBar):
 
     @property
     def words(self) -> str:
-        """The montage and the filters."""
+        """The montage and the filters, in words."""
         filters = [self.boxes[field] for field in ("low_hz", "high_hz", "notch_hz")]
         return ", ".join(box.currentText() for box in (self.montage, *filters))
 

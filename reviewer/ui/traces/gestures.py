@@ -17,12 +17,14 @@ _EDGE_PX = 4
 
 @dataclass(frozen=True)
 class Ruler:
+    """A stretch of one trace that is being measured."""
+
     span: Span
     row: int
 
 
 class Gestures:
-    """Times are the study's, and rows those in the traces' order."""
+    """The drag that is under way on the traces. Times are the study's, and rows are places in the traces' order."""
 
     def __init__(
         self, viewport: Viewport, trace_order: TraceOrder, reviewing: Reviewing, annotating: Annotating
@@ -39,7 +41,7 @@ class Gestures:
         self._event: Event | None = None
 
     def other_edge(self, time_s: float, px_s: float) -> float | None:
-        """If this time is at an edge of the selected event: the edge that stays."""
+        """If this time is at an edge of the selected event, return the time of its other edge."""
         if event := self._reviewing.current:
             for grabbed_s, fixed_s in ((event.end_s, event.onset_s), (event.onset_s, event.end_s)):
                 if abs(time_s - grabbed_s) <= _EDGE_PX * px_s:

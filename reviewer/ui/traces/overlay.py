@@ -26,7 +26,10 @@ _SPIKE_MARK = "#d55e00"
 
 @dataclass(frozen=True)
 class Overlay:
-    """``area`` is where the traces are; names go to its left, event titles and notes above, and times below."""
+    """The painter of one page's marks.
+
+    ``area`` is where the traces are; names go to its left, event titles and notes above, and times below.
+    """
 
     painter: QPainter
     area: QRectF
@@ -132,7 +135,10 @@ class Overlay:
         self.painter.restore()
 
     def spikes(self, peaks: Iterable[tuple[float, str]]) -> None:
-        """A pointer at the top edge, and a tint behind each trace that spikes. The ink stays as it is."""
+        """Mark each spike with a pointer at the top edge, and a tint behind each trace that spikes.
+
+        The ink stays as it is.
+        """
         rows = {channel.name: row for row, channel in enumerate(self.content.channels)}
         lane, top, painter = self.area.height() / len(rows), self.area.top(), self.painter
         places = [(self.x(time_s), rows[name]) for time_s, name in peaks if name in rows]
@@ -184,7 +190,7 @@ class Overlay:
         return [QRectF(band.left(), band.top() + row * height, band.width(), height) for row in rows]
 
     def _tint(self, span: Span, traces: Collection[str], colour: QColor) -> None:
-        """On these traces or, with none, on all."""
+        """Tint a span on these traces or, if none are given, on all."""
         for box in self._lanes(span, traces) if traces else [self.band(span)]:
             self.painter.fillRect(box, colour)
 
@@ -206,12 +212,14 @@ class Overlay:
 
 
 class NameColumn:
+    """The traces' names, kept as a picture, since setting their text is most of the time that a page takes to paint."""
+
     def __init__(self) -> None:
         self._drawn_for: object = None
         self._picture = QPixmap()
 
     def draw(self, overlay: Overlay, leading: frozenset[str], pixel_ratio: float) -> None:
-        """It covers whatever is left of the traces."""
+        """Draw the names, covering whatever lies to the left of the traces."""
         area, content, font = overlay.area, overlay.content, overlay.painter.font()
         facts = (area, content.channels, content.own, leading, overlay.theme, font, pixel_ratio)
         if facts != self._drawn_for:

@@ -13,6 +13,8 @@ _LONGEST_READABLE_PAGE_S = 30
 
 
 class Pager(QObject):
+    """The timers that turn pages, and that count a page as read once it has stayed on the screen."""
+
     def __init__(self, session: Session, canvas: Canvas, trace_order: TraceOrder) -> None:
         super().__init__(canvas)
         self._trace_order = trace_order

@@ -1,4 +1,4 @@
-"""The page on the screen, on paper."""
+"""Printing the page of traces that is on the screen."""
 
 import platform
 
@@ -31,7 +31,7 @@ def print_page(session: Session, canvas: Canvas, bar: DisplayBar) -> str | None:
 
 
 def draw_page(device: QPagedPaintDevice, session: Session, canvas: Canvas, bar: DisplayBar) -> None:
-    """It is scaled to fit, so the scale bar gives the sizes."""
+    """Print the page with a caption. It is scaled to fit, so the scale bar gives the sizes."""
     recording, painter = session.recording, QPainter()
     if not painter.begin(device):
         raise ReviewerError("The printer cannot be used.")

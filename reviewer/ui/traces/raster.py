@@ -11,7 +11,7 @@ from reviewer.methods.kernel import is_compiled, kernel, needs_stand_in
 
 
 class TraceLane(NamedTuple):
-    """A sample is drawn ``zero_px + scale * sample`` below the image's top."""
+    """A trace's colour and place. A sample is drawn ``zero_px + scale * sample`` below the image's top."""
 
     colour: tuple[int, int, int]
     scale: float = 1.0
@@ -53,7 +53,7 @@ def _draw_plainly(
     width_px: float,
     ink: np.uint32,
 ) -> None:
-    """The same extremes, without antialiasing."""
+    """Draw the same extremes without antialiasing, for as long as the kernel is not compiled."""
     if len(heights) < 2:
         return
     places, count = first_px + px_per_sample * np.arange(len(heights)), image.shape[1]
@@ -87,7 +87,7 @@ def _draw(
     across: tuple[float, float, float],
     shades: NDArray[np.uint32],
 ) -> None:
-    """One call for all traces, since each return to Python waits for the interpreter's lock."""
+    """Draw all traces in one call, since each return to Python waits for the interpreter's lock."""
     first_px, px_per_sample, width_px = across
     heights = np.empty(samples.shape[1], np.float32)
     # Cells are half a pixel wide, and begin a quarter of a pixel to the left of the image.
@@ -144,7 +144,10 @@ def _fill_columns(
     shades: NDArray[np.uint32],
     image: NDArray[np.uint32],
 ) -> None:
-    """A pixel's ink is the mean of two strokes a pixel wide, a quarter of a pixel to either side."""
+    """Ink each column between its extremes.
+
+    A pixel's ink is the mean of two strokes a pixel wide, a quarter of a pixel to either side.
+    """
     rows, columns = image.shape
     zero, one = np.float32(0), np.float32(1)
     for x in range(columns):

@@ -14,7 +14,7 @@ _GLIMPSE_S = 0.1
 
 
 class ReadAhead:
-    """Used by one thread."""
+    """A renderer that also makes the next pages. Only one thread may use it."""
 
     def __init__(self) -> None:
         self._renderer, self._pool = Renderer(), ThreadPoolExecutor(_PAGES, "next page")
@@ -22,7 +22,10 @@ class ReadAhead:
         self._made: list[tuple[Request, Future[Picture]]] = []
 
     def pictures(self, request: Request) -> Iterator[Picture]:
-        """At the first start a plainer one comes first, so that no page waits for the compiler."""
+        """Yield the page's picture.
+
+        At the first start a plainer one comes first, so that no page waits for the compiler.
+        """
         if not raster.is_ready():
             yield kernel.without_waiting()(Renderer().render)(request)
         yield self._render(request)
@@ -49,7 +52,7 @@ class ReadAhead:
         return next((future for other, future in self._made if other == request), None)
 
     def _following(self, request: Request) -> list[Request]:
-        """In the direction of the last turn, if that was by a whole page."""
+        """Return the next pages in the direction of the last turn, if that was by a whole page."""
         content, requests = request.content, []
         step_s = content.start_s - self._last.content.start_s if self._last else 0.0
         for _ in range(_PAGES if math.isclose(abs(step_s), content.page_s) else 0):

@@ -33,25 +33,29 @@ class Content:
 
 @dataclass(frozen=True)
 class Request:
+    """A page's samples with the size, scale and colours in which to draw them."""
+
     content: Content
     width_px: int
     height_px: int
     pixel_ratio: float
     px_per_uv: float
-    """Downwards, so negative where positive is up."""
+    """The pixels downwards for a microvolt, which is negative where positive is up."""
     colours: tuple[tuple[int, int, int], ...]
 
 
 @dataclass(frozen=True)
 class Picture:
+    """A rendered page, as (rows, columns) of premultiplied ARGB."""
+
     request: Request
     pixels: NDArray[np.uint32]
     traces: Mapping[Channel, Page]
-    """As filtered, with one row each."""
+    """Each channel's samples as they were filtered, in one dimension."""
 
 
 class Renderer:
-    """Keeps the last page's samples, so that a change of gain or size reads nothing."""
+    """The maker of pictures. It keeps the last page's samples, so that a change of gain or size reads nothing."""
 
     def __init__(self) -> None:
         self._content: Content | None = None
@@ -82,7 +86,7 @@ class Renderer:
 
 
 def _lane(request: Request, place: int, samples: NDArray[np.float32]) -> TraceLane:
-    """Signals other than EEG are upright, and each fills its own lane."""
+    """Return a trace's place and scale. Signals other than EEG are upright, and each fills its own lane."""
     content = request.content
     channel, lane_px = content.channels[place], request.height_px / len(content.channels)
     scale = request.px_per_uv if channel.kind.is_brain else -lane_px * 0.7 / _peak(samples)
@@ -92,7 +96,10 @@ def _lane(request: Request, place: int, samples: NDArray[np.float32]) -> TraceLa
 
 
 def _load(content: Content) -> dict[tuple[Channel, ...], Page]:
-    """The channels that share a rate and filters. Each page begins early enough for those to settle."""
+    """Read and filter a page for each group of channels that share a rate and filters.
+
+    Each page begins early enough for the filters to settle.
+    """
     pages = {}
     groups: dict[tuple[float, DisplayFilters], list[Channel]] = {}
     for channel in content.channels:

@@ -11,7 +11,10 @@ from reviewer.ui.theme import Theme
 
 @lru_cache(maxsize=2)
 def trace_colours(channels: tuple[Channel, ...], palette: Theme) -> tuple[tuple[int, int, int], ...]:
-    """On the scalp, left is blue and right is red. In an implant, the ink changes from one electrode to the next."""
+    """Return each trace's RGB.
+
+    On the scalp, left is blue and right is red. In an implant, the ink changes from one electrode to the next.
+    """
     colours = []
     electrodes: dict[str, int] = {}
     for channel, contacts in zip(channels, labels.sites([channel.name for channel in channels]), strict=True):

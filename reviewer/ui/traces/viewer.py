@@ -13,6 +13,8 @@ _STEPS_PER_S = 10
 
 
 class Viewer(QWidget):
+    """The canvas, with scroll bars for time and for the traces."""
+
     def __init__(self, session: Session, trace_order: TraceOrder, canvas: Canvas) -> None:
         super().__init__()
         self._session, self._trace_order = session, trace_order

@@ -15,6 +15,8 @@ _LONGEST_MS = 2**31 - 1
 
 
 class AlignBar(QWidget):
+    """The slider and buttons that appear while a video is being aligned."""
+
     said = Signal(str)
 
     def __init__(self, files: VideoFiles, picture: VideoPicture) -> None:

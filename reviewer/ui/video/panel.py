@@ -31,8 +31,10 @@ _HOW_TO_ALIGN = "Find a moment in the video, and click the same moment in the tr
 
 
 class VideoPanel(QWidget):
+    """The video's picture with its controls. It owns the models of the files, the picture and the sound."""
+
     wanted = Signal()
-    """It asks for its dock to be shown."""
+    """Emitted to ask for the panel's dock to be shown."""
     said = Signal(str)
     finished_typing = Signal()
 
@@ -82,7 +84,7 @@ class VideoPanel(QWidget):
         return self.files.videos[max(self.choice.currentIndex(), 0)]
 
     def go_to(self, video: Video) -> None:
-        """The cursor stays if the video covers it."""
+        """Show a video, and move the cursor to its start unless it already covers the cursor."""
         viewport = self._session.viewport
         self.picture.stop_aligning()
         if video.start_s is not None and video not in self.files.covering(viewport.cursor_s):
@@ -90,7 +92,7 @@ class VideoPanel(QWidget):
         self._select(video)
 
     def align_selected(self) -> None:
-        """Begin or, the second time, finish."""
+        """Begin aligning the selected video or, at the second call, finish."""
         if self.picture.aligning:
             self.align_bar.finish()
         elif self.files.videos:

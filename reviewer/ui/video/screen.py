@@ -9,8 +9,10 @@ from reviewer.video.frames import VideoImage
 
 
 class VideoScreen(QWidget):
+    """The widget that shows a frame, as large as fits."""
+
     box_changed = Signal(object)
-    """Its width and height in the device's pixels, or None when it is hidden."""
+    """Emitted with the screen's width and height in the device's pixels, or with None when it is hidden."""
 
     def __init__(self) -> None:
         super().__init__()

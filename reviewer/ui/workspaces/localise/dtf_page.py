@@ -29,6 +29,8 @@ _BEFORE_S, _COLUMNS = 10.0, 700
 
 
 class DtfPage(QWidget):
+    """The "DTF in time" page, with the controls for its thresholds and its baseline."""
+
     def __init__(self, session: Session, source: MapSource) -> None:
         super().__init__()
         self._session, self._source = session, source

@@ -22,7 +22,7 @@ _NAMED = 3
 
 @dataclass(frozen=True)
 class Slot:
-    """The keys of a map's summary, and of what follows the cursor."""
+    """One of the maps on a page: its title, and the keys of its summary and of its values at the cursor."""
 
     title: str
     summary: str
@@ -42,6 +42,8 @@ OTHERS = tuple(
 
 
 class MapTile(QWidget):
+    """One map with its title and its explanation."""
+
     def __init__(self, slot: Slot) -> None:
         super().__init__()
         self.slot, self.view = slot, MapView()
@@ -55,6 +57,8 @@ class MapTile(QWidget):
 
 
 class MapsPage(QWidget):
+    """A row of maps that turn together."""
+
     def __init__(
         self,
         session: Session,
@@ -62,7 +66,10 @@ class MapsPage(QWidget):
         slots: Sequence[Slot],
         options: Callable[[], tuple[bool, bool]],
     ) -> None:
-        """``options`` says whether the maps are across seizures, and whether they follow the cursor."""
+        """Make a map for each slot.
+
+        ``options`` says whether the maps are across seizures, and whether they follow the cursor.
+        """
         super().__init__()
         self._panel, self._options = panel, options
         self.tiles = [MapTile(slot) for slot in slots]

@@ -28,12 +28,14 @@ from reviewer.ui.workspaces.localise.ranking_page import RankingPage
 
 _SCOPES = ("This event", "At the cursor", "Accepted seizures")
 _MOST_FEATURED = 12
-"""As many traces as the smallest screen has room for."""
+"""The most traces to put first, which is as many as the smallest screen has room for."""
 
 
 class LocalisePanel(QWidget):
+    """The tabs of the Localise workspace, with the controls that they share."""
+
     featured = Signal(list)
-    """The channels that the traces should show first."""
+    """Emitted with the channels that the traces should show first."""
 
     def __init__(self, session: Session, reviewing: Reviewing, map_panel: MapPanel) -> None:
         super().__init__()

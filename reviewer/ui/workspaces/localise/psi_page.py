@@ -18,6 +18,8 @@ from reviewer.ui.widgets import hbox, plain_label, vbox
 
 
 class PsiPage(QWidget):
+    """The "PSI in time" page."""
+
     def __init__(self, session: Session, source: MapSource, across_seizures: Callable[[], bool]) -> None:
         super().__init__()
         self._session, self._source, self._across_seizures = session, source, across_seizures

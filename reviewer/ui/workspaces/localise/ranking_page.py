@@ -14,6 +14,8 @@ from reviewer.ui.widgets import NO_FOCUS, plain_label, vbox
 
 
 class RankingPage(QWidget):
+    """The "Who leads" page."""
+
     def __init__(self, session: Session, source: MapSource, across_seizures: Callable[[], bool]) -> None:
         super().__init__()
         self._session, self._source, self._across_seizures = session, source, across_seizures

@@ -27,7 +27,7 @@ EXAMPLES = 5
 _TIMES_S = np.arange(-100, 151) / 250
 _TITLE_PX, _NAMES_PX, _LANE_PX = 18, 52, 12
 _LANES_HIGH = 3.0
-"""How many lanes the average's largest swing takes."""
+"""The number of lanes that the average's largest swing takes."""
 _NOTHING = Unavailable("")
 _TICKS = {"accepted": "✓ ", "rejected": "✗ ", None: ""}
 
@@ -35,7 +35,10 @@ _TICKS = {"accepted": "✓ ", "rejected": "✗ ", None: ""}
 def excerpts(
     recording: Recording, channels: Sequence[Channel], filters: DisplayFilters, times_s: Sequence[float]
 ) -> NDArray[np.float64]:
-    """(times, channels, samples), filtered as the traces are, and NaN where nothing was recorded."""
+    """Return the signal around each time, as (times, channels, samples).
+
+    It is filtered as the traces are, and NaN where nothing was recorded.
+    """
     found = np.empty((len(times_s), len(channels), len(_TIMES_S)))
     for own, time_s in zip(found, times_s, strict=True):
         start_s, stop_s = time_s + _TIMES_S[0] - filters.settling_s, time_s + _TIMES_S[-1] + 0.02
@@ -48,7 +51,10 @@ def excerpts(
 
 
 class Gallery(QWidget):
-    """The average has every channel. The examples have those in which it is largest, if not all fit."""
+    """The "Examples" page.
+
+    The average has every channel. The examples have those in which it is largest, if not all fit.
+    """
 
     def __init__(self, session: Session, model: Spikes, trace_order: TraceOrder) -> None:
         super().__init__()
@@ -124,7 +130,7 @@ class Gallery(QWidget):
         self, painter: QPainter, cell: QRectF, title: str, traces: NDArray[np.float64], rows: NDArray[np.intp],
         px_per_uv: float, named: Sequence[int] | NDArray[np.intp],
     ) -> None:  # fmt: skip
-        """Of the ``named``, in their order, each that has room gets its name."""
+        """Draw one cell of traces. Each row in ``named`` gets its name, in that order, if there is room."""
         lane = (cell.height() - _TITLE_PX) / (len(rows) + 1)
         inks = trace_colours(self._channels, theme.current())
         levels = {row: cell.top() + _TITLE_PX + lane * (place + 1) for place, row in enumerate(rows.tolist())}

@@ -39,6 +39,8 @@ _MAP_TITLES = {POTENTIAL.key: "Field, negative µV", PDC.key: "PDC outflow"}
 
 
 class SpikePanel(QWidget):
+    """The panel of the Spikes workspace."""
+
     finished_typing = Signal()
 
     def __init__(self, session: Session, model: Spikes, panel: MapPanel, trace_order: TraceOrder) -> None:
@@ -46,7 +48,7 @@ class SpikePanel(QWidget):
         self._session, self._model = session, model
         self.summary = plain_label(wrap=True)
         self.keys: dict[str, QPushButton] = {}
-        """In this workspace, these keys are the spikes'."""
+        """The buttons by their keys, which in this workspace go before the menus' keys."""
         self.table = Rows(session)
         self.shapes = ShapePlots(session, model)
         self.strip = Strip(session, model, panel)
@@ -177,6 +179,8 @@ def _where(group: Group) -> str:
 
 
 class ClusterMaps(QWidget):
+    """The maps of the selected cluster's field and PDC outflow."""
+
     def __init__(self, session: Session, panel: MapPanel) -> None:
         super().__init__()
         self._panel = panel

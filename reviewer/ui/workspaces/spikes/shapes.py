@@ -14,7 +14,10 @@ from reviewer.ui.workspaces.spikes.model import Spikes
 
 
 class ShapePlots(Chart):
-    """The mean is bold, the selected discharge is coloured, and a few dozen others are faint."""
+    """The plots of a cluster's shape.
+
+    The mean is bold, the selected discharge is coloured, and a few dozen others are faint.
+    """
 
     def __init__(self, session: Session, model: Spikes) -> None:
         super().__init__()

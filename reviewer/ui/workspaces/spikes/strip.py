@@ -22,7 +22,7 @@ _TITLES = ("Negative peak", "PDC outflow")
 
 
 class Strip(QWidget):
-    """In the view of the main map. Each row has one colour scale."""
+    """The "Series of maps" page, drawn in the main map's view. Each row has one colour scale."""
 
     def __init__(self, session: Session, model: Spikes, panel: MapPanel) -> None:
         super().__init__()
