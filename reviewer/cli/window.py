@@ -5,6 +5,7 @@ import math
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -57,7 +58,7 @@ def open_window(
         raise ReviewerError(
             "There is no display for the window. Use --screenshot OUT.png, or `reviewer detect`."
         )
-    _show(path, at_s, workspace, screenshot, options, video=video, video_start_s=video_start_s)
+    _show(path, screenshot, options, at_s=at_s, workspace=workspace, video=video, video_start_s=video_start_s)
 
 
 @click.command()
@@ -81,7 +82,7 @@ def demo(workspace: str, screenshot: Path | None, options: AnalysisOptions) -> N
         for found in findings.detections:
             when = f"{found.onset_s:7.0f} s to {found.end_s:4.0f} s"
             click.echo(f"{when}  {found.summary}")
-    _show(path, None, workspace, screenshot, options)
+    _show(path, screenshot, options, workspace=workspace)
 
 
 def _check_video(path: Path | None, video: Path | None, start_s: float | None) -> None:
@@ -95,16 +96,8 @@ def _check_video(path: Path | None, video: Path | None, start_s: float | None) -
         raise ReviewerError(f"{video}: there is no such video file.")
 
 
-def _show(
-    path: Path | None,
-    at_s: float | None,
-    workspace: str,
-    screenshot: Path | None,
-    options: AnalysisOptions,
-    *,
-    video: Path | None = None,
-    video_start_s: float | None = None,
-) -> None:
+def _show(path: Path | None, screenshot: Path | None, options: AnalysisOptions, **fields: Any) -> None:
+    """Run the window. ``fields`` are the fields of its ``Launch`` that the options do not give."""
     gc.disable()  # Collecting slows the imports. The window collects on a timer of its own.
     from reviewer.analyses.table import DEFAULTS
     from reviewer.export import check_target
@@ -120,9 +113,7 @@ def _show(
         raise ReviewerError(
             f"Qt cannot be loaded: {error}. `python packaging/run.py` names the libraries that it lacks."
         ) from error
-    launch = Launch(
-        at_s, options.applied_to, options.exclude, options.workers, workspace, video, video_start_s
-    )
+    launch = Launch(adjust=options.applied_to, exclude=options.exclude, workers=options.workers, **fields)
     run(path, launch, screenshot)
 
 

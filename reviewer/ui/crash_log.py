@@ -29,11 +29,8 @@ def log_fault(error: BaseException) -> None:
         folders.make_private(log_path().parent)
         handler = RotatingFileHandler(log_path(), maxBytes=_LOG_BYTES, backupCount=1, encoding="utf-8")
         handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
-        handler.emit(
-            logging.makeLogRecord(
-                {"msg": "\n".join([f"{version('seizure-reviewer')} {type(error).__name__}", *frames])}
-            )
-        )
+        message = "\n".join([f"{version('seizure-reviewer')} {type(error).__name__}", *frames])
+        handler.emit(logging.makeLogRecord({"msg": message}))
         handler.close()
 
 

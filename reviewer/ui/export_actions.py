@@ -139,9 +139,9 @@ def _ask_for_clip_options(parent: QWidget, events: int) -> dict[str, Any] | None
     free_text = QCheckBox("Keep notes and annotations, which may name the patient")
     identified = QCheckBox("Keep the patient’s details and the date too")
     words = f"The signal around {wording.count(events, 'event')}, de-identified unless you say otherwise."
-    layout = form({}, plain_label(words), free_text, identified, button_box(dialog))
-    layout.insertRow(1, "&Before and after", margin)
-    dialog.setLayout(layout)
+    dialog.setLayout(
+        form(plain_label(words), {"&Before and after": margin}, free_text, identified, button_box(dialog))
+    )
     if not ask(dialog):
         return None
     return {

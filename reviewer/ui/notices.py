@@ -38,7 +38,7 @@ class Notices(QWidget):
 
     def show_detection(self, text: str, show: Callable[[], None]) -> None:
         """Show a new detection in place of the one before. It is never pushed out of sight."""
-        self._dismiss_all(_DETECTION)
+        self.clear_detection()
         self._add(text, _DETECTION, theme.current().alarm, ("Show", show))
 
     def clear_detection(self) -> None:

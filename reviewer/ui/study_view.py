@@ -83,17 +83,14 @@ class StudyView(QMainWindow):
         self.setCentralWidget(self._splitter)
         self.addToolBar(self.display_bar)
         self.setStatusBar(self.status)
-        self.docks = {
-            "Events": self._dock("Events", self.event_list),
-            "Annotations": self._dock("Annotations", self.annotation_list),
-            "Thresholds": self._dock("Thresholds", self.thresholds),
-            "Map": self._dock("Map", self.map_panel),
-            "Timelines": self._dock("Timelines", self.timelines),
-        }
-        self.side_docks = {
-            "Video": self._dock("Video", self.video_panel),
-            "Report": self._dock("Report", self.report_panel),
-        }
+        self.docks = self._docks(
+            Events=self.event_list,
+            Annotations=self.annotation_list,
+            Thresholds=self.thresholds,
+            Map=self.map_panel,
+            Timelines=self.timelines,
+        )
+        self.side_docks = self._docks(Video=self.video_panel, Report=self.report_panel)
         """The docks that are hidden until their panels ask. They are the same in every workspace."""
         for dock in self.side_docks.values():
             dock.hide()
@@ -316,10 +313,11 @@ class StudyView(QMainWindow):
             [self.docks["Timelines"]], [min(height_px, self.height() // 2)], Qt.Orientation.Vertical
         )
 
-    def _dock(self, title: str, panel: QWidget) -> QDockWidget:
-        dock = QDockWidget(title, self)
-        dock.setObjectName(title)
-        dock.setWidget(panel)
-        # A floating panel would take the keys away from the window.
-        dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetFloatable)
-        return dock
+    def _docks(self, **panels: QWidget) -> dict[str, QDockWidget]:
+        docks = {title: QDockWidget(title, self) for title in panels}
+        for title, dock in docks.items():
+            dock.setObjectName(title)
+            dock.setWidget(panels[title])
+            # A floating panel would take the keys away from the window.
+            dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetFloatable)
+        return docks

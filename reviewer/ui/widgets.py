@@ -45,13 +45,15 @@ def vbox(*parts: Part, margins: Margins | None = None, spacing: int = -1) -> QBo
     return _box(QBoxLayout.Direction.TopToBottom, parts, margins, spacing)
 
 
-def form(fields: Fields, *below: QWidget | QLayout) -> QFormLayout:
-    """Return a layout of labelled fields, and under them rows that take the whole width."""
+def form(*parts: Fields | QWidget | QLayout) -> QFormLayout:
+    """Return a layout of labelled fields, and of parts that take its whole width. Tab visits them in this order."""
     layout = QFormLayout()
-    for label, field in fields.items():
-        layout.addRow(label, field)
-    for part in below:
-        layout.addRow(part)
+    for part in parts:
+        if isinstance(part, dict):
+            for label, field in part.items():
+                layout.addRow(label, field)
+        else:
+            layout.addRow(part)
     return layout
 
 

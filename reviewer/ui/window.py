@@ -1,6 +1,7 @@
 """The main window: it opens and closes studies, and wires the menus to the one that is open."""
 
 from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -57,11 +58,11 @@ class MainWindow(QMainWindow):
             self._perform,
             before={
                 "&File": [
-                    ("Open a recording…", ("Ctrl+O",), lambda: self._ask_and_open(folder=False)),
+                    ("Open a recording…", ("Ctrl+O",), self._ask_and_open),
                     (
                         "Open a folder as one study…",
                         ("Ctrl+Shift+O",),
-                        lambda: self._ask_and_open(folder=True),
+                        partial(self._ask_and_open, folder=True),
                     ),
                     ("Open the simulated demo", (), lambda: self._load(lambda: [demo_path()])),
                 ]
@@ -160,11 +161,8 @@ class MainWindow(QMainWindow):
         study, state = opened.study, opened.study.state
         if state.simulated:
             study_view.display_bar.show_badge("Simulated data")
-        for warning in (
-            *state.recording.opening_warnings,
-            *study.notices,
-            *filter(None, [study_view.trace_order.fault]),
-        ):
+        faults = filter(None, [study_view.trace_order.fault])
+        for warning in (*state.recording.opening_warnings, *study.notices, *faults):
             self.notices.show_warning(warning)
         if doubts := [*state.recording.doubts, *state.analysis.channels_left_out()]:
             self._offer_channel_table(" ".join([*doubts, "Is that right?"]))
@@ -211,7 +209,7 @@ class MainWindow(QMainWindow):
             if isinstance(outcome, str):
                 study_view.status.say(outcome)
 
-    def _ask_and_open(self, *, folder: bool) -> None:
+    def _ask_and_open(self, *, folder: bool = False) -> None:
         if paths := files.ask_for_recordings(self, folder=folder):
             self._load(lambda: paths)
 

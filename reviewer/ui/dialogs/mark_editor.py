@@ -22,7 +22,7 @@ class MarkEditor(Dialog):
         super().__init__(parent, f"The mark at {wording.clock(event.onset_s, session.recording.start)}")
         self.setMinimumWidth(460)
         self._session, self._annotating, self._event = session, annotating, event
-        self._mark = mark = annotating.as_mark(event)
+        self._mark = mark = session.state.mark(event)
         self._types = {**TYPES, mark.type: TYPES.get(mark.type, mark.type)}
         self.comment = QLineEdit(mark.note)
         self.channels = QLineEdit(", ".join(mark.channels), placeholderText="All")

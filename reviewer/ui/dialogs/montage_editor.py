@@ -50,10 +50,9 @@ class MontageEditor(Dialog):
         if own:
             delete = box.addButton("Delete", QDialogButtonBox.ButtonRole.DestructiveRole)
             delete.clicked.connect(lambda: self._delete(own.name))
-        fields: Fields = {"&Name": self.name, "&Channel": self.channel, "A&gainst": self.reference}
-        layout = form(fields, hbox(*self.buttons.values()), self.remark, box)
-        layout.insertRow(1, self.traces)
-        self.setLayout(layout)
+        pair: Fields = {"&Channel": self.channel, "A&gainst": self.reference}
+        buttons = hbox(*self.buttons.values())
+        self.setLayout(form({"&Name": self.name}, self.traces, pair, buttons, self.remark, box))
 
     def accept(self) -> None:
         name, order = self.name.text().strip(), self._trace_order

@@ -15,7 +15,10 @@ from reviewer.ui.models.session import Session
 
 
 class Annotating(QObject):
-    """The commands that make, stretch, split and merge marks."""
+    """The commands that make, stretch, split and merge marks.
+
+    Editing a detection makes it a mark, which keeps it from the sliders but is no verdict.
+    """
 
     def __init__(self, session: Session, reviewing: Reviewing) -> None:
         super().__init__(session)
@@ -26,10 +29,6 @@ class Annotating(QObject):
         if self._reviewing.current is None:
             raise NotNowError("No event is selected. N goes to the next one.")
         return self._reviewing.current
-
-    def as_mark(self, event: Event) -> Mark:
-        """Return the event as a mark. Editing a detection keeps it from the sliders, but is no verdict."""
-        return self._session.state.mark(event)
 
     def new_note(self) -> Mark:
         """Return a note over what is being marked, or at the cursor. It is not in the review yet."""
@@ -52,22 +51,19 @@ class Annotating(QObject):
             )
 
     def resize(self, event: Event, span: Span) -> None:
-        self.exchange("Moving an edge", [event], [self.as_mark(event).resized(span)])
+        self.exchange("Moving an edge", [event], [self._session.state.mark(event).resized(span)])
 
     def move_edge_to_cursor(self, *, onset: bool) -> None:
         event, cursor_s = self.selected_event, self._viewport.cursor_s
-        span = (
-            spans.between(cursor_s, event.end_s if event.duration_s else max(event.end_s, cursor_s))
-            if onset
-            else spans.between(event.onset_s, cursor_s)
-        )
+        end_s = event.end_s if event.duration_s else max(event.end_s, cursor_s)
+        span = spans.between(cursor_s, end_s) if onset else spans.between(event.onset_s, cursor_s)
         if span.duration_s < 0:
             raise NotNowError("An event cannot end before it begins.")
         self.resize(event, span)
 
     def split(self) -> None:
         event = self.selected_event
-        self.exchange("Splitting", [event], self.as_mark(event).split(self._viewport.cursor_s))
+        self.exchange("Splitting", [event], self._session.state.mark(event).split(self._viewport.cursor_s))
 
     def merge(self) -> None:
         """Merge the chosen events or, if there is only one, it and the next in time."""
@@ -79,7 +75,7 @@ class Annotating(QObject):
                 if other.onset_s >= event.onset_s and other is not event
             ]
             events = [event, *sorted(later, key=lambda other: other.onset_s)[:1]]
-        marks = list(map(self.as_mark, events))
+        marks = list(map(self._session.state.mark, events))
         if len(marks) < 2 or not all(map(is_seizure, marks)):
             raise NotNowError("Merging needs two events of the list.")
         whole = merged(marks)

@@ -44,10 +44,8 @@ class Player(QObject):
             self._timer.stop()
         else:
             event = self._reviewing.current if self.stops_with_event else None
-            self._end_s = (
-                min(event.end_s if event and event.duration_s else float("inf"), self._viewport.duration_s)
-                - 0.01
-            )
+            end_s = event.end_s if event and event.duration_s else float("inf")
+            self._end_s = min(end_s, self._viewport.duration_s) - 0.01
             if event and self._viewport.cursor_s >= self._end_s:
                 self._viewport.go_to(event.onset_s)
             self.ticked_at = time.monotonic()

@@ -101,11 +101,8 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
     for method, scores in seizure.maps.items():
         entry = ONSET_MAPS[method]
         if scores.value:
-            maps.add(
-                pages,
-                entry.heading,
-                MapValues.of(report.state.inputs, scores.value, entry.unit, "", entry.least_top),
-            )
+            shown = MapValues.of(report.state.inputs, scores.value, entry.unit, "", entry.least_top)
+            maps.add(pages, entry.heading, shown)
         else:
             pages.need(50)
             pages.text(entry.heading, STRONG)
