@@ -16,20 +16,21 @@ from reviewer.review.events import IMPORTED_BY, is_generalised, is_induced, is_s
 from reviewer.review.reader_name import login, reader_name
 from reviewer.ui import theme
 from reviewer.ui.models.session import Session
-from reviewer.ui.text import tooltip
+from reviewer.ui.widgets import tooltip
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _HEADINGS = ("", "Time", "Length", "Conf.", "By", "Leading")
 _FOLD_HELP = "Weaker events, strongest first. They are in no export until you accept them. Click, or press W."
 # Qt asks for seven roles of every cell at each repaint, and looking up an enum's member is slow.
-_DISPLAY, _TOOLTIP, _FOREGROUND = (
-    role.value
-    for role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.ForegroundRole)
-)
+_DISPLAY = Qt.ItemDataRole.DisplayRole.value
+_TOOLTIP = Qt.ItemDataRole.ToolTipRole.value
+_FOREGROUND = Qt.ItemDataRole.ForegroundRole.value
 
 
 class Column(IntEnum):
+    """The columns of the event list, from left to right."""
+
     STATUS = 0
     TIME = 1
     LENGTH = 2
@@ -39,6 +40,7 @@ class Column(IntEnum):
 
 
 def describe(event: Event) -> str:
+    """Return sentences on an event's evidence and, for a mark, its verdict, author and note."""
     evidence, leading = event.summary or "Marked by hand", leading_channels(event)
     found = (
         f"{evidence}; led by {', '.join(leading)}." if leading and " on " not in evidence else f"{evidence}."
@@ -51,13 +53,15 @@ def describe(event: Event) -> str:
 
 
 class EventRows(QAbstractTableModel):
+    """The table model behind the event list."""
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self._session, self._fold = session, ""
         self._raised_by: list[set[str]] = []
         self.days, self.ticked = False, session.seizures.ticked
         self.rows: Sequence[Event | None] = ()
-        """None is the row that folds."""
+        """The event in each row. None stands for the row that folds."""
 
     @property
     def widest(self) -> tuple[str, ...]:
@@ -116,7 +120,7 @@ class EventRows(QAbstractTableModel):
         if column == Column.STATUS:
             return theme.symbol_of(event)
         if column == Column.TIME:
-            return wording.clock(event.onset_s, self._session.recording.start, day=self.days)
+            return self._session.state.clock(event.onset_s)
         if column == Column.LENGTH:
             return wording.duration(event.duration_s)
         if column == Column.CONFIDENCE:

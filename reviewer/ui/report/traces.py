@@ -34,7 +34,7 @@ def draw_excerpt(
     recording: Recording,
     shown: Callable[[str], str],
 ) -> None:
-    """``marks`` are labels with their times."""
+    """Draw an excerpt's traces with their names, times and scale. ``marks`` are labels with their times."""
     plot, span = box.adjusted(_NAMES, _ABOVE, 0, -_BELOW), excerpt.span
     per_s, lane = plot.width() / max(span.duration_s, 1e-3), plot.height() / (len(excerpt.traces) + 1)
     swings = [_swing(t.page.data) for t in excerpt.traces if t.channel.kind.is_brain and not t.channel.bad]
@@ -73,12 +73,10 @@ def draw_excerpt(
         channel, page, middle = trace.channel, trace.page, plot.top() + row * lane
         colour = LIGHT.faint if channel.bad else LIGHT.ink if channel.kind.is_brain else LIGHT.other_signal
         name = QRectF(box.left(), middle - 7, _NAMES - 5, 14)
-        Style(min(10, max(int(lane), 5)), trace.leading, colour).write(
-            painter,
-            name,
-            shown(channel.name) + " (bad)" * channel.bad + f" ×{trace.gain:g}" * (trace.gain != 1),
-            Align.AlignRight,
-        )
+        bad = " (bad)" if channel.bad else ""
+        gain = f" ×{trace.gain:g}" if trace.gain != 1 else ""
+        style = Style(min(10, max(int(lane), 5)), trace.leading, colour)
+        style.write(painter, name, shown(channel.name) + bad + gain, Align.AlignRight)
         # The page's y runs down, so a positive scale puts negative up.
         scale = per_uv if channel.kind.is_brain else -0.6 * lane / (_swing(page.data) or 1.0)
         scale *= trace.gain

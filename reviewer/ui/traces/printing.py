@@ -1,4 +1,4 @@
-"""The page on the screen, on paper."""
+"""Printing the page of traces that is on the screen."""
 
 import platform
 
@@ -31,14 +31,14 @@ def print_page(session: Session, canvas: Canvas, bar: DisplayBar) -> str | None:
 
 
 def draw_page(device: QPagedPaintDevice, session: Session, canvas: Canvas, bar: DisplayBar) -> None:
-    """It is scaled to fit, so the scale bar gives the sizes."""
+    """Print the page with a caption. It is scaled to fit, so the scale bar gives the sizes."""
     recording, painter = session.recording, QPainter()
     if not painter.begin(device):
         raise ReviewerError("The printer cannot be used.")
     when = wording.clock(session.viewport.start_s, recording.start, day=True)
     parts = [
-        "Simulated data" * session.state.simulated,
-        recording.name * (not session.identity_hidden),
+        "Simulated data" if session.state.simulated else "",
+        "" if session.identity_hidden else recording.name,
         when,
         bar.words,
     ]
