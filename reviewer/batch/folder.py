@@ -6,18 +6,34 @@ from dataclasses import replace
 from pathlib import Path
 
 from reviewer import atomic
-from reviewer.batch import summary
 from reviewer.batch.ledger import Ledger, LedgerEntry
 from reviewer.batch.naming import name_files
 from reviewer.batch.outcome import Outcome, Status
 from reviewer.errors import ReviewerError, file_errors
 from reviewer.export import check_target
+from reviewer.export.table import as_csv, as_text
 
 _EARLIER = "earlier run"
+_COLUMNS = (
+    "recording",
+    "status",
+    "duration_h",
+    "judged_h",
+    "detections",
+    "file",
+    "method",
+    "settings",
+    "caveats",
+    "error",
+    "possible",
+)
 
 
 class Folder:
-    """A study keeps its file's name for good, and the ledger has that name before the file exists."""
+    """A batch's output folder.
+
+    A study keeps its file's name for good, and the ledger has that name before the file exists.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -36,7 +52,7 @@ class Folder:
             )
 
     def intact(self, study: Path) -> Outcome | None:
-        """The study's earlier result, if its file is still as it was written."""
+        """Return the study's earlier result, if its file is still as it was written."""
         entry = self._ledger.entries.get(study)
         if entry is None or not entry.outcome.has_result:
             return None
@@ -63,7 +79,10 @@ class Folder:
             raise ReviewerError(self.summary_fault)
 
     def record(self, study: Path, outcome: Outcome, detections: bytes | None = None) -> Outcome:
-        """Returns the outcome as it stands, which is a failure if the detections could not be written."""
+        """Store a study's result.
+
+        Return its outcome, which becomes a failure if the detections could not be written.
+        """
         self._ledger.require_unshared()
         entry = self._ledger.entries[study]
         if detections is not None:
@@ -80,7 +99,7 @@ class Folder:
         return outcome
 
     def _remove(self, study: Path) -> str | None:
-        """Returns a warning if the study's old file stays."""
+        """Delete the study's old file, and return a warning if that fails."""
         path = self.path / self._ledger.entries[study].file
         try:
             check_target(path)
@@ -92,22 +111,43 @@ class Folder:
     def _save(self) -> None:
         self._ledger.save()
         try:
-            atomic.write_bytes(self.summary, summary.render(self._rows()))
+            atomic.write_bytes(self.summary, as_csv([_COLUMNS, *self._rows()]))
             self.summary_fault = None
         except ReviewerError as error:
             self.summary_fault = (
                 f"{error} It is out of date. Close any program that has it open, and run this again."
             )
 
-    def _rows(self) -> Iterator[tuple[str, str, str, Outcome]]:
-        """This run's studies, then the results of earlier runs."""
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        """Yield the summary's rows: this run's studies, and then the results of earlier runs."""
         entries, current = self._ledger.entries, set(self._studies)
         earlier = [s for s, entry in entries.items() if s not in current and entry.outcome.has_result]
         for study in (*self._studies, *earlier):
             file, outcome = entries[study].file, entries[study].outcome
             status = outcome.status if study in current else _EARLIER
-            yield str(study), status, file if outcome.has_result else "", outcome
+            yield _row(str(study), status, file if outcome.has_result else "", outcome)
 
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
+
+
+def _row(recording: str, status: str, file: str, outcome: Outcome) -> tuple[object, ...]:
+    texts = (file, outcome.method, outcome.settings, " ".join(outcome.caveats), outcome.error)
+    return (
+        _cell(recording),
+        status,
+        _hours(outcome.duration_s),
+        _hours(outcome.judged_s),
+        "n/a" if outcome.detections is None else outcome.detections,
+        *map(_cell, texts),
+        "n/a" if outcome.possible is None else outcome.possible,
+    )
+
+
+def _hours(seconds: float | None) -> str:
+    return "n/a" if seconds is None else f"{seconds / 3600:.4f}"
+
+
+def _cell(text: str) -> str:
+    return as_text("".join(character if character.isprintable() else " " for character in text))

@@ -3,13 +3,13 @@
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any, Literal
 
 import msgspec
 
-from reviewer.anatomy import Implant
+from reviewer.anatomy import Implant, Shape
 from reviewer.errors import ReviewerError
 from reviewer.recording import Correction
 from reviewer.recording.text import decode_file
@@ -25,11 +25,11 @@ SUFFIX = ".review.json"
 FORMAT = "seizure-reviewer review"
 FORMAT_VERSION = 3
 
-_LATEST_S = 1e9
-_Seconds = Annotated[float, msgspec.Meta(ge=-_LATEST_S, le=_LATEST_S)]
+_LARGEST = 1e9
+_Seconds = Annotated[float, msgspec.Meta(ge=-_LARGEST, le=_LARGEST)]
 _Stretches = list[tuple[_Seconds, _Seconds]]
-_MARK_KEYS = {field.name for field in fields(Mark)} - {"generalised", "possible", "id"}
-"""The keys that an event has in every version. A default in place of one could change a finding."""
+_OPTIONAL_KEYS = {"generalised", "possible", "id", "start_s"}
+"""The keys that an event of an earlier version, or a video that is not placed, may lack."""
 
 
 @dataclass(frozen=True)
@@ -133,9 +133,13 @@ def decode(content: bytes) -> Document:
         if plain["format_version"] > FORMAT_VERSION:
             raise ReviewerError("a newer Seizure Reviewer wrote it")
         stored = msgspec.convert(plain, _Stored)
-        if missing := {key for event in plain["events"] for key in _MARK_KEYS - event.keys()}:
-            raise KeyError(min(missing))
+        _require_keys(Mark, plain["events"])
+        _require_keys(Correction, plain["channels"].values())
+        _require_keys(Implant, [plain["implant"]])
+        _require_keys(Shape, plain["implant"]["shapes"].values())
+        _require_keys(Video, plain.get("videos") or ())
         _check(stored)
+        _check_sizes([plain["events"], plain["implant"], plain["view"]])
         viewing = Viewing(
             stored.settings,
             stored.view,
@@ -181,22 +185,38 @@ def _review(stored: _Stored) -> Review:
     ).with_marks(add=stored.events)
 
 
+def _require_keys(kind: type, entries: Iterable[Mapping[str, object]]) -> None:
+    """Refuse an entry that lacks a field of its dataclass, since the field's default could change a finding."""
+    keys = {field.name for field in fields(kind)} - _OPTIONAL_KEYS
+    if missing := {key for entry in entries for key in keys - entry.keys()}:
+        raise KeyError(min(missing))
+
+
 def _check(stored: _Stored) -> None:
     """Refuse values that have the right type but cannot be true."""
     for mark in stored.events:
-        if not (0 <= mark.onset_s <= _LATEST_S and 0 <= mark.duration_s <= _LATEST_S):
+        if min(mark.onset_s, mark.duration_s) < 0:
             raise ValueError(f"an event has onset {mark.onset_s} s and duration {mark.duration_s} s")
     for shape in stored.implant.shapes.values():
         if not (1 <= shape.rows <= 64 and 1 <= shape.columns <= 64):
             raise ValueError(f"an electrode has {shape.rows} rows and {shape.columns} columns")
 
 
+def _check_sizes(values: Iterable[object]) -> None:
+    """Refuse a number, at any depth, that is too large to be a time, a threshold or a position."""
+    for value in values:
+        if isinstance(value, dict | list):
+            _check_sizes(value.values() if isinstance(value, dict) else value)
+        elif isinstance(value, int | float) and abs(value) > _LARGEST:
+            raise ValueError(f"the number {value} is too large")
+
+
 def _figure(entry: dict[str, Any]) -> Figure:
     if entry["kind"] not in ("page", "map"):
         raise ValueError(f"a figure of the report is a page or a map, not {entry['kind']!r}")
-    return (
-        msgspec.convert(entry, PageFigure) if entry["kind"] == "page" else msgspec.convert(entry, MapFigure)
-    )
+    kind: type[Figure] = PageFigure if entry["kind"] == "page" else MapFigure
+    _require_keys(kind, [entry])
+    return msgspec.convert(entry, kind)
 
 
 def _video(video: Video) -> Video:

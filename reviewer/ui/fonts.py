@@ -1,4 +1,4 @@
-"""Letters for pictures and reports that are made without a screen."""
+"""Fonts for pictures and reports that are made without a screen."""
 
 import ctypes
 import os
@@ -14,7 +14,10 @@ _PLAIN_FAMILIES = ("Segoe UI", "Arial", "Liberation Sans", "DejaVu Sans")
 
 
 def find_system_fonts() -> None:
-    """On Windows, Qt's offscreen platform looks only where it is told, and otherwise draws each letter as a box."""
+    """Tell Qt where Windows keeps its fonts.
+
+    Its offscreen platform looks only where it is told, and otherwise draws each letter as a box.
+    """
     if sys.platform == "win32":
         os.environ.setdefault(
             "QT_QPA_FONTDIR", str(Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "Fonts"))
@@ -25,9 +28,8 @@ def start_with_fonts(*arguments: str) -> None:
     """Start Qt if it is not running. Raises if it could not draw a letter."""
     is_new = QApplication.instance() is None
     if is_new and sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
-        QApplication.setDesktopSettingsAware(
-            False
-        )  # Qt aborts when it asks Wine 8 for the desktop's colours.
+        # Qt aborts when it asks Wine 8 for the desktop's colours.
+        QApplication.setDesktopSettingsAware(False)
     _ = QApplication.instance() or QApplication(list(arguments))
     families = QFontDatabase.families()
     if not families:

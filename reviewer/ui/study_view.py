@@ -31,6 +31,7 @@ from reviewer.ui.traces.display_bar import DisplayBar
 from reviewer.ui.traces.pager import Pager
 from reviewer.ui.traces.viewer import Viewer
 from reviewer.ui.video.panel import VideoPanel
+from reviewer.ui.widgets import NO_FOCUS
 from reviewer.ui.workspaces.localise.maps_page import MapsPage
 from reviewer.ui.workspaces.localise.panel import LocalisePanel
 from reviewer.ui.workspaces.spikes.model import Spikes
@@ -43,6 +44,8 @@ _TRACES_SHARE = {"localise": 0.32, "spikes": 0.3}
 
 
 class StudyView(QMainWindow):
+    """The docks, the traces and the workspaces of one open study."""
+
     workspace = "read"
 
     def __init__(self, opened: Opened, *, keep: bool) -> None:
@@ -57,10 +60,8 @@ class StudyView(QMainWindow):
 
         self.trace_order, self.annotating = TraceOrder(session), Annotating(session, reviewing)
         self.canvas = Canvas(session, self.trace_order, reviewing, self.annotating, annotations, spikes)
-        self.pager, viewer = (
-            Pager(session, self.canvas, self.trace_order),
-            Viewer(session, self.trace_order, self.canvas),
-        )
+        self.pager = Pager(session, self.canvas, self.trace_order)
+        viewer = Viewer(session, self.trace_order, self.canvas)
         self.display_bar = DisplayBar(session, self.trace_order, self.canvas)
         self.event_list = EventList(session, reviewing)
         self.annotation_list = AnnotationList(session, annotations, reviewing)
@@ -71,7 +72,7 @@ class StudyView(QMainWindow):
         self.status = StatusBar(session, self.live)
 
         self.tabs, self._splitter = QTabBar(), QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.tabs.setFocusPolicy(NO_FOCUS)
         self.tabs.setDrawBase(False)
         self.tabs.setUsesScrollButtons(False)
         for name, key in WORKSPACES.items():
@@ -82,18 +83,15 @@ class StudyView(QMainWindow):
         self.setCentralWidget(self._splitter)
         self.addToolBar(self.display_bar)
         self.setStatusBar(self.status)
-        self.docks = {
-            "Events": self._dock("Events", self.event_list),
-            "Annotations": self._dock("Annotations", self.annotation_list),
-            "Thresholds": self._dock("Thresholds", self.thresholds),
-            "Map": self._dock("Map", self.map_panel),
-            "Timelines": self._dock("Timelines", self.timelines),
-        }
-        self.side_docks = {
-            "Video": self._dock("Video", self.video_panel),
-            "Report": self._dock("Report", self.report_panel),
-        }
-        """Hidden until their panels ask. They are the same in every workspace."""
+        self.docks = self._docks(
+            Events=self.event_list,
+            Annotations=self.annotation_list,
+            Thresholds=self.thresholds,
+            Map=self.map_panel,
+            Timelines=self.timelines,
+        )
+        self.side_docks = self._docks(Video=self.video_panel, Report=self.report_panel)
+        """The docks that are hidden until their panels ask. They are the same in every workspace."""
         for dock in self.side_docks.values():
             dock.hide()
         self.arrange()
@@ -164,7 +162,10 @@ class StudyView(QMainWindow):
         self.show_workspace("read" if name == self.workspace else name)
 
     def show_workspace(self, name: str) -> None:
-        """The others are laid out afresh each time, from the Read workspace's arrangement."""
+        """Switch to a workspace.
+
+        Localise and Spikes are laid out afresh each time, from the Read workspace's arrangement.
+        """
         if name == self.workspace:
             return
         left, self.workspace, self._has_selected = self.workspace, name, False
@@ -195,14 +196,17 @@ class StudyView(QMainWindow):
         self.canvas.setFocus()
 
     def save_map(self) -> str | None:
-        """In Localise, the one under the mouse, or else the first."""
+        """Save the map as a picture. In Localise it is the one under the mouse, or else the first."""
         if self.workspace == "localise" and isinstance(page := self.localise_panel.page, MapsPage):
             return self.map_panel.save(max(page.tiles, key=lambda tile: tile.underMouse()).view)
         self.show_workspace("read")
         return self.map_panel.save()
 
     def event(self, event: QEvent) -> bool:
-        """Keys reach here if the widget in focus has no use for them. In Spikes, they go before the menus'."""
+        """Give the Spikes workspace its keys before the menus.
+
+        Keys reach here if the widget in focus has no use for them.
+        """
         if (
             isinstance(event, QKeyEvent)
             and event.type() != QEvent.Type.KeyRelease
@@ -217,7 +221,7 @@ class StudyView(QMainWindow):
         return super().event(event)
 
     def search(self) -> None:
-        """In whichever list is in front."""
+        """Put the focus in the search box of whichever list is in front."""
         if self.workspace == "spikes":
             self.show_workspace("read")
         in_front = not self.annotation_list.visibleRegion().isEmpty()
@@ -244,7 +248,7 @@ class StudyView(QMainWindow):
         self.timelines.close()
 
     def _show_side_dock(self, title: str) -> None:
-        """The report takes the map's place, which has no room beside it."""
+        """Show the video's or the report's dock. The report takes the map's place, which has no room beside it."""
         dock = self.side_docks[title]
         if dock.isHidden():
             dock.show()
@@ -286,7 +290,7 @@ class StudyView(QMainWindow):
         self._select_an_event()
 
     def _select_an_event(self) -> None:
-        """Localise needs one, and the first may arrive only later."""
+        """Select the nearest event if Localise has none. The first event may arrive only later."""
         if self.workspace == "localise" and self.reviewing.current is None and not self._has_selected:
             kept = [event for event in self.reviewing.listed if event.verdict is not Verdict.REJECTED]
             if kept:
@@ -309,10 +313,11 @@ class StudyView(QMainWindow):
             [self.docks["Timelines"]], [min(height_px, self.height() // 2)], Qt.Orientation.Vertical
         )
 
-    def _dock(self, title: str, panel: QWidget) -> QDockWidget:
-        dock = QDockWidget(title, self)
-        dock.setObjectName(title)
-        dock.setWidget(panel)
-        # A floating panel would take the keys away from the window.
-        dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetFloatable)
-        return dock
+    def _docks(self, **panels: QWidget) -> dict[str, QDockWidget]:
+        docks = {title: QDockWidget(title, self) for title in panels}
+        for title, dock in docks.items():
+            dock.setObjectName(title)
+            dock.setWidget(panels[title])
+            # A floating panel would take the keys away from the window.
+            dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetFloatable)
+        return docks

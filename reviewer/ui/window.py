@@ -1,28 +1,27 @@
 """The main window: it opens and closes studies, and wires the menus to the one that is open."""
 
 from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 from reviewer.errors import ReviewerError
 from reviewer.simulation.demo import demo_path
 from reviewer.ui import theme
-from reviewer.ui.action import Action
+from reviewer.ui.actions import Action
 from reviewer.ui.dialogs import files, prompts
-from reviewer.ui.dialogs.manual import Manual
-from reviewer.ui.dialogs.shortcuts import Shortcuts
-from reviewer.ui.events.detection_notifier import DetectionNotifier
+from reviewer.ui.dialogs.manual import Manual, Shortcuts
 from reviewer.ui.menus import Menus
 from reviewer.ui.models.opening import Launch, Opened, open_for_window
 from reviewer.ui.models.worker import Worker
-from reviewer.ui.notices import Notices
+from reviewer.ui.notices import DetectionNotifier, Notices
 from reviewer.ui.preferences import Preferences
 from reviewer.ui.study_view import StudyView
-from reviewer.ui.text import confirm, inform, plain_label
+from reviewer.ui.widgets import NO_MARGINS, confirm, inform, plain_label, vbox, widget_with
 
 TITLE = "Seizure Reviewer"
 _WELCOME = "No recording is open.\n\nDrop files or a folder here, or use the File menu. It has a demo too."
@@ -31,15 +30,14 @@ _PLAIN_LAUNCH = Launch()
 _HIDE_IDENTITY = "Hide the patient’s name"
 
 
-def _about() -> str:
-    return (
-        f"{TITLE} {version('seizure-reviewer')}\n\n"
-        "It is not a certified medical device. Check each detection and map against the traces."
-    )
+_ABOUT = (
+    f"{TITLE} {version('seizure-reviewer')}\n\n"
+    "It is not a certified medical device. Check each detection and map against the traces."
+)
 
 
 class MainWindow(QMainWindow):
-    """Without ``remember`` it stores nothing: neither the review nor its own arrangement."""
+    """The application's window. Without ``remember``, it stores neither the review nor its own arrangement."""
 
     failed = Signal(str)
 
@@ -53,25 +51,20 @@ class MainWindow(QMainWindow):
         self._opener = Worker(self)
         self.notices, self._welcome = Notices(), plain_label(_WELCOME, wrap=True)
         self._welcome.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        body = QWidget()
-        self.setCentralWidget(body)
-        self._layout = QVBoxLayout(body)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.setSpacing(0)
-        self._layout.addWidget(self.notices)
-        self._layout.addWidget(self._welcome, 1)
+        self._layout = vbox(self.notices, (self._welcome, 1), margins=NO_MARGINS, spacing=0)
+        self.setCentralWidget(widget_with(self._layout))
         self.menus = Menus(
             self.menuBar(),
             self._perform,
             before={
                 "&File": [
-                    ("Open a recording…", ("Ctrl+O",), lambda: self._ask_and_open(folder=False)),
+                    ("Open a recording…", ("Ctrl+O",), self._ask_and_open),
                     (
                         "Open a folder as one study…",
                         ("Ctrl+Shift+O",),
-                        lambda: self._ask_and_open(folder=True),
+                        partial(self._ask_and_open, folder=True),
                     ),
-                    ("Open the simulated demo", (), lambda: self._load(lambda: [demo_path()], _PLAIN_LAUNCH)),
+                    ("Open the simulated demo", (), lambda: self._load(lambda: [demo_path()])),
                 ]
             },
             after={
@@ -86,7 +79,7 @@ class MainWindow(QMainWindow):
                 "&Help": [
                     ("Manual", ("F1",), lambda: Manual(self).show()),
                     ("Keys", ("?",), lambda: Shortcuts(self, self.menuBar()).show()),
-                    ("About", (), lambda: inform(self, f"About {TITLE}", _about())),
+                    ("About", (), lambda: inform(self, f"About {TITLE}", _ABOUT)),
                 ],
             },
         )
@@ -117,12 +110,12 @@ class MainWindow(QMainWindow):
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
 
     def dropEvent(self, event: QDropEvent) -> None:
-        """A table is imported into the open study; anything else is opened."""
+        """Import a dropped table into the open study, and open anything else."""
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         if self.study_view and len(paths) == 1 and paths[0].suffix.lower() in _TABLES:
             self._perform(Action("", (), lambda w: files.import_annotations(w, w.session, paths[0])))
         elif paths:
-            self._load(lambda: paths, _PLAIN_LAUNCH)
+            self._load(lambda: paths)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._close_study():
@@ -131,8 +124,11 @@ class MainWindow(QMainWindow):
         self._opener.close()
         self._preferences.store("geometry", self.saveGeometry())
 
-    def _load(self, find: Callable[[], list[Path]], launch: Launch) -> None:
-        """The open study stays until the new one is read. It may be the same, so its review is saved and then held."""
+    def _load(self, find: Callable[[], list[Path]], launch: Launch = _PLAIN_LAUNCH) -> None:
+        """Open a study in the background.
+
+        The open study stays until the new one is read. It may be the same, so its review is saved and then held.
+        """
         if self.study_view:
             self.study_view.session.save()
         self._hold(True)
@@ -143,7 +139,7 @@ class MainWindow(QMainWindow):
         if self.study_view:
             self.menus.enable(not held)
             self.study_view.setEnabled(not held)
-            self.study_view.status.say("Opening…" * held)
+            self.study_view.status.say("Opening…" if held else "")
             self.study_view.canvas.setFocus()
 
     def _show(self, opened: Opened) -> None:
@@ -165,11 +161,8 @@ class MainWindow(QMainWindow):
         study, state = opened.study, opened.study.state
         if state.simulated:
             study_view.display_bar.show_badge("Simulated data")
-        for warning in (
-            *state.recording.opening_warnings,
-            *study.notices,
-            *filter(None, [study_view.trace_order.fault]),
-        ):
+        faults = filter(None, [study_view.trace_order.fault])
+        for warning in (*state.recording.opening_warnings, *study.notices, *faults):
             self.notices.show_warning(warning)
         if doubts := [*state.recording.doubts, *state.analysis.channels_left_out()]:
             self._offer_channel_table(" ".join([*doubts, "Is that right?"]))
@@ -216,9 +209,9 @@ class MainWindow(QMainWindow):
             if isinstance(outcome, str):
                 study_view.status.say(outcome)
 
-    def _ask_and_open(self, *, folder: bool) -> None:
+    def _ask_and_open(self, *, folder: bool = False) -> None:
         if paths := files.ask_for_recordings(self, folder=folder):
-            self._load(lambda: paths, _PLAIN_LAUNCH)
+            self._load(lambda: paths)
 
     def _choose_alphabet(self) -> None:
         try:
@@ -268,18 +261,15 @@ class MainWindow(QMainWindow):
             session.hide_identity(self._identity_hidden)
             self.notices.reword(session.shown)
             name = "Recording" if self._identity_hidden else session.recording.name
-            self.setWindowTitle(f"{name}{' (simulated)' * session.state.simulated} – {TITLE}")
+            self.setWindowTitle(f"{name}{' (simulated)' if session.state.simulated else ''} – {TITLE}")
 
     def _list_recent(self) -> None:
         self.recent.clear()
         for number, paths in enumerate(self._preferences.recent, start=1):
-            name = (
-                "Recording"
-                if self._identity_hidden
-                else paths[0].name.replace("&", "&&") + " and others" * (len(paths) > 1)
-            )
+            others = " and others" if len(paths) > 1 else ""
+            name = "Recording" if self._identity_hidden else paths[0].name.replace("&", "&&") + others
             item = self.recent.addAction(f"&{number}  {name}")
-            item.triggered.connect(lambda _=False, paths=paths: self._load(lambda: paths, _PLAIN_LAUNCH))
+            item.triggered.connect(lambda _=False, paths=paths: self._load(lambda: paths))
         self.recent.addAction("Clear the list").triggered.connect(
             lambda: self._preferences.store("recent", "[]")
         )

@@ -12,6 +12,8 @@ _FRAME_MS, _VIDEO_FRAME_MS = 33, 20
 
 
 class Player(QObject):
+    """The clock that moves the cursor during playback."""
+
     changed = Signal()
 
     def __init__(self, session: Session, reviewing: Reviewing) -> None:
@@ -22,7 +24,7 @@ class Player(QObject):
         session.closing.connect(self._timer.stop)
         self.speed = 1.0
         self.stops_with_event = True
-        """Not beside a video, in which what follows a seizure matters too."""
+        """Whether playing stops at the event's end. It does not beside a video, in which what follows matters too."""
         self.ticked_at = self._end_s = 0.0
 
     @property
@@ -42,10 +44,8 @@ class Player(QObject):
             self._timer.stop()
         else:
             event = self._reviewing.current if self.stops_with_event else None
-            self._end_s = (
-                min(event.end_s if event and event.duration_s else float("inf"), self._viewport.duration_s)
-                - 0.01
-            )
+            end_s = event.end_s if event and event.duration_s else float("inf")
+            self._end_s = min(end_s, self._viewport.duration_s) - 0.01
             if event and self._viewport.cursor_s >= self._end_s:
                 self._viewport.go_to(event.onset_s)
             self.ticked_at = time.monotonic()

@@ -23,13 +23,12 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.models.viewport import CHOICES
 from reviewer.ui.models.worker import Worker
-from reviewer.ui.text import tooltip
 from reviewer.ui.traces.gestures import Gestures
-from reviewer.ui.traces.name_column import NameColumn
-from reviewer.ui.traces.overlay import Overlay
+from reviewer.ui.traces.overlay import NameColumn, Overlay
 from reviewer.ui.traces.read_ahead import ReadAhead
 from reviewer.ui.traces.rendering import Content, Picture, Request
 from reviewer.ui.traces.trace_colours import trace_colours
+from reviewer.ui.widgets import CENTRED_AND_WRAPPED, tooltip
 from reviewer.ui.workspaces.spikes.model import Spikes
 
 _THINNEST_LANE_PX = 12
@@ -39,6 +38,8 @@ _PAINTING_MS = 10
 
 
 class Canvas(QWidget):
+    """The page of traces. It is rendered in the background, and its marks are painted over it."""
+
     laid_out = Signal()
     page_shown = Signal()
 
@@ -154,9 +155,7 @@ class Canvas(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.paper))
             if self.picture is None:
-                painter.drawText(
-                    self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self._message
-                )
+                painter.drawText(self.rect(), CENTRED_AND_WRAPPED, self._message)
                 return
             # Everything is drawn for the page that the picture shows, even if a newer one is on its way.
             request, pixels, current = self.picture.request, self.picture.pixels, self._reviewing.current
@@ -200,12 +199,9 @@ class Canvas(QWidget):
             self.update()
         else:
             near = Span(time_s - 40 * self._px_s, 45 * self._px_s)
-            notes = (
-                [n.text for n in self._annotations.listed if near.onset_s <= n.onset_s < near.end_s]
-                if event.position().y() < self.area.top()
-                else []
-            )
-            self.setToolTip(tooltip("\n".join(notes[:12])) if notes else "")
+            listed = self._annotations.listed if event.position().y() < self.area.top() else ()
+            notes = [note.text for note in listed if near.onset_s <= note.onset_s < near.end_s]
+            self.setToolTip(tooltip("\n".join(notes[:12])))
             at_an_edge = self.gestures.other_edge(time_s, self._px_s) is not None
             self.setCursor(Qt.CursorShape.SizeHorCursor if at_an_edge else Qt.CursorShape.ArrowCursor)
 
@@ -213,16 +209,13 @@ class Canvas(QWidget):
         self.gestures.release()
 
     def reading(self) -> str:
-        """What the ruler shows."""
+        """Return the ruler's duration, amplitude and frequency as text, or nothing if there is no ruler."""
         ruler, picture = self.gestures.ruler, self.picture
-        channel = (
-            self._trace_order.recording.channels[ruler.row]
-            if ruler and ruler.row < len(self._trace_order.shown)
-            else None
-        )
-        if not (ruler and picture and channel in picture.traces and channel):
+        if not (ruler and picture and ruler.row < len(self._trace_order.shown)):
             return ""
-        trace = picture.traces[channel]
+        channel = self._trace_order.recording.channels[ruler.row]
+        if (trace := picture.traces.get(channel)) is None:
+            return ""
         first, stop = (
             max(round((s - trace.start_s) * trace.rate_hz), 0) for s in (ruler.span.onset_s, ruler.span.end_s)
         )
@@ -244,7 +237,7 @@ class Canvas(QWidget):
 
     @property
     def px_per_mm(self) -> float:
-        """Remote desktops and projectors report absurd sizes."""
+        """The screen's pixels per millimetre. Remote desktops and projectors report absurd sizes, and get 96 dpi."""
         dots_per_inch = self.screen().physicalDotsPerInchY()
         return (dots_per_inch if 40 <= dots_per_inch <= 200 else 96) / 25.4
 
@@ -258,7 +251,7 @@ class Canvas(QWidget):
         return self._viewport.display.page_s / self.area.width()
 
     def _locate(self, place: QPointF) -> tuple[float, int]:
-        """The time on the page that is in view, and the row in the traces' order."""
+        """Return the time and the trace's row at a place on the page that is in view."""
         area, rows = self.area, self.rows
         start_s = self.picture.request.content.start_s if self.picture else self._viewport.start_s
         row = min(max(int((place.y() - area.top()) / area.height() * len(rows)), 0), len(rows) - 1)
@@ -301,7 +294,7 @@ class Canvas(QWidget):
             self.scroll_rows(row - shown[len(shown) // 2])
 
     def _reveal_most(self, names: Sequence[str]) -> None:
-        """The first of these channels, and as many of the others as fit a page with it."""
+        """Scroll to the first of these channels, and as many of the others as fit a page with it."""
         wanted, shown = [row for name in names for row in self._trace_order.rows_of(name)[:1]], self.rows
         together: list[int] = []
         for row in wanted:

@@ -22,7 +22,7 @@ _TITLES = ("Negative peak", "PDC outflow")
 
 
 class Strip(QWidget):
-    """In the view of the main map. Each row has one colour scale."""
+    """The "Series of maps" page, drawn in the main map's view. Each row has one colour scale."""
 
     def __init__(self, session: Session, model: Spikes, panel: MapPanel) -> None:
         super().__init__()
@@ -53,10 +53,8 @@ class Strip(QWidget):
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        column, shown = (
-            (event.position().x() - _TITLE_PX) / self._cell(0, 0).width(),
-            self._model.following(_MAPS),
-        )
+        column = (event.position().x() - _TITLE_PX) / self._cell(0, 0).width()
+        shown = self._model.following(_MAPS)
         if 0 <= column < len(shown):
             self._model.show(int(shown[int(column)]))
 
