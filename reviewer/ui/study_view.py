@@ -146,7 +146,7 @@ class StudyView(QMainWindow):
 
     @cached_property
     def localise_panel(self) -> LocalisePanel:
-        panel = LocalisePanel(self.session, self.reviewing, self.map_panel)
+        panel = LocalisePanel(self.session, self.reviewing, self.map_panel, self.trace_order, self.canvas)
         panel.featured.connect(self.trace_order.feature)
         self._splitter.addWidget(panel)
         return panel

@@ -10,7 +10,9 @@ from reviewer.review.events import leading_channels
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
+from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.models.viewport import VIEWS
+from reviewer.ui.traces.canvas import Canvas
 from reviewer.ui.widgets import (
     NO_MARGINS,
     TAB_FOCUS,
@@ -25,6 +27,7 @@ from reviewer.ui.workspaces.localise.dtf_page import DtfPage
 from reviewer.ui.workspaces.localise.maps_page import MAIN, OTHERS, MapsPage
 from reviewer.ui.workspaces.localise.psi_page import PsiPage
 from reviewer.ui.workspaces.localise.ranking_page import RankingPage
+from reviewer.ui.workspaces.localise.time_frequency_page import TimeFrequencyPage
 
 _SCOPES = ("This event", "At the cursor", "Accepted seizures")
 _MOST_FEATURED = 12
@@ -37,7 +40,9 @@ class LocalisePanel(QWidget):
     featured = Signal(list)
     """Emitted with the channels that the traces should show first."""
 
-    def __init__(self, session: Session, reviewing: Reviewing, map_panel: MapPanel) -> None:
+    def __init__(
+        self, session: Session, reviewing: Reviewing, map_panel: MapPanel, order: TraceOrder, canvas: Canvas
+    ) -> None:
         super().__init__()
         self._session, self._reviewing, self._map_panel = session, reviewing, map_panel
         self._source = source = map_panel.source
@@ -52,10 +57,13 @@ class LocalisePanel(QWidget):
         )
         self.ranking = RankingPage(session, source, lambda: self._options()[0])
         self.dtf, self.psi = DtfPage(session, source), PsiPage(session, source, lambda: self._options()[0])
-        self._pages: dict[str, MapsPage | RankingPage | DtfPage | PsiPage] = {
+        self.time_frequency = TimeFrequencyPage(session, source, order, canvas)
+        self.featured.connect(self.time_frequency.feature)
+        self._pages: dict[str, MapsPage | RankingPage | DtfPage | PsiPage | TimeFrequencyPage] = {
             "Maps": self.maps,
             "EI and amplitude": self.more_maps,
             "Who leads": self.ranking,
+            "Time-frequency": self.time_frequency,
             "DTF in time": self.dtf,
             "PSI in time": self.psi,
         }
@@ -83,7 +91,7 @@ class LocalisePanel(QWidget):
             changed.connect(self._refresh)
 
     @property
-    def page(self) -> MapsPage | RankingPage | DtfPage | PsiPage:
+    def page(self) -> MapsPage | RankingPage | DtfPage | PsiPage | TimeFrequencyPage:
         return list(self._pages.values())[self.tabs.currentIndex()]
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -105,9 +113,9 @@ class LocalisePanel(QWidget):
         has_maps = isinstance(page, MapsPage)
         self.kind.setCurrentText(self._session.viewport.map_view)
         self.kind.setVisible(has_maps)
-        self.scope.setVisible(page is not self.dtf)
-        self.save.setVisible(not has_maps)
-        self.save.setEnabled(not isinstance(page, MapsPage) and bool(page.table.rows))
+        self.scope.setVisible(page not in (self.dtf, self.time_frequency))
+        self.save.setVisible(not has_maps and page is not self.time_frequency)
+        self.save.setEnabled(not isinstance(page, MapsPage | TimeFrequencyPage) and bool(page.table.rows))
         self.anyway.setVisible(self._source.is_withheld)
         self.origin.setVisible(has_maps)
         self.origin.setText(self._map_panel.origin.text())
@@ -124,5 +132,5 @@ class LocalisePanel(QWidget):
         self.featured.emit(list(wanted)[:_MOST_FEATURED])
 
     def _save(self) -> None:
-        if not isinstance(page := self.page, MapsPage):
+        if not isinstance(page := self.page, MapsPage | TimeFrequencyPage):
             page.table.save()
