@@ -41,6 +41,14 @@ class Scores:
     """Whether a more exact result is on its way."""
     normal_up_to: float = 0.0
     """Values up to this are those of normal cortex. They are drawn dark, and name no contact."""
+    shifted: tuple[NDArray[np.float64], ...] = ()
+    """The values that an onset a little earlier and a little later would give."""
+    contrast: float = np.inf
+    """How many times stronger the highest value is than the method's highest at other moments."""
+    doubt: str = ""
+    """A word for why the map shows nothing that can be relied on. Such a map is drawn muted, and has no vote."""
+    start_s: float | None = None
+    """The time at which the method itself finds that the seizure begins."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +96,8 @@ class MapValues:
     """The time or the events that the values are of."""
     parameters: str = ""
     warnings: Sequence[str] = ()
+    doubt: str = ""
+    """A word for why the values are drawn muted, or nothing."""
 
     @staticmethod
     def of(inputs: Inputs, scores: Scores, label: str, when: str = "", least_top: float = 0.0) -> MapValues:
@@ -98,9 +108,13 @@ class MapValues:
             when,
             scores.description,
             (PROVISIONAL, *scores.warnings) if scores.provisional else scores.warnings,
+            scores.doubt,
         )
 
     def highest(self, count: int) -> list[str]:
+        """Return the highest channels. A map that is in doubt names none."""
+        if self.doubt:
+            return []
         above = (name for name, value in self.values.items() if value > self.scale.low)
         return sorted(above, key=lambda name: -self.values[name])[:count]
 

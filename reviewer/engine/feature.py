@@ -55,7 +55,11 @@ class Preparation:
     def trace_names(self, channels: Sequence[Channel]) -> list[str]:
         """Return each trace's name in the results, which is its first channel's. Raises if an end is lacking."""
         traces = derived_channels(channels, self.derivations)
-        return [one.channel for one in self.derivations] if self.derivations else [trace.name for trace in traces]
+        return (
+            [one.channel for one in self.derivations]
+            if self.derivations
+            else [trace.name for trace in traces]
+        )
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from reviewer.engine.feature import ChannelFeature, Preparation
 from reviewer.methods import psi
 from reviewer.recording import Recording
 from reviewer.settings import Number, Settings
+from reviewer.signals.derivations import AVERAGE
 
 SEGMENT = Number(
     "psi.segment_s", "PSI segment",
@@ -22,6 +23,8 @@ STEP = Number(
     "The time from one segment to the next, at most its length: automatically that, or a fifth in a clip.",
     0.0, least=1, most=60, step=1, unit="s", zero_means="automatic",
 )  # fmt: skip
+
+BEST_MONTAGE = AVERAGE
 
 _PAPER_SEGMENT_S = 20.0
 _CLIP_S, _CLIP_SEGMENT_S = 300.0, 10.0

@@ -1,6 +1,7 @@
 """Masks, and statistics of arrays in which some values are masked."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 MAD_TO_SD = 1.4826
@@ -25,6 +26,18 @@ def known_median(values: NDArray[np.floating]) -> NDArray[np.float64]:
         np.sort(values, axis=0), np.array([np.maximum(count - 1, 0) // 2, count // 2]), axis=0
     )
     return np.asarray(middles.mean(axis=0, dtype=np.float64))
+
+
+def looking_ahead(values: NDArray[np.floating], count: int) -> NDArray[np.floating]:
+    """Return (count, rows, channels): each row of (rows, channels) with those after it, and NaN beyond the end."""
+    padded = np.pad(values, ((0, count), (0, 0)), constant_values=np.nan)
+    return np.moveaxis(sliding_window_view(padded, count, axis=0)[: len(values)], -1, 0)
+
+
+def highest_mean(values: NDArray[np.floating], count: int) -> NDArray[np.float64]:
+    """Return each channel's highest mean over ``count`` consecutive rows of (rows, channels), or over all if fewer."""
+    means = known_mean(looking_ahead(values, count))[: max(len(values) - count + 1, 1)]
+    return np.asarray(np.fmax.reduce(means, initial=np.nan))
 
 
 def with_usable_neighbours(usable: NDArray[np.bool_]) -> NDArray[np.bool_]:

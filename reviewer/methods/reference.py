@@ -39,13 +39,17 @@ def robust_average(samples: NDArray[np.float32], sound: NDArray[np.bool_]) -> ND
         if len(rows):
             own = pieces[rows, cell] - _glide(slow[rows], cell, along)
             shares = _glide(edges[rows], cell, along) + np.float32(1e-9)
-            average[cell] = (shares * own).sum(axis=0) / shares.sum(axis=0) + _glide(middle[None], cell, along)[0]
+            average[cell] = (shares * own).sum(axis=0) / shares.sum(axis=0) + _glide(
+                middle[None], cell, along
+            )[0]
     return average.ravel()
 
 
 def _weights(residuals: NDArray[np.float32]) -> NDArray[np.float32]:
     sizes = np.array([np.einsum("ij,ij->i", x, x) for x in (residuals, np.diff(residuals, axis=1))]) + 1e-20
-    return np.asarray(np.minimum((np.median(sizes, axis=1, keepdims=True) / sizes).min(axis=0), 1), np.float32)
+    return np.asarray(
+        np.minimum((np.median(sizes, axis=1, keepdims=True) / sizes).min(axis=0), 1), np.float32
+    )
 
 
 def _glide(edges: NDArray[np.float32], cell: int, along: NDArray[np.float32]) -> NDArray[np.float32]:

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from reviewer import spans
 from reviewer.methods import quality, resampling
-from reviewer.methods.reference import robust_average
 from reviewer.methods.masked import with_usable_neighbours
+from reviewer.methods.reference import robust_average
 from reviewer.recording import Channel, Recording
 from reviewer.recording.paging import sample_range
 from reviewer.signals.derivations import Derivation, averaged_channels, subtract

@@ -19,8 +19,10 @@ MONTAGE = Choice(
 )  # fmt: skip
 
 _LEAST_FOR_AN_AVERAGE = 3
-_LEAST_TO_CHOOSE = 16
-"""With fewer contacts a seizure can hold most of them, and would then spread to the rest through their reference."""
+_AMPLE_FOR_AN_AVERAGE = 16
+"""With fewer contacts a seizure can hold most of them, and would then reach the rest through their average."""
+_LEAST_TO_CHOOSE = 10
+"""With fewer contacts, any reference that is made of them mixes the few that there are."""
 _WORDS = {RECORDED: "as recorded", BIPOLAR: "in bipolar pairs", AVERAGE: "against a robust average"}
 
 
@@ -33,7 +35,9 @@ class Referencing:
     """Each channel's derivation, in the channels' order. It is None if all are analysed as recorded."""
 
     @classmethod
-    def of(cls, recording: Recording, channels: Sequence[Channel], settings: Settings, best: str) -> "Referencing":
+    def of(
+        cls, recording: Recording, channels: Sequence[Channel], settings: Settings, best: str
+    ) -> "Referencing":
         """Return the montage that the settings ask for, where ``best`` is the method's automatic one.
 
         A channel that was recorded bipolar stays as it is.
@@ -42,7 +46,9 @@ class Referencing:
         single = [c for c, own in zip(channels, contacts_of(channels), strict=True) if len(own) == 1]
         if name == "automatic":
             name, single = best, [channel for channel in single if channel.kind is Kind.INTRACRANIAL]
-            single = single if len(single) >= _LEAST_TO_CHOOSE else []
+            if len(single) < _LEAST_TO_CHOOSE:
+                return cls()
+            name = BIPOLAR if name == AVERAGE and len(single) < _AMPLE_FOR_AN_AVERAGE else name
         kinds = [channel.kind for channel in single]
         references = {c.name: AVERAGE for c in single if kinds.count(c.kind) >= _LEAST_FOR_AN_AVERAGE}
         if name == BIPOLAR:
@@ -50,7 +56,9 @@ class Referencing:
         if name == RECORDED or not references:
             return cls()
         name = name if set(references.values()) != {AVERAGE} else AVERAGE
-        return cls(name, tuple(Derivation(channel.name, references.get(channel.name)) for channel in channels))
+        return cls(
+            name, tuple(Derivation(channel.name, references.get(channel.name)) for channel in channels)
+        )
 
     @property
     def words(self) -> str:
@@ -84,9 +92,9 @@ def _partners(recording: Recording, channels: Sequence[Channel]) -> dict[str, st
         if shape := shapes.get(contact.electrode):
             row, column = shape.cell(contact.number)
             line = column if shape.along_columns else row
-            lines.setdefault((contact.electrode, line if min(shape.rows, shape.columns) > 1 else 0), []).append(
-                (contact.number, channel.name)
-            )
+            lines.setdefault(
+                (contact.electrode, line if min(shape.rows, shape.columns) > 1 else 0), []
+            ).append((contact.number, channel.name))
     partners = {}
     for names in ([name for _, name in sorted(line)] for line in lines.values()):
         partners |= dict(zip(names, [*names[1:], *names[-3:-2]], strict=False))

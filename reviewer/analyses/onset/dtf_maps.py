@@ -1,25 +1,30 @@
 """DTF's maps: a seizure's summary, and P and the outflow through time."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+
+import numpy as np
 
 from reviewer import wording
 from reviewer.analyses.maps import PROVISIONAL, Course, Map, MapRequest, Scale, Scores, strongest_links
 from reviewer.analyses.onset import fitting
-from reviewer.analyses.onset.case import Case
-from reviewer.analyses.onset.flow import Flow
+from reviewer.analyses.onset.case import SHIFTS_S, Case
+from reviewer.analyses.onset.flow import SCORED_S, Flow
 from reviewer.analyses.onset.onset_map import OnsetMap, requested_cases
-from reviewer.analyses.onset.parameters import DTF_PARAMETERS, P_THRESHOLD, TWO_SIDED, M
+from reviewer.analyses.onset.parameters import DTF_PARAMETERS, P_THRESHOLD, RIDGE, TWO_SIDED, M
 from reviewer.analyses.state import StudyState
 from reviewer.answers import Answer, Ready
 from reviewer.engine import Control
+from reviewer.methods.masked import known_mean
 from reviewer.settings import Settings
+from reviewer.signals.referencing import MONTAGE
+
+_LEAST_CHANCE = 1e-9
 
 
 def ask_flow(state: StudyState, case: Case) -> Answer[Flow]:
     """Return a seizure's DTF through time, coarse at first. Its two sliders need no new one."""
     settings = state.settings
-    key = (case, *(settings[p.key] for p in DTF_PARAMETERS if p not in (M, P_THRESHOLD)))
+    key = (case, *(settings[p.key] for p in (MONTAGE, *DTF_PARAMETERS) if p not in (M, P_THRESHOLD)))
     return state.ask(
         "flow", key, lambda control: fitting.dtf_flows(case, settings, workers=state.workers, control=control)
     )
@@ -68,21 +73,22 @@ class FlowMap(Map):
 class DtfMap(OnsetMap):
     """DTF's summary. That of one seizure is made from its flow, so that the sliders act at once."""
 
-    def _ask(self, state: StudyState, cases: tuple[Case, ...]) -> Answer[Scores]:
+    def ask(self, state: StudyState, cases: tuple[Case, ...]) -> Answer[Scores]:
         if len(cases) > 1:
-            return super()._ask(state, cases)
+            return super().ask(state, cases)
         flow, settings = ask_flow(state, cases[0]), state.settings
         key = (flow, *(settings[parameter.key] for parameter in self.parameters))
         return state.keep(
-            self.key, key, lambda: flow.then(lambda one: Ready(_scores_of(one, cases[0], settings)))
+            self.key,
+            key,
+            lambda: flow.then(lambda one: Ready(self._judged(_scores_of(one, cases[0], settings), cases[0]))),
         )
 
 
-def _score(
-    case: Case, settings: Settings, workers: int | None, control: Control | None, *, final: bool = True
-) -> Scores:
-    flow = next(fitting.flows(case, settings, (final, True), workers=workers, control=control))
-    return _scores_of(flow, case, settings)
+def _score(case: Case, settings: Settings, workers: int | None, control: Control | None) -> Scores:
+    return _scores_of(
+        next(fitting.flows(case, settings, (True,), workers=workers, control=control)), case, settings
+    )
 
 
 def _scores_of(flow: Flow, case: Case, settings: Settings) -> Scores:
@@ -90,14 +96,23 @@ def _scores_of(flow: Flow, case: Case, settings: Settings) -> Scores:
     kind = f"filter bank of order {min(orders)} to {max(orders)}" if orders else f"order {model.order}"
     measure = "Two-sided P" if settings.of(TWO_SIDED) else "One-sided P × rise in DTF outflow"
     whitened = "whitened, " if model.whiten else ""
+    start_s, *shifted_s = (flow.start_s(settings, case.searched(shift_s)) for shift_s in (0.0, *SHIFTS_S))
     description = (
-        f"{measure} near the onset; {model.bands[0][0]:g}–{model.bands[-1][1]:.0f} Hz, {kind}, "
-        f"{whitened}ridge {model.ridge:g}, windows of {model.window} samples, M {settings.of(M):g}, "
-        f"baseline of {wording.duration(case.baseline.duration_s)} "
-        f"from {case.baseline.onset_s - case.seizure.onset_s:+.0f} s"
+        f"{measure} for {SCORED_S:g} s from {start_s - flow.onset_s:+.1f} s, {model.referencing.words}; "
+        f"{model.bands[0][0]:g}–{model.bands[-1][1]:.0f} Hz, {kind}, {whitened}ridge {settings.of(RIDGE):g}, "
+        f"windows of {model.window} samples, M {settings.of(M):g}, "
+        f"baseline of {wording.duration(case.baseline.duration_s)} from {case.baseline.onset_s - flow.onset_s:+.0f} s"
     )
+    values = flow.scores(settings, start_s)
+    strength = known_mean(flow.clear_rise[flow.scored(start_s)])[np.nanargmax(values)]
     return Scores(
-        flow.scores(settings), description, flow.warnings, flow.recruitment(settings), not flow.final
+        values,
+        description,
+        flow.warnings,
+        flow.recruitment(settings),
+        not flow.final,
+        shifted=tuple(flow.scores(settings, other_s) for other_s in shifted_s),
+        contrast=float(strength / np.fmax.reduce(flow.chance, initial=_LEAST_CHANCE)),
     )
 
 
@@ -107,8 +122,7 @@ P_ESTIMATE = FlowMap(
 )  # fmt: skip
 OUTFLOW = FlowMap("dtf.outflow", "DTF outflow", uses_baseline=True, as_p=False)
 MAP: OnsetMap = DtfMap(
-    "onset.dtf", "Onset: DTF, early and lasting P", DTF_PARAMETERS, uses_baseline=True, is_slow=True,
-    title="DTF", heading="Directed transfer function (DTF)", unit="Early and lasting P", compute=_score,
-    estimate=partial(_score, final=False),
-    sentence="Bright contacts’ influence on the others left its baseline early, and stayed high.",
+    "onset.dtf", "Onset: DTF, P × outflow at the start", DTF_PARAMETERS, uses_baseline=True, is_slow=True,
+    title="DTF", heading="Directed transfer function (DTF)", unit="P × outflow at the start", compute=_score,
+    sentence="Bright contacts’ influence on the others left its baseline first.",
 )  # fmt: skip

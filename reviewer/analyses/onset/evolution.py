@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,15 +11,16 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.analyses.maps import Scores
 from reviewer.analyses.onset import signals
-from reviewer.analyses.onset.case import Case, check_channels, run_at
+from reviewer.analyses.onset.case import SHIFTS_S, Case, check_channels, run_at
 from reviewer.analyses.onset.onset_map import OnsetMap
 from reviewer.engine import Control, Preparation
-from reviewer.engine.psi_segments import SEGMENT, Outflow
+from reviewer.engine.psi_segments import BEST_MONTAGE, SEGMENT, Outflow
 from reviewer.errors import ReviewerError
 from reviewer.methods import psi
 from reviewer.methods.masked import known_mean
 from reviewer.recording import Channel, Recording
 from reviewer.settings import Settings
+from reviewer.signals.referencing import Referencing
 from reviewer.spans import Span, between
 
 SEGMENT_S = 20.0
@@ -38,6 +40,7 @@ class Evolution:
     """The (segments, channels) mean over the seizures that have the segment, or NaN if none has."""
     counts: NDArray[np.int64]
     """How many seizures have each segment."""
+    montage: str
     warnings: tuple[str, ...]
 
     @property
@@ -50,34 +53,32 @@ def psi_evolution(
     recording: Recording,
     channels: Sequence[Channel],
     onsets_s: Sequence[float],
+    settings: Settings,
     *,
-    segment_s: float = 0.0,
     workers: int | None = None,
     control: Control | None = None,
 ) -> Evolution:
-    """Return the outflow from a minute before each onset to three minutes after, less the ends that no seizure has.
-
-    A ``segment_s`` of 0 means 20 s, or less in a clip.
-    """
+    """Return the outflow from a minute before each onset to three minutes after, less the ends that no seizure has."""
     _check(recording, channels)
     if not len(onsets_s):
         raise ReviewerError(f"{recording.name}: PSI's evolution needs at least one seizure.")
     runs = [run_at(recording, onset_s) for onset_s in onsets_s]
     after_s = max(run.end_s - onset_s for run, onset_s in zip(runs, onsets_s, strict=True))
     segment_s = _segment_s(
-        recording, max(run.duration_s for run in runs), after_s, "after the onset", segment_s
+        recording, max(run.duration_s for run in runs), after_s, "after the onset", settings.of(SEGMENT)
     )
     offsets_s = segment_s * np.arange(-(_BEFORE_S // segment_s), _AFTER_S // segment_s)
+    ordered, back = signals.by_name(channels)
+    referencing = Referencing.of(recording, ordered, settings, BEST_MONTAGE)
     features = [
-        Outflow(_preparation(segment_s, between(t + offsets_s[0], t + offsets_s[-1] + 1)))
+        Outflow(_preparation(segment_s, between(t + offsets_s[0], t + offsets_s[-1] + 1), referencing))
         for t in map(float, onsets_s)
     ]
-    ordered, back = signals.by_name(channels)
     stores, warnings = signals.compute(recording, ordered, features, workers=workers, control=control)
     each = np.full((len(stores), len(offsets_s), len(channels)), np.nan)
     for values, store, onset_s in zip(each, stores, onsets_s, strict=True):
         rows = np.rint((store.segments.onsets_s - onset_s - offsets_s[0]) / segment_s).astype(int)
-        values[rows] = store.table().values[:, back]
+        values[rows] = referencing.onto_contacts(store.table().values)[:, back]
     counts = np.isfinite(each).any(axis=2).sum(axis=0)
     if not counts[offsets_s >= 0].any():
         raise ReviewerError(f"{recording.name}: fewer than 2 channels have usable signal after the onset.")
@@ -86,18 +87,25 @@ def psi_evolution(
     if lacking := int(np.isnan(each[:, offsets_s == 0]).all(axis=2).sum()):
         warnings.append(f"PSI lacks the segment at the onset in {wording.count(lacking, 'seizure')}.")
     kept = slice(np.flatnonzero(counts)[0], np.flatnonzero(counts)[-1] + 1)
-    return Evolution(offsets_s[kept], segment_s, known_mean(each)[kept], counts[kept], tuple(warnings))
+    return Evolution(
+        offsets_s[kept], segment_s, known_mean(each)[kept], counts[kept], referencing.words, tuple(warnings)
+    )
 
 
 def psi_links(
-    recording: Recording, channels: Sequence[Channel], time_s: float, segment_s: float = 0.0
+    recording: Recording,
+    channels: Sequence[Channel],
+    time_s: float,
+    settings: Settings,
+    segment_s: float = 0.0,
 ) -> NDArray[np.float32]:
     """Return the normalised PSI of the segment centred on a time, or as near as fits: (from, to), NaN where masked."""
     _check(recording, channels)
     run = run_at(recording, time_s)
     segment_s = _segment_s(recording, run.duration_s, run.duration_s, f"around {time_s:.1f} s", segment_s)
     span = Span(max(min(time_s - segment_s / 2, run.end_s - segment_s), run.onset_s), segment_s)
-    segment = signals.read(recording, channels, span, _preparation(segment_s, span))
+    referencing = Referencing.of(recording, channels, settings, BEST_MONTAGE)
+    segment = signals.read(recording, channels, span, _preparation(segment_s, span, referencing))
     good = np.asarray(np.isfinite(segment).all(axis=1))
     links = np.full((len(good), len(good)), np.nan, np.float32)
     if good.sum() >= 2:
@@ -105,8 +113,10 @@ def psi_links(
     return links
 
 
-def _preparation(segment_s: float, only: Span) -> Preparation:
-    return Preparation(psi.RATE_HZ, psi.HIGH_PASS_HZ, segment_s, segment_s, only=only)
+def _preparation(segment_s: float, only: Span, referencing: Referencing) -> Preparation:
+    return Preparation(
+        psi.RATE_HZ, psi.HIGH_PASS_HZ, segment_s, segment_s, only=only, derivations=referencing.derivations
+    )
 
 
 def _segment_s(recording: Recording, run_s: float, available_s: float, where: str, wanted_s: float) -> float:
@@ -129,14 +139,18 @@ def _check(recording: Recording, channels: Sequence[Channel]) -> None:
 
 
 def _score(case: Case, settings: Settings, workers: int | None, control: Control | None) -> Scores:
-    found = psi_evolution(
-        case.recording,
-        case.channels,
-        [case.seizure.onset_s],
-        segment_s=settings.of(SEGMENT),
-        workers=workers,
-        control=control,
-    )
+    def around(shift_s: float) -> Evolution:
+        onsets_s = [case.seizure.onset_s + shift_s]
+        return psi_evolution(
+            case.recording, case.channels, onsets_s, settings, workers=workers, control=control
+        )
+
+    found, shifted = around(0.0), []
+    for shift_s in SHIFTS_S:
+        with suppress(ReviewerError):  # A clip may have no room for it.
+            shifted.append(around(shift_s).scores)
+    if control and control.cancelled:
+        raise signals.CancelledError
     early = found.outflow[(found.offsets_s >= 0) & (found.counts > 0)][:2]
     warnings = [*found.warnings, *case.masking(found.scores, early)]
     summed = Span(case.seizure.onset_s + found.offsets_s[0], len(found.offsets_s) * found.segment_s)
@@ -148,9 +162,16 @@ def _score(case: Case, settings: Settings, workers: int | None, control: Control
         )
     description = (
         f"PSI outflow at {psi.BAND_HZ[0]:g}–{psi.BAND_HZ[1]:g} Hz in {found.segment_s:g} s segments, summed from "
-        f"{found.offsets_s[0] + 0:g} s to {found.offsets_s[-1] + found.segment_s:g} s after the onset"
+        f"{found.offsets_s[0] + 0:g} s to {found.offsets_s[-1] + found.segment_s:g} s after the onset, "
+        f"{found.montage}"
     )
-    return Scores(found.scores, description, tuple(warnings))
+    # In the seizure, the first contact must lead more than any did in a segment before it.
+    during = (found.offsets_s >= 0) & (found.offsets_s < case.ictal.duration_s)
+    strength = np.fmax.reduce(found.outflow[during, np.nanargmax(found.scores)], initial=0)
+    chance = np.fmax.reduce(found.outflow[found.offsets_s < 0], axis=None, initial=len(case.channels) / 4)
+    return Scores(
+        found.scores, description, tuple(warnings), shifted=tuple(shifted), contrast=strength / chance
+    )
 
 
 MAP = OnsetMap(

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from reviewer import wording
 from reviewer.analyses.onset import signals
 from reviewer.analyses.onset.case import Case, recorded, run_at
-from reviewer.analyses.onset.flow import Flow
+from reviewer.analyses.onset.flow import SCORED_S, Flow
 from reviewer.analyses.onset.model import choose
 from reviewer.analyses.onset.onset_map import ranks
 from reviewer.analyses.onset.parameters import P_THRESHOLD, TWO_SIDED, M
@@ -21,6 +21,7 @@ from reviewer.engine import Control, Table
 from reviewer.engine.pool import default_workers
 from reviewer.errors import ReviewerError
 from reviewer.methods import dtf, p_estimate
+from reviewer.methods.masked import highest_mean
 from reviewer.settings import Settings
 from reviewer.spans import Span, between
 
@@ -52,7 +53,7 @@ def flows(
     if end_s < case.ictal.end_s:
         warnings.append(f"Only the first {wording.duration(_LONGEST_S)} of the seizure are analysed.")
     shown = between(max(onset_s - _BEFORE_S, 0.0), end_s + _AFTER_S)
-    searched = between(case.earliest_s, max(end_s, onset_s + model.window_s))
+    searched = between(case.searched().onset_s, max(end_s, onset_s + model.window_s))
     baseline_windows = sum(part.duration_s for part in recorded(case.recording, case.baseline)) / model.step_s
     for final in passes:
         most = _BASELINE_WINDOWS if final else _COARSE_BASELINE_WINDOWS
@@ -62,7 +63,9 @@ def flows(
         )
         stores, notes = signals.compute(case.recording, channels, features, workers=workers, control=control)
         normal, tested = (
-            model.referencing.onto_contacts(store.whole().values[:, : len(model.bands)])[:, :, back].astype(np.float32)
+            model.referencing.onto_contacts(store.whole().values[:, : len(model.bands)])[:, :, back].astype(
+                np.float32
+            )
             for store in stores
         )
         outliers, held_out = _classify(normal, tested, workers, control)
@@ -70,13 +73,15 @@ def flows(
             stores[1].segments, tuple(c.name for c in case.channels), tested.mean(axis=1), stores[1].done
         )
         rise, risen = p_estimate.rises(normal, tested)
-        flow = Flow(final, model, akaike, (), table, outliers, rise, risen, onset_s, searched)
+        usual, was_risen = p_estimate.rises(normal, normal)
+        chance = highest_mean(usual * was_risen, max(round(SCORED_S / stores[0].segments.step_s), 1))
+        flow = Flow(final, model, akaike, (), table, outliers, rise, risen, chance, onset_s, searched)
         if not (flow.times_s >= onset_s).any():
             if not final:
                 continue
             raise ReviewerError(f"{case.recording.name}: too little was recorded after the onset for DTF.")
         if not settings.of(TWO_SIDED):
-            held_out *= p_estimate.rises(normal, normal[len(normal) - len(held_out) :])[1]
+            held_out *= was_risen[len(normal) - len(held_out) :]
         m = max(round(settings.of(M) * model.step_s / stores[0].segments.step_s), 1)
         notes += _false_alarms(case, held_out, m, settings) + _recruitment_warnings(case, flow, settings)
         yield replace(flow, warnings=(*warnings, *notes))
@@ -130,9 +135,9 @@ def _false_alarms(case: Case, held_out: NDArray[np.float32], m: int, settings: S
 
 
 def _recruitment_warnings(case: Case, flow: Flow, settings: Settings) -> list[str]:
-    early = np.abs(flow.times_s - flow.onset_s - _ONSET_S / 2) <= _ONSET_S / 2
-    scores, recruitment = flow.scores(settings), flow.recruitment(settings)
-    warnings = case.masking(scores, flow.outliers[early])
+    start_s = flow.start_s(settings, case.searched())
+    scores, recruitment = flow.scores(settings, start_s), flow.recruitment(settings)
+    warnings = case.masking(scores, flow.outliers[flow.scored(start_s)])
     if np.isnan(recruitment).all():
         return [
             *warnings,

@@ -10,11 +10,14 @@ from reviewer.analyses.onset.model import Model
 from reviewer.analyses.onset.parameters import P_THRESHOLD, TWO_SIDED, M
 from reviewer.engine import Table
 from reviewer.methods import p_estimate
+from reviewer.methods.masked import known_mean, looking_ahead
 from reviewer.settings import Settings
 from reviewer.spans import Span
 
-# With less, chance outweighs a discharge that follows a low-voltage start.
-_DECAY_S = 10.0
+SCORED_S = 2.5
+"""How long after its start the outflow is scored. Other regions join within 3 or 4 s."""
+
+_CLEAR_OF_CHANCE = 2.0
 _TIE_BREAK = 1e-6
 
 
@@ -37,6 +40,8 @@ class Flow:
     """How far the outflow is above the baseline's."""
     risen: NDArray[np.bool_]
     """Whether the outflow is clearly above the baseline's, which a one-sided P requires."""
+    chance: NDArray[np.float64]
+    """Each channel's highest clear rise in the baseline, over as long as is scored."""
     onset_s: float
     searched: Span
     """The span in which recruitment is sought, from a little before the onset to the seizure's end."""
@@ -68,20 +73,41 @@ class Flow:
         reached[leading] = np.logical_and.accumulate(reached[leading][::-1])[::-1]
         return np.where(reached.any(axis=0), delays_s[reached.argmax(axis=0)], np.nan)
 
-    def scores(self, settings: Settings) -> NDArray[np.float64]:
-        """Return each channel's P times its rise in outflow, averaged with weights that fall from the onset on.
+    def start_s(self, settings: Settings, near: Span) -> float:
+        """Return the first time in ``near`` at which a contact is recruited with an outflow well clear of chance.
+
+        If there is none, return the marked onset.
+        """
+        recruited = self.p_estimate(settings).values >= np.float32(settings.of(P_THRESHOLD))
+        if not settings.of(TWO_SIDED):
+            least = _CLEAR_OF_CHANCE * np.fmax.reduce(self.chance, initial=0)
+            ahead = known_mean(looking_ahead(self.clear_rise, round(SCORED_S / self.outflow.segments.step_s)))
+            recruited &= (self.clear_rise > least) & (ahead > least)
+        found_s = self.times_s[
+            recruited.any(axis=1) & (self.times_s >= near.onset_s) & (self.times_s <= near.end_s)
+        ]
+        return float(found_s[0]) if len(found_s) else self.onset_s
+
+    def scores(self, settings: Settings, start_s: float) -> NDArray[np.float64]:
+        """Return each channel's P times its rise in outflow, averaged over the few seconds from ``start_s``.
 
         P alone is 1 on every recruited contact, so it says when but not how strongly. Two-sided, the score is P
         alone, as published. Contacts that P leaves equal are ordered by their rise.
         """
-        rows = self._rows & (self.times_s >= self.onset_s)
+        rows = self.scored(start_s)
         p, rise = self.p_estimate(settings).values[rows], self.rise[rows].astype(np.float64)
         evidence = p if settings.of(TWO_SIDED) else p * np.maximum(rise, 0)
-        weights = np.exp((self.onset_s - self.times_s[rows]) / _DECAY_S)[:, None]
         # Masked windows count as no evidence. Otherwise a contact masked at the onset would be scored on
-        # the late seizure alone, when all are involved.
-        totals = np.nansum(weights * (evidence + _TIE_BREAK * (1 + rise)), axis=0)
-        return np.where(np.isfinite(p).any(axis=0), totals / (weights.sum() or 1), np.nan)
+        # the later windows alone, when more are involved.
+        totals = np.nansum(evidence + _TIE_BREAK * (1 + rise), axis=0)
+        return np.where(np.isfinite(p).any(axis=0), totals / (rows.sum() or 1), np.nan)
+
+    def scored(self, start_s: float) -> NDArray[np.bool_]:
+        return (self.times_s >= start_s) & (self.times_s <= start_s + SCORED_S)
+
+    @property
+    def clear_rise(self) -> NDArray[np.float32]:
+        return self.rise * self.risen
 
     @property
     def _rows(self) -> NDArray[np.bool_]:

@@ -1,41 +1,33 @@
-"""Which contacts lead across seizures and methods, and whether that survives another onset or baseline."""
+"""Which contacts lead across seizures and methods. Only maps that are neither weak nor unstable have a vote."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reviewer import spans, wording
+from reviewer import wording
 from reviewer.analyses.maps import MapRequest, Scores
 from reviewer.analyses.onset.case import Case
-from reviewer.analyses.onset.onset_map import OnsetMap, case_of, requested_seizures
-from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS, TOP, VOTERS, Ranking
-from reviewer.analyses.onset.signals import CancelledError
+from reviewer.analyses.onset.onset_map import OnsetMap, case_of, requested_seizures, trusted
+from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS, TITLES, TOP, Ranking
 from reviewer.analyses.spikes import list_spikes
 from reviewer.analyses.spikes.maps import Examples
 from reviewer.analyses.state import StudyState
-from reviewer.answers import Answer, Ready, Unavailable
+from reviewer.answers import Answer, Pending, Ready, Unavailable
 from reviewer.engine import Control
-from reviewer.errors import ReviewerError
+from reviewer.engine.entries import Inputs
 from reviewer.recording import Kind
-from reviewer.settings import Settings
-from reviewer.spans import Span
 
 _PROVISIONAL = "Provisional: still computing."
 _NO_MAP = "No accepted seizure has a map, so no seizure method ranks the contacts."
-SHIFT_S, _BASELINE_SHIFT_S = 2.0, 5.0
-_TRIED_S = 30.0
-"""How much of each seizure is scored again. What comes later hardly counts in any method's score."""
 _ON_THE_SCALP = (
     "No leader is named on the scalp. The methods were made for intracranial contacts, and here can put the wrong "
     "side first. Read the side from the traces."
 )
 
-SeizureScores = Mapping[str, NDArray[np.floating]]
-"""One seizure's scores by method. It lacks the methods that could not map it."""
+SeizureMaps = Mapping[str, Answer[Scores]]
+"""One seizure's scores by method."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +37,8 @@ class Leaders:
     ranking: Ranking
     words: str
     stable: tuple[str, ...]
-    """The leading contacts, if there are any that survive another onset and baseline."""
-    maps: Sequence[Mapping[str, Answer[Scores]]]
-    """Each seizure's scores by method."""
+    """The leading contacts, if the maps that have a vote agree on any."""
+    maps: Sequence[SeizureMaps]
     pdc: Answer[Scores]
     """The accepted spikes' scores, which stand beside the seizures' and have no vote."""
 
@@ -68,14 +59,27 @@ def ask_leaders(state: StudyState, request: MapRequest) -> Answer[Leaders]:
     if not isinstance(seizures, Ready) and not isinstance(spikes, Ready):
         return seizures
     cases = [state.attempt(partial(case_of, state, seizure)) for seizure in seizures.value or ()]
+    if len(cases) == 1:  # Its maps are those that are shown, so nothing is computed twice.
+        maps = {name: cases[0].then(partial(_ask_one, state, method)) for name, method in ONSET_MAPS.items()}
+        pdc = spikes.then(
+            lambda own: state.ask("pdc", (state.inputs, own), lambda _: [own.pdc_scores(state.inputs)])
+        )
+        key = [(answer.value and id(answer.value), answer.words) for answer in (*maps.values(), pdc)]
+        return state.keep(
+            "leaders", (cases[0].value, key), lambda: Ready(conclude(state.inputs, [maps], pdc))
+        )
     parameters = (state.settings[parameter.key] for parameter in ONSET_PARAMETERS)
-    key = (
+    asked = (
         *state.inputs.channels,
         *(answer.value or answer.words for answer in (*cases, spikes)),
         *parameters,
     )
-    leaders = state.ask("leaders", key, partial(find_leaders, state, cases, spikes))
+    leaders = state.ask("leaders", asked, partial(find_leaders, state, cases, spikes))
     return leaders if cases else leaders.then(lambda only_pdc: Ready(replace(only_pdc, words=seizures.words)))
+
+
+def _ask_one(state: StudyState, method: OnsetMap, case: Case) -> Answer[Scores]:
+    return method.ask(state, (case,))
 
 
 def accepted_spikes(state: StudyState) -> Answer[Examples]:
@@ -92,130 +96,74 @@ def find_leaders(
     state: StudyState, cases: Sequence[Answer[Case]], spikes: Answer[Examples], control: Control
 ) -> Iterator[Leaders]:
     """Yield provisional leaders after each method, the slowest last, and then the final ones."""
-    names, settings, workers = state.inputs.names, state.settings, state.workers
     pdc = spikes.then(lambda examples: state.attempt(partial(examples.pdc_scores, state.inputs)))
-    beside = {"pdc": [pdc.value.values]} if isinstance(pdc, Ready) else {}
-    maps: list[dict[str, Answer[Scores]]] = [{} for _ in cases]
-
-    def leaders(ranking: Ranking, words: str, stable: tuple[str, ...] = ()) -> Leaders:
-        in_order = [{name: own[name] for name in ONSET_MAPS if name in own} for own in maps]
-        return Leaders(Ranking(names, {**ranking.scores, **beside}), words, stable, in_order, pdc)
+    maps: list[dict[str, Answer[Scores]]] = [dict.fromkeys(ONSET_MAPS, Pending()) for _ in cases]
 
     def score(method: OnsetMap, case: Case) -> Answer[Scores]:
-        return state.attempt(lambda: method.score(case, settings, workers=workers, control=control))
+        return state.attempt(
+            lambda: method.score(case, state.settings, workers=state.workers, control=control)
+        )
 
-    on_scalp = all(channel.kind is Kind.SCALP for channel in state.inputs.channels)
     for method in sorted(ONSET_MAPS.values(), key=lambda method: method.is_slow):
         for case, own in zip(cases, maps, strict=True):
             own[method.name] = case.then(partial(score, method))
             if control.cancelled:
                 return
-        scored = [
-            {name: one.value.values for name, one in own.items() if isinstance(one, Ready)} for own in maps
-        ]
-        yield leaders(ranking_of(names, [] if on_scalp else scored), _PROVISIONAL)
-    mapped = [(case.require(), own) for case, own in zip(cases, scored, strict=True) if own]
-    if not mapped:
-        yield leaders(Ranking(names, {}), _NO_MAP)
+        yield conclude(state.inputs, [dict(own) for own in maps], pdc)
+
+
+def conclude(inputs: Inputs, maps: Sequence[SeizureMaps], pdc: Answer[Scores]) -> Leaders:
+    """Draw the answer from each seizure's maps."""
+    on_scalp = all(channel.kind is Kind.SCALP for channel in inputs.channels)
+    ranking = _ranking_of(inputs.names, [] if on_scalp else maps)
+    mapped = [own for own in maps if any(answer.value for answer in own.values())]
+    answers = [pdc, *(answer for own in maps for answer in own.values())]
+    stable: tuple[str, ...] = ()
+    if any(isinstance(answer, Pending) or (answer.value and answer.value.provisional) for answer in answers):
+        words = _PROVISIONAL
+    elif not mapped:
+        words = _NO_MAP
     elif on_scalp:
-        yield leaders(Ranking(names, {}), _ON_THE_SCALP)
+        words = _ON_THE_SCALP
     else:
-        kept, seizures = zip(*mapped, strict=True)
-        with suppress(CancelledError):
-            yield leaders(
-                ranking_of(names, seizures), *_conclude(names, kept, seizures, settings, workers, control)
-            )
+        words, stable = _vote(ranking, [_ranking_of(inputs.names, [own]) for own in mapped])
+    if isinstance(pdc, Ready):
+        ranking = replace(ranking, scores={**ranking.scores, "pdc": [pdc.value.values]})
+    return Leaders(ranking, words, stable, maps, pdc)
 
 
-def ranking_of(names: tuple[str, ...], seizures: Sequence[SeizureScores]) -> Ranking:
-    each = {method: [own[method] for own in seizures if method in own] for method in ONSET_MAPS}
-    return Ranking(names, {method: scores for method, scores in each.items() if scores})
-
-
-def shifted(case: Case) -> dict[str, Case]:
-    """Return the case as another reader might have marked it. A baseline that cannot move is shortened."""
-    onset_s, baseline, end_s = case.seizure.onset_s, case.baseline, case.ictal.end_s
-    step_s = min(_BASELINE_SHIFT_S, baseline.duration_s / 4)
-
-    def moved(by_s: float) -> Case:
-        return replace(
-            case, seizure=Span(onset_s + by_s, float(np.clip(end_s - onset_s - by_s, 0, _TRIED_S)))
-        )
-
-    earlier = spans.between(max(baseline.onset_s - step_s, 0.0), baseline.end_s - step_s)
-    room_s = onset_s - baseline.end_s if baseline.onset_s < onset_s else onset_s
-    return {
-        "the onset earlier": moved(-min(SHIFT_S, room_s)),
-        "the onset later": moved(SHIFT_S),
-        "the baseline earlier": replace(moved(0.0), baseline=earlier),
-    }
-
-
-def _conclude(
-    names: tuple[str, ...],
-    cases: Sequence[Case],
-    seizures: Sequence[SeizureScores],
-    settings: Settings,
-    workers: int | None,
-    control: Control,
-) -> tuple[str, tuple[str, ...]]:
-    """Return the answer in words, and the stable leaders. ``seizures`` are the scores of the ``cases`` as marked.
-
-    A contact leads if it is near the top for most methods, in most seizures, and after each shift.
-    """
-    ranking, near = ranking_of(names, seizures), int(np.clip(len(names) // 3, 1, TOP))
-    if len(ranking.voters) < 2:
-        return "No stable leader: fewer than two methods gave a map, so none confirms another.", ()
-    order = ranking.order()[:near]
-    methods = np.sum([ranking.leads(m) & (ranking.ranks(m) <= near) for m in ranking.voters], axis=0)
-    led = np.sum([_is_near_the_top(ranking_of(names, [own]), near) for own in seizures], axis=0)
-    agreed = [n for n in order if 2 * methods[n] > len(ranking.voters) and 2 * led[n] > len(seizures)]
-
-    def support(n: int) -> str:
-        return (
-            f"{names[n]} is in the first {near} for {methods[n]} of {len(ranking.voters)} methods, "
-            f"and in {led[n]} of {wording.count(len(seizures), 'seizure')}"
-        )
-
-    if not agreed:
-        return f"No stable leader: the methods or the seizures disagree. At best, {support(order[0])}.", ()
-    lost: dict[int, str] = {}
-    for shift, moved in shifted_rankings(names, cases, seizures, settings, workers=workers, control=control):
-        lost |= {n: shift for n in agreed if n not in lost and not _is_near_the_top(moved, near)[n]}
-    stable = [n for n in agreed if n not in lost]
-    if not stable:
-        return f"No stable leader: {support(agreed[0])}, but not with {lost[agreed[0]]}.", ()
-    leaders = tuple(names[n] for n in stable)
-    words = (
-        f"Leading: {', '.join(leaders)}. {support(stable[0])}. That survives moving the onset by up to "
-        f"{SHIFT_S:g} s either way, and moving the baseline."
+def _ranking_of(names: tuple[str, ...], maps: Sequence[SeizureMaps]) -> Ranking:
+    each = {name: trusted([scores for own in maps if (scores := own[name].value)]) for name in ONSET_MAPS}
+    return Ranking(
+        names,
+        {name: [scores.values for scores in own] for name, own in each.items() if own},
+        {name for name, own in each.items() if own and own[0].doubt},
     )
-    return words, leaders
 
 
-def shifted_rankings(
-    names: tuple[str, ...],
-    cases: Sequence[Case],
-    seizures: Sequence[SeizureScores],
-    settings: Settings,
-    *,
-    workers: int | None,
-    control: Control,
-) -> Iterator[tuple[str, Ranking]]:
-    for shift in shifted(cases[0]):
-        moved: list[dict[str, NDArray[np.floating]]] = [{} for _ in cases]
-        for case, marked, scores in zip(cases, seizures, moved, strict=True):
-            for entry in (ONSET_MAPS[method] for method in VOTERS if method in marked):
-                with suppress(ReviewerError):
-                    compute = entry.estimate or entry.compute
-                    scores[entry.name] = compute(shifted(case)[shift], settings, workers, control).values
-                if control.cancelled:
-                    raise CancelledError
-        yield shift, ranking_of(names, moved)
-
-
-def _is_near_the_top(ranking: Ranking, near: int) -> NDArray[np.bool_]:
-    flags = np.zeros(len(ranking.channels), bool)
-    if ranking.voters:
-        flags[ranking.order()[:near]] = True
-    return flags & (ranking.votes() > 0)
+def _vote(ranking: Ranking, seizures: Sequence[Ranking]) -> tuple[str, tuple[str, ...]]:
+    """Return the answer in words, and the leaders: the contacts near the top for most methods, in most seizures."""
+    names, voters = ranking.channels, ranking.voters
+    if len(voters) < 2:
+        reason = f"only {TITLES[voters[0]]} shows" if voters else "no map shows"
+        return f"No stable leader: {reason} more than chance, so nothing is confirmed.", ()
+    near = int(np.clip(len(names) // 3, 1, TOP))
+    votes = np.sum([ranking.leads(method) & (ranking.ranks(method) <= near) for method in voters], axis=0)
+    led = np.zeros(len(names), int)
+    for own in (own for own in seizures if own.voters):
+        first = own.order()[:near]
+        led[first] += own.votes()[first] > 0
+    order = ranking.order()[:near]
+    agreed = [
+        n for n in order if votes[n] >= 2 and 2 * votes[n] >= len(voters) and 2 * led[n] > len(seizures)
+    ]
+    best = (agreed or order)[0]
+    support = (
+        f"{names[best]} is in the first {near} for {votes[best]} of the {len(voters)} maps that have a vote"
+    )
+    if len(seizures) > 1:
+        support += f", and in {led[best]} of {wording.count(len(seizures), 'seizure')}"
+    if not agreed:
+        return f"No stable leader: the maps disagree. At best, {support}.", ()
+    leaders = tuple(names[n] for n in agreed)
+    return f"Leading: {', '.join(leaders)}. {support}.", leaders

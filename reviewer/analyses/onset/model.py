@@ -13,11 +13,11 @@ from reviewer.errors import ReviewerError
 from reviewer.methods import dtf, mvar
 from reviewer.methods.masked import with_usable_neighbours
 from reviewer.settings import Settings
-from reviewer.signals.derivations import AVERAGE
-from reviewer.signals.referencing import Referencing
+from reviewer.signals.referencing import BIPOLAR, Referencing
 from reviewer.spans import Span
 
-_BEST_MONTAGE = AVERAGE
+_CONTACTS_FOR_A_RIDGE = 5
+"""Every contact's past fits a little of the noise, so the ridge that is set counts once for so many contacts."""
 _LEAST_WINDOW = 40
 _USUAL_WINDOWS = (200, 400)
 """The two windows that the paper tries. At a low rate the longer would smooth away a fast onset of a few seconds."""
@@ -107,7 +107,7 @@ class BandOutflow(TileFeature):
 def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.float64]], list[str]]:
     """Return a case's model, Akaike's criterion by band for the orders from 1 up, and warnings."""
     warnings, (channels, back) = case.check(), signals.by_name(case.channels)
-    referencing = Referencing.of(case.recording, channels, settings, _BEST_MONTAGE)
+    referencing = Referencing.of(case.recording, channels, settings, BIPOLAR)
     cleaning = signals.cleaning(case, referencing, settings.of(RATE))
     wanted = round(settings.of(WINDOW) or np.clip(cleaning.rate_hz, *_USUAL_WINDOWS))
     order, whiten = round(settings.of(ORDER)), settings.of(WHITEN)
@@ -121,7 +121,8 @@ def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.
         raise ReviewerError(
             f"{case.recording.name}: fewer than 2 channels have usable signal in the baseline. Move it."
         )
-    model = Model(cleaning, referencing, window, tuple(scales.tolist()), whiten, settings.of(RIDGE), order, ())
+    ridge = settings.of(RIDGE) * max(int(np.isfinite(scales).sum()) / _CONTACTS_FOR_A_RIDGE, 1)
+    model = Model(cleaning, referencing, window, tuple(scales.tolist()), whiten, ridge, order, ())
     scaled = model.scaled(samples)
     warnings += signals.spike_warnings(case, (samples / sizes[:, None])[back].astype(np.float32))
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.analyses.maps import Map, MapRequest, MapValues, Scores
 from reviewer.analyses.onset.baseline import automatic_baseline
-from reviewer.analyses.onset.case import Case
+from reviewer.analyses.onset.case import SHIFTS_S, Case
 from reviewer.analyses.seizures import focality
 from reviewer.analyses.state import StudyState
 from reviewer.answers import Answer, Ready, Unavailable
@@ -18,11 +18,20 @@ from reviewer.errors import ReviewerError
 from reviewer.methods.masked import known_mean, known_median
 from reviewer.recording import Kind
 from reviewer.settings import Settings
+from reviewer.signals.referencing import MONTAGE
 from reviewer.spans import Span
 
 WITHHELD = Unavailable("This seizure is generalised or of unknown onset, so it has no onset map.")
 
+WEAK, UNSTABLE = "Weak", "Unstable"
+
 _NEAR_S = 180.0
+_LEAST_CONTRAST = 1.5
+_STILL_BRIGHT = 0.5
+_DOUBTS = {
+    WEAK: "Weak: it is no stronger here than at other moments, so its order means nothing.",
+    UNSTABLE: f"Unstable: with the onset {SHIFTS_S[1]:g} s earlier or later, other contacts lead.",
+}
 _ON_THE_SCALP = (
     "Made for intracranial contacts. On the scalp, even a generalised seizure shows a highest site."
 )
@@ -38,8 +47,6 @@ class OnsetMap(Map):
     heading: str
     unit: str
     compute: Callable[[Case, Settings, int | None, Control | None], Scores]
-    estimate: Callable[[Case, Settings, int | None, Control | None], Scores] | None = None
-    """A quicker ``compute``, for trying other onsets and baselines."""
     least_top: float = 0.0
     """How far the scale must reach for chance values to stay dark."""
     is_slow: bool = False
@@ -54,10 +61,20 @@ class OnsetMap(Map):
         self, case: Case, settings: Settings, *, workers: int | None = None, control: Control | None = None
     ) -> Scores:
         """Score one seizure, or raise ``CancelledError`` if ``control`` cancels the work."""
-        scores = self.compute(case, settings, workers, control)
+        return self._judged(self.compute(case, settings, workers, control), case)
+
+    def _judged(self, scores: Scores, case: Case) -> Scores:
+        """Return the scores with a doubt if they are no stronger than at other moments, or don't survive a shift."""
+        warnings, doubt = scores.warnings, ""
+        if not scores.contrast >= _LEAST_CONTRAST:
+            doubt = WEAK
+        elif not all(_is_alike(scores.values, moved) for moved in scores.shifted):
+            doubt = UNSTABLE
+        if doubt:
+            warnings = (_DOUBTS[doubt], *warnings)
         if not self.for_comparison and any(channel.kind is Kind.SCALP for channel in case.channels):
-            return replace(scores, warnings=(_ON_THE_SCALP, *scores.warnings))
-        return scores
+            warnings = (_ON_THE_SCALP, *warnings)
+        return replace(scores, warnings=warnings, doubt=doubt)
 
     def score_together(
         self,
@@ -67,16 +84,22 @@ class OnsetMap(Map):
         workers: int | None = None,
         control: Control | None = None,
     ) -> Scores:
-        """Score several seizures, each of which counts equally."""
-        each = [self.score(case, settings, workers=workers, control=control) for case in cases]
-        if len(each) == 1:
-            return each[0]
+        """Score several seizures, each of which counts equally. One whose map is in doubt counts only if all are."""
+        every = [self.score(case, settings, workers=workers, control=control) for case in cases]
+        if len(every) == 1:
+            return every[0]
+        each = trusted(every)
         times_s = [scores.recruited_s for scores in each if scores.recruited_s is not None]
+        warnings = [warning for scores in each for warning in scores.warnings]
+        if left_out := len(every) - len(each):
+            warnings.append(f"Left out, being weak or unstable: {wording.count(left_out, 'seizure')}.")
         return Scores(
             combine([scores.values for scores in each]),
-            f"Combined over {len(each)} seizures, each counting equally. For the first: {each[0].description}",
-            tuple(dict.fromkeys(warning for scores in each for warning in scores.warnings)),
+            f"Combined over {wording.count(len(each), 'seizure')}, each counting equally. "
+            f"For the first: {each[0].description}",
+            tuple(dict.fromkeys(warnings)),
             known_median(np.array(times_s)) if times_s else None,
+            doubt=each[0].doubt,
         )
 
     def values(self, state: StudyState, request: MapRequest) -> Answer[MapValues]:
@@ -85,18 +108,29 @@ class OnsetMap(Map):
         when = f"The event at {wording.clock(cases.value[0].seizure.onset_s, state.recording.start)}"
         if request.second_scope:
             when = wording.count(len(cases.value), "accepted seizure")
-        return self._ask(state, cases.value).then(
+        return self.ask(state, cases.value).then(
             lambda scores: Ready(MapValues.of(state.inputs, scores, self.label, when, self.least_top))
         )
 
-    def _ask(self, state: StudyState, cases: tuple[Case, ...]) -> Answer[Scores]:
+    def ask(self, state: StudyState, cases: tuple[Case, ...]) -> Answer[Scores]:
         return state.ask(
             self.key,
-            (cases, *(state.settings[parameter.key] for parameter in self.parameters)),
+            (cases, *(state.settings[parameter.key] for parameter in (MONTAGE, *self.parameters))),
             lambda control: [
                 self.score_together(cases, state.settings, workers=state.workers, control=control)
             ],
         )
+
+
+def trusted(each: Sequence[Scores]) -> Sequence[Scores]:
+    """Return the seizures' scores that are not in doubt, or all of them if all are."""
+    return [scores for scores in each if not scores.doubt] or each
+
+
+def _is_alike(values: NDArray[np.float64], other: NDArray[np.float64]) -> bool:
+    """Tell whether each map's highest contact is still bright in the other."""
+    first, second = np.nan_to_num([combine([values]), combine([other])])
+    return bool(min(first[second.argmax()], second[first.argmax()]) >= _STILL_BRIGHT)
 
 
 def combine(each: Sequence[NDArray[np.floating]]) -> NDArray[np.float64]:

@@ -12,6 +12,7 @@ from reviewer.analyses.seizures import psi
 from reviewer.analyses.state import StudyState
 from reviewer.answers import Answer
 from reviewer.engine.psi_segments import SEGMENT
+from reviewer.signals.referencing import MONTAGE
 
 SIGNIFICANT = 2.0
 
@@ -23,8 +24,8 @@ def ask_pairs(
     inputs = state.inputs_up_to(time_s)
     return state.ask(
         topic,
-        (inputs, time_s, segment_s),
-        lambda _: [psi_links(inputs.recording, inputs.channels, time_s, segment_s)],
+        (inputs, time_s, segment_s, state.settings.of(MONTAGE)),
+        lambda _: [psi_links(inputs.recording, inputs.channels, time_s, state.settings, segment_s)],
     )
 
 
@@ -34,13 +35,13 @@ def ask_evolution(state: StudyState, cases: Sequence[Case]) -> Answer[Evolution]
     inputs = state.inputs_up_to(max(case.seizure.end_s for case in cases))
     return state.ask(
         "evolution",
-        (inputs, onsets_s, segment_s),
+        (inputs, onsets_s, segment_s, state.settings.of(MONTAGE)),
         lambda control: [
             psi_evolution(
                 inputs.recording,
                 inputs.channels,
                 onsets_s,
-                segment_s=segment_s,
+                state.settings,
                 workers=state.workers,
                 control=control,
             )

@@ -1,6 +1,6 @@
 """The onset methods, and their rankings of the channels side by side. A new method is a line here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import wording
-from reviewer.analyses.onset import dtf_maps, energy, evolution
+from reviewer.analyses.onset import dtf_maps, energy, evolution, first_change
 from reviewer.analyses.onset.onset_map import combine, ranks
+from reviewer.signals.referencing import MONTAGE
 
 ONSET_MAPS = {
     one.name: one
@@ -18,9 +19,10 @@ ONSET_MAPS = {
         dtf_maps.MAP,
         energy.EI_MAP,
         energy.AMPLITUDE_MAP,
+        first_change.MAP,
     )
 }
-ONSET_PARAMETERS = tuple(dict.fromkeys(p for one in ONSET_MAPS.values() for p in one.parameters))
+ONSET_PARAMETERS = (MONTAGE, *dict.fromkeys(p for one in ONSET_MAPS.values() for p in one.parameters))
 TITLES = {name: one.title for name, one in ONSET_MAPS.items()} | {"pdc": "PDC"}
 VOTERS = [name for name, one in ONSET_MAPS.items() if not one.for_comparison]
 TOP = 5
@@ -38,6 +40,8 @@ class Ranking:
     channels: tuple[str, ...]
     scores: Mapping[str, Sequence[NDArray[np.floating]]]
     """For each method, each seizure's (channels,) scores."""
+    doubted: Collection[str] = ()
+    """The methods whose every map is weak or unstable."""
 
     def ranks(self, method: str) -> NDArray[np.float64]:
         return ranks(combine(self.scores[method]))
@@ -51,8 +55,8 @@ class Ranking:
 
     @property
     def voters(self) -> list[str]:
-        """The seizure methods. Spikes may arise elsewhere than seizures, so PDC only stands beside them."""
-        return [method for method in self.scores if method in VOTERS]
+        """The seizure methods that are not in doubt. Spikes may arise elsewhere than seizures, so PDC only stands beside them."""
+        return [method for method in self.scores if method in VOTERS and method not in self.doubted]
 
     def votes(self) -> NDArray[np.int64]:
         return np.asarray(

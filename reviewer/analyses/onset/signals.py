@@ -45,7 +45,16 @@ def cleaning(case: Case, referencing: Referencing, highest_hz: float = _HIGHEST_
     rate_hz = float(min(round(slowest.rate_hz), round(highest_hz)))
     mains_hz = hum_in(case, case.baseline)
     notches_hz = tuple(np.arange(mains_hz, rate_hz / 2 - 2, mains_hz).tolist()) if mains_hz else ()
-    return Preparation(rate_hz, _HIGH_PASS_HZ, 1.0, 1.0, notches_hz=notches_hz, derivations=referencing.derivations)
+    return Preparation(
+        rate_hz, _HIGH_PASS_HZ, 1.0, 1.0, notches_hz=notches_hz, derivations=referencing.derivations
+    )
+
+
+def without_hum(case: Case, referencing: Referencing) -> Preparation:
+    """Return the ``cleaning`` for a method that reads fast bands, in which hum may begin as a cable moves."""
+    usual, hums_hz = cleaning(case, referencing), [*filters.MAINS_HZ, hum_in(case, case.ictal)]
+    notches_hz = {*usual.notches_hz, *(hz for hz in hums_hz if hz and hz < usual.rate_hz / 2 - 2)}
+    return replace(usual, notches_hz=tuple(sorted(notches_hz)))
 
 
 def hum_in(case: Case, span: Span) -> float | None:
