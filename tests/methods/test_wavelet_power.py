@@ -8,7 +8,7 @@ def column_times(values, rate_hz):
     return np.arange(len(values)) * wavelet_power.column_samples(rate_hz) / rate_hz
 
 
-@pytest.mark.parametrize(("rate_hz", "top_hz"), [(100, 40), (256, 102.4), (999, 250)])
+@pytest.mark.parametrize(("rate_hz", "top_hz"), [(100, 45), (256, 115.2), (999, 250)])
 def test_a_chirps_ridge_is_at_its_instantaneous_frequency(rate_hz, top_hz):
     hz, growth = wavelet_power.frequencies(rate_hz), np.log(top_hz / 2) / 40
     chirp = np.sin(2 * np.pi * 2 * np.expm1(growth * np.arange(40 * rate_hz) / rate_hz) / growth)
@@ -50,14 +50,15 @@ def test_no_value_feels_a_hole_in_the_trace():
     assert np.nanmax(np.abs(values - expected) / np.nanmean(expected, axis=0)) < 0.5
 
 
-def test_a_trace_shorter_than_the_slow_wavelets_has_only_fast_power():
+def test_a_brief_baseline_serves_only_the_frequencies_whose_wavelets_fit_it_many_times():
     usual = wavelet_power.usual_power(np.random.default_rng(0).normal(0, 1, 700).astype(np.float32), 1000)
     hz = wavelet_power.frequencies(1000)
-    assert np.isnan(usual[hz < 8]).all()
-    assert np.isfinite(usual[hz > 15]).all()
+    assert np.isnan(usual[hz < 30]).all()
+    assert np.isfinite(usual[hz > 45]).all()
 
 
 def test_power_is_averaged_before_its_logarithm_and_never_beyond_the_ends():
     ratios = np.array([[1], [1], [298], [1], [np.nan]], np.float32)
     levels = wavelet_power.decibels(ratios, np.array([-5.0, 0, 1, 2, 3, 9]), 3)[:, 0]
     np.testing.assert_allclose(levels, [np.nan, np.nan, 20, 20, np.nan, np.nan], rtol=1e-6)
+    assert wavelet_power.decibels(ratios, np.array([1 + 1 / 3]), 0)[0, 0] == pytest.approx(20)

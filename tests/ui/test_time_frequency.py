@@ -58,7 +58,7 @@ def test_a_burst_lies_under_its_place_on_the_traces_and_follows_the_page(reader)
         reader.viewport.scroll_by(scroll_s)
         reader.wait()
         pixels = lane_pixels(reader)
-        row = round(len(pixels) * np.log(200 / 90) / np.log(200 / 2))
+        row = round(len(pixels) * np.log(225 / 90) / np.log(225 / 2))
         hot = np.flatnonzero(is_colour(pixels[row], "#67001f"))
         assert hot[0] == pytest.approx(column_of(reader, BURST_S) - 2, abs=3)
         assert not is_colour(pixels[len(pixels) // 2 :], "#67001f").any()
@@ -104,7 +104,7 @@ def test_a_tick_lays_the_energy_ratio_and_its_rise_over_the_power(reader):
     rise_s = page.lanes.curves["G2"].rise_s
     assert rise_s == pytest.approx(BURST_S, abs=0.6)
     assert added.sum(axis=0).argmax() == pytest.approx(column_of(reader, rise_s), abs=1)
-    before, after = (np.flatnonzero(added[:, column_of(reader, s)]).max() for s in (39, 45))
+    before, after = (np.nonzero(added[:, column_of(reader, s) :][:, :40])[0].mean() for s in (39, 45))
     assert after < before - 10
 
 

@@ -15,7 +15,7 @@ from reviewer.analyses.onset.case import Case, recorded, run_at
 from reviewer.analyses.onset.energy import EI_MAP, energy_ratios
 from reviewer.analyses.onset.onset_map import case_of
 from reviewer.analyses.state import StudyState
-from reviewer.answers import Answer, Ready, Unavailable
+from reviewer.answers import Answer, Unavailable
 from reviewer.engine import Control, Preparation
 from reviewer.errors import ReviewerError
 from reviewer.methods import filters, wavelet_power
@@ -61,6 +61,8 @@ class RatioCurve:
     times_s: NDArray[np.float64]
     ratios: NDArray[np.floating]
     rise_s: float
+    montage: str
+    """How the contact was referred for EI, in words. It need not be the display's montage."""
 
 
 def ask_time_frequency(
@@ -96,7 +98,9 @@ def ask_ratio_curves(state: StudyState, request: MapRequest) -> Answer[dict[str,
     def curves(case: Case, control: Control) -> Iterator[dict[str, RatioCurve]]:
         found = energy_ratios(case, state.settings, state.workers, control)
         yield {
-            channel.name: RatioCurve(found.times_s, found.ratios[:, column], float(found.rises_s[column]))
+            channel.name: RatioCurve(
+                found.times_s, found.ratios[:, column], float(found.rises_s[column]), found.montage
+            )
             for column, channel in enumerate(case.channels)
         }
 
@@ -117,9 +121,13 @@ def time_frequency(
             f"{slowest.name} is sampled at {slowest.rate_hz:g} Hz, but this view needs {_LOWEST_RATE_HZ} Hz or more."
         )
     rate_hz = float(min(round(slowest.rate_hz), _HIGHEST_RATE_HZ))
-    hz, span = wavelet_power.frequencies(rate_hz), between(stretch.onset_s - _MARGIN_S, stretch.end_s + _MARGIN_S)
+    hz, span = (
+        wavelet_power.frequencies(rate_hz),
+        between(stretch.onset_s - _MARGIN_S, stretch.end_s + _MARGIN_S),
+    )
     # Hum that begins with the seizure must be at the mains' own frequency, or a fast onset could be taken for it.
-    hums_hz = _hums(shown, case.baseline) | (_hums(shown, span) & set(filters.MAINS_HZ))
+    heard_hz = [*(hz for hz in _hums(shown, span) if hz in filters.MAINS_HZ), *_hums(shown, case.baseline)]
+    hums_hz = {filters.nominal_mains(hum_hz): hum_hz for hum_hz in heard_hz}.values()
     notches_hz = {float(each) for hum_hz in hums_hz for each in np.arange(hum_hz, rate_hz / 2 - 2, hum_hz)}
     cleaning = Preparation(rate_hz, _HIGH_PASS_HZ, 1.0, 1.0, notches_hz=tuple(sorted(notches_hz)))
     normal, samples = (_read(case, traces, shown, each, cleaning) for each in (case.baseline, span))
@@ -132,7 +140,9 @@ def time_frequency(
         if np.isnan(usual).all():
             warnings.insert(0, f"{trace.name} has no usable signal in the baseline. Move the baseline.")
         elif np.isnan(usual).any():
-            warnings.append(f"The baseline is too short for frequencies below {hz[np.isfinite(usual)][0]:.0f} Hz.")
+            warnings.append(
+                f"The baseline is too short for frequencies below {hz[np.isfinite(usual)][0]:.0f} Hz."
+            )
     if bad := [trace.name for trace in shown.channels if trace.bad]:
         warnings.insert(0, f"Made from a bad channel: {wording.listing(bad)}.")
     step_s = wavelet_power.column_samples(rate_hz) / rate_hz
@@ -149,15 +159,15 @@ def _selected_case(state: StudyState, request: MapRequest) -> Answer[Case]:
     return state.attempt(lambda: case_of(state, event))
 
 
-def _hums(shown: Recording, span: Span) -> set[float]:
-    """Return the frequency of each hum that any trace has in any ten seconds of a span."""
+def _hums(shown: Recording, span: Span) -> list[float]:
+    """Return the frequency of the hum in each ten seconds of a span in which any trace hums."""
     found: list[float] = []
     for part in recorded(shown, span):
         edges_s = np.linspace(part.onset_s, part.end_s, math.ceil(part.duration_s / _HUM_SAMPLE_S) + 1)
         for start_s, stop_s in pairwise(edges_s.tolist()):
             page = shown.read(start_s, stop_s, [channel.name for channel in shown.channels])
             found += filter(None, [filters.mains_frequency(page.data, page.rate_hz, share=0)])
-    return set(found)
+    return found
 
 
 def _read(
@@ -170,11 +180,15 @@ def _read(
     """
     recording, rate_hz = case.recording, cleaning.rate_hz
     ends = tuple(Derivation(one.channel) if one.reference == AVERAGE else one for one in traces)
-    names = dict.fromkeys([*(one.name for one in case.channels), *(name for one in ends for name in one.ends)])
+    names = dict.fromkeys(
+        [*(one.name for one in case.channels), *(name for one in ends for name in one.ends)]
+    )
     samples = np.full((len(traces), round(span.duration_s * rate_hz)), np.nan, np.float32)
     for part in recorded(recording, span):
         values = signals.read(shown, shown.channels, part, replace(cleaning, mask_artefacts=False))
-        masked = signals.read(recording, list(map(recording.channel, names)), part, replace(cleaning, derivations=ends))
+        masked = signals.read(
+            recording, list(map(recording.channel, names)), part, replace(cleaning, derivations=ends)
+        )
         values[np.isnan(masked)] = np.nan
         if cleaning.notches_hz:  # A notch lets the hum through as a run begins.
             settled_s = run_at(recording, part.onset_s).onset_s + _NOTCH_SETTLING_S

@@ -11,7 +11,7 @@ from tests import edf_files
 
 RATE_HZ, ONSET_S = 500, 40
 TIMES_S = np.arange(60 * RATE_HZ) / RATE_HZ
-G1 = Derivation("G1")
+G1, BASELINE = Derivation("G1"), Span(0, 30)
 
 
 def noise():
@@ -22,9 +22,11 @@ def sine(hz, from_s=ONSET_S):
     return 200 * np.sin(2 * np.pi * hz * TIMES_S) * (from_s <= TIMES_S)
 
 
-def power_of(tmp_path, data, traces=(G1,), baseline=Span(0, 30), **options):  # noqa: B008
+def power_of(tmp_path, data, traces=(G1,), baseline=BASELINE, **options):
     recording = open_recording(edf_files.write_microvolts(tmp_path / "a.edf", data, RATE_HZ, **options))
-    return time_frequency(Case(recording, recording.channels, Span(ONSET_S, 15), baseline), traces, Span(20, 60))
+    return time_frequency(
+        Case(recording, recording.channels, Span(ONSET_S, 15), baseline), traces, Span(20, 60)
+    )
 
 
 def level(power, hz, time_s=48.0, row=0, width_s=10.0):

@@ -105,7 +105,10 @@ class PowerLanes(QWidget):
     def lanes(self) -> list[QRectF]:
         area, count = self.area, len(self.traces)
         pitch = (area.height() + _LANE_GAP_PX) // max(count, 1)
-        return [QRectF(area.left(), area.top() + n * pitch, area.width(), pitch - _LANE_GAP_PX) for n in range(count)]
+        return [
+            QRectF(area.left(), area.top() + n * pitch, area.width(), pitch - _LANE_GAP_PX)
+            for n in range(count)
+        ]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, power, picture = theme.current(), self.answer.value, self._canvas.picture
@@ -132,7 +135,9 @@ class PowerLanes(QWidget):
             if self.curves is not None:
                 self._draw_ratios(overlay, self.curves)
             if _moment(overlay, overlay.area, self.onset_s, Qt.PenStyle.DashLine):
-                corner = QPointF(overlay.x(self.onset_s) - 2, overlay.area.bottom() - self.fontMetrics().height() - 2)
+                corner = QPointF(
+                    overlay.x(self.onset_s) - 2, overlay.area.bottom() - self.fontMetrics().height() - 2
+                )
                 _tag(overlay, "Onset", corner, to_the_left=True)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -143,7 +148,9 @@ class PowerLanes(QWidget):
         place, power, words = event.position(), self.answer.value, ""
         for row, lane in enumerate(self.lanes):
             if power and lane.contains(place):
-                band = min(int((lane.bottom() - place.y()) / lane.height() * len(power.hz)), len(power.hz) - 1)
+                band = min(
+                    int((lane.bottom() - place.y()) / lane.height() * len(power.hz)), len(power.hz) - 1
+                )
                 width_s = _AVERAGED_PX * self._viewport.display.page_s / lane.width()
                 level = power.decibels(row, np.array([self._time_at(place.x())]), width_s)[0, band]
                 words = f"{power.hz[band]:.3g} Hz, {level:+.0f} dB"
@@ -152,7 +159,10 @@ class PowerLanes(QWidget):
         self.setToolTip(words)
 
     def _time_at(self, x: float) -> float:
-        return self._viewport.start_s + (x - self.area.left()) / self.area.width() * self._viewport.display.page_s
+        return (
+            self._viewport.start_s
+            + (x - self.area.left()) / self.area.width() * self._viewport.display.page_s
+        )
 
     def _images_of(self, power: TimeFrequency, page: Span) -> list[QImage]:
         """Return each trace's image, with a column for each pixel. They are kept while only the cursor moves."""
@@ -167,7 +177,9 @@ class PowerLanes(QWidget):
     def _draw_ratios(self, overlay: Overlay, curves: dict[str, RatioCurve]) -> None:
         """Draw each contact's energy ratio and its rise, on one logarithmic scale that is labelled at the right."""
         painter, page, line = overlay.painter, overlay.page, self.fontMetrics().height()
-        every = np.concatenate([[1.0], *(curves[name].ratios for name in self.traces.values() if name in curves)])
+        every = np.concatenate(
+            [[1.0], *(curves[name].ratios for name in self.traces.values() if name in curves)]
+        )
         logs = np.log10(every[every > 0])
         low, high = math.floor(logs.min()), math.floor(logs.max()) + 1
         for lane, contact in zip(self.lanes, self.traces.values(), strict=True):
@@ -178,8 +190,13 @@ class PowerLanes(QWidget):
             xs = lane.left() + (curve.times_s - page.onset_s) / page.duration_s * lane.width()
             path, inner = QPainterPath(), lane.adjusted(0, line / 2 + 1, 0, -line / 2 - 1)
             for first, stop in runs(curve.ratios > 0):
-                ys = inner.bottom() - (np.log10(curve.ratios[first:stop]) - low) / (high - low) * inner.height()
-                path.addPolygon([QPointF(x, y) for x, y in zip(xs[first:stop].tolist(), ys.tolist(), strict=True)])
+                ys = (
+                    inner.bottom()
+                    - (np.log10(curve.ratios[first:stop]) - low) / (high - low) * inner.height()
+                )
+                path.addPolygon(
+                    [QPointF(x, y) for x, y in zip(xs[first:stop].tolist(), ys.tolist(), strict=True)]
+                )
             painter.save()
             painter.setClipRect(lane)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -207,16 +224,23 @@ class TimeFrequencyPage(QWidget):
         self._session, self._source, self._trace_order = session, source, trace_order
         self._featured: tuple[object, Sequence[str]] = (None, ())
         self.lanes, self.key = PowerLanes(session, canvas), PowerKey()
-        self.summary, self.notes = plain_label(), plain_label()
+        self.summary, self.notes = plain_label(), plain_label(wrap=True, lines=2)
         self.with_ei = QCheckBox("EI's energy ratio")
-        self.with_ei.setToolTip("Lay each contact's fast over slow energy, and the time of its rise, over its power.")
+        self.with_ei.setToolTip(
+            "Lay each contact's fast over slow energy, and the time of its rise, over its power."
+        )
         self.with_ei.setFocusPolicy(TAB_FOCUS)
         for label in (self.summary, self.notes):
             label.setMinimumWidth(100)
             label.setIndent(4)
         heading = hbox((self.summary, 1), self.with_ei, self.key, margins=NO_MARGINS, spacing=8)
         self.setLayout(vbox(heading, (self.lanes, 1), self.notes, margins=(0, 2, 0, 0), spacing=2))
-        for changed in (self.with_ei.toggled, session.viewport.moved, session.viewport.display_changed, trace_order.changed):
+        for changed in (
+            self.with_ei.toggled,
+            session.viewport.moved,
+            session.viewport.display_changed,
+            trace_order.changed,
+        ):
             changed.connect(self.refresh)
 
     def feature(self, channels: Sequence[str]) -> None:
@@ -235,15 +259,21 @@ class TimeFrequencyPage(QWidget):
         lanes.curves, summary, notes = None, "", []
         if power := lanes.answer.value:
             which = "Leading traces" if self._trace_order.selected_row is None else "Selected trace"
-            start, end = (state.clock(s) for s in (power.baseline.onset_s, power.baseline.end_s))
-            summary, notes = f"{which}: power against the baseline, {start} to {end}", list(power.warnings)
+            start, length = state.clock(power.baseline.onset_s), wording.duration(power.baseline.duration_s)
+            summary, notes = (
+                f"{which}: power against the baseline, {length} from {start}",
+                list(power.warnings),
+            )
             if power.notches_hz:
                 mains = [f"{hz:g}" for hz in power.notches_hz if hz < 70]
                 notes.insert(0, f"Hum at {wording.listing(mains)} Hz and its harmonics (▸) is notched out.")
             if self.with_ei.isChecked():
                 curves = ask_ratio_curves(state, request)
                 lanes.curves = curves.value
-                if curves.words:
+                if curves.value:
+                    montage = next(iter(curves.value.values())).montage
+                    notes.insert(0, f"EI's ratio takes contacts {montage}, and has its scale at the right.")
+                else:
                     notes.insert(0, f"EI: {curves.words}")
         self.summary.setText(summary)
         self.notes.setText(" ".join(notes))
@@ -282,10 +312,14 @@ def _frequency_axis(overlay: Overlay, lane: QRectF, power: TimeFrequency) -> Non
             middles.append(middle)
             painter.drawLine(QLineF(lane.left() - 5, y_of(hz), lane.left() - 1, y_of(hz)))
             box = QRectF(0, middle - line / 2, lane.left() - 7, line)
-            painter.drawText(box, _Align.AlignRight | _Align.AlignVCenter, f"{hz} Hz" if hz == top_hz else str(hz))
+            painter.drawText(
+                box, _Align.AlignRight | _Align.AlignVCenter, f"{hz} Hz" if hz == top_hz else str(hz)
+            )
     for y in (y_of(hz) for hz in power.notches_hz if hz <= top_hz):
         pointer = QPainterPath()
-        pointer.addPolygon([QPointF(lane.left(), y - 3), QPointF(lane.left() + 5, y), QPointF(lane.left(), y + 3)])
+        pointer.addPolygon(
+            [QPointF(lane.left(), y - 3), QPointF(lane.left() + 5, y), QPointF(lane.left(), y + 3)]
+        )
         painter.fillPath(pointer, QColor(overlay.theme.ink))
 
 
@@ -298,14 +332,18 @@ def _moment(overlay: Overlay, lane: QRectF, time_s: float, style: Qt.PenStyle) -
     return True
 
 
-def _tag(overlay: Overlay, text: str, corner: QPointF, *, bold: bool = False, to_the_left: bool = False) -> None:
+def _tag(
+    overlay: Overlay, text: str, corner: QPointF, *, bold: bool = False, to_the_left: bool = False
+) -> None:
     """Write text on a patch of paper. ``corner`` is its top left, or with ``to_the_left`` its top right."""
     painter, font = overlay.painter, overlay.painter.font()
     painter.save()
     font.setBold(bold)
     painter.setFont(font)
     width = painter.fontMetrics().horizontalAdvance(text) + 6
-    box = QRectF(corner.x() - width if to_the_left else corner.x(), corner.y(), width, painter.fontMetrics().height())
+    box = QRectF(
+        corner.x() - width if to_the_left else corner.x(), corner.y(), width, painter.fontMetrics().height()
+    )
     box.moveLeft(max(box.left(), overlay.area.left()))
     painter.fillRect(box, theme.tint(overlay.theme.paper, 0.8))
     painter.setPen(QColor(overlay.theme.ink))
