@@ -214,8 +214,11 @@ class MeasureMap(Map):
         title, table = self.analysis.title, state.results(self.analysis.name).tables.get(self.key)
         if table is None:
             return Unavailable(f"{title} does not suit this recording.")
+        montage = self.measure.montage or state.montage.words
         scale = state.keep(f"scale of {self.key}", table, lambda: Scale.of(self.measure, table))
-        return Ready(Course(table, scale, f"{title}, in segments of {table.segments.length_s:g} s."))
+        return Ready(
+            Course(table, scale, f"{title}, {montage}, in segments of {table.segments.length_s:g} s.")
+        )
 
 
 def strongest_links(

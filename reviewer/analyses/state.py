@@ -14,6 +14,7 @@ from reviewer.errors import ReviewerError
 from reviewer.recording import Recording
 from reviewer.review import Event, Mark, Review, Verdict, Viewing
 from reviewer.settings import Settings
+from reviewer.signals.referencing import MONTAGE, Referencing
 
 _T = TypeVar("_T")
 _INPUTS_MARGIN_S = 120.0
@@ -92,6 +93,14 @@ class StudyState:
         implant = self.review.implant
         return (
             replace(implant, shapes=_SIMULATED_SHAPES) if self.simulated and not implant.shapes else implant
+        )
+
+    @property
+    def montage(self) -> Referencing:
+        """The montage in which the detectors and the spikes see the channels."""
+        inputs, name = self.inputs, self.settings.of(MONTAGE)
+        return self.keep(
+            "montage", (inputs, name), lambda: Referencing.throughout(inputs.recording, inputs.channels, name)
         )
 
     @property

@@ -30,7 +30,7 @@ class Trends(SegmentFeature):
     @classmethod
     def of(cls, inputs: Inputs, settings: Settings) -> "Trends":
         regions = tuple(anatomy.region_of(channel) or "others" for channel in inputs.channels)
-        return cls(psi_segments.preparation(inputs.recording, settings), regions)
+        return cls(psi_segments.preparation(inputs, settings), regions)
 
     def columns(self, channels: Sequence[str]) -> Sequence[str]:
         return list(dict.fromkeys(self.regions))

@@ -14,7 +14,7 @@ from reviewer.engine.store import Store, Table
 from reviewer.recording import Channel, Recording
 from reviewer.settings import Number, Parameter, Settings, Switch, Value
 from reviewer.signals.derivations import Derivation
-from reviewer.signals.referencing import Referencing
+from reviewer.signals.referencing import MONTAGE, Referencing
 
 MASK_ARTEFACTS = Switch(
     "analysis.mask_artefacts", "Mask artefacts",
@@ -40,9 +40,9 @@ class Inputs:
         shapes = {**anatomy.guess_shapes(self.recording.channels), **self.recording.shapes}
         return anatomy.neighbours(self.channels, shapes)
 
-    def derivations(self, settings: Settings, best: str) -> tuple[Derivation, ...] | None:
-        """Return the channels' derivations in the analysis montage, where ``best`` is the method's automatic one."""
-        return Referencing.of(self.recording, self.channels, settings, best).derivations
+    def derivations(self, settings: Settings) -> tuple[Derivation, ...] | None:
+        """Return the channels' derivations for an analysis of the whole study."""
+        return Referencing.throughout(self.recording, self.channels, settings.of(MONTAGE)).derivations
 
     def by_name(self, values: NDArray[np.floating]) -> dict[str, float]:
         """Return a value for every channel of the recording, which is NaN for one that is not analysed."""
@@ -79,6 +79,8 @@ class Measure:
     label: str
     sentence: str = ""
     """What its map shows, in a clinician's words."""
+    montage: str = ""
+    """Words for its montage, if that is not the analysis montage."""
     from_zero: bool = True
     least_top: Callable[[int], float] = lambda _: 0.0
     """How far the scale must reach, for so many channels, if chance values are to stay dark."""

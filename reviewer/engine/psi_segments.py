@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.engine.entries import MASK_ARTEFACTS
+from reviewer.engine.entries import MASK_ARTEFACTS, Inputs
 from reviewer.engine.feature import ChannelFeature, Preparation
 from reviewer.methods import psi
-from reviewer.recording import Recording
 from reviewer.settings import Number, Settings
-from reviewer.signals.derivations import AVERAGE
 
 SEGMENT = Number(
     "psi.segment_s", "PSI segment",
@@ -24,15 +22,13 @@ STEP = Number(
     0.0, least=1, most=60, step=1, unit="s", zero_means="automatic",
 )  # fmt: skip
 
-BEST_MONTAGE = AVERAGE
-
 _PAPER_SEGMENT_S = 20.0
 _CLIP_S, _CLIP_SEGMENT_S = 300.0, 10.0
 
 
-def preparation(recording: Recording, settings: Settings) -> Preparation:
+def preparation(inputs: Inputs, settings: Settings) -> Preparation:
     """Return the segments that the settings ask for, or else the paper's, which are shortened for a clip."""
-    longest_s = max(run.duration_s for run in recording.runs)
+    longest_s = max(run.duration_s for run in inputs.recording.runs)
     segment_s = step_s = settings.of(SEGMENT) or _PAPER_SEGMENT_S
     if longest_s < _CLIP_S and not settings.of(SEGMENT):
         segment_s = max(min(_CLIP_SEGMENT_S, float(math.floor(longest_s))), psi.SHORTEST_SEGMENT_S)
@@ -43,6 +39,7 @@ def preparation(recording: Recording, settings: Settings) -> Preparation:
         segment_s,
         min(settings.of(STEP) or step_s, segment_s),
         mask_artefacts=settings.of(MASK_ARTEFACTS),
+        derivations=inputs.derivations(settings),
     )
 
 

@@ -1,12 +1,17 @@
 """Which channels leave their own baseline first, in any band."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from reviewer.methods.masked import MAD_TO_SD, known_median, looking_ahead
+from reviewer.methods.masked import MAD_TO_SD, known_mean, known_median, looking_ahead
 
 BANDS_HZ = ((2.0, 9.0), (9.0, 25.0), (25.0, 70.0), (70.0, 250.0))
 WINDOW_S, STEP_S = 0.5, 0.125
+BEFORE_S, AFTER_S = 5.0, 8.0
+"""How far before and after a mark the first change is sought. Marks tend to be late."""
+SCORED_S = 2.0
+"""How long after the first change the channels are compared. The spread follows within seconds."""
 
 LEAST_SD, HELD_S = 4.0, 1.0
 """A change is this many robust SDs above the baseline, throughout this long. A spike is briefer."""
@@ -19,12 +24,12 @@ _SD_FLOOR = 0.15
 
 
 def log_powers(window: NDArray[np.float32], rate_hz: float) -> NDArray[np.float32]:
-    """Return the log power in each band as (bands, channels), from (channels, samples). A band beyond the rate is NaN."""
-    power = (
-        np.abs(np.fft.rfft((window - window.mean(axis=1, keepdims=True)) * np.hanning(window.shape[1]))) ** 2
-    )
-    hz, top_hz = np.fft.rfftfreq(window.shape[1], 1 / rate_hz), _USABLE_SHARE_OF_RATE * rate_hz
-    sums = np.array([power[:, (hz >= low) & (hz < min(high, top_hz))].sum(axis=1) for low, high in BANDS_HZ])
+    """Return each band's log power as (bands, ...), from (..., samples). A band beyond the rate is NaN."""
+    count = window.shape[-1]
+    power = np.abs(np.fft.rfft((window - window.mean(axis=-1, keepdims=True)) * np.hanning(count))) ** 2
+    hz, top_hz = np.fft.rfftfreq(count, 1 / rate_hz), _USABLE_SHARE_OF_RATE * rate_hz
+    bands = [(hz >= low) & (hz < min(high, top_hz)) for low, high in BANDS_HZ]
+    sums = np.array([power[..., band].sum(axis=-1) for band in bands])
     return np.asarray(np.log(np.where(sums > 0, sums, np.nan)), np.float32)
 
 
@@ -34,7 +39,9 @@ def departures(baseline: NDArray[np.floating], tested: NDArray[np.floating]) -> 
     Both inputs are (windows, bands, channels). The result is (windows, channels), and NaN where masked.
     """
     middle = known_median(baseline)
-    spread = np.maximum(MAD_TO_SD * known_median(np.abs(baseline - middle)), _SD_FLOOR)
+    spread = MAD_TO_SD * known_median(np.abs(baseline - middle))
+    # A channel that happened to be steadier than most would else outrank one that changed more.
+    spread = np.maximum(spread, np.maximum(known_median(spread.T), _SD_FLOOR)[:, None])
     return np.asarray(np.fmax.reduce((tested - middle) / spread, axis=1))
 
 
@@ -43,3 +50,20 @@ def changes(departures: NDArray[np.float64]) -> NDArray[np.bool_]:
     held = looking_ahead(departures, round(HELD_S / STEP_S) + 1).min(axis=0)
     lasting = known_median(looking_ahead(departures, round(_LASTING_S / STEP_S)))
     return np.asarray((held > LEAST_SD) & (lasting > _LASTING_SD))
+
+
+def first_values(
+    baseline: NDArray[np.float32], around: NDArray[np.float32], rate_hz: float, searched_s: float
+) -> NDArray[np.float64] | None:
+    """Return each channel's departure just after the first change in ``around``'s first seconds, if there is one.
+
+    Both inputs are (channels, samples), with NaN where masked.
+    """
+
+    def powers(samples: NDArray[np.float32], step_s: float) -> NDArray[np.float32]:
+        windows = sliding_window_view(samples, round(WINDOW_S * rate_hz), axis=1)
+        return log_powers(windows[:, :: round(step_s * rate_hz)], rate_hz).transpose(2, 0, 1)
+
+    away = departures(powers(baseline, WINDOW_S / 2), powers(around, STEP_S))
+    rows = np.flatnonzero(changes(away)[: round(searched_s / STEP_S)].any(axis=1))
+    return known_mean(away[rows[0] :][: round(SCORED_S / STEP_S)]) if len(rows) else None

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from reviewer.anatomy import contacts_of, guess_shapes
 from reviewer.recording import Channel, Kind, Recording
-from reviewer.settings import Choice, Settings
+from reviewer.settings import Choice
 from reviewer.signals.derivations import AVERAGE, Derivation
 
 RECORDED, BIPOLAR = "recorded", "bipolar"
@@ -19,10 +19,10 @@ MONTAGE = Choice(
 )  # fmt: skip
 
 _LEAST_FOR_AN_AVERAGE = 3
-_AMPLE_FOR_AN_AVERAGE = 16
+AMPLE = 16
 """With fewer contacts a seizure can hold most of them, and would then reach the rest through their average."""
-_LEAST_TO_CHOOSE = 10
-"""With fewer contacts, any reference that is made of them mixes the few that there are."""
+_FEW = 10
+"""With fewer contacts, any reference that is made of them only mixes the few that there are."""
 _WORDS = {RECORDED: "as recorded", BIPOLAR: "in bipolar pairs", AVERAGE: "against a robust average"}
 
 
@@ -36,19 +36,22 @@ class Referencing:
 
     @classmethod
     def of(
-        cls, recording: Recording, channels: Sequence[Channel], settings: Settings, best: str
+        cls,
+        recording: Recording,
+        channels: Sequence[Channel],
+        name: str,
+        best: str = AVERAGE,
+        *,
+        if_few: str = BIPOLAR,
     ) -> "Referencing":
-        """Return the montage that the settings ask for, where ``best`` is the method's automatic one.
+        """Return the montage of this name. A channel that was recorded bipolar stays as it is.
 
-        A channel that was recorded bipolar stays as it is.
+        The automatic one is ``best`` for an implant, or ``if_few`` for a small one, and leaves the scalp as recorded.
         """
-        name = settings.of(MONTAGE)
         single = [c for c, own in zip(channels, contacts_of(channels), strict=True) if len(own) == 1]
-        if name == "automatic":
-            name, single = best, [channel for channel in single if channel.kind is Kind.INTRACRANIAL]
-            if len(single) < _LEAST_TO_CHOOSE:
-                return cls()
-            name = BIPOLAR if name == AVERAGE and len(single) < _AMPLE_FOR_AN_AVERAGE else name
+        if name == MONTAGE.default:
+            single = [channel for channel in single if channel.kind is Kind.INTRACRANIAL]
+            name = best if len(single) >= AMPLE else if_few if len(single) >= _FEW else RECORDED
         kinds = [channel.kind for channel in single]
         references = {c.name: AVERAGE for c in single if kinds.count(c.kind) >= _LEAST_FOR_AN_AVERAGE}
         if name == BIPOLAR:
@@ -59,6 +62,11 @@ class Referencing:
         return cls(
             name, tuple(Derivation(channel.name, references.get(channel.name)) for channel in channels)
         )
+
+    @classmethod
+    def throughout(cls, recording: Recording, channels: Sequence[Channel], name: str) -> "Referencing":
+        """Return the montage for detectors and spikes, which automatically is the average or none."""
+        return cls.of(recording, channels, name, if_few=RECORDED)
 
     @property
     def words(self) -> str:
@@ -91,11 +99,9 @@ def _partners(recording: Recording, channels: Sequence[Channel]) -> dict[str, st
     for channel, (contact,) in zip(channels, contacts_of(channels), strict=True):
         if shape := shapes.get(contact.electrode):
             row, column = shape.cell(contact.number)
-            line = column if shape.along_columns else row
-            lines.setdefault(
-                (contact.electrode, line if min(shape.rows, shape.columns) > 1 else 0), []
-            ).append((contact.number, channel.name))
-    partners = {}
+            line = 0 if min(shape.rows, shape.columns) == 1 else column if shape.along_columns else row
+            lines.setdefault((contact.electrode, line), []).append((contact.number, channel.name))
+    partners: dict[str, str] = {}
     for names in ([name for _, name in sorted(line)] for line in lines.values()):
         partners |= dict(zip(names, [*names[1:], *names[-3:-2]], strict=False))
     return partners

@@ -42,6 +42,8 @@ def add_map(study_view: StudyView) -> str | None:
     session, scene = study_view.session, _scene(study_view)
     if not scene.values:
         raise NotNowError(f"The map has no values to add. {scene.when}")
+    if scene.doubt:
+        raise NotNowError(f"The map is not added. It is {scene.doubt.lower()}, and would look sure on paper.")
     if any(warning.startswith("Provisional") for warning in scene.warnings):
         raise NotNowError("The map is still provisional. Add it when it is finished.")
     entry = next((one for one in MAPS.values() if one.label == scene.label), None)

@@ -36,6 +36,5 @@ __all__ = [
 KIND = FindingKind(
     title="Onset maps",
     needs=(seizures.KIND, spikes.KIND),
-    parameters=(MONTAGE,),
     maps=(PSI_OUTFLOW, dtf_maps.P_ESTIMATE, dtf_maps.OUTFLOW, *ONSET_MAPS.values()),
 )

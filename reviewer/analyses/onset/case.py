@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from reviewer import wording
 from reviewer.errors import ReviewerError
+from reviewer.methods.first_change import AFTER_S, BEFORE_S
 from reviewer.recording import Channel, Recording
 from reviewer.spans import Span, between
 
@@ -15,7 +16,6 @@ _UNKNOWN_DURATION_S = 30.0
 SHIFTS_S = (-2.0, 2.0)
 """How far another reader might put the mark. A map must survive this."""
 
-_EARLY_S, _LATE_S = 5.0, 8.0
 _LEAST_BASELINE_S, _SHORT_BASELINE_S, _MOST_BASELINE_S = 0.5, 20.0, 600.0
 
 
@@ -41,11 +41,11 @@ class Case:
         return between(onset_s, min(end_s, self.recording.duration_s))
 
     def searched(self, shift_s: float = 0.0) -> Span:
-        """Return where the start is sought: from a little before the mark, which tends to be late, to a little after."""
+        """Return where the start is sought, for a mark that is so many seconds later."""
         onset_s, run = self.seizure.onset_s, run_at(self.recording, self.seizure.onset_s)
         after_baseline_s = self.baseline.end_s if self.baseline.onset_s < onset_s else 0.0
-        first_s = min(max(onset_s + shift_s - _EARLY_S, run.onset_s, after_baseline_s), onset_s)
-        return between(first_s, min(onset_s + shift_s + _LATE_S, self.ictal.end_s, run.end_s))
+        first_s = min(max(onset_s + shift_s - BEFORE_S, run.onset_s, after_baseline_s), onset_s)
+        return between(first_s, min(onset_s + shift_s + AFTER_S, self.ictal.end_s, run.end_s))
 
     def check(self) -> list[str]:
         """Refuse what no comparison with the baseline can answer, and return warnings about the rest."""

@@ -16,8 +16,7 @@ from reviewer.errors import ReviewerError
 from reviewer.methods import epileptogenicity as ei
 from reviewer.methods.masked import highest_mean, known_mean
 from reviewer.settings import Settings
-from reviewer.signals.derivations import AVERAGE
-from reviewer.signals.referencing import Referencing
+from reviewer.signals.referencing import MONTAGE, Referencing
 from reviewer.spans import Span, between
 
 _AMPLITUDE_S = 10.0
@@ -52,7 +51,7 @@ class EnergyRatios:
 
 def amplitude(case: Case, settings: Settings, workers: int | None, control: Control | None) -> Scores:
     """Score each channel by its RMS in the seizure's first 10 s, over that in the baseline."""
-    warnings, referencing = case.check(), Referencing.of(case.recording, case.channels, settings, AVERAGE)
+    warnings, referencing = case.check(), Referencing.of(case.recording, case.channels, settings.of(MONTAGE))
     cleaning, length_s = signals.cleaning(case, referencing), min(case.ictal.duration_s, _AMPLITUDE_S)
     normal = signals.read(case.recording, case.channels, case.baseline, cleaning).T
     usual = known_mean(np.square(normal, dtype=np.float64))
@@ -85,7 +84,7 @@ def energy_ratios(
     case: Case, settings: Settings, workers: int | None, control: Control | None
 ) -> EnergyRatios:
     """Return each channel's ratio of fast to slow energy around the onset, and the time at which it rises."""
-    warnings, referencing = case.check(), Referencing.of(case.recording, case.channels, settings, AVERAGE)
+    warnings, referencing = case.check(), Referencing.of(case.recording, case.channels, settings.of(MONTAGE))
     window_s = min(
         ei.WINDOW_S, max(part.duration_s for part in recorded(case.recording, case.baseline)) - 0.02
     )

@@ -14,13 +14,13 @@ from reviewer.analyses.onset import signals
 from reviewer.analyses.onset.case import SHIFTS_S, Case, check_channels, run_at
 from reviewer.analyses.onset.onset_map import OnsetMap
 from reviewer.engine import Control, Preparation
-from reviewer.engine.psi_segments import BEST_MONTAGE, SEGMENT, Outflow
+from reviewer.engine.psi_segments import SEGMENT, Outflow
 from reviewer.errors import ReviewerError
 from reviewer.methods import psi
 from reviewer.methods.masked import known_mean
 from reviewer.recording import Channel, Recording
 from reviewer.settings import Settings
-from reviewer.signals.referencing import Referencing
+from reviewer.signals.referencing import MONTAGE, Referencing
 from reviewer.spans import Span, between
 
 SEGMENT_S = 20.0
@@ -69,7 +69,7 @@ def psi_evolution(
     )
     offsets_s = segment_s * np.arange(-(_BEFORE_S // segment_s), _AFTER_S // segment_s)
     ordered, back = signals.by_name(channels)
-    referencing = Referencing.of(recording, ordered, settings, BEST_MONTAGE)
+    referencing = Referencing.of(recording, ordered, settings.of(MONTAGE))
     features = [
         Outflow(_preparation(segment_s, between(t + offsets_s[0], t + offsets_s[-1] + 1), referencing))
         for t in map(float, onsets_s)
@@ -104,7 +104,7 @@ def psi_links(
     run = run_at(recording, time_s)
     segment_s = _segment_s(recording, run.duration_s, run.duration_s, f"around {time_s:.1f} s", segment_s)
     span = Span(max(min(time_s - segment_s / 2, run.end_s - segment_s), run.onset_s), segment_s)
-    referencing = Referencing.of(recording, channels, settings, BEST_MONTAGE)
+    referencing = Referencing.of(recording, channels, settings.of(MONTAGE))
     segment = signals.read(recording, channels, span, _preparation(segment_s, span, referencing))
     good = np.asarray(np.isfinite(segment).all(axis=1))
     links = np.full((len(good), len(good)), np.nan, np.float32)

@@ -13,12 +13,9 @@ from reviewer.engine import ChannelFeature, Control
 from reviewer.methods import first_change as method
 from reviewer.methods.masked import highest_mean, known_mean
 from reviewer.settings import Settings
-from reviewer.signals.derivations import AVERAGE
-from reviewer.signals.referencing import Referencing
+from reviewer.signals.referencing import MONTAGE, Referencing
 from reviewer.spans import Span, between
 
-_SCORED_S = 2.0
-"""How long after the first change the contacts are compared. The spread follows within seconds."""
 _FOLLOWED_S = 30.0
 _SETTLING_S = 6.0
 
@@ -36,7 +33,7 @@ class BandPower(ChannelFeature):
 
 def first_change(case: Case, settings: Settings, workers: int | None, control: Control | None) -> Scores:
     """Score each contact by how far it is from its baseline just after the first change near the mark."""
-    warnings, referencing = case.check(), Referencing.of(case.recording, case.channels, settings, AVERAGE)
+    warnings, referencing = case.check(), Referencing.of(case.recording, case.channels, settings.of(MONTAGE))
     window_s = min(
         method.WINDOW_S, max(part.duration_s for part in recorded(case.recording, case.baseline)) / 2
     )
@@ -60,21 +57,21 @@ def first_change(case: Case, settings: Settings, workers: int | None, control: C
 
     def values_from(start_s: float | None) -> NDArray[np.float64]:
         first_s = onset_s if start_s is None else start_s
-        return np.maximum(known_mean(away[(times_s >= first_s) & (times_s < first_s + _SCORED_S)]), 0)
+        return np.maximum(known_mean(away[(times_s >= first_s) & (times_s < first_s + method.SCORED_S)]), 0)
 
     start_s = start_of(0.0)
     values, recruited_s, contrast = values_from(start_s), np.full(len(case.channels), np.nan), 0.0
-    warnings += notes + case.masking(values, away[np.abs(times_s - (start_s or onset_s)) < _SCORED_S])
+    warnings += notes + case.masking(values, away[np.abs(times_s - (start_s or onset_s)) < method.SCORED_S])
     if start_s is not None:
         later = changed & ((times_s >= start_s) & (times_s <= end_s))[:, None]
         recruited_s = np.where(later.any(axis=0), times_s[later.argmax(axis=0)] - onset_s, np.nan)
         # The first contact is held against its own liveliest moment, so a spiking one elsewhere does not hide it.
-        liveliest = highest_mean(usual, round(_SCORED_S / method.STEP_S))[np.nanargmax(values)]
+        liveliest = highest_mean(usual, round(method.SCORED_S / method.STEP_S))[np.nanargmax(values)]
         contrast = float(np.nanmax(values) / max(liveliest, 1))
         if start_s == times_s[times_s >= case.searched().onset_s][0]:
             warnings.append("The change is under way where the search begins. Move the onset earlier.")
     description = (
-        f"Power above the baseline's, in the band where that is most, for {_SCORED_S:g} s from "
+        f"Power above the baseline's, in the band where that is most, for {method.SCORED_S:g} s from "
         f"{'the mark' if start_s is None else f'the first change at {start_s - onset_s:+.1f} s'}, {referencing.words}"
     )
     shifted = tuple(values_from(start_of(shift_s)) for shift_s in SHIFTS_S)

@@ -47,6 +47,14 @@ class Leaders:
         return self.words != _PROVISIONAL
 
     @property
+    def start_s(self) -> float | None:
+        """The time of the first change, if these are the leaders of one seizure and that is not in doubt."""
+        found = [scores for own in self.maps for answer in own.values() if (scores := answer.value)]
+        return next(
+            (s.start_s for s in found if len(self.maps) == 1 and s.start_s is not None and not s.doubt), None
+        )
+
+    @property
     def pdc_note(self) -> str:
         if isinstance(self.pdc, Ready):
             return f"PDC is of spikes, and has no vote. {self.pdc.value.description}"

@@ -13,7 +13,7 @@ from reviewer.errors import ReviewerError
 from reviewer.methods import dtf, mvar
 from reviewer.methods.masked import with_usable_neighbours
 from reviewer.settings import Settings
-from reviewer.signals.referencing import BIPOLAR, Referencing
+from reviewer.signals.referencing import BIPOLAR, MONTAGE, Referencing
 from reviewer.spans import Span
 
 _CONTACTS_FOR_A_RIDGE = 5
@@ -107,7 +107,7 @@ class BandOutflow(TileFeature):
 def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.float64]], list[str]]:
     """Return a case's model, Akaike's criterion by band for the orders from 1 up, and warnings."""
     warnings, (channels, back) = case.check(), signals.by_name(case.channels)
-    referencing = Referencing.of(case.recording, channels, settings, BIPOLAR)
+    referencing = Referencing.of(case.recording, channels, settings.of(MONTAGE), BIPOLAR)
     cleaning = signals.cleaning(case, referencing, settings.of(RATE))
     wanted = round(settings.of(WINDOW) or np.clip(cleaning.rate_hz, *_USUAL_WINDOWS))
     order, whiten = round(settings.of(ORDER)), settings.of(WHITEN)

@@ -12,8 +12,10 @@ from reviewer.analyses.onset.baseline import automatic_baseline
 from reviewer.analyses.onset.case import SHIFTS_S, Case
 from reviewer.analyses.seizures import focality
 from reviewer.analyses.state import StudyState
+from reviewer.anatomy import electrode_of
 from reviewer.answers import Answer, Ready, Unavailable
 from reviewer.engine import Control
+from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError
 from reviewer.methods.masked import known_mean, known_median
 from reviewer.recording import Kind
@@ -26,9 +28,10 @@ WITHHELD = Unavailable("This seizure is generalised or of unknown onset, so it h
 WEAK, UNSTABLE = "Weak", "Unstable"
 
 _NEAR_S = 180.0
+_MOST_TIMED = 4
 _LEAST_CONTRAST = 1.5
 _STILL_BRIGHT = 0.5
-_DOUBTS = {
+DOUBTS = {
     WEAK: "Weak: it is no stronger here than at other moments, so its order means nothing.",
     UNSTABLE: f"Unstable: with the onset {SHIFTS_S[1]:g} s earlier or later, other contacts lead.",
 }
@@ -71,7 +74,7 @@ class OnsetMap(Map):
         elif not all(_is_alike(scores.values, moved) for moved in scores.shifted):
             doubt = UNSTABLE
         if doubt:
-            warnings = (_DOUBTS[doubt], *warnings)
+            warnings = (DOUBTS[doubt], *warnings)
         if not self.for_comparison and any(channel.kind is Kind.SCALP for channel in case.channels):
             warnings = (_ON_THE_SCALP, *warnings)
         return replace(scores, warnings=warnings, doubt=doubt)
@@ -108,9 +111,10 @@ class OnsetMap(Map):
         when = f"The event at {wording.clock(cases.value[0].seizure.onset_s, state.recording.start)}"
         if request.second_scope:
             when = wording.count(len(cases.value), "accepted seizure")
-        return self.ask(state, cases.value).then(
-            lambda scores: Ready(MapValues.of(state.inputs, scores, self.label, when, self.least_top))
-        )
+        if not isinstance(scores := self.ask(state, cases.value), Ready):
+            return scores
+        when = _timing(state.inputs, scores.value, cases.value[0]) or when
+        return Ready(MapValues.of(state.inputs, scores.value, self.label, when, self.least_top))
 
     def ask(self, state: StudyState, cases: tuple[Case, ...]) -> Answer[Scores]:
         return state.ask(
@@ -120,6 +124,18 @@ class OnsetMap(Map):
                 self.score_together(cases, state.settings, workers=state.workers, control=control)
             ],
         )
+
+
+def _timing(inputs: Inputs, scores: Scores, case: Case) -> str:
+    """Say when the first electrodes join in, if the method finds a start of its own."""
+    if scores.start_s is None or scores.recruited_s is None or scores.doubt:
+        return ""
+    firsts: dict[str, float] = {}
+    for row in np.argsort(scores.recruited_s)[: np.isfinite(scores.recruited_s).sum()]:
+        later_s = case.seizure.onset_s + scores.recruited_s[row] - scores.start_s
+        firsts.setdefault(electrode_of(inputs.channels[row]) or inputs.names[row], later_s)
+    first, *others = firsts
+    return ", ".join([f"{first} first", *(f"{name} +{firsts[name]:.1f} s" for name in others[:_MOST_TIMED])])
 
 
 def trusted(each: Sequence[Scores]) -> Sequence[Scores]:

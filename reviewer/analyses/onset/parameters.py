@@ -15,7 +15,8 @@ ORDER = Number(
     0.0, least=1, most=40, step=1, zero_means="Akaike's criterion",
 )  # fmt: skip
 RIDGE = Number(
-    "dtf.ridge", "DTF ridge", "How strongly the model is held back from fitting noise, for every five contacts; more leans on amplitude.",
+    "dtf.ridge", "DTF ridge",
+    "How strongly the model is held back from fitting noise, for every five contacts; more leans on amplitude.",
     1.0, least=0.01, most=10, step=0.01, zero_means="none",
 )  # fmt: skip
 WHITEN = Switch(

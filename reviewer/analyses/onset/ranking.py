@@ -55,7 +55,7 @@ class Ranking:
 
     @property
     def voters(self) -> list[str]:
-        """The seizure methods that are not in doubt. Spikes may arise elsewhere than seizures, so PDC only stands beside them."""
+        """The seizure methods that are not in doubt. PDC is not one, since spikes may arise elsewhere."""
         return [method for method in self.scores if method in VOTERS and method not in self.doubted]
 
     def votes(self) -> NDArray[np.int64]:

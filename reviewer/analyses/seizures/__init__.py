@@ -8,6 +8,7 @@ from reviewer.analyses.kind import FindingKind
 from reviewer.analyses.seizures.detector import Detector, Findings
 from reviewer.analyses.seizures.listing import Seizures, findings_of, list_seizures
 from reviewer.analyses.seizures.ticking import ALSO, DETECTORS, METHOD, ticked
+from reviewer.signals.referencing import MONTAGE
 
 __all__ = ["DETECTORS", "KIND", "Detector", "Findings", "Seizures", "findings_of", "list_seizures"]
 
@@ -15,7 +16,7 @@ KIND = FindingKind(
     title="Seizures",
     analyses=tuple(DETECTORS.values()),
     required=ticked,
-    parameters=(METHOD, ALSO, THOROUGH),
+    parameters=(METHOD, ALSO, THOROUGH, MONTAGE),
     types={
         "sz": "Seizure",
         "sz_foc": "Focal",

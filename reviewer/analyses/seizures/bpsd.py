@@ -61,7 +61,7 @@ class Divergence(SegmentFeature):
 
     @classmethod
     def of(
-        cls, pairs: Sequence[tuple[int, int]], settings: Settings, only: Span | None = None
+        cls, inputs: Inputs, pairs: Sequence[tuple[int, int]], settings: Settings, only: Span | None = None
     ) -> "Divergence":
         preparation = Preparation(
             bpsd.RATE_HZ,
@@ -71,6 +71,7 @@ class Divergence(SegmentFeature):
             notches_hz=(50.0, 60.0),
             mask_artefacts=settings.of(MASK_ARTEFACTS),
             only=only,
+            derivations=inputs.derivations(settings),
         )
         return cls(preparation, tuple(pairs), 1 if settings.of(ONE_STEP) else bpsd.EMBEDDING_SPAN)
 
@@ -164,7 +165,7 @@ def _pairs(inputs: Inputs, settings: Settings) -> tuple[tuple[int, int], ...]:
 
 
 def _features(inputs: Inputs, settings: Settings) -> Mapping[str, Feature]:
-    return {"divergence": Divergence.of(_pairs(inputs, settings), settings)}
+    return {"divergence": Divergence.of(inputs, _pairs(inputs, settings), settings)}
 
 
 DETECTOR = Detector(

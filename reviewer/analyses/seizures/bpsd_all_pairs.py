@@ -26,7 +26,10 @@ class AllPairs:
         self._pairs = list(combinations(range(len(inputs.channels)), 2))
         self._end_s = event.onset_s + min(max(event.duration_s, bpsd.WINDOW_S), _MOST_OF_THE_EVENT_S)
         feature = bpsd.Divergence.of(
-            self._pairs, settings, only=spans.between(event.onset_s - BEFORE_S, self._end_s + _AFTER_S)
+            inputs,
+            self._pairs,
+            settings,
+            only=spans.between(event.onset_s - BEFORE_S, self._end_s + _AFTER_S),
         )
         self.plan = engine.make_plan(inputs.recording, inputs.channels, [feature], block_s=bpsd.WINDOW_S)
         self._store = self.plan.empty_store(feature)

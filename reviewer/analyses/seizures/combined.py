@@ -132,7 +132,7 @@ def _detection(candidate: Candidate, *, possible: bool = False) -> Detection:
     return Detection(
         candidate.onset_s,
         candidate.duration_s,
-        () if candidate.generalised else candidate.channels,
+        () if candidate.generalised else candidate.leading or candidate.channels,
         detector.confidence(candidate.score, 1.0),
         candidate.evidence,
         generalised=candidate.generalised,
@@ -224,7 +224,7 @@ DETECTOR = Detector(
     name="combined",
     title="Combined",
     timelines=(Timeline("score", "Evidence", logarithmic=True),),
-    measures=(Measure("rhythm", "Rhythm, dB", least_top=lambda _: 20.0),),
+    measures=(Measure("rhythm", "Rhythm, dB", montage="between neighbours", least_top=lambda _: 20.0),),
     sliders=(SENSITIVITY,),
     parameters=(SENSITIVITY, psi_segments.SEGMENT, psi_segments.STEP, MASK_ARTEFACTS),
     features=_features,

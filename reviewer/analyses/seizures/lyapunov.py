@@ -77,7 +77,13 @@ class Dynamics(ChannelFeature):
 
 def _features(inputs: Inputs, settings: Settings) -> Mapping[str, Feature]:
     preparation = Preparation(
-        lyapunov.RATE_HZ, 0.1, _EPOCH_S, _STEP_S, low_pass_hz=30.0, mask_artefacts=settings.of(MASK_ARTEFACTS)
+        lyapunov.RATE_HZ,
+        0.1,
+        _EPOCH_S,
+        _STEP_S,
+        low_pass_hz=30.0,
+        mask_artefacts=settings.of(MASK_ARTEFACTS),
+        derivations=inputs.derivations(settings),
     )
     return {"dynamics": Dynamics(preparation, settings.of(HIGH_PASS), settings.of(LONGEST_LAG))}
 

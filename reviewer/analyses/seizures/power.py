@@ -51,6 +51,6 @@ DETECTOR = Detector(
     measures=(Measure("power", "Power, µV²"),),
     sliders=(D, adaptive.BASELINE),
     parameters=(D, *adaptive.PARAMETERS),
-    features=lambda inputs, settings: {"power": Power(psi_segments.preparation(inputs.recording, settings))},
+    features=lambda inputs, settings: {"power": Power(psi_segments.preparation(inputs, settings))},
     results=_detect,
 )

@@ -41,7 +41,7 @@ DETECTOR = Detector(
     sliders=(C, adaptive.BASELINE),
     parameters=(C, *adaptive.PARAMETERS),
     features=lambda inputs, settings: {
-        "outflow": psi_segments.Outflow(psi_segments.preparation(inputs.recording, settings))
+        "outflow": psi_segments.Outflow(psi_segments.preparation(inputs, settings))
     },
     results=lambda inputs, stores, settings: _TOTAL.detect(stores["outflow"].table(), settings),
     caution=lambda inputs: None if suits(inputs) else _CAUTION,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reviewer.analyses.seizures.detector import LEADING_CHANNELS
+from reviewer.analyses.seizures.leading import first_to_change
 from reviewer.analyses.sites import Ends, ends_of, sites_of
 from reviewer.engine import Output, Preparation, Store, Tile, TileFeature, Tiling
 from reviewer.engine.entries import MASK_ARTEFACTS, Inputs
@@ -19,8 +20,10 @@ _CELL_S, _CLIP_CELL_S, _CLIP_S = 10.0, 2.0, 600.0
 _FACTS = 7
 """How many numbers begin a found row: onset, end, score, pattern, two frequencies and whether it is generalised.
 
-The leading channels follow, padded with -1.
+The channels of the evidence follow, and then those that change first, each padded with -1.
 """
+_WIDTH = _FACTS + 2 * LEADING_CHANNELS
+_LEAST_SCORE_TO_TIME = 0.5
 _PATTERNS = {
     screening.IctalPattern.RHYTHM: "rhythm",
     screening.IctalPattern.FAST_ONSET: "fast activity",
@@ -40,6 +43,8 @@ class Candidate(Span):
     generalised: bool = False
     rhythm_hz: float | None = None
     """The frequency at its onset, if it is a rhythm inside the skull."""
+    leading: tuple[str, ...] = ()
+    """The contacts that change first, if it is inside the skull and a change is plain."""
 
 
 @dataclass(frozen=True)
@@ -108,18 +113,28 @@ class Screen(TileFeature):
                 c.start_hz,
                 c.end_hz,
                 c.generalised,
-                *(*c.channels, *[-1] * LEADING_CHANNELS)[:LEADING_CHANNELS],
+                *_padded(c.channels),
+                *_padded(self._leading(tile, c)),
             )
             for c in result.episodes
             if c.end_s > onsets_s[0] and c.onset_s < onsets_s[-1] + cell_s
         ]
-        return Output(values, np.array(rows, float).reshape(-1, _FACTS + LEADING_CHANNELS))
+        return Output(values, np.array(rows, float).reshape(-1, _WIDTH))
+
+    def _leading(self, tile: Tile, episode: screening.Episode) -> list[int]:
+        if episode.generalised or episode.score < _LEAST_SCORE_TO_TIME or self.scalp[episode.channels[0]]:
+            return []
+        return first_to_change(tile, episode.onset_s, self.scalp, self.ends)
+
+
+def _padded(rows: Sequence[int]) -> list[int]:
+    return [*rows, *[-1] * LEADING_CHANNELS][:LEADING_CHANNELS]
 
 
 def candidates_in(store: Store, channels: Sequence[Channel], rules: screening.Rules) -> list[Candidate]:
     """Return the candidates that the screening found, in order of time. What two tiles both saw is one candidate."""
     candidates: list[Candidate] = []
-    for row in sorted(store.found(_FACTS + LEADING_CHANNELS).tolist()):
+    for row in sorted(store.found(_WIDTH).tolist()):
         candidate = _candidate(row, channels, rules)
         if candidates and candidates[-1].overlaps(candidate):
             earlier = candidates.pop()
@@ -137,20 +152,29 @@ def candidates_in(store: Store, channels: Sequence[Channel], rules: screening.Ru
 def _candidate(row: Sequence[float], analysed: Sequence[Channel], rules: screening.Rules) -> Candidate:
     onset_s, end_s, score, number, start_hz, end_hz, generalised, *leaders = row
     pattern = screening.IctalPattern(int(number))
-    channels = tuple(analysed[int(n)].name for n in leaders if n >= 0)
+    channels, leading = (
+        tuple(analysed[int(n)].name for n in own if n >= 0)
+        for own in (leaders[:LEADING_CHANNELS], leaders[LEADING_CHANNELS:])
+    )
     is_rhythm = pattern in (screening.IctalPattern.RHYTHM, screening.IctalPattern.FAST_ONSET)
     words = _words(pattern, start_hz, end_hz, rules)
+    evidence = (
+        f"Generalised {words}"
+        if generalised
+        else f"{words[0].upper()}{words[1:]} on {', '.join(channels[:3])}"
+    )
+    if leading and leading[0] not in channels[:3]:
+        evidence += f", led by {leading[0]}"
     return Candidate(
         onset_s,
         end_s - onset_s,
         score,
         channels,
-        f"Generalised {words}"
-        if generalised
-        else f"{words[0].upper()}{words[1:]} on {', '.join(channels[:3])}",
+        evidence,
         spike_wave=pattern is screening.IctalPattern.SPIKE_WAVE,
         generalised=bool(generalised),
         rhythm_hz=start_hz if is_rhythm and analysed[int(leaders[0])].kind is Kind.INTRACRANIAL else None,
+        leading=leading,
     )
 
 

@@ -13,6 +13,7 @@ from reviewer.engine.entries import MASK_ARTEFACTS, StudyAnalysis, Timeline
 from reviewer.errors import ReviewerError
 from reviewer.methods import filters, mtr, nonlinear_energy
 from reviewer.recording import Channel, Recording
+from reviewer.signals.referencing import Referencing
 
 ANALYSED, UNSHARED = "value", "unshared"
 """The layers: a cell's analysed seconds, and those of them that are in no later cell. A run's last two overlap."""
@@ -77,6 +78,7 @@ class SpikeFeature(TileFeature):
                 notches_hz=preprocessing.NOTCHES_HZ,
                 mask_artefacts=mask_artefacts,
                 tiling=_TILING,
+                derivations=Referencing.throughout(recording, channels, search.montage).derivations,
             ),
             search,
             grading.Electrodes.of(channels),

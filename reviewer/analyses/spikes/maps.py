@@ -21,6 +21,7 @@ from reviewer.errors import ReviewerError
 from reviewer.methods import mtr, pdc
 from reviewer.methods.masked import known_mean
 from reviewer.recording import Channel, Recording
+from reviewer.signals.referencing import Referencing
 
 UNREVIEWED = "Unreviewed spikes, which may be artefact."
 
@@ -49,8 +50,11 @@ class Examples:
         return cls(times_s, words, selection.is_reviewed, selection.catalogue.method)
 
     def pdc_scores(self, inputs: Inputs) -> Scores:
-        delay_ms = 1000 * self.method.pdc_delay_s
-        description = f"Mean PDC outflow {delay_ms:g} ms after the peak, over {self.words}."
+        delay_ms, montage = (
+            1000 * self.method.pdc_delay_s,
+            Referencing.throughout(inputs.recording, inputs.channels, self.method.search.montage).words,
+        )
+        description = f"Mean PDC outflow {delay_ms:g} ms after the peak, {montage}, over {self.words}."
         return Scores(PDC.mean(inputs, self), description, () if self.accepted else (UNREVIEWED,))
 
 
@@ -93,7 +97,8 @@ class SpikeMap(Map):
         accepted: bool,
         provisional: bool = False,
     ) -> Ready[MapValues]:
-        description = f"Spike threshold p = {state.settings.of(P):g}; seizures are left out."
+        montage = state.montage.words
+        description = f"Spike threshold p = {state.settings.of(P):g}, {montage}; seizures are left out."
         scores = Scores(values, description, () if accepted else (UNREVIEWED,), provisional=provisional)
         return Ready(MapValues.of(state.inputs, scores, self.label, when))
 
@@ -223,10 +228,11 @@ def peak_potentials(
     """Return how many µV each channel falls below its level before the spike, within 50 ms of each time."""
     preprocessing.require_channels(recording, channels)
     rate_hz, averaged = method.search.rate_hz, Electrodes.of(channels).averaged
+    derivations = Referencing.throughout(recording, channels, method.search.montage).derivations
     depths, reach = np.empty((len(times_s), len(channels))), round(_AROUND_S * rate_hz)
     for row, time_s in enumerate(times_s):
         samples, peak = preprocessing.moment(
-            recording, channels, time_s, before_s=0.5, after_s=0.5, rate_hz=rate_hz
+            recording, channels, time_s, before_s=0.5, after_s=0.5, rate_hz=rate_hz, derivations=derivations
         )
         samples[averaged] -= known_mean(samples[averaged])
         first = max(peak - round(mtr.BEFORE_S * rate_hz), 0)
@@ -245,10 +251,17 @@ def pdc_outflows(
     preprocessing.require_channels(recording, channels)
     if len(channels) < 2:
         raise ReviewerError(f"{recording.name}: PDC needs two channels or more, but only one is analysed.")
+    derivations = Referencing.throughout(recording, channels, method.search.montage).derivations
     outflows, rate_hz = np.full((len(times_s), len(channels)), np.nan), method.search.rate_hz
     for row, time_s in enumerate(times_s):
         samples, peak = preprocessing.moment(
-            recording, channels, time_s, before_s=_SCALE_S, after_s=method.pdc_delay_s, rate_hz=rate_hz
+            recording,
+            channels,
+            time_s,
+            before_s=_SCALE_S,
+            after_s=method.pdc_delay_s,
+            rate_hz=rate_hz,
+            derivations=derivations,
         )
         living = np.isfinite(samples[:, 0])
         if living.any() and peak >= pdc.MEMORY_S * rate_hz:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from reviewer.methods import pdc
 from reviewer.settings import Number, Parameter, Settings, Switch, Value
+from reviewer.signals.referencing import MONTAGE
 
 P = Number(
     "spikes.p", "Spike threshold", "How many times its channel's quiet level a spike's nonlinear energy must reach.",
@@ -68,6 +69,7 @@ class Search:
     side_floor: bool = SIDE_FLOOR.default
     gather: bool = GATHER.default
     level: bool = LEVEL.default
+    montage: str = MONTAGE.default
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,8 @@ class Method:
     @classmethod
     def of(cls, settings: Settings) -> "Method":
         rate_hz = round(RATE.step * round(settings.of(RATE) / RATE.step))
-        search = Search(rate_hz, settings.of(CROSSING), *map(settings.of, (SIDE_FLOOR, GATHER, LEVEL)))
+        floor, gather, level = map(settings.of, (SIDE_FLOOR, GATHER, LEVEL))
+        search = Search(rate_hz, settings.of(CROSSING), floor, gather, level, settings.of(MONTAGE))
         return cls(search, settings.of(SCORE), settings.of(PDC_RIDGE), settings.of(PDC_DELAY) / 1000)
 
 

@@ -13,6 +13,7 @@ from reviewer.errors import ReviewerError
 from reviewer.methods import mtr
 from reviewer.methods.masked import known_mean
 from reviewer.recording import Channel, Recording
+from reviewer.signals.referencing import Referencing
 
 _FEW_DOZEN = 36
 
@@ -48,14 +49,21 @@ def waveforms(
     if tuple(channel.name for channel in channels) != catalogue.channel_names:
         raise ReviewerError("The spikes were found on other channels than these. Analyse them again.")
     rate_hz, averaged = catalogue.method.search.rate_hz, Electrodes.of(channels).averaged
+    derivations = Referencing.throughout(recording, channels, catalogue.method.search.montage).derivations
     chosen, offsets = evenly(indices), mtr.offsets(rate_hz)
     traces = np.empty((len(chosen), len(offsets)), np.float32)
     for row, index in enumerate(chosen):
         catalogue.require(index)
         own = int(catalogue.peak_channel[index])
-        read = [channels[n] for n in (own, *np.flatnonzero(averaged & averaged[own]))]
+        rows = (own, *np.flatnonzero(averaged & averaged[own]))
         samples, peak = preprocessing.moment(
-            recording, read, catalogue.peak_s[index], before_s=0.5, after_s=0.5, rate_hz=rate_hz
+            recording,
+            channels if derivations else [channels[n] for n in rows],
+            catalogue.peak_s[index],
+            before_s=0.5,
+            after_s=0.5,
+            rate_hz=rate_hz,
+            derivations=derivations and [derivations[n] for n in rows],
         )
         traces[row] = (samples[0] - np.nan_to_num(known_mean(samples[1:]))).take(peak + offsets, mode="clip")
     readable = np.isfinite(traces).all(axis=1)

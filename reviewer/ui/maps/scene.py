@@ -14,6 +14,7 @@ from reviewer.ui.theme import Theme
 
 BAR_HEIGHT_PX = 50
 ONSET_OUTLINE = "#e6195e"
+_VEIL = 0.85
 _SMALLEST_CAPTION_PX = 7
 _Align = Qt.AlignmentFlag
 
@@ -59,8 +60,11 @@ class Drawing(ABC):
     def draw(self, painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
         """Draw the map between its warnings and its colour bar, and return where the channels are."""
         _draw_colour_bar(painter, area, scene, theme)
-        top = max(_draw_warnings(painter, area, scene, theme), scene.headroom_px)
-        return self.draw_map(painter, area.adjusted(0, top, 0, -BAR_HEIGHT_PX), scene, theme)
+        top = max(0 if scene.doubt else _draw_warnings(painter, area, scene, theme), scene.headroom_px)
+        spots = self.draw_map(painter, area.adjusted(0, top, 0, -BAR_HEIGHT_PX), scene, theme)
+        if scene.doubt:
+            _mute(painter, area, scene.doubt, theme)
+        return spots
 
     def draw_map(self, painter: QPainter, ground: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
         painter.save()
@@ -169,6 +173,24 @@ def _small(font: QFont) -> QFont:
     small = QFont(font)
     small.setPixelSize(11)
     return small
+
+
+def _mute(painter: QPainter, area: QRectF, word: str, theme: Theme) -> None:
+    """Veil a map that cannot be relied on, and write why across it."""
+    veil, font = QColor(theme.paper), painter.font()
+    veil.setAlphaF(_VEIL)
+    font.setBold(True)
+    painter.save()
+    painter.fillRect(area, veil)
+    painter.setFont(font)
+    ground = area.adjusted(0, 0, 0, -BAR_HEIGHT_PX)
+    tag = painter.boundingRect(ground, _Align.AlignCenter, word).adjusted(-10, -4, 10, 4)
+    painter.setPen(QColor(theme.faint))
+    painter.setBrush(QColor(theme.paper))
+    painter.drawRoundedRect(tag, 4, 4)
+    painter.setPen(QColor(theme.second_ink))
+    painter.drawText(tag, _Align.AlignCenter, word)
+    painter.restore()
 
 
 def _draw_warnings(painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> float:

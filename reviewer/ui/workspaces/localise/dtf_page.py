@@ -111,7 +111,10 @@ class DtfPage(QWidget):
 
     def _draw(self, case: Case, flow: Flow, table: Table) -> None:
         settings = self._session.settings
-        recruited_s, scores = flow.recruitment(settings), flow.scores(settings)
+        recruited_s, scores = (
+            flow.recruitment(settings),
+            flow.scores(settings, flow.start_s(settings, case.searched())),
+        )
         order = np.lexsort((-np.nan_to_num(scores, nan=-1), np.nan_to_num(recruited_s, nan=np.inf)))
         names = [table.channels[channel] for channel in order]
         self.table.show_rows(

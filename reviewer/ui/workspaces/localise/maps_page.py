@@ -6,18 +6,30 @@ from dataclasses import dataclass, replace
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
-from reviewer.analyses.onset.onset_map import WITHHELD
+from reviewer.analyses.onset.leaders import ask_leaders
+from reviewer.analyses.onset.onset_map import DOUBTS, WITHHELD
 from reviewer.analyses.onset.ranking import ONSET_MAPS
 from reviewer.analyses.table import MAPS
 from reviewer.answers import Unavailable
+from reviewer.spans import between
 from reviewer.ui.maps.brain import Brain
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.maps.scene import Scene, fit_warnings
 from reviewer.ui.maps.view import MapView
 from reviewer.ui.models.session import Session
-from reviewer.ui.widgets import NO_MARGINS, hbox, plain_label, tooltip, vbox
+from reviewer.ui.widgets import (
+    NO_MARGINS,
+    TAB_FOCUS,
+    hbox,
+    plain_label,
+    push_button,
+    tooltip,
+    vbox,
+    widget_with,
+)
 
 _NAMED = 3
+_WORTH_MOVING_S = 0.3
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,7 @@ class Slot:
 
 
 MAIN = (
+    Slot("First change", "onset.first", "onset.first"),
     Slot("PSI outflow", "onset.psi", "psi"),
     Slot("DTF P-estimate", "onset.dtf", "dtf.p"),
     Slot("PDC outflow", "spikes.pdc", "spikes.pdc"),
@@ -71,11 +84,20 @@ class MapsPage(QWidget):
         ``options`` says whether the maps are across seizures, and whether they follow the cursor.
         """
         super().__init__()
-        self._panel, self._options = panel, options
+        self._session, self._panel, self._options = session, panel, options
+        self.answer = plain_label(bold=True)
+        self.answer.setMinimumWidth(120)
+        self.move_onset = push_button("", self._move_onset, focus=TAB_FOCUS)
+        self._start_s: float | None = None
         self.tiles = [MapTile(slot) for slot in slots]
         self._drawings = [panel.fresh_drawing() for _ in slots]
         self._drawn: object = None
-        self.setLayout(hbox(*((tile, 1) for tile in self.tiles), margins=(4, 2, 4, 0)))
+        heading = widget_with(hbox((self.answer, 1), self.move_onset, margins=NO_MARGINS))
+        heading.setFixedHeight(
+            self.move_onset.sizeHint().height()
+        )  # So the maps stay put when the button appears.
+        tiles = hbox(*((tile, 1) for tile in self.tiles), margins=NO_MARGINS)
+        self.setLayout(vbox(heading, (tiles, 1), margins=(4, 2, 4, 0), spacing=2))
         for tile in self.tiles:
             tile.view.channel_clicked.connect(session.viewport.select_channel)
             tile.view.turned.connect(panel.set_camera)
@@ -88,7 +110,9 @@ class MapsPage(QWidget):
         keys = [tile.slot.at_cursor if at_cursor else tile.slot.summary for tile in self.tiles]
         scenes = [self._scene(key, across_seizures=across_seizures, at_cursor=at_cursor) for key in keys]
         area = QRectF(self.tiles[0].view.rect())
-        headroom_px = max(fit_warnings(scene.warnings, area, self.font())[1] for scene in scenes)
+        headroom_px = max(
+            fit_warnings(() if scene.doubt else scene.warnings, area, self.font())[1] for scene in scenes
+        )
         for tile, drawing, key, scene in zip(self.tiles, self._drawings, keys, scenes, strict=True):
             if isinstance(drawing.value, Brain) and isinstance(source, Brain):
                 drawing.value.camera = source.camera
@@ -100,7 +124,27 @@ class MapsPage(QWidget):
             tile.title.setText(f"{tile.slot.title}: {highest}" if highest else tile.slot.title)
             tile.when.setText(scene.when if scene.values else "")
             tile.when.setToolTip(tooltip(scene.parameters))
-            tile.sentence.setText(MAPS[key].sentence)
+            tile.sentence.setText(DOUBTS[scene.doubt] if scene.doubt else MAPS[key].sentence)
+        self._show_answer(across_seizures=across_seizures)
+
+    def _show_answer(self, *, across_seizures: bool) -> None:
+        request = self._panel.source.request(second_scope=across_seizures)
+        answer = ask_leaders(self._session.state, request)
+        self.answer.setText(answer.value.words if answer.value else answer.words)
+        self.answer.setToolTip(tooltip(self.answer.text()))
+        self._start_s = answer.value.start_s if answer.value and not across_seizures else None
+        off_s = self._start_s - request.event.onset_s if self._start_s is not None and request.event else 0.0
+        self.move_onset.setText(
+            f"Move the onset {abs(off_s):.1f} s {'later' if off_s > 0 else 'earlier'}, to the first change"
+        )
+        self.move_onset.setVisible(abs(off_s) >= _WORTH_MOVING_S)
+
+    def _move_onset(self) -> None:
+        event, study = self._panel.source.request().event, self._session.study
+        if event and self._start_s is not None:
+            end_s = max(event.end_s, self._start_s) if event.duration_s else self._start_s
+            moved = study.state.mark(event).resized(between(self._start_s, end_s))
+            self._session.attempt(lambda: study.exchange("Moving the onset", [event], [moved]))
 
     def _scene(self, key: str, *, across_seizures: bool, at_cursor: bool) -> Scene:
         source = self._panel.source
