@@ -13,6 +13,7 @@ from reviewer import wording
 from reviewer.answers import Answer, Pending, Ready, Unavailable
 from reviewer.engine import Table
 from reviewer.engine.entries import Inputs, Measure, StudyAnalysis
+from reviewer.methods.filters import DisplayFilters
 from reviewer.review import Event
 from reviewer.settings import Parameter, Value
 from reviewer.spans import Span
@@ -72,6 +73,11 @@ class Scale:
         return cls(normal_up_to, top or 1.0, root=False)
 
     @property
+    def is_signed(self) -> bool:
+        """Whether the scale reaches as far below zero as above it, so that each sign has a colour of its own."""
+        return self.low == -self.top
+
+    @property
     def middle(self) -> float:
         return self.low + (self.top - self.low) * (0.25 if self.root else 0.5)
 
@@ -101,6 +107,9 @@ class MapValues:
         )
 
     def highest(self, count: int) -> list[str]:
+        if self.scale.is_signed:
+            sizes = {name: abs(value) for name, value in self.values.items()}
+            return MapValues(sizes).highest(count)
         above = (name for name, value in self.values.items() if value > self.scale.low)
         return sorted(above, key=lambda name: -self.values[name])[:count]
 
@@ -128,6 +137,8 @@ class MapRequest:
     """Whether the second of the map's ``scopes`` is meant."""
     insisted_on: Collection[Span] = ()
     """The seizures that the reader wants mapped although they are not focal."""
+    filters: DisplayFilters = field(default_factory=DisplayFilters)
+    """The filters that the traces are shown through."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ _FOLDERS = [
     "spikes",
     "patterns",
     "trends",
+    "voltage",
 ]
 
 KINDS: list[FindingKind] = [import_module(f"{__package__}.{folder}").KIND for folder in _FOLDERS]

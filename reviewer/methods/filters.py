@@ -17,6 +17,7 @@ from reviewer.methods.kernel import kernel, needs_stand_in
 from reviewer.methods.masked import runs
 
 MAINS_HZ = (50.0, 60.0)
+RIPPLE_HZ = 80.0
 
 _MAINS_REACH_HZ = 2.5
 _NOTCH_WIDTH_HZ = 2.0
@@ -51,23 +52,47 @@ def keep_band(
 
 @dataclass(frozen=True)
 class DisplayFilters:
-    """A review station's LF (first order), HF (second order) and notch. 0 turns one off."""
+    """A review station's LF (first order), HF (second order) and notch. 0 turns one off.
+
+    An LF for ripples is of the fourth order, since a first-order one leaves slow waves larger than any ripple.
+    """
 
     low_hz: float = 1.0
     high_hz: float = 70.0
     notch_hz: float = 0.0
 
+    @classmethod
+    def usual(cls, *, implanted: bool) -> "DisplayFilters":
+        """Return the filters that a reader starts with. An implant's let a fast onset through."""
+        return cls(high_hz=300.0) if implanted else cls()
+
+    @property
+    def is_for_ripples(self) -> bool:
+        return self.low_hz >= RIPPLE_HZ
+
     @property
     def settling_s(self) -> float:
         """The seconds of signal that must precede a page for its edge to be like any other point."""
-        corners_hz = (self.low_hz, self.high_hz / 2, _NOTCH_WIDTH_HZ / 2 if self.notch_hz else 0.0)
+        low_hz = self.low_hz / 4 if self.is_for_ripples else self.low_hz
+        corners_hz = (low_hz, self.high_hz / 2, _NOTCH_WIDTH_HZ / 2 if self.notch_hz else 0.0)
         return max((_TIME_CONSTANTS_TO_SETTLE / (2 * math.pi * hz) for hz in corners_hz if hz), default=0.0)
+
+    def words(self, rate_hz: float) -> str:
+        """Name the filters as they act on a signal of this rate, as in "LF 1 Hz, HF 70 Hz, no notch"."""
+        each = {"LF": self.low_hz, "HF": self.high_hz, "notch": self.notch_hz}
+        return ", ".join(
+            f"{name} {hz:g} Hz" if 0 < hz < rate_hz / 2 else f"no {name}" for name, hz in each.items()
+        )
 
     def apply(self, samples: NDArray[np.float32], rate_hz: float) -> None:
         """Filter (channels, samples) in place, starting afresh after NaN.
 
-        A filter at or above the Nyquist frequency has nothing to remove, and is left out.
+        A filter at or above the Nyquist frequency has nothing to remove, and is left out. An LF for ripples
+        would leave nothing there, and gives NaN.
         """
+        if self.is_for_ripples and self.low_hz >= rate_hz / 2:
+            samples[:] = np.nan
+            return
         sections = self._sections(rate_hz)
         if not len(sections):
             return
@@ -84,7 +109,7 @@ class DisplayFilters:
     def _sections(self, rate_hz: float) -> NDArray[np.float64]:
         sections = [np.empty((0, 6))]
         if 0 < self.low_hz < rate_hz / 2:
-            sections.append(_butterworth(1, self.low_hz, "highpass", rate_hz))
+            sections.append(_butterworth(4 if self.is_for_ripples else 1, self.low_hz, "highpass", rate_hz))
         if 0 < self.high_hz < rate_hz / 2:
             sections.append(_butterworth(2, self.high_hz, "lowpass", rate_hz))
         if 0 < self.notch_hz < rate_hz / 2:

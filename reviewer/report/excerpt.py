@@ -125,7 +125,8 @@ def _excerpt(
     pages = _read(derived, span, DisplayFilters(notch_hz=50.0).settling_s)
     hums_hz = [hz for page in pages if (hz := mains_frequency(page.data, page.rate_hz))]
     notch_hz = median_low(hums_hz) if len(hums_hz) > len(pages) / 4 else 0.0
-    filters, traces = DisplayFilters(notch_hz=notch_hz), []
+    implanted = any(channel.kind is Kind.INTRACRANIAL for channel in recording.channels)
+    filters, traces = replace(DisplayFilters.usual(implanted=implanted), notch_hz=notch_hz), []
     for channel, derivation, page in zip(derived.channels, shown, pages, strict=True):
         row = _filtered(page, filters, span.onset_s)
         traces.append(Trace(channel, row, bool({derivation.channel, derivation.reference} & set(leading))))
@@ -163,11 +164,7 @@ def _filtered(page: Page, filters: DisplayFilters, start_s: float) -> Page:
 
 
 def _filter_words(filters: DisplayFilters, pages: Sequence[Page]) -> str:
-    nyquist_hz = max(page.rate_hz for page in pages) / 2
-    each = {"LF": filters.low_hz, "HF": filters.high_hz, "notch": filters.notch_hz}
-    return ", ".join(
-        f"{name} {hz:g} Hz" if 0 < hz < nyquist_hz else f"no {name}" for name, hz in each.items()
-    )
+    return filters.words(max(page.rate_hz for page in pages))
 
 
 def _remarks(traces: Sequence[Trace]) -> list[str]:

@@ -24,7 +24,8 @@ class ChosenFigure:
 
 def title_of(figure: Figure, state: StudyState) -> str:
     if isinstance(figure, PageFigure):
-        return f"{wording.duration(figure.duration_s)} of traces from {state.clock(figure.time_s)}"
+        length = wording.duration(figure.duration_s) if figure.duration_s >= 1 else f"{figure.duration_s:g} s"
+        return f"{length} of traces from {state.clock(figure.time_s)}"
     return f"map of {figure.label.partition(',')[0]}"
 
 

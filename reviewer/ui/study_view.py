@@ -179,6 +179,7 @@ class StudyView(QMainWindow):
         else:
             self._panel_of(left).hide()
         self.trace_order.feature(())
+        self.viewport.frame_onsets(name == "localise")
         self.spikes.hold(name == "spikes")
         only = {"localise": (), "spikes": (RATE_TIMELINE.key,)}.get(name)
         self.timelines.show_only(only, baseline=name == "localise")

@@ -23,6 +23,8 @@ class Diagram(Drawing):
 
     _why_empty = "There is no map: no EEG channel has the name of a contact, such as G12 or C3."
     _widest_pitch_px = 48.0
+    _always_has_field = False
+    """Whether every map is coloured between the scalp's sites. A voltage is, since it has a value there."""
 
     def __init__(self, channels: Sequence[Channel], shapes: Mapping[str, Shape]) -> None:
         self._channels, self._shapes = channels, shapes
@@ -89,6 +91,20 @@ class Diagram(Drawing):
             painter.drawText(
                 around(centre + QPointF(side * 0.95, 0.85) * radius, 30), Qt.AlignmentFlag.AlignCenter, word
             )
+        if self._always_has_field or scene.scale.is_signed:
+            self._draw_field(painter, head, scene)
+
+    def _draw_field(self, painter: QPainter, head: Head, scene: Scene) -> None:
+        sites = self._layout.sites
+        places = np.array([(site.x - head.x, head.y - site.y) for site in sites]) / head.radius
+        values = np.array([scene.values.get(site.channel, np.nan) for site in sites])
+        if np.isfinite(values).any():
+            pixels = np.ascontiguousarray(colour_image(scene.scale, scalp_field(places, values, _FIELD_PX)))
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            target = around(self._point(head.x, head.y), head.radius * _HEAD_OUTLINE * self._pitch)
+            painter.drawImage(
+                target, QImage(pixels.data, _FIELD_PX, _FIELD_PX, QImage.Format.Format_RGBA8888)
+            )
 
 
 class Topography(Diagram):
@@ -96,6 +112,7 @@ class Topography(Diagram):
 
     _why_empty = "No channel is at a 10-20 or 10-10 site."
     _widest_pitch_px = np.inf
+    _always_has_field = True
 
     def __init__(self, channels: Sequence[Channel]) -> None:
         super().__init__([channel for channel in channels if channel.kind is Kind.SCALP], {})
@@ -108,16 +125,3 @@ class Topography(Diagram):
     def draw_ground(self, painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
         spots = super().draw_ground(painter, area, scene, theme)
         return [Spot(spot.channel, spot.centre, min(spot.radius, 13), spot.caption) for spot in spots]
-
-    def _draw_head(self, painter: QPainter, head: Head, scene: Scene, theme: Theme) -> None:
-        super()._draw_head(painter, head, scene, theme)
-        sites = self._layout.sites
-        places = np.array([(site.x - head.x, head.y - site.y) for site in sites]) / head.radius
-        values = np.array([scene.values.get(site.channel, np.nan) for site in sites])
-        if np.isfinite(values).any():
-            pixels = np.ascontiguousarray(colour_image(scene.scale, scalp_field(places, values, _FIELD_PX)))
-            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-            target = around(self._point(head.x, head.y), head.radius * _HEAD_OUTLINE * self._pitch)
-            painter.drawImage(
-                target, QImage(pixels.data, _FIELD_PX, _FIELD_PX, QImage.Format.Format_RGBA8888)
-            )

@@ -77,6 +77,7 @@ class MapPanel(QWidget):
             self._viewport.cursor_moved,
             self._viewport.channel_selected,
             self._viewport.measure_changed,
+            self._viewport.display_changed,
             self.scope.currentIndexChanged,
             self.links.toggled,
         ):
@@ -147,7 +148,8 @@ class MapPanel(QWidget):
         ranking = ",  ".join(
             f"{name}\N{NO-BREAK SPACE}({number(values[name])})" for name in scene.highest(_RANKED)
         )
-        self.ranking.setText(f"Highest: {ranking or 'none'}" if values else "")
+        word = "Largest" if scene.scale.is_signed else "Highest"
+        self.ranking.setText(f"{word}: {ranking or 'none'}" if values else "")
         drawing = self.drawing.value
         origin, unplaced = (drawing.origin, drawing.unplaced) if drawing else ("", ())
         self.origin.setText(f"{len(unplaced)} not drawn. {origin}" if unplaced else origin)

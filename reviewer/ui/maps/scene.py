@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontInfo, QFontMetricsF, QPainter, QPen
 
 from reviewer.analyses.maps import MapValues
-from reviewer.ui.colour_scale import COLOURS, colour_levels, number
+from reviewer.ui.colour_scale import colour_at, colour_levels, number
 from reviewer.ui.theme import Theme
 
 BAR_HEIGHT_PX = 50
@@ -86,7 +86,8 @@ def around(centre: QPointF, reach: float) -> QRectF:
 
 def _draw_spot(painter: QPainter, spot: Spot, scene: Scene, theme: Theme) -> None:
     centre, radius, value = spot.centre, spot.radius, scene.values.get(spot.channel, math.nan)
-    fill = QColor(theme.paper) if math.isnan(value) else COLOURS[int(colour_levels(scene.scale, value))]
+    level = int(colour_levels(scene.scale, value))
+    fill = QColor(theme.paper) if math.isnan(value) else colour_at(scene.scale, level)
     painter.setOpacity(spot.opacity)
     if spot.on_colour:
         painter.setPen(QPen(QColor("black"), 0.8))
@@ -201,7 +202,7 @@ def _draw_colour_bar(painter: QPainter, area: QRectF, scene: Scene, theme: Theme
         left = bar.left() + bar.width() * level / 256
         painter.fillRect(
             QRectF(left, bar.top(), min(bar.width() / 32, bar.right() - left), bar.height()),
-            COLOURS[level + 2],
+            colour_at(scene.scale, level + 2),
         )
     painter.setPen(QColor(theme.ink))
     below = QRectF(bar.left(), bar.bottom() + 2, bar.width(), 18)
@@ -213,4 +214,10 @@ def _draw_colour_bar(painter: QPainter, area: QRectF, scene: Scene, theme: Theme
             (scale.middle, _Align.AlignHCenter),
             (scale.top, _Align.AlignRight),
         ):
-            painter.drawText(below, side, number(value))
+            painter.drawText(below, side, _with_sign(value) if scale.is_signed else number(value))
+
+
+def _with_sign(value: float) -> str:
+    if value < 0:
+        return f"−{number(-value)} negative"
+    return f"positive +{number(value)}" if value else "0"

@@ -32,7 +32,8 @@ class MapSource(QObject):
         viewport = self._session.viewport
         page = between(viewport.start_s, viewport.stop_s)
         event, discharge = self._reviewing.current, self._spikes.discharge
-        return MapRequest(viewport.cursor_s, page, event, discharge, second_scope, tuple(self._insisted_on))
+        insisted_on, filters = tuple(self._insisted_on), viewport.display.filters
+        return MapRequest(viewport.cursor_s, page, event, discharge, second_scope, insisted_on, filters)
 
     @property
     def case(self) -> Case | None:

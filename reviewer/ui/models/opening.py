@@ -12,10 +12,10 @@ from reviewer.analyses.seizures import list_seizures, psi
 from reviewer.analyses.table import TIMELINES
 from reviewer.methods import kernel
 from reviewer.methods.filters import DisplayFilters, mains_frequency, nominal_mains
-from reviewer.recording import Recording, open_recording
+from reviewer.recording import Kind, Recording, open_recording
 from reviewer.settings import Settings
 from reviewer.study import Study, open_study
-from reviewer.ui.models.viewport import CHOICES, Display, Viewport
+from reviewer.ui.models.viewport import Display, Viewport, page_holding
 
 _GLANCE_S = 4.0
 _USUAL_AMPLITUDE_UV = 20.0
@@ -67,8 +67,13 @@ def first_viewport(parent: QObject, opened: Opened) -> Viewport:
     """Return the viewport as the review left it, or else as suits the recording."""
     state, hum_hz = opened.study.state, opened.mains_hz or 0
     duration_s = state.recording.duration_s
-    page_s = min([Display.page_s, *(length_s for length_s in CHOICES["page_s"] if length_s >= duration_s)])
-    display = Display(page_s, notch_hz=hum_hz and nominal_mains(hum_hz), hum_hz=hum_hz)
+    implanted = any(channel.kind is Kind.INTRACRANIAL for channel in state.recording.channels)
+    display = Display(
+        min(Display.page_s, page_holding(duration_s)),
+        high_hz=DisplayFilters.usual(implanted=implanted).high_hz,
+        notch_hz=hum_hz and nominal_mains(hum_hz),
+        hum_hz=hum_hz,
+    )
     viewport = Viewport(
         parent, duration_s, display, max(channel.rate_hz for channel in state.recording.channels)
     )

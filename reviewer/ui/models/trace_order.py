@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from reviewer import wording
 from reviewer.errors import NotNowError, ReviewerError
-from reviewer.recording import Recording
+from reviewer.recording import Kind, Recording, labels
 from reviewer.signals import saved, standard
 from reviewer.signals.derivations import Derivation
 from reviewer.signals.montage import Montage, apply_montage
@@ -56,6 +56,11 @@ class TraceOrder(QObject):
         """
         rows = self.rows_of(self._viewport.channel)
         return next((row for row in rows if self.shown[row].name == self._clicked), rows[0] if rows else None)
+
+    @property
+    def featured(self) -> Sequence[str]:
+        """The channels whose traces come first for now, from the most important."""
+        return self._featured
 
     def rows_of(self, channel: str | None) -> list[int]:
         return self._rows.get(channel or "", [])
@@ -138,6 +143,33 @@ class TraceOrder(QObject):
             name, channels, reference=self._reference, shapes=self._session.state.implant.shapes
         )
 
+    def _featured_first(self, traces: Sequence[Derivation]) -> list[Derivation]:
+        """Return the traces in the order of the featured channels, with some kept together.
+
+        Those are a scalp chain, whose phase reversal could not be read in pieces, and an implant's featured neighbours.
+        """
+        last = len(self._featured)
+        ranks = {name: rank for rank, name in enumerate(self._featured)}
+        on_scalp = {c.name for c in self._session.recording.channels if c.kind is Kind.SCALP}
+        sites = labels.sites([trace.name for trace in traces])
+
+        def rank(trace: Derivation) -> int:
+            ends = trace.ends[:1] if self.name == standard.REFERENCE else trace.ends
+            return min(ranks.get(name, last) for name in ends)
+
+        def joins_previous(row: int) -> bool:
+            if traces[row].channel in on_scalp:
+                return len(sites[row - 1]) == 2 and sites[row - 1][1:] == sites[row][:1]
+            return rank(traces[row - 1]) < last and rank(traces[row]) < last
+
+        groups: list[list[Derivation]] = []
+        for row, trace in enumerate(traces):
+            if row and joins_previous(row):
+                groups[-1].append(trace)
+            else:
+                groups.append([trace])
+        return [trace for group in sorted(groups, key=lambda own: min(map(rank, own))) for trace in group]
+
     def _build(self) -> None:
         recording = self._session.recording
         state = (
@@ -158,12 +190,10 @@ class TraceOrder(QObject):
             self.name = standard.AS_RECORDED
             self.montage = self._montage(self.name)[0]
         places = {name: place for place, name in enumerate(self._order)}
-        shown = [derivation for derivation in self.montage.derivations if derivation.name not in self._hidden]
-        self.shown: list[Derivation] = sorted(
-            shown or self.montage.derivations, key=lambda d: places.get(d.name, len(places))
-        )
-        as_references = () if self.name == standard.REFERENCE else self._featured
-        self.shown.sort(key=lambda d: d.channel not in self._featured and d.reference not in as_references)
+        ordered = sorted(self.montage.derivations, key=lambda d: places.get(d.name, len(places)))
+        if self._featured:
+            ordered = self._featured_first(ordered)
+        self.shown: list[Derivation] = [d for d in ordered if d.name not in self._hidden] or ordered
         as_recorded = self.shown == [Derivation(channel.name) for channel in recording.channels]
         self.recording: Recording = recording if as_recorded else apply_montage(recording, self.shown)
         self._rows: dict[str, list[int]] = {}

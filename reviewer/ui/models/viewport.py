@@ -13,10 +13,13 @@ from reviewer.settings import Value
 
 # The values that each field of ``Display`` can take. 0 is "off", or "as many as fit".
 CHOICES: dict[str, Sequence[float]] = {
-    "page_s": (1, 2, 3, 5, 10, 15, 20, 30, 60, 120),
-    "uv_per_mm": (0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 700, 1000, 2000, 5000),
-    "low_hz": (0, 0.1, 0.3, 0.5, 1, 1.6, 3, 5, 10),
-    "high_hz": (0, 15, 30, 35, 50, 70, 100, 150, 300),
+    "page_s": (0.25, 0.5, 1, 2, 3, 5, 10, 15, 20, 30, 60, 120),
+    "uv_per_mm": (
+        *(0.1, 0.2, 0.3, 0.5, 0.7, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70),
+        *(100, 150, 200, 300, 500, 700, 1000, 2000, 5000),
+    ),
+    "low_hz": (0, 0.1, 0.3, 0.5, 1, 1.6, 3, 5, 10, 80, 250),
+    "high_hz": (0, 15, 30, 35, 50, 70, 100, 150, 300, 500),
     "notch_hz": (0, 50, 60),
     "spikes": (0, 1),
     "positive_up": (0, 1),
@@ -31,6 +34,7 @@ IMAGE = "image"
 """The timeline that shows the map's measure for every channel."""
 _TIMELINE_KEYS = (*TIMELINES, IMAGE)
 _FILTERS = ("low_hz", "high_hz", "notch_hz")
+_ONSET_PAGE_S = 10
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Display:
 
     page_s: float = 15
     uv_per_mm: float = 0
-    """The sensitivity. It is 0 until the traces have a size from which to choose it."""
+    """The sensitivity. It is 0 until it has been fitted to the traces."""
     low_hz: float = 1
     high_hz: float = 70
     notch_hz: float = 0
@@ -81,6 +85,16 @@ class OwnDisplay:
         return " ".join(filters if self.gain == 1 else [f"×{self.gain:g}", *filters])
 
 
+def page_holding(duration_s: float) -> float:
+    """Return the shortest page that holds this much time, or else the longest."""
+    return next((page_s for page_s in CHOICES["page_s"] if page_s >= duration_s), CHOICES["page_s"][-1])
+
+
+def _band_hz(display: Display) -> float:
+    """Return the LF if it is one for ripples, and 0 for the ordinary EEG."""
+    return display.low_hz if display.filters.is_for_ripples else 0
+
+
 class Viewport(QObject):
     """The reader's place and display choices. Views change them here, and follow the signals."""
 
@@ -103,6 +117,14 @@ class Viewport(QObject):
         self.display = self._possible(display)
         self.own_displays: Mapping[str, OwnDisplay] = {}
         """The gains and filters of the traces that differ from the page, by the trace's name."""
+        self.is_gain_chosen = False
+        """Whether the reader has set the sensitivity since it was last fitted."""
+        self._reading: Display | None = None
+        """The Read workspace's display, while onsets are framed."""
+        self._gains: dict[float, float] = {}
+        """The Read workspace's last sensitivity in each band, as ``_band_hz`` names it."""
+        self._lifted_high_hz = 0.0
+        """The HF that was turned off to make room for an LF for ripples."""
         self.start_s = 0.0
         self.cursor_s = 0.0
         self.is_carried = False
@@ -117,6 +139,28 @@ class Viewport(QObject):
     @property
     def stop_s(self) -> float:
         return self.start_s + self.display.page_s
+
+    @property
+    def step_s(self) -> float:
+        """A small step in time: one second, or a fifth of a page that is shorter than that."""
+        return 1.0 if self.display.page_s >= 1 else self.display.page_s / 5
+
+    @property
+    def frames_onsets(self) -> bool:
+        return self._reading is not None
+
+    def frame_onsets(self, wanted: bool) -> None:
+        """Take a page and a sensitivity that suit a seizure's onset, or give the reader's own back."""
+        if wanted == self.frames_onsets:
+            return
+        if wanted:
+            self._reading, self.is_gain_chosen = self.display, False
+            self._gains[_band_hz(self.display)] = self.display.uv_per_mm
+            page_s = min(page_holding(self.duration_s), _ONSET_PAGE_S)
+            self._show(replace(self.display, page_s=page_s, mm_per_s=0, uv_per_mm=0))
+        else:
+            display, self._reading = self._as_read(), None
+            self._show(display)
 
     def scroll_to(self, start_s: float) -> None:
         """Move the page. The cursor keeps its place on the screen."""
@@ -133,9 +177,12 @@ class Viewport(QObject):
         on_page = self.start_s <= time_s <= self.stop_s
         self._place(self.start_s if on_page else time_s - self.display.page_s / 2, time_s)
 
+    def step_cursor(self, direction: int) -> None:
+        self.point_at(self.cursor_s + direction * self.step_s / 2)
+
     def go_to(self, time_s: float) -> None:
         """Show a moment with a little of what came before it."""
-        self._place(time_s - self.display.page_s / 5, time_s)
+        self._place(time_s - self.display.page_s * (0.4 if self.frames_onsets else 0.2), time_s)
 
     def lengthen(self, duration_s: float) -> None:
         """Take the new length of a growing recording. A page that was at its end stays at its end."""
@@ -178,10 +225,19 @@ class Viewport(QObject):
         self.measure_changed.emit()
 
     def set_display(self, field: str, value: float) -> None:
-        share = (self.cursor_s - self.start_s) / self.display.page_s
-        self.display = replace(self.display, **{field: value})
-        self._place(self.cursor_s - share * self.display.page_s, self.cursor_s)
-        self.display_changed.emit()
+        display = replace(self.display, **{field: value})
+        if field == "uv_per_mm":
+            self.is_gain_chosen = True
+        elif field == "high_hz":
+            self._lifted_high_hz = 0.0
+        elif _band_hz(display) != _band_hz(self.display):
+            display = self._in_another_band(display)
+        self._show(display)
+
+    def fit_gain(self, uv_per_mm: float) -> None:
+        """Take a sensitivity that was fitted to the traces, and not chosen by the reader."""
+        self.is_gain_chosen = False
+        self._show(replace(self.display, uv_per_mm=uv_per_mm))
 
     def set_own_display(self, traces: Iterable[str], own: OwnDisplay) -> None:
         every = {**self.own_displays, **dict.fromkeys(traces, own)}
@@ -205,7 +261,7 @@ class Viewport(QObject):
             "map_view": self.map_view,
             "own_displays": json.dumps({name: astuple(own) for name, own in self.own_displays.items()}),
         }
-        return {**asdict(self.display), **place, **shown, **self.arrangement}
+        return {**asdict(self._as_read()), **place, **shown, **self.arrangement}
 
     def restore(self, state: Mapping[str, Value]) -> None:
         """Take back what ``state`` returned, ignoring values that are not valid."""
@@ -232,6 +288,31 @@ class Viewport(QObject):
         self.measure = next((key for key in MAPS if key == state.get("measure")), self.measure)
         self.map_view = next((view for view in VIEWS if view == state.get("map_view")), self.map_view)
         self._place(numbers.get("start_s", 0.0), numbers.get("cursor_s", 0.0))
+
+    def _show(self, display: Display) -> None:
+        share = (self.cursor_s - self.start_s) / self.display.page_s
+        self.display = display
+        self._place(self.cursor_s - share * display.page_s, self.cursor_s)
+        self.display_changed.emit()
+
+    def _as_read(self) -> Display:
+        """Return the display with the Read workspace's own page and sensitivity."""
+        if self._reading is None:
+            return self.display
+        page_s, mm_per_s, gain = self._reading.page_s, self._reading.mm_per_s, self._gain_for(self.display)
+        return replace(self.display, page_s=page_s, mm_per_s=mm_per_s, uv_per_mm=gain)
+
+    def _gain_for(self, display: Display) -> float:
+        return self._gains.get(_band_hz(display), 0)
+
+    def _in_another_band(self, display: Display) -> Display:
+        """Return the display with an HF and a sensitivity for its new LF. Ripples are a hundredth of the EEG."""
+        if not self.frames_onsets:
+            self._gains[_band_hz(self.display)] = self.display.uv_per_mm
+        high_hz = display.high_hz or self._lifted_high_hz
+        self._lifted_high_hz = high_hz if high_hz < 2 * _band_hz(display) else 0.0
+        gain = 0 if self.frames_onsets else self._gain_for(display)
+        return replace(display, high_hz=0 if self._lifted_high_hz else high_hz, uv_per_mm=gain)
 
     def _possible(self, display: Display) -> Display:
         lacking = [field for field in _FILTERS if getattr(display, field) not in self.choices[field]]

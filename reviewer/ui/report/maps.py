@@ -74,7 +74,8 @@ class Maps:
         with pages.beside(_ROW_HEIGHT):
             pages.skip(6)
             pages.text(title, STRONG, left=left)
-            words = f"Highest: {', '.join(highest)}" if highest else "No contact is above zero."
+            word = "Largest" if scene.scale.is_signed else "Highest"
+            words = f"{word}: {', '.join(highest)}" if highest else "No contact is above zero."
             pages.text(words, SMALL, left=left)
             pages.text(scene.parameters.strip(), CAPTION, left=left)
             for warning in warnings:

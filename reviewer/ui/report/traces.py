@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +12,11 @@ from PySide6.QtGui import QPainter, QPen
 from reviewer import wording
 from reviewer.recording import Recording
 from reviewer.report.excerpt import Excerpt
+from reviewer.spans import Span
 from reviewer.ui.report.pages import pen
 from reviewer.ui.report.text_layout import CAPTION, TINY, Align, Style
 from reviewer.ui.theme import LIGHT
+from reviewer.ui.ticks import LONGEST_BRIEF_S, brief_ticks
 
 _NAMES, _ABOVE, _BELOW = 84, 16, 46
 _STEPS_S = (1, 2, 5, 10, 20, 30, 60)
@@ -44,15 +47,12 @@ def draw_excerpt(
     if excerpt.uv_per_row:
         per_uv = lane / excerpt.uv_per_row
 
-    fraction_s = recording.start.microsecond / 1e6 if recording.start else 0.0
     step_s = next(step for step in _STEPS_S if span.duration_s / step <= 16)
-    first = math.ceil((span.onset_s + fraction_s) / step_s) * step_s
-    for second in range(first, math.floor(span.end_s + fraction_s) + 1, step_s):
-        x = plot.left() + (second - fraction_s - span.onset_s) * per_s
+    for time_s, label in _ticks(span, step_s, recording.start).items():
+        x = plot.left() + (time_s - span.onset_s) * per_s
         painter.setPen(pen(LIGHT.rule, 0.5))
         painter.drawLine(QLineF(x, plot.top(), x, plot.bottom()))
-        if second % (2 * step_s) == 0 and x < plot.right() - 18:
-            label = wording.clock(second - fraction_s + 1e-4, recording.start)
+        if label and x < plot.right() - 18:
             TINY.write(painter, QRectF(x - 30, plot.bottom() + 2, 60, 12), label, Align.AlignHCenter)
     painter.setPen(pen(LIGHT.faint, 0.5))
     painter.drawRect(plot)
@@ -104,6 +104,18 @@ def draw_waveforms(
     _draw_line(painter, xs, plot.top() + (examples.mean(axis=0) - low) * per_uv, pen(LIGHT.ink, 1.4))
     painter.restore()
     _draw_scale(painter, plot.bottomRight() + QPointF(52, 0), 0.05 * per_s, "50 ms", per_uv, 40)
+
+
+def _ticks(span: Span, step_s: int, start: datetime | None) -> dict[float, str]:
+    """Return the times of the vertical lines, each with its label or with none."""
+    if span.duration_s <= LONGEST_BRIEF_S:
+        return brief_ticks(span.onset_s, span.end_s, start, most=8)
+    fraction_s = start.microsecond / 1e6 if start else 0.0
+    first = math.ceil((span.onset_s + fraction_s) / step_s) * step_s
+    return {
+        second - fraction_s: "" if second % (2 * step_s) else wording.clock(second - fraction_s + 1e-4, start)
+        for second in range(first, math.floor(span.end_s + fraction_s) + 1, step_s)
+    }
 
 
 def _draw_scale(

@@ -21,8 +21,8 @@ from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
-from reviewer.ui.models.viewport import CHOICES
 from reviewer.ui.models.worker import Worker
+from reviewer.ui.traces import gain
 from reviewer.ui.traces.gestures import Gestures
 from reviewer.ui.traces.overlay import NameColumn, Overlay
 from reviewer.ui.traces.read_ahead import ReadAhead
@@ -32,8 +32,6 @@ from reviewer.ui.widgets import CENTRED_AND_WRAPPED, tooltip
 from reviewer.ui.workspaces.spikes.model import Spikes
 
 _THINNEST_LANE_PX = 12
-_LANE_IN_AMPLITUDES = 6
-_TALLEST_LANE_MM = 15
 _PAINTING_MS = 10
 
 
@@ -60,6 +58,7 @@ class Canvas(QWidget):
         self._requested: Request | None = None
         self._message, self._names = "Reading…", NameColumn()
         self._wheel_steps = 0.0
+        self._fitted_for: object = None
         self.picture: Picture | None = None
         self.setMinimumSize(320, 160)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -120,8 +119,8 @@ class Canvas(QWidget):
         if not self.isVisible():
             return
         display, area, ratio, rows = self._viewport.display, self.area, self.devicePixelRatioF(), self.rows
-        if not display.uv_per_mm:
-            self._viewport.set_display("uv_per_mm", self._fitting_sensitivity())
+        if not (display.uv_per_mm or self._viewport.frames_onsets or display.filters.is_for_ripples):
+            self._viewport.fit_gain(gain.for_background(self._session.opened.amplitude_uv, self._lane_mm))
             return
         if display.mm_per_s and display.page_s != (
             page_s := area.width() / self.px_per_mm / display.mm_per_s
@@ -131,13 +130,16 @@ class Canvas(QWidget):
         recording = self._trace_order.recording
         channels = recording.channels[rows.start : rows.stop]
         own = tuple(self._viewport.own_displays.items())
+        # A page whose gain is yet to be fitted is read at any gain, and is not shown at it.
+        uv_per_mm = display.uv_per_mm or gain.UNFITTED
         request = Request(
             Content(recording, channels, self._viewport.start_s, display.page_s, display.filters, own),
             round(area.width() * ratio),
             round(area.height() * ratio),
             ratio,
-            self.px_per_mm * ratio / display.uv_per_mm * (-1 if display.positive_up else 1),
+            self.px_per_mm * ratio / uv_per_mm * (-1 if display.positive_up else 1),
             trace_colours(recording.channels, theme.current())[rows.start : rows.stop],
+            self._viewport.frames_onsets,
         )
         if request != self._requested:
             self._requested, renderer = request, self._renderer
@@ -172,6 +174,8 @@ class Canvas(QWidget):
             painter.drawImage(overlay.area, image)
             self._draw_marks(overlay)
             overlay.scale_bar(request.px_per_uv / request.pixel_ratio)
+            if self.picture.is_clipped:
+                overlay.clipping()
             overlay.cursor(self._viewport.cursor_s)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -241,10 +245,21 @@ class Canvas(QWidget):
         dots_per_inch = self.screen().physicalDotsPerInchY()
         return (dots_per_inch if 40 <= dots_per_inch <= 200 else 96) / 25.4
 
-    def _fitting_sensitivity(self) -> float:
-        lane_mm = min(self.area.height() / len(self.rows) / self.px_per_mm, _TALLEST_LANE_MM)
-        ideal = _LANE_IN_AMPLITUDES * self._session.opened.amplitude_uv / lane_mm
-        return min(CHOICES["uv_per_mm"], key=lambda choice: abs(math.log(choice / ideal)))
+    @property
+    def _lane_mm(self) -> float:
+        return self.area.height() / len(self.rows) / self.px_per_mm
+
+    def _fitted_gain(self, picture: Picture) -> float:
+        """Return the sensitivity for this page. It stays as it is while the reader pages or scrolls."""
+        viewport, content, event = self._viewport, picture.request.content, self._reviewing.current
+        now, page = viewport.display.uv_per_mm, Span(content.start_s, content.page_s)
+        if viewport.frames_onsets and event and page.onset_s <= event.onset_s < page.end_s:
+            order = self._trace_order
+            subject = (event.onset_s, order.shown, order.featured, content.filters, self._lane_mm)
+            if not now or (subject != self._fitted_for and not viewport.is_gain_chosen):
+                self._fitted_for = subject
+                return gain.for_onset(picture, event.onset_s, self._traces_of(order.featured), self._lane_mm)
+        return now or gain.for_page(picture, self._lane_mm)
 
     @property
     def _px_s(self) -> float:
@@ -311,6 +326,13 @@ class Canvas(QWidget):
             self.update()
 
     def _receive(self, picture: Picture) -> None:
+        if picture.request == self._requested:
+            if (fitted := self._fitted_gain(picture)) != self._viewport.display.uv_per_mm:
+                self._viewport.fit_gain(fitted)
+                if picture.request != self._requested:
+                    return
+        elif not self._viewport.display.uv_per_mm:
+            return
         shown, content = self.picture and self.picture.request.content, picture.request.content
         if not shown or replace(shown, recording=content.recording) != content:
             self.gestures.ruler = None

@@ -30,7 +30,7 @@ _CONTROLS: dict[str, tuple[Callable[[float], str], str]] = {
         lambda uv: f"{uv:g} µV/mm",
         "Sensitivity of the EEG traces; others fill their lane (↑ and ↓).",
     ),
-    "low_hz": (_filter("LF"), "Removes slow waves from the display only."),
+    "low_hz": (_filter("LF"), "Removes slow waves from the display only. 80 and 250 Hz show ripples."),
     "high_hz": (_filter("HF"), "Removes fast activity from the display only."),
     "notch_hz": (_filter("Notch"), "Removes mains hum from the display only."),
     "rows": (_rows, "How many channels a page shows; scroll for the others."),
@@ -69,6 +69,7 @@ class DisplayBar(QToolBar):
         trace_order.changed.connect(self._show_display)
         canvas.laid_out.connect(self._show_display)
         session.viewport.display_changed.connect(self._show_display)
+        session.viewport.display_changed.connect(self._show_time)
         session.viewport.cursor_moved.connect(self._show_time)
         self._show_time()
 
@@ -108,5 +109,6 @@ class DisplayBar(QToolBar):
 
     def _show_time(self) -> None:
         start, time_s = self._session.recording.start, self._session.viewport.cursor_s
-        clock = wording.clock(time_s, start, decimals=1, day=bool(start) or time_s >= 86400)
-        self._clock.setText(f"{clock}   ({time_s:.1f} s)" if start else f"{clock} from the start")
+        decimals = 3 if self._session.viewport.display.page_s < 1 else 1
+        clock = wording.clock(time_s, start, decimals=decimals, day=bool(start) or time_s >= 86400)
+        self._clock.setText(f"{clock}   ({time_s:.{decimals}f} s)" if start else f"{clock} from the start")

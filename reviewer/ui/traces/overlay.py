@@ -15,7 +15,7 @@ from reviewer.review import Event, Mark
 from reviewer.review.events import leading_channels
 from reviewer.spans import Span
 from reviewer.ui.theme import Theme, symbol_of, tint, title_of
-from reviewer.ui.ticks import time_ticks
+from reviewer.ui.ticks import LONGEST_BRIEF_S, brief_ticks, time_ticks
 from reviewer.ui.traces.rendering import Content
 
 _Align = Qt.AlignmentFlag
@@ -50,14 +50,23 @@ class Overlay:
 
     def time_axis(self) -> None:
         start, page = self.content.recording.start, self.page
+        width = self.area.width()
+        if page.duration_s <= LONGEST_BRIEF_S:
+            labels = brief_ticks(page.onset_s, page.end_s, start, most=width / 95)
+            lines = list(labels)
+        else:
+            lines, named = (
+                time_ticks(page.onset_s, page.end_s, start, most=width / px)[1] for px in (12, 80)
+            )
+            labels = {time_s: wording.clock(time_s + 1e-4, start) for time_s in named}
         self.painter.setPen(QColor(self.theme.rule))
-        for time_s in time_ticks(page.onset_s, page.end_s, start, most=self.area.width() / 12)[1]:
+        for time_s in lines:
             self._vertical(time_s)
         self.painter.setPen(QColor(self.theme.faint))
-        for time_s in time_ticks(page.onset_s, page.end_s, start, most=self.area.width() / 80)[1]:
-            box = QRectF(self.x(time_s) - 40, self.area.bottom() + 2, 80, self._line_height)
-            if self.x(time_s) + 28 < self.area.right():
-                self.painter.drawText(box, _Align.AlignCenter, wording.clock(time_s + 1e-4, start))
+        for time_s, label in labels.items():
+            box = QRectF(self.x(time_s) - 50, self.area.bottom() + 2, 100, self._line_height)
+            if self.x(time_s) + self.painter.fontMetrics().horizontalAdvance(label) / 2 < self.area.right():
+                self.painter.drawText(box, _Align.AlignCenter, label)
 
     def gaps(self) -> None:
         recording = self.content.recording
@@ -174,6 +183,13 @@ class Overlay:
         width = self.painter.fontMetrics().horizontalAdvance(words)
         self._tag(words, QPointF(x - width - 10, (top + bottom - self._line_height) / 2), self.theme.accent)
         self.painter.fillRect(QRectF(x - 1, top, 3, bottom - top), QColor(self.theme.accent))
+
+    def clipping(self) -> None:
+        """Say, above the names, that the display has cut peaks off. They might be taken for a saturated amplifier's."""
+        self.painter.setPen(QColor(self.theme.faint))
+        self.painter.drawText(
+            QRectF(0, 0, self.area.left() - 5, self.area.top()), _Align.AlignRight, "Peaks\nclipped"
+        )
 
     def cursor(self, time_s: float) -> None:
         if self.page.onset_s <= time_s <= self.page.end_s:

@@ -55,6 +55,8 @@ class Pager(QObject):
         if self._viewport.is_carried:  # It scrolls whether or not anybody is there.
             return
         picture = self._canvas.picture
+        if picture and picture.request.content.filters.is_for_ripples:  # No seizure could be read there.
+            return
         if picture and (content := picture.request.content).page_s <= _LONGEST_READABLE_PAGE_S:
             shown = {channel.name for channel in content.channels}
             traces = [trace for trace in self._trace_order.shown if trace.name in shown]

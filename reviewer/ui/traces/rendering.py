@@ -13,6 +13,7 @@ from reviewer.ui.traces.raster import TraceLane, draw_traces
 
 _AS_THE_PAGE = OwnDisplay()
 _UNFILTERED = DisplayFilters(0, 0, 0)
+_CLIP_LANES = 0.9
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Request:
     px_per_uv: float
     """The pixels downwards for a microvolt, which is negative where positive is up."""
     colours: tuple[tuple[int, int, int], ...]
+    clips: bool = False
+    """Whether a trace is cut off where it would cover its neighbours."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,8 @@ class Picture:
     pixels: NDArray[np.uint32]
     traces: Mapping[Channel, Page]
     """Each channel's samples as they were filtered, in one dimension."""
+    is_clipped: bool = False
+    """Whether any trace was cut off in the drawing. ``traces`` are whole."""
 
 
 class Renderer:
@@ -67,22 +72,28 @@ class Renderer:
             self._content, self._pages = None, {}
             self._pages, self._content = _load(content), content
         pixels = np.zeros((request.height_px, request.width_px), np.uint32)
-        px_per_s, traces = request.width_px / content.page_s, {}
+        px_per_s, traces, is_clipped = request.width_px / content.page_s, {}, False
         places = {channel.name: place for place, channel in enumerate(content.channels)}
         for channels, page in self._pages.items():
             skip, lanes = _samples_before(content, page), []
             for channel, row in zip(channels, page.data[:, skip:], strict=True):
                 traces[channel] = Page(row, page.rate_hz, page.start_s + skip / page.rate_hz)
                 lanes.append(_lane(request, places[channel.name], row))
+            drawn = page.data
+            if request.clips:
+                reach_px = _CLIP_LANES * request.height_px / len(content.channels)
+                limits = np.array([[reach_px / abs(lane.scale)] for lane in lanes], np.float32)
+                is_clipped |= bool((np.abs(drawn[:, skip:]) > limits).any())
+                drawn = np.clip(drawn, -limits, limits)
             draw_traces(
                 pixels,
-                page.data,
+                drawn,
                 lanes,
                 first_px=(page.start_s - content.start_s) * px_per_s,
                 px_per_sample=px_per_s / page.rate_hz,
                 width_px=request.pixel_ratio,
             )
-        return Picture(request, pixels, traces)
+        return Picture(request, pixels, traces, is_clipped)
 
 
 def _lane(request: Request, place: int, samples: NDArray[np.float32]) -> TraceLane:

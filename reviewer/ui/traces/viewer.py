@@ -9,7 +9,7 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.traces.canvas import Canvas
 
-_STEPS_PER_S = 10
+_STEPS_PER_S = 100
 
 
 class Viewer(QWidget):
@@ -20,7 +20,6 @@ class Viewer(QWidget):
         self._session, self._trace_order = session, trace_order
         self.canvas = canvas
         self._time_bar = QScrollBar(Qt.Orientation.Horizontal)
-        self._time_bar.setSingleStep(_STEPS_PER_S)
         self._row_bar = QScrollBar(Qt.Orientation.Vertical)
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -41,6 +40,7 @@ class Viewer(QWidget):
         page_s = viewport.display.page_s
         with QSignalBlocker(self._time_bar), QSignalBlocker(self._row_bar):
             self._time_bar.setMaximum(math.ceil(max(viewport.duration_s - page_s, 0) * _STEPS_PER_S))
+            self._time_bar.setSingleStep(round(viewport.step_s * _STEPS_PER_S))
             self._time_bar.setPageStep(round(page_s * _STEPS_PER_S))
             self._time_bar.setValue(round(viewport.start_s * _STEPS_PER_S))
             self._row_bar.setMaximum(len(self._trace_order.shown) - len(rows))
