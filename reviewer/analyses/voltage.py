@@ -49,7 +49,7 @@ class VoltageMap(Map):
             if np.isfinite(page.data[:, sample]).sum() < _FEWEST_SITES:
                 return Unavailable("Too few channels were recorded here.")
             # The page sets the least scale, so that a quiet moment looks quiet.
-            top = max(math.ceil(max(peaks[sample], np.nanpercentile(peaks, 90))), 1)
+            top = max(math.ceil(max(peaks[sample], np.nanmedian(peaks))), 1)
             values = {channel.name: math.nan for channel in sites}
             values |= zip(good, page.data[:, sample].tolist(), strict=True)
             when = wording.clock(page.start_s + sample / page.rate_hz + 1e-6, recording.start, decimals=3)
