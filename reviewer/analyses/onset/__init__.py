@@ -13,7 +13,6 @@ from reviewer.analyses.onset.parameters import P_THRESHOLD, M
 from reviewer.analyses.onset.psi_maps import PSI_OUTFLOW
 from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS
 from reviewer.analyses.onset.signals import CancelledError
-from reviewer.signals.referencing import MONTAGE
 
 __all__ = [
     "KIND",

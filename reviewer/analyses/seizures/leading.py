@@ -24,7 +24,7 @@ def first_to_change(tile: Tile, onset_s: float, scalp: tuple[bool, ...], ends: E
     if baseline_end < _LEAST_BASELINE_S:
         return []
     rows = np.flatnonzero(~np.array(scalp))
-    is_single = np.array([len(ends[row]) == 1 for row in rows])
+    is_single = np.array([len(set(ends[row])) == 1 for row in rows])
 
     def read(first: int, last: int) -> NDArray[np.float32]:
         last = min(last, tile.samples.shape[1] // RATE_HZ)

@@ -93,9 +93,8 @@ class MapsPage(QWidget):
         self._drawings = [panel.fresh_drawing() for _ in slots]
         self._drawn: object = None
         heading = widget_with(hbox((self.answer, 1), self.move_onset, margins=NO_MARGINS))
-        heading.setFixedHeight(
-            self.move_onset.sizeHint().height()
-        )  # So the maps stay put when the button appears.
+        # With a fixed height, the maps stay put when the button appears.
+        heading.setFixedHeight(self.move_onset.sizeHint().height())
         tiles = hbox(*((tile, 1) for tile in self.tiles), margins=NO_MARGINS)
         self.setLayout(vbox(heading, (tiles, 1), margins=(4, 2, 4, 0), spacing=2))
         for tile in self.tiles:
