@@ -1,13 +1,19 @@
-"""How well the onset methods do: ``python -m tests.benchmarks.onset_maps DATA``, or ``--simulated``.
+"""How well the onset methods do: ``python -m tests.benchmarks.onset_maps PART [FOLDER]``.
 
-On the public recordings in DATA, it gives each method's AUC for the clinicians' onset zone of pt01 (OpenNeuro
-ds003029), and how alike it ranks a dog's contacts across seizures and under shifts. On simulations, it counts
-how often the source comes first.
+- ``public DATA`` gives each method's AUC for the clinicians' onset zone of pt01 (OpenNeuro ds003029), and how
+  alike it ranks a dog's contacts across seizures.
+- ``normal DATA`` counts the clips of normal cortex in which an arbitrary moment gets a leader.
+- ``simulated`` counts how often the source of our own simulated seizures comes first.
+- ``virtual FOLDER`` does the same on The Virtual Brain's patients. Each is ``NAME_quiet.edf``, ``NAME_scalp.edf``
+  and ``NAME.json``, which has ``onset_s``, the ``onset_zone``'s contacts and each contact's ``mm_from_zone``.
 """
 
+import json
 import math
 import sys
 import tempfile
+from collections import Counter
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
@@ -16,20 +22,23 @@ from scipy.stats import spearmanr
 from sklearn.metrics import roc_auc_score
 
 from reviewer.analyses import onset
-from reviewer.analyses.onset.leaders import _conclude, shifted
+from reviewer.analyses.onset.leaders import conclude
 from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS
-from reviewer.engine import Control
+from reviewer.answers import Ready, Unavailable
+from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError
 from reviewer.importing import read_entries
 from reviewer.recording import open_recording
 from reviewer.settings import Settings
 from reviewer.simulation import Scenario, write_edf
 from reviewer.spans import Span
+from tests.benchmarks.split import split
 
 ZONE = {"ATT1", "ATT2", *(f"{shaft}{n}" for shaft in ("AD", "PD") for n in range(1, 5))}
 DEFAULTS = Settings(ONSET_PARAMETERS)
 ONSETS_S = {"pt01_onset_14ch": 10.0, "pt01_onset_84ch": 1.0}
 ROWS = {
+    "First change": ("first", {}),
     "Amplitude": ("amplitude", {}),
     "PSI": ("psi", {}),
     "DTF": ("dtf", {}),
@@ -39,7 +48,13 @@ ROWS = {
     "DTF, two-sided": ("dtf", {"dtf.two_sided": True}),
     "DTF, as published": (
         "dtf",
-        {"dtf.filter_bank": True, "dtf.two_sided": True, "dtf.whiten": False, "dtf.ridge": 0},
+        {
+            "dtf.filter_bank": True,
+            "dtf.two_sided": True,
+            "dtf.whiten": False,
+            "dtf.ridge": 0,
+            "analysis.montage": "recorded",
+        },
     ),
     "EI": ("ei", {}),
     "EI, relative": ("ei", {"ei.relative": True}),
@@ -92,18 +107,79 @@ def is_recruited_first(source, case, recruited_s):
     return bool(abs(recruited_s[own][0]) <= 2 and not (recruited_s[~own] <= recruited_s[own][0]).any())
 
 
-def count_simulated_hits(seeds):
-    hits = dict.fromkeys([*(one.title for one in ONSET_MAPS.values()), "Recruited first"], 0)
+def maps_of(case):
+    """Return each method's answer, as the window would get it."""
+    maps = {}
+    for name, one in ONSET_MAPS.items():
+        try:
+            maps[name] = Ready(one.score(case, DEFAULTS))
+        except ReviewerError as error:
+            maps[name] = Unavailable(str(error))
+    return maps
+
+
+def leaders_of(case, *seizures):
+    return conclude(Inputs(case.recording, case.channels), seizures, Unavailable("No spikes."))
+
+
+def first_of(case, scores):
+    return case.channels[np.nanargmax(scores.values)].name
+
+
+def count_virtual_hits(folder):
+    for reference in ("quiet", "scalp"):
+        counts, furthest_mm, paths = Counter(), 0.0, sorted(folder.glob("*.json"))
+        for path in paths:
+            truth = json.loads(path.read_text())
+            case = marked_case(path.with_name(f"{path.stem}_{reference}.edf"), Span(truth["onset_s"], 0))
+            maps = maps_of(case)
+            for name, answer in maps.items():
+                is_hit, title = first_of(case, answer.value) in truth["onset_zone"], ONSET_MAPS[name].title
+                counts[f"{title}, first contact in the zone"] += is_hit
+                counts[f"{title}, muted"] += bool(answer.value.doubt)
+                counts[f"{title}, outside and not muted"] += not (is_hit or answer.value.doubt)
+            for off_s in (-2, 2):
+                moved = ONSET_MAPS["first"].score(
+                    replace(case, seizure=Span(truth["onset_s"] + off_s, 0)), DEFAULTS
+                )
+                counts[f"First change, mark {off_s:+} s"] += first_of(case, moved) in truth["onset_zone"]
+            leaders = leaders_of(case, maps).stable
+            counts["Leaders named"] += bool(leaders)
+            furthest_mm = max([furthest_mm, *(truth["mm_from_zone"][name] for name in leaders)])
+        print(
+            f"\nAgainst a {reference} reference, of {len(paths)}. The furthest leader is {furthest_mm:g} mm away."
+        )
+        print(*(f"{title}: {count}" for title, count in sorted(counts.items())), sep="\n", flush=True)
+
+
+def count_normal_leaders(data):
+    rng = np.random.default_rng(1)
+    for part, paths in split(list(data.glob("normal/*.edf"))).items():
+        counts = Counter({"Clips": len(paths)})
+        for path in paths:
+            case = marked_case(path, Span(rng.uniform(15, 50), 0))
+            maps = maps_of(case)
+            counts["Leaders named"] += bool(leaders_of(case, maps).stable)
+            for name, answer in maps.items():
+                counts[f"{ONSET_MAPS[name].title}, not muted"] += bool(
+                    answer.value and not answer.value.doubt
+                )
+        print(part, dict(counts), flush=True)
+
+
+def count_simulated_hits(seeds=range(40, 56)):
+    hits = dict.fromkeys([*(one.title for one in ONSET_MAPS.values()), "Recruited first", "Leaders"], 0)
     with tempfile.TemporaryDirectory() as folder:
         for seed in seeds:
             rate_hz = (256, 400, 512, 1000)[seed % 4]
             case, truth = simulated_case(Path(folder, f"{seed}.edf"), seed, 64, rate_hz)
             places, source = {c.name: (c.x_mm, c.y_mm) for c in truth.contacts}, truth.seizures[0].source
-            each = {name: one.score(case, DEFAULTS) for name, one in ONSET_MAPS.items()}
-            for name, scores in each.items():
-                first = case.channels[np.nanargmax(scores.values)].name
-                hits[ONSET_MAPS[name].title] += math.dist(places[first], places[source]) < 15
-            hits["Recruited first"] += is_recruited_first(source, case, each["dtf"].recruited_s)
+            near = {name for name, place in places.items() if math.dist(place, places[source]) < 15}
+            maps = maps_of(case)
+            for name, answer in maps.items():
+                hits[ONSET_MAPS[name].title] += first_of(case, answer.value) in near
+            hits["Recruited first"] += is_recruited_first(source, case, maps["dtf"].value.recruited_s)
+            hits["Leaders"] += not near.isdisjoint(leaders_of(case, maps).stable[:1])
     print(*(f"{title}: {count} of {len(seeds)}" for title, count in hits.items()), sep="\n")
 
 
@@ -128,28 +204,28 @@ def print_stability(folder):
         for path in paths
     ]
     cases = [marked_case(path, Span(m.onset_s, m.duration_s)) for path, m in zip(paths, marks, strict=True)]
-    seizures = [
-        {name: one.score(case, DEFAULTS).values for name, one in ONSET_MAPS.items()} for case in cases
-    ]
-    names = tuple(channel.name for channel in cases[0].channels)
-    print(f"\n| Method | First | Across seizures | {' | '.join(shifted(cases[0]))} |\n{'|---' * 6}|")
+    seizures = [maps_of(case) for case in cases]
+    print("\n| Method | First | Between seizures |\n|---|---|---|")
     for name, one in ONSET_MAPS.items():
-        marked = [scores[name] for scores in seizures]
-        cells = [
-            ", ".join(names[np.nanargmax(values)] for values in marked),
-            likeness(combinations(marked, 2)),
-        ]
-        for shift in shifted(cases[0]):
-            moved = [one.score(shifted(case)[shift], DEFAULTS).values for case in cases]
-            cells.append(likeness(zip(marked, moved, strict=True)))
-        print(f"| {one.title} | {' | '.join(cells)} |", flush=True)
-    print(_conclude(names, cases, seizures, DEFAULTS, workers=None, control=Control())[0])
+        each = [maps[name].value for maps in seizures]
+        firsts = ", ".join(scores.doubt.lower() or first_of(cases[0], scores) for scores in each)
+        print(f"| {one.title} | {firsts} | {likeness(combinations([s.values for s in each], 2))} |")
+    print(leaders_of(cases[0], *seizures).words)
 
+
+def print_public(data):
+    print_aucs(data / "recordings" / "intracranial")
+    print_stability(data / "cohort" / "dog")
+
+
+PARTS = {
+    "public": print_public,
+    "normal": count_normal_leaders,
+    "simulated": count_simulated_hits,
+    "virtual": count_virtual_hits,
+}
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) < 2 or sys.argv[1] not in PARTS:
         sys.exit(__doc__)
-    if sys.argv[1] == "--simulated":
-        sys.exit(count_simulated_hits(range(40, 56)))
-    print_aucs(Path(sys.argv[1], "recordings", "intracranial"))
-    print_stability(Path(sys.argv[1], "cohort", "dog"))
+    PARTS[sys.argv[1]](*map(Path, sys.argv[2:]))

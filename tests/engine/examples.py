@@ -7,7 +7,7 @@ from scipy import signal
 
 from reviewer import engine, open_recording
 from reviewer.analyses import trends
-from reviewer.analyses.onset import energy, model
+from reviewer.analyses.onset import energy, first_change, model
 from reviewer.analyses.patterns import feature as patterns
 from reviewer.analyses.seizures import bpsd, combined, lyapunov, power, psi
 from reviewer.analyses.spikes import feature as spikes
@@ -63,7 +63,11 @@ def features_of(recording, derivations=None):
     features = [feature for analysis in analyses for feature in analysis.features(inputs, THOROUGH).values()]
     cleaning = engine.Preparation(_RATE_HZ, 1, 1, 1, notches_hz=(50.0,))
     fitted = model.Model(cleaning, 250, (6.0,) * len(inputs.channels), True, 1.0, 3, ())
-    features += [energy.EnergyRatio(cleaning), fitted.feature(Span(68, 50), 20)]
+    features += [
+        energy.EnergyRatio(cleaning),
+        first_change.BandPower(cleaning),
+        fitted.feature(Span(68, 50), 20),
+    ]
     return {
         type(feature).__name__: replace(
             feature, preparation=replace(feature.preparation, derivations=derivations)

@@ -122,13 +122,15 @@ class LocalisePanel(QWidget):
         self._feature()
 
     def _feature(self) -> None:
-        """Feature the event's leading channels, and the highest of each method that has mapped it so far."""
+        """Feature the first contacts to change, the event's leading channels and each trusted map's highest."""
         event = self._reviewing.current
         if event is None or self.scope.currentIndex() == 2:
             return
-        highest = [self._source.scene(ONSET_MAPS[method].key).highest(3) for method in VOTERS]
+        highest = {method: self._source.scene(ONSET_MAPS[method].key).highest(3) for method in VOTERS}
         leading = leading_channels(event)
-        wanted = dict.fromkeys([*leading[:3], *first_of_each(highest), *leading])
+        wanted = dict.fromkeys(
+            [*highest["first"], *leading[:3], *first_of_each([*highest.values()]), *leading]
+        )
         self.featured.emit(list(wanted)[:_MOST_FEATURED])
 
     def _save(self) -> None:
