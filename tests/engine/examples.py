@@ -14,6 +14,7 @@ from reviewer.analyses.spikes import feature as spikes
 from reviewer.engine.entries import Inputs
 from reviewer.recording import ten_twenty
 from reviewer.signals.derivations import derived_channels
+from reviewer.signals.referencing import Referencing
 from reviewer.spans import Span
 from tests import edf_files
 from tests.every_feature import THOROUGH
@@ -62,7 +63,7 @@ def features_of(recording, derivations=None):
     analyses = (*detectors, spikes.ANALYSIS, patterns.ANALYSIS, trends.ANALYSIS)
     features = [feature for analysis in analyses for feature in analysis.features(inputs, THOROUGH).values()]
     cleaning = engine.Preparation(_RATE_HZ, 1, 1, 1, notches_hz=(50.0,))
-    fitted = model.Model(cleaning, 250, (6.0,) * len(inputs.channels), True, 1.0, 3, ())
+    fitted = model.Model(cleaning, Referencing(), 250, (6.0,) * len(inputs.channels), True, 1.0, 3, ())
     features += [
         energy.EnergyRatio(cleaning),
         first_change.BandPower(cleaning),
