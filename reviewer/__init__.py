@@ -6,6 +6,7 @@ from reviewer.errors import ReviewerError
 
 if TYPE_CHECKING:
     from reviewer.api import (
+        contacts,
         detect,
         find_patterns,
         find_spikes,
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ReviewerError",
+    "contacts",
     "detect",
     "find_patterns",
     "find_spikes",

@@ -1,17 +1,20 @@
 """The functions behind ``import reviewer``."""
 
+import math
 import os
 import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from reviewer import recording as recordings
-from reviewer.analyses import patterns, seizures, spikes
+from reviewer.analyses import onset, patterns, seizures, spikes
 from reviewer.analyses.kind import FindingKind, with_needs
+from reviewer.analyses.onset.contact_table import TEXT_COLUMNS, check_onsets, contacts_at
 from reviewer.analyses.onset.localising import ChannelScore, Localising, by_rank
 from reviewer.analyses.patterns import Pattern
 from reviewer.analyses.seizures import ticking
@@ -73,13 +76,37 @@ def localize(
     ``baseline_s`` is a start and an end. What may make the result mislead comes as warnings.
     """
     _check("localize", recording, workers)
-    onsets = [float(onset_s) for onset_s in (onsets_s if isinstance(onsets_s, Iterable) else [onsets_s])]
-    call, notes = Localising(method, onsets, baseline_s), list[str]()
+    call, notes = Localising(method, _onsets(onsets_s), baseline_s), list[str]()
     study = _open(recording, settings, call.kinds, exclude, workers)
     state = study.analyse() if call.needs_analysis(study.state) else study.state
     scores = call.scores(state, notes.extend)
     _warn([*notes, *scores.warnings])
     return by_rank(state.inputs.names, scores)
+
+
+def contacts(
+    recording: Recording,
+    settings: Mapping[str, object] | None = None,
+    *,
+    onsets_s: Iterable[float] | float = (),
+    exclude: Collection[str] = (),
+    workers: int | None = None,
+) -> list[SimpleNamespace]:
+    """Return the rows of ``reviewer contacts``, with an attribute for each column. ``vars`` makes a row a dict.
+
+    The seizures are by default those that the recording's review accepts, and there need be none. An unknown number
+    is NaN, and an unknown text is None. What may make the result mislead comes as warnings.
+    """
+    _check("contacts", recording, workers)
+    study, onsets = _open(recording, settings, with_needs([onset.KIND]), exclude, workers), _onsets(onsets_s)
+    check_onsets(study.state, onsets)
+    table = contacts_at(study.analyse(), onsets)
+    _warn(table.warnings)
+    rows = (
+        {name: math.nan if fact is None and name not in TEXT_COLUMNS else fact for name, fact in row.items()}
+        for row in table.rows
+    )
+    return [SimpleNamespace(**row) for row in rows]
 
 
 def find_spikes(
@@ -159,6 +186,10 @@ def _open(
         workers=workers,
         is_corrected=True,
     )
+
+
+def _onsets(onsets_s: Iterable[float] | float) -> list[float]:
+    return [float(onset_s) for onset_s in (onsets_s if isinstance(onsets_s, Iterable) else [onsets_s])]
 
 
 def _names(exclude: Collection[str]) -> Collection[str]:

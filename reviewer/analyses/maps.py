@@ -128,6 +128,8 @@ class MapRequest:
     """Whether the second of the map's ``scopes`` is meant."""
     insisted_on: Collection[Span] = ()
     """The seizures that the reader wants mapped although they are not focal."""
+    group: str = ""
+    """The reader's group to which the accepted seizures are narrowed, if any."""
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from reviewer.recording.model import Shape
 _LONGEST_SHAFT, _LONGEST_STRIP, _MANY_SHAFTS = 18, 8, 3
 _SPELT_GRID = re.compile("GRID", re.IGNORECASE)
 _GRID_NAME = re.compile(r"GR|G$|^G", re.IGNORECASE)
+_DEPTH_NAME = re.compile(r"DEP|HIP|AMY|^[LR]?[APM]?D$", re.IGNORECASE)
+_STRIP_NAME = re.compile(r"STR|GRID", re.IGNORECASE)
 _COLUMNS_BY_SIZE = {12: 6, 16: 8, 20: 5, 24: 6, 30: 6, 36: 6, 128: 16, 256: 16}
 _LARGEST_GRID = 512
 _LABEL_HEIGHT, _SPACE = 0.75, 0.6
@@ -117,6 +119,17 @@ def guess_shapes(channels: Sequence[Channel]) -> dict[str, Shape]:
         columns = _COLUMNS_BY_SIZE.get(size, 8 if size < 128 else 16) if is_grid else size
         shapes[name] = Shape(math.ceil(size / columns), columns)
     return shapes
+
+
+def shape_names(shapes: Mapping[str, Shape]) -> dict[str, str]:
+    """Call each of an implant's electrodes ``grid``, ``strip`` or ``depth``.
+
+    A line of contacts is a depth shaft if its name says so, or if the implant has several lines and no grid.
+    """
+    lines = [name for name, shape in shapes.items() if min(shape.rows, shape.columns) == 1]
+    is_stereo = len(lines) == len(shapes) > 1
+    shafts = [n for n in lines if _DEPTH_NAME.search(n) or (is_stereo and not _STRIP_NAME.search(n))]
+    return {name: "depth" if name in shafts else "strip" if name in lines else "grid" for name in shapes}
 
 
 def _shelve(

@@ -8,6 +8,7 @@ import click
 from reviewer.cli.analyse import detect, export, features, patterns, spikes
 from reviewer.cli.batch import batch
 from reviewer.cli.clip import clip
+from reviewer.cli.contacts import contacts
 from reviewer.cli.importing import import_annotations
 from reviewer.cli.info import info, settings
 from reviewer.cli.localize import localize
@@ -54,6 +55,7 @@ for _command in (
     import_annotations,
     export,
     localize,
+    contacts,
     spikes,
     patterns,
     score,

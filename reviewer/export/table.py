@@ -14,7 +14,7 @@ Cell = str | float
 
 
 def write_table(path: Path, headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
-    _write_tsv(path, (map(_text, row) for row in chain([headings], rows)))
+    _write_tsv(path, (map(cell_text, row) for row in chain([headings], rows)))
 
 
 def write_features(path: Path, table: engine.Table) -> None:
@@ -58,7 +58,8 @@ def _write_tsv(path: Path, rows: Iterable[Iterable[str]]) -> None:
         csv.writer(file, delimiter="\t", lineterminator="\n").writerows(rows)
 
 
-def _text(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
+    """Spell a cell for a table. A number that is not finite is n/a."""
     if isinstance(cell, str):
         return as_text(cell)
     return f"{round(float(cell), 6):.15g}" if math.isfinite(cell) else "n/a"

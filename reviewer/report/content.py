@@ -7,10 +7,12 @@ from datetime import datetime
 from reviewer import engine
 from reviewer.analyses import onset, seizures
 from reviewer.analyses.kind import Section, with_needs
+from reviewer.analyses.onset.contact_table import ContactTable, contact_table
 from reviewer.analyses.onset.leaders import Leaders
 from reviewer.analyses.seizures import focality
 from reviewer.analyses.state import StudyState
 from reviewer.analyses.table import KINDS
+from reviewer.answers import Ready
 from reviewer.errors import ReviewerError
 from reviewer.report import facts, seizure_pages
 from reviewer.report.facts import Fact
@@ -24,7 +26,7 @@ from reviewer.study import Study
 
 REPORTED_KINDS = with_needs(kind for kind in KINDS if kind.section or kind.events)
 
-_ANALYSIS_SHARE = 0.5
+_ANALYSIS_SHARE, _GROUPS_SHARE = 0.5, 0.15
 _INTERICTAL = {name for kind in KINDS if kind is not seizures.KIND for name in kind.types}
 
 
@@ -59,6 +61,9 @@ class Report:
     figures: Sequence[seizure_pages.SeizureFigures]
     figures_note: str
     leaders: Leaders
+    contacts: ContactTable
+    group_leaders: Sequence[str]
+    """A sentence on the leaders of each of the reader's groups of seizures."""
     ranking_notes: Sequence[str]
     sections: Sequence[Section]
     chosen: Sequence[ChosenFigure]
@@ -105,8 +110,12 @@ def gather(
     found = seizures.list_seizures(state)
     listed = number_seizures(focality.classified(state, found.events))
     chosen, figures_note = seizure_pages.choose(listed)
+    ranking_share = 1 - _ANALYSIS_SHARE - _GROUPS_SHARE
     leaders = seizure_pages.rank(
-        state, chosen, control, lambda share: advance(_ANALYSIS_SHARE + (1 - _ANALYSIS_SHARE) * share)
+        state, chosen, control, lambda share: advance(_ANALYSIS_SHARE + ranking_share * share)
+    )
+    group_leaders = seizure_pages.rank_groups(
+        state, chosen, control, lambda share: advance(1 - _GROUPS_SHARE * (1 - share))
     )
     figures = seizure_pages.make_figures(state, chosen, leaders)
     leaders, ranking_notes = seizure_pages.with_notes(state, listed, figures, leaders)
@@ -134,6 +143,8 @@ def gather(
         figures=figures,
         figures_note=figures_note,
         leaders=leaders,
+        contacts=contact_table(state, Ready(leaders), [one.listed.event for one in figures if one.maps]),
+        group_leaders=group_leaders,
         ranking_notes=ranking_notes,
         sections=list(sections.values()),
         chosen=chosen_figures(state),

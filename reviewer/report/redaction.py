@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +12,8 @@ from reviewer.recording import Recording
 from reviewer.report import facts
 from reviewer.review import Review
 from reviewer.review.events import IMPORTED_BY, is_seizure
+from reviewer.review.onset_reading import ONSET_PATTERNS, group_names
+from reviewer.review.report_form import Figure, MapFigure
 
 BLANK = "•••"
 _LETTER, _SIGN = r"[^\W\d_]", r"[^\W_]"
@@ -70,6 +73,7 @@ class Redaction:
 
     def of_review(self, review: Review) -> Review:
         clean, form = self.of_free_text, review.report
+        groups = self._of_groups(group_names(mark.reading for mark in review.marks))
         marks = (
             replace(
                 mark,
@@ -77,18 +81,41 @@ class Redaction:
                 type=mark.type if mark.type in TYPES or is_seizure(mark) else clean(mark.type),
                 by=f"{IMPORTED_BY}another file" if mark.is_imported else mark.by,
                 at="",
+                reading=replace(
+                    mark.reading,
+                    group=groups.get(mark.reading.group, ""),
+                    pattern=mark.reading.pattern
+                    if mark.reading.pattern in ONSET_PATTERNS
+                    else clean(mark.reading.pattern),
+                ),
             )
             for mark in review.marks
         )
         form = replace(
             form,
             texts={key: clean(text) for key, text in form.texts.items()},
-            figures=tuple(replace(one, caption=clean(one.caption)) for one in form.figures),
+            figures=tuple(map(self._of_figure, form.figures)),
         )
         spikes = replace(review.spikes, named=tuple((clean(name), own) for name, own in review.spikes.named))
         return replace(
             review, marks=tuple(marks), conclusion=clean(review.conclusion), report=form, spikes=spikes
         )
+
+    def _of_figure(self, figure: Figure) -> Figure:
+        figure = replace(figure, caption=self.of_free_text(figure.caption))
+        if isinstance(figure, MapFigure):  # A group's name is quoted in it.
+            when = re.sub("“.*”", lambda quoted: self.of_free_text(quoted[0]), figure.when)
+            return replace(figure, when=when)
+        return figure
+
+    def _of_groups(self, names: Iterable[str]) -> dict[str, str]:
+        """Return each group's name as it is printed. Names that would become alike are numbered, to stay apart."""
+        clean = {name: self.of_free_text(name) for name in names}
+        counts = Counter(clean.values())
+        return {
+            name: text if counts[text] == 1 else f"{text} ({number})"
+            for number, (name, text) in enumerate(clean.items(), start=1)
+        }
 
 
 def _words(texts: Iterable[str]) -> set[str]:

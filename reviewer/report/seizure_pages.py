@@ -20,6 +20,7 @@ from reviewer.report.excerpt import Excerpt, at_onset, course
 from reviewer.report.seizures import NumberedSeizure, Standing
 from reviewer.review import Verdict
 from reviewer.review.events import is_generalised, leading_channels
+from reviewer.review.onset_reading import group_names
 
 MOST_WITH_FIGURES = 12
 
@@ -61,6 +62,21 @@ def rank(
         if leaders.is_final:
             return leaders
     raise ReviewerError("The report was cancelled.")
+
+
+def rank_groups(
+    state: StudyState, chosen: Sequence[NumberedSeizure], control: Control, advance: Callable[[float], None]
+) -> list[str]:
+    """Return a sentence on the leaders of each of the reader's groups, unless it holds every mapped seizure."""
+    focal = [one for one in chosen if may_be_focal(one.event)]
+    names, sentences = group_names(one.event.reading for one in focal), []
+    for done, name in enumerate(names):
+        own = [one for one in focal if one.event.reading.group == name]
+        if len(own) < len(focal):
+            advance(done / len(names))
+            leaders = rank(state, own, control, lambda _: None)
+            sentences.append(f"Group “{name}” alone (no. {_numbers(own)}). {leaders.words}")
+    return sentences
 
 
 def make_figures(
@@ -111,6 +127,8 @@ def _figures(
         leading = [inputs.names[n] for n in order[:TOP]]
         remark = " The event names no channel, so the leading ones are the maps’."
     highest = first_of_each([MapValues.of(inputs, one, "").highest(3) for one in scored.values()])
+    own = [*event.reading.onset_contacts, *event.reading.spread_contacts]
+    highest = list(dict.fromkeys([*(name for name in own if name in inputs.names), *highest]))
     traces = state.attempt(lambda: at_onset(state, event, leading, highest))
     return SeizureFigures(
         listed,

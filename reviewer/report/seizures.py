@@ -64,6 +64,19 @@ class NumberedSeizure:
         )
 
     @property
+    def reading(self) -> dict[str, str]:
+        """What the reader says of its start, by heading. What they did not give is empty."""
+        reading = self.event.reading
+        delay = reading.clinical_delay_words(self.event.onset_s)
+        return {
+            "Group": reading.group,
+            "Onset contacts": ", ".join(reading.onset_contacts),
+            "Early spread": ", ".join(reading.spread_contacts),
+            "Pattern": reading.pattern_words,
+            "Clinical onset": delay and f"{delay} the electrical",
+        }
+
+    @property
     def provenance(self) -> str:
         event = self.event
         if not isinstance(event, Mark):

@@ -14,6 +14,7 @@ from reviewer.errors import ReviewerError
 from reviewer.recording import Correction
 from reviewer.recording.text import decode_file
 from reviewer.review.events import Mark
+from reviewer.review.onset_reading import OnsetReading
 from reviewer.review.report_form import Figure, MapFigure, PageFigure, ReportForm
 from reviewer.review.review import Review, Viewing
 from reviewer.review.spikes import SpikeSet, SpikeVerdicts
@@ -28,7 +29,7 @@ FORMAT_VERSION = 3
 _LARGEST = 1e9
 _Seconds = Annotated[float, msgspec.Meta(ge=-_LARGEST, le=_LARGEST)]
 _Stretches = list[tuple[_Seconds, _Seconds]]
-_OPTIONAL_KEYS = {"generalised", "possible", "id", "start_s"}
+_OPTIONAL_KEYS = {"generalised", "possible", "id", "reading", "start_s"}
 """The keys that an event of an earlier version, or a video that is not placed, may lack."""
 
 
@@ -123,6 +124,9 @@ def encode(document: Document) -> bytes:
     # The text is the standard library's, which can spell a file name that is not valid Unicode.
     # Indenting is ten times slower, which tells only with thousands of marks.
     plain, indent = msgspec.to_builtins(stored, enc_hook=_as_builtin), 1 if len(review.marks) < 1000 else None
+    for mark, event in zip(review.marks, plain["events"], strict=True):
+        if mark.reading.is_empty:
+            del event["reading"]
     return json.dumps(plain, indent=indent, allow_nan=False).encode() + b"\n"
 
 
@@ -134,6 +138,7 @@ def decode(content: bytes) -> Document:
             raise ReviewerError("a newer Seizure Reviewer wrote it")
         stored = msgspec.convert(plain, _Stored)
         _require_keys(Mark, plain["events"])
+        _require_keys(OnsetReading, [event["reading"] for event in plain["events"] if "reading" in event])
         _require_keys(Correction, plain["channels"].values())
         _require_keys(Implant, [plain["implant"]])
         _require_keys(Shape, plain["implant"]["shapes"].values())
@@ -197,6 +202,8 @@ def _check(stored: _Stored) -> None:
     for mark in stored.events:
         if min(mark.onset_s, mark.duration_s) < 0:
             raise ValueError(f"an event has onset {mark.onset_s} s and duration {mark.duration_s} s")
+        if both := set(mark.reading.onset_contacts) & set(mark.reading.spread_contacts):
+            raise ValueError(f"{min(both)} is both an onset contact and early spread of one seizure")
     for shape in stored.implant.shapes.values():
         if not (1 <= shape.rows <= 64 and 1 <= shape.columns <= 64):
             raise ValueError(f"an electrode has {shape.rows} rows and {shape.columns} columns")

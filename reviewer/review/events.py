@@ -1,7 +1,7 @@
 """Events: what a detector found, and what a person said about a stretch of time."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
@@ -9,6 +9,7 @@ from typing import ClassVar
 
 from reviewer import spans
 from reviewer.errors import NotNowError
+from reviewer.review.onset_reading import OnsetReading, merged_reading
 from reviewer.review.reader_name import login, reader_name
 from reviewer.settings import Value
 from reviewer.spans import Span
@@ -21,6 +22,7 @@ USUAL_SEIZURE_S = 120.0
 
 _PART_OF_THE_SEIZURE_S = 60.0
 _SLIVER_S = 1.0
+_ROUNDING_S = 1e-6
 
 
 class Verdict(StrEnum):
@@ -36,6 +38,7 @@ class Detection(Span):
     type: ClassVar[str] = "sz"
     verdict: ClassVar[None] = None
     note: ClassVar[str] = ""
+    reading: ClassVar[OnsetReading] = OnsetReading()
 
     channels: tuple[str, ...]
     """The leading channels, strongest first. A generalised seizure has none."""
@@ -91,6 +94,8 @@ class Mark(Span):
     """Whether the detector raised it only as a possible event."""
     id: str = ""
     """The event's name in its review, which stays the same through verdicts and edits."""
+    reading: OnsetReading = field(default_factory=OnsetReading)
+    """Where and how the reader says that this seizure starts."""
 
     def __post_init__(self) -> None:
         # An id is made from the mark, so that every window gives the same ones to a review that has none.
@@ -141,10 +146,17 @@ class Mark(Span):
     def resized(self, span: Span) -> "Mark":
         return replace(self, onset_s=span.onset_s, duration_s=span.duration_s)
 
+    def part(self, span: Span) -> "Mark":
+        """Return the part of this mark that lies in ``span``. Only its first part has the onset that was read."""
+        reading = self.reading.split(span.onset_s)[1] if span.onset_s > self.onset_s else self.reading
+        if span.end_s < self.end_s - _ROUNDING_S:
+            reading = reading.split(span.end_s)[0]
+        return replace(self.resized(span), reading=reading)
+
     def split(self, time_s: float) -> list["Mark"]:
         if not self.onset_s < time_s < self.end_s:
             raise NotNowError("Put the cursor inside the event, where it is to be split.")
-        return [self.resized(spans.between(*ends)) for ends in ((self.onset_s, time_s), (time_s, self.end_s))]
+        return [self.part(spans.between(*ends)) for ends in ((self.onset_s, time_s), (time_s, self.end_s))]
 
 
 Event = Mark | Detection
@@ -160,7 +172,13 @@ def merged(marks: Sequence[Mark]) -> Mark:
         possible=all(mark.possible for mark in marks),
         note="; ".join(dict.fromkeys(mark.note for mark in marks if mark.note)),
         type=next((mark.type for mark in (first, *marks) if mark.type != "sz"), "sz"),
+        reading=reading_of_whole(marks),
     )
+
+
+def reading_of_whole(parts: Iterable[Mark]) -> OnsetReading:
+    """Return the reading of the one seizure that these marks are parts of."""
+    return merged_reading([mark.reading for mark in sorted(parts, key=lambda mark: mark.onset_s)])
 
 
 def list_events(

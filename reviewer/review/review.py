@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from reviewer import spans
 from reviewer.anatomy import Implant
 from reviewer.recording import Correction
-from reviewer.review.events import USUAL_SEIZURE_S, Event, Mark, Verdict, is_seizure
+from reviewer.review.events import USUAL_SEIZURE_S, Event, Mark, Verdict, is_seizure, reading_of_whole
 from reviewer.review.report_form import ReportForm
 from reviewer.review.spikes import SpikeVerdicts
 from reviewer.review.videos import Videos
@@ -112,7 +112,10 @@ class Review:
         touched = [mark for mark in self.seizures if mark.overlaps(seizure)]
         joined = [seizure, *(mark for mark in touched if mark.verdict is Verdict.ACCEPTED)]
         whole = spans.between(min(mark.onset_s for mark in joined), max(mark.end_s for mark in joined))
-        leftovers = [mark.resized(piece) for mark in touched for piece in spans.subtract(mark, [whole])]
+        leftovers = [mark.part(piece) for mark in touched for piece in spans.subtract(mark, [whole])]
+        covered = [
+            mark for mark in touched if mark.verdict is Verdict.UNSURE and mark.onset_s >= whole.onset_s
+        ]
         merged = replace(
             seizure.resized(whole),
             type=next((mark.type for mark in joined if mark.type != "sz"), "sz"),
@@ -120,13 +123,16 @@ class Review:
             generalised=any(mark.generalised for mark in joined)
             and not any(mark.channels for mark in joined),
             note="; ".join(dict.fromkeys(mark.note for mark in [seizure, *touched] if mark.note)),
+            reading=reading_of_whole([*joined, *covered]),
         )
         return self.with_marks(add=[merged, *leftovers], remove=touched)
 
     def shifted(self, shift: Shift) -> "Review":
         return replace(
             self,
-            marks=_in_order(map(shift.span, self.marks)),
+            marks=_in_order(
+                replace(shift.span(mark), reading=mark.reading.shifted(shift.time)) for mark in self.marks
+            ),
             baselines=tuple((shift.time(at_s), shift.span(baseline)) for at_s, baseline in self.baselines),
             spikes=self.spikes.shifted(shift.seconds_at),
             report=self.report.shifted(shift.time),
@@ -148,7 +154,10 @@ class Review:
         )
         return replace(
             self,
-            marks=tuple(replace(mark, channels=now(mark.channels)) for mark in self.marks),
+            marks=tuple(
+                replace(mark, channels=now(mark.channels), reading=mark.reading.renamed(names))
+                for mark in self.marks
+            ),
             corrections=dict(zip(now(self.corrections), self.corrections.values(), strict=True)),
             spikes=self.spikes.renamed(names),
             implant=replace(self.implant, onset_contacts=now(self.implant.onset_contacts), positions=points),

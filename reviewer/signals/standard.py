@@ -1,10 +1,10 @@
 """The standard montages, made to fit a recording's channels."""
 
-import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from reviewer.anatomy import contacts_of, guess_shapes
+from reviewer.anatomy.layout import shape_names
 from reviewer.recording import Channel, Kind
 from reviewer.recording.model import Shape
 from reviewer.signals.derivations import AVERAGE, Derivation
@@ -42,8 +42,6 @@ _CHAINS = {
 }
 _WHOLE_BANANA = 16
 _TO_THE_EARS = ("F7 T7 P7 Fp1 F3 C3 P3 O1", "F8 T8 P8 Fp2 F4 C4 P4 O2", "Fz Cz Pz")
-_DEPTH_NAME = re.compile(r"DEP|HIP|AMY|^[LR]?[APM]?D$", re.IGNORECASE)
-_STRIP_NAME = re.compile(r"STR|GRID", re.IGNORECASE)
 
 
 def usual(channels: Sequence[Channel]) -> str:
@@ -106,11 +104,7 @@ def _by_electrode(
     """Return every EEG channel in the order of the contacts: bipolar along depth shafts, and otherwise as recorded."""
     implanted = [channel for channel in channels if channel.kind is Kind.INTRACRANIAL]
     shapes = {name: given.get(name, guess) for name, guess in guess_shapes(implanted).items()}
-    lines = [name for name, shape in shapes.items() if min(shape.rows, shape.columns) == 1]
-    is_stereo = len(lines) == len(shapes) > 1
-    shafts = {
-        name for name in lines if _DEPTH_NAME.search(name) or (is_stereo and not _STRIP_NAME.search(name))
-    }
+    shafts = {name for name, shape in shape_names(shapes).items() if shape == "depth"}
     firsts = {c.name: own[0] for c, own in zip(implanted, contacts_of(implanted), strict=True)}
     on_shafts = [c for c in referential if c.name in firsts and firsts[c.name].electrode in shafts]
     pairs = Montage("", tuple(_along_electrodes(on_shafts, shapes))).fitted(on_shafts)[0].derivations

@@ -9,6 +9,7 @@ from reviewer.anatomy import guess_shapes
 from reviewer.errors import NotNowError
 from reviewer.export import FORMATS
 from reviewer.review import Verdict
+from reviewer.review.onset_reading import Zone
 from reviewer.signals import standard
 from reviewer.study.presets import PAPERS, load_preset, paper_preset
 from reviewer.ui import export_actions, report_actions, video_actions
@@ -165,6 +166,23 @@ MENUS: dict[str, list[list[Action]]] = {
             ),
             Action("Split at the cursor", ("X",), lambda w: w.annotating.split()),
             Action("Merge the selected events, or this and the next", ("J",), lambda w: w.annotating.merge()),
+        ],
+        [
+            Action(
+                "The selected channel is this seizure’s onset, or not",
+                ("Shift+Z",),
+                lambda w: w.annotating.toggle_zone(Zone.ONSET, w.viewport.channel),
+            ),
+            Action(
+                "The selected channel is its early spread, or not",
+                ("Shift+S",),
+                lambda w: w.annotating.toggle_zone(Zone.SPREAD, w.viewport.channel),
+            ),
+            Action(
+                "Its clinical onset is at the cursor, or not",
+                ("Shift+C",),
+                lambda w: w.annotating.toggle_clinical_onset(),
+            ),
         ],
         [
             Action("Search the list", ("Ctrl+F",), lambda w: w.search()),
@@ -341,4 +359,19 @@ MENUS: dict[str, list[list[Action]]] = {
 }
 
 # Holding one of these down must not give a run of events their verdicts unseen.
-NO_REPEAT = ("A", "R", "U", "X", "J", "Z", "Shift+Space", "Space", "M", "B", "Del")
+NO_REPEAT = (
+    "A",
+    "R",
+    "U",
+    "X",
+    "J",
+    "Z",
+    "Shift+Space",
+    "Space",
+    "M",
+    "B",
+    "Del",
+    "Shift+Z",
+    "Shift+S",
+    "Shift+C",
+)

@@ -34,6 +34,7 @@ from reviewer.ui.video.panel import VideoPanel
 from reviewer.ui.widgets import NO_FOCUS
 from reviewer.ui.workspaces.localise.maps_page import MapsPage
 from reviewer.ui.workspaces.localise.panel import LocalisePanel
+from reviewer.ui.workspaces.localise.reading_bar import ReadingBar
 from reviewer.ui.workspaces.spikes.model import Spikes
 from reviewer.ui.workspaces.spikes.panel import SpikePanel
 
@@ -147,6 +148,8 @@ class StudyView(QMainWindow):
     @cached_property
     def localise_panel(self) -> LocalisePanel:
         panel = LocalisePanel(self.session, self.reviewing, self.map_panel)
+        panel.add_reading_bar(ReadingBar(self.session, self.reviewing, self.annotating, self.canvas))
+        panel.contact_clicked.connect(self.annotating.pick)
         panel.featured.connect(self.trace_order.feature)
         self._splitter.addWidget(panel)
         return panel
@@ -231,6 +234,7 @@ class StudyView(QMainWindow):
         self.pager.stop()
         self.canvas.gestures.ruler = None
         self.reviewing.stop_marking()
+        self.annotating.start_picking(None)
         self.reviewing.choose(list(filter(None, [self.reviewing.current])))
         self.canvas.setFocus()
 

@@ -59,8 +59,8 @@ def test_localise_ranks_the_source_and_its_sliders_refit_nothing(at_a_seizure, s
     user.answer_file_dialog(tmp_path / "ranks.tsv", window.save.click)
     with (tmp_path / "ranks.tsv").open() as file:
         first = next(csv.DictReader(file, delimiter="\t"))
-    assert is_source_or_neighbour(first["Channel"], simulation[1])
-    assert {"PSI rank", "DTF rank", "EI rank", "Amplitude rank"} < first.keys()
+    assert is_source_or_neighbour(first["channel"], simulation[1])
+    assert "n/a" not in [first[f"{method}_rank"] for method in ("psi", "dtf", "ei", "amplitude")]
 
 
 def test_the_baseline_is_dragged_on_the_timeline_and_kept(at_a_seizure, new_user, study):

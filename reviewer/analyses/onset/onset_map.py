@@ -85,6 +85,8 @@ class OnsetMap(Map):
         when = f"The event at {wording.clock(cases.value[0].seizure.onset_s, state.recording.start)}"
         if request.second_scope:
             when = wording.count(len(cases.value), "accepted seizure")
+            if request.group:
+                when += f" of “{request.group}”"
         return self._ask(state, cases.value).then(
             lambda scores: Ready(MapValues.of(state.inputs, scores, self.label, when, self.least_top))
         )
@@ -133,8 +135,10 @@ def is_withheld(state: StudyState, request: MapRequest) -> bool:
 def requested_seizures(state: StudyState, request: MapRequest) -> Answer[Sequence[Span]]:
     """Return the selected event or, for the second scope, the accepted seizures that may be focal."""
     if request.second_scope:
-        if seizures := focality.focal_seizures(state):
+        if seizures := focality.focal_seizures(state, request.group):
             return Ready(seizures)
+        if request.group:
+            return Unavailable(f"No accepted seizure of “{request.group}” may be focal.")
         return Unavailable("No seizure is accepted yet, other than those of generalised or unknown onset.")
     if request.event is None:
         return Unavailable("No event is selected. Press N, or mark one with M.")

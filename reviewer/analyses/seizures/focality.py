@@ -38,9 +38,10 @@ def classified(state: StudyState, events: Sequence[Event]) -> list[Event]:
     return [changed.get(event.id, event) if isinstance(event, Mark) else event for event in events]
 
 
-def focal_seizures(state: StudyState) -> list[Event]:
-    """Return the accepted seizures that may have a focus."""
-    return list(filter(may_be_focal, classified(state, state.review.accepted_seizures)))
+def focal_seizures(state: StudyState, group: str = "") -> list[Event]:
+    """Return the accepted seizures that may have a focus, or only those of one of the reader's groups."""
+    accepted = classified(state, state.review.accepted_seizures)
+    return [one for one in accepted if may_be_focal(one) and group in ("", one.reading.group)]
 
 
 def needs_detections(state: StudyState) -> bool:

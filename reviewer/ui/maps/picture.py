@@ -19,6 +19,7 @@ from reviewer.ui.fonts import start_with_fonts
 from reviewer.ui.maps.brain import Brain
 from reviewer.ui.maps.diagram import Diagram, Topography
 from reviewer.ui.maps.scene import Drawing, Scene
+from reviewer.ui.maps.zones import SPREAD_KEY, draw_spread, spread_of
 from reviewer.ui.theme import LIGHT
 
 _SIZE, _MAP_HEIGHT, _SHARPNESS = QSize(720, 760), 620, 2
@@ -83,6 +84,8 @@ def save_picture(path: Path, drawing: Drawing, scene: Scene) -> None:
 
 def _draw(device: QPaintDevice, drawing: Drawing, scene: Scene) -> None:
     key = ["Squares: the clinician’s onset contacts."] if scene.onset_contacts else []
+    if spread_of(scene):
+        key.append(SPREAD_KEY)
     if scene.links:
         key.append("Arrows: the strongest directed links.")
     lines = [
@@ -97,9 +100,10 @@ def _draw(device: QPaintDevice, drawing: Drawing, scene: Scene) -> None:
         font.setPixelSize(13)
         painter.setFont(font)
         painter.fillRect(QRect(0, 0, _SIZE.width(), _SIZE.height()), QColor(LIGHT.paper))
-        drawing.draw(
+        spots = drawing.draw(
             painter, QRectF(10, 10, _SIZE.width() - 20, _MAP_HEIGHT - 10), replace(scene, warnings=()), LIGHT
         )
+        draw_spread(painter, spots, scene)
         font.setPixelSize(12)
         painter.setFont(font)
         painter.setPen(QColor(LIGHT.ink))

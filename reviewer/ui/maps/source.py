@@ -5,12 +5,16 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Signal
 
 from reviewer.analyses.maps import Course, MapRequest, MapValues
-from reviewer.analyses.onset import Case
+from reviewer.analyses.onset import Case, OnsetMap
 from reviewer.analyses.onset.onset_map import is_withheld, requested_cases
+from reviewer.analyses.seizures.focality import focal_seizures
 from reviewer.analyses.table import MAPS
 from reviewer.answers import Answer, Ready
+from reviewer.review.events import is_seizure
+from reviewer.review.onset_reading import Zone, zones_of
 from reviewer.spans import Span, between
 from reviewer.ui.maps.scene import Scene
+from reviewer.ui.maps.zones import with_zones
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 from reviewer.ui.workspaces.spikes.model import Spikes
@@ -25,6 +29,8 @@ class MapSource(QObject):
         super().__init__(session)
         self._session, self._reviewing, self._spikes = session, reviewing, spikes
         self._insisted_on: list[Span] = []
+        self.group = ""
+        """The reader's group to which maps of the accepted seizures are narrowed, if any."""
         for changed in (session.maps_changed, reviewing.changed, spikes.moved):
             changed.connect(self.changed)
 
@@ -32,7 +38,8 @@ class MapSource(QObject):
         viewport = self._session.viewport
         page = between(viewport.start_s, viewport.stop_s)
         event, discharge = self._reviewing.current, self._spikes.discharge
-        return MapRequest(viewport.cursor_s, page, event, discharge, second_scope, tuple(self._insisted_on))
+        insisted_on, group = tuple(self._insisted_on), self.group if second_scope else ""
+        return MapRequest(viewport.cursor_s, page, event, discharge, second_scope, insisted_on, group=group)
 
     @property
     def case(self) -> Case | None:
@@ -61,25 +68,30 @@ class MapSource(QObject):
         state, request = self._session.state, self.request(second_scope=second_scope)
         scene = self._scene(key, MAPS[key].values(state, request))
         if with_links and scene.values and not second_scope:
-            return replace(scene, links=MAPS[key].links(state, request))
-        return scene
+            scene = replace(scene, links=MAPS[key].links(state, request))
+        return with_zones(
+            scene, self._zones(across_seizures=second_scope and isinstance(MAPS[key], OnsetMap))
+        )
 
     def summary(self, key: str, *, across_seizures: bool) -> Scene:
-        return self._scene(
-            key, MAPS[key].summary(self._session.state, self.request(second_scope=across_seizures))
-        )
+        answer = MAPS[key].summary(self._session.state, self.request(second_scope=across_seizures))
+        return with_zones(self._scene(key, answer), self._zones(across_seizures=across_seizures))
+
+    def _zones(self, *, across_seizures: bool) -> dict[str, Zone]:
+        """Return the reader's zones for the seizures that are mapped, with the study's onset contacts."""
+        state, event = self._session.state, self._reviewing.current
+        seizures = [event] if event and is_seizure(event) else []
+        if across_seizures:
+            seizures = focal_seizures(state, self.group)
+        return zones_of((one.reading for one in seizures), state.review.implant.onset_contacts)
 
     def _scene(self, key: str, answer: Answer[MapValues]) -> Scene:
         state = self._session.state
-        scene = Scene(
-            label=MAPS[key].label,
-            when=answer.words,
-            onset_contacts=state.review.implant.onset_contacts,
-            selected=self._session.viewport.channel,
-        )
+        scene = Scene(label=MAPS[key].label, when=answer.words, selected=self._session.viewport.channel)
         if not isinstance(answer, Ready):
             return scene
         shown = answer.value
         parameters = f"Simulated data. {shown.parameters}" if state.simulated else shown.parameters
         warnings = (*state.analysis.channels_left_out(), *shown.warnings)
-        return replace(scene, **vars(replace(shown, parameters=parameters, warnings=warnings)))
+        when = self._session.shown(shown.when) if self.group else shown.when
+        return replace(scene, **vars(replace(shown, when=when, parameters=parameters, warnings=warnings)))

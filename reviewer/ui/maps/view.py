@@ -13,6 +13,7 @@ from reviewer.ui import theme
 from reviewer.ui.colour_scale import number
 from reviewer.ui.maps.brain import Brain
 from reviewer.ui.maps.scene import Drawing, Scene, Spot
+from reviewer.ui.maps.zones import draw_spread
 from reviewer.ui.widgets import CENTRED_AND_WRAPPED, tooltip
 
 _DEGREES_A_PIXEL = 0.6
@@ -58,6 +59,7 @@ class MapView(QWidget):
             if isinstance(self.drawing, Brain):
                 self.drawing.pixel_ratio = self.devicePixelRatioF()
             self.spots = self.drawing.draw(painter, QRectF(self.rect()), self.scene, theme.current())
+            draw_spread(painter, self.spots, self.scene)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed_at = self._dragged_to = event.position()

@@ -10,7 +10,7 @@ from reviewer import wording
 from reviewer.recording import Annotation
 from reviewer.recording.bad_channels import propose_bad_channels
 from reviewer.recording.source import Notes
-from reviewer.review import Mark
+from reviewer.review import Mark, Verdict
 from reviewer.review.events import is_seizure
 from reviewer.study import Change
 from reviewer.ui.models.session import Session
@@ -45,7 +45,7 @@ class Annotations(QObject):
 
     @property
     def listed(self) -> tuple[Annotation, ...]:
-        """The recording's notes and the review's marks that are not about seizures, in order of onset."""
+        """The recording's notes, the review's marks that are not seizures, and the clinical onsets, in order."""
         session = self._session
         key = (self.from_file, session.review.marks, session.identity_hidden)
         return session.state.keep("annotations", key, self._list)
@@ -57,6 +57,11 @@ class Annotations(QObject):
             )
             for m in self._session.review.marks
             if not is_seizure(m)
+        ]
+        own += [
+            OwnAnnotation(m.reading.clinical_onset_s, 0.0, "Clinical onset", m)
+            for m in self._session.review.seizures
+            if m.reading.clinical_onset_s is not None and m.verdict is not Verdict.REJECTED
         ]
         notes = sorted([*self.from_file.annotations, *own], key=lambda note: note.onset_s)
         if self._session.identity_hidden:

@@ -22,7 +22,7 @@ from reviewer.ui.theme import STATUS_WORDS
 # A reader looks well before a detection for the true onset. Beyond this, a key must not give it a verdict unseen.
 _STILL_IN_VIEW_S = 120.0
 _SHORTEST_MARK_S = 0.2
-_NO_CHANNEL = "No channel is selected. Click its name or its contact first."
+NO_CHANNEL = "No channel is selected. Click its name or its contact first."
 
 
 class Reviewing(QObject):
@@ -213,20 +213,20 @@ class Reviewing(QObject):
         session, name = self._session, self._viewport.channel
         channel = next((channel for channel in session.recording.channels if channel.name == name), None)
         if channel is None:
-            self.said.emit(_NO_CHANNEL)
+            self.said.emit(NO_CHANNEL)
         elif session.attempt(lambda: session.study.set_bad(channel.name, not channel.bad)):
             self.said.emit(f"{name} is {'analysed again' if channel.bad else 'left out of the analysis'}.")
 
     def toggle_onset_contact(self) -> None:
         name, implant = self._viewport.channel, self._session.review.implant
         if name is None:
-            self.said.emit(_NO_CHANNEL)
+            self.said.emit(NO_CHANNEL)
             return
         contacts = tuple(sorted({*implant.onset_contacts} ^ {name}))
         self._session.edit_implant(
             f"Marking the onset contact {name}", replace(implant, onset_contacts=contacts)
         )
-        self.said.emit(f"Your onset contacts: {', '.join(contacts) or 'none'}.")
+        self.said.emit(f"The study’s onset contacts: {', '.join(contacts) or 'none'}.")
 
     def undo(self) -> None:
         self._revisit(self._session.study.undo(), "Undone", "undo")
@@ -298,7 +298,11 @@ def _is_possible(event: Event | None) -> bool:
 
 
 def _text_of(event: Event) -> str:
-    own = (event.note, event.type, TYPES.get(event.type, "")) if isinstance(event, Mark) else ()
+    own = (
+        (event.note, event.type, TYPES.get(event.type, ""), event.reading.group)
+        if isinstance(event, Mark)
+        else ()
+    )
     return " ".join((event.summary, *leading_channels(event), *own)).casefold()
 
 

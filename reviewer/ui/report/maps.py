@@ -14,10 +14,12 @@ from reviewer.anatomy.contact_positions import locate
 from reviewer.errors import ReviewerError
 from reviewer.recording import Kind
 from reviewer.report import Report
+from reviewer.review.onset_reading import OnsetReading, Zone, zones_of
 from reviewer.review.report_form import MapFigure
 from reviewer.ui.maps.brain import Brain
 from reviewer.ui.maps.diagram import Diagram, Topography
 from reviewer.ui.maps.scene import Drawing, Scene
+from reviewer.ui.maps.zones import SPREAD_KEY, draw_spread, with_zones
 from reviewer.ui.report.pages import Pages
 from reviewer.ui.report.text_layout import CAPTION, SMALL, STRONG
 from reviewer.ui.theme import LIGHT
@@ -45,11 +47,16 @@ class Maps:
         if implanted:
             self._add_cortex()
         self._key.append("Crossed: bad, excluded or masked.")
-        if self._implant.onset_contacts:
+        readings = [one.listed.event.reading for one in report.figures]
+        if Zone.ONSET in zones_of(readings, self._implant.onset_contacts).values():
             self._key.append("Squares: the clinician’s onset contacts.")
+        if any(reading.spread_contacts for reading in readings):
+            self._key.append(SPREAD_KEY)
 
-    def add(self, pages: Pages, title: str, shown: MapValues) -> None:
-        self._add_row(pages, title, Scene(**vars(shown), onset_contacts=self._implant.onset_contacts))
+    def add(self, pages: Pages, title: str, shown: MapValues, *readings: OnsetReading) -> None:
+        """Add a map, with the study's onset contacts and the zones of the seizures that it is of."""
+        zones = zones_of(readings, self._implant.onset_contacts)
+        self._add_row(pages, title, with_zones(Scene(**vars(shown)), zones))
 
     def add_chosen(self, pages: Pages, figure: MapFigure) -> None:
         scene = Scene(
@@ -110,4 +117,5 @@ def _draw(painter: QPainter, box: QRectF, *, drawing: Drawing, scene: Scene) -> 
     painter.translate(box.topLeft())
     painter.scale(_SHRINK, _SHRINK)
     painter.setFont(SMALL.font())
-    drawing.draw(painter, QRectF(0, 0, box.width() / _SHRINK, box.height() / _SHRINK), scene, LIGHT)
+    area = QRectF(0, 0, box.width() / _SHRINK, box.height() / _SHRINK)
+    draw_spread(painter, drawing.draw(painter, area, scene, LIGHT), scene)

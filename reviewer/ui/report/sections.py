@@ -1,28 +1,34 @@
 """The sections on seizures, the contacts' ranking, other kinds of finding, and the figures that the reader added."""
 
-import math
+from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
 
 from reviewer import wording
 from reviewer.analyses.kind import MapRow, Section, WaveformRow
 from reviewer.analyses.maps import MapValues
-from reviewer.analyses.onset.ranking import ONSET_MAPS, TITLES
+from reviewer.analyses.onset.ranking import ONSET_MAPS
 from reviewer.analyses.seizures.focality import classified
 from reviewer.analyses.table import TYPES
 from reviewer.report import Report
+from reviewer.report.contact_columns import ContactColumn, contact_columns
 from reviewer.report.excerpt import Excerpt
 from reviewer.report.seizure_pages import SeizureFigures
 from reviewer.report.seizures import Standing
 from reviewer.review import Verdict
+from reviewer.review.onset_reading import Zone
 from reviewer.ui.report import traces
 from reviewer.ui.report.maps import Maps
 from reviewer.ui.report.pages import BOTTOM, Pages
 from reviewer.ui.report.tables import Cell, table
 from reviewer.ui.report.text_layout import BODY, CAPTION, SMALL, SMALL_STRONG, STRONG
+from reviewer.ui.theme import LIGHT
 
 _MOST_RANKED, _LONGEST_NOTE, _COURSE_HEIGHT = 15, 200, 175
 _WAVEFORM_HEIGHT, _WAVEFORM_WIDTH = 72, 320
+_WIDTHS = {"Leads": 0.65, "Reader’s zone": 1.35, "Changes at": 0.9, "Spikes": 0.8}
+"""The contact table's columns that are wider or narrower than a method's."""
+_DOUBTED = replace(SMALL, colour=LIGHT.faint)
 _MEANINGS = {
     Standing.UNSURE: "Unsure: a person doubted it, or only edited it.",
     Standing.IMPORTED: "Imported: from another file, and not confirmed here.",
@@ -62,6 +68,11 @@ def add_seizure_table(pages: Pages, report: Report) -> None:
     for one in report.listed:
         if len(one.event.note) > _LONGEST_NOTE:
             pages.text(f"Note on no. {one.number}: {one.event.note}", SMALL)
+    if read := [one for one in report.listed if not one.event.reading.is_empty]:
+        pages.need(90)
+        pages.text("How each seizure starts, in the reader’s judgement", STRONG)
+        widths = dict(zip(["No.", *read[0].reading], (30, 110, 150, 150, 130, 110), strict=True))
+        table(pages, widths, [[str(one.number), *one.reading.values()] for one in read])
 
 
 def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigures) -> None:
@@ -70,6 +81,7 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
     pages.turn()
     pages.heading(f"{title}: traces at the onset")
     pages.text(f"{listed.type}; length: {listed.length.lower()}. {listed.provenance}", SMALL)
+    pages.text(" ".join(f"{part}: {text}." for part, text in listed.reading.items() if text), SMALL_STRONG)
     if not seizure.maps:
         pages.text("It is not classed as focal, so it has no onset map.", SMALL)
     pages.text(listed.event.note and f"Note: {listed.event.note}", SMALL)
@@ -82,6 +94,9 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
         marks = [("Marked onset", event.onset_s)]
         if event.duration_s:
             marks.append(("End", event.end_s))
+        if event.reading.clinical_onset_s is not None:
+            marks.append(("Clinical onset", event.reading.clinical_onset_s))
+        marks.sort(key=lambda mark: mark[1])
         draw = partial(traces.draw_excerpt, marks=marks, recording=report.state.recording, shown=pages.shown)
         pages.block(partial(draw, excerpt=excerpt), traces.height_of(excerpt, BOTTOM - pages.y - below))
         pages.skip(4)
@@ -102,7 +117,7 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
         entry = ONSET_MAPS[method]
         if scores.value:
             shown = MapValues.of(report.state.inputs, scores.value, entry.unit, "", entry.least_top)
-            maps.add(pages, entry.heading, shown)
+            maps.add(pages, entry.heading, shown, listed.event.reading)
         else:
             pages.need(50)
             pages.text(entry.heading, STRONG)
@@ -140,38 +155,40 @@ def _add_waveforms(pages: Pages, row: WaveformRow) -> None:
 
 
 def add_ranking(pages: Pages, report: Report) -> None:
-    ranking, marked = report.leaders.ranking, report.state.review.implant.onset_contacts
-    pages.heading("Contact ranking", keep=440 if ranking.scores else 80)
+    """Add the leaders, and the table of the contacts that the methods put first or that the reader marked."""
+    contacts, columns = report.contacts, contact_columns(report.contacts)
+    pages.heading("Contact ranking", keep=440 if contacts.doubts else 80)
+    marked = [str(row["channel"]) for row in contacts.rows if row["reader_zone"] == Zone.ONSET]
     pages.text(f"The clinician’s onset contacts: {', '.join(marked) or 'none marked'}.", STRONG)
-    pages.text(report.leaders.words, STRONG)
-    if ranking.scores:
-        pages.text(ranking.agreement())
-        methods = sorted(ranking.scores, key=lambda method: method not in ranking.voters)
-        ranks, leads = ({m: measure(m) for m in methods} for measure in (ranking.ranks, ranking.leads))
-        votes, rows = ranking.votes(), []
-        for place, n in enumerate(ranking.order()):
-            if place < _MOST_RANKED or votes[n] or ranking.channels[n] in marked:
-                row: list[Cell] = [
-                    (ranking.channels[n], SMALL_STRONG),
-                    "Yes" if ranking.channels[n] in marked else "",
-                ]
-                row.append(f"{votes[n]} of {len(ranking.voters)}" if ranking.voters else "–")
-                for method in methods:
-                    rank = "–" if math.isnan(ranks[method][n]) else f"{ranks[method][n]:.0f}"
-                    row.append((rank, SMALL_STRONG if leads[method][n] else SMALL))
-                rows.append(row)
-        columns = {"Contact": 1.0, "Clinician’s onset": 1.3, "Methods agreeing": 1.4}
-        table(
-            pages, columns | {f"{TITLES[m]} rank": 0.9 if m in ranking.voters else 1.2 for m in methods}, rows
-        )
+    pages.text(contacts.words, STRONG)
+    pages.text(contacts.agreement)
+    for sentence in report.group_leaders:
+        pages.text(sentence)
+    if contacts.doubts:
+        shown = [
+            n
+            for n, row in enumerate(contacts.rows)
+            if n < _MOST_RANKED or row["reader_zone"] or any(n in column.strong for column in columns)
+        ]
+        widths = {
+            f"{column.heading} {f'({column.doubt.lower()})' if column.doubt else column.unit}": (
+                _WIDTHS.get(column.heading, 1.0)
+            )
+            for column in columns
+        }
+        table(pages, widths, [[_contact_cell(column, n) for column in columns] for n in shown])
         pages.text(
-            f"{len(rows)} of {wording.count(len(ranking.channels), 'analysed contact')}. Rank 1 is the strongest; "
-            "bold is among a method’s first five, which is what counts as agreeing. Amplitude and PDC have no vote. "
-            "The ranking is computed, and is not a person’s finding.",
+            f"{len(shown)} of {wording.count(len(contacts.rows), 'contact')}. Rank 1 is the strongest, and bold is "
+            "among a method’s first five. A grey column is of a method in doubt, and its heading says why. Amplitude "
+            "and PDC have no vote. The ranking is computed, and is not a person’s finding.",
             CAPTION,
         )
-    for note in report.ranking_notes:
+    for note in dict.fromkeys([*report.ranking_notes, *(contacts.notes if contacts.doubts else ())]):
         pages.text(note, SMALL)
+
+
+def _contact_cell(column: ContactColumn, row: int) -> Cell:
+    return column.texts[row], _DOUBTED if column.doubt else SMALL_STRONG if row in column.strong else SMALL
 
 
 def add_chosen_figures(pages: Pages, report: Report, maps: Maps) -> None:

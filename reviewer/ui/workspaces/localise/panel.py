@@ -1,13 +1,16 @@
 """The pages under the traces. Only the one in view asks for anything to be computed."""
 
+from typing import cast
+
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QBoxLayout, QTabWidget, QWidget
 
 from reviewer.analyses.onset.ranking import ONSET_MAPS, VOTERS, first_of_each
 from reviewer.analyses.seizures.focality import focal_seizures
 from reviewer.review.events import leading_channels
 from reviewer.ui.maps.panel import MapPanel
+from reviewer.ui.maps.view import MapView
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.viewport import VIEWS
@@ -25,8 +28,8 @@ from reviewer.ui.workspaces.localise.dtf_page import DtfPage
 from reviewer.ui.workspaces.localise.maps_page import MAIN, OTHERS, MapsPage
 from reviewer.ui.workspaces.localise.psi_page import PsiPage
 from reviewer.ui.workspaces.localise.ranking_page import RankingPage
+from reviewer.ui.workspaces.localise.scope_box import ScopeBox
 
-_SCOPES = ("This event", "At the cursor", "Accepted seizures")
 _MOST_FEATURED = 12
 """The most traces to put first, which is as many as the smallest screen has room for."""
 
@@ -36,13 +39,14 @@ class LocalisePanel(QWidget):
 
     featured = Signal(list)
     """Emitted with the channels that the traces should show first."""
+    contact_clicked = Signal(object)
+    """Emitted with the channel that was clicked on any of the maps, or None."""
 
     def __init__(self, session: Session, reviewing: Reviewing, map_panel: MapPanel) -> None:
         super().__init__()
         self._session, self._reviewing, self._map_panel = session, reviewing, map_panel
         self._source = source = map_panel.source
-        tip = "A summary of the selected event, the moment at the cursor, or all accepted seizures."
-        self.scope = combo_box(_SCOPES, tip, TAB_FOCUS)
+        self.scope = ScopeBox(session)
         tip = "Electrodes side by side, on the cortex, or as a scalp topography (G)."
         self.kind, self.origin = combo_box(VIEWS, tip, TAB_FOCUS), plain_label()
         self.anyway = push_button("Map it anyway", source.map_anyway, focus=TAB_FOCUS)
@@ -71,6 +75,8 @@ class LocalisePanel(QWidget):
         self.setLayout(vbox((self.tabs, 1), self.origin, margins=NO_MARGINS, spacing=2))
 
         self.kind.textActivated.connect(session.viewport.show_map_view)
+        for view in self.findChildren(MapView):
+            view.channel_clicked.connect(self.contact_clicked)
         self.tabs.currentChanged.connect(self._turn_page)
         for changed in (
             source.changed,
@@ -89,17 +95,25 @@ class LocalisePanel(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._source.group = ""
+
+    def add_reading_bar(self, bar: QWidget) -> None:
+        """Put the reader's own answer between the traces and the pages."""
+        cast("QBoxLayout", self.layout()).insertWidget(0, bar)
+
     def _options(self) -> tuple[bool, bool]:
-        return self.scope.currentIndex() == 2, self.scope.currentIndex() == 1
+        return self.scope.currentIndex() >= 2, self.scope.currentIndex() == 1
 
     def _turn_page(self) -> None:
         if self.page is self.ranking and focal_seizures(self._session.state):
-            self.scope.setCurrentIndex(2)
+            self.scope.setCurrentIndex(max(self.scope.currentIndex(), 2))
         self._refresh()
 
     def _refresh(self) -> None:
         if not self.isVisible():
             return
+        self._source.group = self.scope.group
         page = self.page
         page.refresh()
         has_maps = isinstance(page, MapsPage)
@@ -116,7 +130,7 @@ class LocalisePanel(QWidget):
     def _feature(self) -> None:
         """Feature the event's leading channels, and the highest of each method that has mapped it so far."""
         event = self._reviewing.current
-        if event is None or self.scope.currentIndex() == 2:
+        if event is None or self.scope.currentIndex() >= 2:
             return
         highest = [self._source.scene(ONSET_MAPS[method].key).highest(3) for method in VOTERS]
         leading = leading_channels(event)

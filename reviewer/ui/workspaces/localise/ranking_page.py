@@ -1,16 +1,96 @@
-"""Which contacts lead, and each method's ranks side by side."""
+"""Which contacts lead, over the table of contacts."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from pathlib import Path
 
-from PySide6.QtWidgets import QPlainTextEdit, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QPlainTextEdit, QTableWidgetItem, QWidget
 
-from reviewer.analyses.onset.leaders import Leaders, ask_leaders
-from reviewer.analyses.onset.ranking import TITLES
-from reviewer.export.table import Cell
+from reviewer.analyses.onset.contact_table import ContactTable, ask_contacts
+from reviewer.export.contacts import write_contacts
+from reviewer.report.contact_columns import ContactColumn, contact_columns
+from reviewer.ui import theme
+from reviewer.ui.dialogs import files
 from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
-from reviewer.ui.widgets import NO_FOCUS, plain_label, vbox
+from reviewer.ui.widgets import NO_FOCUS, plain_label, tooltip, vbox
+
+_FORMATS = "Tables (*.tsv);;Spreadsheets (*.csv);;3D Slicer markups (*.mrk.json)"
+
+
+class ContactRows(ChannelRows):
+    """The table of contacts. A click on a heading sorts by it, a second reverses that, and a third undoes it."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._table: ContactTable | None = None
+        self._sorted_by, self._is_reversed = "", False
+        self.setFocusPolicy(NO_FOCUS)
+        self.horizontalHeader().setStretchLastSection(False)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().sectionClicked.connect(self._sort_by)
+        session.viewport.channel_selected.connect(self._follow_selection)
+
+    def show_table(self, table: ContactTable) -> None:
+        self._table, columns = table, contact_columns(table)
+        headings, order = [column.heading for column in columns], list(range(len(table.rows)))
+        header = self.horizontalHeader()
+        header.setSortIndicatorShown(self._sorted_by in headings)
+        if self._sorted_by in headings:
+            place = headings.index(self._sorted_by)
+            order = columns[place].order(reverse=self._is_reversed)
+            is_falling = columns[place].largest_first != self._is_reversed
+            header.setSortIndicator(
+                place, Qt.SortOrder.DescendingOrder if is_falling else Qt.SortOrder.AscendingOrder
+            )
+        self.headings, self.rows = headings, [[column.values[n] for column in columns] for n in order]
+        self.setColumnCount(len(columns))
+        self.setRowCount(len(order))
+        for place, column in enumerate(columns):
+            self._show_column(place, column, order)
+        self.resizeColumnsToContents()
+        self._follow_selection()
+
+    def save(self) -> None:
+        session, table = self._session, self._table
+        if table and (path := files.ask_to_save(self, "Save the table", _FORMATS, Path("contacts.tsv"))):
+            files.reporting(
+                session, lambda: list(map(session.warned.emit, write_contacts(path, session.state, table)))
+            )
+
+    def _show_column(self, place: int, column: ContactColumn, order: list[int]) -> None:
+        faint = QColor(theme.current().faint)
+        heading = QTableWidgetItem(f"{column.heading}\n{column.doubt or column.unit}")
+        heading.setToolTip(tooltip(column.meaning))
+        if column.doubt:
+            heading.setForeground(faint)
+        self.setHorizontalHeaderItem(place, heading)
+        for row, n in enumerate(order):
+            item = QTableWidgetItem(column.texts[n])
+            if column.doubt:
+                item.setForeground(faint)
+            self.setItem(row, place, item)
+            if n in column.strong:
+                self.emphasise(row, place)
+
+    def _sort_by(self, place: int) -> None:
+        heading = self.headings[place]
+        if heading != self._sorted_by:
+            self._sorted_by, self._is_reversed = heading, False
+        else:
+            self._sorted_by, self._is_reversed = "" if self._is_reversed else heading, True
+        if self._table:
+            self.show_table(self._table)
+            self.scrollToTop()
+
+    def _follow_selection(self) -> None:
+        names = [row[0] for row in self.rows]
+        if (channel := self._session.viewport.channel) in names:
+            self.selectRow(names.index(channel or ""))
+        else:
+            self.clearSelection()
 
 
 class RankingPage(QWidget):
@@ -20,52 +100,19 @@ class RankingPage(QWidget):
         super().__init__()
         self._session, self._source, self._across_seizures = session, source, across_seizures
         self.answer, self.summary = plain_label(wrap=True, bold=True), plain_label(wrap=True)
-        self.table = ChannelRows(session)
+        self.table = ContactRows(session)
         self.warnings = QPlainTextEdit(readOnly=True)
         self.warnings.setFocusPolicy(NO_FOCUS)
-        self.warnings.setFixedHeight(4 * self.fontMetrics().lineSpacing())
-        self.setLayout(vbox(self.answer, self.summary, (self.table, 1), self.warnings))
+        self.warnings.setFixedHeight(3 * self.fontMetrics().lineSpacing())
+        parts = (self.answer, self.summary, (self.table, 1), self.warnings)
+        self.setLayout(vbox(*parts, margins=(4, 4, 4, 2), spacing=3))
         self._drawn: object = None
 
     def refresh(self) -> None:
-        answer = ask_leaders(self._session.state, self._source.request(second_scope=self._across_seizures()))
-        result, marked = answer.value, self._session.review.implant.onset_contacts
-        if (answer, marked) == self._drawn:
-            return
-        self._drawn = (answer, marked)
-        self.answer.setText(result.words if result else answer.words)
-        self.warnings.setPlainText("\n".join(_notes(result)) if result else "")
-        if result is None or not result.ranking.scores:
-            self.summary.clear()
-            self.table.show_rows((), ())
-            return
-        ranking, order = result.ranking, result.ranking.order()
-        methods = [method for method in TITLES if method in ranking.scores]
-        columns: dict[str, list[Cell]] = {
-            "Channel": [ranking.channels[channel] for channel in order],
-            "Your onset": ["yes" if ranking.channels[channel] in marked else "" for channel in order],
-            f"Methods agreeing, of {len(ranking.voters)}": ranking.votes()[order].tolist(),
-            **{f"{TITLES[method]} rank": ranking.ranks(method)[order].tolist() for method in methods},
-        }
-        if (seizures := len(ranking.scores[methods[0]])) > 1:
-            columns |= {
-                f"{TITLES[m]}: first five, of {seizures}": ranking.seizures_led(m)[order].tolist()
-                for m in ranking.voters
-                if len(ranking.scores[m]) == seizures
-            }
-        self.table.show_rows(list(columns), list(zip(*columns.values(), strict=True)))
-        for column, method in enumerate(methods, start=3):
-            for row in ranking.leads(method)[order].nonzero()[0]:
-                self.table.emphasise(int(row), column)
-        self.summary.setText(ranking.agreement())
-
-
-def _notes(leaders: Leaders) -> Iterable[str]:
-    notes = [leaders.pdc_note]
-    for maps in leaders.maps:
-        for name, scores in maps.items():
-            if scores.value:
-                notes += [f"{TITLES[name]}: {warning}" for warning in scores.value.warnings]
-            else:
-                notes.append(f"{TITLES[name]} could not map a seizure. {scores.words}")
-    return dict.fromkeys(notes)
+        table = ask_contacts(self._session.state, self._source.request(second_scope=self._across_seizures()))
+        if (table, theme.current()) != self._drawn:
+            self._drawn = (table, theme.current())
+            self.answer.setText(table.words)
+            self.summary.setText(table.agreement)
+            self.warnings.setPlainText("\n".join([*table.warnings, *table.notes]))
+            self.table.show_table(table)
