@@ -10,6 +10,8 @@ from reviewer.analyses.onset.ranking import TITLES, VOTERS
 from reviewer.export.table import Cell
 from reviewer.review.onset_reading import Zone
 
+_MOST_DECIMALS = 4
+
 
 @dataclass(frozen=True)
 class ContactColumn:
@@ -65,7 +67,9 @@ def contact_columns(table: ContactTable) -> list[ContactColumn]:
     columns += [_method(table, method, names) for method in methods if method != "pdc"]
     if table.has("spikes_per_min"):
         meaning = "Its spikes a minute, outside seizures."
-        column = _numbers(table, "spikes_per_min", "Spikes", "a minute", meaning, _number)
+        column = _numbers(
+            table, "spikes_per_min", "Spikes", "a minute", meaning, _speller(table, "spikes_per_min")
+        )
         columns.append(replace(column, largest_first=True))
     if "pdc" in methods:
         columns.append(_method(table, "pdc", names))
@@ -78,8 +82,9 @@ def _method(table: ContactTable, method: str, names: Sequence[str]) -> ContactCo
         meaning += " It has no vote."
     column = _numbers(table, f"{method}_rank", f"{TITLES[method]} rank", "(score)", meaning, "{:.0f}".format)
     scores, first = [row[f"{method}_score"] for row in table.rows], table.near_the_top(method)
+    spell = _speller(table, f"{method}_score")
     texts = [
-        f"{rank}  ({_number(score)})" if isinstance(score, float) else rank
+        f"{rank}  ({spell(score)})" if isinstance(score, float) else rank
         for rank, score in zip(column.texts, scores, strict=True)
     ]
     strong = [n for n, name in enumerate(names) if name in first]
@@ -94,8 +99,11 @@ def _numbers(
     return ContactColumn(heading, unit, meaning, values, texts)
 
 
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3) + 0:.3g}"
+def _speller(table: ContactTable, key: str) -> Callable[[float], str]:
+    """Return a function that gives all of a column's numbers the decimals of three digits of the largest."""
+    largest = max((abs(value) for row in table.rows if isinstance(value := row[key], float)), default=0.0)
+    decimals = min(max(2 - math.floor(math.log10(largest)), 0), _MOST_DECIMALS) if largest else 0
+    return lambda value: f"{value:z,.{decimals}f}"
 
 
 def _zone_place(table: ContactTable, row: int) -> float:

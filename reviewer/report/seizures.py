@@ -10,6 +10,7 @@ from reviewer.analyses.onset.ranking import TOP
 from reviewer.analyses.table import TYPES
 from reviewer.review import Event, Mark, Review, Verdict
 from reviewer.review.events import IMPORTED_BY, INDUCED, is_generalised, is_induced
+from reviewer.review.onset_reading import Zone
 
 
 class Standing(StrEnum):
@@ -70,8 +71,8 @@ class NumberedSeizure:
         delay = reading.clinical_delay_words(self.event.onset_s)
         return {
             "Group": reading.group,
-            "Onset contacts": ", ".join(reading.onset_contacts),
-            "Early spread": ", ".join(reading.spread_contacts),
+            "Onset contacts": reading.contact_words(Zone.ONSET),
+            "Early spread": reading.contact_words(Zone.SPREAD),
             "Pattern": reading.pattern_words,
             "Clinical onset": delay and f"{delay} the electrical",
         }

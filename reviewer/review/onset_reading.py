@@ -1,5 +1,6 @@
 """The reader's own answer to where and how one seizure starts."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -56,6 +57,18 @@ class OnsetReading:
     def contacts(self, zone: Zone) -> tuple[str, ...]:
         return self.onset_contacts if zone is Zone.ONSET else self.spread_contacts
 
+    def contact_words(self, zone: Zone) -> str:
+        """List a zone's contacts in order, with three or more in a row as a range, as in ``AD1–4, PD2``."""
+        runs: list[list[tuple[str, int, str]]] = []
+        for electrode, number, name in sorted(map(_numbered, self.contacts(zone))):
+            if not runs or runs[-1][-1][:2] != (electrode, number - 1):
+                runs.append([])
+            runs[-1].append((electrode, number, name))
+        return ", ".join(
+            f"{run[0][2]}–{run[-1][1]}" if len(run) > 2 else ", ".join(name for *_, name in run)
+            for run in runs
+        )
+
     def clinical_delay_words(self, onset_s: float) -> str:
         """Say how the clinical onset lies to the electrical one, as in ``4.5 s after``, or nothing without one."""
         if self.clinical_onset_s is None:
@@ -111,3 +124,9 @@ def zones_of(readings: Iterable[OnsetReading], onset_contacts: Iterable[str] = (
 def group_names(readings: Iterable[OnsetReading]) -> list[str]:
     """Return the names of the groups that these seizures are in, in alphabetical order."""
     return sorted({one.group for one in readings if one.group}, key=lambda name: (name.casefold(), name))
+
+
+def _numbered(name: str) -> tuple[str, int, str]:
+    """Return a contact's electrode, number and name. Any other name, such as a pair's, is an electrode of its own."""
+    found = re.fullmatch(r"(\D+)(\d{1,3})", name)
+    return (found[1], int(found[2]), name) if found else (name, -2, name)

@@ -44,6 +44,11 @@ def test_the_clinical_onset_moves_with_its_file_and_not_with_the_marks_edge():
     assert READING.clinical_delay_words(127.5) == "2.5 s before"
 
 
+def test_only_unbroken_runs_of_contacts_become_ranges():
+    names = ("G11", "G9", "A'1", "G10", "G13", "A'2", "B3", "C1-C2", "C2-C3", "C3-C4")
+    assert OnsetReading(names).contact_words(Zone.ONSET) == "A'1, A'2, B3, C1-C2, C2-C3, C3-C4, G9–11, G13"
+
+
 def test_its_contacts_follow_a_renaming():
     (mark,) = Review((SEIZURE,)).renamed({"G2": "A2", "G3": "A3"}).marks
     assert mark.reading == replace(READING, onset_contacts=("G1", "A2"), spread_contacts=("A3",))

@@ -68,7 +68,10 @@ def test_the_answer_is_clicked_drawn_stored_and_undone(reader):
     click_contact(user, "B1")
     assert not bar.buttons[Zone.ONSET].isChecked()
     user.press("Shift+Z", "Ctrl+Right", "Ctrl+Right", "Ctrl+Right", "Shift+C")
-    QTest.keyClick(bar.pattern, Qt.Key.Key_Down)
+    bar.pattern.showPopup()
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Return):
+        QTest.keyClick(bar.pattern.view(), key)
+    user.activate()
     name_group(user, "Left  arm")
     whole = OnsetReading((top, "B1"), ("B4",), "fast", 41.5, "Left arm")
     assert ReviewFile(user.session.recording).load().marks[0].reading == whole

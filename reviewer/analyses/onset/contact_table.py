@@ -22,7 +22,7 @@ from reviewer.analyses.spikes import list_spikes
 from reviewer.analyses.state import StudyState
 from reviewer.anatomy import contacts_of, guess_shapes
 from reviewer.anatomy.layout import shape_names
-from reviewer.answers import Answer, Ready
+from reviewer.answers import Answer, Pending, Ready
 from reviewer.engine import Control
 from reviewer.errors import SettingError
 from reviewer.methods.masked import known_median
@@ -62,6 +62,8 @@ class ContactTable:
     """What may make the numbers mislead."""
     notes: Sequence[str]
     """Which spikes the rates and PDC are of, or why those columns are empty."""
+    is_final: bool
+    """Whether every method has finished, and the leaders have been tried at other onsets."""
 
     @property
     def first_change_doubt(self) -> str:
@@ -159,6 +161,7 @@ def contact_table(state: StudyState, answer: Answer[Leaders], seizures: Sequence
         leaders.ranking.agreement() if leaders else "",
         list(dict.fromkeys(warnings)),
         [rate_note, leaders.pdc_note] if leaders else [rate_note],
+        leaders.is_final if leaders else not isinstance(answer, Pending),
     )
 
 

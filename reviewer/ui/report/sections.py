@@ -26,8 +26,8 @@ from reviewer.ui.theme import LIGHT
 
 _MOST_RANKED, _LONGEST_NOTE, _COURSE_HEIGHT = 15, 200, 175
 _WAVEFORM_HEIGHT, _WAVEFORM_WIDTH = 72, 320
-_WIDTHS = {"Leads": 0.65, "Reader’s zone": 1.35, "Changes at": 0.9, "Spikes": 0.8}
-"""The contact table's columns that are wider or narrower than a method's."""
+_WIDTHS = {"Contact": 0.8, "Leads": 0.6, "Changes at": 0.85, "Spikes": 0.75}
+"""The widths of the contact table's narrow columns, as shares of a method's."""
 _DOUBTED = replace(SMALL, colour=LIGHT.faint)
 _MEANINGS = {
     Standing.UNSURE: "Unsure: a person doubted it, or only edited it.",
@@ -177,10 +177,11 @@ def add_ranking(pages: Pages, report: Report) -> None:
             for column in columns
         }
         table(pages, widths, [[_contact_cell(column, n) for column in columns] for n in shown])
+        grey = " A grey column is of a method in doubt." if any(contacts.doubts.values()) else ""
         pages.text(
             f"{len(shown)} of {wording.count(len(contacts.rows), 'contact')}. Rank 1 is the strongest, and bold is "
-            "among a method’s first five. A grey column is of a method in doubt, and its heading says why. Amplitude "
-            "and PDC have no vote. The ranking is computed, and is not a person’s finding.",
+            f"among a method’s first five.{grey} Amplitude and PDC have no vote. "
+            "The ranking is computed, and is not a person’s finding.",
             CAPTION,
         )
     for note in dict.fromkeys([*report.ranking_notes, *(contacts.notes if contacts.doubts else ())]):

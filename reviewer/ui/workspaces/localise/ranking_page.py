@@ -17,7 +17,8 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
 from reviewer.ui.widgets import NO_FOCUS, plain_label, tooltip, vbox
 
-_FORMATS = "Tables (*.tsv);;Spreadsheets (*.csv);;3D Slicer markups (*.mrk.json)"
+_FORMATS = "Tables, or markups for 3D Slicer (*.tsv *.csv *.mrk.json)"
+_PADDING_PX = 8
 
 
 class ContactRows(ChannelRows):
@@ -51,11 +52,15 @@ class ContactRows(ChannelRows):
         for place, column in enumerate(columns):
             self._show_column(place, column, order)
         self.resizeColumnsToContents()
+        for place in range(len(columns)):
+            self.setColumnWidth(place, self.columnWidth(place) + _PADDING_PX)
         self._follow_selection()
 
     def save(self) -> None:
         session, table = self._session, self._table
-        if table and (path := files.ask_to_save(self, "Save the table", _FORMATS, Path("contacts.tsv"))):
+        if table and not table.is_final:  # Its file would say that no contact leads.
+            session.failed.emit("The table is still being computed. Save it when it is finished.")
+        elif table and (path := files.ask_to_save(self, "Save the table", _FORMATS, Path("contacts.tsv"))):
             files.reporting(
                 session, lambda: list(map(session.warned.emit, write_contacts(path, session.state, table)))
             )
@@ -103,7 +108,7 @@ class RankingPage(QWidget):
         self.table = ContactRows(session)
         self.warnings = QPlainTextEdit(readOnly=True)
         self.warnings.setFocusPolicy(NO_FOCUS)
-        self.warnings.setFixedHeight(3 * self.fontMetrics().lineSpacing())
+        self.warnings.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 4)
         parts = (self.answer, self.summary, (self.table, 1), self.warnings)
         self.setLayout(vbox(*parts, margins=(4, 4, 4, 2), spacing=3))
         self._drawn: object = None

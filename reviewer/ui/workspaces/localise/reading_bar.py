@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy, QWidget
 
 from reviewer.review.onset_reading import ONSET_PATTERNS, OnsetReading, Zone, group_names
 from reviewer.ui.dialogs import files
+from reviewer.ui.maps.zones import zone_icon
 from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
@@ -47,10 +48,14 @@ class ReadingBar(QWidget):
         self.group.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.group.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.group.setFixedWidth(130)
+        self.pattern.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.pattern.setMinimumContentsLength(18)
         self._drawn: object = None
         layout = hbox(margins=(4, 2, 4, 0), spacing=6)
         for zone in Zone:
             self.buttons[zone].setCheckable(True)
+            self.buttons[zone].setIcon(zone_icon(zone))
+            self.buttons[zone].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             self.contacts[zone].setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             layout.addWidget(self.buttons[zone])
             layout.addWidget(self.contacts[zone], 1)
@@ -112,8 +117,8 @@ class ReadingBar(QWidget):
         reading = seizure.reading if seizure else OnsetReading()
         self.setEnabled(seizure is not None)
         for zone, label in self.contacts.items():
-            is_picking, names = self._annotating.picking is zone, ", ".join(reading.contacts(zone))
-            text = names or ("Click traces or contacts" if is_picking else "–")
+            is_picking, names = self._annotating.picking is zone, reading.contact_words(zone)
+            text = names or ("Click contacts" if is_picking else "–")
             self.buttons[zone].setChecked(is_picking)
             label.setText(label.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, label.width()))
             label.setToolTip(tooltip(names))
