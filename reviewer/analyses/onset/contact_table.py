@@ -210,7 +210,7 @@ def _spike_rates(state: StudyState) -> tuple[Mapping[str, Fact], str]:
     """Return each channel's spikes a minute, and a sentence on which spikes those are or why there is no rate."""
     answer = list_spikes(state)
     if not isinstance(answer, Ready):
-        return {}, f"There is no spike rate. {answer.words}"
+        return {}, f"There is no spike rate. {state.attempt(answer.require).words}"
     selection = answer.value
     rates = state.keep(
         "contacts' spike rates",

@@ -30,7 +30,7 @@ class Annotating(QObject):
         self._session, self._reviewing, self._viewport = session, reviewing, session.viewport
         self.picking: Zone | None = None
         """The zone of the selected seizure that a click on a trace or a contact changes, if any."""
-        reviewing.changed.connect(lambda: self.seizure or self.start_picking(None))
+        reviewing.changed.connect(lambda: self.start_picking(self.picking if self.seizure else None))
 
     @property
     def seizure(self) -> Event | None:
