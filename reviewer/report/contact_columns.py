@@ -27,7 +27,7 @@ class ContactColumn:
     strong: Collection[int] = ()
     """The rows that stand out."""
     doubt: str = ""
-    """The words for why its method is doubted, if it is."""
+    """A word for why its method is doubted, if it is."""
 
     def order(self, *, reverse: bool = False) -> list[int]:
         """Return the rows from the strongest on, or reversed. Unknown ones are always last, and G2 is before G10."""
@@ -59,9 +59,15 @@ def contact_columns(table: ContactTable) -> list[ContactColumn]:
             list(map(table.zone_words, table.rows)),
         ),
     ]
+    if table.voters:
+        firsts = [table.near_the_top(method) for method in table.voters]
+        votes = [sum(name in own for own in firsts) for name in names]
+        texts = [f"{count} of {len(firsts)}" for count in votes]
+        meaning = "How many of the methods that have a vote put it in their first five."
+        columns.insert(2, ContactColumn("Methods", "agreeing", meaning, votes, texts, largest_first=True))
     if table.has("first_change_s"):
         meaning = "When it first leaves its baseline, in seconds from the marked onset."
-        column = _numbers(table, "first_change_s", "Changes at", "s", meaning, "{:+.2f}".format)
+        column = _numbers(table, "first_change_s", "First change", "(s)", meaning, "{:+.2f}".format)
         columns.append(replace(column, doubt=table.first_change_doubt))
     methods = sorted(table.doubts, key=lambda method: method not in VOTERS)
     columns += [_method(table, method, names) for method in methods if method != "pdc"]

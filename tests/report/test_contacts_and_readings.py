@@ -1,3 +1,4 @@
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,23 +34,25 @@ def test_each_seizures_answer_and_each_groups_leaders_are_printed_without_the_na
     assert "Corners: the clinician’s early spread." in text
     assert "Group “••• <b> (2)” alone (no. 1). Leading: A2" in text
     assert "Group “••• <b> (1)” alone (no. 2). Leading: B3" in text
-    assert "A3 Spread in 1 of 2" in text
+    assert re.search(r"A3 \d of \d Spread in 1 of 2", text)
     assert not any(name in text for name in ("Jane", "Doe"))
 
 
 def test_a_doubted_method_is_marked_and_stands_out_nowhere(tmp_path):
     state = Study(noise(tmp_path, 11, 2)).state
     sure = DoubtedScores(np.r_[np.nan, np.arange(10.0)], "", ())
-    weak = replace(sure, doubt="Weak")
+    weak = replace(sure, values=-sure.values, doubt="Weak")
     maps = [{"psi": Ready(weak), "dtf": Ready(dtf), "ei": Ready(sure)} for dtf in (sure, weak)]
     leaders = Leaders(Ranking(state.inputs.names, {}), "", (), maps, Unavailable(""))
     table = contact_table(state, Ready(leaders), [Span(0, 1), Span(1, 1)])
     names, _, _, *methods = contact_columns(table)
     assert [(one.heading, one.doubt, len(one.strong)) for one in methods] == [
         ("PSI rank", "Weak", 0),
-        ("DTF rank", "Weak in 1 of 2", 0),
+        ("DTF rank", "", 5),
         ("EI rank", "", 5),
     ]
     assert "PSI is in doubt: weak." in table.warnings
+    assert "DTF counts only 1 of 2 seizures. The others’ maps are in doubt." in table.warnings
+    assert [row["dtf_score"] for row in table.rows] == [None, *range(10)]
     assert names.order() == list(range(11))
     assert (methods[2].order(), methods[2].order(reverse=True)) == ([*range(10, -1, -1)], [*range(1, 11), 0])

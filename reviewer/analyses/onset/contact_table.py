@@ -52,7 +52,9 @@ class ContactTable:
     rows: Sequence[Mapping[str, Fact]]
     """Each contact's facts, by the names of ``COLUMNS``."""
     doubts: Mapping[str, str]
-    """For each method that has scores, the words for why they are doubted, or nothing if they are trusted."""
+    """For each method that has scores, a word for why they are doubted, or nothing if they are trusted."""
+    voters: Sequence[str]
+    """The methods that have a vote."""
     seizures: int
     """How many seizures the table is of."""
     words: str
@@ -133,8 +135,10 @@ def contact_table(state: StudyState, answer: Answer[Leaders], seizures: Sequence
     """Return the table for these seizures, whose leaders are the ``answer``. It reads no samples."""
     leaders, names = answer.value, state.inputs.names
     channels = [one for one in state.recording.channels if one.kind.is_brain or one.name in names]
-    scores = _scores_by_method(state, leaders) if leaders else {}
-    doubts = {method: _doubt(each) for method, each in scores.items()}
+    every = _scores_by_method(state, leaders) if leaders else {}
+    # As in the maps, a seizure whose map is in doubt counts only if all are.
+    scores = {method: [one for one in each if not _doubt(one)] or each for method, each in every.items()}
+    doubts = {method: _doubt(each[0]) for method, each in scores.items()}
     rates, rate_note = _spike_rates(state)
     known: dict[str, Mapping[str, Fact]] = {
         "channel": {channel.name: channel.name for channel in channels},
@@ -152,10 +156,16 @@ def contact_table(state: StudyState, answer: Answer[Leaders], seizures: Sequence
     warnings = [
         f"{TITLES[method]} is in doubt: {doubt.lower()}." for method, doubt in doubts.items() if doubt
     ]
+    warnings += [
+        f"{TITLES[method]} counts only {len(each)} of {len(every[method])} seizures. The others’ maps are in doubt."
+        for method, each in scores.items()
+        if len(each) < len(every[method])
+    ]
     warnings += [*(_map_warnings(leaders) if leaders else ()), *state.analysis.channels_left_out()]
     return ContactTable(
         rows,
         doubts,
+        leaders.ranking.voters if leaders else (),
         len(seizures),
         leaders.words if leaders else answer.words,
         leaders.ranking.agreement() if leaders else "",
@@ -183,11 +193,8 @@ def _scores_by_method(state: StudyState, leaders: Leaders) -> dict[str, list[Sco
     return {method: each for method, each in ready.items() if each}
 
 
-def _doubt(each: Sequence[Scores]) -> str:
-    """Return the words for a method's doubts, which say in how many seizures if that is not all."""
-    counts = Counter(filter(None, (getattr(scores, "doubt", "") for scores in each)))
-    words = " or ".join(counts).capitalize()
-    return f"{words} in {counts.total()} of {len(each)}" if 0 < counts.total() < len(each) else words
+def _doubt(scores: Scores) -> str:
+    return getattr(scores, "doubt", "")
 
 
 def _method_columns(

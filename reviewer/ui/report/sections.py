@@ -26,8 +26,7 @@ from reviewer.ui.theme import LIGHT
 
 _MOST_RANKED, _LONGEST_NOTE, _COURSE_HEIGHT = 15, 200, 175
 _WAVEFORM_HEIGHT, _WAVEFORM_WIDTH = 72, 320
-_WIDTHS = {"Contact": 0.8, "Leads": 0.6, "Changes at": 0.85, "Spikes": 0.75}
-"""The widths of the contact table's narrow columns, as shares of a method's."""
+_CELL_MARGINS = 9
 _DOUBTED = replace(SMALL, colour=LIGHT.faint)
 _MEANINGS = {
     Standing.UNSURE: "Unsure: a person doubted it, or only edited it.",
@@ -156,9 +155,11 @@ def _add_waveforms(pages: Pages, row: WaveformRow) -> None:
 
 def add_ranking(pages: Pages, report: Report) -> None:
     """Add the leaders, and the table of the contacts that the methods put first or that the reader marked."""
-    contacts, columns = report.contacts, contact_columns(report.contacts)
+    contacts = report.contacts
+    names, leads, *others = contact_columns(contacts)
+    columns = [replace(names, strong=leads.strong), *others]
     pages.heading("Contact ranking", keep=440 if contacts.doubts else 80)
-    marked = [str(row["channel"]) for row in contacts.rows if row["reader_zone"] == Zone.ONSET]
+    marked = [names.texts[n] for n in names.order() if contacts.rows[n]["reader_zone"] == Zone.ONSET]
     pages.text(f"The clinician’s onset contacts: {', '.join(marked) or 'none marked'}.", STRONG)
     pages.text(contacts.words, STRONG)
     pages.text(contacts.agreement)
@@ -170,18 +171,21 @@ def add_ranking(pages: Pages, report: Report) -> None:
             for n, row in enumerate(contacts.rows)
             if n < _MOST_RANKED or row["reader_zone"] or any(n in column.strong for column in columns)
         ]
-        widths = {
-            f"{column.heading} {f'({column.doubt.lower()})' if column.doubt else column.unit}": (
-                _WIDTHS.get(column.heading, 1.0)
+        widths = {}
+        for column in columns:
+            heading = (
+                f"{column.heading}, {column.doubt.lower()}"
+                if column.doubt
+                else f"{column.heading} {column.unit}"
             )
-            for column in columns
-        }
+            words = " ".join([heading, *(column.texts[n] for n in shown)]).split()
+            widths[heading] = max(map(SMALL_STRONG.width, words)) + _CELL_MARGINS
         table(pages, widths, [[_contact_cell(column, n) for column in columns] for n in shown])
         grey = " A grey column is of a method in doubt." if any(contacts.doubts.values()) else ""
         pages.text(
-            f"{len(shown)} of {wording.count(len(contacts.rows), 'contact')}. Rank 1 is the strongest, and bold is "
-            f"among a method’s first five.{grey} Amplitude and PDC have no vote. "
-            "The ranking is computed, and is not a person’s finding.",
+            f"{len(shown)} of {wording.count(len(contacts.rows), 'contact')}. Leaders have bold names. Rank 1 is the "
+            f"strongest; bold is among a method’s first five, which is what counts as agreeing.{grey} "
+            "Amplitude and PDC have no vote. The ranking is computed, and is not a person’s finding.",
             CAPTION,
         )
     for note in dict.fromkeys([*report.ranking_notes, *(contacts.notes if contacts.doubts else ())]):
@@ -189,7 +193,8 @@ def add_ranking(pages: Pages, report: Report) -> None:
 
 
 def _contact_cell(column: ContactColumn, row: int) -> Cell:
-    return column.texts[row], _DOUBTED if column.doubt else SMALL_STRONG if row in column.strong else SMALL
+    text = column.texts[row].replace("  ", "\n")  # A score goes under its rank, since the page is narrow.
+    return text, _DOUBTED if column.doubt else SMALL_STRONG if row in column.strong else SMALL
 
 
 def add_chosen_figures(pages: Pages, report: Report, maps: Maps) -> None:
