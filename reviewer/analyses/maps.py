@@ -153,6 +153,8 @@ class MapRequest:
     """The seizures that the reader wants mapped although they are not focal."""
     filters: DisplayFilters = field(default_factory=DisplayFilters)
     """The filters that the traces are shown through."""
+    group: str = ""
+    """The reader's group to which the accepted seizures are narrowed, if any."""
 
 
 @dataclass(frozen=True)

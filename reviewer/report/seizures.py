@@ -10,6 +10,7 @@ from reviewer.analyses.onset.ranking import TOP
 from reviewer.analyses.table import TYPES
 from reviewer.review import Event, Mark, Review, Verdict
 from reviewer.review.events import IMPORTED_BY, INDUCED, is_generalised, is_induced
+from reviewer.review.onset_reading import Zone
 
 
 class Standing(StrEnum):
@@ -62,6 +63,19 @@ class NumberedSeizure:
             if is_generalised(self.event)
             else wording.listing(self.event.channels, most=TOP)
         )
+
+    @property
+    def reading(self) -> dict[str, str]:
+        """What the reader says of its start, by heading. What they did not give is empty."""
+        reading = self.event.reading
+        delay = reading.clinical_delay_words(self.event.onset_s)
+        return {
+            "Group": reading.group,
+            "Onset contacts": reading.contact_words(Zone.ONSET),
+            "Early spread": reading.contact_words(Zone.SPREAD),
+            "Pattern": reading.pattern_words,
+            "Clinical onset": delay and f"{delay} the electrical",
+        }
 
     @property
     def provenance(self) -> str:
