@@ -70,7 +70,7 @@ def localize(
     exclude: Collection[str] = (),
     workers: int | None = None,
 ) -> list[ChannelScore]:
-    """Return the channels, strongest first, each with ``channel``, ``score``, ``rank`` and ``recruited_s``.
+    """Return the channels, strongest first, with ``channel``, ``score``, ``rank``, ``recruited_s`` and ``doubt``.
 
     As for the command, the seizures and settings are by default those of the recording's review.
     ``baseline_s`` is a start and an end. What may make the result mislead comes as warnings.

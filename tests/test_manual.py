@@ -45,7 +45,7 @@ def test_every_command_and_script_that_is_shown_runs(tmp_path, monkeypatch):
         assert result.exit_code == 0, (call, result.output)
         assert "-o" not in call or Path(call[call.index("-o") + 1]).exists()
     (script,) = (block for page in pages for block in examples(page, "python"))
-    with pytest.warns(UserWarning, match="baseline|left out"):
+    with pytest.warns(UserWarning, match="baseline|left out|Weak"):
         exec(script, names := {})
     assert names["psi"].shape == (2, 2)
     assert names["event"].duration_s > 0

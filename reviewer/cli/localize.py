@@ -78,5 +78,7 @@ def localize(
         when = f"onset at {onsets}" if cases else "interictal spikes"
         terminal.warn(save_scores(picture, state, view, method, scores, when))
     write_table(
-        output, ("channel", "score", "rank", "recruited_s"), map(astuple, by_rank(state.inputs.names, scores))
+        output,
+        ("channel", "score", "rank", "recruited_s", "doubt"),
+        map(astuple, by_rank(state.inputs.names, scores)),
     )

@@ -13,11 +13,15 @@ BEFORE_S, AFTER_S = 5.0, 8.0
 SCORED_S = 2.0
 """How long after the first change the channels are compared. The spread follows within seconds."""
 
+BRIGHT = 0.5
+"""A contact is bright on a map if it has this share of the highest score."""
+
 LEAST_SD, HELD_S = 4.0, 1.0
 """A change is this many robust SDs above the baseline, throughout this long. A spike is briefer."""
 
 _LASTING_SD, _LASTING_S = 3.0, 5.0
 """For most of this long it stays this far above, unlike a spindle or a burst of alpha."""
+_FAR_FIELD_POWER, _LEAST_SHARE = 0.25, 0.1
 _USABLE_SHARE_OF_RATE = 0.45
 _SD_FLOOR = 0.15
 """A floor for the SD of log power, below which a steady hum or a short baseline would make any change look large."""
@@ -38,11 +42,30 @@ def departures(baseline: NDArray[np.floating], tested: NDArray[np.floating]) -> 
 
     Both inputs are (windows, bands, channels). The result is (windows, channels), and NaN where masked.
     """
+    return np.asarray(np.fmax.reduce(_in_sds(baseline, tested), axis=1))
+
+
+def scores(baseline: NDArray[np.floating], early: NDArray[np.floating]) -> NDArray[np.float64]:
+    """Return each channel's mean departure in the ``early`` windows, dimmed where it is only a far field.
+
+    A quiet contact, as in white matter, leaves its baseline at a discharge that is conducted from centimetres away.
+    So a change counts in full only if it is at least half as large, in µV, as the largest in its band.
+    """
+    in_sds = _in_sds(baseline, early)
+    by_band, values = known_mean(in_sds), np.maximum(known_mean(np.fmax.reduce(in_sds, axis=1)), 0)
+    added = np.exp(known_median(early)) - np.exp(known_median(baseline))
+    largest = np.where((by_band > LEAST_SD) & (added > 0), added, 0).max(axis=1, keepdims=True)
+    shares = np.divide(added, _FAR_FIELD_POWER * largest, out=np.ones_like(added), where=largest > 0)
+    own = np.nan_to_num(by_band, nan=-np.inf).argmax(axis=0)
+    return np.asarray(values * shares[own, np.arange(len(own))].clip(_LEAST_SHARE, 1), np.float64)
+
+
+def _in_sds(baseline: NDArray[np.floating], tested: NDArray[np.floating]) -> NDArray[np.float64]:
     middle = known_median(baseline)
     spread = MAD_TO_SD * known_median(np.abs(baseline - middle))
     # A channel that happened to be steadier than most would else outrank one that changed more.
     spread = np.maximum(spread, np.maximum(known_median(spread.T), _SD_FLOOR)[:, None])
-    return np.asarray(np.fmax.reduce((tested - middle) / spread, axis=1))
+    return np.asarray((tested - middle) / spread)
 
 
 def changes(departures: NDArray[np.float64]) -> NDArray[np.bool_]:
@@ -55,7 +78,7 @@ def changes(departures: NDArray[np.float64]) -> NDArray[np.bool_]:
 def first_values(
     baseline: NDArray[np.float32], around: NDArray[np.float32], rate_hz: float, searched_s: float
 ) -> NDArray[np.float64] | None:
-    """Return each channel's departure just after the first change in ``around``'s first seconds, if there is one.
+    """Return each channel's score just after the first change in ``around``'s first seconds, if there is one.
 
     Both inputs are (channels, samples), with NaN where masked.
     """
@@ -64,6 +87,6 @@ def first_values(
         windows = sliding_window_view(samples, round(WINDOW_S * rate_hz), axis=1)
         return log_powers(windows[:, :: round(step_s * rate_hz)], rate_hz).transpose(2, 0, 1)
 
-    away = departures(powers(baseline, WINDOW_S / 2), powers(around, STEP_S))
-    rows = np.flatnonzero(changes(away)[: round(searched_s / STEP_S)].any(axis=1))
-    return known_mean(away[rows[0] :][: round(SCORED_S / STEP_S)]) if len(rows) else None
+    normal, tested = powers(baseline, WINDOW_S / 2), powers(around, STEP_S)
+    rows = np.flatnonzero(changes(departures(normal, tested))[: round(searched_s / STEP_S)].any(axis=1))
+    return scores(normal, tested[rows[0] :][: round(SCORED_S / STEP_S)]) if len(rows) else None

@@ -89,6 +89,13 @@ class Referencing:
         return np.asarray(means, np.float64)
 
 
+def in_lines(recording: Recording, channels: Sequence[Channel]) -> int:
+    """Count the channels that are on a shaft or a strip."""
+    shapes = {**guess_shapes(recording.channels), **recording.shapes}
+    own = (shapes.get(contacts[0].electrode) for contacts in contacts_of(channels))
+    return sum(min(shape.rows, shape.columns) == 1 for shape in own if shape)
+
+
 def _partners(recording: Recording, channels: Sequence[Channel]) -> dict[str, str]:
     """Pair each contact with the next good one along its shaft, strip or row of a grid, across any that are bad.
 

@@ -157,7 +157,7 @@ def test_localize_ranks_every_channel_and_saves_a_picture(command, study, simula
     table = rows("a.tsv")
     assert (len(table), list(table[0]), table[0]["rank"]) == (
         32,
-        ["channel", "score", "rank", "recruited_s"],
+        ["channel", "score", "rank", "recruited_s", "doubt"],
         "1",
     )
     assert seizure.source in [row["channel"] for row in table[:5]]

@@ -70,7 +70,7 @@ def test_a_clip_of_one_channel_says_what_could_not_be_made(tmp_path):
     text = " ".join(written(tmp_path, noise(tmp_path, 1, 3), Review(marks=(mark(1, 1),))))
     assert "A seizure would not have been found" in text
     assert "No page is on record as read" in text
-    assert text.count("There is no map.") == 4
+    assert text.count("There is no map.") == 5
 
 
 def test_a_recording_without_eeg_still_has_a_report(tmp_path):

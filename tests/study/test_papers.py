@@ -21,6 +21,8 @@ def test_a_papers_preset_restores_it_whatever_was_set_before(name):
     for table in {key.partition(".")[0] for key in changed} - {"events"}:
         own = {key: p for key, p in DEFAULTS.parameters.items() if key.startswith(f"{table}.")}
         other = {key: p.most if hasattr(p, "most") else not p.default for key, p in own.items()}
+        if table == "analysis":  # A preset sets the montage, and leaves the masking to the user.
+            other = {"analysis.montage": "bipolar"}
         restored = presets.load_preset(presets.paper_preset(name), DEFAULTS.changed(other))
         assert dict(restored) == dict(published(name))
 

@@ -81,5 +81,5 @@ def test_its_settings_timeline_and_measure_follow(toy):
 def test_an_onset_method_needs_only_a_line(toy):
     folder, seen = toy
     assert seen["onset.toy"] == {"G1": 0, "G2": 1, "G3": 4}
-    assert (folder / "toy.tsv").read_text().splitlines()[1] == "G3\t8\t1\tn/a"
+    assert (folder / "toy.tsv").read_text().splitlines()[1] == "G3\t8\t1\tn/a\tnone"
     assert "Toy map" in report_in(folder)

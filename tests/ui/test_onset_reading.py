@@ -95,8 +95,8 @@ def test_a_group_has_its_own_leaders_in_a_table_that_sorts_and_shows_traces(read
     name_group(user, "Right")
     panel.scope.setCurrentText("Group: Left")
     user.wait()
-    assert panel.maps.tiles[1].view.scene.when == "1 accepted seizure of “Left”"
-    assert panel.maps.tiles[1].view.scene.highest(1) == ["A2"]
+    assert panel.maps.tiles[0].view.scene.when == "1 accepted seizure of “Left”"
+    assert panel.maps.tiles[0].view.scene.highest(1) == ["A2"]
     panel.tabs.setCurrentWidget(panel.ranking)
     table = panel.ranking.table
     for group, leader in (("Left", "A2"), ("Right", "B3")):

@@ -47,6 +47,11 @@ class Case:
         first_s = min(max(onset_s + shift_s - BEFORE_S, run.onset_s, after_baseline_s), onset_s)
         return between(first_s, min(onset_s + shift_s + AFTER_S, self.ictal.end_s, run.end_s))
 
+    def is_early(self, times_s: NDArray[np.float64], start_s: float, scored_s: float) -> NDArray[np.bool_]:
+        """Flag the times from the mark or a method's own start, whichever is first, to the end of what it scores."""
+        onset_s = self.seizure.onset_s
+        return (times_s >= min(onset_s, start_s)) & (times_s <= max(onset_s, start_s) + scored_s)
+
     def check(self) -> list[str]:
         """Refuse what no comparison with the baseline can answer, and return warnings about the rest."""
         name, baseline = self.recording.name, self.baseline

@@ -185,7 +185,8 @@ EI_MAP = OnsetMap(
 )  # fmt: skip
 # A ratio of 1 is no change, and must not fill the scale.
 AMPLITUDE_MAP = OnsetMap(
-    "onset.amplitude", "Amplitude in the first 10 s, ratio to baseline", uses_baseline=True, for_comparison=True, least_top=3.0,
+    "onset.amplitude", "Amplitude in the first 10 s, ratio to baseline",
+    uses_baseline=True, for_comparison=True, least_top=3.0,
     title="Amplitude", heading="Amplitude, for comparison", unit="Ratio to the baseline",
     compute=amplitude,
     sentence="Bright contacts grew most in 10 s, which is often where the seizure spread to.",

@@ -11,7 +11,7 @@ from reviewer.analyses.onset.case import SHIFTS_S, Case, recorded
 from reviewer.analyses.onset.onset_map import OnsetMap
 from reviewer.engine import ChannelFeature, Control
 from reviewer.methods import first_change as method
-from reviewer.methods.masked import highest_mean, known_mean
+from reviewer.methods.masked import highest_mean
 from reviewer.settings import Settings
 from reviewer.signals.referencing import MONTAGE, Referencing
 from reviewer.spans import Span, between
@@ -57,11 +57,14 @@ def first_change(case: Case, settings: Settings, workers: int | None, control: C
 
     def values_from(start_s: float | None) -> NDArray[np.float64]:
         first_s = onset_s if start_s is None else start_s
-        return np.maximum(known_mean(away[(times_s >= first_s) & (times_s < first_s + method.SCORED_S)]), 0)
+        early = tested[(times_s >= first_s) & (times_s < first_s + method.SCORED_S)]
+        return referencing.onto_contacts(method.scores(normal, early))
 
     start_s = start_of(0.0)
     values, recruited_s, contrast = values_from(start_s), np.full(len(case.channels), np.nan), 0.0
-    warnings += notes + case.masking(values, away[np.abs(times_s - (start_s or onset_s)) < method.SCORED_S])
+    warnings += notes + case.masking(
+        values, away[case.is_early(times_s, start_s or onset_s, method.SCORED_S)]
+    )
     if start_s is not None:
         later = changed & ((times_s >= start_s) & (times_s <= end_s))[:, None]
         recruited_s = np.where(later.any(axis=0), times_s[later.argmax(axis=0)] - onset_s, np.nan)

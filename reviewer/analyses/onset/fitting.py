@@ -137,7 +137,7 @@ def _false_alarms(case: Case, held_out: NDArray[np.float32], m: int, settings: S
 def _recruitment_warnings(case: Case, flow: Flow, settings: Settings) -> list[str]:
     start_s = flow.start_s(settings, case.searched())
     scores, recruitment = flow.scores(settings, start_s), flow.recruitment(settings)
-    warnings = case.masking(scores, flow.outliers[flow.scored(start_s)])
+    warnings = case.masking(scores, flow.outliers[case.is_early(flow.times_s, start_s, SCORED_S)])
     if np.isnan(recruitment).all():
         return [
             *warnings,

@@ -10,7 +10,7 @@ from reviewer.analyses.onset.model import Model
 from reviewer.analyses.onset.parameters import P_THRESHOLD, TWO_SIDED, M
 from reviewer.engine import Table
 from reviewer.methods import p_estimate
-from reviewer.methods.masked import known_mean, looking_ahead
+from reviewer.methods.masked import known_mean, known_median, looking_ahead
 from reviewer.settings import Settings
 from reviewer.spans import Span
 
@@ -18,6 +18,8 @@ SCORED_S = 2.5
 """How long after its start the outflow is scored. Other regions join within 3 or 4 s."""
 
 _CLEAR_OF_CHANCE = 2.0
+_LASTING_S = 5.0
+"""The rise must hold for most of this long, which a burst of spikes does not."""
 _TIE_BREAK = 1e-6
 
 
@@ -81,8 +83,10 @@ class Flow:
         recruited = self.p_estimate(settings).values >= np.float32(settings.of(P_THRESHOLD))
         if not settings.of(TWO_SIDED):
             least = _CLEAR_OF_CHANCE * np.fmax.reduce(self.chance, initial=0)
-            ahead = known_mean(looking_ahead(self.clear_rise, round(SCORED_S / self.outflow.segments.step_s)))
-            recruited &= (self.clear_rise > least) & (ahead > least)
+            rise, step_s = self.clear_rise, self.outflow.segments.step_s
+            scored = known_mean(looking_ahead(rise, round(SCORED_S / step_s)))
+            lasting = known_median(looking_ahead(rise, round(_LASTING_S / step_s)))
+            recruited &= (rise > least) & (scored > least) & (lasting > least)
         found_s = self.times_s[
             recruited.any(axis=1) & (self.times_s >= near.onset_s) & (self.times_s <= near.end_s)
         ]

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reviewer import wording
 from reviewer.analyses.maps import MapRequest, Scores
 from reviewer.analyses.onset.case import Case
-from reviewer.analyses.onset.onset_map import OnsetMap, case_of, requested_seizures, trusted
+from reviewer.analyses.onset.onset_map import OnsetMap, case_of, combine, requested_seizures, trusted
 from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS, TITLES, TOP, Ranking
 from reviewer.analyses.spikes import list_spikes
 from reviewer.analyses.spikes.maps import Examples
@@ -17,6 +18,7 @@ from reviewer.analyses.state import StudyState
 from reviewer.answers import Answer, Pending, Ready, Unavailable
 from reviewer.engine import Control
 from reviewer.engine.entries import Inputs
+from reviewer.methods.first_change import BRIGHT
 from reviewer.recording import Kind
 
 _PROVISIONAL = "Provisional: still computing."
@@ -149,6 +151,13 @@ def _ranking_of(names: tuple[str, ...], maps: Sequence[SeizureMaps]) -> Ranking:
     )
 
 
+def _has_changed_first(seizure: Ranking) -> NDArray[np.bool_]:
+    """Flag the contacts that are bright on a trusted First change map, the only one that dims a far field."""
+    if "first" not in seizure.voters:
+        return np.ones(len(seizure.channels), bool)
+    return np.asarray(combine(seizure.scores["first"]) >= BRIGHT)
+
+
 def _vote(ranking: Ranking, seizures: Sequence[Ranking]) -> tuple[str, tuple[str, ...]]:
     """Return the answer in words, and the leaders: the contacts near the top for most methods, in most seizures."""
     names, voters = ranking.channels, ranking.voters
@@ -160,7 +169,7 @@ def _vote(ranking: Ranking, seizures: Sequence[Ranking]) -> tuple[str, tuple[str
     led = np.zeros(len(names), int)
     for own in (own for own in seizures if own.voters):
         first = own.order()[:near]
-        led[first] += own.votes()[first] > 0
+        led[first] += ((own.votes() > 0) & _has_changed_first(own))[first]
     order = ranking.order()[:near]
     agreed = [
         n for n in order if votes[n] >= 2 and 2 * votes[n] >= len(voters) and 2 * led[n] > len(seizures)

@@ -28,6 +28,8 @@ class ChannelScore:
     score: float
     rank: float
     recruited_s: float
+    doubt: str = "none"
+    """It is "weak" or "unstable" if the whole map is, and the ranks then mean nothing."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,10 @@ class Localising:
 def by_rank(names: Sequence[str], scores: Scores) -> list[ChannelScore]:
     places = ranks(scores.values)
     times_s = np.full(len(names), np.nan) if scores.recruited_s is None else scores.recruited_s
+    doubt = scores.doubt.lower() or "none"
     return [
-        ChannelScore(names[n], float(scores.values[n]), float(places[n]), round(float(times_s[n]), 2) + 0)
+        ChannelScore(
+            names[n], float(scores.values[n]), float(places[n]), round(float(times_s[n]), 2) + 0, doubt
+        )
         for n in np.argsort(places, kind="stable")
     ]

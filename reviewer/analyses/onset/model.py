@@ -13,11 +13,12 @@ from reviewer.errors import ReviewerError
 from reviewer.methods import dtf, mvar
 from reviewer.methods.masked import with_usable_neighbours
 from reviewer.settings import Settings
-from reviewer.signals.referencing import BIPOLAR, MONTAGE, Referencing
+from reviewer.signals.derivations import AVERAGE
+from reviewer.signals.referencing import BIPOLAR, MONTAGE, Referencing, in_lines
 from reviewer.spans import Span
 
 _CONTACTS_FOR_A_RIDGE = 5
-"""Every contact's past fits a little of the noise, so the ridge that is set counts once for so many contacts."""
+"""Contacts on shafts and strips share much of their signal, so the ridge that is set counts once for so many."""
 _LEAST_WINDOW = 40
 _USUAL_WINDOWS = (200, 400)
 """The two windows that the paper tries. At a low rate the longer would smooth away a fast onset of a few seconds."""
@@ -107,7 +108,9 @@ class BandOutflow(TileFeature):
 def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.float64]], list[str]]:
     """Return a case's model, Akaike's criterion by band for the orders from 1 up, and warnings."""
     warnings, (channels, back) = case.check(), signals.by_name(case.channels)
-    referencing = Referencing.of(case.recording, channels, settings.of(MONTAGE), BIPOLAR)
+    lined = in_lines(case.recording, channels)
+    best = BIPOLAR if 2 * lined > len(channels) else AVERAGE
+    referencing = Referencing.of(case.recording, channels, settings.of(MONTAGE), best)
     cleaning = signals.cleaning(case, referencing, settings.of(RATE))
     wanted = round(settings.of(WINDOW) or np.clip(cleaning.rate_hz, *_USUAL_WINDOWS))
     order, whiten = round(settings.of(ORDER)), settings.of(WHITEN)
@@ -121,7 +124,7 @@ def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.
         raise ReviewerError(
             f"{case.recording.name}: fewer than 2 channels have usable signal in the baseline. Move it."
         )
-    ridge = settings.of(RIDGE) * max(int(np.isfinite(scales).sum()) / _CONTACTS_FOR_A_RIDGE, 1)
+    ridge = settings.of(RIDGE) * max(lined / _CONTACTS_FOR_A_RIDGE, 1)
     model = Model(cleaning, referencing, window, tuple(scales.tolist()), whiten, ridge, order, ())
     scaled = model.scaled(samples)
     warnings += signals.spike_warnings(case, (samples / sizes[:, None])[back].astype(np.float32))

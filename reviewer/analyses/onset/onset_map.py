@@ -17,6 +17,7 @@ from reviewer.answers import Answer, Ready, Unavailable
 from reviewer.engine import Control
 from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError
+from reviewer.methods.first_change import BRIGHT
 from reviewer.methods.masked import known_mean, known_median
 from reviewer.recording import Kind
 from reviewer.settings import Settings
@@ -30,7 +31,6 @@ WEAK, UNSTABLE = "Weak", "Unstable"
 _NEAR_S = 180.0
 _MOST_TIMED = 4
 _LEAST_CONTRAST = 1.5
-_STILL_BRIGHT = 0.5
 DOUBTS = {
     WEAK: "Weak: it is no stronger here than at other moments, so its order means nothing.",
     UNSTABLE: f"Unstable: with the onset {SHIFTS_S[1]:g} s earlier or later, other contacts lead.",
@@ -148,7 +148,7 @@ def trusted(each: Sequence[Scores]) -> Sequence[Scores]:
 def _is_alike(values: NDArray[np.float64], other: NDArray[np.float64]) -> bool:
     """Tell whether each map's highest contact is still bright in the other."""
     first, second = np.nan_to_num([combine([values]), combine([other])])
-    return bool(min(first[second.argmax()], second[first.argmax()]) >= _STILL_BRIGHT)
+    return bool(min(first[second.argmax()], second[first.argmax()]) >= BRIGHT)
 
 
 def combine(each: Sequence[NDArray[np.floating]]) -> NDArray[np.float64]:

@@ -13,8 +13,6 @@ from reviewer.signals.referencing import AMPLE
 
 _BASELINE_S, _LEAST_BASELINE_S, _CLEARANCE_S = 60, 5, 30
 _FOLLOWED_S = 6
-_BRIGHT = 0.5
-"""A contact leads if it is this share as far from its baseline as the first one."""
 
 
 def first_to_change(tile: Tile, onset_s: float, scalp: tuple[bool, ...], ends: Ends) -> list[int]:
@@ -41,4 +39,4 @@ def first_to_change(tile: Tile, onset_s: float, scalp: tuple[bool, ...], ends: E
     if values is None:
         return []
     order = np.argsort(-values, kind="stable")[:LEADING_CHANNELS]
-    return [int(rows[n]) for n in order if values[n] >= _BRIGHT * values[order[0]]]
+    return [int(rows[n]) for n in order if values[n] >= first_change.BRIGHT * values[order[0]]]

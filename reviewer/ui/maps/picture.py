@@ -50,6 +50,7 @@ def save_scores(
         shown.label,
         when,
         " ".join(sentences),
+        doubt=scores.doubt,
         onset_contacts=implant.onset_contacts,
     )
     save_picture(path, drawing, scene)

@@ -83,6 +83,7 @@ class Maps:
             pages.text(title, STRONG, left=left)
             word = "Largest" if scene.scale.is_signed else "Highest"
             words = f"{word}: {', '.join(highest)}" if highest else "No contact is above zero."
+            words = "This map is in doubt, so it names no contact." if scene.doubt else words
             pages.text(words, SMALL, left=left)
             pages.text(scene.parameters.strip(), CAPTION, left=left)
             for warning in warnings:

@@ -21,7 +21,7 @@ def test_each_method_ranks_the_simulated_source_or_a_neighbour_first(tmp_path, s
     baseline = onset.automatic_baseline(recording, seizure.onset_s, truth.seizures)
     case = onset.Case(recording, channels, seizure, baseline)
     places = {contact.name: (contact.x_mm, contact.y_mm) for contact in truth.contacts}
-    for method in ("psi", "dtf", "ei"):
+    for method in ("first", "psi", "dtf", "ei"):
         first = channels[np.nanargmax(ONSET_MAPS[method].score(case, DEFAULTS).values)]
         assert math.dist(places[first.name], places[seizure.source]) < 15, method
 
@@ -29,7 +29,7 @@ def test_each_method_ranks_the_simulated_source_or_a_neighbour_first(tmp_path, s
 def test_dtf_finds_the_clinicians_onset_zone_and_its_time(real_data):
     case = onset_maps.shuffled_case(real_data / "recordings" / "intracranial", "pt01_onset_14ch")
     *_, flow = onset.dtf_flows(case, DEFAULTS)
-    assert onset_maps.auc(case, flow.scores(DEFAULTS)) >= 0.9
+    assert onset_maps.auc(case, ONSET_MAPS["dtf"].score(case, DEFAULTS).values) >= 0.9
     recruitment = flow.recruitment(DEFAULTS)
     assert abs(np.nanmin(recruitment)) <= 2
     assert case.channels[np.nanargmin(recruitment)].name in onset_maps.ZONE
@@ -39,8 +39,9 @@ def test_a_clip_of_three_seconds_gives_a_map_with_its_doubts(real_data):
     case = onset_maps.shuffled_case(real_data / "recordings" / "intracranial", "pt01_onset_84ch")
     scores = ONSET_MAPS["dtf"].score(case, DEFAULTS)
     assert np.isfinite(scores.values).all()
-    assert "baseline is short" in scores.warnings[0]
-    assert "spikes" in scores.warnings[1]
+    assert scores.doubt
+    assert "baseline is short" in scores.warnings[1]
+    assert "spikes" in scores.warnings[2]
 
 
 @pytest.mark.parametrize(("seed", "rate_hz"), [(60, 256), (61, 512)])

@@ -54,7 +54,7 @@ def test_a_coarse_flow_comes_first_and_both_date_the_change(case):
     for flow in (coarse, final):
         assert flow.recruitment(DEFAULTS)[SOURCE] == pytest.approx(0, abs=1.5)
         assert np.isnan(np.delete(flow.recruitment(DEFAULTS), SOURCE)).all()
-        assert len(set(flow.scores(DEFAULTS))) == 5
+        assert len(set(flow.scores(DEFAULTS, 50))) == 5
         table = flow.p_estimate(DEFAULTS)
         assert table.values[table.segments.at(40), SOURCE] < 0.2 < table.values[table.segments.at(60), SOURCE]
     assert final.order <= len(final.akaike["All bands"])
@@ -125,7 +125,7 @@ def test_links_run_from_the_row_to_the_column(case):
     for time_s in (65, 79.9):
         for links in (
             onset.dtf_links(case, flow, time_s),
-            onset.psi_links(case.recording, case.channels, time_s),
+            onset.psi_links(case.recording, case.channels, time_s, DEFAULTS),
         ):
             assert not links.diagonal().any()
             assert np.delete(links[1] - links[:, 1], 1).min() > 0
@@ -158,7 +158,8 @@ def test_a_late_mark_shows_as_recruitment_before_it(case):
 def test_evolution_averages_the_seizures_that_have_each_segment(tmp_path):
     case = make_case(tmp_path / "a.edf", seizure(130))
     both, early, late = (
-        onset.psi_evolution(case.recording, case.channels, onsets) for onsets in ([50, 90], [50], [90])
+        onset.psi_evolution(case.recording, case.channels, onsets, DEFAULTS)
+        for onsets in ([50, 90], [50], [90])
     )
     assert both.offsets_s.tolist() == [-60, -40, -20, 0, 20, 40, 60]
     assert both.counts.tolist() == [1, 2, 2, 2, 2, 1, 1]
@@ -267,29 +268,12 @@ def test_python_and_the_command_give_the_same_recruitment(case, tmp_path):
     first, *others = csv.DictReader(out.read_text().splitlines(), delimiter="\t")
     with pytest.warns(UserWarning, match="."):
         best, *rest = reviewer.localize(case.recording, "dtf", onsets_s=50)
-    assert list(first) == ["channel", "score", "rank", "recruited_s"]
+    assert list(first) == ["channel", "score", "rank", "recruited_s", "doubt"]
     assert (best.channel, best.rank) == (first["channel"], 1) == ("G3", int(first["rank"]))
     assert best.recruited_s == float(first["recruited_s"]) == pytest.approx(0, abs=1.5)
     assert [row["recruited_s"] for row in others] == ["n/a"] * 4
     assert np.isnan([one.recruited_s for one in rest]).all()
     assert "G3" in p_table.read_text()[:200]
-
-
-def conclusion(cases, seizures):
-    names = tuple(channel.name for channel in cases[0].channels)
-    return leaders._conclude(names, cases, seizures, DEFAULTS, workers=1, control=Control())
-
-
-def test_a_leader_must_lead_in_most_seizures_and_after_each_shift(case):
-    def all_put_first(channel):
-        return dict.fromkeys(("psi", "dtf"), np.eye(5)[channel])
-
-    assert conclusion([case], [all_put_first(SOURCE)])[1] == ("G3",)
-    words, stable = conclusion([case] * 3, [all_put_first(n) for n in range(3)])
-    assert (stable, "1 of 3 seizures" in words) == ((), True)
-    by_chance, _ = conclusion([case], [all_put_first(0)])
-    assert by_chance.startswith("No stable leader: G1")
-    assert by_chance.endswith("but not with the onset earlier.")
 
 
 def test_no_leader_is_named_on_the_scalp(case):

@@ -8,9 +8,10 @@ from reviewer.analyses.spikes import epileptiform, packing
 from reviewer.analyses.spikes.parameters import PARAMETERS
 from reviewer.review.spikes import SpikeVerdicts
 from reviewer.settings import Settings
+from reviewer.signals.referencing import MONTAGE
 from reviewer.spans import Span
 
-DEFAULTS = Settings(PARAMETERS)
+DEFAULTS = Settings((MONTAGE, *PARAMETERS))
 
 
 def brain_channels(recording, without=()):
