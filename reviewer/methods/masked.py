@@ -1,5 +1,7 @@
 """Masks, and statistics of arrays in which some values are masked."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -34,10 +36,12 @@ def looking_ahead(values: NDArray[np.floating], count: int) -> NDArray[np.floati
     return np.moveaxis(sliding_window_view(padded, count, axis=0)[: len(values)], -1, 0)
 
 
-def highest_mean(values: NDArray[np.floating], count: int) -> NDArray[np.float64]:
-    """Return each channel's highest mean over ``count`` consecutive rows of (rows, channels), or over all if fewer."""
-    means = known_mean(looking_ahead(values, count))[: max(len(values) - count + 1, 1)]
-    return np.asarray(np.fmax.reduce(means, initial=np.nan))
+def highest_running(
+    values: NDArray[np.floating], count: int, average: Callable[[NDArray[np.floating]], NDArray[np.floating]]
+) -> NDArray[np.float64]:
+    """Return each channel's highest average of ``count`` consecutive rows of (rows, channels), or of all if fewer."""
+    averages = average(looking_ahead(values, count))[: max(len(values) - count + 1, 1)]
+    return np.asarray(np.fmax.reduce(averages, initial=np.nan), np.float64)
 
 
 def with_usable_neighbours(usable: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -169,7 +169,8 @@ def _derive(
     averages = {}
     for kind, members in averaged_channels(channels, derivations).items():
         own = [rows[channel.name] for channel in members]
-        averages[kind] = robust_average(samples if len(own) == len(samples) else samples[own], sound[own])
+        counted = sound[own] & (sound[own].sum(axis=0) > 1)
+        averages[kind] = robust_average(samples if len(own) == len(samples) else samples[own], counted)
     traces = subtract(derivations, channels, samples, averages)
     masks = np.array([stuck[[rows[name] for name in one.ends]].max(axis=0) for one in derivations])
     is_difference = np.array([one.reference is not None for one in derivations])

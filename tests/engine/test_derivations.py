@@ -39,7 +39,10 @@ def test_a_feature_has_a_column_for_each_derivation_with_the_power_of_its_differ
     bipolar, averaged = table(recording, BIPOLAR), table(recording, AVERAGED)
     assert (bipolar.channels, averaged.channels) == (("G1", "G2"),) * 2
     np.testing.assert_allclose(bipolar.values, [[60**2 / 2, 30**2 / 2]] * 8, rtol=0.01)
-    np.testing.assert_allclose(averaged.values, [[50**2 / 2, 10**2 / 2]] * 8, rtol=0.01)
+    # The robust average lies between the quieter contacts, so G2 is at most 10 µV from it, and G1 60 µV further.
+    first, second = np.sqrt(2 * averaged.values[:2]).T
+    assert second.max() < 10
+    np.testing.assert_allclose(np.abs(first - 60), second, atol=0.5)
 
 
 def test_a_feature_on_other_derivations_is_not_read_from_the_cache(recording, computed_blocks):
@@ -53,10 +56,7 @@ def test_a_feature_on_other_derivations_is_not_read_from_the_cache(recording, co
 def test_an_average_of_other_channels_is_not_read_from_the_cache(recording):
     with_g2 = table(recording, AVERAGED)
     without_g2 = table(recording.corrected({"G2": Correction(bad=True)}), AVERAGED)
-    assert (
-        without_g2.values[0, 0] < 0.9 * with_g2.values[0, 0]
-        or without_g2.values[0, 0] > 1.1 * with_g2.values[0, 0]
-    )
+    assert without_g2.values[0, 0] != pytest.approx(with_g2.values[0, 0], rel=0.1)
 
 
 def test_derived_results_do_not_depend_on_the_size_of_blocks(recording, tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ from reviewer import open_recording
 from reviewer.analyses.onset import signals
 from reviewer.analyses.spikes.preprocessing import moment
 from reviewer.engine import Preparation
+from reviewer.methods.reference import robust_average
 from reviewer.recording import Correction
 from reviewer.signals import reading
 from reviewer.signals.derivations import AVERAGE, Derivation
@@ -39,7 +40,7 @@ def test_a_derived_read_is_the_difference_of_the_recorded_ones(tmp_path, data):
     recorded, _ = read(recording)
     derived, stuck = read(recording, [PAIR, Derivation("G3"), AVERAGED])
     np.testing.assert_array_equal(derived[:2], [recorded[0] - recorded[1], recorded[2]])
-    np.testing.assert_allclose(derived[2], recorded[0] - recorded.mean(axis=0), atol=1e-4)
+    np.testing.assert_allclose(derived[2], recorded[0] - robust_average(recorded, np.ones((4, 20), bool)))
     assert stuck.max() < 0.1
 
 
@@ -54,11 +55,11 @@ def test_a_clipped_end_masks_its_pair_though_their_difference_looks_alive(tmp_pa
 def test_a_clipped_channel_spoils_no_average(tmp_path, data, from_s, to_s):
     clip(data, 1, from_s, to_s)
     recording = opened(tmp_path, data)
-    recorded, _ = read(recording)
-    expected = recorded[0] - recorded.mean(axis=0)
-    expected[700:1100] = (recorded[0] - recorded[[0, 2, 3]].mean(axis=0))[700:1100]
+    recorded, sound = read(recording)[0], np.ones((4, 20), bool)
+    sound[1, 7:11] = False
     derived, stuck = read(recording, [AVERAGED])
-    np.testing.assert_allclose(derived[0], expected, atol=1e-4)
+    np.testing.assert_allclose(derived[0], recorded[0] - robust_average(recorded, sound), atol=1e-4)
+    assert np.abs(derived[0] - recorded[0]).max() < 100
     assert stuck.max() < 0.1
 
 
@@ -113,8 +114,8 @@ def test_a_spikes_moment_is_derived_after_it_is_masked(tmp_path, data):
     recorded, _ = moment(recording, recording.channels, 9, **options)
     derived, _ = moment(recording, recording.channels, 9, **options, derivations=[PAIR, OTHER_PAIR, AVERAGED])
     assert np.isnan(derived[0]).all()
-    expected = [recorded[2] - recorded[3], recorded[0] - recorded[[0, 2, 3]].mean(axis=0)]
-    np.testing.assert_allclose(derived[1:], expected, atol=0.05, equal_nan=False)
+    np.testing.assert_allclose(derived[1], recorded[2] - recorded[3], atol=0.05, equal_nan=False)
+    assert np.corrcoef(derived[2], recorded[0] - recorded[[0, 2, 3]].mean(axis=0))[0, 1] > 0.995
 
 
 def test_the_onset_methods_read_derivations_across_a_gap(tmp_path, data):

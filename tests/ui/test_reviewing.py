@@ -33,7 +33,7 @@ def test_the_whole_job_survives_the_sliders_and_a_restart(computed_blocks, new_u
     given = [(first.onset_s, first.duration_s, "accepted"), (second.onset_s, second.duration_s, "rejected")]
     assert (verdicts(user), user.reviewing.current) == (given, third)
     assert len(json.loads((tmp_path / "study.edf.review.json").read_text())["events"]) == 2
-    assert [verdicts(user) for _ in user.drag("psi.c", 0.5, 25, 11)] == [given] * 3
+    assert [verdicts(user) for _ in user.drag("psi.c", 0.5, 25, 7)] == [given] * 3
 
     user.answer_file_dialog(tmp_path / "out.tsv", "Ctrl+E")
     exported = [float(line.split("\t")[0]) for line in (tmp_path / "out.tsv").read_text().splitlines()[1:]]
@@ -49,7 +49,7 @@ def test_the_whole_job_survives_the_sliders_and_a_restart(computed_blocks, new_u
         dict(tomorrow.session.settings),
         tomorrow.session.seizures.events,
     ) == left
-    assert tomorrow.thresholds.sliders["psi.c"].box.value() == pytest.approx(11, abs=0.3)
+    assert tomorrow.thresholds.sliders["psi.c"].box.value() == pytest.approx(7, abs=0.3)
     assert len(computed_blocks) == computed > 0
     assert study.read_bytes() == original
 
@@ -93,7 +93,7 @@ def test_a_bad_contact_leaves_the_analysis_and_undo_brings_it_back(user):
     leader, view = user.reviewing.current.channels[0], user.map_panel.view
     user.click(view, next(spot.centre for spot in view.spots if spot.channel == leader).toPoint())
     user.press("B")
-    assert leader not in user.reviewing.current.channels
+    assert leader not in user.session.seizures.events[0].channels
     user.press("Ctrl+Z")
     assert user.session.seizures.events[0].channels[0] == leader
 

@@ -31,7 +31,7 @@ def test_clusters_are_judged_from_the_keyboard_and_survive_the_slider_and_a_rest
     user.press("A", "R")
     assert verdicts(user) == ["accepted", "rejected", None]
     counts = []
-    for p in (12, 30, 20):
+    for p in (8, 20, 12):
         window.sliders["spikes.p"].slider.setValue(p)
         counts.append(len(user.spikes.selection.counted))
         assert verdicts(user)[:2] == ["accepted", "rejected"]

@@ -54,7 +54,7 @@ def test_a_burst_lies_under_its_place_on_the_traces_and_follows_the_page(reader)
     lanes = reader.localise_panel.time_frequency.lanes
     power = lanes.answer.value
     assert next(iter(lanes.traces)).name == "G2"
-    for scroll_s in (0, -4.3):
+    for scroll_s in (0, -2.3):
         reader.viewport.scroll_by(scroll_s)
         reader.wait()
         pixels = lane_pixels(reader)
@@ -84,6 +84,7 @@ def test_a_click_moves_the_cursor_to_the_same_column_in_both_views(reader):
 
 def test_a_selected_trace_is_shown_alone_in_the_displays_montage_and_blank_where_masked(reader):
     page = reader.localise_panel.time_frequency
+    reader.viewport.scroll_to(42)
     reader.trace_order.choose("Bipolar")
     reader.trace_order.select([trace.name for trace in reader.trace_order.shown].index("G2-G3"))
     reader.wait()

@@ -2,13 +2,17 @@ import shutil
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from PySide6.QtCore import Qt
 
 from reviewer.report import gather
+from reviewer.review import Mark
+from reviewer.spans import Span
+from tests.analyses.onset import depth_case
 from tests.ui.test_maps import is_source_or_neighbour
 
 
-def test_one_key_shows_three_maps_under_the_leading_traces_and_another_goes_back(user, simulation):
+def test_one_key_shows_four_maps_under_the_leading_traces_and_another_goes_back(user, simulation):
     user.tick("combined")
     room = user.canvas.size()
     user.press("O")
@@ -64,3 +68,30 @@ def test_a_real_seizures_strip_is_on_the_screen_and_in_the_report(new_user, real
         [t.channel.name for t in figures.excerpt.value.traces],
     ):
         assert sum(name.startswith("BTM") for name in names) >= 2
+
+
+def test_a_late_mark_can_be_moved_to_the_first_change_and_a_mark_on_nothing_mutes_the_maps(
+    new_user, tmp_path
+):
+    user = new_user().start(depth_case.case_of(tmp_path / "a.edf", depth_case.samples()).recording.path)
+    user.wait()
+    marks = [Mark.by_hand(Span(70, 12)), Mark.by_hand(Span(depth_case.ONSET_S + 2, 20))]
+    user.session.study.exchange("Marking", [], marks[1:])
+    user.reviewing.show(user.session.review.marks[0])
+    user.press("O")
+    page = user.localise_panel.maps
+    assert page.answer.text().startswith("Leading: LH")
+    assert page.tiles[0].when.text().startswith("LH first, RA +4.")
+    user.click(page.move_onset, page.move_onset.rect().center())
+    (moved,) = user.session.review.marks
+    assert (moved.onset_s, moved.end_s) == (pytest.approx(depth_case.ONSET_S, abs=0.3), marks[1].end_s)
+    assert not page.move_onset.isVisible()
+
+    user.session.study.exchange("Marking", [moved], marks[:1])
+    user.reviewing.show(user.session.review.marks[0])
+    user.wait()
+    assert page.answer.text().startswith("No stable leader")
+    first = page.tiles[0]
+    assert (first.title.text(), first.sentence.text()[:4]) == ("First change", "Weak")
+    assert np.median(user.pixels(first.view).min(axis=2)) > 200
+    assert (user.pixels(first.view).max(axis=2) < 110).mean() < 0.002

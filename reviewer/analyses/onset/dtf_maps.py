@@ -14,7 +14,7 @@ from reviewer.analyses.onset.parameters import DTF_PARAMETERS, P_THRESHOLD, RIDG
 from reviewer.analyses.state import StudyState
 from reviewer.answers import Answer, Ready
 from reviewer.engine import Control
-from reviewer.methods.masked import known_mean
+from reviewer.methods.masked import known_median
 from reviewer.settings import Settings
 from reviewer.signals.referencing import MONTAGE
 
@@ -104,7 +104,7 @@ def _scores_of(flow: Flow, case: Case, settings: Settings) -> Scores:
         f"baseline of {wording.duration(case.baseline.duration_s)} from {case.baseline.onset_s - flow.onset_s:+.0f} s"
     )
     values = flow.scores(settings, start_s)
-    strength = known_mean(flow.clear_rise[flow.scored(start_s)])[np.nanargmax(values)]
+    strength = known_median(flow.clear_rise[flow.scored(start_s)])[np.nanargmax(values)]
     return Scores(
         values,
         description,

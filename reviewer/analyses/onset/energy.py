@@ -14,7 +14,7 @@ from reviewer.analyses.onset.parameters import EI_BIAS, EI_PARAMETERS, EI_RELATI
 from reviewer.engine import ChannelFeature, Control
 from reviewer.errors import ReviewerError
 from reviewer.methods import epileptogenicity as ei
-from reviewer.methods.masked import highest_mean, known_mean
+from reviewer.methods.masked import highest_running, known_mean
 from reviewer.settings import Settings
 from reviewer.signals.referencing import MONTAGE, Referencing
 from reviewer.spans import Span, between
@@ -150,7 +150,9 @@ def epileptogenicity(case: Case, settings: Settings, workers: int | None, contro
         tuple(warnings),
         rises_s - onset_s,
         shifted=tuple(index(_rises_s(found, case, settings, shift_s)) for shift_s in SHIFTS_S),
-        contrast=float(risen[first] / highest_mean(found.baseline, round(span_s / ei.STEP_S))[first]),
+        contrast=float(
+            risen[first] / highest_running(found.baseline, round(span_s / ei.STEP_S), known_mean)[first]
+        ),
     )
 
 

@@ -11,7 +11,7 @@ from reviewer.analyses.onset.case import SHIFTS_S, Case, recorded
 from reviewer.analyses.onset.onset_map import OnsetMap
 from reviewer.engine import ChannelFeature, Control
 from reviewer.methods import first_change as method
-from reviewer.methods.masked import highest_mean
+from reviewer.methods.masked import highest_running, known_mean
 from reviewer.settings import Settings
 from reviewer.signals.referencing import MONTAGE, Referencing
 from reviewer.spans import Span, between
@@ -69,7 +69,9 @@ def first_change(case: Case, settings: Settings, workers: int | None, control: C
         later = changed & ((times_s >= start_s) & (times_s <= end_s))[:, None]
         recruited_s = np.where(later.any(axis=0), times_s[later.argmax(axis=0)] - onset_s, np.nan)
         # The first contact is held against its own liveliest moment, so a spiking one elsewhere does not hide it.
-        liveliest = highest_mean(usual, round(method.SCORED_S / method.STEP_S))[np.nanargmax(values)]
+        liveliest = highest_running(usual, round(method.SCORED_S / method.STEP_S), known_mean)[
+            np.nanargmax(values)
+        ]
         contrast = float(np.nanmax(values) / max(liveliest, 1))
         if start_s == times_s[times_s >= case.searched().onset_s][0]:
             warnings.append("The change is under way where the search begins. Move the onset earlier.")
@@ -84,7 +86,7 @@ def first_change(case: Case, settings: Settings, workers: int | None, control: C
 
 
 MAP = OnsetMap(
-    "onset.first", "Onset: first change, SD above the baseline", uses_baseline=True, least_top=2 * method.LEAST_SD,
+    "onset.first", "Onset: First change, SD above the baseline", uses_baseline=True, least_top=method.LEAST_SD,
     title="First change", heading="First change", unit="SD above the baseline", compute=first_change,
     sentence="Bright contacts left their own baseline first, in any band.",
 )  # fmt: skip

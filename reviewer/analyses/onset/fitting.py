@@ -21,7 +21,7 @@ from reviewer.engine import Control, Table
 from reviewer.engine.pool import default_workers
 from reviewer.errors import ReviewerError
 from reviewer.methods import dtf, p_estimate
-from reviewer.methods.masked import highest_mean
+from reviewer.methods.masked import highest_running, known_median
 from reviewer.settings import Settings
 from reviewer.spans import Span, between
 
@@ -74,7 +74,8 @@ def flows(
         )
         rise, risen = p_estimate.rises(normal, tested)
         usual, was_risen = p_estimate.rises(normal, normal)
-        chance = highest_mean(usual * was_risen, max(round(SCORED_S / stores[0].segments.step_s), 1))
+        count = max(round(SCORED_S / stores[0].segments.step_s), 1)
+        chance = highest_running(usual * was_risen, count, known_median)
         flow = Flow(final, model, akaike, (), table, outliers, rise, risen, chance, onset_s, searched)
         if not (flow.times_s >= onset_s).any():
             if not final:

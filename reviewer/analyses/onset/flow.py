@@ -10,7 +10,7 @@ from reviewer.analyses.onset.model import Model
 from reviewer.analyses.onset.parameters import P_THRESHOLD, TWO_SIDED, M
 from reviewer.engine import Table
 from reviewer.methods import p_estimate
-from reviewer.methods.masked import known_mean, known_median, looking_ahead
+from reviewer.methods.masked import known_median, looking_ahead
 from reviewer.settings import Settings
 from reviewer.spans import Span
 
@@ -43,7 +43,7 @@ class Flow:
     risen: NDArray[np.bool_]
     """Whether the outflow is clearly above the baseline's, which a one-sided P requires."""
     chance: NDArray[np.float64]
-    """Each channel's highest clear rise in the baseline, over as long as is scored."""
+    """Each channel's highest clear rise in the baseline, as a median over as long as is scored, which a spike is not."""
     onset_s: float
     searched: Span
     """The span in which recruitment is sought, from a little before the onset to the seizure's end."""
@@ -84,9 +84,9 @@ class Flow:
         if not settings.of(TWO_SIDED):
             least = _CLEAR_OF_CHANCE * np.fmax.reduce(self.chance, initial=0)
             rise, step_s = self.clear_rise, self.outflow.segments.step_s
-            scored = known_mean(looking_ahead(rise, round(SCORED_S / step_s)))
+            held = looking_ahead(rise, round(SCORED_S / step_s)).min(axis=0)
             lasting = known_median(looking_ahead(rise, round(_LASTING_S / step_s)))
-            recruited &= (rise > least) & (scored > least) & (lasting > least)
+            recruited &= (held > least) & (lasting > least)
         found_s = self.times_s[
             recruited.any(axis=1) & (self.times_s >= near.onset_s) & (self.times_s <= near.end_s)
         ]

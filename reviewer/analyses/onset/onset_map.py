@@ -115,7 +115,8 @@ class OnsetMap(Map):
                 when += f" of “{request.group}”"
         if not isinstance(scores := self.ask(state, cases.value), Ready):
             return scores
-        when = _timing(state.inputs, scores.value, cases.value[0]) or when
+        if not request.second_scope:
+            when = _timing(state.inputs, scores.value, cases.value[0]) or when
         return Ready(MapValues.of(state.inputs, scores.value, self.label, when, self.least_top))
 
     def ask(self, state: StudyState, cases: tuple[Case, ...]) -> Answer[Scores]:
@@ -129,13 +130,16 @@ class OnsetMap(Map):
 
 
 def _timing(inputs: Inputs, scores: Scores, case: Case) -> str:
-    """Say when the first electrodes join in, if the method finds a start of its own."""
+    """Say when the first electrodes join in, or the contacts if all are on one, for a method that finds a start."""
     if scores.start_s is None or scores.recruited_s is None or scores.doubt:
         return ""
+    rows = np.lexsort((-scores.values, scores.recruited_s))[: np.isfinite(scores.recruited_s).sum()]
+    names = [electrode_of(inputs.channels[row]) or inputs.names[row] for row in rows]
+    if len(set(names)) == 1:
+        names = [inputs.names[row] for row in rows]
     firsts: dict[str, float] = {}
-    for row in np.argsort(scores.recruited_s)[: np.isfinite(scores.recruited_s).sum()]:
-        later_s = case.seizure.onset_s + scores.recruited_s[row] - scores.start_s
-        firsts.setdefault(electrode_of(inputs.channels[row]) or inputs.names[row], later_s)
+    for name, row in zip(names, rows, strict=True):
+        firsts.setdefault(name, case.seizure.onset_s + scores.recruited_s[row] - scores.start_s)
     first, *others = firsts
     return ", ".join([f"{first} first", *(f"{name} +{firsts[name]:.1f} s" for name in others[:_MOST_TIMED])])
 

@@ -16,7 +16,7 @@ ORDER = Number(
 )  # fmt: skip
 RIDGE = Number(
     "dtf.ridge", "DTF ridge",
-    "How strongly the model is held back from fitting noise, for every five contacts on lines; more leans on amplitude.",
+    "How strongly the model is held back from fitting noise; more leans on amplitude.",
     1.0, least=0.01, most=10, step=0.01, zero_means="none",
 )  # fmt: skip
 WHITEN = Switch(

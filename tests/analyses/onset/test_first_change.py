@@ -58,7 +58,8 @@ def test_a_noisy_reference_changes_no_map_and_the_spread_does_not_win(tmp_path, 
         ONSET_MAPS[method].score(case_of(tmp_path / f"{n}.edf", samples(noisy_reference=n)), DEFAULTS)
         for n in (False, True)
     )
-    assert NAMES[np.argmax(noisy.values)] in ZONE
+    # In pairs, a shaft's first contact cannot be told from its only neighbour.
+    assert NAMES[np.argmax(noisy.values)] in {*ZONE, *(["LH1"] if method == "dtf" else [])}
     assert not noisy.doubt
     np.testing.assert_allclose(noisy.values, quiet.values, atol=0.05 * quiet.values.max())
     assert ("in bipolar pairs" if method == "dtf" else "against a robust average") in noisy.description

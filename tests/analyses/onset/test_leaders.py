@@ -25,7 +25,7 @@ def peak_at(row):
 def maps(**firsts):
     """Each method's map with one bright contact, or with a doubt too if that is a pair."""
     pairs = {name: one if isinstance(one, tuple) else (one, "") for name, one in firsts.items()}
-    given = {name: Ready(Scores(peak_at(row), "", doubt=doubt)) for name, (row, doubt) in pairs.items()}
+    given = {name: Ready(Scores(peak_at(row), "", (), doubt=doubt)) for name, (row, doubt) in pairs.items()}
     return dict.fromkeys(ONSET_MAPS, Unavailable("No map.")) | given
 
 
@@ -52,7 +52,7 @@ def test_without_a_seizure_every_map_is_in_doubt_and_nothing_leads(tmp_path):
     [(1.4, 0, "Weak"), (np.nan, 0, "Weak"), (1.6, 5, "Unstable"), (1.6, 0, "")],
 )
 def test_a_map_must_stand_out_and_survive_a_shift(case, contrast, shifted_to, doubt):
-    scores = Scores(peak_at(0), "", shifted=(peak_at(0), peak_at(shifted_to)), contrast=contrast)
+    scores = Scores(peak_at(0), "", (), shifted=(peak_at(0), peak_at(shifted_to)), contrast=contrast)
     assert replace(ONSET_MAPS["ei"], compute=lambda *_: scores).score(case, DEFAULTS).doubt == doubt
 
 

@@ -106,7 +106,8 @@ def test_a_source_that_clips_at_the_onset_is_not_passed_over_in_silence(tmp_path
     data = seizure(100)
     data[SOURCE, 50 * RATE_HZ : 56 * RATE_HZ] *= 100
     scores = ONSET_MAPS[method].score(make_case(tmp_path / "a.edf", data), DEFAULTS)
-    assert any("masked near the onset" in warning and "G3" in warning for warning in scores.warnings)
+    words = "Not ranked" if method == "first" else "masked near the onset"
+    assert any(words in warning and "G3" in warning for warning in scores.warnings)
 
 
 @pytest.mark.parametrize("method", ONSET_MAPS)
