@@ -85,6 +85,7 @@ def test_a_click_moves_the_cursor_to_the_same_column_in_both_views(reader):
 def test_a_selected_trace_is_shown_alone_in_the_displays_montage_and_blank_where_masked(reader):
     page = reader.localise_panel.time_frequency
     reader.viewport.scroll_to(42)
+    reader.viewport.point_at(51)
     reader.trace_order.choose("Bipolar")
     reader.trace_order.select([trace.name for trace in reader.trace_order.shown].index("G2-G3"))
     reader.wait()

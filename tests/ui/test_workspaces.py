@@ -1,3 +1,4 @@
+import re
 import shutil
 from dataclasses import replace
 
@@ -19,10 +20,12 @@ def test_one_key_shows_four_maps_under_the_leading_traces_and_another_goes_back(
     assert user.reviewing.current == user.reviewing.listed[0]
     for _ in ("Grid", "Cortex"):
         for tile in user.localise_panel.maps.tiles:
-            (highest,) = tile.view.scene.highest(1)
-            assert is_source_or_neighbour(highest, simulation[1])
-            assert (np.abs(user.pixels(tile.view)[:-50] - (253, 231, 37)).sum(axis=2) < 30).sum() > 10
-            assert tile.sentence.text().startswith("Bright contacts")
+            scene = tile.view.scene
+            assert is_source_or_neighbour(replace(scene, doubt="").highest(1)[0], simulation[1])
+            # At 128 Hz, little of the fast onset is left for DTF.
+            is_trusted = tile.slot.summary != "onset.dtf"
+            yellow = (np.abs(user.pixels(tile.view)[:-50] - (253, 231, 37)).sum(axis=2) < 30).sum()
+            assert (yellow > 10) == tile.sentence.text().startswith("Bright contacts") == is_trusted
         user.press("G")
     assert simulation[1].seizures[0].source in [trace.name for trace in user.trace_order.shown[:8]]
     user.press("K")
@@ -81,7 +84,7 @@ def test_a_late_mark_can_be_moved_to_the_first_change_and_a_mark_on_nothing_mute
     user.press("O")
     page = user.localise_panel.maps
     assert page.answer.text().startswith("Leading: LH")
-    assert page.tiles[0].when.text().startswith("LH first, RA +4.")
+    assert re.fullmatch(r"LH first, RA \+(3\.[89]|4\.[012]) s", page.tiles[0].when.text())
     user.click(page.move_onset, page.move_onset.rect().center())
     (moved,) = user.session.review.marks
     assert (moved.onset_s, moved.end_s) == (pytest.approx(depth_case.ONSET_S, abs=0.3), marks[1].end_s)

@@ -43,7 +43,7 @@ class Flow:
     risen: NDArray[np.bool_]
     """Whether the outflow is clearly above the baseline's, which a one-sided P requires."""
     chance: NDArray[np.float64]
-    """Each channel's highest clear rise in the baseline, as a median over as long as is scored, which a spike is not."""
+    """Each channel's highest clear rise in the baseline, as a median over as long as is scored."""
     onset_s: float
     searched: Span
     """The span in which recruitment is sought, from a little before the onset to the seizure's end."""

@@ -29,7 +29,7 @@ class ChannelScore:
     rank: float
     recruited_s: float
     doubt: str = "none"
-    """It is "weak" or "unstable" if the whole map is, and the ranks then mean nothing."""
+    """It is "weak", "unstable" or "untested" if the whole map is, and the ranks then mean nothing."""
 
 
 @dataclass(frozen=True)

@@ -26,14 +26,16 @@ from reviewer.spans import Span
 
 WITHHELD = Unavailable("This seizure is generalised or of unknown onset, so it has no onset map.")
 
-WEAK, UNSTABLE = "Weak", "Unstable"
+WEAK, UNSTABLE, UNTESTED = "Weak", "Unstable", "Untested"
 
 _NEAR_S = 180.0
 _MOST_TIMED = 4
+_LEAST_BASELINE_S = 5.0
 _LEAST_CONTRAST = 1.5
 DOUBTS = {
     WEAK: "Weak: it is no stronger here than at other moments, so its order means nothing.",
     UNSTABLE: f"Unstable: with the onset {SHIFTS_S[1]:g} s earlier or later, other contacts lead.",
+    UNTESTED: "Untested: the baseline is too short to tell this from other moments.",
 }
 _ON_THE_SCALP = (
     "Made for intracranial contacts. On the scalp, even a generalised seizure shows a highest site."
@@ -69,7 +71,9 @@ class OnsetMap(Map):
     def _judged(self, scores: Scores, case: Case) -> Scores:
         """Return the scores with a doubt if they are no stronger than at other moments, or don't survive a shift."""
         warnings, doubt = scores.warnings, ""
-        if not scores.contrast >= _LEAST_CONTRAST:
+        if self.uses_baseline and case.baseline.duration_s < _LEAST_BASELINE_S:
+            doubt = UNTESTED
+        elif not scores.contrast >= _LEAST_CONTRAST:
             doubt = WEAK
         elif not all(_is_alike(scores.values, moved) for moved in scores.shifted):
             doubt = UNSTABLE
@@ -95,7 +99,7 @@ class OnsetMap(Map):
         times_s = [scores.recruited_s for scores in each if scores.recruited_s is not None]
         warnings = [warning for scores in each for warning in scores.warnings]
         if left_out := len(every) - len(each):
-            warnings.append(f"Left out, being weak or unstable: {wording.count(left_out, 'seizure')}.")
+            warnings.append(f"Left out, being in doubt: {wording.count(left_out, 'seizure')}.")
         return Scores(
             combine([scores.values for scores in each]),
             f"Combined over {wording.count(len(each), 'seizure')}, each counting equally. "

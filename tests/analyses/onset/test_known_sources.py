@@ -39,7 +39,7 @@ def test_a_clip_of_three_seconds_gives_a_map_with_its_doubts(real_data):
     case = onset_maps.shuffled_case(real_data / "recordings" / "intracranial", "pt01_onset_84ch")
     scores = ONSET_MAPS["dtf"].score(case, DEFAULTS)
     assert np.isfinite(scores.values).all()
-    assert scores.doubt
+    assert scores.doubt == "Untested"
     assert "baseline is short" in scores.warnings[1]
     assert "spikes" in scores.warnings[2]
 
