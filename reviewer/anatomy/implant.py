@@ -17,3 +17,8 @@ class Implant:
     surface_files: tuple[str, ...] = ()
     """The files of the patient's cortex, which replaces the template."""
     onset_contacts: tuple[str, ...] = ()
+    mri_file: str = ""
+    labels_file: str = ""
+    """The parcellation, such as FreeSurfer's aparc+aseg."""
+    ct_file: str = ""
+    """A CT that is already registered to the MRI."""
