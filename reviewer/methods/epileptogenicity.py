@@ -9,13 +9,13 @@ WINDOW_S, STEP_S = 1.0, 0.25
 TAU_S = 1.0
 
 
-def energy_ratio(window: NDArray[np.float32], rate_hz: float) -> NDArray[np.float32]:
-    """Return beta and gamma energy over theta and alpha energy, from (channels, samples) to (channels,)."""
+def ratio_and_fast_energy(window: NDArray[np.float32], rate_hz: float) -> NDArray[np.float32]:
+    """Return (2, channels): beta and gamma energy over theta and alpha energy, and the former by itself."""
     centred = window - window.mean(axis=1, keepdims=True, dtype=np.float64)
     energy = np.abs(np.fft.rfft(centred * np.hamming(window.shape[1]))) ** 2
     hz = np.fft.rfftfreq(window.shape[1], 1 / rate_hz)
     fast, slow = (energy[:, (hz >= low) & (hz < high)].sum(axis=1) for low, high in (FAST_HZ, SLOW_HZ))
-    return np.asarray(fast / np.where(slow > 0, slow, np.nan), np.float32)
+    return np.array([fast / np.where(slow > 0, slow, np.nan), fast], np.float32)
 
 
 def page_hinkley(

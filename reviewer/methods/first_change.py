@@ -46,18 +46,23 @@ def departures(baseline: NDArray[np.floating], tested: NDArray[np.floating]) -> 
 
 
 def scores(baseline: NDArray[np.floating], early: NDArray[np.floating]) -> NDArray[np.float64]:
-    """Return each channel's mean departure in the ``early`` windows, dimmed where it is only a far field.
-
-    A quiet contact, as in white matter, leaves its baseline at a discharge that is conducted from centimetres away.
-    So a change counts in full only if it is at least half as large, in µV, as the largest in its band.
-    """
+    """Return each channel's mean departure in the ``early`` windows, dimmed where it is only a far field."""
     in_sds = _in_sds(baseline, early)
     by_band, values = known_mean(in_sds), np.maximum(known_mean(np.fmax.reduce(in_sds, axis=1)), 0)
     added = np.exp(known_median(early)) - np.exp(known_median(baseline))
     largest = np.where((by_band > LEAST_SD) & (added > 0), added, 0).max(axis=1, keepdims=True)
-    shares = np.divide(added, _FAR_FIELD_POWER * largest, out=np.ones_like(added), where=largest > 0)
     own = np.nan_to_num(by_band, nan=-np.inf).argmax(axis=0)
-    return np.asarray(values * shares[own, np.arange(len(own))].clip(_LEAST_SHARE, 1), np.float64)
+    return np.asarray(values * near_field(added, largest)[own, np.arange(len(own))], np.float64)
+
+
+def near_field(added: NDArray[np.floating], largest: NDArray[np.floating]) -> NDArray[np.float64]:
+    """Return a weight for each added power, which falls from 1 where it is under a quarter of the largest.
+
+    A quiet contact, as in white matter, leaves its baseline at a discharge that is conducted from centimetres away.
+    So a change counts in full only if it is at least half as large, in µV, as the largest at that moment.
+    """
+    shares = np.divide(added, _FAR_FIELD_POWER * largest, out=np.ones(added.shape), where=largest > 0)
+    return np.asarray(shares.clip(_LEAST_SHARE, 1), np.float64)
 
 
 def _in_sds(baseline: NDArray[np.floating], tested: NDArray[np.floating]) -> NDArray[np.float64]:

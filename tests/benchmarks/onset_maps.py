@@ -57,6 +57,7 @@ ROWS = {
         },
     ),
     "EI": ("ei", {}),
+    "EI, far fields not dimmed": ("ei", {"ei.near_field": False}),
     "EI, relative": ("ei", {"ei.relative": True}),
 }
 

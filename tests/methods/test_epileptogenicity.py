@@ -7,7 +7,7 @@ from reviewer.methods import epileptogenicity as ei
 def test_the_ratio_is_fast_energy_over_slow():
     phases = 2 * np.pi * np.arange(500) / 500
     window = 100 + np.sin(8 * phases) + 3 * np.sin(40 * phases) + 5 * np.sin(150 * phases)
-    assert ei.energy_ratio(window[None].astype(np.float32), 500) == pytest.approx(9, rel=0.01)
+    assert ei.ratio_and_fast_energy(window[None].astype(np.float32), 500)[0] == pytest.approx(9, rel=0.01)
 
 
 def test_a_rise_is_dated_from_its_start_and_not_from_its_alarm():

@@ -10,11 +10,19 @@ from reviewer.analyses.maps import Scores
 from reviewer.analyses.onset import signals
 from reviewer.analyses.onset.case import SHIFTS_S, Case, recorded, run_at
 from reviewer.analyses.onset.onset_map import OnsetMap
-from reviewer.analyses.onset.parameters import EI_BIAS, EI_PARAMETERS, EI_RELATIVE, EI_SPAN, EI_THRESHOLD
+from reviewer.analyses.onset.parameters import (
+    EI_BIAS,
+    EI_NEAR_FIELD,
+    EI_PARAMETERS,
+    EI_RELATIVE,
+    EI_SPAN,
+    EI_THRESHOLD,
+)
 from reviewer.engine import ChannelFeature, Control
 from reviewer.errors import ReviewerError
 from reviewer.methods import epileptogenicity as ei
-from reviewer.methods.masked import highest_running, known_mean
+from reviewer.methods.first_change import SCORED_S, near_field
+from reviewer.methods.masked import highest_running, known_mean, known_median
 from reviewer.settings import Settings
 from reviewer.signals.referencing import MONTAGE, Referencing
 from reviewer.spans import Span, between
@@ -26,12 +34,13 @@ _EARLY_S, _LATE_S = 2.0, 10.0
 
 @dataclass(frozen=True)
 class EnergyRatio(ChannelFeature):
-    """Each channel's energy in EI's fast band over that in its slow band."""
+    """Each channel's energy in EI's fast band over that in its slow band, and the former by itself."""
 
-    version = 1
+    version = 2
+    layers = ("value", "fast")
 
     def measure(self, segment: NDArray[np.float32]) -> NDArray[np.float32]:
-        return ei.energy_ratio(segment, self.preparation.rate_hz)[None]
+        return ei.ratio_and_fast_energy(segment, self.preparation.rate_hz)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +51,8 @@ class EnergyRatios:
     """The middle of each window."""
     ratios: NDArray[np.float64]
     baseline: NDArray[np.float64]
+    added: NDArray[np.float64]
+    """The fast energy beyond the baseline's."""
     rises_s: NDArray[np.float64]
     """The time at which each channel's ratio rises, or NaN if it does not."""
     top_hz: float
@@ -102,7 +113,17 @@ def energy_ratios(
     if settings.of(EI_RELATIVE):
         normal, ratios = normal / known_mean(normal), ratios / known_mean(normal)
     times_s, top_hz = stores[1].segments.onsets_s + window_s / 2, min(ei.FAST_HZ[1], cleaning.rate_hz / 2)
-    found = EnergyRatios(times_s, ratios, normal, np.empty(0), top_hz, referencing.words, (*warnings, *notes))
+    usual, fast = (referencing.onto_contacts(store.table("fast").values) for store in stores)
+    found = EnergyRatios(
+        times_s,
+        ratios,
+        normal,
+        fast - known_median(usual),
+        np.empty(0),
+        top_hz,
+        referencing.words,
+        (*warnings, *notes),
+    )
     return replace(found, rises_s=_rises_s(found, case, settings))
 
 
@@ -135,11 +156,16 @@ def epileptogenicity(case: Case, settings: Settings, workers: int | None, contro
         f"Energy at {ei.FAST_HZ[0]:g}–{found.top_hz:g} Hz over {ei.SLOW_HZ[0]:g}–{ei.SLOW_HZ[1]:g} Hz"
         f"{', relative to the baseline' if settings.of(EI_RELATIVE) else ''}, {found.montage}; "
         f"bias {settings.of(EI_BIAS):g}, threshold {settings.of(EI_THRESHOLD):g}, H {span_s:g} s, τ {ei.TAU_S:g} s"
+        f"{'; far fields dimmed' if settings.of(EI_NEAR_FIELD) else ''}"
     )
 
     def index(own_s: NDArray[np.float64]) -> NDArray[np.float64]:
-        values = ei.index(ratios, times_s, own_s, span_s=span_s) if np.isfinite(own_s).any() else 0
-        return np.where(np.isnan(known), np.nan, values)
+        if np.isnan(own_s).all():
+            return known * 0
+        values = ei.index(ratios, times_s, own_s, span_s=span_s)
+        if settings.of(EI_NEAR_FIELD):
+            values *= _near_field(found, own_s)
+        return np.where(np.isnan(known), np.nan, values / values.max())
 
     values = index(rises_s)
     first = np.nanargmax(values)
@@ -154,6 +180,15 @@ def epileptogenicity(case: Case, settings: Settings, workers: int | None, contro
             risen[first] / highest_running(found.baseline, round(span_s / ei.STEP_S), known_mean)[first]
         ),
     )
+
+
+def _near_field(found: EnergyRatios, rises_s: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Weigh each channel by its fast energy just after its rise, against the largest at that time."""
+    weights = np.ones(len(rises_s))
+    for rise_s in np.unique(rises_s[np.isfinite(rises_s)]):
+        added = known_median(found.added[(found.times_s >= rise_s) & (found.times_s < rise_s + SCORED_S)])
+        weights = np.where(rises_s == rise_s, near_field(added, np.fmax.reduce(added)), weights)
+    return weights
 
 
 def _last_rise_s(case: Case) -> float:

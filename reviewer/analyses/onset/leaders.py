@@ -152,7 +152,7 @@ def _ranking_of(names: tuple[str, ...], maps: Sequence[SeizureMaps]) -> Ranking:
 
 
 def _has_changed_first(seizure: Ranking) -> NDArray[np.bool_]:
-    """Flag the contacts that are bright on a trusted First change map, the only one that dims a far field."""
+    """Flag the contacts that are bright on a trusted First change map, or all if there is none."""
     if "first" not in seizure.voters:
         return np.ones(len(seizure.channels), bool)
     return np.asarray(combine(seizure.scores["first"]) >= BRIGHT)
@@ -162,8 +162,8 @@ def _vote(ranking: Ranking, seizures: Sequence[Ranking]) -> tuple[str, tuple[str
     """Return the answer in words, and the leaders: the contacts near the top for most methods, in most seizures."""
     names, voters = ranking.channels, ranking.voters
     if len(voters) < 2:
-        reason = f"only {TITLES[voters[0]]} shows" if voters else "no map shows"
-        return f"No stable leader: {reason} more than chance, so nothing is confirmed.", ()
+        reason = f"only {TITLES[voters[0]]}" if voters else "no map"
+        return f"No stable leader: {reason} can be trusted here, so nothing is confirmed.", ()
     near = int(np.clip(len(names) // 3, 1, TOP))
     votes = np.sum([ranking.leads(method) & (ranking.ranks(method) <= near) for method in voters], axis=0)
     led = np.zeros(len(names), int)

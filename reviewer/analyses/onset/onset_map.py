@@ -17,7 +17,7 @@ from reviewer.answers import Answer, Ready, Unavailable
 from reviewer.engine import Control
 from reviewer.engine.entries import Inputs
 from reviewer.errors import ReviewerError
-from reviewer.methods.first_change import BRIGHT
+from reviewer.methods.first_change import BRIGHT, SCORED_S, WINDOW_S
 from reviewer.methods.masked import known_mean, known_median
 from reviewer.recording import Kind
 from reviewer.settings import Settings
@@ -29,8 +29,9 @@ WITHHELD = Unavailable("This seizure is generalised or of unknown onset, so it h
 WEAK, UNSTABLE, UNTESTED = "Weak", "Unstable", "Untested"
 
 _NEAR_S = 180.0
-_MOST_TIMED = 4
-_LEAST_BASELINE_S = 5.0
+_MOST_TIMED = 2
+_LONGEST_LINE = 18
+_LEAST_BASELINE_S = 2 * SCORED_S
 _LEAST_CONTRAST = 1.5
 DOUBTS = {
     WEAK: "Weak: it is no stronger here than at other moments, so its order means nothing.",
@@ -134,18 +135,23 @@ class OnsetMap(Map):
 
 
 def _timing(inputs: Inputs, scores: Scores, case: Case) -> str:
-    """Say when the first electrodes join in, or the contacts if all are on one, for a method that finds a start."""
+    """Say when the first electrodes join in, or the contacts of a grid, for a method that finds a start."""
     if scores.start_s is None or scores.recruited_s is None or scores.doubt:
         return ""
-    rows = np.lexsort((-scores.values, scores.recruited_s))[: np.isfinite(scores.recruited_s).sum()]
-    names = [electrode_of(inputs.channels[row]) or inputs.names[row] for row in rows]
-    if len(set(names)) == 1:
-        names = [inputs.names[row] for row in rows]
-    firsts: dict[str, float] = {}
-    for name, row in zip(names, rows, strict=True):
-        firsts.setdefault(name, case.seizure.onset_s + scores.recruited_s[row] - scores.start_s)
-    first, *others = firsts
-    return ", ".join([f"{first} first", *(f"{name} +{firsts[name]:.1f} s" for name in others[:_MOST_TIMED])])
+    later_s = case.seizure.onset_s + scores.recruited_s - scores.start_s
+    is_bright = scores.values >= BRIGHT * np.nanmax(scores.values)
+    firsts = [row for row in np.argsort(-scores.values) if is_bright[row] and later_s[row] <= SCORED_S]
+    # What changes faintly at the same moment is a far field, and no spread.
+    others = [row for row in np.argsort(later_s) if later_s[row] > WINDOW_S and row not in firsts]
+    names = [electrode_of(channel) or channel.name for channel in inputs.channels]
+    if len(set(names)) == 1 or any(names.count(names[row]) > _LONGEST_LINE for row in firsts):
+        names = list(inputs.names)
+    starts = dict.fromkeys((names[row] for row in firsts), 0.0)
+    opening = f"{wording.listing(list(starts), most=_MOST_TIMED)} first"
+    for row in others:
+        starts.setdefault(names[row], later_s[row])
+    spread = [f"{name} +{after_s:.1f} s" for name, after_s in starts.items() if after_s]
+    return ", ".join([opening, *spread[:_MOST_TIMED]]) if firsts else ""
 
 
 def trusted(each: Sequence[Scores]) -> Sequence[Scores]:

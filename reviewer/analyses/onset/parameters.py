@@ -59,6 +59,11 @@ EI_RELATIVE = Switch(
     "Divide each contact's energy ratio by its mean in the baseline; the paper uses the ratio as it is.",
     False,
 )  # fmt: skip
+EI_NEAR_FIELD = Switch(
+    "ei.near_field", "Dim far fields in EI",
+    "Count fast activity less where it is under half as large as the largest; the paper counts it in full.",
+    True,
+)  # fmt: skip
 
 DTF_PARAMETERS = (M, P_THRESHOLD, ORDER, RIDGE, WHITEN, RATE, WINDOW, FILTER_BANK, TWO_SIDED)
-EI_PARAMETERS = (EI_BIAS, EI_THRESHOLD, EI_SPAN, EI_RELATIVE)
+EI_PARAMETERS = (EI_BIAS, EI_THRESHOLD, EI_SPAN, EI_RELATIVE, EI_NEAR_FIELD)

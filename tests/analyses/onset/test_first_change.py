@@ -43,12 +43,15 @@ def test_a_spike_and_a_burst_before_the_onset_are_not_the_first_change(tmp_path)
     assert (NAMES[scores.values.argmax()], scores.start_s) == ("LH2", pytest.approx(ONSET_S, abs=0.3))
 
 
-def test_a_quiet_contact_that_only_hears_the_onset_is_dim(tmp_path):
+@pytest.mark.parametrize("method", ["first", "ei"])
+def test_a_quiet_contact_that_only_hears_the_onset_is_dim(tmp_path, method):
     data = samples()
     data[0] = data[0] / 8 + (data - samples(seizure=False))[NAMES.index("LH2")] / 5
-    values = FIRST.score(
-        case_of(tmp_path / "a.edf", data), DEFAULTS.changed({"analysis.montage": "recorded"})
-    ).values
+    values = (
+        ONSET_MAPS[method]
+        .score(case_of(tmp_path / "a.edf", data), DEFAULTS.changed({"analysis.montage": "recorded"}))
+        .values
+    )
     assert (NAMES[values.argmax()], values[0] < values.max() / 2) == ("LH2", True)
 
 

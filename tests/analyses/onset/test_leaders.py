@@ -60,8 +60,8 @@ def test_a_map_must_stand_out_and_survive_a_shift(case, contrast, shifted_to, do
     ("seizures", "stable", "words"),
     [
         ([maps(psi=2, dtf=2)], ("LA3",), "2 of the 2 maps"),
-        ([maps(psi=(2, "Weak"), dtf=2)], (), "only DTF shows"),
-        ([maps(amplitude=2, dtf=2)], (), "only DTF shows"),
+        ([maps(psi=(2, "Weak"), dtf=2)], (), "only DTF can"),
+        ([maps(amplitude=2, dtf=2)], (), "only DTF can"),
         ([maps(psi=(9, "Weak"), ei=(9, "Unstable"), dtf=2, first=2)], ("LA3",), "2 of the 2 maps"),
         ([maps(first=1, dtf=2, ei=2)], (), "disagree"),
         ([maps(psi=1, dtf=2, ei=3)], (), "disagree"),

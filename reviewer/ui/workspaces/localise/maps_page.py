@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QRectF
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from reviewer.analyses.onset.leaders import ask_leaders
@@ -95,7 +96,7 @@ class MapsPage(QWidget):
         heading = widget_with(hbox((self.answer, 1), self.move_onset, margins=NO_MARGINS))
         # With a fixed height, the maps stay put when the button appears.
         heading.setFixedHeight(self.move_onset.sizeHint().height())
-        tiles = hbox(*((tile, 1) for tile in self.tiles), margins=NO_MARGINS)
+        tiles = hbox(*((tile, 1) for tile in self.tiles), margins=NO_MARGINS, spacing=10)
         self.setLayout(vbox(heading, (tiles, 1), margins=(4, 2, 4, 0), spacing=2))
         for tile in self.tiles:
             tile.view.channel_clicked.connect(session.viewport.select_channel)
@@ -123,8 +124,12 @@ class MapsPage(QWidget):
             tile.title.setText(f"{tile.slot.title}: {highest}" if highest else tile.slot.title)
             tile.when.setText(scene.when if scene.values else "")
             tile.when.setToolTip(tooltip(scene.parameters))
-            tile.sentence.setText(DOUBTS[scene.doubt] if scene.doubt else MAPS[key].sentence)
+            tile.sentence.setText(DOUBTS.get(scene.doubt, MAPS[key].sentence) if scene.values else "")
         self._show_answer(across_seizures=across_seizures)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.isVisible():  # The warnings wrap differently, and the maps must stay level.
+            self.refresh()
 
     def _show_answer(self, *, across_seizures: bool) -> None:
         request = self._panel.source.request(second_scope=across_seizures)
