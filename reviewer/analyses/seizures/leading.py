@@ -11,7 +11,7 @@ from reviewer.methods.reference import robust_average
 from reviewer.methods.screening import RATE_HZ
 from reviewer.signals.referencing import AMPLE
 
-_BASELINE_S, _LEAST_BASELINE_S, _CLEARANCE_S = 60, 5, 30
+_BASELINE_S, _LEAST_BASELINE_S, _CLEARANCE_S = 60, 4, 30
 _FOLLOWED_S = 6
 
 
