@@ -1,7 +1,7 @@
 """The plain data that a recording is made of: channels, positions, annotations and pages."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import numpy as np
@@ -59,6 +59,20 @@ class Positions:
     space: str | None
     points_mm: Mapping[str, tuple[float, float, float]]
     in_other_spaces: tuple["Positions", ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """The anatomical label that the table gives each contact, as it is written there."""
+    hemispheres: Mapping[str, str] = field(default_factory=dict)
+    """The side that the table gives each contact: ``left`` or ``right``."""
+
+    def renamed(self, name_of: Callable[[str], str]) -> "Positions":
+        """Return the same facts under other names of the contacts."""
+        return replace(
+            self,
+            points_mm={name_of(name): point for name, point in self.points_mm.items()},
+            in_other_spaces=tuple(other.renamed(name_of) for other in self.in_other_spaces),
+            labels={name_of(name): label for name, label in self.labels.items()},
+            hemispheres={name_of(name): side for name, side in self.hemispheres.items()},
+        )
 
 
 @dataclass(frozen=True)

@@ -148,10 +148,7 @@ class Review:
         if not names:
             return self
         positions = self.implant.positions
-        points = positions and replace(
-            positions,
-            points_mm=dict(zip(now(positions.points_mm), positions.points_mm.values(), strict=True)),
-        )
+        points = positions and positions.renamed(lambda name: names.get(name, name))
         return replace(
             self,
             marks=tuple(
