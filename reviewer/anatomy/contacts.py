@@ -28,7 +28,7 @@ def contacts_of(channels: Sequence[Channel]) -> list[tuple[Contact, ...]]:
     """
     sites = labels.sites([channel.name for channel in channels])
     return [
-        tuple(_contact(name, channel.kind) for name in names or (channel.name,))
+        tuple(_contact(name, channel) for name in names or (channel.name,))
         for channel, names in zip(channels, sites, strict=True)
     ]
 
@@ -46,8 +46,11 @@ def region_of(channel: Channel) -> str:
     return "left" if contact.position[0] < 0 else "right" if contact.position[0] > 0 else "midline"
 
 
-def _contact(name: str, kind: Kind) -> Contact:
+def _contact(name: str, channel: Channel) -> Contact:
     """Parse a name. The kind decides whether C3 is a 10-20 site or the third contact of electrode C."""
+    kind = channel.kind
     if kind is Kind.INTRACRANIAL and (numbered := labels.electrode_and_number(name)):
-        return Contact(name, kind, *numbered)
+        electrode, number = numbered
+        is_own = electrode.casefold() == channel.electrode.casefold()
+        return Contact(name, kind, channel.electrode if is_own else electrode, number)
     return Contact(name, kind, position=ten_twenty.position(name) if kind is Kind.SCALP else None)

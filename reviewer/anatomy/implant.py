@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from reviewer.anatomy.places import Place
 from reviewer.recording.model import Positions, Shape
 
 
@@ -17,6 +18,8 @@ class Implant:
     surface_files: tuple[str, ...] = ()
     """The files of the patient's cortex, which replaces the template."""
     onset_contacts: tuple[str, ...] = ()
+    places: Mapping[str, Place] = field(default_factory=dict)
+    """The reader's corrections of regions and tissues, by the channel's name."""
     mri_file: str = ""
     labels_file: str = ""
     """The parcellation, such as FreeSurfer's aparc+aseg."""

@@ -1,4 +1,4 @@
-"""A flat diagram of the electrodes, guessed from the contacts' names. It is a schema, not anatomy.
+"""A flat diagram of the electrodes, from their shapes. It is a schema, not anatomy.
 
 Distances are in contact spacings, with x to the right and y downwards.
 """
@@ -6,7 +6,7 @@ Distances are in contact spacings, with x to the right and y downwards.
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reviewer.anatomy.contacts import Contact, contacts_of
 from reviewer.recording import Channel, Kind
@@ -18,7 +18,8 @@ _GRID_NAME = re.compile(r"GR|G$|^G", re.IGNORECASE)
 _DEPTH_NAME = re.compile(r"DEP|HIP|AMY|^[LR]?[APM]?D$", re.IGNORECASE)
 _STRIP_NAME = re.compile(r"STR|GRID", re.IGNORECASE)
 _COLUMNS_BY_SIZE = {12: 6, 16: 8, 20: 5, 24: 6, 30: 6, 36: 6, 128: 16, 256: 16}
-_LARGEST_GRID = 512
+_LARGEST_GRID, _LONGEST_STATED_LINE = 512, 31
+"""Some data sets type a whole implant as SEEG, so 32 contacts are a grid until positions say otherwise."""
 _LABEL_HEIGHT, _SPACE = 0.75, 0.6
 _HEAD_RADIUS = 3.0
 
@@ -103,7 +104,10 @@ def infer_layout(
 
 
 def guess_shapes(channels: Sequence[Channel]) -> dict[str, Shape]:
-    """Guess each implanted electrode's shape from its name, its highest contact and the rest of the implant."""
+    """Return each implanted electrode's shape as positions or sidecars give it.
+
+    Where they do not, it is guessed from its name, its highest contact and the rest of the implant.
+    """
     sizes: dict[str, int] = {}
     for own in contacts_of([channel for channel in channels if channel.kind is Kind.INTRACRANIAL]):
         for contact in own:
@@ -113,23 +117,34 @@ def guess_shapes(channels: Sequence[Channel]) -> dict[str, Shape]:
     shafts = [size for size in sizes.values() if size > _LONGEST_STRIP]
     many_shafts = len(shafts) >= _MANY_SHAFTS and max(shafts) <= _LONGEST_SHAFT
     grid_name = _SPELT_GRID if many_shafts or any(name[-1] in "'’′" for name in sizes) else _GRID_NAME
-    shapes = {}
+    shapes, known = {}, {channel.electrode: (channel.shape, channel.stated_type) for channel in channels}
     for name, size in sizes.items():
-        is_grid = size > _LONGEST_SHAFT or (size >= 12 and grid_name.search(name))
+        shape, stated = known.get(name, (None, ""))
+        if stated in ("depth", "strip") and size <= _LONGEST_STATED_LINE:
+            is_grid = False
+        else:
+            is_grid = stated == "grid" or size > _LONGEST_SHAFT or bool(size >= 12 and grid_name.search(name))
         columns = _COLUMNS_BY_SIZE.get(size, 8 if size < 128 else 16) if is_grid else size
-        shapes[name] = Shape(math.ceil(size / columns), columns)
+        shape = shape or Shape(math.ceil(size / columns), columns)
+        # Data sets type all channels of a mixed implant as ECoG, so a shaft's name outweighs that.
+        is_strip = stated in ("strip", "grid") or (stated == "subdural" and not _DEPTH_NAME.search(name))
+        line_type = "depth" if stated == "depth" else "strip" if is_strip else ""
+        shapes[name] = replace(shape, line_type=line_type) if shape.rows == 1 else shape
     return shapes
 
 
 def shape_names(shapes: Mapping[str, Shape]) -> dict[str, str]:
     """Call each of an implant's electrodes ``grid``, ``strip`` or ``depth``.
 
-    A line of contacts is a depth shaft if its name says so, or if the implant has several lines and no grid.
+    A line of no known type is a depth shaft if its name says so, or if the implant has several lines and no grid.
     """
     lines = [name for name, shape in shapes.items() if min(shape.rows, shape.columns) == 1]
     is_stereo = len(lines) == len(shapes) > 1
     shafts = [n for n in lines if _DEPTH_NAME.search(n) or (is_stereo and not _STRIP_NAME.search(n))]
-    return {name: "depth" if name in shafts else "strip" if name in lines else "grid" for name in shapes}
+    return {
+        name: (shape.line_type or ("depth" if name in shafts else "strip")) if name in lines else "grid"
+        for name, shape in shapes.items()
+    }
 
 
 def _shelve(

@@ -41,6 +41,13 @@ class Channel:
     bad: bool
     group: str
     """This names the electrode that a sidecar assigns the channel to, if any."""
+    # These three stay out of the cache's keys, since they change no sample.
+    electrode: str = field(default="", repr=False)
+    """This is the electrode in the channel's name, in the one spelling that all its contacts share."""
+    shape: "Shape | None" = field(default=None, repr=False)
+    """This is its electrode's rows and columns, where positions or a sidecar tell."""
+    stated_type: str = field(default="", repr=False)
+    """This is ``depth``, ``strip``, ``grid`` or ``subdural``, where positions or a sidecar tell."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,8 @@ class Positions:
     """The anatomical label that the table gives each contact, as it is written there."""
     hemispheres: Mapping[str, str] = field(default_factory=dict)
     """The side that the table gives each contact: ``left`` or ``right``."""
+    electrode_types: Mapping[str, str] = field(default_factory=dict)
+    """What the table says of each contact's electrode, such as ``depth`` or ``grid [4x8]``."""
 
     def renamed(self, name_of: Callable[[str], str]) -> "Positions":
         """Return the same facts under other names of the contacts."""
@@ -72,6 +81,7 @@ class Positions:
             in_other_spaces=tuple(other.renamed(name_of) for other in self.in_other_spaces),
             labels={name_of(name): label for name, label in self.labels.items()},
             hemispheres={name_of(name): side for name, side in self.hemispheres.items()},
+            electrode_types={name_of(name): text for name, text in self.electrode_types.items()},
         )
 
 
@@ -90,6 +100,8 @@ class Shape:
     """This is where the user dropped the electrode on the cortex, turned by ``rotation`` degrees."""
     rotation: float = 0.0
     pitch_mm: float = 10.0
+    line_type: str = ""
+    """This says whether a single line of contacts is a ``depth`` shaft or a ``strip``. If empty, that is guessed."""
 
     @property
     def size(self) -> int:

@@ -19,6 +19,7 @@ from reviewer import spans, wording
 from reviewer.errors import ReviewerError, SettingError
 from reviewer.recording import paging, spare_inputs, text, units
 from reviewer.recording.channels import describe
+from reviewer.recording.electrode_shapes import with_electrodes
 from reviewer.recording.model import Annotation, Channel, Correction, Kind, Page, Positions, Shape
 from reviewer.recording.procedures import Procedures
 from reviewer.recording.source import Notes, Source
@@ -36,8 +37,9 @@ class Recording:
         corrections: Mapping[str, Correction] | None = None,
         *,
         names: Sequence[str] = (),
+        user_positions: Positions | None = None,
     ) -> None:
-        self._source, self._corrections = source, corrections
+        self._source, self._corrections, self._user_positions = source, corrections, user_positions
         self.shapes: Mapping[str, Shape] = {}
         """These are the shapes that the user has given the electrodes. They say which contacts are neighbours."""
         self.has_grown = False
@@ -55,7 +57,11 @@ class Recording:
         )
         self.path: Path | None = source.path
         self.start: datetime | None = source.start
-        self.channels: tuple[Channel, ...] = description.channels
+        self.channels: tuple[Channel, ...] = with_electrodes(
+            description.channels,
+            [signal.electrode_type for signal in source.signals],
+            user_positions or source.positions,
+        )
         self.duration_s: float = source.runs[-1].end_s
         self.runs: tuple[Span, ...] = tuple(Span(run.onset_s, run.duration_s) for run in source.runs)
         self.gaps: tuple[Span, ...] = tuple(spans.subtract(Span(0.0, self.duration_s), self.runs))
@@ -142,10 +148,17 @@ class Recording:
         return self.procedures.electrical_stimulation
 
     def corrected(
-        self, corrections: Mapping[str, Correction], shapes: Mapping[str, Shape] | None = None
+        self,
+        corrections: Mapping[str, Correction],
+        shapes: Mapping[str, Shape] | None = None,
+        positions: Positions | None = None,
     ) -> "Recording":
-        """Return the same recording with these corrections, in place of any that it had."""
-        recording = Recording(self._source, corrections)
+        """Return the same recording with these corrections, in place of any that it had.
+
+        ``shapes`` and ``positions`` are the user's. Without ``shapes``, both stay as they were.
+        """
+        positions = self._user_positions if shapes is None else positions
+        recording = Recording(self._source, corrections, user_positions=positions)
         recording._notes, recording.has_grown = self._notes, self.has_grown
         recording.procedures = self.procedures
         recording.shapes = self.shapes if shapes is None else shapes
@@ -158,7 +171,7 @@ class Recording:
             return self
         spare_inputs.inherit(self._source, source)
         source.undeclared = self._source.undeclared
-        later = Recording(source, self._corrections)
+        later = Recording(source, self._corrections, user_positions=self._user_positions)
         later.has_grown, later.shapes, later.procedures = True, self.shapes, self.procedures
         *finished, last = self.runs
         if later.channels != self.channels:

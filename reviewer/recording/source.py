@@ -29,6 +29,8 @@ class Signal:
     group: str = ""
     former_label: str = ""
     """This is the channel's name in release 0.1, if that differed. Scripts and stored reviews may still use it."""
+    electrode_type: str = ""
+    """This is what a sidecar says of the channel's electrode, such as ``depth`` or ``grid [4x8]``."""
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,7 @@ _Seconds = Annotated[float, msgspec.Meta(ge=-_LARGEST, le=_LARGEST)]
 _Stretches = list[tuple[_Seconds, _Seconds]]
 _OPTIONAL_KEYS = {"mri_file", "labels_file", "ct_file", "generalised", "possible", "id", "reading", "start_s"}
 """The keys that an event of an earlier version, or a video that is not placed, may lack."""
+_LATER_ANATOMY_KEYS = {"places", "line_type"}
 
 
 @dataclass(frozen=True)
@@ -192,7 +193,7 @@ def _review(stored: _Stored) -> Review:
 
 def _require_keys(kind: type, entries: Iterable[Mapping[str, object]]) -> None:
     """Refuse an entry that lacks a field of its dataclass, since the field's default could change a finding."""
-    keys = {field.name for field in fields(kind)} - _OPTIONAL_KEYS
+    keys = {field.name for field in fields(kind)} - _OPTIONAL_KEYS - _LATER_ANATOMY_KEYS
     if missing := {key for entry in entries for key in keys - entry.keys()}:
         raise KeyError(min(missing))
 

@@ -157,7 +157,12 @@ class Review:
             ),
             corrections=dict(zip(now(self.corrections), self.corrections.values(), strict=True)),
             spikes=self.spikes.renamed(names),
-            implant=replace(self.implant, onset_contacts=now(self.implant.onset_contacts), positions=points),
+            implant=replace(
+                self.implant,
+                onset_contacts=now(self.implant.onset_contacts),
+                positions=points,
+                places=dict(zip(now(self.implant.places), self.implant.places.values(), strict=True)),
+            ),
         )
 
 

@@ -38,7 +38,7 @@ def open_study(
         fault = str(error)
     review, (settings, refusals) = file.review, _stored_settings(file.viewing)
     if not is_corrected:
-        recording = recording.corrected(review.corrections, review.implant.shapes)
+        recording = recording.corrected(review.corrections, review.implant.shapes, review.implant.positions)
     study = Study(
         recording,
         review,
@@ -59,7 +59,7 @@ def with_stored_corrections(recording: Recording) -> Recording:
     except ReviewerError as error:
         recording.opening_warnings += (f"{error} Any channel corrections in it are not applied.",)
         return recording
-    recording = recording.corrected(review.corrections, review.implant.shapes)
+    recording = recording.corrected(review.corrections, review.implant.shapes, review.implant.positions)
     if names := list(review.corrections):
         recording.opening_warnings += (f"The review's corrections to {wording.listing(names)} are applied.",)
     return recording

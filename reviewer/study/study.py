@@ -224,10 +224,12 @@ class Study:
 
     def _adopt(self, review: Review, change: Change = Change.NOTHING) -> None:
         state, earlier = self.state.changed(review=review), self.state.review
-        if (review.corrections, review.implant.shapes) != (earlier.corrections, earlier.implant.shapes):
-            recording = state.recording.corrected(review.corrections, review.implant.shapes)
+        facts = (review.corrections, review.implant.shapes, review.implant.positions)
+        if facts != (earlier.corrections, earlier.implant.shapes, earlier.implant.positions):
+            recording = state.recording.corrected(*facts)
+            is_reshaped = recording.channels != state.recording.channels
             has_moved = replace(state.inputs, recording=recording).neighbours != state.inputs.neighbours
-            if has_moved or review.corrections != earlier.corrections:
+            if has_moved or is_reshaped or review.corrections != earlier.corrections:
                 self._replan(state.changed(recording=recording), change | Change.CHANNELS)
                 return
         self._become(state, change)
