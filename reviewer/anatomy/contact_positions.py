@@ -1,6 +1,7 @@
 """Where each channel is on the cortex, and how that is known."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +10,11 @@ from numpy.typing import NDArray
 
 from reviewer.anatomy import cortex
 from reviewer.anatomy.contacts import contacts_of, electrode_of
+from reviewer.anatomy.cortex.fit import to_surface
+from reviewer.anatomy.frames import Frame, Frames, Matrix, is_template_space
+from reviewer.anatomy.imaging import Imaging, load_images, load_imaging
 from reviewer.anatomy.implant import Implant
+from reviewer.errors import ReviewerError
 from reviewer.recording import Channel, Kind
 from reviewer.recording.model import Positions
 
@@ -26,6 +31,10 @@ class Located:
     """The sentence that every picture must show about the source of the surface and the positions."""
     unplaced: tuple[str, ...]
     warnings: tuple[str, ...]
+    imaging: Imaging | None = None
+    """The images that the contacts lie in, if there are any and they can be brought into the surface's frame."""
+    from_imaging: Matrix | None = None
+    """The 4 by 4 transform from the RAS of ``imaging`` to the surface's frame. It is None just when that is."""
 
 
 def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | None) -> Located:
@@ -37,9 +46,25 @@ def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | 
     )
     measured: dict[str, NDArray[np.float64]] = {}
     warnings = list(surface.warnings)
+    frames, imaging, from_imaging, carried = Frames(), None, None, False
+    try:
+        frames = load_images(implant).frames
+    except ReviewerError as error:
+        warnings.append(str(error))
+    with suppress(ReviewerError):  # The fit's own warnings say why positions have no place.
+        imaging = load_imaging(implant, recorded)
+        if surface.is_template:
+            from_imaging = imaging.to_template
+        elif not imaging.is_template:
+            from_imaging = to_surface(Frame.SCANNER, surface, frames)
     if positions := implant.positions or recorded:
-        fits = [cortex.check_fit(each, surface) for each in (positions, *positions.in_other_spaces)]
-        fit = next((fit for fit in fits if fit.usable), fits[0])
+        every = sorted(
+            (positions, *positions.in_other_spaces),
+            key=lambda each: is_template_space(each.space) != surface.is_template,
+        )
+        fits = [(cortex.check_fit(each, surface, frames), each.space) for each in every]
+        fit, space = next((one for one in fits if one[0].usable), fits[0])
+        carried = surface.is_template and bool(frames.to_scanner) and not is_template_space(space)
         warnings += fit.warnings
         measured = (
             {name.casefold(): np.array(point) for name, point in fit.points_mm.items()} if fit.usable else {}
@@ -68,6 +93,8 @@ def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | 
                 kinds.add(kind)
 
     source = "your table" if implant.positions else "the recording"
+    if carried:
+        source += ", fitted to it linearly"
     words = {"measured": f"positions from {source}", "schematic": "SCHEMATIC positions, placed by hand"}
     how = (
         " and ".join(words[kind] for kind in sorted(kinds))
@@ -82,4 +109,6 @@ def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | 
         f"{'Template cortex, not the patient’s' if surface.is_template else 'The patient’s cortex'}; {how}.",
         tuple(channel.name for channel in channels if channel.kind.is_brain and channel not in placed),
         tuple(warnings),
+        None if from_imaging is None else imaging,
+        from_imaging,
     )

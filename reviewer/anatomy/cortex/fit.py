@@ -1,6 +1,5 @@
 """Whether a set of positions belongs on a surface. A brain is symmetric, so a mirrored set fits just as well."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -9,26 +8,19 @@ from numpy.typing import NDArray
 
 from reviewer import wording
 from reviewer.anatomy.cortex.surface import MIDLINE_DOUBT_MM, Surface
+from reviewer.anatomy.frames import (
+    Frame,
+    Frames,
+    Matrix,
+    frame_of,
+    is_no_scan,
+    is_patients_space,
+    is_template_space,
+    transformed,
+)
 from reviewer.recording import labels
 from reviewer.recording.model import Positions
-from reviewer.recording.tables import key
 
-# FreeSurfer's linear registration of its own template (MNI305, which fsaverage is in) to MNI152.
-_FSAVERAGE_TO_MNI152 = np.array(
-    [
-        [0.9975, -0.0073, 0.0176, -0.0429],
-        [0.0146, 1.0009, -0.0024, 1.5496],
-        [-0.0130, -0.0093, 0.9971, 1.1840],
-        [0.0, 0.0, 0.0, 1.0],
-    ]
-)
-_FSAVERAGE = re.compile(r"fsaverage(\d|sym)?|mni305|mnital")
-_MNI152 = re.compile(r"(mni|icbm)152.*|mni")
-_OTHER_TEMPLATE = re.compile(r"(mni|icbm|ixi|talairach|fslr|nihpd|oasis|uncinfant).*")
-_SURFACE_RAS = re.compile(r"fsnative|(fs)?(surface|tkr)ras|tkr")
-_SCANNER = re.compile(r"t1w?|scan(ner)?ras|scanner")
-_PATIENTS_OWN = re.compile(r"acpc|individual|native|other|patient|subject|ct|mri|t2w?")
-_NOT_A_SCAN = re.compile(r"pixels|voxels?|.*lps|mne.*|eeglab.*|captrak|ctf|elektaneuromag|4dbti|kityokogawa")
 _LEAST_REACH_MM = 12.0
 _MOST_OUTSIDE_MM = 10.0
 # The outer contacts of a depth electrode can lie in the skull.
@@ -46,43 +38,65 @@ class Fit:
     """What is doubtful about the positions. If they are not usable, the first warning says why."""
 
 
-def check_fit(positions: Positions, surface: Surface) -> Fit:
+def check_fit(positions: Positions, surface: Surface, frames: Frames | None = None) -> Fit:
     """Bring positions into a surface's coordinates, and check that they lie on it.
 
-    Points move only where both their space and the surface's are stated, and differ by a known matrix.
+    Points move only where both their space and the surface's are stated, and differ by a known matrix. The ``frames``
+    are those of the patient's images, if there are any.
     """
     names = [name for name, point in positions.points_mm.items() if np.isfinite(point).all()]
     if not names:
         return Fit({}, False, ("No contact has a position.",))
-    if refusal := _refusal(positions.space, surface):
+    frames = frames or Frames()
+    frame = frame_of(positions.space)
+    matrix = to_surface(frame, surface, frames) if frame else None
+    if matrix is None and (refusal := _refusal(positions.space, surface, frames)):
         return Fit(positions.points_mm, False, (refusal,))
     if max(abs(value) for name in names for value in positions.points_mm[name]) < _LEAST_REACH_MM:
         huddled = (
             f"Every contact lies within {_LEAST_REACH_MM:.0f} mm of the origin. Check the positions' unit."
         )
         return Fit(positions.points_mm, False, (huddled,))
-    matrix, doubts = _conversion(positions.space, surface)
-    points = np.array([positions.points_mm[name] for name in names]) @ matrix[:3, :3].T + matrix[:3, 3]
+    doubts = [_assumption(positions.space, surface)] if matrix is None else []
+    if frame and frame.is_template and not surface.is_template:
+        doubts.append(
+            f"The positions are in {positions.space}, and may be several millimetres off on this cortex."
+        )
+    points = np.array([positions.points_mm[name] for name in names], float)
+    points = points if matrix is None else transformed(matrix, points)
     rightward = surface.rightward_mm(points)
     usable, distant = _check_distance(names, surface.height_mm(points, rightward < 0))
-    crossed = _check_sides(names, rightward) if usable else []
+    crossed = check_sides(positions, names, rightward) if usable else []
     placed = {name: (x, y, z) for name, (x, y, z) in zip(names, points.tolist(), strict=True)}
     return Fit(placed, usable, (*crossed, *distant, *doubts))
 
 
-def _refusal(space: str | None, surface: Surface) -> str:
-    word = key(space or "")
-    if _NOT_A_SCAN.fullmatch(word):
+def to_surface(frame: Frame, surface: Surface, frames: Frames) -> Matrix | None:
+    """Return the transform from a frame to a surface's vertices, or None if nothing links them."""
+    if surface.is_template:
+        return frames.between(frame, Frame.FSAVERAGE)
+    moved = surface.from_surface_ras
+    if frame is Frame.SURFACE and moved is not None:
+        return moved
+    # A FreeSurfer surface that does not say where its scan was centred has stayed in surface RAS.
+    stayed = moved is not None and np.array_equal(moved, np.eye(4)) and Frame.SURFACE in frames.to_scanner
+    return frames.between(frame, Frame.SURFACE if stayed else Frame.SCANNER)
+
+
+def _refusal(space: str | None, surface: Surface, frames: Frames) -> str:
+    if is_no_scan(space) or (frame_of(space) is Frame.VOXEL and not frames.to_scanner):
         return (
             f"The positions are in {space} coordinates, and nothing says how those lie in the brain. "
             "Load a table of positions in MNI space, or in that of the patient's surface."
         )
-    if surface.is_template and any(own.fullmatch(word) for own in (_SURFACE_RAS, _SCANNER, _PATIENTS_OWN)):
+    if frames.to_scanner and not frame_of(space) and not is_template_space(space):
+        return "Nothing says how the positions lie in the MRI. Set up the implant, and choose their space."
+    if surface.is_template and is_patients_space(space):
         return (
             f"The positions are in the patient's own space ({space}), and would be misplaced on the template. "
-            "Load the patient's surface, or positions in MNI space."
+            "Add the patient's FreeSurfer folder or surface, or positions in MNI space."
         )
-    if not surface.is_template and (_FSAVERAGE.fullmatch(word) or _OTHER_TEMPLATE.fullmatch(word)):
+    if not surface.is_template and is_template_space(space):
         return (
             f"The positions are in a template's space ({space}), and would be misplaced on the patient's surface. "
             "Use the template, or load positions in the patient's own space."
@@ -90,29 +104,22 @@ def _refusal(space: str | None, surface: Surface) -> str:
     return ""
 
 
-def _conversion(space: str | None, surface: Surface) -> tuple[NDArray[np.float64], list[str]]:
-    word, unmoved, to_surface = key(space or ""), np.eye(4), surface.from_surface_ras
-    if _FSAVERAGE.fullmatch(word):
-        return unmoved, []
-    if _MNI152.fullmatch(word):
-        return np.asarray(np.linalg.inv(_FSAVERAGE_TO_MNI152), np.float64), []
-    if _OTHER_TEMPLATE.fullmatch(word):
-        return unmoved, [f"The positions are in {space}, not fsaverage, and may be several millimetres off."]
-    if _SURFACE_RAS.fullmatch(word) and to_surface is not None:
-        return to_surface, []
-    if _SCANNER.fullmatch(word):
-        return unmoved, []
+def _assumption(space: str | None, surface: Surface) -> str:
+    """Return the warning for positions that are drawn as they are, since no transform is known for them."""
+    if is_template_space(space):
+        return f"The positions are in {space}, not fsaverage, and may be several millimetres off."
     stated = f"The positions are in {space}" if space else "The positions do not name their coordinate system"
     doubt = (
         f"{stated}. They are drawn as if they were in the coordinates of {surface.name}, "
         "with x to the patient's right. Check them against the imaging."
     )
-    if to_surface is not None and (offset_mm := np.linalg.norm(to_surface[:3, 3])) >= 1:
+    moved = surface.from_surface_ras
+    if moved is not None and (offset_mm := np.linalg.norm(moved[:3, 3])) >= 1:
         doubt += (
             f" If they are in FreeSurfer's surface RAS, they are {offset_mm:.0f} mm off: "
             "put space-fsnative in the table's name."
         )
-    return unmoved, [doubt]
+    return doubt
 
 
 def _check_distance(names: list[str], heights: NDArray[np.float64]) -> tuple[bool, list[str]]:
@@ -132,7 +139,8 @@ def _check_distance(names: list[str], heights: NDArray[np.float64]) -> tuple[boo
     return True, warnings
 
 
-def _check_sides(names: list[str], rightward: NDArray[np.float64]) -> list[str]:
+def check_sides(positions: Positions, names: list[str], rightward: NDArray[np.float64]) -> list[str]:
+    """Return warnings about contacts that lie ``rightward`` of the midline against their names or their table."""
     crossings: dict[str, list[bool]] = {}
     for name, offset in zip(names, rightward, strict=True):
         initial = name[:1].upper()
