@@ -23,6 +23,7 @@ from reviewer.anatomy.frames import (
     transformed,
 )
 from reviewer.anatomy.implant import Implant
+from reviewer.anatomy.implant_files import has_changed
 from reviewer.anatomy.volume import StoredGrid, Volume, load_volume
 from reviewer.errors import ReviewerError
 from reviewer.recording.model import Positions
@@ -87,7 +88,7 @@ class PatientImages:
 def load_images(implant: Implant) -> PatientImages:
     """Read an implant's images, and the talairach.xfm that FreeSurfer keeps beside them."""
     mri, labels, ct = (
-        _load(name, role)
+        _load(implant, name, role)
         for name, role in (
             (implant.mri_file, "MRI"),
             (implant.labels_file, "labels"),
@@ -113,7 +114,7 @@ def load_images(implant: Implant) -> PatientImages:
 
 
 def load_imaging(implant: Implant, recorded: Positions | None) -> Imaging:
-    """Read the patient's images or, for positions in a template's space, the template MRI. It raises if neither fits."""
+    """Read the patient's images or, for positions in a template's space, the template MRI. Raise if neither fits."""
     images = load_images(implant)
     given = implant.positions or recorded
     if given is None:
@@ -204,19 +205,26 @@ def _by_name(names: list[str], points: NDArray[np.float64]) -> dict[str, NDArray
     return {name.casefold(): point for name, point in zip(names, points, strict=True)}
 
 
-def _load(name: str, role: str) -> Volume | None:
+def _load(implant: Implant, name: str, role: str) -> Volume | None:
     """Read an image. An error leaves out its folders, which may name the patient and would show on a map."""
     if not name:
         return None
     path = Path(name)
     try:
-        return load_volume(path)
+        volume = load_volume(path)
     except ReviewerError as error:
         if isinstance(error.__cause__, FileNotFoundError):
             raise ReviewerError(
-                f"{path.name}: the file of the {role} is missing. Put it back, or set up the implant with its new place."
+                f"{path.name}: the file of the {role} is missing. "
+                "Put it back, or set up the implant with its new place."
             ) from error
         raise ReviewerError(str(error).replace(name, path.name)) from error
+    if has_changed(implant, name):
+        raise ReviewerError(
+            f"{path.name}: the file of the {role} has been replaced since the implant was set up. "
+            "Set up the implant again to check and use it."
+        )
+    return volume
 
 
 def _is_parcellation(volume: Volume) -> bool:

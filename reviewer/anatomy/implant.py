@@ -8,6 +8,15 @@ from reviewer.recording.model import Positions, Shape
 
 
 @dataclass(frozen=True)
+class FilePlace:
+    """What serves to find a file again after the study has moved."""
+
+    relative: str
+    """Its path from the recording's folder, with forward slashes."""
+    digest: str
+
+
+@dataclass(frozen=True)
 class Implant:
     """The user's description of the implanted electrodes."""
 
@@ -25,3 +34,10 @@ class Implant:
     """The parcellation, such as FreeSurfer's aparc+aseg."""
     ct_file: str = ""
     """A CT that is already registered to the MRI."""
+    places: Mapping[str, FilePlace] = field(default_factory=dict)
+    """The place of each of the files, by its path."""
+
+    @property
+    def files(self) -> list[str]:
+        """The paths of its images and surfaces."""
+        return [name for name in (self.mri_file, self.labels_file, self.ct_file, *self.surface_files) if name]

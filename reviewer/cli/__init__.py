@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from reviewer.cli.analyse import detect, export, features, patterns, spikes
+from reviewer.cli.anatomy import anatomy
 from reviewer.cli.batch import batch
 from reviewer.cli.clip import clip
 from reviewer.cli.contacts import contacts
@@ -55,6 +56,7 @@ for _command in (
     import_annotations,
     export,
     localize,
+    anatomy,
     contacts,
     spikes,
     patterns,

@@ -29,7 +29,17 @@ FORMAT_VERSION = 3
 _LARGEST = 1e9
 _Seconds = Annotated[float, msgspec.Meta(ge=-_LARGEST, le=_LARGEST)]
 _Stretches = list[tuple[_Seconds, _Seconds]]
-_OPTIONAL_KEYS = {"mri_file", "labels_file", "ct_file", "generalised", "possible", "id", "reading", "start_s"}
+_OPTIONAL_KEYS = {
+    "mri_file",
+    "labels_file",
+    "ct_file",
+    "places",
+    "generalised",
+    "possible",
+    "id",
+    "reading",
+    "start_s",
+}
 """The keys that an event of an earlier version, or a video that is not placed, may lack."""
 _LATER_ANATOMY_KEYS = {"places", "line_type"}
 

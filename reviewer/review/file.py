@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +14,7 @@ from pathlib import Path
 import filelock
 
 from reviewer import atomic, folders
+from reviewer.anatomy.implant_files import found_again
 from reviewer.errors import ReviewerError, file_errors
 from reviewer.recording import Recording
 from reviewer.review import document
@@ -75,7 +77,7 @@ class ReviewFile:
             onsets_s = {part: then[part] - then[stored.identity] for part in then.keys() & now}
             shift = Shift([(onset_s, now[part] - onset_s) for part, onset_s in onsets_s.items()])
         self._seen, self.viewing = content, stored.viewing.shifted(shift)
-        self.review = stored.review.shifted(shift).renamed(self._recording.renamed)
+        self.review = self._with_files_found(stored.review.shifted(shift).renamed(self._recording.renamed))
         return self.review
 
     def save(self, review: Review, viewing: Viewing | None = None) -> str | None:
@@ -165,7 +167,13 @@ class ReviewFile:
             theirs = document.decode(content)
         except ReviewerError:
             return True
-        return theirs.identity != self._recording.identity or theirs.review != self.review
+        return (
+            theirs.identity != self._recording.identity
+            or self._with_files_found(theirs.review) != self.review
+        )
+
+    def _with_files_found(self, review: Review) -> Review:
+        return replace(review, implant=found_again(review.implant, self._location.parent))
 
     def _remove_found(self) -> None:
         """Remove the review's file of the earlier name, unless anyone has added to it meanwhile."""

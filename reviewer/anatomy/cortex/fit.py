@@ -25,6 +25,8 @@ _LEAST_REACH_MM = 12.0
 _MOST_OUTSIDE_MM = 10.0
 # The outer contacts of a depth electrode can lie in the skull.
 _MOST_OUTSIDE_SHARE = 0.25
+_LEAST_NAMED_SHARE = 0.25
+"""If fewer contacts than this begin with L or R, the centre does not name its electrodes by side."""
 
 
 @dataclass(frozen=True)
@@ -140,19 +142,33 @@ def _check_distance(names: list[str], heights: NDArray[np.float64]) -> tuple[boo
 
 
 def check_sides(positions: Positions, names: list[str], rightward: NDArray[np.float64]) -> list[str]:
-    """Return warnings about contacts that lie ``rightward`` of the midline against their names or their table."""
-    crossings: dict[str, list[bool]] = {}
+    """Return warnings about contacts that lie ``rightward`` of the midline against their table or their names.
+
+    The table's hemisphere counts before a name, in which L may also stand for lateral.
+    """
+    stated: dict[str, list[bool]] = {}
+    named: dict[str, list[bool]] = {}
     for name, offset in zip(names, rightward, strict=True):
-        initial = name[:1].upper()
-        if initial in ("L", "R") and abs(offset) > MIDLINE_DOUBT_MM:
-            electrode = (labels.electrode_and_number(name.partition("-")[0]) or (name,))[0]
-            crossings.setdefault(electrode, []).append((offset > 0) == (initial == "L"))
-    crossed = wording.listing([electrode for electrode, each in crossings.items() if np.mean(each) > 0.5])
-    if not crossed:
-        return []
-    if np.concatenate(list(crossings.values())).mean() > 0.5:
-        return [
-            f"Left and right may be swapped: most contacts named L or R lie on the other side ({crossed}). "
-            "They are drawn as given. Check that x runs to the patient's right before using this picture."
-        ]
-    return [f"Named L or R, but lying on the other side: {crossed}. Check against the imaging."]
+        electrode = (labels.electrode_and_number(name.partition("-")[0]) or (name,))[0]
+        if not abs(offset) > MIDLINE_DOUBT_MM:
+            continue
+        if side := positions.hemispheres.get(name):
+            stated.setdefault(electrode, []).append((offset > 0) == (side == "left"))
+        elif (initial := name[:1].upper()) in ("L", "R"):
+            named.setdefault(electrode, []).append((offset > 0) == (initial == "L"))
+    warnings = []
+    for crossings, claim in ((stated, "given a hemisphere by the table"), (named, "named L or R")):
+        crossed = wording.listing([electrode for electrode, each in crossings.items() if np.mean(each) > 0.5])
+        if not crossed:
+            continue
+        judged = np.concatenate(list(crossings.values()))
+        if judged.mean() > 0.5 and (crossings is stated or len(judged) >= _LEAST_NAMED_SHARE * len(names)):
+            warnings.append(
+                f"Left and right may be swapped: most contacts {claim} lie on the other side ({crossed}). "
+                "They are drawn as given. Check that x runs to the patient's right before using this picture."
+            )
+        else:
+            warnings.append(
+                f"{claim[0].upper()}{claim[1:]}, but lying on the other side: {crossed}. Check against the imaging."
+            )
+    return warnings
