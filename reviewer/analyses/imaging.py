@@ -13,7 +13,7 @@ def ask_imaging(state: StudyState, *, hide_face: bool = False) -> Answer[Imaging
     files = [
         (name, os.access(name, os.R_OK)) for name in (implant.mri_file, implant.labels_file, implant.ct_file)
     ]
-    key = state.keep("imaging", (files, implant.places, implant.positions or recorded), object)
+    key = state.keep("imaging", (files, implant.file_places, implant.positions or recorded), object)
     whole = state.ask("imaging", key, lambda _: [load_imaging(implant, recorded)], most_kept=1)
     if not hide_face:
         return whole

@@ -34,7 +34,7 @@ class Implant:
     """The parcellation, such as FreeSurfer's aparc+aseg."""
     ct_file: str = ""
     """A CT that is already registered to the MRI."""
-    places: Mapping[str, FilePlace] = field(default_factory=dict)
+    file_places: Mapping[str, FilePlace] = field(default_factory=dict)
     """The place of each of the files, by its path."""
 
     @property

@@ -40,14 +40,14 @@ def with_freesurfer(implant: Implant, folder: Path) -> Implant:
     return replace(implant, mri_file=mri, labels_file=labels, surface_files=surfaces)
 
 
-def with_places(implant: Implant, folder: Path | None) -> Implant:
+def with_file_places(implant: Implant, folder: Path | None) -> Implant:
     """Return the implant with a note of where each file lies from the recording's ``folder``, and what it holds."""
     places = {}
     for name in implant.files if folder else ():
         # On Windows there is no path to another drive.
         with suppress(ValueError), file_errors(name, "cannot be read"):
             places[name] = FilePlace(Path(os.path.relpath(name, folder)).as_posix(), _digest(Path(name)))
-    return replace(implant, places=places)
+    return replace(implant, file_places=places)
 
 
 def found_again(implant: Implant, folder: Path) -> Implant:
@@ -56,7 +56,7 @@ def found_again(implant: Implant, folder: Path) -> Implant:
     A file is taken only if its content is the same, since every patient has an mri/T1.mgz.
     """
     moved = {}
-    for name, place in implant.places.items():
+    for name, place in implant.file_places.items():
         path = Path(os.path.normpath(folder / place.relative))
         with suppress(OSError):
             if path != Path(name) and path.is_file() and _digest(path) == place.digest:
@@ -71,14 +71,14 @@ def found_again(implant: Implant, folder: Path) -> Implant:
         labels_file=now(implant.labels_file),
         ct_file=now(implant.ct_file),
         surface_files=tuple(map(now, implant.surface_files)),
-        places={now(name): place for name, place in implant.places.items()},
+        file_places={now(name): place for name, place in implant.file_places.items()},
     )
 
 
 def has_changed(implant: Implant, name: str) -> bool:
     """Tell whether a file now holds something else than when the implant was set up."""
     with file_errors(Path(name).name, "cannot be read"):
-        return name in implant.places and _digest(Path(name)) != implant.places[name].digest
+        return name in implant.file_places and _digest(Path(name)) != implant.file_places[name].digest
 
 
 def _first(paths: list[Path]) -> str:

@@ -16,7 +16,7 @@ from reviewer.anatomy.contacts import contacts_of
 from reviewer.anatomy.frames import Frame, frame_of, is_patients_space, is_template_space, transformed
 from reviewer.anatomy.imaging import Imaging, PatientImages, is_brain, load_images, load_imaging, template_mri
 from reviewer.anatomy.implant import Implant
-from reviewer.anatomy.implant_files import with_places
+from reviewer.anatomy.implant_files import with_file_places
 from reviewer.anatomy.volume import Volume
 from reviewer.errors import ReviewerError
 from reviewer.recording import Recording
@@ -64,7 +64,7 @@ def propose(recording: Recording, draft: Implant, table: Path | None, space: Fra
 
     ``space`` is the user's word for the frame of the table, or without one for that of the positions at hand.
     """
-    draft = replace(draft, places={})
+    draft = replace(draft, file_places={})
     images = load_images(draft)
     warnings = _check_alignment(draft, images)
     positions = draft.positions or recording.positions
@@ -104,7 +104,7 @@ def propose(recording: Recording, draft: Implant, table: Path | None, space: Fra
     except ReviewerError:  # The summary and the cortex's warnings say what is lacking.
         imaging = None
     warnings += [*(imaging.warnings if imaging else ()), *located.warnings]
-    implant = with_places(draft, recording.path.absolute().parent if recording.path else None)
+    implant = with_file_places(draft, recording.path.absolute().parent if recording.path else None)
     summary = _summary(positions, images, located)
     return Proposal(implant, landings, "", summary, tuple(dict.fromkeys(warnings)), imaging, located)
 

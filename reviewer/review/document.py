@@ -33,7 +33,7 @@ _OPTIONAL_KEYS = {
     "mri_file",
     "labels_file",
     "ct_file",
-    "places",
+    "file_places",
     "generalised",
     "possible",
     "id",
