@@ -12,16 +12,21 @@ from reviewer.answers import Answer
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import number
 from reviewer.ui.maps.brain import Brain
+from reviewer.ui.maps.mri import MriSlices
 from reviewer.ui.maps.scene import Drawing, Scene, Spot
 from reviewer.ui.maps.zones import draw_spread
 from reviewer.ui.widgets import CENTRED_AND_WRAPPED, tooltip
 
 _DEGREES_A_PIXEL = 0.6
 _STILL_PX = 4
+_NOTCH = 120
 
 
 class MapView(QWidget):
-    """A map that selects a channel at a click. On the cortex, a drag turns it and the wheel zooms."""
+    """A map that selects a channel at a click.
+
+    On the cortex, a drag turns it and the wheel zooms. On the MRI, a drag sets window and level, and the wheel steps.
+    """
 
     channel_clicked = Signal(object)
     cortex_clicked = Signal(object)
@@ -36,6 +41,7 @@ class MapView(QWidget):
         self.spots: Sequence[Spot] = ()
         self.picking = False
         self._pressed_at = self._dragged_to = QPointF()
+        self._wheeled = 0
         # A page that is turned is painted first, and does not wait for its map.
         self._soon = QTimer(self, singleShot=True, interval=8, timerType=Qt.TimerType.PreciseTimer)
         self._soon.timeout.connect(self.update)
@@ -71,6 +77,12 @@ class MapView(QWidget):
             self.drawing.camera = self.drawing.camera.turned(moved.x(), moved.y())
             self.turned.emit(self.drawing.camera)
             self.update()
+        elif event.buttons() & Qt.MouseButton.LeftButton and isinstance(self.drawing, MriSlices):
+            has_begun = self._dragged_to != self._pressed_at
+            if has_begun or QLineF(self._pressed_at, event.position()).length() > _STILL_PX:
+                self.drawing.look.drag(event.position() - self._dragged_to)
+                self._dragged_to = event.position()
+                self.update_every_map()
         else:
             QToolTip.showText(
                 event.globalPosition().toPoint(), tooltip(self.words_at(event.position())), self
@@ -86,14 +98,29 @@ class MapView(QWidget):
             if (point := self.drawing.pick(event.position())) is not None:
                 self.cortex_clicked.emit(point)
         else:
+            if isinstance(self.drawing, MriSlices):
+                self.drawing.recentre()
+                self.update()
             self.channel_clicked.emit(self._channel_at(event.position()))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if isinstance(self.drawing, Brain):
-            zoom = self.drawing.camera.zoom * 1.15 ** (event.angleDelta().y() / 120)
+            zoom = self.drawing.camera.zoom * 1.15 ** (event.angleDelta().y() / _NOTCH)
             self.drawing.camera = replace(self.drawing.camera, zoom=min(max(zoom, 0.7), 4.0))
             self.turned.emit(self.drawing.camera)
             self.update()
+        elif isinstance(self.drawing, MriSlices):
+            # A touchpad sends a notch in many small parts.
+            self._wheeled += event.angleDelta().y()
+            notches = int(self._wheeled / _NOTCH)
+            self._wheeled -= notches * _NOTCH
+            self.drawing.step(event.position(), notches)
+            self.update()
+
+    def update_every_map(self) -> None:
+        """Repaint all of the window's maps, after a change to the look that their slices share."""
+        for view in self.window().findChildren(MapView):
+            view.update()
 
     def words_at(self, place: QPointF) -> str:
         """Return the tooltip for a place: a channel's value, or else the map's warnings."""
@@ -103,7 +130,11 @@ class MapView(QWidget):
         return f"{name}: {'no value' if value is None else 'bad or masked' if math.isnan(value) else number(value)}"
 
     def _channel_at(self, place: QPointF) -> str | None:
+        """Return the uppermost channel that covers a place, or else one that just misses it."""
         under = (
-            spot for spot in reversed(self.spots) if QLineF(place, spot.centre).length() <= spot.radius + 2
+            spot.channel
+            for slack_px in (0, 2)
+            for spot in reversed(self.spots)
+            if QLineF(place, spot.centre).length() <= spot.radius + slack_px
         )
-        return next((spot.channel for spot in under), None)
+        return next(under, None)

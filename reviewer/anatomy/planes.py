@@ -1,0 +1,138 @@
+"""Flat cuts through an MRI: the three usual planes and one along a shaft, as radiologists look at them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.anatomy.contacts import contacts_of
+from reviewer.anatomy.imaging import Imaging
+from reviewer.anatomy.volume import Volume, transformed
+from reviewer.recording import Channel, Kind
+
+Vector = NDArray[np.float64]
+
+_RIGHT, _FRONT, _TOP = np.eye(3)
+_LETTERS = ("LR", "PA", "IS")
+_MOST_BEND_MM = 2.5
+_CORONAL_PREFERENCE = 0.25
+_SAMPLED_VOXELS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """The directions, in RAS, that run to the right and to the bottom of a picture."""
+
+    name: str
+    across: Vector
+    down: Vector
+
+    @property
+    def normal(self) -> Vector:
+        """The direction out of the plane, to the patient's right, front or top."""
+        normal = np.cross(self.across, self.down)
+        return np.asarray(normal * np.sign(normal[np.argmax(np.abs(normal))]))
+
+    @property
+    def sides(self) -> tuple[str, str]:
+        """The letters of the patient's directions at the picture's left and right edges."""
+        axis = int(np.argmax(np.abs(self.across)))
+        low, high = _LETTERS[axis][0], _LETTERS[axis][1]
+        return (low, high) if self.across[axis] > 0 else (high, low)
+
+    def flatten(self, offsets_mm: Vector) -> Vector:
+        """Return how far (..., 3) offsets reach across, down and out of the plane."""
+        return offsets_mm @ np.array([self.across, self.down, self.normal]).T
+
+    def lattice(self, middle_mm: Vector, size_mm: tuple[float, float], shape: tuple[int, int]) -> Vector:
+        """Return the (rows, columns, 3) centres of the pixels of a picture of this width and height."""
+        down, across = (
+            ((np.arange(count) + 0.5) / count - 0.5) * length_mm
+            for count, length_mm in zip(shape, size_mm[::-1], strict=True)
+        )
+        return np.asarray((middle_mm + down[:, None, None] * self.down) + across[:, None] * self.across)
+
+
+CORONAL = Plane("Coronal", -_RIGHT, -_TOP)
+AXIAL = Plane("Axial", -_RIGHT, -_FRONT)
+SAGITTAL = Plane("Sagittal", -_FRONT, -_TOP)
+
+
+def plane_along(name: str, points_mm: Vector) -> Plane | None:
+    """Tilt the coronal or the axial plane until it holds these contacts. It is None unless they are in a line."""
+    centred = points_mm - points_mm.mean(axis=0)
+    _, spreads, axes = np.linalg.svd(centred, full_matrices=False)
+    spreads_mm = spreads / np.sqrt(len(points_mm))
+    if len(points_mm) < 2 or spreads_mm[1] >= min(_MOST_BEND_MM, spreads_mm[0] / 3):
+        return None
+    shaft = axes[0]
+    usual = CORONAL if abs(shaft[1]) <= abs(shaft[2]) + _CORONAL_PREFERENCE else AXIAL
+    normal = _square_to(usual.normal, shaft)
+    across = _square_to(usual.across, normal)
+    return Plane(name, across, _square_to(_square_to(usual.down, normal), across))
+
+
+def _square_to(direction: Vector, other: Vector) -> Vector:
+    """Return the unit vector that is nearest to ``direction`` and at right angles to the unit vector ``other``."""
+    rest = direction - (direction @ other) * other
+    return np.asarray(rest / np.linalg.norm(rest))
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelsInImage:
+    """The implanted channels that lie in an image, and the brain's channels that do not."""
+
+    names: tuple[str, ...]
+    electrodes: tuple[str, ...]
+    points_mm: Vector
+    unplaced: tuple[str, ...]
+
+    @classmethod
+    def of(cls, imaging: Imaging, channels: Sequence[Channel]) -> "ChannelsInImage":
+        """Place each channel on its contact, or between its two if they are on one electrode."""
+        implanted = [channel for channel in channels if channel.kind is Kind.INTRACRANIAL]
+        to_voxels, placed = np.linalg.inv(imaging.mri.affine), {}
+        for channel, contacts in zip(implanted, contacts_of(implanted), strict=True):
+            keys = [contact.name.casefold() for contact in contacts]
+            related = len({(contact.electrode or contact.name).casefold() for contact in contacts}) == 1
+            if related and all(key in imaging.points_mm for key in keys):
+                point = np.mean([imaging.points_mm[key] for key in keys], axis=0)
+                voxel = transformed(to_voxels, point) + 0.5
+                if np.all((voxel >= 0) & (voxel <= imaging.mri.data.shape)):
+                    placed[channel.name] = (contacts[0].electrode or channel.name, point)
+        return cls(
+            tuple(placed),
+            tuple(electrode for electrode, _ in placed.values()),
+            np.array([point for _, point in placed.values()], float).reshape(-1, 3),
+            tuple(one.name for one in channels if one.kind.is_brain and one.name not in placed),
+        )
+
+    def on_electrode_of(self, index: int) -> Vector:
+        """Return the points of all channels that share this one's electrode."""
+        return self.points_mm[[name == self.electrodes[index] for name in self.electrodes]]
+
+
+def survey(imaging: Imaging) -> tuple[Vector, float]:
+    """Return the (2, 3) corners of a box around the brain, or the head, and the intensity to be drawn white."""
+    points, values = _thinned(imaging.mri)
+    lit = values > 0.1 * np.percentile(values, 99.5)
+    inside = lit if imaging.labels is None else imaging.labels.sample(points) != 0
+    if not inside.any():
+        inside = np.ones_like(lit)
+    white = 1.15 * float(np.percentile(values[inside], 99))
+    return np.array([points[inside].min(axis=0), points[inside].max(axis=0)]), white if white > 0 else 1.0
+
+
+def dense_range(ct: Volume) -> tuple[float, float]:
+    """Return the values between which a CT goes from clear to opaque: those of bone and metal."""
+    largest = float(np.fmax.reduce(ct.data, axis=None))
+    is_in_hounsfield_units = largest > 1500
+    return (300.0, 2000.0) if is_in_hounsfield_units else (0.4 * largest, max(0.9 * largest, 1e-6))
+
+
+def _thinned(volume: Volume) -> tuple[Vector, Vector]:
+    """Return the places and the values of an even sample of the voxels."""
+    cuts = tuple(slice(0, size, max(size // _SAMPLED_VOXELS, 1)) for size in volume.data.shape)
+    indices = np.mgrid[cuts].reshape(3, -1).T.astype(float)
+    return transformed(volume.affine, indices), np.nan_to_num(volume.data[cuts].astype(float).ravel())

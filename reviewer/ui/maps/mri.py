@@ -1,0 +1,306 @@
+"""Slices of the MRI through one contact, with the contacts that lie in them."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from scipy import ndimage
+
+from reviewer.anatomy import planes
+from reviewer.anatomy.imaging import Imaging
+from reviewer.anatomy.planes import ChannelsInImage, Plane, Vector
+from reviewer.recording import Channel
+from reviewer.ui.maps.scene import Drawing, Scene, Spot
+from reviewer.ui.theme import Theme
+
+NEAR_MM = 3.0
+"""A contact is drawn on a slice if it is at most this far from it."""
+
+_MARGIN_MM, _LEAST_CLOSE_UP_MM, _CONTACT_MM = 8.0, 80.0, 1.3
+_LEAST_PANE_PX, _NAMING_PANE_PX, _LINE_PX, _GAP_PX = 125, 260, 15, 2
+_MOST_SAMPLES, _MOST_KEPT = 300, 24
+_DRAG_PX = 250
+_LETTERING, _CROSSHAIR = QColor("#e8eaed"), QColor(255, 255, 255, 110)
+_CT_RGB, _OUTLINE_RGB = (232, 150, 96), (110, 200, 255)
+_CONVENTIONS = (
+    f"Radiological: the patient’s left is on the right. Contacts within {NEAR_MM:g} mm of each slice.",
+    f"Radiological: left is on the right. Contacts within {NEAR_MM:g} mm.",
+    "Radiological: left is on the right.",
+    "Radiological",
+)
+_Align = Qt.AlignmentFlag
+
+
+@dataclass
+class SliceLook:
+    """How the images are shown. The copies of a drawing share it, so that maps side by side look alike."""
+
+    level: float = 0.5
+    window: float = 1.0
+    """The range from black to white. Like the level, it is a share of the brain's brightest intensity."""
+    shows_ct: bool = True
+    shows_outline: bool = True
+
+    def drag(self, moved: QPointF) -> None:
+        """Widen the window for a move to the right, and raise the level for a move down."""
+        self.window = min(max(self.window * math.exp(moved.x() / _DRAG_PX), 0.05), 4.0)
+        self.level = min(max(self.level + moved.y() / _DRAG_PX / 2, 0.0), 2.0)
+
+
+class MriSlices(Drawing):
+    """Three planes through the selected or else the highest contact, and one along its shaft.
+
+    A small area gets fewer planes. Making one surveys the MRI, which is work for a background thread.
+    """
+
+    def __init__(
+        self, imaging: Imaging, channels: Sequence[Channel], regions: Mapping[str, str] | None = None
+    ) -> None:
+        """Place the channels in the images. ``regions`` has their anatomical names, by channel."""
+        self.imaging, self.regions = imaging, regions or {}
+        self.placed = ChannelsInImage.of(imaging, channels)
+        self.origin, self.unplaced = imaging.origin, self.placed.unplaced
+        self.look = SliceLook()
+        self.panes: Sequence[SlicePane] = ()
+        """The planes as they were last drawn."""
+        self.heading = ""
+        """The words that last said what the planes pass through."""
+        corners, self._white = planes.survey(imaging)
+        every = np.vstack([corners, self.placed.points_mm])
+        self._box_mm = np.array([every.min(axis=0) - _MARGIN_MM, every.max(axis=0) + _MARGIN_MM])
+        self._dense = planes.dense_range(imaging.ct) if imaging.ct else (0.0, 1.0)
+        self._centred: int | None = None
+        self._offset_mm = np.zeros(3)
+        self._cuts: dict[Hashable, NDArray[np.generic]] = {}
+
+    def step(self, place: QPointF, millimetres: float) -> None:
+        """Move the slice that was last drawn at this place, but not out of the head."""
+        for pane in self.panes:
+            if pane.area.contains(place):
+                offset_mm = self._offset_mm + millimetres * pane.plane.normal
+                point_mm = self._contact_mm + offset_mm
+                if np.all((self._box_mm[0] <= point_mm) & (point_mm <= self._box_mm[1])):
+                    self._offset_mm = offset_mm
+
+    def recentre(self) -> None:
+        """Bring the slices back to the contact."""
+        self._offset_mm = np.zeros(3)
+
+    def draw_ground(self, painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
+        """Lay out the planes, and write what they pass through above them and the convention below."""
+        centred, why = self._choose_contact(scene)
+        if centred != self._centred:
+            self._centred = centred
+            self.recentre()
+        headings = self._headings(why)
+        self.heading = headings[0]
+        painter.fillRect(area.adjusted(1, 1, -1, -1), QColor("black"))
+        line = QRectF(area.left() + 4, area.top() + 1, area.width() - 8, _LINE_PX)
+        _write(painter, line, headings, _Align.AlignLeft, bold=True)
+        line.moveBottom(area.bottom() - 1)
+        words = [f"Template MRI. {one}" for one in _CONVENTIONS] if self.imaging.is_template else []
+        _write(painter, line, [*words, "Template"] if words else _CONVENTIONS, _Align.AlignLeft, size_px=10)
+        self.panes = self._lay_out(area.adjusted(1, _LINE_PX + 1, -1, -_LINE_PX - 1))
+        return ()
+
+    def draw_map(self, painter: QPainter, ground: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
+        """Draw each plane as a map of its own, so that no link or name reaches from one into another."""
+        super().draw_map(painter, ground, scene, theme)
+        spots: list[Spot] = []
+        for pane in self.panes:
+            has_room = pane.is_close_up or min(pane.area.width(), pane.area.height()) >= _NAMING_PANE_PX
+            spots += pane.draw_map(painter, pane.area, scene if has_room else replace(scene, named=0), theme)
+        return spots
+
+    def picture(self, pane: "SlicePane", sharpness: float) -> NDArray[np.uint8]:
+        """Return a pane's (rows, columns, RGB) pixels: the MRI, the CT's bone and metal, and the outline."""
+        width, height = pane.area.width(), pane.area.height()
+        share = min(sharpness, _MOST_SAMPLES / math.sqrt(width * height))
+        shape, look = (max(round(height * share), 2), max(round(width * share), 2)), self.look
+        shares = np.nan_to_num(self._cut("mri", pane, shape).astype(np.float32)) / self._white
+        grey = (255 * np.clip((shares - look.level) / look.window + 0.5, 0, 1)).astype(np.uint8)
+        pixels = np.repeat(grey[..., None], 3, axis=2)
+        if self.imaging.ct and look.shows_ct:
+            density = self._cut("ct", pane, shape).astype(np.float32)
+            dense = density > self._dense[0]
+            cover = np.interp(density[dense], self._dense, (0.15, 0.9))[:, None]
+            pixels[dense] = (1 - cover) * pixels[dense] + cover * _CT_RGB
+        if structure := self._outlined():
+            inside = self._cut("labels", pane, shape) == structure
+            edge = ndimage.binary_dilation(inside) & ~inside
+            pixels[edge] = 0.3 * pixels[edge] + 0.7 * np.array(_OUTLINE_RGB)
+        return pixels
+
+    @property
+    def _contact_mm(self) -> Vector:
+        """The centred contact's place. Without one it is the middle of the implant, or else of the brain."""
+        if self._centred is not None:
+            return np.asarray(self.placed.points_mm[self._centred])
+        return np.asarray(np.median(self.placed.points_mm if self.placed.names else self._box_mm, axis=0))
+
+    def _choose_contact(self, scene: Scene) -> tuple[int | None, str]:
+        """Return the index of the channel that the planes pass through, and the words for why it is that one."""
+        names = self.placed.names
+        if scene.selected in names:
+            return names.index(scene.selected), "Selected"
+        lacking = f"{scene.selected} is not in the image. " if scene.selected in self.unplaced else ""
+        word = "Largest" if scene.scale.is_signed else "Highest"
+        for rank, name in enumerate(scene.highest(len(scene.values))):
+            if name in names:
+                return names.index(name), f"{lacking}{word} in the image" if rank else lacking + word
+        return None, lacking
+
+    def _headings(self, why: str) -> list[str]:
+        """Return ever shorter ways to say what the planes pass through."""
+        if self._centred is None:
+            return [f"{why}No contact is selected or highest", "No contact"]
+        name, off_mm = self.placed.names[self._centred], float(np.linalg.norm(self._offset_mm))
+        where = f"{name}, {region}" if (region := self.regions.get(name)) else name
+        if off_mm >= 0.5:
+            return [f"{off_mm:.0f} mm from {one}" for one in (where, name)]
+        return [f"{why}: {where}", where, name] if why.isalpha() else [f"{why}: {where}", f"{why}: {name}"]
+
+    def _outlined(self) -> int:
+        """Return the label of the structure that the centred contact lies in, or 0 for no outline."""
+        labels = self.imaging.labels
+        if labels is None or self._centred is None or not self.look.shows_outline:
+            return 0
+        return int(labels.sample(self._contact_mm[None])[0])
+
+    def _lay_out(self, area: QRectF) -> list["SlicePane"]:
+        cells, point_mm = _cells(area), self._contact_mm + self._offset_mm
+        usual = (planes.CORONAL, planes.AXIAL, planes.SAGITTAL)[: len(cells)]
+        size_mm = self._box_mm[1] - self._box_mm[0]
+        px_per_mm = min(_fit(plane, size_mm, cells[0]) for plane in usual)
+        panes = [
+            SlicePane(self, plane, cell, point_mm, self._box_mm.mean(axis=0), px_per_mm)
+            for plane, cell in zip(usual, cells, strict=False)
+        ]
+        if len(cells) > len(usual) and self._centred is not None:
+            panes.append(self._close_up(self._centred, cells[-1], point_mm))
+        return panes
+
+    def _close_up(self, index: int, cell: QRectF, point_mm: Vector) -> "SlicePane":
+        """Return the plane along a contact's shaft or, if it is on none, the coronal plane enlarged."""
+        points_mm = self.placed.on_electrode_of(index)
+        plane = planes.plane_along(f"Along {self.placed.electrodes[index]}", points_mm)
+        if plane is None:
+            plane, points_mm = replace(planes.CORONAL, name="Coronal, enlarged"), self._contact_mm[None]
+        size_mm = np.maximum(np.ptp(plane.flatten(points_mm), axis=0) + 4 * _MARGIN_MM, _LEAST_CLOSE_UP_MM)
+        px_per_mm = float(min(cell.width() / size_mm[0], cell.height() / size_mm[1]))
+        middle_mm = (points_mm.min(axis=0) + points_mm.max(axis=0)) / 2
+        return SlicePane(self, plane, cell, point_mm, middle_mm, px_per_mm, is_close_up=True)
+
+    def _cut(self, image: str, pane: "SlicePane", shape: tuple[int, int]) -> NDArray[np.generic]:
+        """Return the values of the ``mri``, ``ct`` or ``labels`` in a pane. The last few cuts are kept."""
+        plane, size_mm = pane.plane, (pane.area.width() / pane.px_per_mm, pane.area.height() / pane.px_per_mm)
+        key = (image, shape, *np.round([*pane.middle_mm, *plane.across, *plane.down, *size_mm], 4).tolist())
+        if (values := self._cuts.pop(key, None)) is None:
+            points_mm = plane.lattice(pane.middle_mm, size_mm, shape)
+            values = getattr(self.imaging, image).sample(points_mm, smooth=image != "labels")
+        self._cuts[key] = values
+        if len(self._cuts) > _MOST_KEPT:
+            del self._cuts[next(iter(self._cuts))]
+        return values
+
+
+class SlicePane(Drawing):
+    """One plane through a point, in its part of the map."""
+
+    def __init__(
+        self, slices: MriSlices, plane: Plane, area: QRectF, point_mm: Vector, towards_mm: Vector,
+        px_per_mm: float, *, is_close_up: bool = False,
+    ) -> None:  # fmt: skip
+        """Cut through ``point_mm``, and put the plane's nearest point to ``towards_mm`` in the middle."""
+        self._slices, self.plane, self.area, self.point_mm = slices, plane, area, point_mm
+        self.px_per_mm, self.is_close_up = px_per_mm, is_close_up
+        self.middle_mm = towards_mm + ((point_mm - towards_mm) @ plane.normal) * plane.normal
+
+    def place_of(self, point_mm: Vector) -> QPointF:
+        """Return where a point is drawn."""
+        across, down, _ = self.plane.flatten(point_mm - self.middle_mm).tolist()
+        return self.area.center() + QPointF(across, down) * self.px_per_mm
+
+    def draw_ground(self, painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
+        pixels = self._slices.picture(self, abs(painter.deviceTransform().m11()))
+        rows, columns, _ = pixels.shape
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        # The copy owns its pixels, which a PDF's writer may read later.
+        painter.drawImage(
+            area, QImage(pixels.data, columns, rows, 3 * columns, QImage.Format.Format_RGB888).copy()
+        )
+        self._draw_marks(painter, area)
+
+        placed, radius = self._slices.placed, min(max(_CONTACT_MM * self.px_per_mm, 2.2), 7.0)
+        flat = self.plane.flatten(placed.points_mm - self.middle_mm)
+        spots = [
+            Spot(placed.names[n], centre, radius, on_colour=True)
+            for n in np.flatnonzero(np.abs(flat[:, 2]) <= NEAR_MM)
+            if area.contains(centre := area.center() + QPointF(*flat[n, :2].tolist()) * self.px_per_mm)
+        ]
+        ranks = {name: rank for rank, name in enumerate(scene.highest(len(scene.values)))}
+        return sorted(
+            spots, key=lambda spot: (spot.channel == scene.selected, -ranks.get(spot.channel, math.inf))
+        )
+
+    def _draw_marks(self, painter: QPainter, area: QRectF) -> None:
+        """Draw the plane's name, its sides, and a crosshair that leaves the point itself clear."""
+        point, reach = self.place_of(self.point_mm), min(area.width(), area.height())
+        if not self.is_close_up:
+            painter.setPen(QPen(_CROSSHAIR, 0.8))
+            for way in (QPointF(1, 0), QPointF(-1, 0), QPointF(0, 1), QPointF(0, -1)):
+                painter.drawLine(QLineF(point + way * reach * 0.09, point + way * reach * 0.2))
+        inner = area.adjusted(3, 0, -3, 0)
+        if reach >= _LEAST_PANE_PX * 0.7:
+            _write(painter, inner, [self.plane.name], _Align.AlignLeft | _Align.AlignTop, size_px=10)
+        # The lower corners are the one place where no brain lies.
+        for letter, side in zip(self.plane.sides, (_Align.AlignLeft, _Align.AlignRight), strict=True):
+            _write(painter, inner, [letter], side | _Align.AlignBottom, size_px=12, bold=True)
+
+
+def _cells(area: QRectF) -> list[QRectF]:
+    """Part an area into as many cells, up to four, as are large enough to read."""
+
+    def side_px(grid: tuple[int, int]) -> float:
+        return min(area.width() / grid[1], area.height() / grid[0])
+
+    by_count = ([(2, 2), (1, 4), (4, 1)], [(1, 3), (3, 1)], [(1, 2), (2, 1)])
+    best = (max(grids, key=side_px) for grids in by_count)
+    enough_px = min(_LEAST_PANE_PX, side_px((1, 1)))
+    rows, columns = next((grid for grid in best if side_px(grid) >= enough_px), (1, 1))
+    width, height = area.width() / columns, area.height() / rows
+    size = max(width - _GAP_PX, 2), max(height - _GAP_PX, 2)
+    return [
+        QRectF(area.left() + column * width + _GAP_PX / 2, area.top() + row * height + _GAP_PX / 2, *size)
+        for row in range(rows)
+        for column in range(columns)
+    ]
+
+
+def _fit(plane: Plane, size_mm: Vector, cell: QRectF) -> float:
+    """Return the pixels to a millimetre at which a box of this size fills the cell."""
+    width_mm, height_mm, _ = np.abs(plane.flatten(size_mm))
+    return float(min(cell.width() / width_mm, cell.height() / height_mm))
+
+
+def _write(
+    painter: QPainter, area: QRectF, wordings: Sequence[str], side: Qt.AlignmentFlag, *,
+    size_px: int = 11, bold: bool = False,
+) -> None:  # fmt: skip
+    """Write the first of the wordings that fits, light on black."""
+    painter.save()
+    font = painter.font()
+    font.setPixelSize(size_px)
+    font.setBold(bold)
+    painter.setFont(font)
+    metrics = painter.fontMetrics()
+    text = next((one for one in wordings if metrics.horizontalAdvance(one) <= area.width()), None)
+    text = text or metrics.elidedText(wordings[-1], Qt.TextElideMode.ElideRight, int(area.width()))
+    painter.fillRect(painter.boundingRect(area, side, text).adjusted(-2, 0, 2, 0), QColor(0, 0, 0, 170))
+    painter.setPen(_LETTERING)
+    painter.drawText(area, side, text)
+    painter.restore()
