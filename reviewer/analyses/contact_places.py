@@ -7,9 +7,10 @@ from reviewer.analyses.state import StudyState
 from reviewer.anatomy import Implant, contacts_of, guess_shapes
 from reviewer.anatomy.imaging import load_imaging
 from reviewer.anatomy.layout import shape_names
-from reviewer.anatomy.parcellation import place_in
+from reviewer.anatomy.parcellation import check_numbering, place_in
 from reviewer.anatomy.places import Place, Tissue, between, place_of_label
 from reviewer.answers import Answer, Pending, Ready, Unavailable
+from reviewer.errors import ReviewerError
 from reviewer.recording import Kind
 from reviewer.recording.model import Positions
 
@@ -62,9 +63,10 @@ def _subdural_contacts(state: StudyState) -> frozenset[str]:
 def _from_parcellation(
     implant: Implant, recorded: Positions | None, subdural: frozenset[str]
 ) -> dict[str, Place]:
-    imaging = load_imaging(implant, recorded)
+    imaging = load_imaging(replace(implant, ct_file=""), recorded)
     if imaging.labels is None:
-        return {}
+        raise ReviewerError("Nothing links it to the positions' space.")
+    check_numbering(imaging.labels)
     return {
         name: place_in(imaging.labels, point, is_subdural=name in subdural)
         for name, point in imaging.points_mm.items()

@@ -109,7 +109,7 @@ def _distances(points: _Points, apart: int) -> dict[int, float]:
 
 
 def _row_length(points: _Points) -> int | None:
-    """Return the length of a grid's rows: contacts that far apart in number lie side by side, and each row jumps back."""
+    """Return the length of a grid's rows, or None. Contacts that far apart in number lie side by side."""
     if len(steps := _distances(points, 1)) < 3:
         return None
     pitch, best = float(np.median(list(steps.values()))), (math.inf, 0)

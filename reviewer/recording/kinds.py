@@ -20,7 +20,7 @@ _PATTERNS = {
         r"|TRIGGER|DIG |ERGO|BEAT|BURSTS|SUPPR|REF)|^(HR|PR|IBI|PHO|GND)$"
     ),
 }
-_ANATOMY = re.compile(r"TEMP(ORAL|[ _-]?(POL|ANT|POST|LAT|MES|MED|BAS|INF|SUP))", re.IGNORECASE)
+_ANATOMY = re.compile(r"TEMP(ORAL|[ _-]?(POL|ANT|POST|LAT|MES|MED|BAS|INF|SUP))|PRECG", re.IGNORECASE)
 _SLEEP_LEADS = {"E": Kind.EOG, "LAT": Kind.EMG, "RAT": Kind.EMG}
 """Beside scalp sites, these names with one or two contacts are the AASM's eye leads and those over the shins."""
 _IN_BETWEEN_ROWS = {"FC", "CP", "PO", "AF"}
@@ -136,5 +136,6 @@ def _kind_in_label(label: str, name: str, first: tuple[str, int] | None, sizes: 
     )
     # ACC1 to ACC3 are an accelerometer, but ACC1 to ACC8 lie in the anterior cingulate.
     is_shaft = first and not _AMPLIFIER_INPUTS.fullmatch(first[0]) and (typed or sizes[first[0]] >= 4)
-    is_plain = re.search("E[CKMO]G", name, re.IGNORECASE)
+    # In a gyrus's name, such as PreCG or TeMG, the E ends another word.
+    is_plain = re.search("E[CKMO]G", re.sub("(?<=[A-Za-z])e[CKMO]G|(?i:PRECG)", "", name), re.IGNORECASE)
     return typed if kind is None or (not is_plain and (is_shaft or _ANATOMY.search(name))) else kind

@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 
 from reviewer.analyses.onset.contact_table import ContactTable
 from reviewer.analyses.onset.ranking import TITLES, VOTERS
+from reviewer.anatomy.places import Place, Tissue
 from reviewer.export.table import Cell
 from reviewer.review.onset_reading import Zone
 
+REGION = "Region"
 _MOST_DECIMALS = 4
 
 
@@ -65,6 +67,8 @@ def contact_columns(table: ContactTable) -> list[ContactColumn]:
         texts = [f"{count} of {len(firsts)}" for count in votes]
         meaning = "How many of the methods that have a vote put it in their first five."
         columns.insert(2, ContactColumn("Methods", "agreeing", meaning, votes, texts, largest_first=True))
+    if table.has("region") or table.has("tissue"):
+        columns.insert(2, _regions(table))
     if table.has("first_change_s"):
         meaning = "When it first leaves its baseline, in seconds from the marked onset."
         column = _numbers(table, "first_change_s", "First change", "(s)", meaning, "{:+.2f}".format)
@@ -80,6 +84,15 @@ def contact_columns(table: ContactTable) -> list[ContactColumn]:
     if "pdc" in methods:
         columns.append(_method(table, "pdc", names))
     return columns
+
+
+def _regions(table: ContactTable) -> ContactColumn:
+    texts = [
+        Place("", str(row["region"] or ""), Tissue(str(row["tissue"])) if row["tissue"] else None).words
+        for row in table.rows
+    ]
+    meaning = "The grey matter that it lies in or near. A double click corrects it."
+    return ContactColumn(REGION, "", meaning, [text or math.nan for text in texts], texts)
 
 
 def _method(table: ContactTable, method: str, names: Sequence[str]) -> ContactColumn:

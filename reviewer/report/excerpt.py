@@ -8,6 +8,7 @@ from statistics import median_low
 import numpy as np
 
 from reviewer import spans, wording
+from reviewer.analyses.contact_places import contact_places
 from reviewer.analyses.state import StudyState
 from reviewer.anatomy.neighbours import neighbours
 from reviewer.errors import ReviewerError
@@ -185,6 +186,7 @@ def _montage(state: StudyState) -> tuple[tuple[Derivation, ...], str]:
             recording.channels,
             reference=str(state.viewing.view.get("reference", "")),
             shapes=state.review.implant.shapes,
+            places=contact_places(state).by_channel,
         )
         if montage.derivations:
             return montage.derivations, _montage_words(name.lower(), lacking)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from reviewer.analyses.table import TYPES
+from reviewer.anatomy import Implant
 from reviewer.recording import Recording
 from reviewer.report import facts
 from reviewer.review import Review
@@ -98,8 +99,23 @@ class Redaction:
         )
         spikes = replace(review.spikes, named=tuple((clean(name), own) for name, own in review.spikes.named))
         return replace(
-            review, marks=tuple(marks), conclusion=clean(review.conclusion), report=form, spikes=spikes
+            review,
+            marks=tuple(marks),
+            conclusion=clean(review.conclusion),
+            report=form,
+            spikes=spikes,
+            implant=self._of_implant(review.implant),
         )
+
+    def _of_implant(self, implant: Implant) -> Implant:
+        """Blank names in the regions that the reader typed, and in the labels of the user's table."""
+        clean, positions = self.of_free_text, implant.positions
+        places = {name: replace(place, region=clean(place.region)) for name, place in implant.places.items()}
+        if positions:
+            positions = replace(
+                positions, labels={n: self.of_any_text(t) for n, t in positions.labels.items()}
+            )
+        return replace(implant, places=places, positions=positions)
 
     def _of_figure(self, figure: Figure) -> Figure:
         figure = replace(figure, caption=self.of_free_text(figure.caption))

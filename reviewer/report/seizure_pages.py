@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from reviewer import wording
+from reviewer.analyses.contact_places import contact_places
 from reviewer.analyses.maps import MapValues, Scores
 from reviewer.analyses.onset.leaders import Leaders, accepted_spikes, find_leaders
 from reviewer.analyses.onset.onset_map import case_of
@@ -60,7 +61,7 @@ def rank(
     for step, leaders in enumerate(find_leaders(state, cases, accepted_spikes(state), control), start=1):
         advance(step / (len(ONSET_MAPS) + 2))
         if leaders.is_final:
-            return leaders
+            return leaders.named(contact_places(state))
     raise ReviewerError("The report was cancelled.")
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from reviewer.anatomy import contacts_of, guess_shapes
+from reviewer.anatomy import contacts_of, electrode_of, guess_shapes
 from reviewer.anatomy.layout import shape_names
+from reviewer.anatomy.places import Place, Tissue
 from reviewer.recording import Channel, Kind
 from reviewer.recording.model import Shape
 from reviewer.signals.derivations import AVERAGE, Derivation
@@ -18,6 +19,7 @@ TRANSVERSE = "Transverse"
 ALONG_ELECTRODES = "Bipolar"
 BY_ELECTRODE = "By electrode"
 EARS = "Ears"
+WHITE_MATTER = "White matter"
 STANDARD = (
     AS_RECORDED,
     COMMON_AVERAGE,
@@ -27,7 +29,10 @@ STANDARD = (
     ALONG_ELECTRODES,
     BY_ELECTRODE,
     EARS,
+    WHITE_MATTER,
 )
+AGAINST_ONE_CONTACT = (REFERENCE, WHITE_MATTER)
+"""In these montages a trace stands for its first contact alone."""
 
 # ACNS Guideline 3, with left chains above right ones. A site with a star may be absent without remark.
 _CHAINS = {
@@ -54,7 +59,12 @@ def usual(channels: Sequence[Channel]) -> str:
 
 
 def standard_montage(
-    name: str, channels: Sequence[Channel], *, reference: str = "", shapes: Mapping[str, Shape] | None = None
+    name: str,
+    channels: Sequence[Channel],
+    *,
+    reference: str = "",
+    shapes: Mapping[str, Shape] | None = None,
+    places: Mapping[str, Place] | None = None,
 ) -> tuple[Montage, list[str]]:
     """Return a standard montage for these channels, and the derivations that are left out for want of a contact.
 
@@ -78,6 +88,8 @@ def standard_montage(
         )
     elif name == BY_ELECTRODE:
         montage, lacking = Montage(name, tuple(_by_electrode(channels, referential, shapes or {}))), []
+    elif name == WHITE_MATTER:
+        montage, lacking = Montage(name, tuple(_to_white_matter(referential, places or {}))), []
     elif name == ALONG_ELECTRODES:
         implanted = [channel for channel in referential if channel.kind is Kind.INTRACRANIAL]
         montage, lacking = Montage(name, tuple(_along_electrodes(implanted, shapes or {}))).fitted(implanted)
@@ -96,6 +108,19 @@ def _to_the_ears(letter: str) -> Montage:
     return Montage(
         EARS, tuple(Derivation(site, letter + side) for sites, side in sides for site in sites.split())
     )
+
+
+def _to_white_matter(channels: Sequence[Channel], places: Mapping[str, Place]) -> list[Derivation]:
+    """Refer each contact to its shaft's good contact that is deepest in white matter, or else to the implant's."""
+    implanted = [channel for channel in channels if channel.kind is Kind.INTRACRANIAL]
+    white = [c for c in implanted if not c.bad and places.get(c.name, Place()).tissue is Tissue.WHITE]
+    if not white:
+        return []
+    white.sort(key=lambda channel: places[channel.name].grey_mm)
+    deepest = {electrode_of(channel): channel.name for channel in white}
+    pairs = ((c.name, deepest.get(electrode_of(c), white[-1].name)) for c in implanted)
+    scalp = [Derivation(channel.name) for channel in channels if channel.kind is Kind.SCALP]
+    return [Derivation(name, reference) for name, reference in pairs if name != reference] + scalp
 
 
 def _by_electrode(

@@ -22,6 +22,7 @@ from reviewer.ui.dialogs.expert_settings import ExpertSettings
 from reviewer.ui.dialogs.header import HeaderDialog
 from reviewer.ui.dialogs.mark_editor import MarkEditor
 from reviewer.ui.dialogs.montage_editor import MontageEditor
+from reviewer.ui.dialogs.place_editor import correct_place
 from reviewer.ui.dialogs.trace_settings import TraceSettings
 from reviewer.ui.dialogs.tuning import Tuning
 from reviewer.ui.report_panel import ADD_MAP, ADD_PAGE, PREVIEW
@@ -79,6 +80,7 @@ _MONTAGES = {
     standard.ALONG_ELECTRODES: ("Bipolar along each electrode", "6"),
     standard.BY_ELECTRODE: ("By electrode, with depth shafts bipolar", "Alt+1"),
     standard.EARS: ("Against the ears", "Alt+2"),
+    standard.WHITE_MATTER: ("Against white matter", "Alt+3"),
 }
 
 
@@ -248,8 +250,10 @@ MENUS: dict[str, list[list[Action]]] = {
                 ("Shift+G",),
                 lambda w: TraceSettings(w, w.session, w.trace_order).open(),
             ),
+            Action("Correct its region…", (), lambda w: correct_place(w, w.session)),
             Action("Hide it", ("H",), lambda w: w.trace_order.hide_selected()),
             Action("Show it alone, or all again", ("Q",), lambda w: w.trace_order.solo()),
+            Action("Hide those outside the brain", (), lambda w: w.trace_order.hide_outside()),
             Action("Show all, in their order", ("Shift+H",), lambda w: w.trace_order.show_all()),
         ],
     ],

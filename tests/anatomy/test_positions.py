@@ -103,7 +103,9 @@ def test_real_contacts_land_on_their_hemisphere_and_lobe(real_data, subject, vie
     channels = next((real_data / "formats/bids_ieeg/ds004100" / f"sub-{subject}").rglob("*_channels.tsv"))
     listed = [line.split("\t")[0] for line in channels.read_text("utf-8-sig").splitlines()[1:]]
     found = read_sidecars(channels.with_name(channels.name.replace("channels.tsv", "ieeg.edf")), listed)
-    fit = fitted(found.space, {labels.clean_name(name): p for name, p in found.positions_mm.items()})
+    fit = fitted(
+        found.positions.space, {labels.clean_name(name): p for name, p in found.positions.points_mm.items()}
+    )
     assert (fit.usable, fit.warnings) == (True, ())
     brain, points = template_surface(), np.array(list(fit.points_mm.values()))
     electrodes = [labels.electrode_and_number(name)[0] for name in fit.points_mm]

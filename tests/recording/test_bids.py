@@ -33,8 +33,11 @@ def test_the_public_sets_give_their_expected_values(real_data):
         )
         assert found.mains_hz in (50, 60)
         assert all(kind == "ecg" for label, kind in found.kinds.items() if "EKG" in label)
-        assert bool(found.positions_mm) == ("HUP" in name)
-        assert all(5 < max(map(abs, point)) < 120 for point in found.positions_mm.values())
+        assert bool(found.positions) == ("HUP" in name)
+        assert all(
+            5 < max(map(abs, point)) < 120
+            for point in (found.positions.points_mm if found.positions else {}).values()
+        )
         assert (found.start is None) == ("RESP" in name)
 
 
@@ -75,7 +78,10 @@ def test_the_nearest_sidecar_that_fits_is_inherited(read):
 def test_millimetres_declared_as_metres_are_told_by_their_size(read):
     system = '{"iEEGCoordinateSystem": "ACPC", "iEEGCoordinateUnits": "m"}'
     found = read({"sub-01_space-ACPC_electrodes.tsv": PLACES, "sub-01_space-ACPC_coordsystem.json": system})
-    assert (found.space, found.positions_mm) == ("ACPC", {"LA1": (-40, 12, 30), "LA2": (-35, 12, 30)})
+    assert (found.positions.space, found.positions.points_mm) == (
+        "ACPC",
+        {"LA1": (-40, 12, 30), "LA2": (-35, 12, 30)},
+    )
     assert "taken as millimetres" in found.warnings[0]
 
 
@@ -87,11 +93,18 @@ def test_true_metres_are_converted_and_the_patients_own_space_is_preferred(read)
             "sub-01_space-T1w_coordsystem.json": '{"iEEGCoordinateUnits": "m"}',
         }
     )
-    assert (found.space, found.positions_mm, found.warnings) == ("T1w", {"LA1": (50, 0, 10)}, ())
+    assert (found.positions.space, found.positions.points_mm, found.warnings) == (
+        "T1w",
+        {"LA1": (50, 0, 10)},
+        (),
+    )
 
 
 def test_bipolar_channels_keep_their_contacts_positions(read):
-    assert list(read({"sub-01_electrodes.tsv": PLACES}, ["LA1-LA2", "LA2-3"]).positions_mm) == ["LA1", "LA2"]
+    assert list(read({"sub-01_electrodes.tsv": PLACES}, ["LA1-LA2", "LA2-3"]).positions.points_mm) == [
+        "LA1",
+        "LA2",
+    ]
 
 
 @pytest.mark.parametrize(

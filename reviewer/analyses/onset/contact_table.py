@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import wording
+from reviewer.analyses.contact_places import contact_places
 from reviewer.analyses.maps import MapRequest, Scores
 from reviewer.analyses.onset.leaders import Leaders, accepted_spikes, ask_leaders, find_leaders
 from reviewer.analyses.onset.onset_map import case_of, combine, ranks, requested_seizures, trusted
@@ -34,11 +35,12 @@ from reviewer.spans import Span
 Fact = str | float | bool | None
 """One cell of the table, which is None if it is unknown."""
 
-TEXT_COLUMNS = ("channel", "electrode", "shape", "space", "label", "region", "reader_zone")
+TEXT_COLUMNS = ("channel", "electrode", "shape", "space", "label", "region", "reader_zone", "tissue")
 COLUMNS = (
     *("channel", "electrode", "shape", "x", "y", "z", "space", "label", "region", "leads"),
     *(f"{method}_{part}" for method in TITLES for part in ("score", "rank")),
     *("first_change_s", "spikes_per_min", "reader_zone", "reader_onset_seizures", "reader_spread_seizures"),
+    "tissue",
 )
 
 _FIRST_CHANGE = "first"
@@ -138,12 +140,15 @@ def contact_table(state: StudyState, answer: Answer[Leaders], seizures: Sequence
     every = _scores_by_method(state, leaders) if leaders else {}
     scores = {method: trusted(each) for method, each in every.items()}
     doubts = {method: each[0].doubt for method, each in scores.items()}
-    rates, rate_note = _spike_rates(state)
+    (rates, rate_note), places = _spike_rates(state), contact_places(state)
     known: dict[str, Mapping[str, Fact]] = {
         "channel": {channel.name: channel.name for channel in channels},
         "leads": {channel.name: bool(leaders and channel.name in leaders.stable) for channel in channels},
         "spikes_per_min": rates,
-        **_places(state, channels),
+        "label": {name: place.label or None for name, place in places.by_channel.items()},
+        "region": {name: place.region or None for name, place in places.by_channel.items()},
+        "tissue": {name: place.tissue and place.tissue.value for name, place in places.by_channel.items()},
+        **_positions(state, channels),
         **_method_columns(names, scores),
         **_reader_columns(state, channels, seizures),
     }
@@ -160,17 +165,21 @@ def contact_table(state: StudyState, answer: Answer[Leaders], seizures: Sequence
         for method, each in scores.items()
         if len(each) < len(every[method])
     ]
-    warnings += [*(_map_warnings(leaders) if leaders else ()), *state.analysis.channels_left_out()]
+    warnings += [
+        *(_map_warnings(leaders) if leaders else ()),
+        *state.analysis.channels_left_out(),
+        *places.warnings,
+    ]
     return ContactTable(
         rows,
         doubts,
         leaders.ranking.voters if leaders else (),
         len(seizures),
-        leaders.words if leaders else answer.words,
+        leaders.named(places).words if leaders else answer.words,
         leaders.ranking.agreement() if leaders else "",
         list(dict.fromkeys(warnings)),
         [rate_note, leaders.pdc_note] if leaders else [rate_note],
-        leaders.is_final if leaders else not isinstance(answer, Pending),
+        (leaders.is_final if leaders else not isinstance(answer, Pending)) and not places.is_pending,
     )
 
 
@@ -224,7 +233,7 @@ def _spike_rates(state: StudyState) -> tuple[Mapping[str, Fact], str]:
     return rates, f"The spike rates are of {selection.counted_words}, outside seizures."
 
 
-def _places(state: StudyState, channels: Sequence[Channel]) -> dict[str, dict[str, Fact]]:
+def _positions(state: StudyState, channels: Sequence[Channel]) -> dict[str, dict[str, Fact]]:
     """Return the columns that say where each channel is. A bipolar one lies midway between its contacts."""
     shapes = {name: state.implant.shapes.get(name, guess) for name, guess in guess_shapes(channels).items()}
     shape_of, positions = shape_names(shapes), state.implant.positions or state.recording.positions
@@ -236,6 +245,7 @@ def _places(state: StudyState, channels: Sequence[Channel]) -> dict[str, dict[st
         columns["electrode"][channel.name] = contacts[0].electrode or None
         columns["shape"][channel.name] = shape_of.get(contacts[0].electrode)
         keys = [contact.name.casefold() for contact in contacts]
+        keys = [channel.name.casefold()] if channel.name.casefold() in points_mm else keys
         if positions and all(key in points_mm for key in keys):
             for axis, value in zip("xyz", np.mean([points_mm[key] for key in keys], axis=0), strict=True):
                 columns[axis][channel.name] = float(value)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import wording
+from reviewer.analyses.contact_places import ContactPlaces, contact_places
 from reviewer.analyses.maps import MapRequest, Scores
 from reviewer.analyses.onset.case import Case
 from reviewer.analyses.onset.onset_map import OnsetMap, case_of, combine, requested_seizures, trusted
@@ -15,6 +16,7 @@ from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS, TITLES
 from reviewer.analyses.spikes import list_spikes
 from reviewer.analyses.spikes.maps import Examples
 from reviewer.analyses.state import StudyState
+from reviewer.anatomy.places import by_region
 from reviewer.answers import Answer, Pending, Ready, Unavailable
 from reviewer.engine import Control
 from reviewer.engine.entries import Inputs
@@ -56,6 +58,11 @@ class Leaders:
             (s.start_s for s in found if len(self.maps) == 1 and s.start_s is not None and not s.doubt), None
         )
 
+    def named(self, places: ContactPlaces) -> "Leaders":
+        """Return the leaders with their places in the sentence, as in "Leading: left hippocampus, LAH1-2"."""
+        plain, named = _leading(", ".join(self.stable)), _leading(by_region(self.stable, places.by_channel))
+        return self if named == plain else replace(self, words=self.words.replace(plain, named, 1))
+
     @property
     def pdc_note(self) -> str:
         if isinstance(self.pdc, Ready):
@@ -65,6 +72,13 @@ class Leaders:
 
 def ask_leaders(state: StudyState, request: MapRequest) -> Answer[Leaders]:
     """Return the leaders of the selected event or of the accepted seizures. They grow by a method at a time."""
+    answer, places = _ask_unnamed(state, request), contact_places(state)
+    return state.keep(
+        "named leaders", (answer, places), lambda: answer.then(lambda found: Ready(found.named(places)))
+    )
+
+
+def _ask_unnamed(state: StudyState, request: MapRequest) -> Answer[Leaders]:
     seizures, spikes = requested_seizures(state, request), accepted_spikes(state)
     if not isinstance(seizures, Ready) and not isinstance(spikes, Ready):
         return seizures
@@ -183,4 +197,8 @@ def _vote(ranking: Ranking, seizures: Sequence[Ranking]) -> tuple[str, tuple[str
     if not agreed:
         return f"No stable leader: the maps disagree. At best, {support}.", ()
     leaders = tuple(names[n] for n in agreed)
-    return f"Leading: {', '.join(leaders)}. {support}.", leaders
+    return f"{_leading(', '.join(leaders))} {support}.", leaders
+
+
+def _leading(contacts: str) -> str:
+    return f"Leading: {contacts}."

@@ -1,12 +1,14 @@
 """The reader of contacts' positions in ``electrodes.tsv`` and its ``coordsystem.json``."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.recording.bids import files
+from reviewer.recording.contact_facts import stated_types, with_facts
 from reviewer.recording.labels import clean_name, sites
 from reviewer.recording.model import Positions
 from reviewer.recording.tables import Numbers
@@ -60,7 +62,18 @@ def _read(data_path: Path, path: Path, labels: Sequence[str], warnings: list[str
         )
     scaled = {line: (x * scale, y * scale, z * scale) for line, (x, y, z) in points.items()}
     placed = {label: scaled[row.line] for label, row in joined.items() if row.line in scaled}
-    return Positions(space, placed) if placed else None
+    rows = {label: joined[label] for label in placed}
+    return with_facts(Positions(space, placed), table, rows, name) if placed else None
+
+
+def read_electrode_types(data_path: Path, labels: Sequence[str]) -> dict[str, str]:
+    """Return what ``electrodes.tsv`` says of each channel's electrode. It may say that without any position."""
+    types: dict[str, str] = {}
+    for path in next(iter(files.applicable(data_path, "electrodes.tsv")), []):
+        with suppress(ReviewerError):  # Reading its positions reports the fault.
+            table, (name,) = files.open_table(path, "name")
+            types = stated_types(table, files.rows_by_label(labels, table.rows, name)) | types
+    return types
 
 
 def _coordinate_system(data_path: Path, electrodes: Path) -> tuple[str | None, str]:

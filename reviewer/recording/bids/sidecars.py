@@ -10,7 +10,8 @@ from typing import TypeVar
 from reviewer import wording
 from reviewer.errors import ReviewerError, cause
 from reviewer.recording.bids import files
-from reviewer.recording.bids.electrodes import read_positions
+from reviewer.recording.bids.electrodes import read_electrode_types, read_positions
+from reviewer.recording.electrode_shapes import electrode_type
 from reviewer.recording.kinds import infer_kinds
 from reviewer.recording.labels import clean_name
 from reviewer.recording.model import Annotation, Kind, Positions
@@ -37,10 +38,9 @@ class Sidecars:
     """This holds the reason why each channel is bad, which may be empty."""
     groups: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
-    positions_mm: dict[str, tuple[float, float, float]] = field(default_factory=dict)
+    electrode_types: dict[str, str] = field(default_factory=dict)
+    positions: Positions | None = None
     """The contacts of a bipolar channel are listed under their own names."""
-    space: str | None = None
-    other_spaces: tuple[Positions, ...] = ()
     annotations: tuple[Annotation, ...] = ()
     start: datetime | None = None
     subject: str = ""
@@ -67,6 +67,7 @@ def read_sidecars(data_path: Path, labels: Sequence[str]) -> Sidecars:
 
     channels = attempt("channel types and bad channels are", lambda: _read_channels(path, labels, warnings))
     positions = attempt("positions are", lambda: read_positions(path, labels, warnings))
+    types = attempt("types of electrode are", lambda: read_electrode_types(path, labels))
     annotations = attempt("events are", lambda: _read_events(path, warnings))
     start = attempt("start time is", lambda: _read_start(path))
     mains_hz = attempt("mains frequency is", lambda: _read_mains_hz(path))
@@ -76,9 +77,8 @@ def read_sidecars(data_path: Path, labels: Sequence[str]) -> Sidecars:
         warnings = [warning.removeprefix(prefix) for warning in warnings]
     return replace(
         channels or Sidecars(),
-        positions_mm=dict(positions.points_mm) if positions else {},
-        space=positions.space if positions else None,
-        other_spaces=positions.in_other_spaces if positions else (),
+        electrode_types={**(channels.electrode_types if channels else {}), **(types or {})},
+        positions=positions,
         annotations=annotations or (),
         start=start,
         subject=subject,
@@ -119,6 +119,8 @@ def _read_channels(data_path: Path, labels: Sequence[str], warnings: list[str]) 
             kind = Kind.ECG
         if kind:
             facts.kinds[label] = kind
+        if kind is Kind.INTRACRANIAL:
+            facts.electrode_types[label] = electrode_type(row.text(type_))
         if row.text(status).lower() == "bad":
             facts.bad[label] = row.text(reason)
         if (row.text(type_) and not kind) or row.text(status).lower() not in ("good", "bad", ""):

@@ -1,7 +1,7 @@
 """A source that adds the facts in a file's BIDS sidecars to the file's own."""
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.recording import labels, units
 from reviewer.recording.bids import Sidecars, read_sidecars
-from reviewer.recording.model import Positions
 from reviewer.recording.source import Notes, Source
 
 
@@ -37,12 +36,13 @@ class _BidsSource(Source):
                 kind=sidecars.kinds.get(signal.label, signal.kind),
                 bad=signal.bad or signal.label in sidecars.bad,
                 group=sidecars.groups.get(signal.label, ""),
+                electrode_type=sidecars.electrode_types.get(signal.label, ""),
             )
             for signal in source.signals
         ]
-        others = tuple(Positions(other.space, _by_name(other.points_mm)) for other in sidecars.other_spaces)
-        points = _by_name(sidecars.positions_mm)
-        self.positions = Positions(sidecars.space, points, others) if points else source.positions
+        self.positions = (
+            sidecars.positions.renamed(labels.clean_name) if sidecars.positions else source.positions
+        )
         disputed = [
             labels.clean_name(signal.label)
             for signal in self.signals
@@ -68,7 +68,3 @@ class _BidsSource(Source):
         return replace(
             notes, annotations=tuple(sorted([*notes.annotations, *added], key=lambda note: note.onset_s))
         )
-
-
-def _by_name(points_mm: Mapping[str, tuple[float, float, float]]) -> dict[str, tuple[float, float, float]]:
-    return {labels.clean_name(label): point for label, point in points_mm.items()}

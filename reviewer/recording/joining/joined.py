@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.recording import labels, paging, units
+from reviewer.recording.joining.contact_moves import joined_positions
 from reviewer.recording.joining.time_axis import Placed, place
 from reviewer.recording.model import Annotation
 from reviewer.recording.source import Notes, Run, Signal, Source
@@ -54,12 +55,19 @@ class JoinedSource(Source):
         self.runs, changes = self._join_runs()
         self.start, self.identity = sources[0].start, sources[0].identity
         self.patient = " ".join(dict.fromkeys(source.patient for source in sources))
-        self.positions = next((source.positions for source in sources if source.positions), None)
+        self.positions, moves = joined_positions(sources)
         revisions = [source.revision for source in sources]
         facts = [(placed.source.identity, placed.source.revision, placed.onset_s) for placed in self._placed]
         self.revision = None if None in revisions else repr(facts)
         own = _grouped([(source, source.warnings) for source in sources])
-        self.warnings = (*warnings, *joints, *changes, *own, *_unit_warnings(sources, maps, self.signals))
+        self.warnings = (
+            *warnings,
+            *joints,
+            *changes,
+            *moves,
+            *own,
+            *_unit_warnings(sources, maps, self.signals),
+        )
 
     @property
     def placed_files(self) -> Sequence[tuple[Source, float]]:

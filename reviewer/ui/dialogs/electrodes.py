@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from PySide6.QtWidgets import QDoubleSpinBox, QPushButton, QSpinBox, QWidget
 
 from reviewer.anatomy import Shape, guess_shapes
+from reviewer.anatomy.layout import shape_names
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.models.session import Session
@@ -21,9 +22,11 @@ class ElectrodeEditor(Dialog):
     def __init__(self, parent: QWidget, session: Session, panel: MapPanel) -> None:
         super().__init__(parent, "Electrodes")
         self._session, self._panel = session, panel
-        self._guessed = guess_shapes(session.recording.channels)
         self._filling = False
         self.electrode, self.corner = combo_box(self._guessed), combo_box(_CORNERS)
+        self.line_type = combo_box(
+            ["Depth shaft", "Strip"], "A strip lies on the brain, and is read as recorded."
+        )
         self.direction = combo_box(["Along the rows", "Down the columns"])
         self.rows, self.columns = QSpinBox(minimum=1, maximum=64), QSpinBox(minimum=1, maximum=64)
         self.order = QSpinBox(minimum=-99, maximum=99)
@@ -41,6 +44,7 @@ class ElectrodeEditor(Dialog):
             "Electrode": self.electrode,
             "Rows": self.rows,
             "Columns": self.columns,
+            "A single line is a": self.line_type,
             "Contact 1": self.corner,
             "Numbering": self.direction,
             "Order in the diagram": self.order,
@@ -55,7 +59,7 @@ class ElectrodeEditor(Dialog):
         for box in (self.rows, self.columns, self.order, self.rotation, self.pitch):
             box.setKeyboardTracking(False)
             box.valueChanged.connect(self._apply)
-        for choice in (self.corner, self.direction):
+        for choice in (self.corner, self.direction, self.line_type):
             choice.currentIndexChanged.connect(self._apply)
         self.place.toggled.connect(lambda on: panel.pick_on_cortex(self._drop if on else None))
         self._fill()
@@ -63,6 +67,10 @@ class ElectrodeEditor(Dialog):
     def done(self, result: int) -> None:
         self._panel.pick_on_cortex(None)
         super().done(result)
+
+    @property
+    def _guessed(self) -> dict[str, Shape]:
+        return guess_shapes(self._session.recording.channels)
 
     @property
     def _shape(self) -> Shape:
@@ -78,6 +86,10 @@ class ElectrodeEditor(Dialog):
         self.pitch.setValue(shape.pitch_mm)
         self.corner.setCurrentIndex(2 * shape.from_bottom + shape.from_right)
         self.direction.setCurrentIndex(shape.along_columns)
+        given = self._session.state.implant.shapes
+        names = shape_names({name: given.get(name, guess) for name, guess in self._guessed.items()})
+        self.line_type.setEnabled(names[self.electrode.currentText()] != "grid")
+        self.line_type.setCurrentIndex(names[self.electrode.currentText()] == "strip")
         self.lift.setEnabled(shape.centre_mm is not None)
         self.remark.setText(
             f"It has room for contacts 1 to {shape.size}. Any with a higher number are not drawn."
@@ -98,6 +110,7 @@ class ElectrodeEditor(Dialog):
                     self._shape.centre_mm,
                     self.rotation.value(),
                     self.pitch.value(),
+                    ("depth", "strip")[self.line_type.currentIndex()] if self.line_type.isEnabled() else "",
                 )
             )
 

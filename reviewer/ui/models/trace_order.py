@@ -7,6 +7,8 @@ from contextlib import suppress
 from PySide6.QtCore import QObject, Signal
 
 from reviewer import wording
+from reviewer.analyses.contact_places import ContactPlaces, contact_places
+from reviewer.anatomy.places import Place, Tissue
 from reviewer.errors import NotNowError, ReviewerError
 from reviewer.recording import Kind, Recording, labels
 from reviewer.signals import saved, standard
@@ -32,6 +34,7 @@ class TraceOrder(QObject):
         self._clicked: str | None = None
         self._built_from: object = None
         self._featured: Sequence[str] = ()
+        self._places = ContactPlaces()
         kept = self._viewport.arrangement
         self._reference = str(kept.get("reference", ""))
         self._hidden = _names(kept, "hidden")
@@ -39,6 +42,7 @@ class TraceOrder(QObject):
         self.name = str(kept.get("montage", standard.usual(session.recording.channels)))
         self._build()
         session.channels_changed.connect(self._build)
+        session.answered.connect(self._build)
 
     @property
     def names(self) -> list[str]:
@@ -62,6 +66,10 @@ class TraceOrder(QObject):
         """The channels whose traces come first for now, from the most important."""
         return self._featured
 
+    def place_of(self, trace: Derivation) -> Place:
+        """Return the anatomical place that a trace records."""
+        return self._places.of_trace(self._ends(trace))
+
     def rows_of(self, channel: str | None) -> list[int]:
         return self._rows.get(channel or "", [])
 
@@ -74,6 +82,10 @@ class TraceOrder(QObject):
             self.changed.emit()
             if name == standard.REFERENCE:
                 return f"The montage “{name}” cannot be shown. Select the reference channel first."
+            if name == standard.WHITE_MATTER:
+                return (
+                    f"The montage “{name}” cannot be shown. No good contact is known to lie in white matter."
+                )
             return f"The montage “{name}” cannot be shown. This recording lacks its channels."
         self.name, self._hidden, self._order = name, [], []
         self._build()
@@ -107,6 +119,17 @@ class TraceOrder(QObject):
             self._hidden = [*self._hidden, self.shown[self.require_row()].name]
         self._build()
 
+    def hide_outside(self) -> str:
+        """Hide the traces that have no contact in or on the brain, and return what to tell the user."""
+        outside = [one.name for one in self.shown if self.place_of(one).tissue is Tissue.OUTSIDE]
+        if not outside:
+            return "No trace that is shown is known to be outside the brain."
+        if len(outside) == len(self.shown):
+            raise NotNowError("Every trace is outside the brain. Check the space of the positions.")
+        self._hidden = [*self._hidden, *outside]
+        self._build()
+        return f"Hidden, being outside the brain: {wording.listing(outside)}. Shift+H shows all again."
+
     def solo(self) -> None:
         """Show only the traces of the selected channel, or all of them again."""
         self.require_row()
@@ -133,6 +156,9 @@ class TraceOrder(QObject):
             raise NotNowError("No trace is selected. Click its name, or press Alt+Down.")
         return row
 
+    def _ends(self, trace: Derivation) -> tuple[str, ...]:
+        return trace.ends[:1] if self.name in standard.AGAINST_ONE_CONTACT else trace.ends
+
     def _montage(self, name: str) -> tuple[Montage, list[str]]:
         channels = self._session.recording.channels
         if name in self.own:
@@ -140,7 +166,11 @@ class TraceOrder(QObject):
         if name not in standard.STANDARD:
             return Montage(name, ()), []
         return standard.standard_montage(
-            name, channels, reference=self._reference, shapes=self._session.state.implant.shapes
+            name,
+            channels,
+            reference=self._reference,
+            shapes=self._session.state.implant.shapes,
+            places=self._places.by_channel,
         )
 
     def _featured_first(self, traces: Sequence[Derivation]) -> list[Derivation]:
@@ -154,8 +184,7 @@ class TraceOrder(QObject):
         sites = labels.sites([trace.name for trace in traces])
 
         def rank(trace: Derivation) -> int:
-            ends = trace.ends[:1] if self.name == standard.REFERENCE else trace.ends
-            return min(ranks.get(name, last) for name in ends)
+            return min(ranks.get(name, last) for name in self._ends(trace))
 
         def joins_previous(row: int) -> bool:
             if traces[row].channel in on_scalp:
@@ -171,8 +200,10 @@ class TraceOrder(QObject):
         return [trace for group in sorted(groups, key=lambda own: min(map(rank, own))) for trace in group]
 
     def _build(self) -> None:
-        recording = self._session.recording
+        recording, self._places = self._session.recording, contact_places(self._session.state)
         state = (
+            self._places.by_channel,
+            self._places.is_pending,
             recording,
             self.name,
             self._reference,
@@ -187,8 +218,9 @@ class TraceOrder(QObject):
         self._built_from = state
         self.montage = self._montage(self.name)[0]
         if not self.montage.derivations:
-            self.name = standard.AS_RECORDED
-            self.montage = self._montage(self.name)[0]
+            if self.name != standard.WHITE_MATTER or not self._places.is_pending:
+                self.name = standard.AS_RECORDED
+            self.montage = self._montage(standard.AS_RECORDED)[0]
         places = {name: place for place, name in enumerate(self._order)}
         ordered = sorted(self.montage.derivations, key=lambda d: places.get(d.name, len(places)))
         if self._featured:
@@ -200,8 +232,11 @@ class TraceOrder(QObject):
         for row, derivation in enumerate(self.shown):
             self._rows.setdefault(derivation.channel, []).append(row)
         for row, derivation in enumerate(self.shown):
-            if derivation.reference and self.name != standard.REFERENCE:
+            if derivation.reference and self.name not in standard.AGAINST_ONE_CONTACT:
                 self._rows.setdefault(derivation.reference, []).append(row)
+        self.regions = {one.name: words for one in self.shown if (words := self.place_of(one).brief)}
+        """The few words that stand beside each trace's name."""
+        self.has_regions = self._places.is_pending or bool(self.regions)
         self._viewport.arrangement = {
             "montage": self.name,
             "reference": self._reference,

@@ -16,6 +16,7 @@ from reviewer.review.events import is_seizure, leading_channels
 from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import number
+from reviewer.ui.dialogs.place_editor import correct_place
 from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.reviewing import Reviewing
@@ -24,7 +25,7 @@ from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.models.worker import Worker
 from reviewer.ui.traces import gain
 from reviewer.ui.traces.gestures import Gestures
-from reviewer.ui.traces.overlay import NameColumn, Overlay
+from reviewer.ui.traces.overlay import REGION_COLUMN_PX, NameColumn, Overlay
 from reviewer.ui.traces.read_ahead import ReadAhead
 from reviewer.ui.traces.rendering import Content, Picture, Request
 from reviewer.ui.traces.trace_colours import trace_colours
@@ -72,7 +73,7 @@ class Canvas(QWidget):
             changed.connect(self.refresh)
         for marked in (
             viewport.cursor_moved, viewport.channel_selected, session.events_changed,
-            annotations.changed, reviewing.changed, spikes.changed,
+            annotations.changed, reviewing.changed, spikes.changed, trace_order.changed,
             viewport.display_changed,
         ):  # fmt: skip
             marked.connect(self._redraw_marks)
@@ -98,6 +99,7 @@ class Canvas(QWidget):
         )
         longest = max(names, key=len)
         left, margin = min(metrics.horizontalAdvance(f"▸ {longest}") + 16, 170), metrics.height() + 4
+        left += REGION_COLUMN_PX if self._trace_order.has_regions else 0
         return QRectF(left, 2 * margin, self.width() - left, self.height() - 3 * margin)
 
     @property
@@ -163,7 +165,7 @@ class Canvas(QWidget):
             request, pixels, current = self.picture.request, self.picture.pixels, self._reviewing.current
             overlay = Overlay(painter, self.area, request.content, colours)
             leading = frozenset(self._traces_of(leading_channels(current) if current else ()))
-            self._names.draw(overlay, leading, self.devicePixelRatioF())
+            self._names.draw(overlay, leading, self._trace_order.regions, self.devicePixelRatioF())
             overlay.time_axis()
             overlay.events(self._reviewing.reviewable, current, self._traces_of)
             overlay.gaps()
@@ -190,6 +192,9 @@ class Canvas(QWidget):
         time_s, row = self._locate(event.position())
         if event.position().x() >= self.area.left():
             self.gestures.press(time_s, row, self._px_s, event.button(), event.modifiers())
+        elif event.button() == Qt.MouseButton.RightButton:
+            self._trace_order.select(row)
+            self._session.attempt(lambda: correct_place(self, self._session))
         elif row == self._trace_order.selected_row:
             self._viewport.select_channel(None)
         else:
@@ -205,6 +210,9 @@ class Canvas(QWidget):
             near = Span(time_s - 40 * self._px_s, 45 * self._px_s)
             listed = self._annotations.listed if event.position().y() < self.area.top() else ()
             notes = [note.text for note in listed if near.onset_s <= note.onset_s < near.end_s]
+            if event.position().x() < self.area.left():
+                place = self._trace_order.place_of(self._trace_order.shown[row])
+                notes = [text for text in (place.words, place.label) if text]
             self.setToolTip(tooltip("\n".join(notes[:12])))
             at_an_edge = self.gestures.other_edge(time_s, self._px_s) is not None
             self.setCursor(Qt.CursorShape.SizeHorCursor if at_an_edge else Qt.CursorShape.ArrowCursor)

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -10,6 +10,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap
 
 from reviewer import wording
+from reviewer.anatomy.places import Tissue
 from reviewer.recording import Annotation
 from reviewer.review import Event, Mark
 from reviewer.review.events import leading_channels
@@ -19,6 +20,7 @@ from reviewer.ui.ticks import LONGEST_BRIEF_S, brief_ticks, time_ticks
 from reviewer.ui.traces.rendering import Content
 
 _Align = Qt.AlignmentFlag
+REGION_COLUMN_PX = 124
 _MOST_NOTES = 60
 _NARROWEST_NOTE_PX = 70
 _SPIKE_MARK = "#d55e00"
@@ -124,7 +126,8 @@ class Overlay:
             lane.setLeft(0)
             self.painter.fillRect(lane, tint(self.theme.accent, 0.15))
 
-    def names(self, leading: Collection[str]) -> None:
+    def names(self, leading: Collection[str], regions: Mapping[str, str]) -> None:
+        """Write the traces' names and, in a column before them, their anatomical ``regions``."""
         lane = self.area.height() / len(self.content.channels)
         font = self.painter.font()
         self.painter.save()
@@ -132,7 +135,12 @@ class Overlay:
         every = math.ceil(9 / lane)
         for row, channel in enumerate(self.content.channels):
             box = QRectF(0, self.area.top() + (row + 0.5) * lane - 7, self.area.left() - 5, 14)
+            if regions:
+                box.setLeft(REGION_COLUMN_PX)
             if row % every == 0:
+                self._region(
+                    regions.get(channel.name, ""), QRectF(4, box.top(), REGION_COLUMN_PX - 6, 14), lane
+                )
                 font.setBold(channel.name in leading)
                 font.setStrikeOut(channel.bad)
                 self.painter.setFont(font)
@@ -200,6 +208,16 @@ class Overlay:
     def _line_height(self) -> int:
         return self.painter.fontMetrics().height()
 
+    def _region(self, words: str, box: QRectF, lane: float) -> None:
+        """Write a region. Grey matter has the darker ink, so that the eye finds it."""
+        font = self.painter.font()
+        font.setPixelSize(round(min(max(lane, 9), 11)))
+        font.setBold(False)
+        font.setStrikeOut(False)
+        self.painter.setFont(font)
+        self.painter.setPen(QColor(self.theme.faint if words in list(Tissue) else self.theme.ink))
+        self.painter.drawText(box, _Align.AlignVCenter, self._elided(words, box.width()))
+
     def _lanes(self, span: Span, traces: Collection[str]) -> list[QRectF]:
         band, height = self.band(span), self.area.height() / len(self.content.channels)
         rows = (row for row, channel in enumerate(self.content.channels) if channel.name in traces)
@@ -234,10 +252,12 @@ class NameColumn:
         self._drawn_for: object = None
         self._picture = QPixmap()
 
-    def draw(self, overlay: Overlay, leading: frozenset[str], pixel_ratio: float) -> None:
+    def draw(
+        self, overlay: Overlay, leading: frozenset[str], regions: Mapping[str, str], pixel_ratio: float
+    ) -> None:
         """Draw the names, covering whatever lies to the left of the traces."""
         area, content, font = overlay.area, overlay.content, overlay.painter.font()
-        facts = (area, content.channels, content.own, leading, overlay.theme, font, pixel_ratio)
+        facts = (area, content.channels, content.own, leading, regions, overlay.theme, font, pixel_ratio)
         if facts != self._drawn_for:
             size = (math.ceil(side * pixel_ratio) for side in (area.left(), area.bottom() + area.top()))
             self._drawn_for, self._picture = facts, QPixmap(*size)
@@ -245,5 +265,5 @@ class NameColumn:
             self._picture.fill(QColor(overlay.theme.paper))
             with QPainter(self._picture) as painter:
                 painter.setFont(font)
-                replace(overlay, painter=painter).names(leading)
+                replace(overlay, painter=painter).names(leading, regions)
         overlay.painter.drawPixmap(0, 0, self._picture)

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QPlainTextEdit, QTableWidgetItem, QWidget
 
 from reviewer.analyses.onset.contact_table import ContactTable, ask_contacts
 from reviewer.export.contacts import write_contacts
-from reviewer.report.contact_columns import ContactColumn, contact_columns
+from reviewer.report.contact_columns import REGION, ContactColumn, contact_columns
 from reviewer.ui import theme
 from reviewer.ui.dialogs import files
+from reviewer.ui.dialogs.place_editor import correct_place
 from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
@@ -32,6 +33,7 @@ class ContactRows(ChannelRows):
         self.horizontalHeader().setStretchLastSection(False)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().sectionClicked.connect(self._sort_by)
+        self.cellDoubleClicked.connect(self._correct_region)
         session.viewport.channel_selected.connect(self._follow_selection)
 
     def show_table(self, table: ContactTable) -> None:
@@ -79,6 +81,11 @@ class ContactRows(ChannelRows):
             self.setItem(row, place, item)
             if n in column.strong:
                 self.emphasise(row, place)
+
+    def _correct_region(self, row: int, place: int) -> None:
+        if self.headings[place] == REGION:
+            self._session.viewport.select_channel(str(self.rows[row][0]))
+            self._session.attempt(lambda: correct_place(self, self._session))
 
     def _sort_by(self, place: int) -> None:
         heading = self.headings[place]
