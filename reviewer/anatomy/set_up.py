@@ -69,7 +69,7 @@ def propose(recording: Recording, draft: Implant, table: Path | None, space: Fra
     warnings = _check_alignment(draft, images)
     positions = draft.positions or recording.positions
     if table:
-        positions, remarks = cortex.read_positions(table)
+        positions, remarks = cortex.read_positions(table, space=space, channels=recording.channels)
         warnings += [*remarks, *_check_names(table, positions, recording)]
     landings: dict[Frame, Landing] = {}
     if positions:

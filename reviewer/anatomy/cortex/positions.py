@@ -4,18 +4,20 @@ The readers turn the axes to RAS and say which space the file states. They conve
 """
 
 import re
-from collections.abc import Collection, Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reviewer import wording
+from reviewer.anatomy.contacts import contacts_of
 from reviewer.anatomy.cortex import slicer
 from reviewer.anatomy.frames import Frame, frame_of
 from reviewer.errors import ReviewerError, file_errors
 from reviewer.recording import labels
 from reviewer.recording.bids import electrodes
 from reviewer.recording.contact_facts import with_facts
-from reviewer.recording.model import Positions
+from reviewer.recording.model import Channel, Positions
 from reviewer.recording.tables import Numbers, TableRow, TextTable, key, parse_sheets, read_sheets
 
 _NAMES = ("name", "contact", "channel", "label", "electrode", "contactname", "channelname", "electrodename")
@@ -44,12 +46,12 @@ class _Axes:
 
 
 def read_positions(
-    path: Path, *, space: str | None = None, contacts: Collection[str] = ()
+    path: Path, *, space: str | None = None, channels: Sequence[Channel] = ()
 ) -> tuple[Positions, tuple[str, ...]]:
     """Read a file of contacts. Return their positions in millimetres under cleaned names, and warnings.
 
     ``space`` is the one that the user chose, if any: its columns come first, and voxels are not scaled. A name that
-    is one of the recording's ``contacts`` in another spelling, such as Ap1 for A'1, takes the recording's.
+    is a contact of the ``channels`` in another spelling, such as Ap1 for A'1, takes theirs.
     """
     table = _with_points_apart(_table(path))
     names, every = _name_column(table), _axes(table)
@@ -63,7 +65,10 @@ def read_positions(
             found.append(positions)
     if not found:
         raise ReviewerError(f"{path}: no row has all of x, y and z. Fill them in.")
-    spelling = _spelling(found[0].points_mm, contacts)
+    contacts = [contact.name for own in contacts_of(channels) for contact in own]
+    if spelling := _spelling(found[0].points_mm, contacts):
+        pairs = wording.listing([f"{name} for {contact}" for name, contact in spelling.items()], most=3)
+        warnings.append(f"{path.name} is taken to write {pairs}.")
     positions = replace(found[0], in_other_spaces=tuple(other for other in found[1:] if other.space))
     return positions.renamed(lambda name: spelling.get(name, name)), tuple(warnings)
 
@@ -245,11 +250,12 @@ def _spelling(points: Mapping[str, _Point], contacts: Collection[str]) -> dict[s
     by_loose: dict[object, list[str]] = {}
     for contact in dict.fromkeys(contacts):
         by_loose.setdefault(loosely(contact), []).append(contact)
-    exact, given = {name.casefold() for name in contacts}, {name.casefold() for name in points}
+    exact, given = {name.casefold() for name in contacts}, Counter(name.casefold() for name in points)
     spelling = {}
     for name in points:
         own = by_loose.get(loose, []) if (loose := loosely(name)) else []
-        if len(own) == 1 and own[0].casefold() not in given and name.casefold() not in exact:
+        is_taken = name.casefold() in exact and given[name.casefold()] == 1  # Hp1 may stand beside HP1.
+        if len(own) == 1 and own[0].casefold() not in given and not is_taken:
             spelling[name] = own[0]
     return spelling if len(set(spelling.values())) == len(spelling) else {}
 
