@@ -98,7 +98,7 @@ def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | 
     words = {"measured": f"positions from {source}", "schematic": "SCHEMATIC positions, placed by hand"}
     how = (
         " and ".join(words[kind] for kind in sorted(kinds))
-        or "no positions: load or place them in the Map menu"
+        or "no positions: set up the implant, or place them, in the Map menu"
     )
     points_mm = np.array(list(placed.values()), float).reshape(-1, 3)
     return Located(

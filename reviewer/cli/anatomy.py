@@ -32,13 +32,16 @@ def anatomy(
     from dataclasses import replace
 
     from reviewer.anatomy.frames import Frame
+    from reviewer.anatomy.imaging import load_images
     from reviewer.anatomy.implant_files import with_freesurfer
     from reviewer.anatomy.set_up import propose
     from reviewer.recording import open_recording
     from reviewer.study import open_study
 
     study = open_study(open_recording(path), kinds=())
-    review = study.state.review
+    review, is_change = study.state.review, any((positions, space, freesurfer, mri, labels, ct))
+    if not is_change:
+        load_images(review.implant)
     draft = with_freesurfer(review.implant, freesurfer) if freesurfer else review.implant
     draft = replace(
         draft,
@@ -56,7 +59,7 @@ def anatomy(
         )
     terminal.warn(proposal.warnings)
     stored = ""
-    if any((positions, space, freesurfer, mri, labels, ct)):
+    if is_change:
         study.edit("Setting up the implant", replace(review, implant=proposal.implant))
         terminal.warn(filter(None, [study.save()]))
         stored = f" The review is {study.file and study.file.path}."

@@ -39,17 +39,22 @@ class _Methods(click.Choice[str]):
 @click.option(
     "--p-table", type=PATH, metavar="OUT.tsv", help="With dtf and one seizure, write P over time too."
 )
+@click.option("--nifti", type=PATH, metavar="OUT.nii.gz", help="Write the map on the MRI's grid too.")
 @analysis_options
 def localize(
     path: Path, output: Path, method: str, onsets_s: tuple[float, ...], baseline: tuple[float, float] | None,
-    picture: Path | None, view: str, p_table: Path | None, options: AnalysisOptions,
+    picture: Path | None, view: str, p_table: Path | None, nifti: Path | None, options: AnalysisOptions,
 ) -> None:  # fmt: skip
     """Write each channel's score and rank as the place where seizures start."""
     from dataclasses import astuple
 
+    from reviewer.analyses.imaging import ask_imaging
+    from reviewer.analyses.maps import MapValues
     from reviewer.analyses.onset.dtf_maps import ask_flow
     from reviewer.analyses.onset.localising import Localising, by_rank
+    from reviewer.analyses.onset.ranking import TITLES
     from reviewer.export import check_target
+    from reviewer.export.nifti import check_nifti_target, write_nifti
     from reviewer.export.table import write_features, write_table
 
     call = Localising(method, onsets_s, baseline)
@@ -58,6 +63,9 @@ def localize(
         check_target(target, writes=[".png", ".svg"] if target is picture else [".tsv"])
     if p_table and method != "dtf":
         raise SettingError("--p-table needs --method dtf.")
+    if nifti:
+        check_nifti_target(nifti, study.state)
+        ask_imaging(study.state).require()
     if call.needs_analysis(study.state):
         analyse(study)
     else:
@@ -77,6 +85,9 @@ def localize(
         onsets = wording.listing([f"{case.seizure.onset_s:g} s" for case in cases])
         when = f"onset at {onsets}" if cases else "interictal spikes"
         terminal.warn(save_scores(picture, state, view, method, scores, when))
+    if nifti:
+        shown = MapValues.of(state.inputs, scores, TITLES[method])
+        terminal.warn(write_nifti(nifti, state, ask_imaging(state).require(), shown))
     write_table(
         output,
         ("channel", "score", "rank", "recruited_s", "doubt"),

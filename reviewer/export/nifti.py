@@ -40,9 +40,13 @@ def write_nifti(path: Path, state: StudyState, imaging: Imaging, shown: MapValue
     check_nifti_target(path, state)
     placed = ChannelsInImage.of(imaging, state.recording.channels)
     known = {name: value for name, value in shown.values.items() if np.isfinite(value)}
-    points = {name: point for name, point in zip(placed.names, placed.points_mm, strict=True) if name in known}
+    points = {
+        name: point for name, point in zip(placed.names, placed.points_mm, strict=True) if name in known
+    }
     if not points:
-        raise ReviewerError(f"{path}: no channel that has a value lies in the MRI, so there is nothing to write.")
+        raise ReviewerError(
+            f"{path}: no channel that has a value lies in the MRI, so there is nothing to write."
+        )
     grid = imaging.mri.grid
     nifti: Any = nibabel.Nifti1Image
     image = nifti(_painted(grid, points, known), grid.affine)
@@ -62,11 +66,11 @@ def write_nifti(path: Path, state: StudyState, imaging: Imaging, shown: MapValue
 
     warnings = list(imaging.warnings)
     if imaging.is_template:
-        warnings.append(f"{path.name} is in the space of the MNI152 template, not of the patient’s MRI.")
+        warnings.append("The image is in the space of the MNI152 template, not of the patient’s MRI.")
     if shown.doubt:
-        warnings.append(f"{path.name} holds a map that is in doubt ({shown.doubt}), and will not look muted.")
+        warnings.append(f"The image holds a map that is in doubt ({shown.doubt}), and will not look muted.")
     if absent := [name for name in shown.values if name not in points]:
-        warnings.append(f"{path.name} leaves out {wording.listing(absent)}, for want of a value or a place.")
+        warnings.append(f"The image leaves out {wording.listing(absent)}, for want of a value or a place.")
     return warnings
 
 

@@ -20,6 +20,7 @@ from reviewer.ui.dialogs.channel_table import ChannelTable
 from reviewer.ui.dialogs.electrodes import ElectrodeEditor
 from reviewer.ui.dialogs.expert_settings import ExpertSettings
 from reviewer.ui.dialogs.header import HeaderDialog
+from reviewer.ui.dialogs.implant_set_up import ImplantSetUp
 from reviewer.ui.dialogs.mark_editor import MarkEditor
 from reviewer.ui.dialogs.montage_editor import MontageEditor
 from reviewer.ui.dialogs.place_editor import correct_place
@@ -306,12 +307,13 @@ MENUS: dict[str, list[list[Action]]] = {
             Action("Larger or smaller map", ("L",), lambda w: w.enlarge_map()),
         ],
         [
+            Action("Set up the implant…", (), lambda w: ImplantSetUp(w, w.session).open()),
             Action("Electrodes…", (), _edit_electrodes),
-            Action("Load positions…", (), lambda w: files.load_positions(w, w.session)),
-            Action("Load the patient’s cortex…", (), lambda w: files.load_surface(w, w.session)),
-            Action("Use the template cortex", (), lambda w: files.use_template(w.session)),
         ],
-        [Action("Save the map…", ("Ctrl+M",), lambda w: w.save_map())],
+        [
+            Action("Save the map…", ("Ctrl+M",), lambda w: w.save_map()),
+            Action("Export the map as NIfTI…", (), export_actions.export_map),
+        ],
     ],
     "V&ideo": [
         [Action("Show or hide the video", ("Shift+V",), video_actions.show_or_hide)],

@@ -9,9 +9,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QProgressDialog, QSpinBox, QWidget
 
 from reviewer import export, wording
+from reviewer.anatomy.imaging import load_imaging
 from reviewer.errors import NotNowError, ReviewerError
 from reviewer.export import FORMATS, Format, check_target, format_for
 from reviewer.export.clip import write_clip
+from reviewer.export.nifti import check_nifti_target, write_nifti
 from reviewer.export.table import write_features
 from reviewer.report import Report
 from reviewer.review.events import is_only_possible
@@ -60,6 +62,22 @@ class ExportProgress(QProgressDialog):
 
     def _fail(self, message: str) -> None:
         (self._say if self._job.control.cancelled else self._session.failed.emit)(message)
+
+
+def export_map(study_view: StudyView) -> None:
+    """Ask for a file, and write the map's values to it as a NIfTI on the MRI's grid."""
+    state, scene = study_view.session.state, study_view.map_in_use().scene
+    if not scene.values:
+        raise NotNowError("The map has no values to export yet.")
+    if not (state.implant.positions or state.recording.positions):
+        raise NotNowError("No contact has a position. Choose Set up the implant in the Map menu.")
+    if path := files.ask_to_save(study_view, "Export the map", "NIfTI (*.nii.gz *.nii)", Path("map.nii")):
+        check_nifti_target(path, state)
+        ExportProgress(
+            study_view,
+            path,
+            lambda _: write_nifti(path, state, load_imaging(state.implant, state.recording.positions), scene),
+        )
 
 
 def export_events(

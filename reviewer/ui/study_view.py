@@ -15,6 +15,7 @@ from reviewer.ui.events.event_list import EventList
 from reviewer.ui.events.thresholds import Thresholds
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.maps.source import MapSource
+from reviewer.ui.maps.view import MapView
 from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.live import Live
@@ -200,11 +201,15 @@ class StudyView(QMainWindow):
         self.canvas.setFocus()
 
     def save_map(self) -> str | None:
-        """Save the map as a picture. In Localise it is the one under the mouse, or else the first."""
+        """Save the map as a picture."""
+        return self.map_panel.save(self.map_in_use())
+
+    def map_in_use(self) -> MapView:
+        """Return the map that a command is for. In Localise it is the one under the mouse, or else the first."""
         if self.workspace == "localise" and isinstance(page := self.localise_panel.page, MapsPage):
-            return self.map_panel.save(max(page.tiles, key=lambda tile: tile.underMouse()).view)
+            return max(page.tiles, key=lambda tile: tile.underMouse()).view
         self.show_workspace("read")
-        return self.map_panel.save()
+        return self.map_panel.view
 
     def event(self, event: QEvent) -> bool:
         """Give the Spikes workspace its keys before the menus.

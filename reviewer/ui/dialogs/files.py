@@ -8,14 +8,13 @@ from weakref import WeakKeyDictionary
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from reviewer import wording
-from reviewer.anatomy import cortex
 from reviewer.errors import NotNowError, ReviewerError
 from reviewer.export import check_target
 from reviewer.importing import Entry, entries_from_annotations
 from reviewer.importing.formats import open_annotations
 from reviewer.importing.imported_marks import add_imported
 from reviewer.importing.target import target_of
-from reviewer.recording import Annotation, labels
+from reviewer.recording import Annotation
 from reviewer.recording.formats.table import READERS
 from reviewer.review.events import is_seizure_type
 from reviewer.study.presets import load_preset, save_preset
@@ -50,6 +49,12 @@ def ask_for_several(parent: QWidget, title: str) -> list[Path]:
     dialog = QFileDialog(parent, title)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
     return _chosen_paths(dialog)
+
+
+def ask_for_folder(parent: QWidget, title: str) -> Path | None:
+    dialog = QFileDialog(parent, title)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    return next(iter(_chosen_paths(dialog)), None)
 
 
 def ask_for_recordings(parent: QWidget, *, folder: bool) -> list[Path]:
@@ -156,39 +161,3 @@ def load_settings(parent: QWidget, session: Session) -> str | None:
 
 def _chosen_paths(dialog: QFileDialog) -> list[Path]:
     return list(map(Path, dialog.selectedFiles())) if ask(dialog) else []
-
-
-def load_positions(parent: QWidget, session: Session) -> str | None:
-    path = ask_to_open(parent, "Load the contacts’ positions", ["Tables (*.tsv *.csv *.txt *.fcsv)"])
-    if path is None:
-        return None
-    positions, warnings = cortex.read_positions(path)
-    contacts = {
-        contact.casefold()
-        for c in session.recording.channels
-        for contact in labels.contacts(c.name) or (c.name,)
-    }
-    matched = sum(name.casefold() in contacts for name in positions.points_mm)
-    if not matched:
-        raise ReviewerError(
-            f"{path}: none of its names ({wording.listing(list(positions.points_mm))}) is a contact of this recording."
-        )
-    if strangers := [name for name in positions.points_mm if name.casefold() not in contacts]:
-        session.warned.emit(f"{path.name}: the recording has no {wording.listing(strangers)}.")
-    for warning in warnings:
-        session.warned.emit(warning)
-    session.edit_implant("Loading positions", replace(session.state.implant, positions=positions))
-    session.viewport.show_map_view("Cortex")
-    return f"Loaded the positions of {wording.count(matched, 'contact')}."
-
-
-def load_surface(parent: QWidget, session: Session) -> None:
-    if paths := ask_for_several(parent, "Load the patient’s FreeSurfer or GIfTI surfaces"):
-        surface_files = tuple(str(path.absolute()) for path in paths)
-        session.edit_implant("Loading a surface", replace(session.state.implant, surface_files=surface_files))
-        session.viewport.show_map_view("Cortex")
-
-
-def use_template(session: Session) -> None:
-    session.edit_implant("Using the template", replace(session.state.implant, surface_files=()))
-    session.viewport.show_map_view("Cortex")
