@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
+from reviewer.analyses.imaging import ask_imaging
 from reviewer.analyses.state import StudyState
 from reviewer.anatomy import Implant, contacts_of, guess_shapes
-from reviewer.anatomy.imaging import load_imaging
+from reviewer.anatomy.imaging import Imaging
 from reviewer.anatomy.layout import shape_names
 from reviewer.anatomy.parcellation import check_numbering, place_in
 from reviewer.anatomy.places import Place, Tissue, between, place_of_label
@@ -37,9 +39,7 @@ def contact_places(state: StudyState) -> ContactPlaces:
     subdural = state.keep("subdural contacts", basis, lambda: _subdural_contacts(state))
     found: Answer[Mapping[str, Place]] | None = None
     if implant.labels_file and (implant.positions or recorded):
-        bare = replace(implant, shapes={}, onset_contacts=(), places={})
-        key = state.keep("parcellation's key", basis, lambda: repr((bare, recorded, sorted(subdural))))
-        found = state.ask("places", key, lambda _: [_from_parcellation(bare, recorded, subdural)])
+        found = ask_imaging(state).then(partial(_ask_parcellation, state, subdural))
     return state.keep("places", (basis, found), lambda: _gather(state, subdural, found))
 
 
@@ -60,10 +60,15 @@ def _subdural_contacts(state: StudyState) -> frozenset[str]:
     )
 
 
-def _from_parcellation(
-    implant: Implant, recorded: Positions | None, subdural: frozenset[str]
-) -> dict[str, Place]:
-    imaging = load_imaging(replace(implant, ct_file=""), recorded)
+def _ask_parcellation(
+    state: StudyState, subdural: frozenset[str], imaging: Imaging
+) -> Answer[Mapping[str, Place]]:
+    return state.ask(
+        "places", (imaging, subdural), lambda _: [_from_parcellation(imaging, subdural)], most_kept=1
+    )
+
+
+def _from_parcellation(imaging: Imaging, subdural: frozenset[str]) -> dict[str, Place]:
     if imaging.labels is None:
         raise ReviewerError("Nothing links it to the positions' space.")
     check_numbering(imaging.labels)

@@ -21,6 +21,7 @@ _SUBDURAL_REACH_MM = 10.0
 _TOUCHING_MM = 2.0
 """An unlabelled depth contact this near to the brain has part of its metal in it."""
 _SEARCHED_MM = 12.0
+_FIRST_CORTEX = 1000
 _NEVER_WRITTEN = (1, 6, 9, 19, 20, 21, 22, 23, 27, 32, 33, 34, 35, 36, 37, 38, 39, 40)
 """These numbers are in FreeSurfer's table, but in none of its parcellations."""
 _DIRECTIONS = np.array([step for step in product((-1, 0, 1), repeat=3) if step > (0, 0, 0)], float)
@@ -58,11 +59,13 @@ def place_in(parcellation: Volume, point_mm: NDArray[np.float64], *, is_subdural
     # White matter is never named after the other hemisphere's cortex.
     side = split_side(own.label)[0]
     greys = [
-        (mm, region)
+        (not is_subdural or (other >= _FIRST_CORTEX and mm <= _SUBDURAL_REACH_MM), mm, region)
         for other, mm in distances.items()
         if (region := _labelled(other).region) and (not side or split_side(region)[0] in ("", side))
     ]
-    grey_mm, region = min(greys, default=(_SEARCHED_MM, ""))
+    # A grid or a strip records the cortex, even where the cerebellum is nearer.
+    likely = [grey for grey in greys if grey[0]] or greys
+    _, grey_mm, region = min(likely, default=(False, _SEARCHED_MM, ""))
     brain_mm, tissue = min(distances.values(), default=np.inf), own.tissue
     if is_subdural:
         tissue = Tissue.SURFACE if brain_mm <= _SUBDURAL_REACH_MM else Tissue.OUTSIDE

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from reviewer import wording
@@ -28,10 +28,12 @@ def describe(
     corrections: Mapping[str, Correction],
     names: Sequence[str] = (),
     are_spare: Callable[[Sequence[int]], bool] = lambda _: False,
+    placed: Collection[str] = (),
 ) -> Description:
     """Make a channel of each signal. Without ``names``, the names are made from the labels.
 
     ``are_spare`` tells from their samples whether the signals at some indices are inputs with nothing plugged in.
+    A numbered channel that the user has ``placed`` in the head is a contact, even if it is named like an input.
     """
     file_labels = [signal.label for signal in signals]
     names = names or labels.unique_names(file_labels)
@@ -41,7 +43,10 @@ def describe(
         for s, name in zip(signals, names, strict=True)
     ]
     guesses, doubts = _kinds_and_doubts(file_labels, names, unstated, are_spare)
+    located = {name.casefold() for name in placed if labels.electrode_and_number(name)}
     for signal, name, guess in zip(signals, names, guesses, strict=True):
+        if guess is Kind.OTHER and name.casefold() in located:
+            guess = Kind.INTRACRANIAL
         correction = corrections.get(name, Correction())
         kind, stored_unit = correction.kind or signal.kind or guess, correction.unit or signal.unit
         if kind is not Kind.OTHER and units.is_blank(stored_unit):

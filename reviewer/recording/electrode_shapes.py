@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,8 @@ from reviewer.recording import labels
 from reviewer.recording.model import Channel, Kind, Positions, Shape
 
 _MOST_SIDE = 64
+_BREAK = 4.0
+"""Consecutive contacts that are this many times further apart than the others are not on one line."""
 _SHAFT_PITCH_MM = 8.5
 """Strips have their contacts 10 mm apart, and most shafts 3 to 7 mm."""
 _SHAFT_BOW, _STRIP_BOW_MM = 0.1, 2.0
@@ -132,11 +135,19 @@ def _line_type(points: _Points) -> str | None:
         return None
     pitch, (bow, length) = float(np.median(list(steps.values()))), _bow_and_length(points)
     is_straight = bow < _SHAFT_BOW * length
+    pieces = _pieces(points, [number for number, step in steps.items() if step > _BREAK * pitch])
+    if not is_straight and pieces[1:] and pitch < _SHAFT_PITCH_MM:  # Two shafts may share a name.
+        is_straight = len(pieces) == 2 and all(len(p) > 3 and _line_type(p) == "depth" for p in pieces)
     if not is_straight and length <= 0.5 * pitch * (max(points) - min(points)):
         return None
     if pitch < _SHAFT_PITCH_MM:
         return "depth" if is_straight else ""
     return "strip" if bow > _STRIP_BOW_MM else ""
+
+
+def _pieces(points: _Points, lasts: Sequence[int]) -> list[_Points]:
+    edges = [0, *sorted(lasts), max(points)]
+    return [{n: point for n, point in points.items() if a < n <= b} for a, b in pairwise(edges)]
 
 
 def _bow_and_length(points: _Points) -> tuple[float, float]:

@@ -113,6 +113,10 @@ def _implanted(numbers: Numbers, on_scalp: set[str]) -> set[str]:
     runs = {
         e for e, own in numbers.items() if e not in foreign and len(own) >= _FEWEST_CONTACTS and own & {1, 2}
     }
+    # A strip may lack its first contacts. Without the midline, only T3 to T6 are four scalp sites in a row.
+    if foreign and not any(site[-1] in "zZ" for site in on_scalp):
+        unbroken = {e for e, own in numbers.items() if len(own) == max(own) - min(own) + 1 >= 4}
+        runs |= {e for e in unbroken - foreign if e.upper() != "T"}
     others = {site for site in on_scalp if re.sub(r"\d+$", "", site) not in foreign | runs}
     has_montage = len(others) >= _MONTAGE_SITES
     midline = {s[:-1].upper() for s in on_scalp if s[-1] in "zZ"}

@@ -52,8 +52,9 @@ class Recording:
                 f"{source.path or source.name}: it spans {source.runs[-1].end_s / 86400:,.0f} days, and a study can "
                 f"span {_LONGEST_DAYS:,}. Open each admission's files by themselves, or check their dates."
             )
+        placed = user_positions.points_mm if user_positions else ()
         description = describe(
-            source.signals, corrections or {}, names, partial(spare_inputs.are_spare, source)
+            source.signals, corrections or {}, names, partial(spare_inputs.are_spare, source), placed
         )
         self.path: Path | None = source.path
         self.start: datetime | None = source.start

@@ -31,7 +31,7 @@ class MovedReview:
 
 def likeness_of(recording: Recording) -> str | None:
     """Return a digest of the length and of samples throughout, or None if another recording could share it."""
-    recording = recording.corrected({})
+    recording = recording.corrected({}, {})
     names = [channel.name for channel in recording.channels[:_CHANNELS]]
     try:
         pages = [recording.read(s, s + _MOMENT_S, names).data for s in recording.moments(_MOMENTS, _MOMENT_S)]
