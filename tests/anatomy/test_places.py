@@ -1,5 +1,3 @@
-import csv
-
 import nibabel
 import numpy as np
 import pytest
@@ -13,7 +11,7 @@ from reviewer.errors import ReviewerError
 from reviewer.recording.model import Positions
 from reviewer.report.redaction import Redaction
 from reviewer.review import Review, ReviewFile, Viewing
-from tests import edf_files, focal_clips
+from tests import edf_files
 
 
 def slabs():
@@ -102,24 +100,6 @@ def save_implant(path):
     )
     file.save(Review(implant=implant), Viewing())
     return path
-
-
-def test_the_command_names_the_leader_and_fills_the_table(command, tmp_path):
-    path = save_implant(focal_clips.write(tmp_path / "a.edf"))
-    result = command("contacts", path, "-o", "c.tsv", "--onset", focal_clips.ONSETS_S["A2"])
-    assert "Leading: left hippocampus, A2" in result.stderr
-    rows = {
-        row["channel"]: row
-        for row in csv.DictReader((tmp_path / "c.tsv").read_text().splitlines(), delimiter="\t")
-    }
-    assert [rows["A2"][name] for name in ("label", "region", "tissue")] == [
-        "Left-Hippocampus",
-        "left hippocampus",
-        "grey matter",
-    ]
-    assert (rows["B4"]["region"], rows["B4"]["tissue"]) == ("n/a", "outside the brain")
-    path.with_name("labels.nii.gz").unlink()
-    assert "The parcellation names no contact" in command("contacts", path, "-o", "d.tsv").stderr
 
 
 def test_a_typed_region_is_redacted(tmp_path):

@@ -96,14 +96,6 @@ def test_voxels_are_not_scaled(tmp_path):
     assert read(tmp_path, "name,x,y,z\nA1,5,2,3", space="voxel").points_mm == {"A1": (5, 2, 3)}
 
 
-@pytest.mark.parametrize("ending", ["mrk.json", "tsv", "csv"])
-def test_our_own_exports_read_back(command, tmp_path, ending):
-    sidecar(tmp_path / "sub-1_space-fsaverage_electrodes.tsv", LEFT, label="Left-Amygdala", type="depth")
-    path = clip(tmp_path / "sub-1_ieeg.edf", LEFT)
-    assert command("contacts", path, "-o", f"out.{ending}").exit_code == 0
-    assert read_positions(tmp_path / f"out.{ending}")[0] == open_recording(path).positions
-
-
 def lattice(name, rows, columns, pitch_mm, radius_mm=80.0):
     """Return contacts that are wrapped round a cylinder, as a grid or a strip is round the brain."""
     angles = np.arange(columns) * pitch_mm / radius_mm

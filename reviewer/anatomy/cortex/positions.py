@@ -55,6 +55,7 @@ def read_positions(
     """
     table = _with_points_apart(_table(path))
     names, every = _name_column(table), _axes(table)
+    every.sort(key=lambda axes: [None, *_SPACES.values()].index(axes.space))
     every.sort(key=lambda axes: space is not None and frame_of(axes.space) is not frame_of(space))
     found: list[Positions] = []
     warnings: list[str] = []

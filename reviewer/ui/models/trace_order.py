@@ -43,6 +43,7 @@ class TraceOrder(QObject):
         self._build()
         session.channels_changed.connect(self._build)
         session.answered.connect(self._build)
+        session.identity_changed.connect(self._build)
 
     @property
     def names(self) -> list[str]:
@@ -204,6 +205,7 @@ class TraceOrder(QObject):
         state = (
             self._places.by_channel,
             self._places.is_pending,
+            self._session.identity_hidden,
             recording,
             self.name,
             self._reference,
@@ -234,7 +236,9 @@ class TraceOrder(QObject):
         for row, derivation in enumerate(self.shown):
             if derivation.reference and self.name not in standard.AGAINST_ONE_CONTACT:
                 self._rows.setdefault(derivation.reference, []).append(row)
-        self.regions = {one.name: words for one in self.shown if (words := self.place_of(one).brief)}
+        self.regions = {
+            one.name: self._session.shown(words) for one in self.shown if (words := self.place_of(one).brief)
+        }
         """The few words that stand beside each trace's name."""
         self.has_regions = self._places.is_pending or bool(self.regions)
         self._viewport.arrangement = {

@@ -212,7 +212,7 @@ class Canvas(QWidget):
             notes = [note.text for note in listed if near.onset_s <= note.onset_s < near.end_s]
             if event.position().x() < self.area.left():
                 place = self._trace_order.place_of(self._trace_order.shown[row])
-                notes = [text for text in (place.words, place.label) if text]
+                notes = [self._session.shown(text) for text in (place.words, place.label) if text]
             self.setToolTip(tooltip("\n".join(notes[:12])))
             at_an_edge = self.gestures.other_edge(time_s, self._px_s) is not None
             self.setCursor(Qt.CursorShape.SizeHorCursor if at_an_edge else Qt.CursorShape.ArrowCursor)

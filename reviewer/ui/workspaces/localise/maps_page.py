@@ -129,7 +129,7 @@ class MapsPage(QWidget):
     def _show_answer(self, *, across_seizures: bool) -> None:
         request = self._panel.source.request(second_scope=across_seizures)
         answer = ask_leaders(self._session.state, request)
-        self.answer.setText(answer.value.words if answer.value else answer.words)
+        self.answer.setText(self._session.shown(answer.value.words if answer.value else answer.words))
         self.answer.setToolTip(tooltip(self.answer.text()))
         self._start_s = answer.value.start_s if answer.value and not across_seizures else None
         off_s = self._start_s - request.event.onset_s if self._start_s is not None and request.event else 0.0

@@ -75,7 +75,8 @@ class ContactRows(ChannelRows):
             heading.setForeground(faint)
         self.setHorizontalHeaderItem(place, heading)
         for row, n in enumerate(order):
-            item = QTableWidgetItem(column.texts[n])
+            text = column.texts[n]
+            item = QTableWidgetItem(self._session.shown(text) if column.heading == REGION else text)
             if column.doubt:
                 item.setForeground(faint)
             self.setItem(row, place, item)
@@ -122,9 +123,9 @@ class RankingPage(QWidget):
 
     def refresh(self) -> None:
         table = ask_contacts(self._session.state, self._source.request(second_scope=self._across_seizures()))
-        if (table, theme.current()) != self._drawn:
-            self._drawn = (table, theme.current())
-            self.answer.setText(table.words)
+        if (facts := (table, theme.current(), self._session.identity_hidden)) != self._drawn:
+            self._drawn = facts
+            self.answer.setText(self._session.shown(table.words))
             self.summary.setText(table.agreement)
             self.warnings.setPlainText("\n".join([*table.warnings, *table.notes]))
             self.table.show_table(table)
