@@ -85,6 +85,8 @@ class ChannelsInImage:
 
     names: tuple[str, ...]
     electrodes: tuple[str, ...]
+    numbers: tuple[str, ...]
+    """Each channel's contacts on its electrode, such as 3 or 3-4."""
     points_mm: Vector
     unplaced: tuple[str, ...]
 
@@ -100,17 +102,15 @@ class ChannelsInImage:
                 point = np.mean([imaging.points_mm[key] for key in keys], axis=0)
                 voxel = transformed(to_voxels, point) + 0.5
                 if np.all((voxel >= 0) & (voxel <= imaging.mri.data.shape)):
-                    placed[channel.name] = (contacts[0].electrode or channel.name, point)
+                    number = "-".join(str(contact.number) for contact in contacts if contact.electrode)
+                    placed[channel.name] = (contacts[0].electrode or channel.name, number, point)
         return cls(
             tuple(placed),
-            tuple(electrode for electrode, _ in placed.values()),
-            np.array([point for _, point in placed.values()], float).reshape(-1, 3),
+            tuple(electrode for electrode, _, _ in placed.values()),
+            tuple(number for _, number, _ in placed.values()),
+            np.array([point for _, _, point in placed.values()], float).reshape(-1, 3),
             tuple(one.name for one in channels if one.kind.is_brain and one.name not in placed),
         )
-
-    def on_electrode_of(self, index: int) -> Vector:
-        """Return the points of all channels that share this one's electrode."""
-        return self.points_mm[[name == self.electrodes[index] for name in self.electrodes]]
 
 
 def survey(imaging: Imaging) -> tuple[Vector, float]:

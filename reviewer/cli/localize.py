@@ -35,7 +35,9 @@ class _Methods(click.Choice[str]):
     "--baseline", nargs=2, type=float, metavar="A B", help="By default, one is chosen for each seizure."
 )
 @click.option("--picture", type=PATH, metavar="OUT.png", help="Save the map too, as PNG or SVG.")
-@click.option("--view", type=click.Choice(["grid", "cortex", "scalp"]), default="grid", show_default=True)
+@click.option(
+    "--view", type=click.Choice(["grid", "cortex", "scalp", "mri"]), default="grid", show_default=True
+)
 @click.option(
     "--p-table", type=PATH, metavar="OUT.tsv", help="With dtf and one seizure, write P over time too."
 )

@@ -293,11 +293,7 @@ MENUS: dict[str, list[list[Action]]] = {
             ),
         ],
         [
-            Action(
-                "Grid, cortex or scalp",
-                ("G",),
-                lambda w: w.map_panel.kind.setCurrentIndex((w.map_panel.kind.currentIndex() + 1) % 3),
-            ),
+            Action("Grid, cortex, scalp or MRI", ("G",), lambda w: w.map_panel.next_kind()),
             Action("Next view of the cortex", ("V",), lambda w: w.map_panel.next_standard_view()),
             Action("Larger or smaller map", ("L",), lambda w: w.enlarge_map()),
         ],

@@ -21,11 +21,11 @@ NEAR_MM = 3.0
 """A contact is drawn on a slice if it is at most this far from it."""
 
 _MARGIN_MM, _LEAST_CLOSE_UP_MM, _CONTACT_MM = 8.0, 80.0, 1.3
-_LEAST_PANE_PX, _NAMING_PANE_PX, _LINE_PX, _GAP_PX = 125, 260, 15, 2
+_LEAST_PANE_PX, _LINE_PX, _GAP_PX = 125, 15, 2
 _MOST_SAMPLES, _MOST_KEPT = 300, 24
 _DRAG_PX = 250
-_LETTERING, _CROSSHAIR = QColor("#e8eaed"), QColor(255, 255, 255, 110)
-_CT_RGB, _OUTLINE_RGB = (232, 150, 96), (110, 200, 255)
+_LETTERING, _FRAME, _CROSSHAIR = QColor("#e8eaed"), QColor("#4a5058"), QColor(255, 255, 255, 150)
+_CT_RGB, _OUTLINE_RGB = (232, 150, 96), (40, 170, 255)
 _CONVENTIONS = (
     f"Radiological: the patient’s left is on the right. Contacts within {NEAR_MM:g} mm of each slice.",
     f"Radiological: left is on the right. Contacts within {NEAR_MM:g} mm.",
@@ -39,7 +39,7 @@ _Align = Qt.AlignmentFlag
 class SliceLook:
     """How the images are shown. The copies of a drawing share it, so that maps side by side look alike."""
 
-    level: float = 0.5
+    level: float = 0.7
     window: float = 1.0
     """The range from black to white. Like the level, it is a share of the brain's brightest intensity."""
     shows_ct: bool = True
@@ -63,7 +63,7 @@ class MriSlices(Drawing):
         """Place the channels in the images. ``regions`` has their anatomical names, by channel."""
         self.imaging, self.regions = imaging, regions or {}
         self.placed = ChannelsInImage.of(imaging, channels)
-        self.origin, self.unplaced = imaging.origin, self.placed.unplaced
+        self.origin, self.unplaced = " ".join([imaging.origin, *imaging.warnings]), self.placed.unplaced
         self.look = SliceLook()
         self.panes: Sequence[SlicePane] = ()
         """The planes as they were last drawn."""
@@ -112,8 +112,8 @@ class MriSlices(Drawing):
         super().draw_map(painter, ground, scene, theme)
         spots: list[Spot] = []
         for pane in self.panes:
-            has_room = pane.is_close_up or min(pane.area.width(), pane.area.height()) >= _NAMING_PANE_PX
-            spots += pane.draw_map(painter, pane.area, scene if has_room else replace(scene, named=0), theme)
+            # Tags would cover the very structure that is looked for.
+            spots += pane.draw_map(painter, pane.area, replace(scene, named=0), theme)
         return spots
 
     def picture(self, pane: "SlicePane", sharpness: float) -> NDArray[np.uint8]:
@@ -186,14 +186,17 @@ class MriSlices(Drawing):
 
     def _close_up(self, index: int, cell: QRectF, point_mm: Vector) -> "SlicePane":
         """Return the plane along a contact's shaft or, if it is on none, the coronal plane enlarged."""
-        points_mm = self.placed.on_electrode_of(index)
-        plane = planes.plane_along(f"Along {self.placed.electrodes[index]}", points_mm)
+        electrode = self.placed.electrodes[index]
+        fellows = [n for n, name in enumerate(self.placed.electrodes) if name == electrode]
+        points_mm = self.placed.points_mm[fellows]
+        plane = planes.plane_along(f"Along {electrode}", points_mm)
+        numbers = {self.placed.names[n]: self.placed.numbers[n] for n in fellows} if plane else {}
         if plane is None:
             plane, points_mm = replace(planes.CORONAL, name="Coronal, enlarged"), self._contact_mm[None]
         size_mm = np.maximum(np.ptp(plane.flatten(points_mm), axis=0) + 4 * _MARGIN_MM, _LEAST_CLOSE_UP_MM)
         px_per_mm = float(min(cell.width() / size_mm[0], cell.height() / size_mm[1]))
         middle_mm = (points_mm.min(axis=0) + points_mm.max(axis=0)) / 2
-        return SlicePane(self, plane, cell, point_mm, middle_mm, px_per_mm, is_close_up=True)
+        return SlicePane(self, plane, cell, point_mm, middle_mm, px_per_mm, numbers)
 
     def _cut(self, image: str, pane: "SlicePane", shape: tuple[int, int]) -> NDArray[np.generic]:
         """Return the values of the ``mri``, ``ct`` or ``labels`` in a pane. The last few cuts are kept."""
@@ -213,11 +216,14 @@ class SlicePane(Drawing):
 
     def __init__(
         self, slices: MriSlices, plane: Plane, area: QRectF, point_mm: Vector, towards_mm: Vector,
-        px_per_mm: float, *, is_close_up: bool = False,
+        px_per_mm: float, numbers: Mapping[str, str] | None = None,
     ) -> None:  # fmt: skip
-        """Cut through ``point_mm``, and put the plane's nearest point to ``towards_mm`` in the middle."""
+        """Cut through ``point_mm``, and put the plane's nearest point to ``towards_mm`` in the middle.
+
+        A plane along a shaft has the ``numbers`` of the shaft's channels, which are written beside them.
+        """
         self._slices, self.plane, self.area, self.point_mm = slices, plane, area, point_mm
-        self.px_per_mm, self.is_close_up = px_per_mm, is_close_up
+        self.px_per_mm, self._numbers = px_per_mm, numbers or {}
         self.middle_mm = towards_mm + ((point_mm - towards_mm) @ plane.normal) * plane.normal
 
     def place_of(self, point_mm: Vector) -> QPointF:
@@ -242,19 +248,39 @@ class SlicePane(Drawing):
             for n in np.flatnonzero(np.abs(flat[:, 2]) <= NEAR_MM)
             if area.contains(centre := area.center() + QPointF(*flat[n, :2].tolist()) * self.px_per_mm)
         ]
+        self._number(painter, [spot for spot in spots if spot.channel in self._numbers])
         ranks = {name: rank for rank, name in enumerate(scene.highest(len(scene.values)))}
         return sorted(
             spots, key=lambda spot: (spot.channel == scene.selected, -ranks.get(spot.channel, math.inf))
         )
 
+    def _number(self, painter: QPainter, spots: Sequence[Spot]) -> None:
+        """Write the numbers beside a shaft, as many as fit without touching, and the centred contact's first."""
+        if not spots:
+            return
+        reach = spots[-1].centre - spots[0].centre
+        aside = QPointF(0, 1) if abs(reach.x()) >= abs(reach.y()) else QPointF(1.3, 0)
+        taken: list[QRectF] = []
+        for spot in sorted(
+            spots, key=lambda spot: QLineF(spot.centre, self.place_of(self.point_mm)).length()
+        ):
+            number = self._numbers[spot.channel]
+            tag = QRectF(0, 0, 4 + 6.5 * len(number), 12)
+            tag.moveCenter(spot.centre + aside * (spot.radius + 10))
+            if number and not any(map(tag.intersects, taken)):
+                taken.append(tag)
+                _write(painter, tag, [number], _Align.AlignCenter, size_px=9)
+
     def _draw_marks(self, painter: QPainter, area: QRectF) -> None:
         """Draw the plane's name, its sides, and a crosshair that leaves the point itself clear."""
         point, reach = self.place_of(self.point_mm), min(area.width(), area.height())
-        if not self.is_close_up:
+        painter.setPen(QPen(_FRAME, 1))
+        painter.drawRect(area)
+        if not self._numbers:
             painter.setPen(QPen(_CROSSHAIR, 0.8))
             for way in (QPointF(1, 0), QPointF(-1, 0), QPointF(0, 1), QPointF(0, -1)):
                 painter.drawLine(QLineF(point + way * reach * 0.09, point + way * reach * 0.2))
-        inner = area.adjusted(3, 0, -3, 0)
+        inner = area.adjusted(5, 1, -5, -1)
         if reach >= _LEAST_PANE_PX * 0.7:
             _write(painter, inner, [self.plane.name], _Align.AlignLeft | _Align.AlignTop, size_px=10)
         # The lower corners are the one place where no brain lies.

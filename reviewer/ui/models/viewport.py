@@ -29,7 +29,7 @@ CHOICES: dict[str, Sequence[float]] = {
 }
 
 GAINS = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0)
-VIEWS = ("Grid", "Cortex", "Scalp")
+VIEWS = ("Grid", "Cortex", "Scalp", "MRI")
 IMAGE = "image"
 """The timeline that shows the map's measure for every channel."""
 _TIMELINE_KEYS = (*TIMELINES, IMAGE)

@@ -52,7 +52,7 @@ class LocalisePanel(QWidget):
         self._session, self._reviewing, self._map_panel = session, reviewing, map_panel
         self._source = source = map_panel.source
         self.scope = ScopeBox(session)
-        tip = "Electrodes side by side, on the cortex, or as a scalp topography (G)."
+        tip = "Electrodes side by side, on the cortex, as a scalp topography, or in the MRI (G)."
         self.kind, self.origin = combo_box(VIEWS, tip, TAB_FOCUS), plain_label()
         self.anyway = push_button("Map it anyway", source.map_anyway, focus=TAB_FOCUS)
         self.save = push_button("Save the table…", self._save, focus=TAB_FOCUS)
