@@ -148,10 +148,7 @@ class Review:
         if not names:
             return self
         positions = self.implant.positions
-        points = positions and replace(
-            positions,
-            points_mm=dict(zip(now(positions.points_mm), positions.points_mm.values(), strict=True)),
-        )
+        points = positions and positions.renamed(lambda name: names.get(name, name))
         return replace(
             self,
             marks=tuple(
@@ -160,7 +157,12 @@ class Review:
             ),
             corrections=dict(zip(now(self.corrections), self.corrections.values(), strict=True)),
             spikes=self.spikes.renamed(names),
-            implant=replace(self.implant, onset_contacts=now(self.implant.onset_contacts), positions=points),
+            implant=replace(
+                self.implant,
+                onset_contacts=now(self.implant.onset_contacts),
+                positions=points,
+                places=dict(zip(now(self.implant.places), self.implant.places.values(), strict=True)),
+            ),
         )
 
 

@@ -20,8 +20,10 @@ from reviewer.ui.dialogs.channel_table import ChannelTable
 from reviewer.ui.dialogs.electrodes import ElectrodeEditor
 from reviewer.ui.dialogs.expert_settings import ExpertSettings
 from reviewer.ui.dialogs.header import HeaderDialog
+from reviewer.ui.dialogs.implant_set_up import ImplantSetUp
 from reviewer.ui.dialogs.mark_editor import MarkEditor
 from reviewer.ui.dialogs.montage_editor import MontageEditor
+from reviewer.ui.dialogs.place_editor import correct_place
 from reviewer.ui.dialogs.trace_settings import TraceSettings
 from reviewer.ui.dialogs.tuning import Tuning
 from reviewer.ui.report_panel import ADD_MAP, ADD_PAGE, PREVIEW
@@ -79,6 +81,7 @@ _MONTAGES = {
     standard.ALONG_ELECTRODES: ("Bipolar along each electrode", "6"),
     standard.BY_ELECTRODE: ("By electrode, with depth shafts bipolar", "Alt+1"),
     standard.EARS: ("Against the ears", "Alt+2"),
+    standard.WHITE_MATTER: ("Against white matter", "Alt+3"),
 }
 
 
@@ -248,8 +251,10 @@ MENUS: dict[str, list[list[Action]]] = {
                 ("Shift+G",),
                 lambda w: TraceSettings(w, w.session, w.trace_order).open(),
             ),
+            Action("Correct its region…", (), lambda w: correct_place(w, w.session)),
             Action("Hide it", ("H",), lambda w: w.trace_order.hide_selected()),
             Action("Show it alone, or all again", ("Q",), lambda w: w.trace_order.solo()),
+            Action("Hide those outside the brain", (), lambda w: w.trace_order.hide_outside()),
             Action("Show all, in their order", ("Shift+H",), lambda w: w.trace_order.show_all()),
         ],
     ],
@@ -298,12 +303,13 @@ MENUS: dict[str, list[list[Action]]] = {
             Action("Larger or smaller map", ("L",), lambda w: w.enlarge_map()),
         ],
         [
+            Action("Set up the implant…", (), lambda w: ImplantSetUp(w, w.session).open()),
             Action("Electrodes…", (), _edit_electrodes),
-            Action("Load positions…", (), lambda w: files.load_positions(w, w.session)),
-            Action("Load the patient’s cortex…", (), lambda w: files.load_surface(w, w.session)),
-            Action("Use the template cortex", (), lambda w: files.use_template(w.session)),
         ],
-        [Action("Save the map…", ("Ctrl+M",), lambda w: w.save_map())],
+        [
+            Action("Save the map…", ("Ctrl+M",), lambda w: w.save_map()),
+            Action("Export the map as NIfTI…", (), export_actions.export_map),
+        ],
     ],
     "V&ideo": [
         [Action("Show or hide the video", ("Shift+V",), video_actions.show_or_hide)],
