@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.anatomy.contacts import contacts_of
-from reviewer.anatomy.imaging import Imaging
+from reviewer.anatomy.imaging import Imaging, is_brain
 from reviewer.anatomy.volume import Volume, transformed
 from reviewer.recording import Channel, Kind
 
@@ -117,7 +117,7 @@ def survey(imaging: Imaging) -> tuple[Vector, float]:
     """Return the (2, 3) corners of a box around the brain, or the head, and the intensity to be drawn white."""
     points, values = _thinned(imaging.mri)
     lit = values > 0.1 * np.percentile(values, 99.5)
-    inside = lit if imaging.labels is None else imaging.labels.sample(points) != 0
+    inside = lit if imaging.labels is None else is_brain(imaging.labels.sample(points))
     if not inside.any():
         inside = np.ones_like(lit)
     white = 1.15 * float(np.percentile(values[inside], 99))

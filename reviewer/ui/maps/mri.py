@@ -12,6 +12,8 @@ from scipy import ndimage
 
 from reviewer.anatomy import planes
 from reviewer.anatomy.imaging import Imaging
+from reviewer.anatomy.parcellation import label_names
+from reviewer.anatomy.places import place_of_label
 from reviewer.anatomy.planes import ChannelsInImage, Plane, Vector
 from reviewer.recording import Channel
 from reviewer.ui.maps.scene import Drawing, Scene, Spot
@@ -76,6 +78,16 @@ class MriSlices(Drawing):
         self._centred: int | None = None
         self._offset_mm = np.zeros(3)
         self._cuts: dict[Hashable, NDArray[np.generic]] = {}
+
+    @property
+    def key(self) -> list[str]:
+        """The sentences that explain the colours laid over the MRI."""
+        key = []
+        if self._outlined():
+            key.append("Blue line: the grey matter that the contact lies in.")
+        if self.imaging.ct and self.look.shows_ct:
+            key.append("Copper: bone and metal in the CT.")
+        return key
 
     def step(self, place: QPointF, millimetres: float) -> None:
         """Move the slice that was last drawn at this place, but not out of the head."""
@@ -165,11 +177,12 @@ class MriSlices(Drawing):
         return [f"{why}: {where}", where, name] if why.isalpha() else [f"{why}: {where}", f"{why}: {name}"]
 
     def _outlined(self) -> int:
-        """Return the label of the structure that the centred contact lies in, or 0 for no outline."""
+        """Return the label of the grey matter that the centred contact lies in, or 0 for no outline."""
         labels = self.imaging.labels
         if labels is None or self._centred is None or not self.look.shows_outline:
             return 0
-        return int(labels.sample(self._contact_mm[None])[0])
+        number = int(labels.sample(self._contact_mm[None])[0])
+        return number if place_of_label(label_names().get(number, "")).region else 0
 
     def _lay_out(self, area: QRectF) -> list["SlicePane"]:
         cells, point_mm = _cells(area), self._contact_mm + self._offset_mm

@@ -11,6 +11,8 @@ from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QMenu, QToolButton, QWidget
 
+from reviewer.analyses.contact_places import contact_places
+from reviewer.analyses.imaging import ask_imaging
 from reviewer.analyses.table import MAPS
 from reviewer.anatomy import cortex
 from reviewer.anatomy.contact_positions import locate
@@ -21,6 +23,7 @@ from reviewer.ui.colour_scale import number
 from reviewer.ui.dialogs import files
 from reviewer.ui.maps.brain import Brain
 from reviewer.ui.maps.diagram import Diagram, Topography
+from reviewer.ui.maps.mri import MriSlices, SliceLook
 from reviewer.ui.maps.picture import save_picture
 from reviewer.ui.maps.scene import Drawing, Scene
 from reviewer.ui.maps.source import MapSource
@@ -46,11 +49,16 @@ class MapPanel(QWidget):
         self._drawing: Drawing | None = None
         self.drawing: Answer[Drawing] = Pending()
         self._camera: cortex.Camera | None = None
+        self._look = SliceLook()
+        if self._viewport.map_view == "MRI" and not self._has_positions:
+            self._viewport.map_view = VIEWS[0]
         self._on_pick: Callable[[NDArray[np.float64]], None] | None = None
 
         measures = [one.label.partition(",")[0] for one in MAPS.values()]
         self.measure = combo_box(measures, "What the colours show.", rows=24)
-        self.kind = combo_box(VIEWS, "Electrodes side by side, on the cortex, or as a scalp topography.")
+        self.kind = combo_box(
+            VIEWS, "Electrodes side by side, on the cortex, as a scalp topography, or in the MRI."
+        )
         self.scope = combo_box(["", ""], "What stretch of time the map is for.")
         self.links = QCheckBox("Links")
         self.links.setToolTip("Draw the strongest directed links of PSI or DTF at the cursor.")
@@ -74,6 +82,7 @@ class MapPanel(QWidget):
         self.view.customContextMenuRequested.connect(self._offer_views)
         for changed in (
             source.changed,
+            session.identity_changed,
             self._viewport.cursor_moved,
             self._viewport.channel_selected,
             self._viewport.measure_changed,
@@ -87,6 +96,12 @@ class MapPanel(QWidget):
     def fresh_drawing(self) -> Answer[Drawing]:
         """Return the same view, for drawing at another size without disturbing this one."""
         return self.drawing.then(lambda drawing: Ready(copy(drawing)))
+
+    def next_kind(self) -> None:
+        """Go on to the next view of the electrodes. Without positions the MRI is passed over."""
+        now = self._viewport.map_view
+        kinds = [kind for kind in VIEWS if kind != "MRI" or kind == now or self._has_positions]
+        self._viewport.show_map_view(kinds[(kinds.index(now) + 1) % len(kinds)])
 
     def turn_to(self, view: str) -> None:
         self._viewport.show_map_view("Cortex")
@@ -119,7 +134,10 @@ class MapPanel(QWidget):
         if drawing is None or not scene.values:
             raise ReviewerError("The map has no values to save yet.")
         if path := files.ask_to_save(self, "Save the map", "Pictures (*.png *.svg)", Path("map.png")):
-            save_picture(path, drawing, replace(scene, selected=None))
+            # On slices the selection decides what is cut, so the picture keeps it.
+            save_picture(
+                path, drawing, scene if isinstance(drawing, MriSlices) else replace(scene, selected=None)
+            )
             return f"Saved {path}."
         return None
 
@@ -127,6 +145,10 @@ class MapPanel(QWidget):
         """Return the scene that the controls ask for, even if the panel is out of view."""
         second_scope, with_links = self.scope.currentIndex() == 1, self.links.isChecked()
         return self.source.scene(self._viewport.measure, second_scope=second_scope, with_links=with_links)
+
+    @property
+    def _has_positions(self) -> bool:
+        return bool(self._session.state.implant.positions or self._session.recording.positions)
 
     def _show(self) -> None:
         key = self._viewport.measure
@@ -157,6 +179,8 @@ class MapPanel(QWidget):
 
     def _draw(self) -> Answer[Drawing]:
         recording, kind = self._session.recording, self._viewport.map_view
+        if kind == "MRI":
+            return self._draw_slices()
         implant = replace(self._session.state.implant, onset_contacts=())
         if self._drawing and self._drawing_for == (recording, kind, implant):
             return Ready(self._drawing)
@@ -182,9 +206,58 @@ class MapPanel(QWidget):
         self._drawing_for = (recording, kind, implant)
         return Ready(self._drawing)
 
+    def _draw_slices(self) -> Answer[Drawing]:
+        session, state = self._session, self._session.state
+        channels = state.recording.channels
+        if not any(channel.kind is Kind.INTRACRANIAL for channel in channels):
+            return Unavailable("Only implanted contacts are drawn in the MRI. Press G for another view.")
+        slices = ask_imaging(state, hide_face=session.identity_hidden).then(
+            lambda images: state.ask(
+                "slices", (images, channels), lambda _: [MriSlices(images, channels)], most_kept=1
+            )
+        )
+        if isinstance(slices, Pending):
+            return Pending("Reading the MRI…")
+        if isinstance(slices, Unavailable):
+            return Unavailable(session.shown(slices.words))
+        places, before = contact_places(state), self._drawing
+        if isinstance(before, MriSlices) and self._drawing_for == (slices.value, places):
+            return Ready(before)
+        if isinstance(before, Brain):
+            self._camera = before.camera
+        drawing = copy(slices.value)
+        drawing.look = self._look
+        drawing.regions = {name: session.shown(place.words) for name, place in places.by_channel.items()}
+        if not (isinstance(before, MriSlices) and before.origin == drawing.origin):
+            for warning in drawing.imaging.warnings:
+                session.warned.emit(warning)
+        self._drawing, self._drawing_for = drawing, (slices.value, places)
+        return Ready(drawing)
+
+    def _change_look(self, **choices: float) -> None:
+        vars(self._look).update(choices)
+        self.view.update_every_map()
+
+    def _offer_looks(self, menu: QMenu, slices: MriSlices) -> None:
+        for words, field, image in (
+            ("Lay the CT over the MRI", "shows_ct", slices.imaging.ct),
+            ("Outline the contact’s structure", "shows_outline", slices.imaging.labels),
+        ):
+            action = menu.addAction(words)
+            action.setCheckable(True)
+            action.setEnabled(image is not None)
+            action.setChecked(image is not None and getattr(self._look, field))
+            action.triggered.connect(lambda shown, field=field: self._change_look(**{field: shown}))
+        menu.addAction("Reset window and level").triggered.connect(
+            lambda: self._change_look(level=SliceLook.level, window=SliceLook.window)
+        )
+        menu.addSeparator()
+
     def _offer_views(self, place: QPoint) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if isinstance(self.drawing.value, MriSlices):
+            self._offer_looks(menu, self.drawing.value)
         for name in cortex.VIEWS:
             menu.addAction(f"Cortex: {name.lower()}").triggered.connect(
                 lambda _=False, name=name: self.turn_to(name)

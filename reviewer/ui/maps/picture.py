@@ -1,5 +1,6 @@
 """A map as a file that says what it shows and how it was made."""
 
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from reviewer import atomic, wording
+from reviewer.analyses.contact_places import contact_places
+from reviewer.analyses.imaging import ask_imaging
 from reviewer.analyses.maps import MapValues, Scores
 from reviewer.analyses.onset.ranking import ONSET_MAPS
 from reviewer.analyses.spikes.maps import PDC
@@ -18,6 +21,7 @@ from reviewer.export import check_target
 from reviewer.ui.fonts import start_with_fonts
 from reviewer.ui.maps.brain import Brain
 from reviewer.ui.maps.diagram import Diagram, Topography
+from reviewer.ui.maps.mri import MriSlices
 from reviewer.ui.maps.scene import Drawing, Scene
 from reviewer.ui.maps.zones import SPREAD_KEY, draw_spread, spread_of
 from reviewer.ui.theme import LIGHT
@@ -40,6 +44,9 @@ def save_scores(
                 " ".join([f"{recording.name}: no contact has a position on the cortex.", *located.warnings])
             )
         drawing, warnings = Brain(located), list(located.warnings)
+    elif view == "mri":
+        slices = _slices(state)
+        drawing, warnings = slices, list(slices.imaging.warnings)
     sentences = ["Simulated data."] if state.simulated else []
     sentences += [scores.description.removesuffix(".") + ".", *scores.warnings]
     entry = ONSET_MAPS.get(method)
@@ -57,6 +64,19 @@ def save_scores(
     return warnings
 
 
+def _slices(state: StudyState) -> MriSlices:
+    recording = state.recording
+    try:
+        imaging = ask_imaging(state).require()
+    except ReviewerError as error:
+        raise ReviewerError(f"{recording.name}: the MRI cannot be drawn. {error}") from error
+    regions = {name: place.words for name, place in contact_places(state).by_channel.items()}
+    slices = MriSlices(imaging, recording.channels, regions)
+    if not slices.placed.names:
+        raise ReviewerError(f"{recording.name}: no contact has a position in the MRI.")
+    return slices
+
+
 def save_picture(path: Path, drawing: Drawing, scene: Scene) -> None:
     """Save a map as SVG if the name says so, and otherwise as PNG."""
     start_with_fonts()
@@ -64,6 +84,8 @@ def save_picture(path: Path, drawing: Drawing, scene: Scene) -> None:
     if isinstance(drawing, Brain):
         drawing = Brain(drawing.located, drawing.camera)
         drawing.pixel_ratio = _SHARPNESS
+    elif isinstance(drawing, MriSlices):
+        drawing = copy(drawing)
     # Qt says nothing when a disk fills up, so it writes to memory.
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
@@ -84,18 +106,6 @@ def save_picture(path: Path, drawing: Drawing, scene: Scene) -> None:
 
 
 def _draw(device: QPaintDevice, drawing: Drawing, scene: Scene) -> None:
-    key = ["Squares: the clinician’s onset contacts."] if scene.onset_contacts else []
-    if spread_of(scene):
-        key.append(SPREAD_KEY)
-    if scene.links:
-        key.append("Arrows: the strongest directed links.")
-    lines = [
-        f"{scene.label}: {scene.when}",
-        " ".join([scene.parameters, *scene.warnings]),
-        drawing.origin
-        + (f" Not drawn: {wording.listing(drawing.unplaced, most=12)}." if drawing.unplaced else ""),
-        " ".join([*key, "Crossed: bad or masked. Not from a certified medical device."]),
-    ]
     with QPainter(device) as painter:
         font = painter.font()
         font.setPixelSize(13)
@@ -109,4 +119,23 @@ def _draw(device: QPaintDevice, drawing: Drawing, scene: Scene) -> None:
         painter.setFont(font)
         painter.setPen(QColor(LIGHT.ink))
         caption = QRectF(20, _MAP_HEIGHT + 6, _SIZE.width() - 40, _SIZE.height() - _MAP_HEIGHT)
-        painter.drawText(caption, Qt.TextFlag.TextWordWrap, "\n".join(filter(None, lines)))
+        painter.drawText(caption, Qt.TextFlag.TextWordWrap, _caption(drawing, scene))
+
+
+def _caption(drawing: Drawing, scene: Scene) -> str:
+    """Return the words under a map that has just been drawn."""
+    key = ["Squares: the clinician’s onset contacts."] if scene.onset_contacts else []
+    if spread_of(scene):
+        key.append(SPREAD_KEY)
+    if isinstance(drawing, MriSlices):
+        key += drawing.key
+    if scene.links:
+        key.append("Arrows: the strongest directed links.")
+    lines = [
+        f"{scene.label}: {scene.when}",
+        " ".join([scene.parameters, *scene.warnings]),
+        drawing.origin
+        + (f" Not drawn: {wording.listing(drawing.unplaced, most=12)}." if drawing.unplaced else ""),
+        " ".join([*key, "Crossed: bad or masked. Not from a certified medical device."]),
+    ]
+    return "\n".join(filter(None, lines))

@@ -190,7 +190,7 @@ class ClusterMaps(QWidget):
             view.setMinimumSize(150, 100)
             view.channel_clicked.connect(session.viewport.select_channel)
             view.turned.connect(panel.set_camera)
-        for changed in (panel.drawing_changed, session.answered):
+        for changed in (panel.drawing_changed, session.answered, session.viewport.channel_selected):
             changed.connect(self.refresh)
 
     def refresh(self) -> None:
