@@ -74,6 +74,8 @@ def propose(recording: Recording, draft: Implant, table: Path | None, space: Fra
     landings: dict[Frame, Landing] = {}
     if positions:
         subject = table.name if table else recording.name
+        if space and (own := _of_frame(positions, space)):
+            positions = own
         landings = _landings(positions, images)
         stated = frame_of(positions.space)
         if space and stated not in (None, space):
@@ -83,9 +85,11 @@ def propose(recording: Recording, draft: Implant, table: Path | None, space: Fra
         if space is None and _is_in_doubt(positions, images):
             if (space := _only_fit(landings)) is None:
                 return Proposal(draft, landings, _question(subject, positions), warnings=tuple(warnings))
-            warnings.append(f"The positions are taken to be in {space.words}: no other space fits the brain.")
+            taken = f"The positions are taken to be in {space.words}, since no other space fits the brain."
+            proposal = propose(recording, draft, table, space)
+            return replace(proposal, warnings=(taken, *proposal.warnings))
         if space and space is not stated:
-            positions = replace(positions, space=space.value, in_other_spaces=())
+            positions = replace(positions, space=space.value)
         if frame := frame_of(positions.space):
             if objection := _objection(frame, landings, images):
                 return Proposal(draft, landings, f"{subject}: {objection}", warnings=tuple(warnings))
@@ -118,6 +122,13 @@ def _check_names(table: Path, positions: Positions, recording: Recording) -> lis
             f"{table}: none of its names ({wording.listing(strangers)}) is a contact of this recording."
         )
     return [f"{table.name}: the recording has no {wording.listing(strangers)}."] if strangers else []
+
+
+def _of_frame(positions: Positions, frame: Frame) -> Positions | None:
+    """Return the positions with those in this frame first, if they are given in it as well."""
+    every = (replace(positions, in_other_spaces=()), *positions.in_other_spaces)
+    own = next((each for each in every if frame_of(each.space) is frame), None)
+    return own and replace(own, in_other_spaces=tuple(each for each in every if each is not own))
 
 
 def _is_in_doubt(positions: Positions, images: PatientImages) -> bool:
@@ -197,7 +208,14 @@ def _summary(positions: Positions | None, images: PatientImages, located: Locate
         return "No contact has a position yet."
     frame = frame_of(positions.space)
     words = f"{wording.count(len(positions.points_mm), 'contact')} in {frame.words if frame else positions.space}."
-    sentences = [words, located.origin] if located.channels else [words]
+    sentences = [words]
+    if frame in (Frame.SCANNER, Frame.SURFACE) and Frame.SURFACE in images.frames.to_scanner:
+        other = Frame.SURFACE if frame is Frame.SCANNER else Frame.SCANNER
+        apart_mm = np.linalg.norm(images.frames.to_scanner[Frame.SURFACE][:3, 3])
+        if apart_mm >= 1:
+            sentences.append(f"In {other.words} they would lie {apart_mm:.0f} mm away.")
+    if located.channels:
+        sentences.append(located.origin)
     if images.mri and not images.labels:
         sentences.append("Without labels, the MRI is hidden wherever the patient’s name is.")
     return " ".join(sentences)

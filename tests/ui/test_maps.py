@@ -3,13 +3,14 @@ import math
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
 from reviewer.analyses.onset.dtf_maps import requested_flow
 from reviewer.analyses.table import MAPS
 from reviewer.ui.dialogs.electrodes import ElectrodeEditor
+from reviewer.ui.dialogs.implant_set_up import ImplantSetUp
 from tests import edf_files
 
 LEFT = Qt.MouseButton.LeftButton
@@ -158,7 +159,13 @@ def test_a_table_of_positions_is_loaded_and_a_right_contact_is_on_the_right(impl
     (tmp_path / "space-fsaverage_electrodes.csv").write_text(
         "Name;X;Y;Z\nG 01;40;-10;62\nG2;-40;-10;62\nG3;30;20;55\n"
     )
-    implant.answer_file_dialog(tmp_path / "space-fsaverage_electrodes.csv", "Load positions…")
+    implant.choose("Set up the implant…")
+    dialog = implant.window.findChild(ImplantSetUp)
+    QTimer.singleShot(0, lambda: implant.type_file_name(tmp_path / "space-fsaverage_electrodes.csv"))
+    dialog.choose["Positions"].click()
+    implant.wait()
+    dialog.keep.click()
+    implant.activate()
     implant.map_panel.turn_to("Top")
     assert spots(implant)["G1"].x() > implant.map_panel.view.width() / 2 > spots(implant)["G2"].x()
     assert "your table" in implant.map_panel.origin.text()

@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QRectF, QSignalBlocker
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from reviewer.anatomy.frames import Frame
@@ -16,6 +17,7 @@ from reviewer.anatomy.set_up import Proposal, propose
 from reviewer.answers import Answer, Pending, Ready, Unavailable
 from reviewer.errors import ReviewerError
 from reviewer.recording import Recording
+from reviewer.ui import theme
 from reviewer.ui.dialogs import files
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
 from reviewer.ui.maps.brain import Brain
@@ -43,7 +45,7 @@ _WHEN_EMPTY = {
     "Positions": "None",
     "MRI": "The template, for MNI positions",
     "Labels": "None",
-    "CT": "None. It must be registered",
+    "CT": "None (registered only)",
     "Cortex": "The template",
 }
 _SPACES = {
@@ -53,8 +55,28 @@ _SPACES = {
     Frame.MNI: "MNI152",
     Frame.FSAVERAGE: "fsaverage",
 }
+_ADVICE = (
+    "Choose the positions’ space to see the contacts.\n\n"
+    "3D Slicer and most planning stations give scanner RAS.\n"
+    "Freeview’s TkReg and MNE’s “MRI” frame are FreeSurfer surface RAS.\n"
+    "Tools that normalise the brain give MNI152."
+)
 _FORM_PX = 440
 _Checked = tuple[Proposal, Answer[MriSlices]]
+
+
+class _ContactsAlone(MapView):
+    """A map with no values, and so with no colour bar."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.drawing is None:
+            super().paintEvent(event)
+            return
+        if isinstance(self.drawing, Brain):
+            self.drawing.pixel_ratio = self.devicePixelRatioF()
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.current().paper))
+            self.spots = self.drawing.draw_map(painter, QRectF(self.rect()), self.scene, theme.current())
 
 
 class ImplantSetUp(Dialog):
@@ -90,7 +112,7 @@ class ImplantSetUp(Dialog):
         self.space = combo_box(["", *_SPACES.values()], "The coordinate system of the positions.")
         self.summary = plain_label(wrap=True, bold=True)
         self.messages = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.view = MapView()
+        self.view = _ContactsAlone()
         self.kind = combo_box(["MRI", "Cortex"], "What the contacts are shown on.")
         self.contact = combo_box((), "The contact that the slices pass through.", rows=24)
         self.contact.setMinimumContentsLength(10)
@@ -210,9 +232,7 @@ class ImplantSetUp(Dialog):
         self.messages.setPlainText(self._shown("\n\n".join(proposal.warnings)))
         located, placed = proposal.located, list[str]()
         if located is None:
-            nothing = Unavailable(
-                "Choose the positions’ space." if question else "These files cannot be used."
-            )
+            nothing = Unavailable(_ADVICE if question else "These files cannot be used.")
             self._drawings = {"MRI": nothing, "Cortex": nothing}
         else:
             no_place = Unavailable("No contact has a place on the cortex.")
