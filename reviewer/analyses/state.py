@@ -89,11 +89,10 @@ class StudyState:
 
     @property
     def implant(self) -> Implant:
-        """The review's implant. A simulation's electrodes lie on the left hemisphere until the user moves them."""
+        """The review's implant. A simulated grid and strip lie on the left hemisphere until the user moves them."""
         implant = self.review.implant
-        return (
-            replace(implant, shapes=_SIMULATED_SHAPES) if self.simulated and not implant.shapes else implant
-        )
+        has_grid = self.simulated and any(one.name in ("G1", "S1") for one in self.recording.channels)
+        return replace(implant, shapes=_SIMULATED_SHAPES) if has_grid and not implant.shapes else implant
 
     @property
     def montage(self) -> Referencing:

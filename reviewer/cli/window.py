@@ -62,18 +62,25 @@ def open_window(
 
 
 @click.command()
+@click.option(
+    "--patient",
+    type=click.Choice(["grid", "depth", "scalp"]),
+    default="grid",
+    show_default=True,
+    help="An hour from a grid and a strip, or ten minutes from depth or scalp electrodes.",
+)
 @_workspace_option
 @_screenshot_option
 @analysis_options
-def demo(workspace: str, screenshot: Path | None, options: AnalysisOptions) -> None:
-    """Open the window on a simulated hour from a grid and a strip."""
+def demo(patient: str, workspace: str, screenshot: Path | None, options: AnalysisOptions) -> None:
+    """Open the window on a simulated recording."""
     from reviewer.analyses.table import DEFAULTS
     from reviewer.api import open_recording
     from reviewer.simulation.demo import demo_path
 
     settings = options.applied_to(DEFAULTS)
     with terminal.progress_bar("Simulating") as advance:
-        path = demo_path(advance)
+        path = demo_path(advance, patient=patient)
     if not _has_display():
         screenshot = screenshot or Path("reviewer-demo.png")
         click.echo(f"There is no display, so a picture of the window goes to {screenshot}.", err=True)

@@ -1,4 +1,4 @@
-"""Simulated intracranial EEG with known answers."""
+"""Simulated EEG with known answers."""
 
 from reviewer.simulation.edf import is_simulated, write_edf
 from reviewer.simulation.scenario import Scenario

@@ -35,12 +35,19 @@ def is_simulated(path: Path) -> bool:
         return False
 
 
-def write_edf(scenario: Scenario, path: Path, *, progress: Callable[[float], None] | None = None) -> Truth:
+def write_edf(
+    scenario: Scenario,
+    path: Path,
+    *,
+    progress: Callable[[float], None] | None = None,
+    truth: Truth | None = None,
+) -> Truth:
     """Stream the scenario to ``path``, which may replace only an empty file or an earlier simulation.
 
     ``progress`` is given the fraction done, ending with 1. If it raises, the old file stays as it was.
+    ``truth`` replaces the contacts and events that the scenario would draw.
     """
-    truth = plan(scenario)
+    truth = truth or plan(scenario)
     annotations = _annotations(scenario, truth)
     annotation_samples = (_TIMEKEEPING_BYTES + max(map(len, annotations.values())) + 1) // 2
     # The matrices are small: further threads would only spin, doubling the CPU time for no gain.
@@ -94,10 +101,7 @@ def _header(scenario: Scenario, truth: Truth, annotation_samples: int) -> bytes:
     most_uv = _MOST_STEPS / _STEPS_PER_UV
     scale = ("uV", -most_uv, most_uv, -_MOST_STEPS, _MOST_STEPS)
     signals: list[tuple[object, ...]] = [
-        *(
-            (contact.name, "Subdural electrode", *scale, "", scenario.rate_hz, "")
-            for contact in truth.contacts
-        ),
+        *((contact.name, truth.transducer, *scale, "", scenario.rate_hz, "") for contact in truth.contacts),
         (ECG, "Skin electrode", *scale, "", scenario.rate_hz, ""),
         ("EDF Annotations", "", "", -1, 1, -32768, 32767, "", annotation_samples, ""),
     ]

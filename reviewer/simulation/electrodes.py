@@ -1,4 +1,4 @@
-"""The layout of the simulated contacts, on a flat patch of cortex."""
+"""The layout of the simulated contacts, and the distances between them."""
 
 from collections.abc import Sequence
 from string import ascii_uppercase
@@ -18,6 +18,16 @@ class SimulatedContact(NamedTuple):
     name: str
     x_mm: float
     y_mm: float
+
+
+class SpatialContact(NamedTuple):
+    """A contact's name, its place in the head, and the anatomical label of that place."""
+
+    name: str
+    x_mm: float
+    y_mm: float
+    z_mm: float
+    label: str = ""
 
 
 def implant(count: int) -> tuple[SimulatedContact, ...]:
@@ -40,10 +50,11 @@ def _strip_name(strip: int) -> str:
     return "S" + (ascii_uppercase[first - 1] if first else "") + (ascii_uppercase[last] if strip else "")
 
 
-def distances_mm(contacts: Sequence[SimulatedContact]) -> NDArray[np.float64]:
+def distances_mm(contacts: Sequence[SimulatedContact | SpatialContact]) -> NDArray[np.float64]:
     """Return the distance between each two contacts, as (contacts, contacts)."""
     places = np.array([complex(contact.x_mm, contact.y_mm) for contact in contacts])
-    distances: NDArray[np.float64] = np.abs(places[:, None] - places)
+    heights = np.array([contact.z_mm if isinstance(contact, SpatialContact) else 0 for contact in contacts])
+    distances: NDArray[np.float64] = np.hypot(np.abs(places[:, None] - places), heights[:, None] - heights)
     return distances
 
 

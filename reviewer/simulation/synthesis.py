@@ -121,7 +121,7 @@ def chunks(scenario: Scenario, truth: Truth) -> Iterator[Samples]:
     """
     rate_hz, random = scenario.rate_hz, scenario.random
     rows = {contact.name: row for row, contact in enumerate(truth.contacts)} | {ECG: len(truth.contacts)}
-    distances = distances_mm(truth.contacts)
+    distances = distances_mm(truth.contacts) / truth.blur
     seizures = _Schedule(
         truth.seizures,
         lambda each: Span(each.onset_s, each.duration_s + POSTICTAL_S),
@@ -155,6 +155,8 @@ def chunks(scenario: Scenario, truth: Truth) -> Iterator[Samples]:
         contacts[:], chunk[-1] = background.next_chunk(), heart.trace_uv(time_s)
         seizures.apply(contacts, time_s)
         spikes.apply(contacts, time_s)
+        if truth.gains:
+            contacts *= np.array(truth.gains, np.float32)[:, None]
         amplifier.pick_up(contacts)
         artefacts.apply(chunk, time_s)
         amplifier.add_noise(chunk)

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from reviewer.simulation.electrodes import PITCH_MM, SimulatedContact, distances_mm, implant
+from reviewer.simulation.electrodes import PITCH_MM, SimulatedContact, SpatialContact, distances_mm, implant
 from reviewer.simulation.scenario import Scenario
 from reviewer.simulation.vigilance import Hypnogram
 from reviewer.spans import Span, between, subtract
@@ -89,19 +89,33 @@ class Truth:
     Contacts are in the file's order and events in order of time. The first seizure starts at ``focus``.
     """
 
-    contacts: tuple[SimulatedContact, ...]
+    contacts: tuple[SimulatedContact | SpatialContact, ...]
     duration_s: float
     focus: str
     seizures: tuple[Seizure, ...]
     spikes: tuple[Spike, ...]
     artefacts: tuple[Artefact, ...]
+    transducer: str = "Subdural electrode"
+    gains: tuple[float, ...] = ()
+    """The share of the cortex's voltage that reaches each contact. If there are none, all of it does."""
+    blur: float = 1.0
+    """How many times wider every field is at the contacts than on the cortex."""
 
 
 def plan(scenario: Scenario) -> Truth:
     """Decide every event of the recording, without making a sample."""
     contacts = implant(scenario.channels)
     zone = _onset_zone(scenario, contacts)
-    seizures = _seizures(scenario, zone)
+    return plan_around(scenario, contacts, zone, _seizures(scenario, zone))
+
+
+def plan_around(
+    scenario: Scenario,
+    contacts: tuple[SimulatedContact | SpatialContact, ...],
+    zone: list[str],
+    seizures: tuple[Seizure, ...],
+) -> Truth:
+    """Decide the spikes and artefacts between these seizures. ``zone`` is the focus, and then what else spikes."""
     ictal = [between(each.onset_s - _CLEARANCE_S, each.end_s + POSTICTAL_S) for each in seizures]
     interictal = subtract(Span(0, scenario.duration_s), ictal)
     artefacts = _artefacts(scenario, tuple(contact.name for contact in contacts), interictal)

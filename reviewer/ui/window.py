@@ -24,7 +24,7 @@ from reviewer.ui.study_view import StudyView
 from reviewer.ui.widgets import NO_MARGINS, confirm, inform, plain_label, vbox, widget_with
 
 TITLE = "Seizure Reviewer"
-_WELCOME = "No recording is open.\n\nDrop files or a folder here, or use the File menu. It has a demo too."
+_WELCOME = "No recording is open.\n\nDrop files or a folder here, or use the File menu. It has demos too."
 _TABLES = (".tsv", ".csv", ".txt", ".xlsx", ".csv_bi", ".tse", ".tse_bi", ".lbl")
 _PLAIN_LAUNCH = Launch()
 _HIDE_IDENTITY = "Hide the patient’s name"
@@ -65,6 +65,16 @@ class MainWindow(QMainWindow):
                         partial(self._ask_and_open, folder=True),
                     ),
                     ("Open the simulated demo", (), lambda: self._load(lambda: [demo_path()])),
+                    (
+                        "Open the simulated depth demo",
+                        (),
+                        lambda: self._load(lambda: [demo_path(patient="depth")]),
+                    ),
+                    (
+                        "Open the simulated scalp demo",
+                        (),
+                        lambda: self._load(lambda: [demo_path(patient="scalp")]),
+                    ),
                 ]
             },
             after={

@@ -8,7 +8,7 @@ from reviewer.analyses.seizures import DETECTORS
 from reviewer.analyses.table import MAPS, TIMELINES
 from tests import edf_files
 
-LEAVING = {"Quit", "Open the simulated demo"}
+LEAVING = {"Quit", *(f"Open the simulated {kind}demo" for kind in ("", "depth ", "scalp "))}
 
 
 def use_every_item(user, *, wait, sparing=()):

@@ -87,7 +87,7 @@ def test_every_action_works_on_a_tiny_recording(new_user, tmp_path, channels, se
     path = edf_files.write_microvolts(tmp_path / "a.edf", edf_files.noise(channels, seconds, 100), 100)
     user = new_user().open(path)
     for text in user.window.menus.items:
-        if not text.endswith("…") and text not in ("Quit", "Open the simulated demo"):
+        if not text.endswith("…") and not text.startswith(("Quit", "Open the simulated")):
             user.choose(text)
             user.pixels(user.window)
     assert user.window.notices.texts == []

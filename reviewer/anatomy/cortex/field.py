@@ -15,6 +15,9 @@ _MOST_GAP_MM = 10.0
 """How far from the nearest cortex a contact still paints. A grid bridges sulci, and the template's are wide."""
 _FARTHEST_MM = 12.0
 _NEIGHBOURS = 6
+_LEAST_DESCENT_MM = 12.0
+"""How far below the hull a line of contacts must reach to be a shaft. A strip that has sunk stays above this."""
+_MOST_BEND = 0.15
 
 
 class CortexField:
@@ -22,8 +25,9 @@ class CortexField:
 
     ``points`` is (n, 3), and ``electrodes`` names the grid, strip or shaft of each, or is "" for a lone contact.
 
-    ``deep`` (n,) marks the contacts that paint nothing, for want of visible cortex near them. ``is_left`` (n,) is
-    the hemisphere that each belongs to.
+    ``shafts`` holds the contacts of each electrode that runs into the brain, from its inner end to its outer.
+    ``deep`` (n,) marks the contacts that paint nothing: a shaft's, and those without visible cortex near them.
+    ``is_left`` (n,) is the hemisphere that each belongs to.
     """
 
     def __init__(self, surface: Surface, points: ArrayLike, electrodes: Sequence[str]) -> None:
@@ -37,7 +41,14 @@ class CortexField:
         )
         groups[~known] = -1
         self.is_left = _sides(surface.rightward_mm(places), groups, electrodes)
-        self.deep: NDArray[np.bool_] = ~(known & (surface.height_mm(places, self.is_left) > -_DEEPEST_MM))
+        heights = surface.height_mm(places, self.is_left)
+        self.deep: NDArray[np.bool_] = ~(known & (heights > -_DEEPEST_MM))
+        self.shafts: dict[str, NDArray[np.intp]] = {}
+        for group in np.unique(groups[known]).tolist():
+            own = np.flatnonzero(groups == group)
+            if (order := _along_shaft(places[own], heights[own], surface.bounds[0])) is not None:
+                self.shafts[electrodes[group]] = own[order]
+                self.deep[own] = True
 
         self._size = len(surface.vertices)
         self._vertices = np.empty(0, np.intp)
@@ -88,6 +99,20 @@ class CortexField:
         self._contacts = np.vstack([self._contacts, contacts])
         self._weights = np.vstack([self._weights, weights])
         self._opacity = np.concatenate([self._opacity, opacity])
+
+
+def _along_shaft(
+    places: NDArray[np.float64], heights: NDArray[np.float64], centre: NDArray[np.float64]
+) -> NDArray[np.intp] | None:
+    """Return an electrode's contacts from the inner to the outer, or None unless they lie in a line that runs deep."""
+    if len(places) < 3 or not (heights < -_LEAST_DESCENT_MM).any():
+        return None
+    _, extents, axes = np.linalg.svd(places - places.mean(axis=0), full_matrices=False)
+    if extents[1] >= _MOST_BEND * extents[0]:
+        return None
+    order = np.argsort(places @ axes[0])
+    first, last = np.linalg.norm(places[order[[0, -1]]] - centre, axis=1)
+    return order if first < last else order[::-1]
 
 
 def _sides(

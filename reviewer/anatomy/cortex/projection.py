@@ -7,9 +7,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from reviewer.anatomy.cortex import raster
 from reviewer.anatomy.cortex.camera import Camera
+from reviewer.anatomy.cortex.structures import Structure
 from reviewer.anatomy.cortex.surface import MIDLINE_DOUBT_MM, Surface
 
 _FILL = 0.96
+_GLASS_OPACITY = 84
+"""The opacity, of 255, of a see-through surface."""
 _DIRECTIONS = {
     "Left": (-1, 0, 0),
     "Right": (1, 0, 0),
@@ -24,7 +27,9 @@ _LEAST_IN_PLANE = 0.7
 class Projection:
     """A shaded picture of a surface, which is made once for a camera and painted for every frame."""
 
-    def __init__(self, surface: Surface, camera: Camera, width: int, height: int) -> None:
+    def __init__(
+        self, surface: Surface, camera: Camera, width: int, height: int, *, see_through: bool = False
+    ) -> None:
         self.surface, self.camera = surface, camera
         self.width, self.height = max(width, 1), max(height, 1)
         self._axes = camera.axes()
@@ -44,6 +49,8 @@ class Projection:
         )
         normals = raster.transform(surface.normals, self._axes, np.zeros(3))
         raster.shade(self._nearness, self._corners, self._weights, normals, surface.lightness, self._bare)
+        if see_through:
+            self._bare[..., 3] &= _GLASS_OPACITY
 
     def locate(
         self, points: ArrayLike, is_left: ArrayLike | None = None
@@ -85,6 +92,23 @@ class Projection:
             raster.blend(self._corners, self._weights, np.ascontiguousarray(rgba_per_vertex, np.uint8), image)
         return image
 
+    def inset(self, structure: Structure) -> tuple[NDArray[np.uint8], int, int]:
+        """Return a shaded RGBA image of a structure in the brain, and the column and row of its top left corner."""
+        screen = self._on_screen(structure.vertices)
+        corner = np.floor(screen[:, :2].min(axis=0))
+        screen[:, :2] -= corner
+        width, height = (screen[:, :2].max(axis=0) + 1).astype(int).tolist()
+        nearness, image = (
+            np.full((height, width), -np.inf, np.float32),
+            np.zeros((height, width, 4), np.uint8),
+        )
+        corners, weights = np.zeros((height, width, 3), np.int32), np.zeros((height, width, 3), np.float32)
+        raster.rasterise(screen, structure.faces, nearness, corners, weights)
+        normals = raster.transform(structure.normals, self._axes, np.zeros(3))
+        raster.shade(nearness, corners, weights, normals, np.ones(len(screen)), image)
+        image[..., :3] = image[..., :3] * (np.array(structure.colour) / 255)
+        return image, int(corner[0]), int(corner[1])
+
     def compass(self) -> list[tuple[str, float, float]]:
         """Return the patient's directions that lie near the screen's plane, as unit steps to the right and down."""
         words = []
@@ -100,5 +124,7 @@ class Projection:
         return raster.transform(np.ascontiguousarray(points), matrix, shift)
 
 
-def project(surface: Surface, camera: Camera, width: int, height: int) -> Projection:
-    return Projection(surface, camera, width, height)
+def project(
+    surface: Surface, camera: Camera, width: int, height: int, *, see_through: bool = False
+) -> Projection:
+    return Projection(surface, camera, width, height, see_through=see_through)

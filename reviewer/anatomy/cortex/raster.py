@@ -103,7 +103,7 @@ def blend(
     rgba: NDArray[np.uint8],
     image: NDArray[np.uint8],
 ) -> None:
-    """Lay the vertices' colours, (v, 4), over the shaded ``image``."""
+    """Lay the vertices' colours, (v, 4), over the shaded ``image``. Colour makes a see-through pixel more opaque."""
     for row in range(image.shape[0]):
         for column in range(image.shape[1]):
             if not image[row, column, 3]:
@@ -116,7 +116,10 @@ def blend(
             of_c = weights[row, column, 2] * rgba[c, 3] / 255
             # Enough shading to keep the folds, and so little that a colour can still be read off its bar.
             light = 0.66 + 0.34 * min(image[row, column, 0] / 210, 1.0)
+            bare = (1 - of_a - of_b - of_c) * image[row, column, 3] / 255
+            opacity = of_a + of_b + of_c + bare
+            image[row, column, 3] = min(255 * opacity + 0.5, 255.0)
             for band in range(3):
                 heat = of_a * rgba[a, band] + of_b * rgba[b, band] + of_c * rgba[c, band]
-                mixed = light * heat + (1 - of_a - of_b - of_c) * image[row, column, band]
+                mixed = (light * heat + bare * image[row, column, band]) / opacity
                 image[row, column, band] = min(max(mixed + 0.5, 0.0), 255.0)

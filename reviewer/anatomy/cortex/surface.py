@@ -14,6 +14,14 @@ MIDLINE_DOUBT_MM = 3.0
 _FISSURE_MM = 8.0
 
 
+def vertex_normals(vertices: NDArray[np.float64], faces: NDArray[np.int32]) -> NDArray[np.float64]:
+    """Return the (v, 3) unit normals of a mesh, on the side from which its triangles run anticlockwise."""
+    a, b, c = (vertices[corner] for corner in faces.T)
+    of_faces = np.repeat(np.cross(b - a, c - a), 3, axis=0)
+    sums = np.column_stack([np.bincount(faces.ravel(), n, len(vertices)) for n in of_faces.T])
+    return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-12))
+
+
 @dataclass(frozen=True, eq=False)
 class Surface:
     """A triangle mesh of one hemisphere or both."""
@@ -61,10 +69,7 @@ class Surface:
 
     @cached_property
     def normals(self) -> NDArray[np.float64]:
-        a, b, c = (self.vertices[corner] for corner in self.faces.T)
-        of_faces = np.repeat(np.cross(b - a, c - a), 3, axis=0)
-        sums = np.column_stack([np.bincount(self.faces.ravel(), n, len(self.vertices)) for n in of_faces.T])
-        return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-12))
+        return vertex_normals(self.vertices, self.faces)
 
     @cached_property
     def lightness(self) -> NDArray[np.float64]:

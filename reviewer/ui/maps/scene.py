@@ -52,6 +52,8 @@ class Drawing(ABC):
     origin: str
     """A sentence that says how the contacts' places are known."""
     unplaced: Sequence[str]
+    lettering: Sequence[QRectF] = ()
+    """Where the last ground bears words, which the contacts' names must not cover."""
 
     @abstractmethod
     def draw_ground(self, painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
@@ -78,7 +80,7 @@ class Drawing(ABC):
         for leader, follower in scene.links:
             if leader in by_name and follower in by_name:
                 _draw_arrow(painter, by_name[leader], by_name[follower])
-        _draw_names(painter, ground, spots, scene)
+        _draw_names(painter, ground, spots, scene, self.lettering)
         painter.restore()
         return spots
 
@@ -133,12 +135,15 @@ def _caption_font(spot: Spot, usual: QFont) -> QFont | None:
     return None
 
 
-def _draw_names(painter: QPainter, ground: QRectF, spots: Sequence[Spot], scene: Scene) -> None:
+def _draw_names(
+    painter: QPainter, ground: QRectF, spots: Sequence[Spot], scene: Scene, lettering: Sequence[QRectF]
+) -> None:
     """Write names beside the highest contacts that bear no caption. Each goes where it hides least."""
     by_name = {spot.channel: spot for spot in spots if not _caption_font(spot, painter.font())}
-    painter.setFont(_small(painter.font()))
+    painter.setFont(small_font(painter.font()))
     named = [by_name[name] for name in scene.highest(scene.named) if name in by_name]
-    contacts, taken = [around(spot.centre, spot.radius) for spot in spots], list[QRectF]()
+    contacts, taken = [around(spot.centre, spot.radius) for spot in spots], list(lettering)
+    taken += [around(spot.centre, spot.radius) for spot in named]
     for spot in named:
         size = painter.boundingRect(QRectF(), 0, spot.channel).adjusted(0, 0, 5, 0)
         rays = (
@@ -160,7 +165,7 @@ def _draw_names(painter: QPainter, ground: QRectF, spots: Sequence[Spot], scene:
 
 def fit_warnings(warnings: Sequence[str], area: QRectF, font: QFont) -> tuple[str, float]:
     """Return the text and the height of as many warnings as fit a quarter of the map. The rest are counted."""
-    metrics, text, height = QFontMetricsF(_small(font)), "", 0.0
+    metrics, text, height = QFontMetricsF(small_font(font)), "", 0.0
     for shown in range(len(warnings), 0, -1):
         more = len(warnings) - shown
         text = " ".join(warnings[:shown]) + (f" (And {more} more: point here.)" if more else "")
@@ -170,7 +175,8 @@ def fit_warnings(warnings: Sequence[str], area: QRectF, font: QFont) -> tuple[st
     return text, height
 
 
-def _small(font: QFont) -> QFont:
+def small_font(font: QFont) -> QFont:
+    """Return the font at the size of a map's names and notes."""
     small = QFont(font)
     small.setPixelSize(11)
     return small
@@ -198,7 +204,7 @@ def _draw_warnings(painter: QPainter, area: QRectF, scene: Scene, theme: Theme) 
     """Draw the warnings above the map, and return their height."""
     text, height = fit_warnings(scene.warnings, area, painter.font())
     painter.save()
-    painter.setFont(_small(painter.font()))
+    painter.setFont(small_font(painter.font()))
     painter.fillRect(QRectF(area.left(), area.top(), area.width(), height), QColor(theme.warning))
     painter.setPen(QColor(theme.ink))
     painter.drawText(area.adjusted(4, 2, -4, 0), Qt.TextFlag.TextWordWrap, text)
