@@ -35,6 +35,8 @@ class Located:
     """The images that the contacts lie in, if there are any and they can be brought into the surface's frame."""
     from_imaging: Matrix | None = None
     """The 4 by 4 transform from the RAS of ``imaging`` to the surface's frame. It is None just when that is."""
+    structures: tuple[cortex.Structure, ...] = ()
+    """The hippocampi and amygdalae of the images' labels, in the surface's frame."""
 
 
 def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | None) -> Located:
@@ -111,4 +113,7 @@ def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | 
         tuple(warnings),
         None if from_imaging is None else imaging,
         from_imaging,
+        cortex.mesial_structures(imaging.labels, from_imaging)
+        if imaging and imaging.labels and from_imaging is not None
+        else (),
     )

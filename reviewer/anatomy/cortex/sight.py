@@ -19,7 +19,7 @@ _CROWDED_MM = 3.0
 
 
 def shows_side(camera: Camera, *, left: bool) -> bool:
-    """Tell whether what lies in a hemisphere is shown. From the side, the far one's would seem to be in the near one."""
+    """Tell whether a hemisphere's contents are shown. From the side, the far one's would seem to be in the near one."""
     if camera.hemisphere != "both":
         return (camera.hemisphere == "left") == left
     rightwards = math.sin(math.radians(camera.azimuth)) * math.cos(math.radians(camera.elevation))
