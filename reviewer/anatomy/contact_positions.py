@@ -14,6 +14,7 @@ from reviewer.anatomy.cortex.fit import to_surface
 from reviewer.anatomy.frames import Frame, Frames, Matrix, is_template_space
 from reviewer.anatomy.imaging import Imaging, load_images, load_imaging
 from reviewer.anatomy.implant import Implant
+from reviewer.anatomy.layout import guess_shapes, shape_names
 from reviewer.errors import ReviewerError
 from reviewer.recording import Channel, Kind
 from reviewer.recording.model import Positions
@@ -103,11 +104,15 @@ def locate(channels: Sequence[Channel], implant: Implant, recorded: Positions | 
         or "no positions: load or place them in the Map menu"
     )
     points_mm = np.array(list(placed.values()), float).reshape(-1, 3)
+    shapes = {name: implant.shapes.get(name, guess) for name, guess in guess_shapes(channels).items()}
+    shafts = [name for name, kind in shape_names(shapes).items() if kind == "depth"]
     return Located(
         surface,
         tuple(channel.name for channel in placed),
         points_mm,
-        cortex.CortexField(surface, points_mm, [electrode_of(channel) or channel.name for channel in placed]),
+        cortex.CortexField(
+            surface, points_mm, [electrode_of(channel) or channel.name for channel in placed], shafts
+        ),
         f"{'Template cortex, not the patient’s' if surface.is_template else 'The patient’s cortex'}; {how}.",
         tuple(channel.name for channel in channels if channel.kind.is_brain and channel not in placed),
         tuple(warnings),

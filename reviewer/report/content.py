@@ -15,6 +15,7 @@ from reviewer.analyses.table import KINDS
 from reviewer.answers import Ready
 from reviewer.errors import ReviewerError
 from reviewer.report import facts, seizure_pages
+from reviewer.report.anatomy import ReportedAnatomy, gather_anatomy
 from reviewer.report.facts import Fact
 from reviewer.report.figures import ChosenFigure, chosen_figures
 from reviewer.report.redaction import Redaction
@@ -67,6 +68,7 @@ class Report:
     ranking_notes: Sequence[str]
     sections: Sequence[Section]
     chosen: Sequence[ChosenFigure]
+    anatomy: ReportedAnatomy
     redaction: Redaction | None
     """The redaction of a de-identified report. The review has been through it, and all other text must go."""
 
@@ -148,6 +150,7 @@ def gather(
         ranking_notes=ranking_notes,
         sections=list(sections.values()),
         chosen=chosen_figures(state),
+        anatomy=gather_anatomy(state, deidentified=form.deidentified),
         redaction=redaction,
     )
     advance(1.0)

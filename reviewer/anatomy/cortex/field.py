@@ -1,6 +1,6 @@
 """Contacts' values, spread onto the cortex next to them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import scipy
@@ -15,8 +15,8 @@ _MOST_GAP_MM = 10.0
 """How far from the nearest cortex a contact still paints. A grid bridges sulci, and the template's are wide."""
 _FARTHEST_MM = 12.0
 _NEIGHBOURS = 6
-_LEAST_DESCENT_MM = 12.0
-"""How far below the hull a line of contacts must reach to be a shaft. A strip that has sunk stays above this."""
+_LEAST_DESCENT_MM = {True: 3.0, False: 14.0}
+"""How far below the hull a line of contacts must reach to be a shaft, if it is called one and if it is not."""
 _MOST_BEND = 0.15
 
 
@@ -24,13 +24,20 @@ class CortexField:
     """The weights that spread contacts' values onto the vertices near them.
 
     ``points`` is (n, 3), and ``electrodes`` names the grid, strip or shaft of each, or is "" for a lone contact.
+    ``called_depth`` has the electrodes that are taken for shafts elsewhere.
 
     ``shafts`` holds the contacts of each electrode that runs into the brain, from its inner end to its outer.
     ``deep`` (n,) marks the contacts that paint nothing: a shaft's, and those without visible cortex near them.
     ``is_left`` (n,) is the hemisphere that each belongs to.
     """
 
-    def __init__(self, surface: Surface, points: ArrayLike, electrodes: Sequence[str]) -> None:
+    def __init__(
+        self,
+        surface: Surface,
+        points: ArrayLike,
+        electrodes: Sequence[str],
+        called_depth: Collection[str] = (),
+    ) -> None:
         places = np.asarray(points, np.float64).reshape(-1, 3)
         if len(electrodes) != len(places):
             raise ValueError(f"There are {len(places)} points, but {len(electrodes)} electrode names.")
@@ -46,7 +53,8 @@ class CortexField:
         self.shafts: dict[str, NDArray[np.intp]] = {}
         for group in np.unique(groups[known]).tolist():
             own = np.flatnonzero(groups == group)
-            if (order := _along_shaft(places[own], heights[own], surface.bounds[0])) is not None:
+            descends = (heights[own] < -_LEAST_DESCENT_MM[electrodes[group] in called_depth]).any()
+            if descends and (order := _along_line(places[own], surface.bounds[0])) is not None:
                 self.shafts[electrodes[group]] = own[order]
                 self.deep[own] = True
 
@@ -101,11 +109,9 @@ class CortexField:
         self._opacity = np.concatenate([self._opacity, opacity])
 
 
-def _along_shaft(
-    places: NDArray[np.float64], heights: NDArray[np.float64], centre: NDArray[np.float64]
-) -> NDArray[np.intp] | None:
-    """Return an electrode's contacts from the inner to the outer, or None unless they lie in a line that runs deep."""
-    if len(places) < 3 or not (heights < -_LEAST_DESCENT_MM).any():
+def _along_line(places: NDArray[np.float64], centre: NDArray[np.float64]) -> NDArray[np.intp] | None:
+    """Return an electrode's contacts from the inner to the outer, or None unless they lie in a line."""
+    if len(places) < 3:
         return None
     _, extents, axes = np.linalg.svd(places - places.mean(axis=0), full_matrices=False)
     if extents[1] >= _MOST_BEND * extents[0]:

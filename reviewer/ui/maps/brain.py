@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
@@ -40,6 +41,10 @@ class Brain(Drawing):
             or cortex.VIEWS[cortex.clearest_view(located.surface, located.field, located.points_mm, rows)]
         )
         self.origin, self.unplaced = located.origin, located.unplaced
+        self._on_shaft = np.isin(
+            range(len(located.channels)), [n for own in located.field.shafts.values() for n in own]
+        )
+        self._room_mm = scipy.spatial.KDTree(located.points_mm).query(located.points_mm, k=[2])[0][:, 0]
         self.pixel_ratio = 1.0
         self._projected_for: object = None
 
@@ -62,28 +67,13 @@ class Brain(Drawing):
 
         shown = cortex.in_sight(self.camera, field, self._behind_mm)
         centres = [self._corner + QPointF(*place) for place in (self._places / self.pixel_ratio).tolist()]
-        strengths = np.where(np.isnan(values), -1, colour_levels(scene.scale, values) / 255)
-        if scene.scale.is_signed:
-            strengths = np.where(strengths < 0, -1, abs(2 * strengths - 1))
-        radius = min(max(min(area.width(), area.height()) * self.camera.zoom / 75, 3), 9)
-        beads = (
-            np.interp(strengths, (0, 1), _BEAD_RADII_MM) * self._projection.pixels_per_mm / self.pixel_ratio
-        )
-        on_shafts = {n for rows in field.shafts.values() for n in rows.tolist()}
+        radii, ringed = self._sizes(area, scene, values)
+        opacities = np.where(~self._on_shaft & (self._behind_mm > cortex.HIDDEN_MM), _SEEN_THROUGH, 1.0)
+        # The higher value is drawn later, even if it lies behind.
+        heights = np.nan_to_num(abs(values) if scene.scale.is_signed else values, nan=-np.inf)
         spots = [
-            Spot(located.channels[n], centres[n], max(beads[n], 2 + 2.5 * strengths[n], 2))
-            if n in on_shafts
-            else Spot(
-                located.channels[n],
-                centres[n],
-                radius,
-                opacity=_SEEN_THROUGH if self._behind_mm[n] > cortex.HIDDEN_MM else 1.0,
-                on_colour=True,
-            )
-            # The higher value is drawn later, even if it lies behind.
-            for n in np.lexsort(
-                (-self._behind_mm, np.nan_to_num(abs(values) if scene.scale.is_signed else values), strengths)
-            )
+            Spot(located.channels[n], centres[n], radii[n], opacity=opacities[n], on_colour=bool(ringed[n]))
+            for n in np.lexsort((-self._behind_mm, heights))
             if shown[n]
         ]
         self.lettering = [
@@ -93,6 +83,20 @@ class Brain(Drawing):
         shafts = {name: [centres[n] for n in rows if shown[n]] for name, rows in field.shafts.items()}
         self._draw_shafts(painter, area, theme, {name: own for name, own in shafts.items() if own}, spots)
         return spots
+
+    def _sizes(
+        self, area: QRectF, scene: Scene, values: NDArray[np.float64]
+    ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """Return each contact's radius, and whether it has a ring. A shaft's contacts grow with their values."""
+        strengths = np.where(np.isnan(values), 0.5, colour_levels(scene.scale, values) / 255)
+        strengths = abs(2 * strengths - 1) if scene.scale.is_signed else strengths
+        per_mm = self._projection.pixels_per_mm / self.pixel_ratio
+        beads = np.maximum(np.interp(strengths, (0, 1), _BEAD_RADII_MM) * per_mm, 2 + 2.5 * strengths)
+        usual = min(max(min(area.width(), area.height()) * self.camera.zoom / 75, 3), 9)
+        # A dense grid's discs would otherwise hide what lies under it.
+        discs = np.minimum(usual, np.maximum(self._room_mm * per_mm / 2 - 2, 1.5) + usual * strengths**2)
+        discs = discs if self._on_shaft.any() else np.full(len(values), usual)
+        return np.where(self._on_shaft, beads, discs), ~self._on_shaft | (strengths > 0.5)
 
     def _project(self, area: QRectF) -> None:
         located, self._corner = self.located, area.topLeft()

@@ -74,18 +74,19 @@ class Pages:
             self.skip(style.leading)
         self.y = top
 
-    def text(self, text: str, style: Style = BODY, *, left: float = 0.0) -> None:
-        for line in style.wrap(self.shown(text), WIDTH - left):
+    def text(self, text: str, style: Style = BODY, *, left: float = 0.0, right: float = 0.0) -> None:
+        for line in style.wrap(self.shown(text), WIDTH - left - right):
             self.need(style.leading)
-            self.put_line(line, style, left, WIDTH - left)
+            self.put_line(line, style, left, WIDTH - left - right)
             self.skip(style.leading)
         self.skip(4 if text else 0)
 
-    def warning(self, text: str, style: Style = SMALL, *, left: float = 0.0) -> None:
-        for line in style.wrap(self.shown(text), WIDTH - left - 14):
+    def warning(self, text: str, style: Style = SMALL, *, left: float = 0.0, right: float = 0.0) -> None:
+        width = WIDTH - left - right
+        for line in style.wrap(self.shown(text), width - 14):
             self.need(style.leading)
-            self.put(_flag, style.leading, left, WIDTH - left)
-            self.put_line(line, style, left + 9, WIDTH - left - 14)
+            self.put(_flag, style.leading, left, width)
+            self.put_line(line, style, left + 9, width - 14)
             self.skip(style.leading)
         self.skip(4 if text else 0)
 

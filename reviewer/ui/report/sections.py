@@ -10,6 +10,7 @@ from reviewer.analyses.maps import MapValues
 from reviewer.analyses.onset.ranking import ONSET_MAPS
 from reviewer.analyses.seizures.focality import classified
 from reviewer.analyses.table import TYPES
+from reviewer.answers import Answer, Ready
 from reviewer.report import Report
 from reviewer.report.contact_columns import ContactColumn, contact_columns
 from reviewer.report.excerpt import Excerpt
@@ -110,17 +111,15 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
         return
     drawn = any(scores.value for scores in seizure.maps.values())
     pages.heading(f"{title}: onset maps", keep=900 if drawn else 200)
-    if drawn:
-        maps.add_key(pages)
+    shown: dict[str, Answer[MapValues]] = {}
     for method, scores in seizure.maps.items():
         entry = ONSET_MAPS[method]
-        if scores.value:
-            shown = MapValues.of(report.state.inputs, scores.value, entry.unit, "", entry.least_top)
-            maps.add(pages, entry.heading, shown, listed.event.reading)
-        else:
-            pages.need(50)
-            pages.text(entry.heading, STRONG)
-            pages.warning(f"There is no map. {scores.words}")
+        shown[entry.heading] = (
+            Ready(MapValues.of(report.state.inputs, scores.value, entry.unit, "", entry.least_top))
+            if isinstance(scores, Ready)
+            else scores
+        )
+    maps.add_cards(pages, shown, listed.event.reading)
 
 
 def add_section(pages: Pages, maps: Maps, section: Section) -> None:
@@ -153,7 +152,7 @@ def _add_waveforms(pages: Pages, row: WaveformRow) -> None:
     pages.rule()
 
 
-def add_ranking(pages: Pages, report: Report) -> None:
+def add_ranking(pages: Pages, report: Report, maps: Maps) -> None:
     """Add the leaders, and the table of the contacts that the methods put first or that the reader marked."""
     contacts = report.contacts
     names, leads, *others = contact_columns(contacts)
@@ -165,6 +164,7 @@ def add_ranking(pages: Pages, report: Report) -> None:
     pages.text(contacts.agreement)
     for sentence in report.group_leaders:
         pages.text(sentence)
+    maps.add_leaders(pages)
     if contacts.doubts:
         shown = [
             n

@@ -68,7 +68,7 @@ def lay_out(report: Report) -> Pages:
     if report.figures:
         pages.turn()
     if any(seizure.maps for seizure in report.figures):
-        sections.add_ranking(pages, report)
+        sections.add_ranking(pages, report, maps)
     for section in report.sections:
         sections.add_section(pages, maps, section)
     _add_technical_part(pages, report)
