@@ -40,9 +40,13 @@ def write_nifti(path: Path, state: StudyState, imaging: Imaging, shown: MapValue
     check_nifti_target(path, state)
     placed = ChannelsInImage.of(imaging, state.recording.channels)
     known = {name: value for name, value in shown.values.items() if np.isfinite(value)}
-    points = {name: point for name, point in zip(placed.names, placed.points_mm, strict=True) if name in known}
+    points = {
+        name: point for name, point in zip(placed.names, placed.points_mm, strict=True) if name in known
+    }
     if not points:
-        raise ReviewerError(f"{path}: no channel that has a value lies in the MRI, so there is nothing to write.")
+        raise ReviewerError(
+            f"{path}: no channel that has a value lies in the MRI, so there is nothing to write."
+        )
     grid = imaging.mri.grid
     nifti: Any = nibabel.Nifti1Image
     image = nifti(_painted(grid, points, known), grid.affine)

@@ -1,7 +1,8 @@
 """The traces around a seizure's onset, or of a page that the reader chose."""
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import median_low
 
@@ -22,6 +23,7 @@ from reviewer.spans import Span
 
 _BEFORE_S, _LENGTH_S = 4.0, 12.0
 _MOST_ROWS, _MOST_LEADING = 28, 12
+_RING_MM = 3.5
 _COURSE_ROWS, _LONGEST_COURSE_S = 4, 300.0
 
 
@@ -34,6 +36,8 @@ class Trace:
     """The samples, whose ``data`` are (samples,)."""
     leading: bool
     gain: float = 1.0
+    place: str = ""
+    """Where it lies in the brain, in few letters."""
 
 
 @dataclass(frozen=True)
@@ -121,16 +125,21 @@ def _excerpt(
     added = [Derivation(name) for name in dict.fromkeys(required) if name not in held]
     everything = (*everything, *added)
     wanted = list(dict.fromkeys([*leading[:3], *also, *leading, *required]))
-    shown = _nearest(recording, everything, wanted, most, required)
+    shown = _nearest(recording, everything, wanted, most, required, _millimetres_from(state, wanted[:3]))
     derived = apply_montage(recording, shown)
     pages = _read(derived, span, DisplayFilters(notch_hz=50.0).settling_s)
     hums_hz = [hz for page in pages if (hz := mains_frequency(page.data, page.rate_hz))]
     notch_hz = median_low(hums_hz) if len(hums_hz) > len(pages) / 4 else 0.0
     implanted = any(channel.kind is Kind.INTRACRANIAL for channel in recording.channels)
     filters, traces = replace(DisplayFilters.usual(implanted=implanted), notch_hz=notch_hz), []
+    places = contact_places(state)
     for channel, derivation, page in zip(derived.channels, shown, pages, strict=True):
         row = _filtered(page, filters, span.onset_s)
-        traces.append(Trace(channel, row, bool({derivation.channel, derivation.reference} & set(leading))))
+        ends = [name for name in (derivation.channel, derivation.reference) if name]
+        # A shared reference says nothing of where the trace lies.
+        is_pair = sum(row.reference == derivation.reference for row in everything) == 1
+        place = places.of_trace(ends if is_pair and ends[-1] in places.by_channel else ends[:1]).brief
+        traces.append(Trace(channel, row, bool(set(ends) & set(leading)), place=place))
 
     words = [montage_words, f"{_filter_words(filters, pages)}. EEG is negative up."]
     if added:
@@ -198,32 +207,49 @@ def _montage_words(name: str, lacking: Sequence[str]) -> str:
     return f"Montage: {name}, without {wording.listing(lacking)}." if lacking else f"Montage: {name}."
 
 
+def _millimetres_from(state: StudyState, names: Sequence[str]) -> dict[str, float]:
+    """Return each channel's distance from the nearest of these, as far as their positions are known."""
+    positions = state.implant.positions or state.recording.positions
+    given = {name.casefold(): point for name, point in positions.points_mm.items()} if positions else {}
+    channels = [channel.name for channel in state.recording.channels if channel.kind is Kind.INTRACRANIAL]
+    points = {name: given[name.casefold()] for name in channels if name.casefold() in given}
+    origins = [points[name] for name in names if name in points]
+    return {name: min(math.dist(point, one) for one in origins) for name, point in points.items() if origins}
+
+
 def _nearest(
     recording: Recording,
     rows: Sequence[Derivation],
     leading: Sequence[str],
     most: int,
     required: Sequence[str],
+    away_mm: Mapping[str, float],
 ) -> list[Derivation]:
-    """Choose the rows that fit a page: the leading ones, an ECG, and then ever wider rings of neighbours."""
+    """Choose the rows that fit a page: the leading ones, an ECG, and then ever wider rings of neighbours.
+
+    ``away_mm`` has the distances from the leading contacts, which bring in those of a nearby electrode.
+    """
     if len(rows) <= most:
         return list(rows)
     channels = recording.channels
     pairs = [(channels[a].name, channels[b].name) for a, b in neighbours(channels, recording.shapes)]
     pairs += [(b, a) for a, b in pairs]
     hearts = [c.name for c in channels if c.kind is Kind.ECG and most > _COURSE_ROWS]
-    steps: dict[str | None, int] = dict.fromkeys(hearts[:1], -1)
+    steps: dict[str | None, float] = dict.fromkeys(hearts[:1], -1)
     ring, step = set(leading), len(leading)
     while ring:
         steps |= dict.fromkeys(ring, step)
         ring, step = {b for a, b in pairs if a in ring and b not in steps}, step + 1
+    for name, mm in away_mm.items():
+        steps[name] = min(steps.get(name, math.inf), len(leading) + mm / _RING_MM)
+    last = max(steps.values(), default=0) + 1
     steps |= {name: place for place, name in enumerate(leading)}
     # A reference that many rows share says nothing of where a row lies.
     common = {row.reference for row in rows if sum(row.reference == r.reference for r in rows) > 2}
 
-    def distance(row: Derivation) -> int:
+    def distance(row: Derivation) -> float:
         ends = {row.channel, row.reference} - (common - {row.channel})
-        return min(steps.get(name, step) for name in ends)
+        return min(steps.get(name, last) for name in ends)
 
     nearest = sorted(rows, key=distance)
     chosen = {

@@ -60,7 +60,9 @@ def depth_patient() -> tuple[Scenario, Truth]:
     )
     scenario = Scenario(hours=1 / 6, channels=len(contacts))
     seizure = Seizure(300.0, 80.0, "LAH2", reach_mm=55.0)
-    truth = plan_around(scenario, contacts, ["LAH2", "LAH1", "LAH3", "LAM2"], (seizure,))
+    truth = plan_around(
+        scenario, contacts, ["LAH2", "LAH1", "LAH3", "LAM2"], (seizure,), most_spikes_per_min=15
+    )
     gains = tuple(_WHITE_MATTER_GAIN if _WHITE in contact.label else 1.0 for contact in contacts)
     return scenario, replace(truth, transducer="Depth electrode", gains=gains)
 

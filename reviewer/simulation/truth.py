@@ -114,6 +114,8 @@ def plan_around(
     contacts: tuple[SimulatedContact | SpatialContact, ...],
     zone: list[str],
     seizures: tuple[Seizure, ...],
+    *,
+    most_spikes_per_min: float = _MOST_SPIKES_PER_MIN,
 ) -> Truth:
     """Decide the spikes and artefacts between these seizures. ``zone`` is the focus, and then what else spikes."""
     ictal = [between(each.onset_s - _CLEARANCE_S, each.end_s + POSTICTAL_S) for each in seizures]
@@ -121,7 +123,8 @@ def plan_around(
     artefacts = _artefacts(scenario, tuple(contact.name for contact in contacts), interictal)
     # A spike under a flat stretch, movement or muscle would be an answer that nobody could find.
     hidden = [each for each in artefacts if not set(zone).isdisjoint(each.channels)]
-    spikes = _spikes(scenario, zone, [part for span in interictal for part in subtract(span, hidden)])
+    clear = [part for span in interictal for part in subtract(span, hidden)]
+    spikes = _spikes(scenario, zone, clear, most_spikes_per_min)
     return Truth(contacts, float(scenario.duration_s), zone[0], seizures, spikes, artefacts)
 
 
@@ -167,13 +170,13 @@ def _varied(seizure: Seizure, turn: int, random: np.random.Generator) -> Seizure
     )
 
 
-def _spikes(scenario: Scenario, zone: list[str], spans: list[Span]) -> tuple[Spike, ...]:
+def _spikes(scenario: Scenario, zone: list[str], spans: list[Span], most_per_min: float) -> tuple[Spike, ...]:
     """Draw spikes from a Poisson process with a refractory second, thinned so that sleep activates them."""
     random, hypnogram = scenario.random("spikes"), Hypnogram(scenario)
     spikes = []
     for span in spans:
         time_s = span.onset_s
-        while (time_s := time_s + 1 + random.exponential(60 / _MOST_SPIKES_PER_MIN - 1)) < span.end_s - 1:
+        while (time_s := time_s + 1 + random.exponential(60 / most_per_min - 1)) < span.end_s - 1:
             if random.random() < hypnogram.blend(time_s, awake=0.4, drowsy=0.6, asleep=1):
                 spikes.append(Spike(round(time_s, 3), _source(random, zone, moved=0.3)))
     return tuple(spikes)

@@ -23,7 +23,18 @@ from reviewer.ui.maps.mri import MriSlices
 from reviewer.ui.maps.scene import Drawing, Scene
 from reviewer.ui.maps.view import MapView
 from reviewer.ui.models.session import Session
-from reviewer.ui.widgets import NO_FOCUS, Fields, combo_box, form, hbox, plain_label, push_button, tooltip, vbox, widget_with
+from reviewer.ui.widgets import (
+    NO_FOCUS,
+    Fields,
+    combo_box,
+    form,
+    hbox,
+    plain_label,
+    push_button,
+    tooltip,
+    vbox,
+    widget_with,
+)
 
 _TABLES = "Positions (*.tsv *.csv *.txt *.xlsx *.fcsv *.json)"
 _IMAGES = "Images (*.nii *.nii.gz *.mgz *.mgh)"
@@ -72,7 +83,9 @@ class ImplantSetUp(Dialog):
             self.remove[role].setAccessibleName(f"Remove: {role}")
             rows[role] = hbox((name, 1), self.choose[role], self.remove[role])
         self.freesurfer = push_button(
-            "Choose a subject’s folder…", self._choose_folder, "It gives the MRI, the labels and the cortex at once."
+            "Choose a subject’s folder…",
+            self._choose_folder,
+            "It gives the MRI, the labels and the cortex at once.",
         )
         self.space = combo_box(["", *_SPACES.values()], "The coordinate system of the positions.")
         self.summary = plain_label(wrap=True, bold=True)
@@ -85,7 +98,11 @@ class ImplantSetUp(Dialog):
         self.keep = buttons.button(Button.Ok)
         self.keep.setText("&Keep")
 
-        first: Fields = {"Positions": rows.pop("Positions"), "Their space": self.space, "FreeSurfer": self.freesurfer}
+        first: Fields = {
+            "Positions": rows.pop("Positions"),
+            "Their space": self.space,
+            "FreeSurfer": self.freesurfer,
+        }
         left = widget_with(vbox(form(first, rows), self.summary, (self.messages, 1), margins=(0, 0, 6, 0)))
         left.setFixedWidth(_FORM_PX)
         advice = plain_label("Check the side, and that contacts lie where they were aimed.")
@@ -186,17 +203,26 @@ class ImplantSetUp(Dialog):
             self.view.show_map(Pending("Reading and checking…"), Scene())
             return
         self._list_spaces(proposal)
-        question = proposal.question and f"{proposal.question} Choose their space above, and check the picture."
+        question = (
+            proposal.question and f"{proposal.question} Choose their space above, and check the picture."
+        )
         self.summary.setText(self._shown(answer.words or question or proposal.summary))
         self.messages.setPlainText(self._shown("\n\n".join(proposal.warnings)))
         located, placed = proposal.located, list[str]()
         if located is None:
-            nothing = Unavailable("Choose the positions’ space." if question else "These files cannot be used.")
+            nothing = Unavailable(
+                "Choose the positions’ space." if question else "These files cannot be used."
+            )
             self._drawings = {"MRI": nothing, "Cortex": nothing}
         else:
             no_place = Unavailable("No contact has a place on the cortex.")
-            self._drawings = {"MRI": slices, "Cortex": Ready(Brain(located)) if located.channels else no_place}
-            placed = list(slices.value.placed.names if isinstance(slices.value, MriSlices) else located.channels)
+            self._drawings = {
+                "MRI": slices,
+                "Cortex": Ready(Brain(located)) if located.channels else no_place,
+            }
+            placed = list(
+                slices.value.placed.names if isinstance(slices.value, MriSlices) else located.channels
+            )
         with QSignalBlocker(self.contact), QSignalBlocker(self.kind):
             before = self.contact.currentText()
             self.contact.clear()
@@ -231,7 +257,9 @@ def _checked(
     """Check a set-up and prepare its slices, which is work for a background thread."""
     proposal = propose(recording, draft, table, space)
     if proposal.imaging is None:
-        return proposal, Unavailable("Choose the contacts’ positions and, unless they are in MNI space, an MRI.")
+        return proposal, Unavailable(
+            "Choose the contacts’ positions and, unless they are in MNI space, an MRI."
+        )
     try:
         imaging = proposal.imaging.without_face() if hide_face else proposal.imaging
     except ReviewerError as error:

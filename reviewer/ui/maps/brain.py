@@ -161,6 +161,8 @@ class Brain(Drawing):
         taken = []
         for word, dx, dy in self._projection.compass():
             place = area.center() + QPointF(dx * (area.width() / 2 - 22), dy * (area.height() / 2 - 10))
+            if self.located.field.shafts:  # Shafts enter from the sides, and their names need that room.
+                place.setY(place.y() - abs(dx) ** 8 * area.height() * 0.3)
             taken.append(
                 painter.boundingRect(around(place, 30), _Align.AlignCenter, word).adjusted(-2, 0, 2, 0)
             )

@@ -145,6 +145,8 @@ class MriSlices(Drawing):
     def _choose_contact(self, scene: Scene) -> tuple[int | None, str]:
         """Return the index of the channel that the planes pass through, and the words for why it is that one."""
         names = self.placed.names
+        if scene.centred in names:
+            return names.index(scene.centred), "Through"
         if scene.selected in names:
             return names.index(scene.selected), "Selected"
         lacking = f"{scene.selected} is not in the image. " if scene.selected in self.unplaced else ""

@@ -4,7 +4,9 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontInfo, QFontMetricsF, QPainter, QPen
 
@@ -27,6 +29,8 @@ class Scene(MapValues):
     """The links to draw, from leader to follower."""
     onset_contacts: Collection[str] = ()
     selected: str | None = None
+    centred: str | None = None
+    """The contact that slices pass through, if that is neither the selected nor simply the highest."""
     named: int = 3
     """How many of the highest contacts get their name beside them."""
     headroom_px: float = 0.0
@@ -142,8 +146,25 @@ def _draw_names(
     by_name = {spot.channel: spot for spot in spots if not _caption_font(spot, painter.font())}
     painter.setFont(small_font(painter.font()))
     named = [by_name[name] for name in scene.highest(scene.named) if name in by_name]
-    contacts, taken = [around(spot.centre, spot.radius) for spot in spots], list(lettering)
-    taken += [around(spot.centre, spot.radius) for spot in named]
+    places = np.array([(spot.centre.x(), spot.centre.y()) for spot in spots])
+    radii = np.array([[spot.radius] for spot in spots])
+    written, bright = list(lettering), [around(spot.centre, spot.radius) for spot in named]
+    leads: list[QLineF] = []
+
+    def clutter(spot: Spot, tag: QRectF) -> int:
+        """Count the contacts that a tag hides. What its line crosses counts more, since that misleads."""
+        line = QLineF(spot.centre, tag.center())
+        steps = [
+            line.pointAt(px / line.length()) for px in range(round(spot.radius) + 3, round(line.length()), 5)
+        ]
+        others = [box for other, box in zip(named, bright, strict=True) if other is not spot]
+        crossed = sum(
+            line.intersects(lead)[0] == QLineF.IntersectionType.BoundedIntersection for lead in leads
+        )
+        crossed += sum(any(map(box.contains, steps)) for box in written + others)
+        offsets = abs(places - (tag.center().x(), tag.center().y())) - radii
+        return 3 * crossed + int((offsets < (tag.width() / 2, tag.height() / 2)).all(axis=1).sum())
+
     for spot in named:
         size = painter.boundingRect(QRectF(), 0, spot.channel).adjusted(0, 0, 5, 0)
         rays = (
@@ -152,12 +173,17 @@ def _draw_names(
             for angle in range(30, 390, 30)
         )
         tags = (size.translated(ray.p2() - size.center()) for ray in rays)
-        free = [tag for tag in tags if ground.contains(tag) and not any(map(tag.intersects, taken))]
-        if tag := min(free, key=lambda tag: sum(map(tag.intersects, contacts)), default=None):
-            taken.append(tag)
+        free = [
+            tag for tag in tags if ground.contains(tag) and not any(map(tag.intersects, written + bright))
+        ]
+        if tag := next((one for one in free if not clutter(spot, one)), None) or min(
+            free, key=partial(clutter, spot), default=None
+        ):
+            written.append(tag)
             painter.setPen(QPen(QColor("black"), 1))
             line = QLineF(spot.centre, tag.center())
-            painter.drawLine(line.pointAt(spot.radius / line.length()), line.p2())
+            leads.append(QLineF(line.pointAt(spot.radius / line.length()), line.p2()))
+            painter.drawLine(leads[-1])
             painter.setBrush(QColor("white"))
             painter.drawRect(tag)
             painter.drawText(tag, _Align.AlignCenter, spot.channel)
@@ -203,6 +229,8 @@ def _mute(painter: QPainter, area: QRectF, word: str, theme: Theme) -> None:
 def _draw_warnings(painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> float:
     """Draw the warnings above the map, and return their height."""
     text, height = fit_warnings(scene.warnings, area, painter.font())
+    if not text:
+        return 0.0
     painter.save()
     painter.setFont(small_font(painter.font()))
     painter.fillRect(QRectF(area.left(), area.top(), area.width(), height), QColor(theme.warning))

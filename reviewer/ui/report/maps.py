@@ -28,7 +28,7 @@ from reviewer.ui.report.pages import WIDTH, Pages
 from reviewer.ui.report.text_layout import CAPTION, SMALL, STRONG, Style
 from reviewer.ui.theme import LIGHT, Theme
 
-_ROW_HEIGHT, _CARD_HEIGHT, _LEADERS_HEIGHT, _STRIP_HEIGHT = 218, 190, 400, 190
+_ROW_HEIGHT, _CARD_HEIGHT, _LEADERS_HEIGHT, _STRIP_HEIGHT = 218, 190, 400, 180
 _ROW_WIDTHS = {1: 300, 2: 440}
 """A row's width of drawings, for the flat map alone and for it and the cortex."""
 _GUTTER = 16
@@ -141,7 +141,7 @@ class Maps:
         )
         shown = report.leaders.stable or sorted(scene.onset_contacts)
         channels = {channel.name: channel for channel in report.state.recording.channels}
-        regions = {name: pages.shown(place.region) for name, place in report.anatomy.places.items()}
+        regions = {name: pages.shown(place.words) for name, place in report.anatomy.places.items()}
         slices = MriSlices(imaging, list(channels.values()), regions) if imaging and shown else None
         # The planes pass through the first contact on each electrode.
         through: dict[str, str] = {}
@@ -155,18 +155,18 @@ class Maps:
         if parts:
             draw = partial(_draw, drawing=_Abreast(*parts), shrink=_LEADERS_SHRINK)
             pages.block(
-                partial(draw, scene=replace(scene, selected=first or None)), _LEADERS_HEIGHT if first else 280
+                partial(draw, scene=replace(scene, centred=first or None)), _LEADERS_HEIGHT if first else 280
             )
             key = [*self._cortex_key, *self._marks_key]
-            if slices and first:
+            if imaging and slices and first:
                 for name in others:
                     pages.block(
-                        partial(_draw_planes, slices=slices, scene=replace(scene, selected=name)),
+                        partial(_draw_planes, slices=slices, scene=replace(scene, centred=name)),
                         _STRIP_HEIGHT,
                     )
                 key.insert(
                     0,
-                    f"The planes pass through {wording.listing([first, *others])}. {_for_others(slices.origin)}",
+                    f"The planes pass through {wording.listing([first, *others])}. {_for_others(imaging.origin)}",
                 )
             pages.text(" ".join(key), CAPTION)
         for warning in dict.fromkeys(
@@ -205,7 +205,7 @@ class Maps:
         highest, places = scene.highest(TOP), self._report.anatomy.places
         word = "Largest" if scene.scale.is_signed else "Highest"
         named = [
-            f"{name} ({place.region})" if (place := places.get(name)) and place.region else name
+            f"{name} ({place.words})" if (place := places.get(name)) and place.words else name
             for name in highest[:1]
         ]
         words = f"{word}: {', '.join([*named, *highest[1:]])}" if highest else "No contact is above zero."

@@ -25,7 +25,7 @@ from reviewer.ui.report.tables import Cell, table
 from reviewer.ui.report.text_layout import BODY, CAPTION, SMALL, SMALL_STRONG, STRONG
 from reviewer.ui.theme import LIGHT
 
-_MOST_RANKED, _LONGEST_NOTE, _COURSE_HEIGHT = 15, 200, 175
+_MOST_RANKED, _LONGEST_NOTE, _COURSE_HEIGHT = 10, 200, 175
 _WAVEFORM_HEIGHT, _WAVEFORM_WIDTH = 72, 320
 _CELL_MARGINS = 9
 _DOUBTED = replace(SMALL, colour=LIGHT.faint)
@@ -156,7 +156,7 @@ def add_ranking(pages: Pages, report: Report, maps: Maps) -> None:
     """Add the leaders, and the table of the contacts that the methods put first or that the reader marked."""
     contacts = report.contacts
     names, leads, *others = contact_columns(contacts)
-    columns = [replace(names, strong=leads.strong), *others]
+    columns = [replace(names, strong=leads.strong), *(one for one in others if any(one.texts))]
     pages.heading("Contact ranking", keep=440 if contacts.doubts else 80)
     marked = [names.texts[n] for n in names.order() if contacts.rows[n]["reader_zone"] == Zone.ONSET]
     pages.text(f"The clinician’s onset contacts: {', '.join(marked) or 'none marked'}.", STRONG)
@@ -188,8 +188,8 @@ def add_ranking(pages: Pages, report: Report, maps: Maps) -> None:
             "Amplitude and PDC have no vote. The ranking is computed, and is not a person’s finding.",
             CAPTION,
         )
-    for note in dict.fromkeys([*report.ranking_notes, *(contacts.notes if contacts.doubts else ())]):
-        pages.text(note, SMALL)
+    notes = dict.fromkeys([*report.ranking_notes, *(contacts.notes if contacts.doubts else ())])
+    pages.text(" ".join(notes), SMALL)
 
 
 def _contact_cell(column: ContactColumn, row: int) -> Cell:

@@ -12,7 +12,7 @@ from reviewer.ui.theme import LIGHT
 Cell = str | tuple[str, Style]
 _PADDING = 4
 _MOST_UNBROKEN = 200
-_LABEL_WIDTH, _SHORT_LABEL_WIDTH = 130, 90
+_LABEL_WIDTH, _SHORT_LABEL_WIDTH = 130, 96
 
 
 def facts(pages: Pages, rows: Iterable[tuple[str, str]], *, small: bool = False) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -18,7 +19,7 @@ from reviewer.ui.report.text_layout import CAPTION, TINY, Align, Style
 from reviewer.ui.theme import LIGHT
 from reviewer.ui.ticks import LONGEST_BRIEF_S, brief_ticks
 
-_NAMES, _ABOVE, _BELOW = 84, 16, 46
+_NAMES, _PLACES, _ABOVE, _BELOW = 84, 92, 16, 46
 _STEPS_S = (1, 2, 5, 10, 20, 30, 60)
 _WIDEST_LANE = 48
 _MOST_POINTS = 4000
@@ -38,7 +39,8 @@ def draw_excerpt(
     shown: Callable[[str], str],
 ) -> None:
     """Draw an excerpt's traces with their names, times and scale. ``marks`` are labels with their times."""
-    plot, span = box.adjusted(_NAMES, _ABOVE, 0, -_BELOW), excerpt.span
+    places = _PLACES if any(trace.place for trace in excerpt.traces) else 0
+    plot, span = box.adjusted(_NAMES, _ABOVE, -places, -_BELOW), excerpt.span
     per_s, lane = plot.width() / max(span.duration_s, 1e-3), plot.height() / (len(excerpt.traces) + 1)
     swings = [_swing(t.page.data) for t in excerpt.traces if t.channel.kind.is_brain and not t.channel.bad]
     # The largest may reach into their neighbours' lanes, or a low-voltage onset could not be seen.
@@ -77,6 +79,9 @@ def draw_excerpt(
         gain = f" ×{trace.gain:g}" if trace.gain != 1 else ""
         style = Style(min(10, max(int(lane), 5)), trace.leading, colour)
         style.write(painter, name, shown(channel.name) + bad + gain, Align.AlignRight)
+        beside = QRectF(plot.right() + 5, middle - 7, _PLACES - 5, 14)
+        if trace.place:
+            replace(TINY, size=min(TINY.size, style.size)).write(painter, beside, shown(trace.place))
         # The page's y runs down, so a positive scale puts negative up.
         scale = per_uv if channel.kind.is_brain else -0.6 * lane / (_swing(page.data) or 1.0)
         scale *= trace.gain
