@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.anatomy.contacts import contacts_of
-from reviewer.anatomy.imaging import Imaging
+from reviewer.anatomy.imaging import Imaging, is_brain
 from reviewer.anatomy.volume import Volume, transformed
 from reviewer.recording import Channel, Kind
 
@@ -85,6 +85,8 @@ class ChannelsInImage:
 
     names: tuple[str, ...]
     electrodes: tuple[str, ...]
+    numbers: tuple[str, ...]
+    """Each channel's contacts on its electrode, such as 3 or 3-4."""
     points_mm: Vector
     unplaced: tuple[str, ...]
 
@@ -100,24 +102,22 @@ class ChannelsInImage:
                 point = np.mean([imaging.points_mm[key] for key in keys], axis=0)
                 voxel = transformed(to_voxels, point) + 0.5
                 if np.all((voxel >= 0) & (voxel <= imaging.mri.data.shape)):
-                    placed[channel.name] = (contacts[0].electrode or channel.name, point)
+                    number = "-".join(str(contact.number) for contact in contacts if contact.electrode)
+                    placed[channel.name] = (contacts[0].electrode or channel.name, number, point)
         return cls(
             tuple(placed),
-            tuple(electrode for electrode, _ in placed.values()),
-            np.array([point for _, point in placed.values()], float).reshape(-1, 3),
+            tuple(electrode for electrode, _, _ in placed.values()),
+            tuple(number for _, number, _ in placed.values()),
+            np.array([point for _, _, point in placed.values()], float).reshape(-1, 3),
             tuple(one.name for one in channels if one.kind.is_brain and one.name not in placed),
         )
-
-    def on_electrode_of(self, index: int) -> Vector:
-        """Return the points of all channels that share this one's electrode."""
-        return self.points_mm[[name == self.electrodes[index] for name in self.electrodes]]
 
 
 def survey(imaging: Imaging) -> tuple[Vector, float]:
     """Return the (2, 3) corners of a box around the brain, or the head, and the intensity to be drawn white."""
     points, values = _thinned(imaging.mri)
     lit = values > 0.1 * np.percentile(values, 99.5)
-    inside = lit if imaging.labels is None else imaging.labels.sample(points) != 0
+    inside = lit if imaging.labels is None else is_brain(imaging.labels.sample(points))
     if not inside.any():
         inside = np.ones_like(lit)
     white = 1.15 * float(np.percentile(values[inside], 99))

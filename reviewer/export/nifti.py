@@ -66,11 +66,11 @@ def write_nifti(path: Path, state: StudyState, imaging: Imaging, shown: MapValue
 
     warnings = list(imaging.warnings)
     if imaging.is_template:
-        warnings.append(f"{path.name} is in the space of the MNI152 template, not of the patient’s MRI.")
+        warnings.append("The image is in the space of the MNI152 template, not of the patient’s MRI.")
     if shown.doubt:
-        warnings.append(f"{path.name} holds a map that is in doubt ({shown.doubt}), and will not look muted.")
+        warnings.append(f"The image holds a map that is in doubt ({shown.doubt}), and will not look muted.")
     if absent := [name for name in shown.values if name not in points]:
-        warnings.append(f"{path.name} leaves out {wording.listing(absent)}, for want of a value or a place.")
+        warnings.append(f"The image leaves out {wording.listing(absent)}, for want of a value or a place.")
     return warnings
 
 
