@@ -158,7 +158,7 @@ class MriSlices(Drawing):
         """Return the index of the channel that the planes pass through, and the words for why it is that one."""
         names = self.placed.names
         if scene.centred in names:
-            return names.index(scene.centred), "Through"
+            return names.index(scene.centred), "Centre"
         if scene.selected in names:
             return names.index(scene.selected), "Selected"
         lacking = f"{scene.selected} is not in the image. " if scene.selected in self.unplaced else ""

@@ -43,7 +43,10 @@ def save_scores(
             raise ReviewerError(
                 " ".join([f"{recording.name}: no contact has a position on the cortex.", *located.warnings])
             )
-        drawing, warnings = Brain(located), list(located.warnings)
+        drawing, warnings = (
+            Brain(located, wanted=MapValues.of(state.inputs, scores, "").highest(3)),
+            list(located.warnings),
+        )
     elif view == "mri":
         slices = _slices(state)
         drawing, warnings = slices, list(slices.imaging.warnings)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter
 
 from reviewer import wording
 from reviewer.analyses.table import TYPES
+from reviewer.anatomy.places import by_region
 from reviewer.report import Report
 from reviewer.review import Mark, Verdict
 from reviewer.review.events import is_seizure
@@ -95,6 +96,11 @@ def _add_events(pages: Pages, report: Report) -> None:
     if contacts := report.state.review.implant.onset_contacts:
         pages.text(f"Onset contacts marked by the reader: {', '.join(contacts)}.", STRONG)
     pages.text(report.tally, SMALL)
+    if leaders := by_region(report.leaders.stable, report.anatomy.places):
+        pages.text(
+            f"Computed leaders, which are not a person’s finding: {leaders}. See the ranking of contacts.",
+            SMALL,
+        )
     if limits := len(report.warnings):
         pages.warning(
             f"“Technical details” has {wording.count(limits, 'warning')} on the recording or its analysis."

@@ -28,7 +28,7 @@ from reviewer.ui.report.pages import WIDTH, Pages
 from reviewer.ui.report.text_layout import CAPTION, SMALL, STRONG, Style
 from reviewer.ui.theme import LIGHT, Theme
 
-_ROW_HEIGHT, _CARD_HEIGHT, _LEADERS_HEIGHT, _STRIP_HEIGHT = 218, 190, 400, 180
+_ROW_HEIGHT, _CARD_HEIGHT, _LEADERS_HEIGHT, _STRIP_HEIGHT = 218, 190, 370, 180
 _ROW_WIDTHS = {1: 300, 2: 440}
 """A row's width of drawings, for the flat map alone and for it and the cortex."""
 _GUTTER = 16

@@ -189,7 +189,7 @@ def add_ranking(pages: Pages, report: Report, maps: Maps) -> None:
             CAPTION,
         )
     notes = dict.fromkeys([*report.ranking_notes, *(contacts.notes if contacts.doubts else ())])
-    pages.text(" ".join(notes), SMALL)
+    pages.text(" ".join(notes), CAPTION)
 
 
 def _contact_cell(column: ContactColumn, row: int) -> Cell:
