@@ -71,7 +71,7 @@ def scalp_patient() -> tuple[Scenario, Truth]:
     """Return ten minutes from the 10-20 sites, with a seizure that starts as a left temporal rhythm."""
     contacts = tuple(map(_on_the_scalp, _SCALP_SITES))
     scenario = Scenario(hours=1 / 6, channels=len(contacts))
-    seizure = Seizure(300.0, 60.0, "T7", OnsetPattern.SHARP_RHYTHM, gain=0.7, reach_mm=36.0)
+    seizure = Seizure(300.0, 60.0, "T7", OnsetPattern.SHARP_RHYTHM, reach_mm=36.0)
     truth = plan_around(scenario, contacts, ["T7", "F7"], (seizure,))
     gains = (_SKULL_GAIN,) * len(contacts)
     return scenario, replace(truth, transducer="Scalp electrode", gains=gains, blur=_SKULL_BLUR)

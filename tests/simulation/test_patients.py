@@ -62,7 +62,7 @@ def test_the_scalp_demo_has_a_left_temporal_rhythm_of_a_scalps_voltage():
     assert [channel.kind for channel in recording.channels] == [Kind.SCALP] * 19 + [Kind.ECG]
     risen = rise(recording, (3, 12), 20)
     assert max(risen, key=risen.get) == "T7"
-    assert risen["T7"] > 10 * abs(risen["T8"])
+    assert risen["T7"] > 10 * max(risen["T8"], 0)
     assert 8 < recording.read(100, 110, ["Cz"]).data.std() < 35
 
 

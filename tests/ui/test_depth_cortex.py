@@ -69,5 +69,5 @@ def test_the_file_menu_opens_the_depth_demo_and_its_shafts_are_clicked_on_the_co
     user.pixels(view)
     assert len(view.spots) == 98
     spot = view.spots[-1]
-    user.click(view, spot.centre)
+    user.click(view, spot.centre.toPoint())
     assert user.viewport.channel == spot.channel
