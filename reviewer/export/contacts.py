@@ -80,5 +80,5 @@ def _cell(fact: Fact) -> Cell:
 
 def _no_positions(path: Path) -> ReviewerError:
     return ReviewerError(
-        f"{path}: no contact has a position, so there are no markups. Load positions, or write .tsv or .csv."
+        f"{path}: no contact has a position, so there are no markups. Set up the implant, or write .tsv or .csv."
     )
