@@ -22,10 +22,12 @@ from reviewer.ui.theme import Theme
 NEAR_MM = 3.0
 """A contact is drawn on a slice if it is at most this far from it."""
 
-_MARGIN_MM, _LEAST_CLOSE_UP_MM, _CONTACT_MM = 8.0, 80.0, 1.3
-_LEAST_PANE_PX, _LINE_PX, _GAP_PX = 125, 15, 2
+_MARGIN_MM, _LEAST_CLOSE_UP_MM, _CONTACT_MM = 8.0, 80.0, 1.5
+_LEAST_PANE_PX, _SMALL_PANE_PX, _LINE_PX, _GAP_PX = 120, 85, 15, 2
 _MOST_SAMPLES, _MOST_KEPT = 300, 24
-_DRAG_PX = 250
+_DRAG_PX, _NEVER_COVERED = 250, 3
+_RING_PX = 2.5
+"""How much larger the selected contact is drawn, so that its ring leaves its colour to be seen."""
 _LETTERING, _FRAME, _CROSSHAIR = QColor("#e8eaed"), QColor("#4a5058"), QColor(255, 255, 255, 150)
 _CT_RGB, _OUTLINE_RGB = (232, 150, 96), (40, 170, 255)
 _CONVENTIONS = (
@@ -257,15 +259,16 @@ class SlicePane(Drawing):
         placed, radius = self._slices.placed, min(max(_CONTACT_MM * self.px_per_mm, 2.2), 7.0)
         flat = self.plane.flatten(placed.points_mm - self.middle_mm)
         spots = [
-            Spot(placed.names[n], centre, radius, on_colour=True)
-            for n in np.flatnonzero(np.abs(flat[:, 2]) <= NEAR_MM)
-            if area.contains(centre := area.center() + QPointF(*flat[n, :2].tolist()) * self.px_per_mm)
+            Spot(name, centre, radius + (_RING_PX if name == scene.selected else 0), on_colour=True)
+            for name, (across, down, out) in zip(placed.names, flat.tolist(), strict=True)
+            if abs(out) <= NEAR_MM
+            if area.contains(centre := area.center() + QPointF(across, down) * self.px_per_mm)
         ]
         self._number(painter, [spot for spot in spots if spot.channel in self._numbers])
-        ranks = {name: rank for rank, name in enumerate(scene.highest(len(scene.values)))}
-        return sorted(
-            spots, key=lambda spot: (spot.channel == scene.selected, -ranks.get(spot.channel, math.inf))
-        )
+        # The highest go on top, and the selected one just under the first few.
+        ranks: dict[str | None, float] = {name: n for n, name in enumerate(scene.highest(len(scene.values)))}
+        ranks[scene.selected] = min(ranks.get(scene.selected, math.inf), _NEVER_COVERED - 0.5)
+        return sorted(spots, key=lambda spot: -ranks.get(spot.channel, math.inf))
 
     def _number(self, painter: QPainter, spots: Sequence[Spot]) -> None:
         """Write the numbers beside a shaft, as many as fit without touching, and the centred contact's first."""
@@ -294,7 +297,7 @@ class SlicePane(Drawing):
             for way in (QPointF(1, 0), QPointF(-1, 0), QPointF(0, 1), QPointF(0, -1)):
                 painter.drawLine(QLineF(point + way * reach * 0.09, point + way * reach * 0.2))
         inner = area.adjusted(5, 1, -5, -1)
-        if reach >= _LEAST_PANE_PX * 0.7:
+        if reach >= _SMALL_PANE_PX:
             _write(painter, inner, [self.plane.name], _Align.AlignLeft | _Align.AlignTop, size_px=10)
         # The lower corners are the one place where no brain lies.
         for letter, side in zip(self.plane.sides, (_Align.AlignLeft, _Align.AlignRight), strict=True):
@@ -309,7 +312,7 @@ def _cells(area: QRectF) -> list[QRectF]:
 
     by_count = ([(2, 2), (1, 4), (4, 1)], [(1, 3), (3, 1)], [(1, 2), (2, 1)])
     best = (max(grids, key=side_px) for grids in by_count)
-    enough_px = min(_LEAST_PANE_PX, side_px((1, 1)))
+    enough_px = min(_LEAST_PANE_PX, max(side_px((1, 1)), _SMALL_PANE_PX))
     rows, columns = next((grid for grid in best if side_px(grid) >= enough_px), (1, 1))
     width, height = area.width() / columns, area.height() / rows
     size = max(width - _GAP_PX, 2), max(height - _GAP_PX, 2)

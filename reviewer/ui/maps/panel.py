@@ -227,8 +227,10 @@ class MapPanel(QWidget):
             self._camera = before.camera
         drawing = copy(slices.value)
         drawing.look = self._look
+        if session.identity_hidden and not drawing.imaging.is_template:
+            drawing.origin += " Only the brain is shown while the name is hidden."
         drawing.regions = {name: session.shown(place.words) for name, place in places.by_channel.items()}
-        if not (isinstance(before, MriSlices) and before.origin == drawing.origin):
+        if not (isinstance(before, MriSlices) and before.imaging.warnings == drawing.imaging.warnings):
             for warning in drawing.imaging.warnings:
                 session.warned.emit(warning)
         self._drawing, self._drawing_for = drawing, (slices.value, places)
