@@ -24,7 +24,8 @@ later), which this program does not use. Whoever passes this bundle on must meet
 with Qt's. The sources are named at https://github.com/PyAV-Org/pyav-ffmpeg.
 
 The template cortex is FreeSurfer's fsaverage5 (Fischl et al. 1999), as nilearn distributes it. FreeSurfer's
-terms are at https://surfer.nmr.mgh.harvard.edu/fswiki/FreeSurferSoftwareLicense."""
+terms are at https://surfer.nmr.mgh.harvard.edu/fswiki/FreeSurferSoftwareLicense.
+The template MRI is the Montreal Neurological Institute's ICBM152 2009a, as nilearn distributes it."""
 
 
 def qt_licence(spare_folder: Path) -> str:

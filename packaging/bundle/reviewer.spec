@@ -35,7 +35,8 @@ analysis = Analysis(
         *collect_data_files("pynwb"),
         *collect_data_files("hdmf"),
         *(entry for name in ("seizure-reviewer", "antio", "mne", "pynwb", "hdmf") for entry in copy_metadata(name)),
-        # Of nilearn, only the template cortex is used.
+        # Of nilearn, only the template cortex and MRI are used.
+        (str(nilearn / cortex.parent / "mni_icbm152_t1_tal_nlin_sym_09a_converted.nii.gz"), str("nilearn" / cortex.parent)),
         *(
             (str(nilearn / cortex / f"{kind}_{side}.gii.gz"), str("nilearn" / cortex))
             for kind in ("pial", "sulc")

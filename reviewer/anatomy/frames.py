@@ -103,7 +103,7 @@ def is_no_scan(space: str | None) -> bool:
     return bool(_NOT_A_SCAN.fullmatch(key(space or "")))
 
 
-def transformed(matrix: Matrix, points: NDArray[np.floating]) -> NDArray[np.float64]:
+def transformed(matrix: NDArray[np.floating], points: NDArray[np.floating]) -> NDArray[np.float64]:
     """Apply a 4 by 4 transform to (..., 3) points."""
     return np.asarray(points @ matrix[:3, :3].T + matrix[:3, 3], np.float64)
 

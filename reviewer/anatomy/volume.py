@@ -51,8 +51,9 @@ class Volume:
     def sample(self, points_mm: NDArray[np.floating], *, smooth: bool = False) -> NDArray[np.generic]:
         """Return the values at (..., 3) points: the nearest voxel's, or interpolated. Outside the image they are 0."""
         indices = transformed(inverse(self.affine), np.asarray(points_mm))
+        data: NDArray[Any] = self.data
         values = scipy.ndimage.map_coordinates(
-            self.data, indices.reshape(-1, 3).T, order=int(smooth), mode="grid-constant"
+            data, indices.reshape(-1, 3).T, order=1 if smooth else 0, mode="grid-constant"
         )
         return np.asarray(values).reshape(indices.shape[:-1])
 

@@ -166,6 +166,7 @@ def test_a_table_of_positions_is_loaded_and_a_right_contact_is_on_the_right(impl
     implant.wait()
     dialog.keep.click()
     implant.activate()
+    implant.wait()
     implant.map_panel.turn_to("Top")
     assert spots(implant)["G1"].x() > implant.map_panel.view.width() / 2 > spots(implant)["G2"].x()
     assert "your table" in implant.map_panel.origin.text()

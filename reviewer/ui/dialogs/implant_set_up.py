@@ -134,7 +134,7 @@ class ImplantSetUp(Dialog):
         self.space.currentIndexChanged.connect(self._check)
         self.kind.currentIndexChanged.connect(self._draw)
         self.contact.currentIndexChanged.connect(self._draw)
-        self.view.channel_clicked.connect(lambda name: name and self.contact.setCurrentText(name))
+        self.view.channel_clicked.connect(lambda name: self.contact.setCurrentText(name or ""))
         session.questions.answered.connect(self._show)
         self._check()
 
