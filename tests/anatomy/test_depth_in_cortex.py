@@ -29,8 +29,8 @@ def test_shafts_are_never_seen_end_on():
     level = np.vstack([shaft((-22, y, -19), (-3.5, 0, 0)) for y in (-4, -15, -30)])
     stacked = np.vstack([shaft((-15, -15, z), (-3.5, 0, 0)) for z in (-19, 0, 20)])
     names = [name for name in "ABC" for _ in range(12)]
-    assert view_of(level, names) in ("Top", "Bottom")
-    assert view_of(stacked, names) in ("Front", "Back")
+    assert view_of(level, names) == "Bottom"
+    assert view_of(stacked, names) == "Front"
 
 
 def test_the_view_turns_from_a_grid_to_wanted_contacts_on_the_other_side():

@@ -50,13 +50,24 @@ class CortexField:
         self.is_left = _sides(surface.rightward_mm(places), groups, electrodes)
         heights = surface.height_mm(places, self.is_left)
         self.deep: NDArray[np.bool_] = ~(known & (heights > -_DEEPEST_MM))
-        self.shafts: dict[str, NDArray[np.intp]] = {}
-        for group in np.unique(groups[known]).tolist():
-            own = np.flatnonzero(groups == group)
-            descends = (heights[own] < -_LEAST_DESCENT_MM[electrodes[group] in called_depth]).any()
-            if descends and (order := _along_line(places[own], surface.bounds[0])) is not None:
-                self.shafts[electrodes[group]] = own[order]
-                self.deep[own] = True
+        rows = {electrodes[group]: np.flatnonzero(groups == group) for group in np.unique(groups[known])}
+        lines = {
+            name: own[order]
+            for name, own in rows.items()
+            if (order := _along_line(places[own], surface.bounds[0])) is not None
+        }
+        sunk = [
+            name
+            for name, own in lines.items()
+            if (heights[own] < -_LEAST_DESCENT_MM[name in called_depth]).any()
+        ]
+        # Among many shafts, one that skims the cortex is still a shaft.
+        is_stereo = 2 * len(sunk) > len(rows)
+        self.shafts = {
+            name: own for name, own in lines.items() if name in sunk or (is_stereo and name in called_depth)
+        }
+        for own in self.shafts.values():
+            self.deep[own] = True
 
         self._size = len(surface.vertices)
         self._vertices = np.empty(0, np.intp)

@@ -124,7 +124,7 @@ def _draw_spot(painter: QPainter, spot: Spot, scene: Scene, theme: Theme) -> Non
     if spot.channel in scene.onset_contacts:  # A square, so that it is not told by its colour alone.
         painter.setPen(QPen(QColor(ONSET_OUTLINE), 2))
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.drawRect(around(centre, radius + 1))
+        painter.drawRect(around(centre, radius + (1 if radius > 6 else 2.5)))
 
 
 def _caption_font(spot: Spot, usual: QFont) -> QFont | None:

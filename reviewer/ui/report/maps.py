@@ -151,7 +151,7 @@ class Maps:
         first, *others = list(through.values())[:_MOST_SLICED] or [""]
         parts: list[tuple[Drawing, float]] = [(slices, 0.6)] if slices and first else []
         if self._located and set(shown) & set(self._located.channels):
-            parts.append((self._brain(shown), 0.4))
+            parts = [*(parts or [(self._flat, 0.4)]), (self._brain(shown), 0.4)]
         if parts:
             draw = partial(_draw, drawing=_Abreast(*parts), shrink=_LEADERS_SHRINK)
             pages.block(

@@ -12,7 +12,7 @@ from reviewer.analyses.seizures.focality import classified
 from reviewer.analyses.table import TYPES
 from reviewer.answers import Answer, Ready
 from reviewer.report import Report
-from reviewer.report.contact_columns import ContactColumn, contact_columns
+from reviewer.report.contact_columns import REGION, ContactColumn, contact_columns
 from reviewer.report.excerpt import Excerpt
 from reviewer.report.seizure_pages import SeizureFigures
 from reviewer.report.seizures import Standing
@@ -20,14 +20,14 @@ from reviewer.review import Verdict
 from reviewer.review.onset_reading import Zone
 from reviewer.ui.report import traces
 from reviewer.ui.report.maps import Maps
-from reviewer.ui.report.pages import BOTTOM, Pages
+from reviewer.ui.report.pages import BOTTOM, WIDTH, Pages
 from reviewer.ui.report.tables import Cell, table
 from reviewer.ui.report.text_layout import BODY, CAPTION, SMALL, SMALL_STRONG, STRONG
 from reviewer.ui.theme import LIGHT
 
 _MOST_RANKED, _LONGEST_NOTE, _COURSE_HEIGHT = 10, 200, 175
 _WAVEFORM_HEIGHT, _WAVEFORM_WIDTH = 72, 320
-_CELL_MARGINS = 9
+_CELL_MARGINS, _MOST_WIDENING = 9, 90
 _DOUBTED = replace(SMALL, colour=LIGHT.faint)
 _MEANINGS = {
     Standing.UNSURE: "Unsure: a person doubted it, or only edited it.",
@@ -180,6 +180,9 @@ def add_ranking(pages: Pages, report: Report, maps: Maps) -> None:
             )
             words = " ".join([heading, *(column.texts[n] for n in shown)]).split()
             widths[heading] = max(map(SMALL_STRONG.width, words)) + _CELL_MARGINS
+        for heading in widths:  # The one column of sentences gets the room that is left.
+            if heading.strip() == REGION:
+                widths[heading] += min(max(WIDTH - sum(widths.values()), 0), _MOST_WIDENING)
         table(pages, widths, [[_contact_cell(column, n) for column in columns] for n in shown])
         grey = " A grey column is of a method in doubt." if any(contacts.doubts.values()) else ""
         pages.text(
