@@ -44,7 +44,8 @@ def clearest_view(
     if not (len(wanted) or is_stereo):
         return facing
     chosen = np.array(wanted, np.intp)
-    preferred = (facing, best_view(points_mm[chosen]))
+    # From below and from the front the patient's left is on the right, as it is on the slices of an MRI.
+    preferred = ("Bottom", "Front") if is_stereo else (facing, best_view(points_mm[chosen]))
 
     def merit(name: str) -> tuple[float, ...]:
         projection = Projection(surface, VIEWS[name], _TRIAL_PX, _TRIAL_PX)
@@ -56,4 +57,4 @@ def clearest_view(
         clear = (apart[chosen].sum(), apart.sum()) if is_stereo else ()
         return seen[chosen].sum(), *clear, *(name == one for one in preferred), seen.sum()
 
-    return max(VIEWS, key=merit)
+    return max((name for name in VIEWS if not (is_stereo and name in ("Top", "Back"))), key=merit)
