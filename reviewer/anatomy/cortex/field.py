@@ -1,6 +1,6 @@
 """Contacts' values, spread onto the cortex next to them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import scipy
@@ -15,18 +15,29 @@ _MOST_GAP_MM = 10.0
 """How far from the nearest cortex a contact still paints. A grid bridges sulci, and the template's are wide."""
 _FARTHEST_MM = 12.0
 _NEIGHBOURS = 6
+_LEAST_DESCENT_MM = {True: 3.0, False: 14.0}
+"""How far below the hull a line of contacts must reach to be a shaft, if it is called one and if it is not."""
+_MOST_BEND = 0.15
 
 
 class CortexField:
     """The weights that spread contacts' values onto the vertices near them.
 
     ``points`` is (n, 3), and ``electrodes`` names the grid, strip or shaft of each, or is "" for a lone contact.
+    ``called_depth`` has the electrodes that are taken for shafts elsewhere.
 
-    ``deep`` (n,) marks the contacts that paint nothing, for want of visible cortex near them. ``is_left`` (n,) is
-    the hemisphere that each belongs to.
+    ``shafts`` holds the contacts of each electrode that runs into the brain, from its inner end to its outer.
+    ``deep`` (n,) marks the contacts that paint nothing: a shaft's, and those without visible cortex near them.
+    ``is_left`` (n,) is the hemisphere that each belongs to.
     """
 
-    def __init__(self, surface: Surface, points: ArrayLike, electrodes: Sequence[str]) -> None:
+    def __init__(
+        self,
+        surface: Surface,
+        points: ArrayLike,
+        electrodes: Sequence[str],
+        called_depth: Collection[str] = (),
+    ) -> None:
         places = np.asarray(points, np.float64).reshape(-1, 3)
         if len(electrodes) != len(places):
             raise ValueError(f"There are {len(places)} points, but {len(electrodes)} electrode names.")
@@ -37,7 +48,26 @@ class CortexField:
         )
         groups[~known] = -1
         self.is_left = _sides(surface.rightward_mm(places), groups, electrodes)
-        self.deep: NDArray[np.bool_] = ~(known & (surface.height_mm(places, self.is_left) > -_DEEPEST_MM))
+        heights = surface.height_mm(places, self.is_left)
+        self.deep: NDArray[np.bool_] = ~(known & (heights > -_DEEPEST_MM))
+        rows = {electrodes[group]: np.flatnonzero(groups == group) for group in np.unique(groups[known])}
+        lines = {
+            name: own[order]
+            for name, own in rows.items()
+            if (order := _along_line(places[own], surface.bounds[0])) is not None
+        }
+        sunk = [
+            name
+            for name, own in lines.items()
+            if (heights[own] < -_LEAST_DESCENT_MM[name in called_depth]).any()
+        ]
+        # Among many shafts, one that skims the cortex is still a shaft.
+        is_stereo = 2 * len(sunk) > len(rows)
+        self.shafts = {
+            name: own for name, own in lines.items() if name in sunk or (is_stereo and name in called_depth)
+        }
+        for own in self.shafts.values():
+            self.deep[own] = True
 
         self._size = len(surface.vertices)
         self._vertices = np.empty(0, np.intp)
@@ -88,6 +118,18 @@ class CortexField:
         self._contacts = np.vstack([self._contacts, contacts])
         self._weights = np.vstack([self._weights, weights])
         self._opacity = np.concatenate([self._opacity, opacity])
+
+
+def _along_line(places: NDArray[np.float64], centre: NDArray[np.float64]) -> NDArray[np.intp] | None:
+    """Return an electrode's contacts from the inner to the outer, or None unless they lie in a line."""
+    if len(places) < 3:
+        return None
+    _, extents, axes = np.linalg.svd(places - places.mean(axis=0), full_matrices=False)
+    if extents[1] >= _MOST_BEND * extents[0]:
+        return None
+    order = np.argsort(places @ axes[0])
+    first, last = np.linalg.norm(places[order[[0, -1]]] - centre, axis=1)
+    return order if first < last else order[::-1]
 
 
 def _sides(
