@@ -81,7 +81,7 @@ def _spellings(parts: Sequence[tuple[str, int]]) -> dict[str, str]:
     alike: dict[str, list[tuple[str, int]]] = {}
     for part in set(parts):
         alike.setdefault(part[0].casefold(), []).append(part)
-    spelling = {}
+    spelling: dict[str, str] = {}
     for own in alike.values():
         is_one = len({number for _, number in own}) == len(own)
         usual = Counter(name for name, _ in sorted(own, key=lambda part: part[1])).most_common(1)[0][0]

@@ -30,7 +30,8 @@ class PlaceEditor(Dialog):
         self._session, self._channel = session, channel
         places = contact_places(session.state).by_channel
         self._before = place = places.get(channel, Place())
-        self.region = QLineEdit(place.region, maxLength=_LONGEST_REGION, minimumWidth=280)
+        self.region = QLineEdit(place.region, maxLength=_LONGEST_REGION)
+        self.region.setMinimumWidth(280)
         self.region.setPlaceholderText("Such as: left hippocampus")
         self.region.setCompleter(QCompleter(sorted({one.region for one in places.values()} - {""}), self))
         self.tissue = combo_box([(tissue or "unknown").capitalize() for tissue in _TISSUES])

@@ -20,7 +20,7 @@ from reviewer.ui.ticks import LONGEST_BRIEF_S, brief_ticks, time_ticks
 from reviewer.ui.traces.rendering import Content
 
 _Align = Qt.AlignmentFlag
-REGION_COLUMN_PX = 124
+REGION_COLUMN_PX = 104
 _MOST_NOTES = 60
 _NARROWEST_NOTE_PX = 70
 _SPIKE_MARK = "#d55e00"
@@ -138,9 +138,6 @@ class Overlay:
             if regions:
                 box.setLeft(REGION_COLUMN_PX)
             if row % every == 0:
-                self._region(
-                    regions.get(channel.name, ""), QRectF(4, box.top(), REGION_COLUMN_PX - 6, 14), lane
-                )
                 font.setBold(channel.name in leading)
                 font.setStrikeOut(channel.bad)
                 self.painter.setFont(font)
@@ -149,6 +146,9 @@ class Overlay:
                 text = f"{text} {self.content.display_of(channel).words}".rstrip()
                 text = self._elided(text, box.width(), Qt.TextElideMode.ElideMiddle)
                 self.painter.drawText(box, _Align.AlignRight | _Align.AlignVCenter, text)
+                if words := regions.get(channel.name):
+                    room = box.right() - self.painter.fontMetrics().horizontalAdvance(text) - 10
+                    self._region(words, QRectF(4, box.top(), room, 14), lane)
         self.painter.restore()
 
     def spikes(self, peaks: Iterable[tuple[float, str]]) -> None:

@@ -92,6 +92,7 @@ class LocalisePanel(QWidget):
             session.viewport.channel_selected,
             session.viewport.measure_changed,
             map_panel.drawing_changed,
+            session.identity_changed,
             self.scope.currentIndexChanged,
         ):
             changed.connect(self._refresh)
