@@ -60,6 +60,12 @@ def leaders_map(contacts: ContactTable, leaders: Sequence[str]) -> MapValues:
     return MapValues(values, Scale(0.0, max(len(firsts), 1), root=False), label)
 
 
+def marked_map(contacts: ContactTable, marked: Sequence[str]) -> MapValues:
+    """Return a map on which only the clinician's onset contacts are lit."""
+    values = {str(row["channel"]): float(row["channel"] in marked) for row in contacts.rows}
+    return MapValues(values, Scale(root=False), "The clinician’s onset contacts, since no leader is stable")
+
+
 def _without_files(text: str, files: Sequence[str]) -> str:
     """Take these files' folders and names out of a text, since either may be the patient's name."""
     paths = [Path(name) for name in files if name]

@@ -71,6 +71,13 @@ def test_the_leaders_are_shown_on_the_mri_with_their_region_and_without_the_face
     assert max(edges[:3]) < 5
 
 
+def test_without_a_leader_the_planes_pass_through_the_clinicians_contact_and_say_so(patient, tmp_path):
+    quiet = edf_files.write_microvolts(tmp_path / "b.edf", edf_files.noise(16, 100, 256), 256, names=NAMES)
+    page = report_of(tmp_path, open_recording(quiet), **patient[1])[0]
+    assert "The planes pass through LH1." in page
+    assert "since no leader is stable" in page
+
+
 def test_a_deidentified_report_has_no_mri_whose_face_cannot_be_removed_and_names_no_file(patient, tmp_path):
     recording, implant = patient
     page, _, edges = report_of(tmp_path, recording, deidentified=True, **implant | {"labels_file": ""})

@@ -29,8 +29,11 @@ class Diagram(Drawing):
     def __init__(self, channels: Sequence[Channel], shapes: Mapping[str, Shape]) -> None:
         self._channels, self._shapes = channels, shapes
         self._layout, self._area = infer_layout(channels, shapes=shapes), QRectF()
-        if any(electrode.name not in shapes for electrode in self._layout.electrodes):
+        unset = {electrode.name for electrode in self._layout.electrodes} - set(shapes)
+        if unset - {channel.electrode for channel in channels if channel.shape}:
             self.origin = "Layout guessed from the names."
+        elif unset:
+            self.origin = "Layout from the contacts’ positions."
         else:
             self.origin = "Layout as set for this study." if shapes else "Standard sites."
         self.unplaced = self._layout.unplaced

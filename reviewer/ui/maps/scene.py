@@ -4,7 +4,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -84,7 +83,7 @@ class Drawing(ABC):
         for leader, follower in scene.links:
             if leader in by_name and follower in by_name:
                 _draw_arrow(painter, by_name[leader], by_name[follower])
-        _draw_names(painter, ground, spots, scene, self.lettering)
+        _draw_names(painter, ground, spots, scene, theme, self.lettering)
         painter.restore()
         return spots
 
@@ -140,7 +139,12 @@ def _caption_font(spot: Spot, usual: QFont) -> QFont | None:
 
 
 def _draw_names(
-    painter: QPainter, ground: QRectF, spots: Sequence[Spot], scene: Scene, lettering: Sequence[QRectF]
+    painter: QPainter,
+    ground: QRectF,
+    spots: Sequence[Spot],
+    scene: Scene,
+    theme: Theme,
+    lettering: Sequence[QRectF],
 ) -> None:
     """Write names beside the highest contacts that bear no caption. Each goes where it hides least."""
     by_name = {spot.channel: spot for spot in spots if not _caption_font(spot, painter.font())}
@@ -176,14 +180,19 @@ def _draw_names(
         free = [
             tag for tag in tags if ground.contains(tag) and not any(map(tag.intersects, written + bright))
         ]
-        if tag := next((one for one in free if not clutter(spot, one)), None) or min(
-            free, key=partial(clutter, spot), default=None
-        ):
+        costs: list[int] = []
+        for tag in free:
+            costs.append(clutter(spot, tag))
+            if not costs[-1]:
+                break
+        if costs:
+            tag = free[costs.index(min(costs))]
             written.append(tag)
-            painter.setPen(QPen(QColor("black"), 1))
+            painter.setPen(QPen(QColor(theme.ink), 1))
             line = QLineF(spot.centre, tag.center())
             leads.append(QLineF(line.pointAt(spot.radius / line.length()), line.p2()))
             painter.drawLine(leads[-1])
+            painter.setPen(QPen(QColor("black"), 1))
             painter.setBrush(QColor("white"))
             painter.drawRect(tag)
             painter.drawText(tag, _Align.AlignCenter, spot.channel)

@@ -16,7 +16,7 @@ from reviewer.anatomy.contacts import electrode_of
 from reviewer.answers import Answer
 from reviewer.recording import Kind
 from reviewer.report import Report
-from reviewer.report.anatomy import leaders_map
+from reviewer.report.anatomy import leaders_map, marked_map
 from reviewer.review.onset_reading import OnsetReading, Zone, zones_of
 from reviewer.review.report_form import MapFigure
 from reviewer.ui.maps.brain import Brain
@@ -28,7 +28,7 @@ from reviewer.ui.report.pages import WIDTH, Pages
 from reviewer.ui.report.text_layout import CAPTION, SMALL, STRONG, Style
 from reviewer.ui.theme import LIGHT, Theme
 
-_ROW_HEIGHT, _CARD_HEIGHT, _LEADERS_HEIGHT, _STRIP_HEIGHT = 218, 190, 370, 180
+_ROW_HEIGHT, _CARD_HEIGHT, _LEADERS_HEIGHT, _STRIP_HEIGHT = 218, 190, 360, 180
 _ROW_WIDTHS = {1: 300, 2: 440}
 """A row's width of drawings, for the flat map alone and for it and the cortex."""
 _GUTTER = 16
@@ -136,10 +136,10 @@ class Maps:
     def add_leaders(self, pages: Pages) -> None:
         """Show where the leaders lie or, if there are none, the clinician's onset contacts."""
         report, imaging = self._report, self._report.anatomy.imaging
-        scene = replace(
-            self._scene(leaders_map(report.contacts, report.leaders.stable), *self._readings), named=TOP
-        )
-        shown = report.leaders.stable or sorted(scene.onset_contacts)
+        zones = zones_of(self._readings, self._implant.onset_contacts)
+        shown = report.leaders.stable or [name for name, zone in zones.items() if zone is Zone.ONSET]
+        values = (leaders_map if report.leaders.stable else marked_map)(report.contacts, shown)
+        scene = replace(self._scene(values, *self._readings), named=TOP)
         channels = {channel.name: channel for channel in report.state.recording.channels}
         regions = {name: pages.shown(place.words) for name, place in report.anatomy.places.items()}
         slices = MriSlices(imaging, list(channels.values()), regions) if imaging and shown else None

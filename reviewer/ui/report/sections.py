@@ -165,6 +165,7 @@ def add_ranking(pages: Pages, report: Report, maps: Maps) -> None:
     for sentence in report.group_leaders:
         pages.text(sentence)
     maps.add_leaders(pages)
+    notes = report.ranking_notes
     if contacts.doubts:
         shown = [
             n
@@ -185,14 +186,15 @@ def add_ranking(pages: Pages, report: Report, maps: Maps) -> None:
                 widths[heading] += min(max(WIDTH - sum(widths.values()), 0), _MOST_WIDENING)
         table(pages, widths, [[_contact_cell(column, n) for column in columns] for n in shown])
         grey = " A grey column is of a method in doubt." if any(contacts.doubts.values()) else ""
-        pages.text(
+        key = (
             f"{len(shown)} of {wording.count(len(contacts.rows), 'contact')}. Leaders have bold names. Rank 1 is the "
             f"strongest; bold is among a method’s first five, which is what counts as agreeing.{grey} "
-            "Amplitude and PDC have no vote. The ranking is computed, and is not a person’s finding.",
-            CAPTION,
+            "Amplitude and PDC have no vote. The ranking is computed, and is not a person’s finding."
         )
-    notes = dict.fromkeys([*report.ranking_notes, *(contacts.notes if contacts.doubts else ())])
-    pages.text(" ".join(notes), CAPTION)
+        notes = [key, *notes, *contacts.notes]
+    text = " ".join(dict.fromkeys(notes))
+    pages.need(len(CAPTION.wrap(text, WIDTH)) * CAPTION.leading)
+    pages.text(text, CAPTION)
 
 
 def _contact_cell(column: ContactColumn, row: int) -> Cell:
