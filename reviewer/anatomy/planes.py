@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ _LETTERS = ("LR", "PA", "IS")
 _MOST_BEND_MM = 2.5
 _CORONAL_PREFERENCE = 0.25
 _SAMPLED_VOXELS = 64
+_MIDDLES_OF_SIDES = np.array([(1, 0.5), (1.5, 1), (1, 1.5), (0.5, 1)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,7 @@ class Plane:
     across: Vector
     down: Vector
 
-    @property
+    @cached_property
     def normal(self) -> Vector:
         """The direction out of the plane, to the patient's right, front or top."""
         normal = np.cross(self.across, self.down)
@@ -51,7 +53,9 @@ class Plane:
             ((np.arange(count) + 0.5) / count - 0.5) * length_mm
             for count, length_mm in zip(shape, size_mm[::-1], strict=True)
         )
-        return np.asarray((middle_mm + down[:, None, None] * self.down) + across[:, None] * self.across)
+        # With the three coordinates outermost in memory, numpy's loops are long.
+        rows = middle_mm[:, None] + np.outer(self.down, down)
+        return np.moveaxis(rows[:, :, None] + np.outer(self.across, across)[:, None], 0, -1)
 
 
 CORONAL = Plane("Coronal", -_RIGHT, -_TOP)
@@ -111,6 +115,34 @@ class ChannelsInImage:
             np.array([point for _, _, point in placed.values()], float).reshape(-1, 3),
             tuple(one.name for one in channels if one.kind.is_brain and one.name not in placed),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The images' values on a lattice, and the outline of one structure there."""
+
+    mri: NDArray[np.float32]
+    ct: NDArray[np.float32] | None
+    outline: Vector
+    """The (lines, 4) ends of short lines, each as x, y, x, y in pixels from the top left corner."""
+
+    @classmethod
+    def of(cls, imaging: Imaging, lattice_mm: Vector, structure: int) -> "Cut":
+        """Sample the images. ``structure`` is the label to outline, or 0 for none."""
+        mri = imaging.mri.sample(lattice_mm, smooth=True).astype(np.float32)
+        ct = imaging.ct.sample(lattice_mm, smooth=True).astype(np.float32) if imaging.ct else None
+        if structure and imaging.labels:
+            return cls(mri, ct, _outline(imaging.labels.sample(lattice_mm) == structure))
+        return cls(mri, ct, np.empty((0, 4)))
+
+
+def _outline(inside: NDArray[np.bool_]) -> Vector:
+    """Return the lines that part a mask's inside from its outside, by marching squares."""
+    corners = inside[:-1, :-1], inside[:-1, 1:], inside[1:, 1:], inside[1:, :-1]
+    is_crossed = np.dstack([corners[side] != corners[(side + 1) % 4] for side in range(4)])
+    rows, columns, sides = np.unravel_index(np.flatnonzero(is_crossed), is_crossed.shape)
+    # Two or four sides of a square are crossed, so the crossings pair up in their order.
+    return np.asarray(np.c_[columns, rows] + _MIDDLES_OF_SIDES[sides]).reshape(-1, 4)
 
 
 def survey(imaging: Imaging) -> tuple[Vector, float]:

@@ -6,7 +6,7 @@ from reviewer.anatomy import planes
 
 def test_a_shaft_in_any_direction_lies_in_its_plane_with_left_on_the_right():
     for direction in [*np.eye(3), *np.random.default_rng(0).normal(size=(200, 3))]:
-        points_mm = (5, -20, 8) + np.outer(np.arange(8) * 3.5, direction / np.linalg.norm(direction))
+        points_mm = np.array([5, -20, 8]) + np.outer(np.arange(8) * 3.5, direction / np.linalg.norm(direction))
         plane = planes.plane_along("", points_mm)
         axes = np.array([plane.across, plane.down, plane.normal])
         np.testing.assert_allclose(axes @ axes.T, np.eye(3), atol=1e-9)

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -62,11 +63,14 @@ print(f"  first slices after {measure.seconds(show_mri):.2f} s, on {view.width()
 medians = []
 for pane in view.drawing.panes:
     view.drawing.recentre()
-    place = QPointF(pane.area.center())
+    place, started_s = QPointF(pane.area.center()), time.thread_time()
     timings = [1000 * measure.seconds(lambda place=place: step(place, 120)) for _ in range(40)]
     median, high = np.percentile(timings, [50, 95])
     medians.append(median)
-    print(f"  {pane.plane.name}: a step takes {median:.1f} ms, 95% under {high:.1f} (target 30)")
+    own_ms = 1000 * (time.thread_time() - started_s) / len(timings)
+    print(
+        f"  {pane.plane.name}: a step takes {median:.1f} ms (target 30), 95% under {high:.1f}, {own_ms:.1f} of processor"
+    )
 print(
     f"  memory added: {resident_mb() - before_mb:.0f} MB, at the peak {measure.peak_mb() - before_mb:.0f} (target 150)"
 )

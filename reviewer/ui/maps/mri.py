@@ -5,10 +5,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
-from scipy import ndimage
 
 from reviewer.anatomy import planes
 from reviewer.anatomy.imaging import Imaging
@@ -24,12 +22,12 @@ NEAR_MM = 3.0
 
 _MARGIN_MM, _LEAST_CLOSE_UP_MM, _CONTACT_MM = 8.0, 80.0, 1.5
 _LEAST_PANE_PX, _SMALL_PANE_PX, _LINE_PX, _GAP_PX = 120, 85, 15, 2
-_MOST_SAMPLES, _MOST_KEPT = 300, 24
+_MOST_SAMPLES, _MOST_KEPT = 220, 24
 _DRAG_PX, _NEVER_COVERED = 250, 3
 _RING_PX = 2.5
 """How much larger the selected contact is drawn, so that its ring leaves its colour to be seen."""
 _LETTERING, _FRAME, _CROSSHAIR = QColor("#e8eaed"), QColor("#4a5058"), QColor(255, 255, 255, 150)
-_CT_RGB, _OUTLINE_RGB = (232, 150, 96), (40, 170, 255)
+_CT_RGB, _OUTLINE = (232, 150, 96), QColor("#109cff")
 _CONVENTIONS = (
     f"Radiological: the patient’s left is on the right. Contacts within {NEAR_MM:g} mm of each slice.",
     f"Radiological: left is on the right. Contacts within {NEAR_MM:g} mm.",
@@ -73,19 +71,23 @@ class MriSlices(Drawing):
         """The planes as they were last drawn."""
         self.heading = ""
         """The words that last said what the planes pass through."""
+        self.order = np.arange(len(self.placed.names))
+        """The channels' indices as they are drawn: the highest on top, and the selected one under the first few."""
         corners, self._white = planes.survey(imaging)
         every = np.vstack([corners, self.placed.points_mm])
         self._box_mm = np.array([every.min(axis=0) - _MARGIN_MM, every.max(axis=0) + _MARGIN_MM])
         self._dense = planes.dense_range(imaging.ct) if imaging.ct else (0.0, 1.0)
+        self._finest_per_mm = 2 / float(np.linalg.norm(imaging.mri.affine[:3, :3], axis=0).min())
         self._centred: int | None = None
+        self._structure = 0
         self._offset_mm = np.zeros(3)
-        self._cuts: dict[Hashable, NDArray[np.generic]] = {}
+        self._cuts: dict[Hashable, planes.Cut] = {}
 
     @property
     def key(self) -> list[str]:
         """The sentences that explain the colours laid over the MRI."""
         key = []
-        if self._outlined():
+        if self._structure:
             key.append("Blue line: the grey matter that the contact lies in.")
         if self.imaging.ct and self.look.shows_ct:
             key.append("Copper: bone and metal in the CT.")
@@ -95,7 +97,8 @@ class MriSlices(Drawing):
         """Move the slice that was last drawn at this place, but not out of the head."""
         for pane in self.panes:
             if pane.area.contains(place):
-                offset_mm = self._offset_mm + millimetres * pane.plane.normal
+                # A tilted plane moves along the nearest axis, so that two of the other planes stay put.
+                offset_mm = self._offset_mm + millimetres * np.eye(3)[np.argmax(pane.plane.normal)]
                 point_mm = self._contact_mm + offset_mm
                 if np.all((self._box_mm[0] <= point_mm) & (point_mm <= self._box_mm[1])):
                     self._offset_mm = offset_mm
@@ -106,11 +109,15 @@ class MriSlices(Drawing):
 
     def draw_ground(self, painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
         """Lay out the planes, and write what they pass through above them and the convention below."""
-        centred, why = self._choose_contact(scene)
+        highest = scene.highest(len(scene.values))
+        ranks: dict[str | None, float] = {name: rank for rank, name in enumerate(highest)}
+        ranks[scene.selected] = min(ranks.get(scene.selected, math.inf), _NEVER_COVERED - 0.5)
+        self.order = np.argsort([-ranks.get(name, math.inf) for name in self.placed.names], kind="stable")
+        centred, why = self._choose_contact(scene, highest)
         if centred != self._centred:
             self._centred = centred
             self.recentre()
-        headings = self._headings(why)
+        headings, self._structure = self._headings(why), self._outlined()
         self.heading = headings[0]
         painter.fillRect(area.adjusted(1, 1, -1, -1), QColor("black"))
         line = QRectF(area.left() + 4, area.top() + 1, area.width() - 8, _LINE_PX)
@@ -130,24 +137,34 @@ class MriSlices(Drawing):
             spots += pane.draw_map(painter, pane.area, replace(scene, named=0), theme)
         return spots
 
-    def picture(self, pane: "SlicePane", sharpness: float) -> NDArray[np.uint8]:
-        """Return a pane's (rows, columns, RGB) pixels: the MRI, the CT's bone and metal, and the outline."""
-        width, height = pane.area.width(), pane.area.height()
-        share = min(sharpness, _MOST_SAMPLES / math.sqrt(width * height))
-        shape, look = (max(round(height * share), 2), max(round(width * share), 2)), self.look
-        shares = np.nan_to_num(self._cut("mri", pane, shape).astype(np.float32)) / self._white
-        grey = (255 * np.clip((shares - look.level) / look.window + 0.5, 0, 1)).astype(np.uint8)
-        pixels = np.repeat(grey[..., None], 3, axis=2)
-        if self.imaging.ct and look.shows_ct:
-            density = self._cut("ct", pane, shape).astype(np.float32)
-            dense = density > self._dense[0]
-            cover = np.interp(density[dense], self._dense, (0.15, 0.9))[:, None]
-            pixels[dense] = (1 - cover) * pixels[dense] + cover * _CT_RGB
-        if structure := self._outlined():
-            inside = self._cut("labels", pane, shape) == structure
-            edge = ndimage.binary_dilation(inside) & ~inside
-            pixels[edge] = 0.3 * pixels[edge] + 0.7 * np.array(_OUTLINE_RGB)
-        return pixels
+    def picture(self, pane: "SlicePane", sharpness: float) -> tuple[QImage, list[QLineF]]:
+        """Return a pane's image, and the outline as lines in its pixels. The last few are kept."""
+        plane, size_mm = pane.plane, (pane.area.width() / pane.px_per_mm, pane.area.height() / pane.px_per_mm)
+        per_mm = min(
+            sharpness * pane.px_per_mm, self._finest_per_mm, _MOST_SAMPLES / math.sqrt(math.prod(size_mm))
+        )
+        shape = (max(round(size_mm[1] * per_mm), 2), max(round(size_mm[0] * per_mm), 2))
+        place = np.round([*pane.middle_mm, *plane.across, *plane.down, *size_mm], 4).tolist()
+        key = (shape, self._structure, *place)
+        if (cut := self._cuts.pop(key, None)) is None:
+            cut = planes.Cut.of(self.imaging, plane.lattice(pane.middle_mm, size_mm, shape), self._structure)
+        self._cuts[key] = cut
+        if len(self._cuts) > _MOST_KEPT:
+            del self._cuts[next(iter(self._cuts))]
+        return self._shaded(cut), [QLineF(*ends) for ends in cut.outline.tolist()]
+
+    def _shaded(self, cut: planes.Cut) -> QImage:
+        """Return the MRI in the look's greys, under the CT's bone and metal."""
+        look = self.look
+        shares = (cut.mri / self._white - look.level) / look.window + 0.5
+        grey = (255 * np.clip(shares, 0, 1)).astype(np.uint8)
+        pixels = np.dstack([grey, grey, grey, np.full_like(grey, 255)])
+        if cut.ct is not None and look.shows_ct:
+            dense = cut.ct > self._dense[0]
+            cover = np.interp(cut.ct[dense], self._dense, (0.15, 0.9))[:, None]
+            pixels[dense, :3] = (1 - cover) * pixels[dense, :3] + cover * _CT_RGB
+        image = QImage(pixels.data, grey.shape[1], grey.shape[0], QImage.Format.Format_RGBX8888)
+        return image.convertToFormat(QImage.Format.Format_RGB32)
 
     @property
     def _contact_mm(self) -> Vector:
@@ -156,14 +173,14 @@ class MriSlices(Drawing):
             return np.asarray(self.placed.points_mm[self._centred])
         return np.asarray(np.median(self.placed.points_mm if self.placed.names else self._box_mm, axis=0))
 
-    def _choose_contact(self, scene: Scene) -> tuple[int | None, str]:
+    def _choose_contact(self, scene: Scene, highest: Sequence[str]) -> tuple[int | None, str]:
         """Return the index of the channel that the planes pass through, and the words for why it is that one."""
         names = self.placed.names
         if scene.selected in names:
             return names.index(scene.selected), "Selected"
         lacking = f"{scene.selected} is not in the image. " if scene.selected in self.unplaced else ""
         word = "Largest" if scene.scale.is_signed else "Highest"
-        for rank, name in enumerate(scene.highest(len(scene.values))):
+        for rank, name in enumerate(highest):
             if name in names:
                 return names.index(name), f"{lacking}{word} in the image" if rank else lacking + word
         return None, lacking
@@ -213,18 +230,6 @@ class MriSlices(Drawing):
         middle_mm = (points_mm.min(axis=0) + points_mm.max(axis=0)) / 2
         return SlicePane(self, plane, cell, point_mm, middle_mm, px_per_mm, numbers)
 
-    def _cut(self, image: str, pane: "SlicePane", shape: tuple[int, int]) -> NDArray[np.generic]:
-        """Return the values of the ``mri``, ``ct`` or ``labels`` in a pane. The last few cuts are kept."""
-        plane, size_mm = pane.plane, (pane.area.width() / pane.px_per_mm, pane.area.height() / pane.px_per_mm)
-        key = (image, shape, *np.round([*pane.middle_mm, *plane.across, *plane.down, *size_mm], 4).tolist())
-        if (values := self._cuts.pop(key, None)) is None:
-            points_mm = plane.lattice(pane.middle_mm, size_mm, shape)
-            values = getattr(self.imaging, image).sample(points_mm, smooth=image != "labels")
-        self._cuts[key] = values
-        if len(self._cuts) > _MOST_KEPT:
-            del self._cuts[next(iter(self._cuts))]
-        return values
-
 
 class SlicePane(Drawing):
     """One plane through a point, in its part of the map."""
@@ -247,39 +252,40 @@ class SlicePane(Drawing):
         return self.area.center() + QPointF(across, down) * self.px_per_mm
 
     def draw_ground(self, painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
-        pixels = self._slices.picture(self, abs(painter.deviceTransform().m11()))
-        rows, columns, _ = pixels.shape
+        image, outline = self._slices.picture(self, abs(painter.deviceTransform().m11()))
+        painter.save()
+        painter.translate(area.topLeft())
+        px_per_sample = area.width() / image.width()
+        painter.scale(px_per_sample, area.height() / image.height())
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        # The copy owns its pixels, which a PDF's writer may read later.
-        painter.drawImage(
-            area, QImage(pixels.data, columns, rows, 3 * columns, QImage.Format.Format_RGB888).copy()
-        )
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.drawImage(0, 0, image)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(_OUTLINE, 0.95 / px_per_sample))
+        painter.drawLines(outline)
+        painter.restore()
         self._draw_marks(painter, area)
 
         placed, radius = self._slices.placed, min(max(_CONTACT_MM * self.px_per_mm, 2.2), 7.0)
-        flat = self.plane.flatten(placed.points_mm - self.middle_mm)
-        spots = [
-            Spot(name, centre, radius + (_RING_PX if name == scene.selected else 0), on_colour=True)
-            for name, (across, down, out) in zip(placed.names, flat.tolist(), strict=True)
-            if abs(out) <= NEAR_MM
-            if area.contains(centre := area.center() + QPointF(across, down) * self.px_per_mm)
-        ]
+        flat, order = self.plane.flatten(placed.points_mm - self.middle_mm), self._slices.order
+        spots = []
+        for n in order[np.abs(flat[order, 2]) <= NEAR_MM].tolist():
+            name, centre = placed.names[n], area.center() + QPointF(*flat[n, :2].tolist()) * self.px_per_mm
+            if area.contains(centre):
+                spots.append(
+                    Spot(name, centre, radius + (_RING_PX if name == scene.selected else 0), on_colour=True)
+                )
         self._number(painter, [spot for spot in spots if spot.channel in self._numbers])
-        # The highest go on top, and the selected one just under the first few.
-        ranks: dict[str | None, float] = {name: n for n, name in enumerate(scene.highest(len(scene.values)))}
-        ranks[scene.selected] = min(ranks.get(scene.selected, math.inf), _NEVER_COVERED - 0.5)
-        return sorted(spots, key=lambda spot: -ranks.get(spot.channel, math.inf))
+        return spots
 
     def _number(self, painter: QPainter, spots: Sequence[Spot]) -> None:
         """Write the numbers beside a shaft, as many as fit without touching, and the centred contact's first."""
         if not spots:
             return
-        reach = spots[-1].centre - spots[0].centre
-        aside = QPointF(0, 1) if abs(reach.x()) >= abs(reach.y()) else QPointF(1.3, 0)
+        width, height = np.ptp([(spot.centre.x(), spot.centre.y()) for spot in spots], axis=0)
+        aside, point = QPointF(0, 1) if width >= height else QPointF(1.3, 0), self.place_of(self.point_mm)
         taken: list[QRectF] = []
-        for spot in sorted(
-            spots, key=lambda spot: QLineF(spot.centre, self.place_of(self.point_mm)).length()
-        ):
+        for spot in sorted(spots, key=lambda spot: QLineF(spot.centre, point).length()):
             number = self._numbers[spot.channel]
             tag = QRectF(0, 0, 4 + 6.5 * len(number), 12)
             tag.moveCenter(spot.centre + aside * (spot.radius + 10))
