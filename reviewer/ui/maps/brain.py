@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from reviewer.anatomy import cortex
 from reviewer.anatomy.contact_positions import Located
 from reviewer.ui.colour_scale import VIRIDIS, colour_levels
-from reviewer.ui.maps.scene import Drawing, Scene, Spot, around, small_font
+from reviewer.ui.maps.scene import Drawing, Scene, Spot, around, clearest, small_font
 from reviewer.ui.theme import Theme
 
 _SEEN_THROUGH = 0.75
@@ -137,16 +137,16 @@ class Brain(Drawing):
             size = painter.boundingRect(QRectF(), 0, name).adjusted(0, 1, 3, -1)
             course = QLineF(points[0], points[-1])
             outwards = (course if course.length() > 8 else QLineF(area.center(), points[-1])).angle()
-            rays = [
+            rays = (
                 QLineF.fromPolar(reach + size.width() / 2, outwards + turn).translated(points[-1])
                 for reach in (6, 20, 38)
                 for turn in (0, 30, -30, 60, -60, 90, -90)
-            ]
+            )
             boxes = (size.translated(ray.p2() - size.center()) for ray in rays)
-            free = [
+            free = (
                 box for box in boxes if area.contains(box) and not any(map(box.intersects, self.lettering))
-            ]
-            if box := min(free, key=lambda box: _count_near(box, places), default=None):
+            )
+            if box := clearest(free, lambda box: _count_near(box, places)):
                 self.lettering = [*self.lettering, box]
                 painter.setPen(QPen(QColor(theme.faint), 0.7))
                 painter.drawLine(points[-1], box.center())

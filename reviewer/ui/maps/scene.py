@@ -2,8 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -93,6 +94,17 @@ def around(centre: QPointF, reach: float) -> QRectF:
     return QRectF(centre.x() - reach, centre.y() - reach, 2 * reach, 2 * reach)
 
 
+def clearest(boxes: Iterable[QRectF], clutter: Callable[[QRectF], int]) -> QRectF | None:
+    """Return the first box with the least clutter. The search ends at one with none, so that turning stays smooth."""
+    best, least = None, math.inf
+    for box in boxes:
+        if (count := clutter(box)) < least:
+            best, least = box, count
+        if not least:
+            break
+    return best
+
+
 def _draw_spot(painter: QPainter, spot: Spot, scene: Scene, theme: Theme) -> None:
     centre, radius, value = spot.centre, spot.radius, scene.values.get(spot.channel, math.nan)
     level = int(colour_levels(scene.scale, value))
@@ -177,16 +189,10 @@ def _draw_names(
             for angle in range(30, 390, 30)
         )
         tags = (size.translated(ray.p2() - size.center()) for ray in rays)
-        free = [
+        free = (
             tag for tag in tags if ground.contains(tag) and not any(map(tag.intersects, written + bright))
-        ]
-        costs: list[int] = []
-        for tag in free:
-            costs.append(clutter(spot, tag))
-            if not costs[-1]:
-                break
-        if costs:
-            tag = free[costs.index(min(costs))]
+        )
+        if tag := clearest(free, partial(clutter, spot)):
             written.append(tag)
             painter.setPen(QPen(QColor(theme.ink), 1))
             line = QLineF(spot.centre, tag.center())
