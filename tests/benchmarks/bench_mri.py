@@ -69,7 +69,7 @@ for pane in view.drawing.panes:
     medians.append(median)
     own_ms = 1000 * (time.thread_time() - started_s) / len(timings)
     print(
-        f"  {pane.plane.name}: a step takes {median:.1f} ms (target 30), 95% under {high:.1f}, {own_ms:.1f} of processor"
+        f"  {pane.plane.name}: a step takes {median:.1f} ms (target 30), 95% under {high:.1f}, processor {own_ms:.1f}"
     )
 print(
     f"  memory added: {resident_mb() - before_mb:.0f} MB, at the peak {measure.peak_mb() - before_mb:.0f} (target 150)"

@@ -275,6 +275,9 @@ def test_the_heading_never_calls_another_contact_the_highest_or_the_selected(qap
 
     scene = Scene({"RH2": 0.2, "RH3": 0.9, "RH4": 0.1}, selected="RH4")
     assert drawn(slices, scene)[-1].channel == "RH3"
+    assert slices.note.startswith("Radiological")
+    drawn(slices, Scene({"RH3": 0.9}, selected="LO6"))
+    assert slices.note.startswith("The highest, RH3, is elsewhere.")
     for size, count in (((600, 600), 4), ((450, 170), 3), ((270, 160), 2), ((100, 80), 1), ((3, 3), 1)):
         drawn(slices, scene, *size)
         assert len(slices.panes) == count

@@ -21,7 +21,7 @@ NEAR_MM = 3.0
 """A contact is drawn on a slice if it is at most this far from it."""
 
 _MARGIN_MM, _LEAST_CLOSE_UP_MM, _CONTACT_MM = 8.0, 80.0, 1.5
-_LEAST_PANE_PX, _SMALL_PANE_PX, _LINE_PX, _GAP_PX = 120, 85, 15, 2
+_LEAST_PANE_PX, _SMALL_PANE_PX, _LINE_PX, _GAP_PX = 120, 65, 15, 2
 _MOST_SAMPLES, _MOST_KEPT = 220, 24
 _DRAG_PX, _NEVER_COVERED = 250, 3
 _RING_PX = 2.5
@@ -32,7 +32,6 @@ _CONVENTIONS = (
     f"Radiological: the patient’s left is on the right. Contacts within {NEAR_MM:g} mm of each slice.",
     f"Radiological: left is on the right. Contacts within {NEAR_MM:g} mm.",
     "Radiological: left is on the right.",
-    "Radiological",
 )
 _Align = Qt.AlignmentFlag
 
@@ -71,6 +70,8 @@ class MriSlices(Drawing):
         """The planes as they were last drawn."""
         self.heading = ""
         """The words that last said what the planes pass through."""
+        self.note = ""
+        """The words that were last under the planes."""
         self.order = np.arange(len(self.placed.names))
         """The channels' indices as they are drawn: the highest on top, and the selected one under the first few."""
         corners, self._white = planes.survey(imaging)
@@ -123,9 +124,10 @@ class MriSlices(Drawing):
         line = QRectF(area.left() + 4, area.top() + 1, area.width() - 8, _LINE_PX)
         _write(painter, line, headings, _Align.AlignLeft, bold=True)
         line.moveBottom(area.bottom() - 1)
-        words = [f"Template MRI. {one}" for one in _CONVENTIONS] if self.imaging.is_template else []
-        _write(painter, line, [*words, "Template"] if words else _CONVENTIONS, _Align.AlignLeft, size_px=10)
         self.panes = self._lay_out(area.adjusted(1, _LINE_PX + 1, -1, -_LINE_PX - 1))
+        notes = self._notes(highest)
+        self.note = notes[0]
+        _write(painter, line, notes, _Align.AlignLeft, size_px=10)
         return ()
 
     def draw_map(self, painter: QPainter, ground: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
@@ -197,6 +199,16 @@ class MriSlices(Drawing):
             return [f"{off_mm:.0f} mm from {one}" for one in (where, name)]
         return [f"{why}: {where}", where, name] if why.isalpha() else [f"{why}: {where}", f"{why}: {name}"]
 
+    def _notes(self, highest: Sequence[str]) -> list[str]:
+        """Return ever shorter lines for under the planes. Slices that miss the highest contact say so first."""
+        template = "Template MRI. " if self.imaging.is_template else ""
+        notes = [*(template + one for one in _CONVENTIONS), "Template" if template else "Radiological"]
+        if highest and highest[0] in self.placed.names:
+            point_mm = self.placed.points_mm[self.placed.names.index(highest[0])]
+            if not any(pane.shows(point_mm) for pane in self.panes):
+                return [f"The highest, {highest[0]}, is elsewhere. {one}" for one in notes]
+        return notes
+
     def _outlined(self) -> int:
         """Return the label of the grey matter that the centred contact lies in, or 0 for no outline."""
         labels = self.imaging.labels
@@ -247,6 +259,11 @@ class SlicePane(Drawing):
         self._slices, self.plane, self.area, self.point_mm = slices, plane, area, point_mm
         self.px_per_mm, self._numbers = px_per_mm, numbers or {}
         self.middle_mm = towards_mm + ((point_mm - towards_mm) @ plane.normal) * plane.normal
+
+    def shows(self, point_mm: Vector) -> bool:
+        """Tell whether a contact at this point is drawn."""
+        is_near = abs((point_mm - self.middle_mm) @ self.plane.normal) <= NEAR_MM
+        return bool(is_near) and self.area.contains(self.place_of(point_mm))
 
     def place_of(self, point_mm: Vector) -> QPointF:
         """Return where a point is drawn."""
