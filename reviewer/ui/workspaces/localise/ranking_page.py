@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QPlainTextEdit, QTableWidgetItem, QWidget
 
 from reviewer.analyses.onset.contact_table import ContactTable, ask_contacts
 from reviewer.export.contacts import write_contacts
-from reviewer.report.contact_columns import ContactColumn, contact_columns
+from reviewer.report.contact_columns import REGION, ContactColumn, contact_columns
 from reviewer.ui import theme
 from reviewer.ui.dialogs import files
+from reviewer.ui.dialogs.place_editor import correct_place
 from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
@@ -32,6 +33,7 @@ class ContactRows(ChannelRows):
         self.horizontalHeader().setStretchLastSection(False)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().sectionClicked.connect(self._sort_by)
+        self.cellDoubleClicked.connect(self._correct_region)
         session.viewport.channel_selected.connect(self._follow_selection)
 
     def show_table(self, table: ContactTable) -> None:
@@ -73,12 +75,18 @@ class ContactRows(ChannelRows):
             heading.setForeground(faint)
         self.setHorizontalHeaderItem(place, heading)
         for row, n in enumerate(order):
-            item = QTableWidgetItem(column.texts[n])
+            text = column.texts[n]
+            item = QTableWidgetItem(self._session.shown(text) if column.heading == REGION else text)
             if column.doubt:
                 item.setForeground(faint)
             self.setItem(row, place, item)
             if n in column.strong:
                 self.emphasise(row, place)
+
+    def _correct_region(self, row: int, place: int) -> None:
+        if self.headings[place] == REGION:
+            self._session.viewport.select_channel(str(self.rows[row][0]))
+            self._session.attempt(lambda: correct_place(self, self._session))
 
     def _sort_by(self, place: int) -> None:
         heading = self.headings[place]
@@ -115,9 +123,9 @@ class RankingPage(QWidget):
 
     def refresh(self) -> None:
         table = ask_contacts(self._session.state, self._source.request(second_scope=self._across_seizures()))
-        if (table, theme.current()) != self._drawn:
-            self._drawn = (table, theme.current())
-            self.answer.setText(table.words)
+        if (facts := (table, theme.current(), self._session.identity_hidden)) != self._drawn:
+            self._drawn = facts
+            self.answer.setText(self._session.shown(table.words))
             self.summary.setText(table.agreement)
             self.warnings.setPlainText("\n".join([*table.warnings, *table.notes]))
             self.table.show_table(table)
