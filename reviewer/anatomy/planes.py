@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from reviewer.anatomy.contacts import contacts_of
@@ -47,15 +48,33 @@ class Plane:
         """Return how far (..., 3) offsets reach across, down and out of the plane."""
         return offsets_mm @ np.array([self.across, self.down, self.normal]).T
 
-    def lattice(self, middle_mm: Vector, size_mm: tuple[float, float], shape: tuple[int, int]) -> Vector:
-        """Return the (rows, columns, 3) centres of the pixels of a picture of this width and height."""
-        down, across = (
-            ((np.arange(count) + 0.5) / count - 0.5) * length_mm
-            for count, length_mm in zip(shape, size_mm[::-1], strict=True)
+    def lattice(self, middle_mm: Vector, size_mm: tuple[float, float], shape: tuple[int, int]) -> "Lattice":
+        """Return the centres of the (rows, columns) pixels of a picture of this width and height."""
+        steps_mm = np.c_[self.down * size_mm[1] / shape[0], self.across * size_mm[0] / shape[1]]
+        return Lattice(middle_mm - steps_mm @ (np.array(shape) - 1) / 2, steps_mm, shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """Evenly spaced points in a plane."""
+
+    first_mm: Vector
+    steps_mm: Vector
+    """The (3, 2) steps from one row to the next, and from one column to the next."""
+    shape: tuple[int, int]
+
+    def cut(self, volume: Volume, *, smooth: bool) -> NDArray[np.float32]:
+        """Return an image's values at the points, in half the time that ``Volume.sample`` takes for any points."""
+        to_voxels = np.linalg.inv(volume.affine)
+        values = scipy.ndimage.affine_transform(
+            volume.data,
+            np.c_[to_voxels[:3, :3] @ self.steps_mm, np.zeros(3)],
+            transformed(to_voxels, self.first_mm),
+            (*self.shape, 1),
+            output=np.float32,
+            order=int(smooth),
         )
-        # With the three coordinates outermost in memory, numpy's loops are long.
-        rows = middle_mm[:, None] + np.outer(self.down, down)
-        return np.moveaxis(rows[:, :, None] + np.outer(self.across, across)[:, None], 0, -1)
+        return np.asarray(values[..., 0], np.float32)
 
 
 CORONAL = Plane("Coronal", -_RIGHT, -_TOP)
@@ -127,12 +146,12 @@ class Cut:
     """The (lines, 4) ends of short lines, each as x, y, x, y in pixels from the top left corner."""
 
     @classmethod
-    def of(cls, imaging: Imaging, lattice_mm: Vector, structure: int) -> "Cut":
+    def of(cls, imaging: Imaging, lattice: Lattice, structure: int) -> "Cut":
         """Sample the images. ``structure`` is the label to outline, or 0 for none."""
-        mri = imaging.mri.sample(lattice_mm, smooth=True).astype(np.float32)
-        ct = imaging.ct.sample(lattice_mm, smooth=True).astype(np.float32) if imaging.ct else None
+        mri = lattice.cut(imaging.mri, smooth=True)
+        ct = lattice.cut(imaging.ct, smooth=True) if imaging.ct else None
         if structure and imaging.labels:
-            return cls(mri, ct, _outline(imaging.labels.sample(lattice_mm) == structure))
+            return cls(mri, ct, _outline(lattice.cut(imaging.labels, smooth=False) == structure))
         return cls(mri, ct, np.empty((0, 4)))
 
 
