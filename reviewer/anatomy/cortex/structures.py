@@ -68,5 +68,5 @@ def _smoothed(vertices: NDArray[np.float64], faces: NDArray[np.int32]) -> NDArra
     links = scipy.sparse.csr_array((np.ones(faces.size), edges), shape=(len(vertices), len(vertices)))
     counts = np.bincount(faces.ravel())[:, None]
     for share in (0.8, -0.6) * _SMOOTHING_STEPS:
-        vertices = vertices + share * (links @ vertices / counts - vertices)
+        vertices = vertices + share * (np.asarray(links @ vertices) / counts - vertices)
     return vertices

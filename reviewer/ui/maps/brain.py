@@ -44,7 +44,8 @@ class Brain(Drawing):
         self._on_shaft = np.isin(
             range(len(located.channels)), [n for own in located.field.shafts.values() for n in own]
         )
-        self._room_mm = scipy.spatial.KDTree(located.points_mm).query(located.points_mm, k=[2])[0][:, 0]
+        gaps_mm, _ = scipy.spatial.KDTree(located.points_mm).query(located.points_mm, k=[2])
+        self._room_mm = np.ravel(gaps_mm)
         self.pixel_ratio = 1.0
         self._projected_for: object = None
 
