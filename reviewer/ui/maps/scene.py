@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -84,7 +84,7 @@ class Drawing(ABC):
         for leader, follower in scene.links:
             if leader in by_name and follower in by_name:
                 _draw_arrow(painter, by_name[leader], by_name[follower])
-        _draw_names(painter, ground, spots, scene, self.lettering)
+        _draw_names(painter, ground, spots, scene, theme, self.lettering)
         painter.restore()
         return spots
 
@@ -92,6 +92,17 @@ class Drawing(ABC):
 def around(centre: QPointF, reach: float) -> QRectF:
     """Return the square that reaches this far to each side of the centre."""
     return QRectF(centre.x() - reach, centre.y() - reach, 2 * reach, 2 * reach)
+
+
+def clearest(boxes: Iterable[QRectF], clutter: Callable[[QRectF], int]) -> QRectF | None:
+    """Return the first box with the least clutter. The search ends at one with none, so that turning stays smooth."""
+    best, least = None, math.inf
+    for box in boxes:
+        if (count := clutter(box)) < least:
+            best, least = box, count
+        if not least:
+            break
+    return best
 
 
 def _draw_spot(painter: QPainter, spot: Spot, scene: Scene, theme: Theme) -> None:
@@ -140,7 +151,12 @@ def _caption_font(spot: Spot, usual: QFont) -> QFont | None:
 
 
 def _draw_names(
-    painter: QPainter, ground: QRectF, spots: Sequence[Spot], scene: Scene, lettering: Sequence[QRectF]
+    painter: QPainter,
+    ground: QRectF,
+    spots: Sequence[Spot],
+    scene: Scene,
+    theme: Theme,
+    lettering: Sequence[QRectF],
 ) -> None:
     """Write names beside the highest contacts that bear no caption. Each goes where it hides least."""
     by_name = {spot.channel: spot for spot in spots if not _caption_font(spot, painter.font())}
@@ -173,17 +189,16 @@ def _draw_names(
             for angle in range(30, 390, 30)
         )
         tags = (size.translated(ray.p2() - size.center()) for ray in rays)
-        free = [
+        free = (
             tag for tag in tags if ground.contains(tag) and not any(map(tag.intersects, written + bright))
-        ]
-        if tag := next((one for one in free if not clutter(spot, one)), None) or min(
-            free, key=partial(clutter, spot), default=None
-        ):
+        )
+        if tag := clearest(free, partial(clutter, spot)):
             written.append(tag)
-            painter.setPen(QPen(QColor("black"), 1))
+            painter.setPen(QPen(QColor(theme.ink), 1))
             line = QLineF(spot.centre, tag.center())
             leads.append(QLineF(line.pointAt(spot.radius / line.length()), line.p2()))
             painter.drawLine(leads[-1])
+            painter.setPen(QPen(QColor("black"), 1))
             painter.setBrush(QColor("white"))
             painter.drawRect(tag)
             painter.drawText(tag, _Align.AlignCenter, spot.channel)
