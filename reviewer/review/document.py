@@ -15,9 +15,10 @@ from reviewer.recording import Correction
 from reviewer.recording.text import decode_file
 from reviewer.review.events import Mark
 from reviewer.review.onset_reading import OnsetReading
+from reviewer.review.opinions import Verdict
 from reviewer.review.report_form import Figure, MapFigure, PageFigure, ReportForm
 from reviewer.review.review import Review, Viewing
-from reviewer.review.spikes import SpikeSet, SpikeVerdicts
+from reviewer.review.spikes import SpikeOpinion, SpikeSet, SpikeVerdicts
 from reviewer.review.videos import Placement, Video, Videos
 from reviewer.settings import Value
 from reviewer.spans import Span
@@ -39,6 +40,9 @@ _OPTIONAL_KEYS = {
     "id",
     "reading",
     "start_s",
+    "side",
+    "frequency_hz",
+    "opinions",
 }
 """The keys that an event of an earlier version, or a video that is not placed, may lack."""
 _LATER_ANATOMY_KEYS = {"places", "line_type"}
@@ -58,6 +62,15 @@ class Document:
     version: int = FORMAT_VERSION
 
 
+class _StoredSpikeOpinion(msgspec.Struct):
+    by: str
+    at: str
+    verdict: Verdict | None
+    spikes: dict[str, str]
+    settles: bool
+    drops: bool
+
+
 class _StoredSpikes(msgspec.Struct, forbid_unknown_fields=True):
     format: Literal[1, 2]
     accepted: dict[str, str]
@@ -65,6 +78,7 @@ class _StoredSpikes(msgspec.Struct, forbid_unknown_fields=True):
     dropped: dict[str, str]
     merged: list[dict[str, str]]
     named: list[tuple[str, dict[str, str]]] = []  # Since format 2.
+    opinions: list[_StoredSpikeOpinion] = []
 
 
 class _StoredBaseline(msgspec.Struct):
@@ -121,6 +135,7 @@ def encode(document: Document) -> bytes:
             spikes.dropped.texts,
             [own.texts for own in spikes.merged],
             [(name, own.texts) for name, own in spikes.named],
+            [_StoredSpikeOpinion(**vars(one) | {"spikes": one.spikes.texts}) for one in spikes.opinions],
         ),
         implant=review.implant,
         baselines=[_StoredBaseline(at_s, span.onset_s, span.duration_s) for at_s, span in review.baselines],
@@ -138,6 +153,9 @@ def encode(document: Document) -> bytes:
     for mark, event in zip(review.marks, plain["events"], strict=True):
         if mark.reading.is_empty:
             del event["reading"]
+        for key in ("side", "frequency_hz", "opinions"):
+            if not event[key]:
+                del event[key]
     return json.dumps(plain, indent=indent, allow_nan=False).encode() + b"\n"
 
 
@@ -192,6 +210,12 @@ def _review(stored: _Stored) -> Review:
             SpikeSet.from_texts(spikes.dropped),
             tuple(map(SpikeSet.from_texts, spikes.merged)),
             tuple((name, SpikeSet.from_texts(own)) for name, own in spikes.named),
+            tuple(
+                SpikeOpinion(
+                    one.by, one.at, one.verdict, SpikeSet.from_texts(one.spikes), one.settles, one.drops
+                )
+                for one in spikes.opinions
+            ),
         ),
         implant=stored.implant,
         baselines=tuple((one.seizure_s, Span(one.onset_s, one.duration_s)) for one in stored.baselines),

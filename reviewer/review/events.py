@@ -3,18 +3,20 @@
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
-from enum import StrEnum
+from itertools import combinations
 from typing import ClassVar
 
-from reviewer import spans
+from reviewer import spans, wording
 from reviewer.errors import NotNowError
 from reviewer.review.onset_reading import OnsetReading, merged_reading
-from reviewer.review.reader_name import login, reader_name
+from reviewer.review.opinions import IMPORTED_BY as IMPORTED_BY
+from reviewer.review.opinions import Account, Opinion, Verdict, in_force, last_words
+from reviewer.review.opinions import now as now
+from reviewer.review.reader_name import current_reader
 from reviewer.settings import Value
 from reviewer.spans import Span
 
-IMPORTED_BY = "imported from "
+PATTERN_TYPES = ("lpd", "gpd", "lrda", "grda", "pd", "rda")
 IMPORTED_EVIDENCE = "Imported"
 INDUCED = "Stimulation-induced"
 USUAL_SEIZURE_S = 120.0
@@ -23,12 +25,6 @@ USUAL_SEIZURE_S = 120.0
 _PART_OF_THE_SEIZURE_S = 60.0
 _SLIVER_S = 1.0
 _ROUNDING_S = 1e-6
-
-
-class Verdict(StrEnum):
-    ACCEPTED = "accepted"
-    REJECTED = "rejected"
-    UNSURE = "unsure"
 
 
 @dataclass(frozen=True)
@@ -57,6 +53,8 @@ class Detection(Span):
     """The names of the detectors that raised it, once it is in the list."""
     induced: bool = False
     """Whether it begins during or just after marked stimulation, and so is not spontaneous."""
+    side: str = ""
+    frequency_hz: float | None = None
 
     @property
     def summary(self) -> str:
@@ -73,7 +71,10 @@ class Detection(Span):
 
 @dataclass(frozen=True)
 class Mark(Span):
-    """A person's verdict on a stretch of time. It refers to no detection, so no threshold can change it."""
+    """People's verdicts on a stretch of time. It refers to no detection, so no threshold can change it.
+
+    ``verdict``, ``by`` and ``at`` say what stands, and follow from its ``history``. It is unsure while they disagree.
+    """
 
     verdict: Verdict
     by: str
@@ -96,6 +97,12 @@ class Mark(Span):
     """The event's name in its review, which stays the same through verdicts and edits."""
     reading: OnsetReading = field(default_factory=OnsetReading)
     """Where and how the reader says that this seizure starts."""
+    side: str = ""
+    """A pattern's side, which is ``left``, ``right`` or nothing."""
+    frequency_hz: float | None = None
+    """A pattern's frequency."""
+    opinions: tuple[Opinion, ...] = ()
+    """Its ``history``, or nothing if that is only the verdict that stands."""
 
     def __post_init__(self) -> None:
         # An id is made from the mark, so that every window gives the same ones to a review that has none.
@@ -110,6 +117,34 @@ class Mark(Span):
     @property
     def is_imported(self) -> bool:
         return self.by.startswith(IMPORTED_BY)
+
+    @property
+    def history(self) -> tuple[Opinion, ...]:
+        """Every verdict that it was given, in the order in which they reached the review."""
+        return self.opinions or (Opinion(self.by, self.at, self.verdict),)
+
+    @property
+    def account(self) -> Account:
+        return Account(
+            self.onset_s,
+            self.duration_s,
+            self.type,
+            self.channels,
+            self.reading,
+            self.side,
+            self.frequency_hz,
+        )
+
+    @property
+    def is_disputed(self) -> bool:
+        """Whether readers give it different verdicts, or accept it as different things, and nobody has settled that."""
+        return bool(self.opinions) and self._differ(in_force(self.opinions))
+
+    def _differ(self, opinions: Sequence[Opinion]) -> bool:
+        accounts = [one.account or self.account for one in opinions if one.verdict is Verdict.ACCEPTED]
+        return len({one.verdict for one in opinions}) > 1 or any(
+            one.contradicts(other) for one, other in combinations(accounts, 2)
+        )
 
     @classmethod
     def on_detection(
@@ -129,6 +164,8 @@ class Mark(Span):
             type=detection.type,
             generalised=detection.generalised,
             possible=detection.possible,
+            side=detection.side,
+            frequency_hz=detection.frequency_hz,
         )
 
     @classmethod
@@ -137,8 +174,50 @@ class Mark(Span):
         return cls(span.onset_s, span.duration_s, Verdict.ACCEPTED, *_signature())
 
     def with_verdict(self, verdict: Verdict) -> "Mark":
-        by, at = _signature()
-        return replace(self, verdict=verdict, by=by, at=at)
+        """Add the reader's verdict. It takes the place of their own earlier one, and of nobody else's."""
+        return self.with_history([*self.history, Opinion.given_now(verdict)])
+
+    def settled(self, verdict: Verdict, account: Account | None = None) -> "Mark":
+        """End a disagreement with this verdict, and with one reader's account of the event if that is given."""
+        history = [*self.pinned_history, Opinion.given_now(verdict, settles=True)]
+        return self.described(account).with_history(history)
+
+    def withdrawn(self) -> "Mark | None":
+        """Take back the reader's verdict. Return None if nobody else has one, so that the mark can go."""
+        reader, said = current_reader(), last_words(self.history)
+        others = [by for by, one in said.items() if by != reader and not one.is_imported]
+        if not others or not is_judged(self):
+            return None
+        if reader not in said:
+            raise NotNowError(
+                f"Only {wording.listing(others)} can take that verdict back. You can give your own."
+            )
+        return self.with_history([*self.history, Opinion.given_now(None)])
+
+    @property
+    def pinned_history(self) -> list[Opinion]:
+        """Its history, in which each opinion keeps the event as it is described now."""
+        return [replace(one, account=one.account or self.account) for one in self.history]
+
+    def described(self, account: Account | None) -> "Mark":
+        return replace(self, **vars(account)) if account else self
+
+    def with_history(self, history: Sequence[Opinion]) -> "Mark":
+        """Return the mark with these opinions, and with what stands by them."""
+        standing = in_force(history)
+        by, verdict = " and ".join(one.by for one in standing), Verdict.UNSURE
+        if standing and standing[0].verdict and not self._differ(standing):
+            verdict = standing[0].verdict
+        elif standing:
+            by = f"{by}, who disagree"
+        at = max((one.at for one in standing), default="")
+        is_plain = list(history) == [Opinion(by, at, verdict)]
+        return replace(self, verdict=verdict, by=by, at=at, opinions=() if is_plain else tuple(history))
+
+    def with_accounts(self, change: Callable[[Account], Account]) -> "Mark":
+        """Return the mark with a change made to its own description and to each reader's."""
+        opinions = tuple(replace(one, account=one.account and change(one.account)) for one in self.opinions)
+        return replace(self, **vars(change(self.account)), opinions=opinions)
 
     def with_new_id(self) -> "Mark":
         return replace(self, id=_digest((self.id, self.onset_s)))
@@ -165,8 +244,9 @@ Event = Mark | Detection
 def merged(marks: Sequence[Mark]) -> Mark:
     """Return one mark from the first onset to the last end. It is unsure if the verdicts differ."""
     first, verdicts = min(marks, key=lambda mark: mark.onset_s), {mark.verdict for mark in marks}
-    return replace(
-        first.with_verdict(first.verdict if len(verdicts) == 1 else Verdict.UNSURE),
+    verdict = first.verdict if len(verdicts) == 1 else Verdict.UNSURE
+    whole = replace(
+        first,
         duration_s=max(mark.end_s for mark in marks) - first.onset_s,
         channels=tuple(dict.fromkeys(name for mark in (first, *marks) for name in mark.channels)),
         possible=all(mark.possible for mark in marks),
@@ -174,6 +254,34 @@ def merged(marks: Sequence[Mark]) -> Mark:
         type=next((mark.type for mark in (first, *marks) if mark.type != "sz"), "sz"),
         reading=reading_of_whole(marks),
     )
+    return whole.with_history([*histories(marks, verdict), Opinion.given_now(verdict)])
+
+
+def histories(parts: Iterable[Mark], verdict: Verdict) -> list[Opinion]:
+    """Return the opinions on the parts of an event that is getting this verdict as a whole.
+
+    Those that stand against it come last, so that a reader who rejected one part is not taken to accept the whole.
+    A part's settlement does not settle the whole.
+    """
+    ordered = sorted(parts, key=lambda mark: mark.verdict is not verdict)
+    return [
+        replace(one, settles=False) if len(ordered) > 1 else one
+        for mark in ordered
+        for one in mark.pinned_history
+    ]
+
+
+def joined(host: Mark, marks: Sequence[Mark]) -> Mark:
+    """Return one of the marks that were made of one event with the opinions of all, and with what only others say."""
+    history = {one.key: one for mark in marks for one in mark.pinned_history}
+    ordered = (host, *marks)
+    whole = replace(
+        host,
+        note="; ".join(dict.fromkeys(mark.note for mark in ordered if mark.note)),
+        type=next((mark.type for mark in ordered if mark.type != "sz"), "sz"),
+        reading=merged_reading([mark.reading for mark in ordered]),
+    )
+    return whole.with_history(list(history.values()))
 
 
 def reading_of_whole(parts: Iterable[Mark]) -> OnsetReading:
@@ -222,6 +330,29 @@ def is_seizure(event: Event) -> bool:
     return is_seizure_type(event.type)
 
 
+def is_pattern(event: Event) -> bool:
+    return event.type in PATTERN_TYPES
+
+
+def is_judged(event: Event) -> bool:
+    """Tell whether readers can differ on the event, as they can on a seizure and cannot on a note."""
+    return is_seizure(event) or is_pattern(event) or (isinstance(event, Mark) and bool(event.detector))
+
+
+def is_same_finding(one: Event, other: Event) -> bool:
+    """Tell whether two events that overlap are about the same thing. Two patterns can run side by side."""
+    if is_seizure(one) or is_seizure(other):
+        return is_seizure(one) and is_seizure(other)
+    if is_pattern(one) and is_pattern(other):
+        # A pattern's evidence begins with what the detector took it for, whatever a reader has made of it since.
+        origins = {
+            event.evidence.partition(",")[0] if "Hz" in event.evidence else id(event)
+            for event in (one, other)
+        }
+        return len(origins) == 1 or (one.type == other.type and {one.side, other.side} != {"left", "right"})
+    return (one.type, one.note, one.channels) == (other.type, other.note, other.channels)
+
+
 def is_generalised(event: Event) -> bool:
     return event.type.startswith("sz_gen") or (event.generalised and event.type in ("sz", "subclinical"))
 
@@ -232,8 +363,9 @@ def is_induced(event: Event) -> bool:
 
 
 def is_only_possible(event: Event) -> bool:
-    """Tell whether the event was raised as possible and is not accepted. Such an event is in no export."""
-    return event.possible and event.verdict is not Verdict.ACCEPTED
+    """Tell whether the event was raised as possible and nobody accepts it. Such an event is in no export."""
+    is_disputed = isinstance(event, Mark) and event.is_disputed
+    return event.possible and event.verdict is not Verdict.ACCEPTED and not is_disputed
 
 
 def leading_channels(event: Event) -> tuple[str, ...]:
@@ -241,14 +373,9 @@ def leading_channels(event: Event) -> tuple[str, ...]:
     return () if is_generalised(event) else event.channels
 
 
-def now() -> str:
-    """Return the present time as a mark stores it."""
-    return datetime.now().astimezone().isoformat(timespec="seconds")
-
-
 def _signature() -> tuple[str, str]:
     """Return who is giving a verdict, and when."""
-    return reader_name() or login(), now()
+    return current_reader(), now()
 
 
 def _digest(facts: object) -> str:

@@ -19,6 +19,7 @@ from reviewer.errors import ReviewerError, file_errors
 from reviewer.recording import Recording
 from reviewer.review import document
 from reviewer.review.document import SUFFIX, Document
+from reviewer.review.merging import Merger
 from reviewer.review.moved_reviews import MovedReview, find_moved_reviews, likeness_of, of_other_selections
 from reviewer.review.review import Review, Shift, Viewing
 
@@ -39,7 +40,9 @@ class ReviewFile:
         self.path = self._private if _exists(self._private) else self._beside
         self._seen: bytes | None = None
         self.review, self.viewing = Review(), Viewing()
-        """What was last loaded or saved."""
+        """What the file held when it was last read or written."""
+        self.base = self.review
+        """The review that the caller's changes start from. It lacks what others have saved, until it is set."""
         self._likeness: str | None = None
         self._found: Path | None = None
         """The review that the recording had under an earlier name, until it is saved under this one."""
@@ -64,26 +67,37 @@ class ReviewFile:
         if content is None:
             return Review()
         try:
-            stored = document.decode(content)
-            if stored.identity not in self._recording.origins:
-                raise ReviewerError("it was made for another recording, or the study's first file is missing")
+            self._take(content)
         except ReviewerError as error:
             raise ReviewerError(
                 f"{self.path}: the review cannot be used: {error}. It is left as it is."
             ) from error
+        self.base = self.review
+        return self.review
+
+    def refresh(self) -> None:
+        """Read what others have saved meanwhile, if that can be used."""
+        with suppress(ReviewerError):
+            self._take(_read(self.path))
+
+    def _take(self, content: bytes | None) -> None:
+        if content is None or content == self._seen:
+            return
+        stored = document.decode(content)
+        if stored.identity not in self._recording.origins:
+            raise ReviewerError("it was made for another recording, or the study's first file is missing")
         now, then = self._recording.origins, self._recording.origins_by_clock
         shift = Shift([(0.0, now[stored.identity])])
         if stored.version == 1 and stored.identity in then:  # It put files in order by their clocks alone.
             onsets_s = {part: then[part] - then[stored.identity] for part in then.keys() & now}
             shift = Shift([(onset_s, now[part] - onset_s) for part, onset_s in onsets_s.items()])
-        self._seen, self.viewing = content, stored.viewing.shifted(shift)
+        self._seen, self.viewing = content, stored.viewing.shifted(shift).renamed(self._recording.renamed)
         self.review = self._with_files_found(stored.review.shifted(shift).renamed(self._recording.renamed))
-        return self.review
 
     def save(self, review: Review, viewing: Viewing | None = None) -> str | None:
-        """Write the review, and return what the user must be told if it had to go to another file."""
+        """Write the review, merged with what others have saved meanwhile. Return what the user must be told."""
         viewing = viewing or self.viewing
-        if (review, viewing) == (self.review, self.viewing):
+        if (review, viewing) == (self.base, self.viewing):
             return None
         path, hindrance = self._destination(), None
         if path.parent == self._beside.parent:
@@ -141,36 +155,46 @@ class ReviewFile:
     def _save_as(self, path: Path, review: Review, viewing: Viewing) -> str | None:
         is_private, notice = path.parent != self._beside.parent, None
         location = str(self._location) if is_private else None
-        content = document.encode(
-            Document(review, viewing, self._recording.identity, self._likeness, location)
-        )
         with sole_writer(path) as alone:
-            if not alone or self._changed_meanwhile(path):
-                if review == self.review:
+            if not (alone and self._can_merge(path)):
+                if review == self.base:
                     return None
                 taken, path = path, _stamped(self._private if is_private else self._beside, "conflict")
                 notice = (
                     f"Another window or program changed {taken.name}, so it is left as it is. "
                     f"This window now saves its review as {path}."
                 )
+            merger = Merger(self.base, review, self.review)
+            if (
+                review == self.base != self.review
+            ):  # A window that only looked leaves another's sliders alone.
+                viewing = self.viewing.with_pages_of(viewing)
+            else:
+                viewing = viewing.with_pages_of(self.viewing)
+            if merger.clashed and self._seen and not notice:
+                copy = _stamped(self._private if is_private else self._beside, "conflict")
+                atomic.write_bytes(copy, self._seen)
+                notice = (
+                    "Another window changed the same text or detail. This window’s is saved, with the verdicts of "
+                    f"both. The other’s is kept in {copy}."
+                )
+            content = document.encode(
+                Document(merger.review, viewing, self._recording.identity, self._likeness, location)
+            )
             atomic.write_bytes(path, content)
         self._remove_found()
-        self.path, self._seen, self.review, self.viewing = path, content, review, viewing
+        self.path, self._seen, self.viewing = path, content, viewing
+        self.base, self.review = review, merger.review
         return notice
 
-    def _changed_meanwhile(self, path: Path) -> bool:
-        """Tell whether another writer has changed what people said. Its view and sliders do not count."""
+    def _can_merge(self, path: Path) -> bool:
+        """Read what is in the file now, and tell whether it is a review of this recording or nothing."""
         content = _read(path)
-        if content is None or content == self._seen:
-            return False
         try:
-            theirs = document.decode(content)
+            self._take(content)
         except ReviewerError:
-            return True
-        return (
-            theirs.identity != self._recording.identity
-            or self._with_files_found(theirs.review) != self.review
-        )
+            return False
+        return True
 
     def _with_files_found(self, review: Review) -> Review:
         return replace(review, implant=found_again(review.implant, self._location.parent))

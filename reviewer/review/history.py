@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from reviewer.review.merging import Merger
 from reviewer.review.report_form import Figure
 from reviewer.review.review import Review
 
@@ -15,6 +16,8 @@ class Step:
     """Where in the study the edit was made, so that undoing it can show the place."""
     other: Review
     """The review on the other side of this step."""
+    own: Review
+    """The review on this side of it. Only what differs between the two is undone, so others' verdicts stay."""
 
 
 class History:
@@ -24,8 +27,8 @@ class History:
         self.undoable: list[Step] = []
         self.redoable: list[Step] = []
 
-    def record(self, name: str, time_s: float | None, before: Review) -> None:
-        self.undoable.append(Step(name, time_s, before))
+    def record(self, name: str, time_s: float | None, before: Review, after: Review) -> None:
+        self.undoable.append(Step(name, time_s, before, after))
         self.redoable.clear()
 
     def undo(self, current: Review) -> Step | None:
@@ -39,10 +42,13 @@ def _cross(source: list[Step], target: list[Step], current: Review) -> Step | No
     if not source:
         return None
     step = source.pop()
-    target.append(replace(step, other=current))
-    figures = _with_captions(step.other.report.figures, current.report.figures)
+    figures = current.report.figures
+    if step.other.report.figures != step.own.report.figures:
+        figures = _with_captions(step.other.report.figures, figures)
     form = replace(current.report, figures=figures)
-    return replace(step, other=replace(step.other, conclusion=current.conclusion, report=form))
+    review = replace(Merger(step.own, step.other, current).review, conclusion=current.conclusion, report=form)
+    target.append(replace(step, other=current, own=review))
+    return replace(step, other=review)
 
 
 def _with_captions(figures: tuple[Figure, ...], current: tuple[Figure, ...]) -> tuple[Figure, ...]:

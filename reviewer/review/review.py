@@ -15,7 +15,8 @@ from numpy.typing import ArrayLike, NDArray
 from reviewer import spans
 from reviewer.anatomy import Implant
 from reviewer.recording import Correction
-from reviewer.review.events import USUAL_SEIZURE_S, Event, Mark, Verdict, is_seizure, reading_of_whole
+from reviewer.review.events import USUAL_SEIZURE_S, Event, Mark, histories, is_seizure, reading_of_whole
+from reviewer.review.opinions import Verdict
 from reviewer.review.report_form import ReportForm
 from reviewer.review.spikes import SpikeVerdicts
 from reviewer.review.videos import Videos
@@ -104,11 +105,14 @@ class Review:
         for mark in add:
             while mark.id in marks:
                 mark = mark.with_new_id()
-            marks[mark.id] = mark
+            marks[mark.id] = mark.with_history(mark.opinions) if mark.opinions else mark
         return replace(self, marks=_in_order(marks.values()))
 
     def with_seizure(self, seizure: Mark) -> "Review":
-        """Add a seizure. It joins the seizures that it overlaps, and overrules a rejection where it lies."""
+        """Add a seizure. It joins the seizures that it overlaps, and takes a rejection's place where it lies.
+
+        If the rejection is another reader's, the two then disagree.
+        """
         touched = [mark for mark in self.seizures if mark.overlaps(seizure)]
         joined = [seizure, *(mark for mark in touched if mark.verdict is Verdict.ACCEPTED)]
         whole = spans.between(min(mark.onset_s for mark in joined), max(mark.end_s for mark in joined))
@@ -125,13 +129,18 @@ class Review:
             note="; ".join(dict.fromkeys(mark.note for mark in [seizure, *touched] if mark.note)),
             reading=reading_of_whole([*joined, *covered]),
         )
+        inside = [
+            mark.resized(spans.between(max(mark.onset_s, whole.onset_s), min(mark.end_s, whole.end_s)))
+            for mark in touched
+        ]
+        merged = merged.with_history([*histories(inside, Verdict.ACCEPTED), *seizure.history])
         return self.with_marks(add=[merged, *leftovers], remove=touched)
 
     def shifted(self, shift: Shift) -> "Review":
         return replace(
             self,
             marks=_in_order(
-                replace(shift.span(mark), reading=mark.reading.shifted(shift.time)) for mark in self.marks
+                mark.with_accounts(lambda account: account.shifted(shift.time)) for mark in self.marks
             ),
             baselines=tuple((shift.time(at_s), shift.span(baseline)) for at_s, baseline in self.baselines),
             spikes=self.spikes.shifted(shift.seconds_at),
@@ -151,10 +160,7 @@ class Review:
         points = positions and positions.renamed(lambda name: names.get(name, name))
         return replace(
             self,
-            marks=tuple(
-                replace(mark, channels=now(mark.channels), reading=mark.reading.renamed(names))
-                for mark in self.marks
-            ),
+            marks=tuple(mark.with_accounts(lambda account: account.renamed(names)) for mark in self.marks),
             corrections=dict(zip(now(self.corrections), self.corrections.values(), strict=True)),
             spikes=self.spikes.renamed(names),
             implant=replace(
@@ -188,6 +194,18 @@ class Viewing:
         own = [span for shown, stretches in self.read_on if channel in shown for span in stretches]
         return reduce(spans.including, own, ())
 
+    def with_pages_of(self, other: "Viewing") -> "Viewing":
+        """Return this viewing with the pages that another window has read too."""
+        read_on = dict(self.read_on)
+        for shown, stretches in other.read_on:
+            read_on[shown] = _both(read_on.get(shown, ()), stretches)
+        return replace(self, read=_both(self.read, other.read), read_on=tuple(read_on.items()))
+
+    def renamed(self, names: Mapping[str, str]) -> "Viewing":
+        """Return the viewing for a recording whose channels have got better names."""
+        read_on = tuple((tuple(sorted(names.get(n, n) for n in shown)), own) for shown, own in self.read_on)
+        return replace(self, read_on=()).with_pages_of(Viewing(read_on=read_on)) if names else self
+
     def shifted(self, shift: Shift) -> "Viewing":
         times = {
             key: shift.time(float(self.view[key])) for key in ("start_s", "cursor_s") if key in self.view
@@ -198,6 +216,11 @@ class Viewing:
             read=shift.pieces(self.read),
             read_on=tuple((shown, shift.pieces(stretches)) for shown, stretches in self.read_on),
         )
+
+
+def _both(ours: tuple[Span, ...], theirs: tuple[Span, ...]) -> tuple[Span, ...]:
+    known = set(ours)
+    return reduce(spans.including, (span for span in theirs if span not in known), ours)
 
 
 def _in_order(stretches: Iterable[_Span]) -> tuple[_Span, ...]:

@@ -14,6 +14,8 @@ from reviewer.errors import ReviewerError
 from reviewer.recording import Correction, Recording
 from reviewer.review import Event, Mark, Review, ReviewFile, Verdict, Viewing
 from reviewer.review.history import History, Step
+from reviewer.review.merging import Merger
+from reviewer.review.readers import blind_review
 from reviewer.settings import Settings, Value
 from reviewer.simulation import is_simulated
 from reviewer.spans import Span
@@ -100,6 +102,29 @@ class Study:
         self.cache_fault: str | None = None
         """Why the last analysis could not be kept in the cache, if it could not."""
         self._saved = self.state
+        self._blind: tuple[Review, Review] | None = None
+        """What the reader could see when the blind reading began, and the whole review at that time."""
+
+    @property
+    def is_blind(self) -> bool:
+        return self._blind is not None
+
+    @property
+    def whole_review(self) -> Review:
+        """The review with every reader's verdicts, of which the state has only one's while that one reads blind."""
+        if self._blind is None:
+            return self.state.review
+        visible, whole = self._blind
+        return Merger(visible, self.state.review, whole).review
+
+    def read_as(self, reader: str, *, blind: bool) -> None:
+        """Begin a reader's turn, with or without sight of the others' verdicts. What came before cannot be undone."""
+        whole, was_saved = self.whole_review, not self.has_unsaved_work
+        review = blind_review(whole, reader) if blind else whole
+        self._blind, self.history = (review, whole) if blind else None, History()
+        if was_saved:
+            self._saved = self._saved.changed(review=review)
+        self._adopt(review)
 
     @property
     def has_unsaved_work(self) -> bool:
@@ -113,7 +138,7 @@ class Study:
         """Take a changed review, as a step that can be undone. ``time_s`` is the time that it is about."""
         if self.fault:
             raise ReviewerError("Nothing can be saved until the unusable review is set aside.")
-        self.history.record(name, time_s, self.state.review)
+        self.history.record(name, time_s, self.state.review, review)
         self._adopt(review, Change.STEP)
 
     def amend(self, **parts: Any) -> None:
@@ -131,6 +156,11 @@ class Study:
         """Give these events a verdict, as one step."""
         marks = [self.state.mark(event, verdict) for event in events]
         self.edit(name, self.state.review.with_marks(add=marks, remove=events), events[0].onset_s)
+
+    def withdraw(self, marks: Sequence[Mark], name: str = "Taking a verdict back") -> None:
+        """Take back the reader's verdicts on these marks, as one step. A mark that nobody else has judged goes."""
+        kept = list(filter(None, map(Mark.withdrawn, marks)))
+        self.edit(name, self.state.review.with_marks(add=kept, remove=marks), marks[0].onset_s)
 
     def set_bad(self, channel: str, bad: bool) -> None:
         """Leave a channel out of the analysis, or take it back in."""
@@ -207,9 +237,22 @@ class Study:
             return None
         if (state.review, state.viewing, state.settings) == (saved.review, saved.viewing, saved.settings):
             return None
-        notice = self.file.save(state.review, replace(state.viewing, settings=dict(state.settings)))
+        notice = self.file.save(self.whole_review, replace(state.viewing, settings=dict(state.settings)))
         self._saved = state
+        self._take_in(self.file)
         return notice
+
+    def refresh(self) -> None:
+        """Take in what other windows have saved meanwhile."""
+        if self.file and not self.fault and not self.has_unsaved_work:
+            self.file.refresh()
+            self._take_in(self.file)
+
+    def _take_in(self, file: ReviewFile) -> None:
+        if not self.is_blind and file.review is not file.base and self.state.review == file.base:
+            file.base = file.review
+            self._saved = self._saved.changed(review=file.review)
+            self._adopt(file.review)
 
     def set_aside(self) -> None:
         """Rename a stored review that can't be used, so that a new one can begin."""

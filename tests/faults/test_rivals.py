@@ -33,7 +33,7 @@ def test_a_save_between_another_windows_check_and_its_write_is_not_overwritten(s
     first.save(studies.review_with(1))
     rival.join()
     assert onsets_in(study.parent) == [100, 200]
-    assert "Another window" in notices[0]
+    assert notices == [None]
 
 
 def test_a_review_that_appears_during_the_check_for_permission_is_not_taken_for_read_only(study, monkeypatch):
@@ -60,7 +60,7 @@ def test_processes_that_save_at_the_same_moment_lose_no_verdict(study):
                 for pipe in pipes:
                     pipe.send(word)
                 answers = list(map(receive, pipes))
-            assert (onsets_in(study.parent), answers.count(None)) == ([100, 200, 300], 1)
+            assert (onsets_in(study.parent), answers.count(None)) == ([100, 200, 300], 3)
             assert studies.litter(study.parent) == []
             for path in study.parent.glob("*.json"):
                 path.unlink()
@@ -83,15 +83,15 @@ def test_a_share_without_locks_still_gets_its_review(study, monkeypatch):
     assert (onsets_in(study.parent), studies.litter(study.parent)) == ([100], [])
 
 
-def test_two_windows_on_a_read_only_share_keep_one_review_until_they_differ(study):
+def test_two_windows_on_a_read_only_share_keep_one_review(study):
     with read_only(study.parent):
         (looking, _), (working, _), (late, _) = (studies.opened(study) for _ in range(3))
         assert looking.save(studies.review_with(0)) is None
         assert working.save(studies.review_with(1)) is None
-        assert "Another window" in late.save(studies.review_with(1, first_s=200))
+        assert late.save(studies.review_with(1, first_s=200)) is None
     file, review = studies.opened(study)
-    assert (review, onsets_in(folders.data_folder())) == (studies.review_with(1), [100, 200])
-    assert str(late.path) in file.warnings()[0]
+    assert [mark.onset_s for mark in review.marks] == onsets_in(folders.data_folder()) == [100, 200]
+    assert file.warnings() == []
 
 
 def test_processes_that_analyse_into_one_cache_get_what_one_alone_gets(study, tmp_path, monkeypatch):

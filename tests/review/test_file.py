@@ -79,11 +79,11 @@ def test_a_review_that_cannot_be_used_is_never_overwritten(path, change, cause):
 def test_two_windows_lose_none_of_each_others_verdicts(path):
     (first, _), (second, _) = opened(path), opened(path)
     first.save(REVIEW, VIEWING)
-    assert "Another window" in second.save(LATER, VIEWING)
-    third, stored = opened(path)
-    assert stored == (REVIEW, VIEWING)
-    assert len(json.loads(second.path.read_text())["events"]) == 2
-    assert str(second.path) in third.warnings()[0]
+    assert second.save(LATER, VIEWING) is None
+    assert first.save(earlier := REVIEW.with_seizure(Mark.by_hand(Span(8, 1))), VIEWING) is None
+    third, (stored, _) = opened(path)
+    assert stored == earlier.with_marks(add=LATER.marks[1:])
+    assert third.warnings() == []
 
 
 def test_a_window_that_only_looked_causes_no_conflict(path):

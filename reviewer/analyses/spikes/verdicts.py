@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from reviewer.analyses.spikes.catalogue import Catalogue
 from reviewer.errors import ReviewerError
 from reviewer.review import Verdict
-from reviewer.review.spikes import SpikeSet, SpikeVerdicts
+from reviewer.review.spikes import SpikeOpinion, SpikeSet, SpikeVerdicts
 
 LONGEST_NAME = 60
 
@@ -20,14 +20,23 @@ def judge(
     """Give these clusters, and any merged with them, a verdict down to the lowest threshold. None takes it back."""
     if verdict not in (Verdict.ACCEPTED, Verdict.REJECTED, None):
         raise ReviewerError(f"A verdict cannot be {verdict!r}: it must be accepted, rejected or none.")
-    inside = _inside(verdicts, catalogue, clusters)
-    marks = catalogue.marks(np.flatnonzero(inside))
-    accepted, rejected = (_outside(catalogue, old, inside) for old in (verdicts.accepted, verdicts.rejected))
-    return replace(
-        verdicts,
-        accepted=accepted | marks if verdict == Verdict.ACCEPTED else accepted,
-        rejected=rejected | marks if verdict == Verdict.REJECTED else rejected,
-    )
+    return verdicts.with_verdict(verdict, _marks(verdicts, catalogue, _inside(verdicts, catalogue, clusters)))
+
+
+def settle(verdicts: SpikeVerdicts, catalogue: Catalogue, cluster: int, verdict: Verdict) -> SpikeVerdicts:
+    """End the readers' disagreement on the discharges of a cluster. Its other discharges keep their verdicts."""
+    disputed = catalogue.marked(verdicts.accepted) & catalogue.marked(verdicts.rejected)
+    inside = _inside(verdicts, catalogue, [cluster]) & disputed
+    return verdicts.with_verdict(verdict, _marks(verdicts, catalogue, inside), settles=True)
+
+
+def history_of(
+    verdicts: SpikeVerdicts, catalogue: Catalogue, indices: NDArray[np.int64]
+) -> list[SpikeOpinion]:
+    """Return the opinions that bear on any of these discharges."""
+    inside = np.zeros(len(catalogue) + 1, bool)
+    inside[indices] = True
+    return [one for one in verdicts.history if inside[catalogue.locate(one.spikes)].any()]
 
 
 def merge(verdicts: SpikeVerdicts, catalogue: Catalogue, clusters: Iterable[int]) -> SpikeVerdicts:
@@ -53,16 +62,15 @@ def rename(verdicts: SpikeVerdicts, catalogue: Catalogue, cluster: int, name: st
 def accept(verdicts: SpikeVerdicts, catalogue: Catalogue, index: int) -> SpikeVerdicts:
     """Accept one discharge, whatever its cluster's verdict."""
     catalogue.require(index)
-    rejected = _outside(catalogue, verdicts.rejected, np.arange(len(catalogue)) == index)
-    return replace(
-        verdicts, accepted=verdicts.accepted | catalogue.marks(np.array([index])), rejected=rejected
+    return verdicts.with_verdict(
+        Verdict.ACCEPTED, _marks(verdicts, catalogue, np.arange(len(catalogue)) == index)
     )
 
 
 def drop(verdicts: SpikeVerdicts, catalogue: Catalogue, index: int) -> SpikeVerdicts:
     """Leave one discharge out."""
     catalogue.require(index)
-    return replace(verdicts, dropped=verdicts.dropped | catalogue.marks(np.array([index])))
+    return verdicts.with_verdict(Verdict.REJECTED, catalogue.marks(np.array([index])), drops=True)
 
 
 def shown_names(verdicts: SpikeVerdicts, catalogue: Catalogue) -> dict[int, str]:
@@ -101,6 +109,14 @@ def _inside(verdicts: SpikeVerdicts, catalogue: Catalogue, clusters: Iterable[in
         if not 1 <= number < len(numbers):
             raise ReviewerError(f"There is no cluster {number}: there are {len(numbers) - 1}.")
     return np.asarray(np.isin(numbers, numbers[clusters])[catalogue.cluster])
+
+
+def _marks(verdicts: SpikeVerdicts, catalogue: Catalogue, inside: NDArray[np.bool_]) -> SpikeSet:
+    """Return the spikes that lead these discharges, and those that led them when they got an earlier verdict."""
+    marks = catalogue.marks(np.flatnonzero(inside))
+    for earlier in (verdicts.accepted, verdicts.rejected):
+        marks |= earlier.only(np.r_[inside, False][catalogue.locate(earlier)])
+    return marks
 
 
 def _outside(catalogue: Catalogue, marks: SpikeSet, inside: NDArray[np.bool_]) -> SpikeSet:

@@ -19,7 +19,7 @@ from reviewer.ui.models.opening import Opened, first_viewport
 from reviewer.ui.models.questions import Questions
 from reviewer.ui.models.runner import Runner
 
-_REST_MS = 400
+_REST_MS, _READ_REST_MS = 400, 10_000
 _MAPS = Change.EVENTS | Change.SPIKES | Change.IMPLANT | Change.BASELINES | Change.ANSWERS
 
 
@@ -52,7 +52,7 @@ class Session(QObject):
         self.identity_hidden = False
         self.save_error: str | None = None
         self._keep, self._is_started = keep, False
-        self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
+        self._rest = QTimer(self, singleShot=True)
 
         self.study.ask_with(self.questions.ask)
         self.study.listeners.append(self._announce)
@@ -148,7 +148,9 @@ class Session(QObject):
         if Change.STEP in change:
             self.save()
         elif change & (Change.SETTINGS | Change.REPORT):
-            self._rest.start()
+            self._save_within(_REST_MS)
+        elif Change.READ in change:
+            self._save_within(_READ_REST_MS)
         self.runner.follow(change)
         selections = [signal for follow in self.followers for signal in follow(change)]
         for signal, parts in (
@@ -166,6 +168,11 @@ class Session(QObject):
             signal.emit()
         if Change.LENGTH in change:
             self.viewport.lengthen(self.recording.duration_s)
+
+    def _save_within(self, delay_ms: int) -> None:
+        """Have the review saved soon. A later change never puts that off, or steady typing would never be saved."""
+        if not self._rest.isActive() or self._rest.remainingTime() > delay_ms:
+            self._rest.start(delay_ms)
 
     def _compute_what_is_shown(self) -> None:
         names = {TIMELINES[key][0].name for key in self.viewport.timelines if key in TIMELINES}

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
@@ -86,8 +88,10 @@ def test_a_verdict_can_be_changed_and_taken_back(catalogue):
     verdicts = judge(
         judge(SpikeVerdicts(), catalogue, [2], Verdict.REJECTED), catalogue, [2], Verdict.ACCEPTED
     )
-    assert verdicts == judge(SpikeVerdicts(), catalogue, [2], Verdict.ACCEPTED)
-    assert judge(verdicts, catalogue, [2], None) == SpikeVerdicts()
+    at_once = judge(SpikeVerdicts(), catalogue, [2], Verdict.ACCEPTED)
+    assert replace(verdicts, opinions=()) == replace(at_once, opinions=())
+    assert [one.verdict for one in verdicts.history] == [Verdict.REJECTED, Verdict.ACCEPTED]
+    assert replace(judge(verdicts, catalogue, [2], None), opinions=()) == SpikeVerdicts()
 
 
 def test_merged_clusters_are_shown_and_judged_as_one(store, catalogue):
