@@ -157,7 +157,7 @@ class Mark(Span):
             verdict,
             *_signature(),
             channels=detection.channels,
-            confidence=detection.confidence,
+            confidence=None if is_pattern(detection) else detection.confidence,
             evidence=detection.summary,
             detector=detector,
             thresholds=thresholds,
@@ -184,15 +184,19 @@ class Mark(Span):
 
     def withdrawn(self) -> "Mark | None":
         """Take back the reader's verdict. Return None if nobody else has one, so that the mark can go."""
-        reader, said = current_reader(), last_words(self.history)
-        others = [by for by, one in said.items() if by != reader and not one.is_imported]
-        if not others or not is_judged(self):
+        if not (others := self.other_readers) or not is_judged(self):
             return None
-        if reader not in said:
+        if current_reader() not in last_words(self.history):
             raise NotNowError(
                 f"Only {wording.listing(others)} can take that verdict back. You can give your own."
             )
         return self.with_history([*self.history, Opinion.given_now(None)])
+
+    @property
+    def other_readers(self) -> list[str]:
+        """The people, other than the present reader, who have a verdict on it."""
+        said = last_words(self.history)
+        return [by for by, one in said.items() if by != current_reader() and not one.is_imported]
 
     @property
     def pinned_history(self) -> list[Opinion]:
@@ -332,6 +336,12 @@ def is_seizure(event: Event) -> bool:
 
 def is_pattern(event: Event) -> bool:
     return event.type in PATTERN_TYPES
+
+
+def pattern_words(event: Event | Account) -> str:
+    """Name a pattern with its side and frequency, as far as they are known, as in ``LPD left, 1.0 Hz``."""
+    name = f"{event.type.upper()} {event.side}".strip()
+    return f"{name}, {event.frequency_hz:.1f} Hz" if event.frequency_hz else name
 
 
 def is_judged(event: Event) -> bool:

@@ -26,6 +26,8 @@ from reviewer.ui.dialogs.montage_editor import MontageEditor
 from reviewer.ui.dialogs.place_editor import correct_place
 from reviewer.ui.dialogs.trace_settings import TraceSettings
 from reviewer.ui.dialogs.tuning import Tuning
+from reviewer.ui.events.reader_button import CHANGE_READER, READ_BLIND
+from reviewer.ui.models.reviewing import Task
 from reviewer.ui.report_panel import ADD_MAP, ADD_PAGE, PREVIEW
 from reviewer.ui.study_view import StudyView
 from reviewer.ui.traces.printing import print_page
@@ -39,6 +41,11 @@ class Action:
     keys: tuple[str, ...]
     run: Callable[[StudyView], object]
     """The action's effect. If it returns a string, that is shown in the status line."""
+
+    @property
+    def hands_on(self) -> bool:
+        """Whether it shows the report or writes verdicts out, and so must not work on one reader's part of them."""
+        return "report" in self.text or self.text.startswith("Export")
 
 
 def _export(name: str, *keys: str) -> Action:
@@ -347,6 +354,20 @@ MENUS: dict[str, list[list[Action]]] = {
             Action("Reject: not a seizure", ("R",), lambda w: w.reviewing.give(Verdict.REJECTED)),
             Action("Unsure", ("U",), lambda w: w.reviewing.give(Verdict.UNSURE)),
             Action("Remove the verdict", ("Del", "Backspace"), lambda w: w.reviewing.clear()),
+        ],
+        [
+            Action(
+                "Review the patterns, or the seizures again",
+                ("Shift+W",),
+                lambda w: w.reviewing.toggle_task(Task.PATTERNS),
+            ),
+            Action(CHANGE_READER, ("Ctrl+U",), lambda w: w.reader.ask()),
+            Action(READ_BLIND, ("Ctrl+Shift+B",), lambda w: w.session.toggle_blind()),
+            Action(
+                "Settle the readers’ differences, or stop",
+                ("Ctrl+Shift+D",),
+                lambda w: w.reviewing.toggle_task(Task.DIFFERENCES),
+            ),
         ],
         [
             Action(

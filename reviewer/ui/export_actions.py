@@ -18,7 +18,7 @@ from reviewer.export.table import write_features
 from reviewer.report import Report
 from reviewer.review.events import is_only_possible
 from reviewer.review.reader_name import reader_name
-from reviewer.ui.dialogs import files, prompts
+from reviewer.ui.dialogs import files
 from reviewer.ui.dialogs.dialog import ask, button_box
 from reviewer.ui.dialogs.report_preview import ReportPreview
 from reviewer.ui.models.foreground_job import ForegroundJob
@@ -128,7 +128,7 @@ def export_features(study_view: StudyView) -> None:
 def export_report(study_view: StudyView) -> None:
     """Open the report's preview, from which the PDF is written."""
     session = study_view.session
-    if not prompts.ask_for_reader(study_view):
+    if not session.has_reader():
         return
     study_view.report_panel.reader.setText(reader_name() or "")
     preview = ReportPreview(study_view, session)

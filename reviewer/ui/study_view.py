@@ -12,6 +12,7 @@ from reviewer.analyses.spikes.feature import RATE_TIMELINE
 from reviewer.review import Verdict
 from reviewer.ui.events.annotation_list import AnnotationList
 from reviewer.ui.events.event_list import EventList
+from reviewer.ui.events.reader_button import ReaderButton
 from reviewer.ui.events.thresholds import Thresholds
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.maps.source import MapSource
@@ -21,7 +22,7 @@ from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.live import Live
 from reviewer.ui.models.opening import Opened
 from reviewer.ui.models.player import Player
-from reviewer.ui.models.reviewing import Reviewing
+from reviewer.ui.models.reviewing import Reviewing, Task
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.report_panel import ReportPanel
@@ -72,6 +73,8 @@ class StudyView(QMainWindow):
         self.timelines = Timelines(session, self.maps, annotations, spikes)
         self.video_panel, self.report_panel = VideoPanel(session, self.player), ReportPanel(session)
         self.status = StatusBar(session, self.live)
+        self.reader = ReaderButton(self, session)
+        self.status.addPermanentWidget(self.reader)
 
         self.tabs, self._splitter = QTabBar(), QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.tabs.setFocusPolicy(NO_FOCUS)
@@ -104,6 +107,8 @@ class StudyView(QMainWindow):
             side.finished_typing.connect(self.canvas.setFocus)
         self.tabs.currentChanged.connect(lambda index: self.show_workspace(list(WORKSPACES)[index]))
         session.events_changed.connect(self._select_an_event)
+        session.reader_changed.connect(self._hide_report_from_the_blind)
+        spikes.is_settling = lambda: reviewing.task is Task.DIFFERENCES
         spikes.said.connect(self.status.say)
         self.timelines.height_wanted.connect(self._fit_timelines)
         self.thresholds.possible_tuned.connect(lambda: reviewing.unfold(True))
@@ -268,6 +273,11 @@ class StudyView(QMainWindow):
                 self.resizeDocks([dock], [2 * self.height() // 5], Qt.Orientation.Vertical)
             self.resizeDocks([dock], [max(self.width() // 4, dock.width())], Qt.Orientation.Horizontal)
         dock.raise_()
+
+    def _hide_report_from_the_blind(self) -> None:
+        if self.session.study.is_blind:
+            self.side_docks["Report"].hide()
+        self.side_docks["Report"].toggleViewAction().setEnabled(not self.session.study.is_blind)
 
     @contextmanager
     def _keeping_side_docks(self) -> Iterator[None]:

@@ -7,16 +7,17 @@ from PySide6.QtWidgets import QApplication
 
 from reviewer.analyses.table import TYPES
 from reviewer.review import Event, Mark, Verdict
-from reviewer.review.events import is_generalised
+from reviewer.review.events import is_generalised, is_pattern, pattern_words
 
 SYMBOLS = {Verdict.ACCEPTED: "✓", Verdict.REJECTED: "✗", Verdict.UNSURE: "~", None: "?"}
-POSSIBLE_SYMBOL = "○"
+POSSIBLE_SYMBOL, DISPUTED_SYMBOL = "○", "≠"
 STATUS_WORDS = {
     Verdict.ACCEPTED: "Seizure",
     Verdict.REJECTED: "Not a seizure",
     Verdict.UNSURE: "Unsure",
     None: "To review",
 }
+PATTERN_WORDS = {**STATUS_WORDS, Verdict.ACCEPTED: "Pattern", Verdict.REJECTED: "Not a pattern"}
 
 
 @dataclass(frozen=True)
@@ -82,12 +83,23 @@ def tint(colour: str, opacity: float) -> QColor:
     return tinted
 
 
+def status_words(event: Event) -> dict[Verdict | None, str]:
+    return PATTERN_WORDS if is_pattern(event) else STATUS_WORDS
+
+
 def symbol_of(event: Event) -> str:
+    if isinstance(event, Mark) and event.is_disputed:
+        return DISPUTED_SYMBOL
     return POSSIBLE_SYMBOL if event.possible and not isinstance(event, Mark) else SYMBOLS[event.verdict]
 
 
 def title_of(event: Event) -> str:
     """Return an event's title. An accepted seizure goes by its type, and any other event by its status."""
+    if isinstance(event, Mark) and event.is_disputed:
+        return "Readers disagree"
+    if is_pattern(event):
+        status = "" if event.verdict is Verdict.ACCEPTED else f"{PATTERN_WORDS[event.verdict]}: "
+        return status + pattern_words(event)
     if not isinstance(event, Mark):
         title = "Possible event" if event.possible else STATUS_WORDS[None]
     elif event.verdict is Verdict.ACCEPTED:

@@ -5,11 +5,12 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from reviewer.errors import ReviewerError
+from reviewer.review.reader_name import reader_name
 from reviewer.simulation.demo import demo_path
 from reviewer.ui import theme
 from reviewer.ui.actions import Action
@@ -127,6 +128,12 @@ class MainWindow(QMainWindow):
         elif paths:
             self._load(lambda: paths)
 
+    def changeEvent(self, event: QEvent) -> None:
+        """On coming back from another window, take in the verdicts that were given there."""
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and self.study_view:
+            self.study_view.session.study.refresh()
+        super().changeEvent(event)
+
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._close_study():
             event.ignore()
@@ -158,6 +165,11 @@ class MainWindow(QMainWindow):
             return
         self.notices.clear()
         study_view = self.study_view = StudyView(opened, keep=self._remember)
+        if self._preferences.is_on("blind") and reader_name():
+            study_view.session.toggle_blind()
+        study_view.session.reader_changed.connect(
+            lambda: self._preferences.store("blind", opened.study.is_blind)
+        )
         self._welcome.hide()
         self._layout.addWidget(study_view, 1)
         study_view.show()
@@ -214,7 +226,11 @@ class MainWindow(QMainWindow):
         return True
 
     def _perform(self, action: Action) -> None:
-        if study_view := self.study_view:
+        if self.study_view and self.study_view.session.study.is_blind and action.hands_on:
+            self.study_view.status.say(
+                "Reports and exports need every reader’s verdicts. Ctrl+Shift+B ends blind reading."
+            )
+        elif study_view := self.study_view:
             outcome = files.reporting(study_view.session, lambda: action.run(study_view))
             if isinstance(outcome, str):
                 study_view.status.say(outcome)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QStyle, QStyleOptionSlide
 
 from reviewer import folders, open_recording
 from reviewer.review import Review, ReviewFile, Viewing
+from reviewer.review.reader_name import remember_reader
 from reviewer.ui import Launch
 from reviewer.ui.window import MainWindow
 
@@ -132,6 +133,7 @@ def new_user(qtbot, frozen_heap):
     """Each call starts the program."""
     gc.disable()  # As in the application, no worker's thread may collect a Qt object.
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    remember_reader("Test Reader")  # Or the first verdict would ask for a name.
     users = []
     yield lambda: users.append(User(qtbot)) or users[-1]
     for user in users:

@@ -29,8 +29,8 @@ def test_patterns_are_drawn_and_announced_outside_seizures(new_user, tmp_path):
     assert user.event_list.patterns.isVisible()
     assert "unreviewed: LPD left" in user.event_list.patterns.text()
     assert "marked: GRDA" in user.event_list.patterns.text()
-    user.viewport.go_to(10)
-    user.click(user.event_list.next_pattern, user.event_list.next_pattern.rect().center())
+    user.click(user.event_list.tasks, user.event_list.tasks.tabRect(1).center())
+    user.press("N")
     assert user.viewport.cursor_s == 60
 
 

@@ -5,7 +5,7 @@ from reviewer.analyses.kind import FindingKind
 from reviewer.analyses.patterns import report
 from reviewer.analyses.patterns.feature import ANALYSIS
 from reviewer.analyses.patterns.listing import list_patterns, marked_patterns, select_patterns
-from reviewer.analyses.patterns.pattern import TITLES, Pattern
+from reviewer.analyses.patterns.pattern import SIDELESS_TITLES, TITLES, Pattern
 
 __all__ = ["KIND", "TITLES", "Pattern", "list_patterns", "marked_patterns", "select_patterns"]
 
@@ -13,6 +13,6 @@ KIND = FindingKind(
     title="Patterns",
     needs=(seizures.KIND,),
     analyses=(ANALYSIS,),
-    types={**TITLES, "slowing": "Slowing"},
+    types={**TITLES, **SIDELESS_TITLES, "slowing": "Slowing"},
     section=report.section,
 )

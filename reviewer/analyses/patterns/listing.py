@@ -7,7 +7,7 @@ import numpy as np
 
 from reviewer import spans, wording
 from reviewer.analyses.patterns.feature import COLUMNS, INTRACRANIAL, SCALP_ONLY
-from reviewer.analyses.patterns.pattern import TITLES, Pattern
+from reviewer.analyses.patterns.pattern import Pattern
 from reviewer.analyses.seizures import list_seizures
 from reviewer.analyses.state import StudyState
 from reviewer.engine import Store
@@ -16,6 +16,7 @@ from reviewer.errors import ReviewerError
 from reviewer.methods.patterns import CYCLES, SHORTEST_S, Side
 from reviewer.recording import Kind
 from reviewer.review import Event, Mark, Review, Verdict
+from reviewer.review.events import is_pattern, is_same_finding
 from reviewer.spans import Span
 
 _TOUCHING_S, _NEGLIGIBLE_S = 0.01, 0.1
@@ -70,12 +71,38 @@ class Listing:
 IMPLANTS_LEFT_OUT = f"Patterns were not sought inside the skull: {SCALP_ONLY}."
 
 
-def list_patterns(state: StudyState, seizures: Sequence[Event] | None = None) -> Listing:
-    """Return the patterns so far, outside marked artefact and the seizures, which are by default the listed ones."""
+def list_patterns(state: StudyState) -> Listing:
+    """Return the patterns so far that have no verdict, outside marked artefact and the listed seizures."""
+    found, marks = _found(state, list_seizures(state).events), list(filter(is_pattern, state.review.marks))
+    return state.keep("patterns", (found, marks), lambda: _without(found, marks))
+
+
+def pattern_events(state: StudyState) -> list[Event]:
+    """Return the marks of patterns, and the detected patterns that have no verdict, in order of onset."""
+    patterns = list_patterns(state).patterns
+    detected = state.keep("pattern events", patterns, lambda: [one.event for one in patterns])
+    events: list[Event] = [*filter(is_pattern, state.review.marks), *detected]
+    return sorted(events, key=lambda event: event.onset_s)
+
+
+def _without(listing: Listing, marks: Sequence[Mark]) -> Listing:
+    """Cut out of each pattern the marks that are about it. What is left must be long enough to be a pattern."""
+    index, patterns = spans.Index([mark for mark in marks if mark.duration_s]), list[Pattern]()
+    for one in listing.patterns:
+        holes = [mark for mark in index.overlapping(one) if is_same_finding(mark, one.event)]
+        patterns += [
+            replace(one, onset_s=piece.onset_s, duration_s=piece.duration_s) if holes else one
+            for piece in spans.subtract(one, holes)
+            if not holes or piece.duration_s * one.frequency_hz >= CYCLES
+        ]
+    return replace(listing, patterns=tuple(sorted(patterns, key=lambda one: one.onset_s)))
+
+
+def _found(state: StudyState, seizures: Sequence[Event]) -> Listing:
     if not state.analysis.suits("patterns"):
         return Listing((), (), (), (), complete=True, remarks=(IMPLANTS_LEFT_OUT,))
     inputs, store = state.inputs, state.analysis.store("patterns")
-    left_out = state.review.not_interictal(list_seizures(state).events if seizures is None else seizures)
+    left_out = state.review.not_interictal(seizures)
     given = (left_out, inputs.recording.duration_s, inputs.recording.procedures.hyperventilation)
     listing = store.derive("listing", lambda: _listing(inputs, store, left_out), given=given)
     if any(c.kind is Kind.INTRACRANIAL for c in inputs.channels) and not state.settings.of(INTRACRANIAL):
@@ -86,17 +113,18 @@ def list_patterns(state: StudyState, seizures: Sequence[Event] | None = None) ->
 def select_patterns(state: StudyState) -> tuple[Listing, list[str]]:
     """Return a finished study's patterns for export, with warnings, or raise if nothing could be searched.
 
-    Only accepted seizures are left out, because a detector's unreviewed event is often the pattern itself. So this
+    Of the seizures only the accepted are left out, because a detector's unreviewed event is often the pattern itself. So this
     needs no detector.
     """
-    listing = list_patterns(state, state.review.accepted_seizures)
+    rejected = [mark for mark in state.review.marks if is_pattern(mark) and mark.verdict is Verdict.REJECTED]
+    listing = _without(_found(state, state.review.accepted_seizures), rejected)
     if listing.failure:
         raise ReviewerError(f"{state.recording.name}: {listing.failure}.")
     return listing, [*listing.notes(), *state.analysis.omissions()]
 
 
 def marked_patterns(review: Review) -> list[Mark]:
-    return [mark for mark in review.marks if mark.type in TITLES and mark.verdict is not Verdict.REJECTED]
+    return [mark for mark in review.marks if is_pattern(mark) and mark.verdict is not Verdict.REJECTED]
 
 
 def _listing(inputs: Inputs, store: Store, left_out: tuple[Span, ...]) -> Listing:

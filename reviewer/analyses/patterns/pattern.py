@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reviewer import spans, wording
+from reviewer.review import Detection
 from reviewer.spans import Span
 
 TITLES = {
@@ -12,6 +13,18 @@ TITLES = {
     "lrda": "Lateralised rhythmic delta (LRDA)",
     "grda": "Generalised rhythmic delta (GRDA)",
 }
+SIDELESS_TITLES = {"pd": "Periodic discharges, side unknown", "rda": "Rhythmic delta, side unknown"}
+
+
+@dataclass(frozen=True)
+class PatternEvent(Detection):
+    """A pattern as a row of the event list, where it takes a verdict."""
+
+    pattern: str = ""
+
+    @property
+    def type(self) -> str:  # type: ignore[override]
+        return self.pattern
 
 
 @dataclass(frozen=True)
@@ -29,6 +42,19 @@ class Pattern(Span):
     @property
     def name(self) -> str:
         return f"{self.pattern.upper()} {self.side}".strip()
+
+    @property
+    def event(self) -> PatternEvent:
+        return PatternEvent(
+            self.onset_s,
+            self.duration_s,
+            self.channels,
+            confidence=1.0,
+            evidence=f"{self.name}, {self.frequency_hz:.1f} Hz",
+            side=self.side,
+            frequency_hz=self.frequency_hz,
+            pattern=self.pattern,
+        )
 
 
 def covered_s(stretches: Sequence[Span]) -> float:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from reviewer import wording
 from reviewer.analyses.kind import ExportTable, Paragraph, Section
 from reviewer.analyses.patterns.listing import list_patterns, marked_patterns, select_patterns
-from reviewer.analyses.patterns.pattern import TITLES, extent, summaries
+from reviewer.analyses.patterns.pattern import extent, summaries
 from reviewer.analyses.state import StudyState
 from reviewer.review import Mark, Verdict
+from reviewer.review.events import is_pattern
 
 
 def table(state: StudyState) -> ExportTable:
@@ -22,12 +23,10 @@ def table(state: StudyState) -> ExportTable:
 
 def section(state: StudyState) -> Section:
     marks, listing = marked_patterns(state.review), list_patterns(state)
-    imported = [mark for mark in marks if mark.is_imported or mark.verdict is not Verdict.ACCEPTED]
-    groups = {
-        "Marked by the reader": [mark for mark in marks if mark not in imported],
-        "Imported, and not confirmed here": imported,
-    }
-    lines = [f"{who}: {'; '.join(_marked(state, own))}." for who, own in groups.items() if own]
+    groups: dict[str, list[Mark]] = {}
+    for mark in marks:
+        groups.setdefault(_standing(mark), []).append(mark)
+    lines = [f"{who}: {'; '.join(_marked(state, own))}." for who, own in groups.items()]
     unreviewed = ""
     if listing.patterns:
         first = state.clock(listing.patterns[0].onset_s)
@@ -36,20 +35,35 @@ def section(state: StudyState) -> Section:
         )
         unreviewed = f"{wording.count(len(listing.patterns), 'run')} of periodic discharges or rhythmic delta"
     elif listing.searched:
-        lines.append("None was detected outside the listed seizures. Faint or irregular ones can be missed.")
+        none = "No other" if any(map(is_pattern, state.review.marks)) else "None"
+        lines.append(
+            f"{none} was detected outside the listed seizures. Faint or irregular ones can be missed."
+        )
     lines += [f"Not analysed, since {listing.failure}."] if listing.failure else listing.notes()
     return Section(
         "periodic discharges and rhythmic delta", list(map(Paragraph, lines)), unreviewed=unreviewed
     )
 
 
+def _standing(mark: Mark) -> str:
+    if mark.is_disputed:
+        return "The readers disagree on"
+    if mark.is_imported:
+        return "Imported, and not confirmed here"
+    return "Marked by the reader" if mark.verdict is Verdict.ACCEPTED else "The reader is unsure of"
+
+
 def _marked(state: StudyState, marks: Sequence[Mark]) -> list[str]:
+    groups: dict[str, list[Mark]] = {}
+    for mark in marks:
+        groups.setdefault(f"{mark.type.upper()} {mark.side}".strip(), []).append(mark)
     phrases = []
-    for key in TITLES:
-        if own := [mark for mark in marks if mark.type == key]:
-            channels = wording.listing(list(dict.fromkeys(name for mark in own for name in mark.channels)))
-            place = f" on {channels}" if channels else ""
-            times = wording.listing([state.clock(mark.onset_s) for mark in own], most=3)
-            length = f": {extent(own)}" if all(mark.duration_s > 0 for mark in own) else ""
-            phrases.append(f"{key.upper()}{place}, at {times}{length}")
+    for name, own in groups.items():
+        if known := [mark.frequency_hz for mark in own if mark.frequency_hz]:
+            name += f", {' to '.join(dict.fromkeys(f'{pick(known):.1f}' for pick in (min, max)))} Hz"
+        channels = wording.listing(list(dict.fromkeys(name for mark in own for name in mark.channels)))
+        place = f" on {channels}" if channels else ""
+        times = wording.listing([state.clock(mark.onset_s) for mark in own], most=3)
+        length = f": {extent(own)}" if all(mark.duration_s > 0 for mark in own) else ""
+        phrases.append(f"{name}{place}, at {times}{length}")
     return phrases

@@ -106,6 +106,8 @@ def _cluster(state: StudyState, selection: Selection, group: Group, *, placed: b
     words = f"{(group.verdict or 'not reviewed').capitalize()}."
     if group.verdict == "mixed":
         words = f"Mixed: {group.accepted:,} accepted, {group.rejected:,} rejected."
+    if group.disputed:
+        words = f"The readers disagree on {group.disputed:,}, which do not count as accepted."
     if group.generalised:
         words += " Generalised."
     elif placed:

@@ -58,10 +58,14 @@ class Group:
     name: str
     """What the reader calls it, or nothing."""
     _catalogue: Catalogue = field(repr=False)
+    disputed: int = 0
+    """On how many of its discharges the readers disagree."""
 
     @property
-    def verdict(self) -> Verdict | Literal["mixed"] | None:
+    def verdict(self) -> Verdict | Literal["mixed", "disputed"] | None:
         """Its verdict, which is mixed if a merger, a new clustering or more analysis has joined unlike verdicts."""
+        if self.disputed:
+            return "disputed"
         if self.accepted == len(self.indices):
             return Verdict.ACCEPTED
         if self.rejected == len(self.indices):
@@ -111,9 +115,12 @@ class Selection:
         for seizure in seizures:
             passing[slice(*catalogue.time_s.searchsorted([seizure.onset_s, seizure.end_s]))] = False
         accepted, rejected = catalogue.marked(verdicts.accepted), catalogue.marked(verdicts.rejected)
-        # A restored channel can join two discharges that were reviewed apart. Neither verdict then stands.
+        # Readers can disagree, and a restored channel can join two discharges. Neither verdict then stands.
+        self._disputed = accepted & rejected & (len({one.by for one in verdicts.history}) > 1)
         accepted, rejected = accepted & ~rejected, rejected & ~accepted
-        shown = passing & (accepted | (catalogue.epileptiform >= np.float32(settings.of(LIKELY))))
+        shown = passing & (
+            accepted | self._disputed | (catalogue.epileptiform >= np.float32(settings.of(LIKELY)))
+        )
         self.shown: NDArray[np.int64] = np.flatnonzero(shown)
         """The discharges of all groups: the likely ones, even if rejected, and any that are accepted."""
         self._accepted, self._rejected = accepted[self.shown], rejected[self.shown]
@@ -217,9 +224,9 @@ class Selection:
         for number in np.flatnonzero(np.bincount(numbers)).tolist():
             own = np.flatnonzero(numbers == number)
             accepted, rejected = (int(np.count_nonzero(f[own])) for f in (self._accepted, self._rejected))
-            groups.append(
-                Group(number, self.shown[own], accepted, rejected, names.get(number, ""), self.catalogue)
-            )
+            indices, name = self.shown[own], names.get(number, "")
+            disputed = int(np.count_nonzero(self._disputed[indices]))
+            groups.append(Group(number, indices, accepted, rejected, name, self.catalogue, disputed))
         return tuple(groups)
 
     def between(self, start_s: float, stop_s: float) -> tuple[NDArray[np.float64], NDArray[np.int16]]:

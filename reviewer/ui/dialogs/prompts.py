@@ -4,7 +4,9 @@ from PySide6.QtWidgets import QInputDialog, QWidget
 
 from reviewer import wording
 from reviewer.recording.text import ALPHABETS, choose_encoding, chosen_encoding
-from reviewer.review.reader_name import reader_name, remember_reader
+from reviewer.review.opinions import UNNAMED
+from reviewer.review.reader_name import reader_name
+from reviewer.review.readers import who_read
 from reviewer.ui.models.session import Session
 
 
@@ -32,13 +34,9 @@ def choose_alphabet(parent: QWidget) -> bool:
     return agreed
 
 
-def ask_for_reader(parent: QWidget) -> bool:
-    """Ask for the reader's name if it was never given, and return whether the user went ahead."""
-    if reader_name() is not None:
-        return True
-    name, agreed = QInputDialog.getText(
-        parent, "Reader", "Your name, as it is to stand on your reports and verdicts:"
-    )
-    if agreed:
-        remember_reader(name)
-    return agreed
+def choose_reader(parent: QWidget, session: Session) -> str:
+    """Ask who is reading, and return the name or nothing. The review's readers are offered, but none is filled in."""
+    names = dict.fromkeys([reader_name() or "", *who_read(session.study.whole_review)])
+    question = "Your name, as it is to stand on your verdicts and reports:"
+    name, agreed = QInputDialog.getItem(parent, "Reader", question, [one for one in names if one != UNNAMED])
+    return name.strip() if agreed else ""

@@ -1,18 +1,33 @@
 """The list of events, with what is left to do and what the detector could not do."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt, Signal
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QLineEdit, QPushButton, QTreeView, QWidget
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QInputDialog,
+    QLineEdit,
+    QPushButton,
+    QTabBar,
+    QTreeView,
+    QWidget,
+)
 
+from reviewer import wording
 from reviewer.analyses.patterns.listing import list_patterns, marked_patterns
 from reviewer.analyses.patterns.pattern import extent, summaries
 from reviewer.analyses.seizures.listing import also_raised_by, near_miss
-from reviewer.review import Verdict
+from reviewer.review import Mark, Verdict
+from reviewer.review.events import is_pattern
+from reviewer.review.opinions import Opinion
+from reviewer.review.readers import agreements, unsettled, who_read
 from reviewer.ui import theme
-from reviewer.ui.events.event_rows import Column, EventRows, describe
-from reviewer.ui.models.reviewing import Reviewing
+from reviewer.ui.events.event_rows import Column, EventRows, account_words, describe
+from reviewer.ui.models.reviewing import Reviewing, Task
 from reviewer.ui.models.session import Session
 from reviewer.ui.widgets import (
     DOCK_MARGINS,
@@ -40,7 +55,10 @@ class EventList(QWidget):
         self.caveats.setMargin(4)
         self.near_miss = push_button("", self._go_to_near_miss, focus=NO_FOCUS)
         self.patterns = plain_label(wrap=True)
-        self.next_pattern = push_button("Go to the next pattern", self._go_to_next_pattern, focus=NO_FOCUS)
+        self.tasks = QTabBar(drawBase=False, usesScrollButtons=False, expanding=True)
+        self.tasks.setFocusPolicy(NO_FOCUS)
+        for task in Task:
+            self.tasks.addTab(task)
         self.view = QTreeView(rootIsDecorated=False, uniformRowHeights=True)
         self.view.setModel(self._model)
         self.view.setFocusPolicy(NO_FOCUS)
@@ -61,12 +79,16 @@ class EventList(QWidget):
         self.search.setToolTip(
             "List only the events with this in their comment, type, evidence or channels (Ctrl+F)."
         )
-        above = (self.summary, self.near_miss, self.patterns, self.next_pattern, self.caveats)
+        above = (self.tasks, self.summary, self.near_miss, self.patterns, self.caveats)
         filters, below = hbox(self.status, (self.search, 1)), (self.detail, hbox(*self.buttons.values()))
         self.setLayout(vbox(*above, filters, (self.view, 1), *below, margins=DOCK_MARGINS, spacing=4))
 
         self.view.pressed.connect(self._pick)
-        session.events_changed.connect(self._show_patterns)
+        reviewing.choose_account = self._choose_account
+        self.tasks.currentChanged.connect(lambda place: reviewing.take_up(list(Task)[place]))
+        reviewing.list_changed.connect(self._show_patterns)
+        session.maps_changed.connect(self._show_tasks)  # Readers can differ on spikes alone.
+        session.reader_changed.connect(self._show_tasks)
         reviewing.list_changed.connect(self._show_events)
         self.status.currentIndexChanged.connect(self._filter)
         self.search.textChanged.connect(self._filter)
@@ -88,7 +110,9 @@ class EventList(QWidget):
         # The last takes only what is left. Beyond the edge, G43 would be cut to G4 with no sign of it.
         self.view.header().setStretchLastSection(False)
         self.view.header().setSectionResizeMode(len(self._model.widest), QHeaderView.ResizeMode.Stretch)
-        self.view.setColumnHidden(Column.DETECTORS, len(self._model.ticked) < 2)
+        of_events = self._reviewing.task is Task.EVENTS
+        self.view.setColumnHidden(Column.DETECTORS, len(self._model.ticked) < 2 or not of_events)
+        self.view.setColumnHidden(Column.CONFIDENCE, not of_events)
 
     def _filter(self) -> None:
         statuses, index = list(theme.STATUS_WORDS), self.status.currentIndex()
@@ -108,12 +132,11 @@ class EventList(QWidget):
         self._reviewing.select(None)  # Or a second click would fold the possible events.
         self._reviewing.review_possible()
 
-    def _go_to_next_pattern(self) -> None:
-        session = self._session
-        onsets_s = sorted(
-            one.onset_s for one in (*list_patterns(session.state).patterns, *marked_patterns(session.review))
-        )
-        session.viewport.go_to(next((s for s in onsets_s if s > session.viewport.cursor_s), onsets_s[0]))
+    def _choose_account(self, mark: Mark, opinions: Sequence[Opinion]) -> Opinion | None:
+        choices = {f"{one.by}: {account_words(mark, one)}": one for one in opinions}
+        question = "The readers describe it differently. Whose description stands?"
+        words, agreed = QInputDialog.getItem(self, "Settle", question, list(choices), 0, False)
+        return choices[words] if agreed else None
 
     def _show_patterns(self) -> None:
         listing, marks = list_patterns(self._session.state), marked_patterns(self._session.review)
@@ -127,13 +150,41 @@ class EventList(QWidget):
             lines.append(f"Patterns marked: {', '.join(dict.fromkeys(mark.type.upper() for mark in marks))}.")
         self.patterns.setText("\n".join(lines))
         self.patterns.setToolTip(tooltip(" ".join([*(f"{s}." for s in summaries(found)), *listing.notes()])))
-        for widget in (self.patterns, self.next_pattern):
-            widget.setVisible(bool(lines))
+        self.patterns.setVisible(bool(lines) and self._reviewing.task is Task.EVENTS)
+        self._show_tasks()
+
+    def _show_tasks(self) -> None:
+        """Show a tab for each task that there is anything to do in."""
+        session, task = self._session, self._reviewing.task
+        review = session.review
+        offered = {
+            Task.EVENTS: True,
+            Task.PATTERNS: bool(list_patterns(session.state).patterns) or any(map(is_pattern, review.marks)),
+            Task.DIFFERENCES: session.state.keep(
+                "readers", (review.marks, review.spikes), lambda: len(who_read(review)) > 1
+            ),
+        }
+        with QSignalBlocker(self.tasks):
+            for place, one in enumerate(Task):
+                self.tasks.setTabVisible(place, offered[one] or one is task)
+            self.tasks.setCurrentIndex(list(Task).index(task))
+        self.tasks.setVisible(sum(offered.values()) > 1 or task is not Task.EVENTS)
+        if task is Task.DIFFERENCES:
+            self.summary.setText(self._differences())
+
+    def _differences(self) -> str:
+        review, count = self._session.review, len(unsettled(self._session.review))
+        lines = [one.words for one in agreements(review)] or ["Only one reader has judged events."]
+        lines.append(f"{wording.count(count, 'disagreement')} to settle.")
+        if review.spikes.disputed:
+            lines.append("They disagree on spikes too: K shows the clusters.")
+        return " ".join(lines)
 
     def _show_events(self) -> None:
         position, widest = self.view.verticalScrollBar().value(), self._model.widest
-        self._model.replace(self._reviewing.listed, unfolded=self._reviewing.unfolded)
-        if self._model.widest != widest:
+        of_events = self._reviewing.task is Task.EVENTS
+        self._model.replace(self._reviewing.listed, unfolded=self._reviewing.unfolded, folds=of_events)
+        if self._model.widest != widest or self.view.isColumnHidden(Column.CONFIDENCE) == of_events:
             self._fit_columns()
         if None in self._model.rows:
             self.view.setFirstColumnSpanned(self._model.rows.index(None), QModelIndex(), True)
@@ -142,13 +193,23 @@ class EventList(QWidget):
 
     def _show_summary(self) -> None:
         session, reviewing, seizures = self._session, self._reviewing, self._session.seizures
-        counts, finished = Counter(event.verdict for event in reviewing.events), seizures.complete
+        of_events = reviewing.task is Task.EVENTS
+        finished = seizures.complete if of_events else list_patterns(session.state).complete
+        counts = Counter(
+            "disputed" if isinstance(e, Mark) and e.is_disputed else e.verdict for e in reviewing.events
+        )
         if counts:
-            tally = {"to review": None, **{verdict.value: verdict for verdict in Verdict}}
+            tally = {
+                "to review": None,
+                **{verdict.value: verdict for verdict in Verdict},
+                "disputed": "disputed",
+            }
             words = ", ".join(f"{counts[v]} {word}" for word, v in tally.items() if counts[v] or v is None)
             words += "" if finished else " so far"
         elif not finished:
             words = "None so far: the analysis is not finished."
+        elif not of_events:
+            words = "No pattern is listed."
         else:
             words = "No likely event." if seizures.analysed else "Not analysed."
         unfolded = seizures.possible if reviewing.unfolded else ()
@@ -157,10 +218,12 @@ class EventList(QWidget):
         self.summary.setText(
             f"{words}, most confident first" if reviewing.by_confidence and counts else words
         )
-        caveats = seizures.caveats if finished else []
+        if reviewing.task is Task.DIFFERENCES:
+            self.summary.setText(self._differences())
+        caveats = seizures.caveats if finished and of_events else []
         self.caveats.setText("\n".join(caveats))
         self.caveats.setVisible(bool(caveats))
-        miss = near_miss(session.state) if finished else None
+        miss = near_miss(session.state) if finished and of_events else None
         self.near_miss.setVisible(miss is not None)
         if miss:
             self.near_miss.setText(f"Go to the nearest miss, at {session.state.clock(miss.onset_s)}")
@@ -170,16 +233,24 @@ class EventList(QWidget):
         current = self._reviewing.current
         chosen = set(map(id, self._reviewing.chosen))
         selection = QItemSelection()
-        for row, event in enumerate(self._model.rows):
-            if id(event) in chosen:
-                selection.select(self._model.index(row, 0), self._model.index(row, len(Column) - 1))
-            if event is current and len(chosen) == 1:
-                self.view.setCurrentIndex(self._model.index(row, 0))
+        # Qt compares each range with every other, so rows that follow each other are given as one.
+        for is_chosen, run in groupby(enumerate(self._model.rows), lambda row: id(row[1]) in chosen):
+            if is_chosen:
+                rows = list(run)
+                first = self._model.index(rows[0][0], 0)
+                selection.select(first, self._model.index(rows[-1][0], len(Column) - 1))
+                if rows[0][1] is current and len(chosen) == 1:
+                    self.view.setCurrentIndex(first)
         self.view.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
-        others = also_raised_by(self._session.state, current) if current else []
-        also = f" Also raised by {', '.join(others)}." if others else ""
+        others = also_raised_by(self._session.state, current) if current and not is_pattern(current) else []
+        also = f"\nAlso raised by {', '.join(others)}." if others else ""
         self.detail.setText(self._session.shown(describe(current)) + also if current else "")
         if len(chosen) > 1:
             self.detail.setText(f"{len(chosen)} events are selected. A verdict applies to them all.")
-        for button in self.buttons.values():
+        task = self._reviewing.task
+        of_pattern = is_pattern(current) if current else task is Task.PATTERNS
+        for verdict, button in self.buttons.items():
+            words = (theme.PATTERN_WORDS if of_pattern else theme.STATUS_WORDS)[verdict]
+            start = "Settle:" if task is Task.DIFFERENCES else theme.SYMBOLS[verdict]
+            button.setText(f"{start} {words}")
             button.setEnabled(bool(chosen))

@@ -12,14 +12,24 @@ from reviewer import wording
 from reviewer.analyses.seizures import DETECTORS
 from reviewer.analyses.table import TYPES
 from reviewer.review import Event, Mark, Verdict
-from reviewer.review.events import IMPORTED_BY, is_generalised, is_induced, is_seizure, leading_channels
-from reviewer.review.reader_name import login, reader_name
+from reviewer.review.events import (
+    is_generalised,
+    is_induced,
+    is_pattern,
+    is_seizure,
+    leading_channels,
+    pattern_words,
+)
+from reviewer.review.onset_reading import Zone
+from reviewer.review.opinions import Opinion
+from reviewer.review.spikes import SpikeOpinion
 from reviewer.ui import theme
 from reviewer.ui.models.session import Session
 from reviewer.ui.widgets import tooltip
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
+_MOST_OPINIONS, _SAME_TIME_S = 4, 0.5
 _HEADINGS = ("", "Time", "Length", "Conf.", "By", "Leading")
 _FOLD_HELP = "Weaker events, strongest first. They are in no export until you accept them. Click, or press W."
 # Qt asks for seven roles of every cell at each repaint, and looking up an enum's member is slow.
@@ -39,17 +49,52 @@ class Column(IntEnum):
     LEADING = 5
 
 
-def describe(event: Event) -> str:
-    """Return sentences on an event's evidence and, for a mark, its verdict, author and note."""
+def describe(event: Event, *, whole: bool = False) -> str:
+    """Return sentences on an event's evidence and, for a mark, its note and each verdict that it was given."""
     evidence, leading = event.summary or "Marked by hand", leading_channels(event)
     found = (
         f"{evidence}; led by {', '.join(leading)}." if leading and " on " not in evidence else f"{evidence}."
     )
     if not isinstance(event, Mark):
         return found
-    name = (event.by == login() and reader_name()) or event.by
-    whose = name if name.startswith(IMPORTED_BY) else f"reviewed by {name}"
-    return f"{found} {theme.title_of(event)} ({whose}). {event.note}".strip()
+    lines = [signed(one, _said(event, one)) for one in event.history]
+    if len(lines) > _MOST_OPINIONS and not whole:
+        # Every reader's last verdict stays in sight, however often one of them has changed their mind.
+        lasts = {one.by: place for place, one in enumerate(event.history)}.values()
+        kept = [line for place, line in enumerate(lines) if place in lasts]
+        lines = (
+            [f"{len(lines) - len(kept)} earlier verdicts: point at the row.", *kept]
+            if kept != lines
+            else lines
+        )
+    return "\n".join([f"{found} {theme.title_of(event)}. {event.note}".strip(), *lines])
+
+
+def signed(opinion: Opinion | SpikeOpinion, words: str) -> str:
+    """Return a line of a history, as in ``Ada, 2024-03-02 10:20: Seizure``."""
+    when = f", {opinion.at[:16].replace('T', ' ')}" if opinion.at else ""
+    return f"{'Settled by ' if opinion.settles else ''}{opinion.by}{when}: {words}"
+
+
+def account_words(mark: Mark, opinion: Opinion) -> str:
+    """Say what one reader took an event for, and how that differs from its mark."""
+    own = mark.described(opinion.account)
+    parts = [pattern_words(own) if is_pattern(own) else TYPES.get(own.type, own.type)]
+    if opinion.account and (contacts := own.reading.contact_words(Zone.ONSET)):
+        parts.append(f"onset {contacts}")
+    if abs(later_s := own.onset_s - mark.onset_s) >= _SAME_TIME_S:
+        parts.append(f"from {wording.duration(abs(later_s))} {'later' if later_s > 0 else 'earlier'}")
+    if abs(own.duration_s - mark.duration_s) >= _SAME_TIME_S:
+        parts.append(f"for {wording.duration(own.duration_s)}")
+    return ", ".join(parts)
+
+
+def _said(mark: Mark, opinion: Opinion) -> str:
+    if opinion.verdict is None:
+        return "taken back"
+    is_accepted = opinion.verdict is Verdict.ACCEPTED
+    words = account_words(mark, opinion) if is_accepted else theme.status_words(mark)[opinion.verdict]
+    return f"{theme.SYMBOLS[opinion.verdict]} {words}"
 
 
 class EventRows(QAbstractTableModel):
@@ -69,13 +114,15 @@ class EventRows(QAbstractTableModel):
         marks = " ".join(DETECTORS[name].mark for name in self.ticked)
         return ("✓", "Day 8 00:00:00" if self.days else "00:00:00", "10 min", "Conf.", marks)
 
-    def replace(self, events: Sequence[Event], *, unfolded: bool) -> None:
+    def replace(self, events: Sequence[Event], *, unfolded: bool, folds: bool = True) -> None:
         session, recording = self._session, self._session.recording
         above = sum(isinstance(event, Mark) or not event.possible for event in events)
-        rows = [*events[:above], None, *events[above:]] if session.seizures.possible else list(events)
+        rows = (
+            [*events[:above], None, *events[above:]] if folds and session.seizures.possible else list(events)
+        )
         fold = f"{'▾' if unfolded else '▸'} {wording.count(len(session.seizures.possible), 'possible event')}"
         days = wording.spans_days(recording.duration_s, recording.start)
-        raised_by = [session.seizures.raised_by(row) if row else set() for row in rows]
+        raised_by = [session.seizures.raised_by(row) if row and is_seizure(row) else set() for row in rows]
         state = (rows, fold, days, session.seizures.ticked, raised_by)
         # A repaint calls into Python for every cell, and each call may wait for an analysing thread.
         if state == (self.rows, self._fold, self.days, self.ticked, self._raised_by):
@@ -107,7 +154,7 @@ class EventRows(QAbstractTableModel):
         if role == _DISPLAY:
             return self._marks(index.row()) if column == Column.DETECTORS else self._cell(event, column)
         if role == _TOOLTIP:
-            return tooltip(self._session.shown(describe(event)))
+            return tooltip(self._session.shown(describe(event, whole=True)))
         verdict = event.verdict
         if column == Column.STATUS or verdict is Verdict.REJECTED:
             return QColor(theme.current().of_verdict(verdict))
@@ -124,8 +171,10 @@ class EventRows(QAbstractTableModel):
         if column == Column.LENGTH:
             return wording.duration(event.duration_s)
         if column == Column.CONFIDENCE:
-            return "" if event.confidence is None else f"{event.confidence:.2f}"
+            return "" if event.confidence is None or is_pattern(event) else f"{event.confidence:.2f}"
         leading = "Generalised" if is_generalised(event) else " ".join(event.channels[:3])
+        if is_pattern(event):
+            return pattern_words(event)
         if not is_seizure(event):
             return f"{TYPES[event.type]} {leading}"
         return f"Induced: {leading}" if is_induced(event) else leading

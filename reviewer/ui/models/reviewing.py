@@ -1,28 +1,40 @@
 """Stepping through the events and giving verdicts."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from enum import StrEnum
 
 from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from reviewer import spans, wording
+from reviewer.analyses.patterns.listing import pattern_events
 from reviewer.analyses.seizures.listing import near_miss
 from reviewer.analyses.table import TYPES
 from reviewer.recording import Annotation
 from reviewer.review import Detection, Event, Mark, Verdict
-from reviewer.review.events import is_seizure, leading_channels
+from reviewer.review.events import is_pattern, is_same_finding, is_seizure, leading_channels
 from reviewer.review.history import Step
+from reviewer.review.opinions import Opinion
+from reviewer.review.readers import differences, own_words
 from reviewer.spans import Span
 from reviewer.study import Change
 from reviewer.ui.models.annotations import Annotations, OwnAnnotation
 from reviewer.ui.models.session import Session
-from reviewer.ui.theme import STATUS_WORDS
+from reviewer.ui.theme import STATUS_WORDS, status_words
 
 # A reader looks well before a detection for the true onset. Beyond this, a key must not give it a verdict unseen.
 _STILL_IN_VIEW_S = 120.0
 _SHORTEST_MARK_S = 0.2
 NO_CHANNEL = "No channel is selected. Click its name or its contact first."
+
+
+class Task(StrEnum):
+    """What the list holds. The values are the titles of its tabs."""
+
+    EVENTS = "Seizures"
+    PATTERNS = "Patterns"
+    DIFFERENCES = "Differences"
 
 
 class Reviewing(QObject):
@@ -35,8 +47,11 @@ class Reviewing(QObject):
     def __init__(self, session: Session, annotations: Annotations) -> None:
         super().__init__(session)
         self._session, self._viewport, self._annotations = session, session.viewport, annotations
+        self.task = Task.EVENTS
+        self.choose_account: Callable[[Mark, Sequence[Opinion]], Opinion | None] = lambda _, own: own[0]
+        """Asks whose description of an event is to stand, where those who accept it contradict each other."""
         self.events: list[Event] = []
-        """The reviewed and the likely events of every kind, whatever the filters."""
+        """The events of the task, whatever the filters. By default they are the reviewed and the likely ones."""
         self.current: Event | None = None
         """The selected event, which is in the list or is one of the user's other marks."""
         self.chosen: list[Event] = []
@@ -51,8 +66,31 @@ class Reviewing(QObject):
         self._near_miss: Detection | None = None
         """The near miss that the user went to. It can be given a verdict, though it has no row."""
         session.followers.append(self._follow)
+        session.reader_changed.connect(lambda: self.take_up(Task.EVENTS) if session.study.is_blind else None)
         self._viewport.cursor_moved.connect(self._follow_cursor)
         self._follow(Change.EVENTS)
+
+    def take_up(self, task: Task) -> None:
+        """List the task's events, and go to the first that is still open."""
+        if task is Task.DIFFERENCES:
+            if self._session.study.is_blind:
+                self._session.toggle_blind()
+            self._session.study.refresh()
+        if task is not self.task:
+            self.task, self.current, self.chosen, self.unfolded = task, None, [], False
+            self._relist()
+            if task is not Task.EVENTS and self.listed:
+                self.show(next(filter(self._is_open, self.listed), self.listed[0]))
+
+    def toggle_task(self, task: Task) -> None:
+        self.take_up(Task.EVENTS if task is self.task else task)
+
+    def _is_open(self, event: Event) -> bool:
+        if not isinstance(event, Mark):
+            return True
+        return self.task is Task.DIFFERENCES and (
+            event.is_disputed or not any(o.settles for o in event.history)
+        )
 
     def filter(self, statuses: Sequence[Verdict | None], sought: str) -> None:
         self._statuses, self._sought = statuses, sought.casefold()
@@ -73,6 +111,8 @@ class Reviewing(QObject):
         self.changed.emit()
 
     def show(self, event: Event) -> None:
+        if self.task is not Task.EVENTS and is_seizure(event) and event not in self.events:
+            self.take_up(Task.EVENTS)
         self._viewport.go_to(event.onset_s)
         self.select(event)
         self.choose([event])
@@ -84,7 +124,18 @@ class Reviewing(QObject):
         shown = [*self.events, *(self._session.seizures.possible if self.unfolded else ())]
         return [*shown, self._near_miss] if self._near_miss else shown
 
+    @property
+    def flagged(self) -> list[Event]:
+        """The events on the traces. A seizure is flagged whatever the task."""
+        if self.task is Task.EVENTS:
+            return self.reviewable
+        listed = {event.id for event in self.events if isinstance(event, Mark)}
+        others = [e for e in self._session.state.events if not (isinstance(e, Mark) and e.id in listed)]
+        return [*others, *self.events]
+
     def unfold(self, unfolded: bool) -> None:
+        if unfolded:
+            self.take_up(Task.EVENTS)
         if unfolded != self.unfolded:
             self.unfolded = unfolded
             self._relist()
@@ -138,14 +189,25 @@ class Reviewing(QObject):
 
     def give(self, verdict: Verdict) -> None:
         """Give the chosen events this verdict. After a single unreviewed one, the next such comes up."""
-        events = [e for e in self.chosen if isinstance(e, Detection) or e in self.events]
+        listed = {e.id for e in self.events if isinstance(e, Mark)}
+        events = [e for e in self.chosen if isinstance(e, Detection) or e.id in listed or is_pattern(e)]
         if not events:
             self.said.emit("No event is selected. N goes to the next one.")
             return
+        if not self._session.has_reader():
+            return
         event = events[0]
         where = f"at {self._clock(event.onset_s)}" if len(events) == 1 else f"for {len(events)} events"
-        name = f"“{STATUS_WORDS[verdict]}” {where}"
+        name = f"“{status_words(event)[verdict]}” {where}"
+        if self.task is Task.DIFFERENCES:
+            self._settle(verdict, [e for e in events if isinstance(e, Mark)], f"Settled as {name}")
+            return
         if not self._session.attempt(lambda: self._session.study.give(verdict, events, name)):
+            return
+        if isinstance(now := self.current, Mark) and now.is_disputed:
+            self.said.emit(
+                f"{name}. Another reader differs, so it is unsure until it is settled under Differences."
+            )
             return
         # Moving a detection's edge has made it an unsure mark.
         if len(events) == 1 and event.verdict in {None, Verdict.UNSURE} - {verdict}:
@@ -155,6 +217,23 @@ class Reviewing(QObject):
         self.said.emit(
             f"{name}. {left or 'None'} left to review.{possible if self.unfolded else self._folded()}"
         )
+
+    def _settle(self, verdict: Verdict, marks: Sequence[Mark], name: str) -> None:
+        settled = []
+        for mark in marks:
+            agreeing = [one for one in own_words(mark).values() if one.verdict is verdict is Verdict.ACCEPTED]
+            accounts = [one.account or mark.account for one in agreeing]
+            account = accounts[0] if len(accounts) == 1 else None
+            if any(one.contradicts(other) for one in accounts for other in accounts):
+                if (chosen := self.choose_account(mark, agreeing)) is None:
+                    return
+                account = chosen.account
+            settled.append(mark.settled(verdict, account))
+        review = self._session.review.with_marks(add=settled, remove=marks)
+        if marks and self._session.edit(name, review, marks[0].onset_s):
+            if left := list(filter(self._is_open, self.listed)):
+                self.show(next((one for one in left if one.onset_s > marks[0].onset_s), left[0]))
+            self.said.emit(f"{name}. {len(left) or 'None'} left to settle.")
 
     def _show_next_after(self, reviewed: Event) -> None:
         """Show the next unreviewed event: after a likely one by the list's order, after a possible one by strength."""
@@ -169,13 +248,13 @@ class Reviewing(QObject):
             self.show(left[0] if self.by_confidence else next(later, left[0]))
 
     def _folded(self) -> str:
-        count = 0 if self.unfolded else len(self._session.seizures.possible)
+        count = 0 if self.unfolded or self.task is not Task.EVENTS else len(self._session.seizures.possible)
         return f" W unfolds {wording.count(count, 'possible event')}." if count else ""
 
     def clear(self) -> None:
         if marks := [event for event in self.chosen if isinstance(event, Mark)]:
             name = f"Removing {wording.count(len(marks), 'mark')} from {self._clock(marks[0].onset_s)}"
-            self._session.edit(name, self._session.review.with_marks(remove=marks), marks[0].onset_s)
+            self._session.study.withdraw(marks, name)
         else:
             self.said.emit("No reviewed event is selected.")
 
@@ -188,6 +267,9 @@ class Reviewing(QObject):
             )
             self.changed.emit()
             return
+        if not self._session.has_reader():
+            return
+        self.take_up(Task.EVENTS)
         span = spans.between(*sorted((self.marking_from_s, self._viewport.cursor_s)))
         seizure = replace(Mark.by_hand(span), channels=self.marking_on)
         self.stop_marking()
@@ -248,10 +330,17 @@ class Reviewing(QObject):
         if not change & Change.EVENTS:
             return []
         state = self._session.state
-        self.events = state.events
+        if self.task is Task.DIFFERENCES:
+            self.events = list(differences(state.review))
+        else:
+            self.events = pattern_events(state) if self.task is Task.PATTERNS else state.events
         if self.by_confidence:
             self.events.sort(key=lambda event: -1.0 if event.confidence is None else -event.confidence)
-        if self._near_miss and (self._session.seizures.possible or self._near_miss != near_miss(state)):
+        if self._near_miss and (
+            self.task is not Task.EVENTS
+            or self._session.seizures.possible
+            or self._near_miss != near_miss(state)
+        ):
             self._near_miss = None
         self.listed = [
             e
@@ -262,7 +351,8 @@ class Reviewing(QObject):
         ]
         self.current = self._successor(self.current) or self._at_cursor()
         # Several stay chosen only as far as they are still listed, and unchanged.
-        several = [e for e in self.listed if e in self.chosen] if len(self.chosen) > 1 else None
+        chosen = spans.Index(sorted(self.chosen, key=lambda event: event.onset_s))
+        several = [e for e in self.listed if e in chosen.overlapping(e)] if len(self.chosen) > 1 else None
         self.chosen = list(filter(None, [self.current])) if several is None else several
         return [self.list_changed, self.changed]
 
@@ -271,8 +361,10 @@ class Reviewing(QObject):
         events = self.reviewable
         if same := next((e for e in (*events, *self._session.review.marks) if _is_same(e, was)), None):
             return same
-        if was is None or (isinstance(was, Mark) and not is_seizure(was)):
+        if was is None or (isinstance(was, Mark) and not (is_seizure(was) or is_pattern(was))):
             return None
+        if is_pattern(was):
+            events = [event for event in events if is_same_finding(event, was)]
         return min(filter(was.overlaps, events), key=lambda event: _unlikeness(event, was), default=None)
 
     def _follow_cursor(self) -> None:

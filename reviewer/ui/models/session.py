@@ -13,6 +13,8 @@ from reviewer.errors import ReviewerError
 from reviewer.methods import compile_ahead
 from reviewer.recording import Recording
 from reviewer.review import Review
+from reviewer.review.reader_name import current_reader, reader_name, remember_reader
+from reviewer.review.readers import spelled
 from reviewer.settings import Settings
 from reviewer.study import Change
 from reviewer.ui.models.opening import Opened, first_viewport
@@ -34,6 +36,9 @@ class Session(QObject):
     videos_changed = Signal()
     read_more = Signal()
     identity_changed = Signal()
+    reader_changed = Signal()
+    reader_wanted = Signal()
+    """Emitted to have the reader's name asked for, before the signal returns."""
     saved = Signal()
     started = Signal()
     closing = Signal()
@@ -117,6 +122,27 @@ class Session(QObject):
         if notice:
             self.failed.emit(notice)
         self.saved.emit()
+
+    def has_reader(self) -> bool:
+        """Ask for the reader's name if there is none, and tell whether a verdict may now be given."""
+        if self._keep and not reader_name():
+            self.reader_wanted.emit()
+        return bool(reader_name()) or not self._keep
+
+    def change_reader(self, typed: str) -> None:
+        """Give the verdicts from now on under this name. Those that are given already keep theirs."""
+        before = reader_name()
+        self.attempt(lambda: remember_reader(spelled(self.study.whole_review, typed)))
+        if before and before != reader_name():
+            self.study.read_as(current_reader(), blind=self.study.is_blind)
+        self.reader_changed.emit()
+
+    def toggle_blind(self) -> None:
+        """Hide all that other readers have said, or show it again."""
+        if self.has_reader():
+            self.study.read_as(current_reader(), blind=not self.study.is_blind)
+            self.study.refresh()
+            self.reader_changed.emit()
 
     def hide_identity(self, identity_hidden: bool) -> None:
         """Keep the patient's name and the file's off the screen, or show them again."""

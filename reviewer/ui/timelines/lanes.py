@@ -15,6 +15,7 @@ from reviewer.analyses.trends import ENVELOPE, SPECTRUM
 from reviewer.engine import Store, Table
 from reviewer.engine.entries import Curve, Timeline
 from reviewer.review import Mark, Verdict
+from reviewer.review.events import pattern_words
 from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import colour_image
@@ -244,9 +245,11 @@ class PatternLane(Lane):
                 if key.endswith(one.pattern):  # A pattern with no side is in both rows.
                     groups.setdefault((key, words, colours.second_ink), []).append(one)
         for mark in marked:
-            words = f"{theme.SYMBOLS[mark.verdict]} {mark.type.upper()}"
+            words = f"{theme.SYMBOLS[mark.verdict]} {pattern_words(mark)}"
             colour = colours.accepted if mark.verdict is Verdict.ACCEPTED else colours.accent
-            groups.setdefault((mark.type, words, colour), []).append(mark)
+            for key in _PATTERN_ROWS:
+                if key.endswith(mark.type):
+                    groups.setdefault((key, words, colour), []).append(mark)
         bands = [
             Band(own, QColor(colour), words, colours.paper, 3, height, _PATTERN_ROWS.index(key) * height)
             for (key, words, colour), own in groups.items()

@@ -167,7 +167,7 @@ class Canvas(QWidget):
             leading = frozenset(self._traces_of(leading_channels(current) if current else ()))
             self._names.draw(overlay, leading, self._trace_order.regions, self.devicePixelRatioF())
             overlay.time_axis()
-            overlay.events(self._reviewing.reviewable, current, self._traces_of)
+            overlay.events(self._reviewing.flagged, current, self._traces_of)
             overlay.gaps()
             overlay.selection(self._traces_of([self._viewport.channel]))
             image = QImage(

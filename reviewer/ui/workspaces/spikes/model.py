@@ -34,6 +34,8 @@ class Spikes(QObject):
         self.similar: NDArray[np.int64] | None = None
         """The discharges that are stepped through in place of the cluster, after "find similar"."""
         self._session, self._is_held = session, False
+        self.is_settling: Callable[[], bool] = lambda: False
+        """Tells whether a verdict on a disputed cluster is to settle it."""
         self._merging: int | None = None
         self._rest = QTimer(self, singleShot=True, interval=_LIVE_REST_MS)
         self._rest.timeout.connect(self._catch_up)
@@ -119,9 +121,15 @@ class Spikes(QObject):
     def set_verdict(self, verdict: Verdict | None) -> None:
         if group := self._whole_group():
             name = f"Spike cluster {group.number}: {verdict or 'no verdict'}"
-            if self._edit(name, verdicts.judge, [group.number], verdict) and verdict:
+            if verdict and group.disputed and self.is_settling():
+                done = self._edit(f"{name}, settled", verdicts.settle, group.number, verdict)
+            else:
+                done = self._edit(name, verdicts.judge, [group.number], verdict)
+            if done and verdict:
                 places = [
-                    place for place, other in enumerate(self.groups) if other.verdict in (None, "mixed")
+                    place
+                    for place, other in enumerate(self.groups)
+                    if other.verdict in (None, "mixed") or (other.disputed and self.is_settling())
                 ]
                 self.show_group(places[0] if places else -1)
 
@@ -169,6 +177,8 @@ class Spikes(QObject):
         return next(iter(np.flatnonzero(self.selected == self.discharge).tolist()), 0)
 
     def _edit(self, name: str, change: Callable[..., SpikeVerdicts], *arguments: object) -> bool:
+        if not self._session.has_reader():
+            return False
         review = self._session.review
         changed = change(review.spikes, self.answer.require().catalogue, *arguments)
         if done := self._session.edit(name, replace(review, spikes=changed)):

@@ -10,9 +10,10 @@ from PySide6.QtWidgets import QInputDialog, QLineEdit, QPushButton, QTabWidget, 
 from reviewer import wording
 from reviewer.analyses.spikes import CLUSTERS, LIKELY, Group, P
 from reviewer.analyses.spikes.maps import PDC, POTENTIAL, UNREVIEWED
-from reviewer.analyses.spikes.verdicts import LONGEST_NAME
+from reviewer.analyses.spikes.verdicts import LONGEST_NAME, history_of
 from reviewer.answers import Unavailable
 from reviewer.review import Verdict
+from reviewer.ui.events.event_rows import signed
 from reviewer.ui.events.thresholds import setting_sliders
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.maps.view import MapView
@@ -26,6 +27,7 @@ from reviewer.ui.widgets import (
     hbox,
     plain_label,
     push_button,
+    tooltip,
     vbox,
     widget_with,
 )
@@ -34,7 +36,13 @@ from reviewer.ui.workspaces.spikes.model import Spikes
 from reviewer.ui.workspaces.spikes.shapes import ShapePlots
 from reviewer.ui.workspaces.spikes.strip import Strip
 
-_VERDICT_WORDS = {"accepted": "✓ Spikes", "rejected": "✗ Not spikes", "mixed": "? Mixed", None: "? To review"}
+_VERDICT_WORDS = {
+    "accepted": "✓ Spikes",
+    "rejected": "✗ Not spikes",
+    "mixed": "? Mixed",
+    "disputed": "≠ Disputed",
+    None: "? To review",
+}
 _MAP_TITLES = {POTENTIAL.key: "Field, negative µV", PDC.key: "PDC outflow"}
 
 
@@ -127,18 +135,32 @@ class SpikePanel(QWidget):
             for g in groups
         ]
         self.table.show_rows(("No.", "Count", "Verdict", "Where"), rows)
+        for row, one in enumerate(groups):
+            if item := self.table.item(row, 2):
+                item.setToolTip(tooltip("\n".join(self._history(one))))
         if group := model.group:
             self.table.selectRow(groups.index(group))
         self.summary.setText(self._tally())
-        self.reason.setText(self._about_this_one())
+        said = "; ".join(self._history(group)[-3:]) if group else ""
+        self.reason.setText("\n".join(filter(None, [said, self._about_this_one()])))
         for part in (self.gallery, self.maps, self.shapes, self.strip):
             part.refresh()
+
+    def _history(self, group: Group) -> list[str]:
+        """Say who gave the cluster's discharges which verdict, and when."""
+        selection, said = self._model.selection, self._session.review.spikes
+        opinions = history_of(said, selection.catalogue, group.indices) if selection else []
+        words = {**_VERDICT_WORDS, None: "taken back"}
+        return [
+            signed(one, "one dropped" if one.drops else f"{words[one.verdict]} ({len(one.spikes):,})")
+            for one in opinions
+        ]
 
     def _tally(self) -> str:
         model = self._model
         if not (selection := model.selection):
             return model.answer.words
-        left = sum(g.verdict in (None, "mixed") for g in model.groups)
+        left = sum(g.verdict in (None, "mixed", "disputed") for g in model.groups)
         folded = len(selection.found) - len(selection.marked)
         words = [
             f"{wording.count(len(selection.marked), 'discharge')} outside seizures.",
