@@ -4,6 +4,7 @@ from importlib import import_module
 
 from reviewer.analyses.kind import FindingKind
 from reviewer.analyses.maps import Map, MeasureMap
+from reviewer.review import sleep
 from reviewer.settings import Settings
 
 _FOLDERS = [
@@ -23,6 +24,8 @@ MAPS: dict[str, Map] = {**MEASURES, **{one.key: one for kind in KINDS for one in
 """Every map by its key. A kind may put a map of its own in place of a measure's."""
 TYPES = {name: title for kind in KINDS for name, title in kind.types.items()} | {
     "artefact": "Artefact",
+    "medication": "Medication",
+    **sleep.TITLES,
     "note": "Note",
 }
 """The title of every type that a mark can have."""

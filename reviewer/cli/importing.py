@@ -1,5 +1,6 @@
 """The command that adds a file's annotations to a review."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -18,7 +19,10 @@ from reviewer.cli.options import PATH, recording_argument
     metavar="HEADING=ROLE[:UNIT]",
     help="What a table's column holds, as in Title=type, file=ignore or start=onset:samples.",
 )
-def import_annotations(path: Path, annotations: Path, columns: tuple[str, ...]) -> None:
+@click.option(
+    "--near-names", is_flag=True, help="Take a list's misspelt file name, such as PNO6-1 for PN06-1."
+)
+def import_annotations(path: Path, annotations: Path, columns: tuple[str, ...], near_names: bool) -> None:
     """Add annotations from a table, a workbook, a seizure list, EDF+ or MNE to a recording's review."""
     from reviewer.importing.columns import ColumnChoice
     from reviewer.importing.formats import open_annotations, read_for
@@ -35,7 +39,8 @@ def import_annotations(path: Path, annotations: Path, columns: tuple[str, ...]) 
         role, _, unit = choice.partition(":")
         choices[heading] = ColumnChoice(role, unit)
     recording = open_recording(path)
-    imported = read_for(open_annotations(annotations), target_of(recording), choices)
+    target = replace(target_of(recording), takes_near_names=near_names)
+    imported = read_for(open_annotations(annotations), target, choices)
     study = open_study(recording, kinds=())
     review, summary, warnings = add_imported(study.state.review, imported.entries, annotations.name)
     study.edit("Importing", review)

@@ -16,7 +16,10 @@ _SIGNATURE = "Exported by Seizure Reviewer."
 _COLUMNS = {
     "onset": {"Description": f"From the first sample, gaps included. {_SIGNATURE}", "Units": "s"},
     "duration": {"Description": "Zero for an instant.", "Units": "s"},
-    "trial_type": {"Description": "sz or one of SzCORE's subtypes, subclinical, spike, artefact or note."},
+    "trial_type": {
+        "Description": "sz or one of its subtypes by the ILAE's classification of 2017, "
+        "subclinical, nonepileptic, spike, a pattern such as lpd, a stage such as sleep_n2, medication, artefact or note."
+    },
     "status": {"Description": "Who vouches for the event.", "Levels": STATUSES},
     "source": {"Description": "Who found the event.", "Levels": SOURCES},
     "confidence": {"Description": "From 0 to 1. It orders detections, and is not a probability."},

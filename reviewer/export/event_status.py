@@ -4,7 +4,7 @@ from reviewer.importing import Entry
 from reviewer.importing.event_line import pack
 from reviewer.importing.model import ALL_CHANNELS
 from reviewer.review import Event, Mark, Verdict
-from reviewer.review.events import IMPORTED_EVIDENCE, is_generalised
+from reviewer.review.events import IMPORTED_EVIDENCE, is_generalised, stated_type
 
 STATUSES = {
     "accepted": "A person accepted or marked it in this review.",
@@ -40,7 +40,7 @@ def entry_of(event: Event) -> Entry:
     return Entry(
         event.onset_s,
         event.duration_s,
-        event.type,
+        stated_type(event),
         event.note,
         channels_of(event),
         event.confidence,

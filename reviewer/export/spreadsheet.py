@@ -7,6 +7,7 @@ from reviewer.export.event_status import channels_of, source_of, status_of
 from reviewer.export.table import as_csv, as_text, seconds
 from reviewer.recording import Recording
 from reviewer.review import Event, Mark
+from reviewer.review.events import stated_type
 
 _COLUMNS = (
     "onset_s",
@@ -36,7 +37,7 @@ def _row(event: Event, recording: Recording) -> tuple[str, ...]:
         seconds(event.onset_s),
         seconds(event.duration_s),
         f"{clock:%Y-%m-%d %H:%M:%S}" if clock else "",
-        event.type,
+        stated_type(event),
         status_of(event),
         "" if event.confidence is None else f"{event.confidence:.2f}",
         *map(as_text, (", ".join(channels_of(event)), event.summary, *review)),

@@ -7,9 +7,18 @@ from dataclasses import replace
 from reviewer.export.event_status import channels_of
 from reviewer.recording import Recording
 from reviewer.review import Event
-from reviewer.review.events import is_seizure
+from reviewer.review.events import is_generalised, is_seizure
 
 _COLUMNS = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
+_MOTOR = "automatisms|atonic|clonic|spasms|hyperkinetic|myoclonic|tonic"
+_MANNER = f"m(_({_MOTOR}))?|nm(_(autonomic|behavior|cognitive|emotional|sensory))?|um"
+# These are all the codes that SzCORE's reader, epilepsy2bids, knows. It fails on any other.
+_CODES = re.compile(
+    rf"sz|sz_foc(_f2b|_i?a|_[iu]?a_({_MANNER}))?"
+    r"|sz_gen(_m(_(tonicClonic|clonic|tonic|myoTC|myoAtonic|atonic|spasms))?"
+    r"|_nm(_(typical|atypical|myoclonic|eyelidMyio))?)?"
+    r"|sz_uo(_m(_(tonicClonic|spasms))?|_nm(_behavior)?)?"
+)
 
 
 def render(events: Sequence[Event], recording: Recording) -> bytes:
@@ -19,7 +28,7 @@ def render(events: Sequence[Event], recording: Recording) -> bytes:
         (
             f"{event.onset_s:.2f}",
             f"{event.duration_s:.2f}",
-            event.type if event.type.startswith("sz") else "sz",
+            _code(event),
             "n/a" if event.confidence is None else f"{event.confidence:.2f}",
             ",".join(map(_channel, channels_of(event))) or "n/a",
         )
@@ -28,6 +37,13 @@ def render(events: Sequence[Event], recording: Recording) -> bytes:
     return "".join(
         "\t".join(row) + "\n" for row in [_COLUMNS, *((*row, start, length) for row in rows)]
     ).encode()
+
+
+def _code(event: Event) -> str:
+    """Return the event's type or, where SzCORE lacks that, the nearest broader one."""
+    parts = event.type.replace("sz_uon", "sz_uo").replace("tonicclonic", "tonicClonic").split("_")
+    broader = ("_".join(parts[:count]) for count in range(len(parts), 1, -1))
+    return next(filter(_CODES.fullmatch, broader), "sz_gen" if is_generalised(event) else "sz")
 
 
 def _joined(events: Sequence[Event]) -> list[Event]:

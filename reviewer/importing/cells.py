@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from reviewer.importing import flags
+from reviewer.importing import flags, stages
 from reviewer.importing.columns import ColumnsByRole
 from reviewer.importing.model import ALL_CHANNELS
 from reviewer.importing.vocabulary import denies_seizure, meaning, word_set
@@ -30,6 +30,23 @@ def describe(table: TextTable, row: TableRow, roles: ColumnsByRole) -> tuple[str
 
     The label is the text that gave the type, or "bckg" for a row that is no event.
     """
+    for column in roles["stage"][:1]:
+        label = row.text(column) or stages.UNSCORED
+        return label, stages.stage_named(label) or meaning(label).type, label
+    label, type_, text = _describe_event(table, row, roles)
+    return label, _refined(table, row, roles) if type_ == "sz" else type_, text
+
+
+def _refined(table: TextTable, row: TableRow, roles: ColumnsByRole) -> str:
+    """Return the type of a seizure, from any further column that classifies it."""
+    if any(flags.is_set(table, row, column) for column in roles["subclinical"]):
+        return "subclinical"
+    columns = [*roles["type"], *(c for c in roles["note"] if "type" in key(table.headings[c]))]
+    named = (meaning(text).type for c in columns for text in (row.text(c), f"sz {row.text(c)}"))
+    return next((type_ for type_ in named if is_seizure_type(type_) and type_ != "sz"), "sz")
+
+
+def _describe_event(table: TextTable, row: TableRow, roles: ColumnsByRole) -> tuple[str, str, str]:
     label, type_, text = _describe_from_text(row, roles["type"], roles["note"])
     if not roles["flag"]:
         return label, type_, text
@@ -100,14 +117,21 @@ def read_confidence(text: str) -> float | None:
     return value if 0 <= value <= 1 else None
 
 
-def read_status(table: TextTable, row: TableRow, roles: ColumnsByRole) -> str | None:
-    """Return the row's verdict as ``Entry.status`` has it, or None if it gives none."""
+def read_status(table: TextTable, row: TableRow, roles: ColumnsByRole, type_: str) -> str | None:
+    """Return the row's verdict as ``Entry.status`` has it, or None if it gives none.
+
+    BIDS tables also have a status that is a quality. That matters only where a finding is other than "good".
+    """
     if any(flags.is_set(table, row, column) for column in roles["rejected"]):
         return "rejected"
     for column in roles["confirmed"]:
         if not flags.is_set(table, row, column):
             return "rejected" if row.text(column) else "unsure"
     for column in filter(row.text, roles["status"]):
+        if key(row.cells[column]) not in _STATUSES and (
+            type_ in ("note", "artefact") or row.cells[column].casefold() in ("good", "ok")
+        ):
+            continue
         if key(row.cells[column]) not in _STATUSES or "?" in row.cells[column]:
             raise table.fault(
                 row,

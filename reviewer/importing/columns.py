@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from reviewer import wording
 from reviewer.errors import SettingError
-from reviewer.importing import file_names, flags
+from reviewer.importing import file_names, flags, stages
 from reviewer.importing.headings import SECONDS_PER, Heading, understand, words_of
 from reviewer.importing.target import Target
 from reviewer.importing.vocabulary import (
@@ -27,6 +27,8 @@ ROLES = {
     "end_date": "Date of the end",
     "type": "Type",
     "flag": "Seizure: yes or no",
+    "subclinical": "Subclinical: yes or no",
+    "stage": "Sleep stage of a hypnogram",
     "note": "Note",
     "channels": "Channels",
     "file": "Recording’s file",
@@ -123,7 +125,8 @@ def find_columns(table: TextTable, target: Target, choices: Mapping[str, ColumnC
     values = {column: cells for column, cells in values.items() if cells}
     _find_file(table, columns, values, target)
     _find_flags(table, columns, values)
-    if table.rows and not (columns.having("type") or columns.having("flag")):
+    _find_stages(table, columns, values)
+    if table.rows and not any(map(columns.having, ("type", "flag", "stage"))):
         for column, heading in enumerate(table.headings):
             if flags.asks_for_seizure(heading) and column not in {*values, *columns.headings}:
                 _ask_about(table, columns, column, "")  # It may be a flag that no row has.
@@ -219,6 +222,8 @@ def _find_flags(table: TextTable, columns: Columns, values: Mapping[int, list[st
             columns.headings[column] = Heading("flag")
         elif flags.are_answers(cells) and (role := flags.verdict_role(heading)):
             columns.headings[column] = Heading(role)
+        elif flags.are_answers(cells) and key(heading).removeprefix("is") in ("subclinical", "subclin"):
+            columns.headings[column] = Heading("subclinical")
     types = [
         column
         for column in columns.having("type")
@@ -235,6 +240,36 @@ def _find_flags(table: TextTable, columns: Columns, values: Mapping[int, list[st
             columns.headings[column] = Heading("flag")
             columns.warnings.append(
                 f"The column {table.headings[column]!r} is read as yes or no, with 1 or yes for a seizure."
+            )
+
+
+def _find_stages(table: TextTable, columns: Columns, values: Mapping[int, list[str]]) -> None:
+    """Find the column of a hypnogram's stages, in a table in which nothing else says what the rows are."""
+    onset, end, duration = (next(iter(columns.having(role)), None) for role in TIME_ROLES)
+    types = [cell for column in columns.having("type") for cell in values.get(column, ["sz"])]
+    if (
+        onset is None
+        or columns.having("flag")
+        or columns.having("stage")
+        or mentions_seizure(table.headings[onset])
+    ):
+        return
+    if not all(
+        stages.stage_named(cell) or stages.is_stage_heading(cell) or key(cell) == "epoch" for cell in types
+    ):
+        return
+    for column, cells in values.items():
+        heading = table.headings[column]
+        if column in columns.headings or not stages.are_stages(heading, cells):
+            continue
+        if stages.is_hypnogram(table, column, onset, duration, end):
+            columns.headings[column] = Heading("stage")
+            return
+        if stages.is_stage_heading(heading) and not types:
+            columns.doubt = (
+                f"{table.path}: the column {heading!r} has sleep stages, but the rows do not follow on from each "
+                "other. If this is a hypnogram, give that column the role 'stage'. "
+                f"If every row is a seizure, {file_names.IGNORING}."
             )
 
 
@@ -257,7 +292,9 @@ def _find_type(table: TextTable, columns: Columns, values: Mapping[int, list[str
             for cell in cells
             if not (_names_a_type(cell) or denies_seizure(cell) or describes_seizure(cell))
         ]
-        is_mixed = bool(others) and any(meaning(cell).type.startswith("sz") for cell in cells)
+        is_mixed = bool(others) and any(
+            meaning(cell).type.startswith("sz") and _names_a_type(cell) for cell in cells
+        )
         if mentions_seizure(table.headings[column]) or key(table.headings[column]) == "semiology":
             return
         if any(map(_ROUTINE.match, cells)) or (is_mixed and any(meaning(cell).edge for cell in cells)):
@@ -287,7 +324,10 @@ def _suits_a_seizure(cell: str) -> bool:
 
 
 def _names_a_type(cell: str) -> bool:
-    return meaning(cell).type != "note" or cell.lower() in ("bckg", "background")
+    """Tell whether a cell says what its row is. "Tonic-clonic" may only describe a row that is a seizure anyway."""
+    return (
+        meaning(cell).type != "note" and (mentions_seizure(cell) or not describes_seizure(cell))
+    ) or cell.lower() in ("bckg", "background")
 
 
 def _take_as_type(table: TextTable, columns: Columns, column: int) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from reviewer import wording
@@ -56,6 +56,18 @@ def rows_of_files(
     if not target.files:
         raise ReviewerError(f"{table.path}: {heading!r} names {listed}. Keep one recording to a file.")
     parts = _match(table, heading, names, target)
+    near = near_matches(names, target)
+    pairs = wording.listing([f"{name[-60:]} for {name_of(part)}" for name, part in near.items()])
+    offer = (
+        f"The list may have {pairs}. If so, tick that in the window's preview, or import with --near-names."
+    )
+    if near and target.takes_near_names:
+        parts |= near
+        warnings.append(f"Taken as misspelt: {pairs}.")
+    elif near and (parts or target.is_one_of_many):
+        warnings.append(offer)
+    elif near:
+        raise ReviewerError(f"{table.path}: the column {heading!r} does not name this recording. {offer}")
     if not parts and not target.is_one_of_many:
         own = wording.listing([part.path.name for part in target.files if part.path])
         raise ReviewerError(
@@ -72,6 +84,35 @@ def rows_of_files(
         left_out = wording.count(len(table.rows) - len(kept), "row")
         warnings.append(f"Left out, as of other recordings: {left_out} ({wording.listing(others)}).")
     return kept
+
+
+def name_of(part: Part) -> str:
+    return Path(part.path or "").name
+
+
+def near_matches(names: Collection[str], target: Target) -> dict[str, Part]:
+    """Return the names that are no file's but are a slip away from just one, each with that file.
+
+    A slip is a letter for the digit that it resembles, a separator, a leading zero or a missing last "-1". Another
+    number is never one, since it names another recording.
+    """
+    by_stem, found = parts_by_stem(target), {}
+    loose: dict[tuple[str, ...], set[Part]] = defaultdict(set)
+    for own, parts in by_stem.items():
+        pieces = _pieces(own)
+        loose[pieces].update(parts)
+        if pieces[-1:] == ("1",) and pieces[-2:-1] and pieces[-2].isdigit():
+            loose[pieces[:-1]].update(parts)
+    for name in names:
+        if name and stem(name) not in by_stem and len(fitting := loose[_pieces(stem(name))]) == 1:
+            (found[name],) = fitting
+    return found
+
+
+def _pieces(name: str) -> tuple[str, ...]:
+    """Return a name's words and numbers, with an O, I or L beside a digit read as the digit that it resembles."""
+    name = re.sub(r"[oil]+(?=\d)|(?<=\d)[oil]+", lambda m: m[0].translate(str.maketrans("oil", "011")), name)
+    return tuple(piece.lstrip("0") or "0" for piece in re.findall(r"\d+|[^\W\d_]+", name))
 
 
 def _match(table: TextTable, heading: str, names: Sequence[str], target: Target) -> dict[str, Part]:

@@ -6,17 +6,19 @@ from pathlib import Path
 
 from reviewer import wording
 from reviewer.errors import ReviewerError, file_errors
+from reviewer.importing import file_names
 from reviewer.importing.alignment import place
 from reviewer.importing.columns import ColumnChoice, find_columns
 from reviewer.importing.edf import read_edf
 from reviewer.importing.fif import read_fif
-from reviewer.importing.joining import joined
+from reviewer.importing.joining import are_ours, joined
 from reviewer.importing.model import Imported
 from reviewer.importing.pairing import paired
+from reviewer.importing.stages import with_bouts
 from reviewer.importing.table import open_table, read_rows
 from reviewer.importing.target import Part, Target
 from reviewer.importing.time_axis import TimeAxis
-from reviewer.importing.vocabulary import mentions_seizure
+from reviewer.importing.vocabulary import meaning, suggests_seizure
 from reviewer.recording.formats.edf.header import looks_like_edf
 from reviewer.recording.tables import TextTable
 
@@ -47,6 +49,17 @@ def listed_files(source: TextTable | Path) -> list[str]:
     return list(dict.fromkeys(row.text(c) for c in columns for row in source.rows if row.text(c)))
 
 
+def near_names(
+    source: TextTable | Path, target: Target, choices: Mapping[str, ColumnChoice]
+) -> dict[str, str]:
+    """Return the names in a table that look like misspellings of the recording's files, each with that file's name."""
+    if isinstance(source, Path):
+        return {}
+    columns = find_columns(source, target, choices).having("file")[:1]
+    names = dict.fromkeys(row.text(column) for column in columns for row in source.rows)
+    return {name: file_names.name_of(part) for name, part in file_names.near_matches(names, target).items()}
+
+
 def read_for(
     source: TextTable | Path, target: Target, choices: Mapping[str, ColumnChoice] | None = None
 ) -> Imported:
@@ -62,18 +75,21 @@ def read_for(
     else:
         with file_errors(path, "cannot be read"):
             contents = read_fif(path) if _opening(path) == _FIF_OPENING else read_edf(path)
+        contents.may_repeat_seizures = not are_ours(contents.items)
     if len(contents.items) > _MOST_ANNOTATIONS:
         raise ReviewerError(f"{path}: the file has more than {_MOST_ANNOTATIONS:,} annotations. Split it.")
     warnings = list(contents.warnings)
+    contents.items = with_bouts(contents.items, warnings)
     items = place(path, contents, target.whole.time_axis, warnings)
     entries = (
         joined(items, warnings, are_windows=contents.are_windows)
         if contents.may_repeat_seizures
-        else paired(items)
+        else paired(items, warnings)
     )
     called_notes = {item.entry.text for item in items if item.label.lower() == "note"}
     notes = dict.fromkeys(e.text for e in entries if e.type == "note" and e.text not in called_notes)
-    if unclear := [repr(text[:60]) for text in notes if mentions_seizure(text)]:
+    unclear = [repr(text[:60]) for text in notes if suggests_seizure(text) and not _is_phase(text)]
+    if unclear:
         warnings.append(
             f"These mention seizures but are not plainly one, and are kept as notes: {wording.listing(unclear)}."
         )
@@ -83,6 +99,11 @@ def read_for(
             f"Nothing in the file is plainly called a seizure, so all are kept as notes: {kinds}."
         )
     return Imported(entries, tuple(f"{path.name}: {warning}" for warning in warnings), contents.duration_s)
+
+
+def _is_phase(note: str) -> bool:
+    """Tell whether a note names a seizure, and is a note only since it lies within one. It has its own warning."""
+    return meaning(note).type != "note" and meaning(note).edge != "offset"
 
 
 def _opening(path: Path) -> bytes:

@@ -18,8 +18,10 @@ _NAMES = {
     "end_date": "enddate stopdate offsetdate",
     "type": "eventtype trialtype type label annotation category class kind event description text marker "
     "name eventname value title eventlabel eventdescription annotationtext markername",
-    "note": "note notes comment comments remark remarks seizuretype sztype semiology",
-    "channels": "channels channel chnames electrodes electrode electrodesinvolved contacts contact "
+    "note": "note notes comment comments remark remarks seizuretype sztype semiology subtype",
+    "channels": "electrodesinvolvedonset onsetchannels onsetchannel onsetelectrodes onsetelectrode "
+    "onsetcontacts onsetcontact channelsonset channels channel chnames electrodes electrode "
+    "electrodesinvolved contacts contact "
     "chan ch chname channelname channelnames channellabel lead leads derivation",
     "confidence": "confidence probability",
     "status": "status verdict",

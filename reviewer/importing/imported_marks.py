@@ -2,14 +2,24 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import replace
 
-from reviewer import wording
+from reviewer import spans, wording
 from reviewer.importing import Entry
 from reviewer.importing.model import ALL_CHANNELS
 from reviewer.review import Mark, Review, Verdict
-from reviewer.review.events import IMPORTED_BY, IMPORTED_EVIDENCE, is_seizure, is_seizure_type, now
+from reviewer.review.events import (
+    IMPORTED_BY,
+    IMPORTED_EVIDENCE,
+    is_seizure,
+    is_seizure_type,
+    now,
+    stated_type,
+)
+from reviewer.review.sleep import STAGES, hypnogram
 
 _SAME_TIME_S = 0.011
+_ADJOINING_S = 10.0
 _VERDICTS = {
     None: Verdict.ACCEPTED,
     "accepted": Verdict.ACCEPTED,
@@ -20,14 +30,17 @@ _VERDICTS = {
 
 def add_imported(review: Review, entries: Sequence[Entry], origin: str) -> tuple[Review, str, list[str]]:
     """Return the review with the entries that it lacks, a summary, and warnings. No verdict in it is changed."""
-    onsets, at, added = [mark.onset_s for mark in review.marks], now(), []
-    for entry in entries:
+    onsets, at, added, warnings = [mark.onset_s for mark in review.marks], now(), [], list[str]()
+    new, known = _unscored(review, entries, warnings)
+    for entry in new:
         near = review.marks[
             bisect_left(onsets, entry.onset_s - _SAME_TIME_S) : bisect_left(
                 onsets, entry.onset_s + _SAME_TIME_S
             )
         ]
-        if not any(_is_same(mark, entry) for mark in near):
+        if any(_is_same(mark, entry) for mark in near):
+            known += 1
+        else:
             added.append(
                 Mark(
                     entry.onset_s,
@@ -43,15 +56,60 @@ def add_imported(review: Review, entries: Sequence[Entry], origin: str) -> tuple
                     generalised=is_seizure_type(entry.type) and entry.channels == ALL_CHANNELS,
                 )
             )
-    seizures = [mark for mark in added if is_seizure(mark)]
-    others = wording.count(len(added) - len(seizures), "other annotation")
-    summary = f"Imported {wording.count(len(seizures), 'seizure')} and {others}"
-    known = f"; {len(entries) - len(added):,} were there already" if len(added) < len(entries) else ""
-    clashes = sum(any(map(mark.overlaps, review.seizures)) for mark in seizures)
-    warning = (
-        f"Imported seizures overlap earlier verdicts in {wording.count(clashes, 'place')}. Both are listed."
-    )
-    return review.with_marks(add=added), f"{summary}{known}.", [warning] if clashes else []
+    warnings += _clashes(review, [mark for mark in added if is_seizure(mark)])
+    already = f"; {known:,} were there already" if known else ""
+    return review.with_marks(add=added), f"Imported {contents_in_words(added)}{already}.", warnings
+
+
+def contents_in_words(entries: Sequence[Entry | Mark]) -> str:
+    """Count the seizures and the other annotations, and say how long a hypnogram is."""
+    seizures = sum(is_seizure_type(entry.type) for entry in entries)
+    stages_s = [entry.duration_s for entry in entries if entry.type in STAGES]
+    others = wording.count(len(entries) - seizures - len(stages_s), "other annotation")
+    counts = f"{wording.count(seizures, 'seizure')} and {others}"
+    if not stages_s:
+        return counts
+    stages = f"a hypnogram of {wording.duration(sum(stages_s))}"
+    return stages if len(stages_s) == len(entries) else f"{stages}, {counts}"
+
+
+def _unscored(review: Review, entries: Sequence[Entry], warnings: list[str]) -> tuple[list[Entry], int]:
+    """Return the entries less the sleep that is scored already, and how many were left out whole."""
+    scored, kept, known, differing_s = spans.Index(hypnogram(review.marks)), [], 0, 0.0
+    for entry in entries:
+        bouts = scored.overlapping(entry) if entry.type in STAGES else []
+        pieces = spans.subtract(entry, bouts) if bouts else [entry]
+        kept += [replace(entry, onset_s=piece.onset_s, duration_s=piece.duration_s) for piece in pieces]
+        shared = (bout for bout in bouts if bout.stage != entry.type)
+        differing_s += sum(min(b.end_s, entry.end_s) - max(b.onset_s, entry.onset_s) for b in shared)
+        known += not pieces
+    if differing_s > _SAME_TIME_S:
+        warnings.append(
+            f"The file’s stages differ from those scored already for {wording.duration(differing_s)}. "
+            "The earlier ones are kept."
+        )
+    return kept, known
+
+
+def _clashes(review: Review, seizures: Sequence[Mark]) -> list[str]:
+    """Return warnings about new seizures that overlap an earlier verdict, or may be part of an earlier seizure."""
+    earlier, clashes, adjoining = spans.Index(review.seizures), 0, []
+    for mark in seizures:
+        near = earlier.overlapping(spans.between(mark.onset_s - _ADJOINING_S, mark.end_s + _ADJOINING_S))
+        if any(map(mark.overlaps, near)):
+            clashes += 1
+        elif mark.verdict is not Verdict.REJECTED and any(m.verdict is not Verdict.REJECTED for m in near):
+            adjoining.append(f"{mark.onset_s:g} s")
+    warnings = []
+    if clashes:
+        places = wording.count(clashes, "place")
+        warnings.append(f"Imported seizures overlap earlier verdicts in {places}. Both are listed.")
+    if adjoining:
+        warnings.append(
+            f"Imported seizures adjoin earlier ones at {wording.listing(adjoining)}. "
+            "If one runs on from one file into the next, merge its parts."
+        )
+    return warnings
 
 
 def _channels(entry: Entry) -> tuple[str, ...]:
@@ -59,7 +117,10 @@ def _channels(entry: Entry) -> tuple[str, ...]:
 
 
 def _is_same(mark: Mark, entry: Entry) -> bool:
-    alike = mark.type == entry.type and abs(mark.duration_s - entry.duration_s) <= _SAME_TIME_S
+    alike = (
+        entry.type in (mark.type, stated_type(mark))
+        and abs(mark.duration_s - entry.duration_s) <= _SAME_TIME_S
+    )
     if is_seizure(mark):
         return alike and (mark.verdict is Verdict.REJECTED) == (entry.status == "rejected")
     return alike and mark.channels == _channels(entry) and entry.text in (mark.note, mark.type)

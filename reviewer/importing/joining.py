@@ -1,18 +1,30 @@
 """Makes one seizure of the rows that a table gives it: one for each channel, or for each window."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from reviewer import wording
 from reviewer.importing.model import ALL_CHANNELS, Entry, Item
-from reviewer.importing.pairing import paired
+from reviewer.importing.pairing import item_from, paired
 from reviewer.importing.time_axis import ROUNDING_S
 from reviewer.importing.vocabulary import meaning
+from reviewer.recording.model import Annotation
 from reviewer.review.events import is_seizure_type
 
 _NEAR_S = 10.0
+
+
+def entries_from_annotations(annotations: Iterable[Annotation]) -> tuple[Entry, ...]:
+    """Return a recording's own notes, typed, paired and joined as those of an imported file are."""
+    items = list(map(item_from, annotations))
+    return paired(items, []) if are_ours(items) else joined(items, [], are_windows=False)
+
+
+def are_ours(items: Iterable[Item]) -> bool:
+    """Tell whether this program wrote a file's notes. It lists each event once, and may list one inside another."""
+    return any(item.entry.status for item in items)
 
 
 def joined(items: Sequence[Item], warnings: list[str], *, are_windows: bool) -> tuple[Entry, ...]:
@@ -23,7 +35,7 @@ def joined(items: Sequence[Item], warnings: list[str], *, are_windows: bool) -> 
     entries: list[Entry] = []
     groups: dict[str | None, list[list[Entry]]] = defaultdict(list)
     reach_s: dict[str | None, float] = {}
-    for entry in _paired_by_channel(items):
+    for entry in _paired_by_channel(items, warnings):
         has_one_channel = len(entry.channels) == 1 and entry.channels != ALL_CHANNELS
         if not (is_seizure_type(entry.type) and (are_windows or has_one_channel)):
             entries.append(entry)
@@ -52,7 +64,7 @@ def _may_be_one(first: Entry, later: Entry) -> bool:
     return later.onset_s <= first.end_s + (_NEAR_S if are_onsets_by_channel else ROUNDING_S)
 
 
-def _paired_by_channel(items: Sequence[Item]) -> list[Entry]:
+def _paired_by_channel(items: Sequence[Item], warnings: list[str]) -> list[Entry]:
     """Pair onset and offset markers.
 
     Where every channel has both its markers, one channel's end does not close another's onset.
@@ -61,12 +73,14 @@ def _paired_by_channel(items: Sequence[Item]) -> list[Entry]:
     for item in items:
         if meaning(item.label).edge:
             markers[item.entry.channels].append(item)
-    if not all(
+    if len(markers) < 2 or not all(
         2 * sum(meaning(i.label).edge == "onset" for i in some) == len(some) for some in markers.values()
     ):
-        return list(paired(items))
+        return list(paired(items, warnings))
     groups = [[item for item in items if not meaning(item.label).edge], *markers.values()]
-    return sorted((entry for group in groups for entry in paired(group)), key=lambda entry: entry.onset_s)
+    return sorted(
+        (entry for group in groups for entry in paired(group, warnings)), key=lambda entry: entry.onset_s
+    )
 
 
 def _merged(group: Sequence[Entry]) -> Entry:

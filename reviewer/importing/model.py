@@ -14,7 +14,7 @@ class Entry(Span):
     """One annotation, with the type that its text was understood to have."""
 
     type: str
-    """One of ``sz``, SzCORE's subtypes of it, ``subclinical``, ``spike``, ``artefact`` and ``note``."""
+    """One of the types that a mark can have, or any of SzCORE's subtypes of ``sz``."""
     text: str
     channels: tuple[str, ...] = ()
     confidence: float | None = None

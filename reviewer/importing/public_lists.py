@@ -1,4 +1,4 @@
-"""Turns the seizure lists of CHB-MIT, Siena and TUSZ, which are not tables, into tables."""
+"""Turns the seizure lists of CHB-MIT, Siena and TUSZ, and the markers of AnyWave and BrainVision, into tables."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -28,11 +28,41 @@ def read_list(path: Path, text: str) -> TextTable | None:
         rows = _terms(path, lines) if version[1] == "tse" else _labels(path, lines)
         headings: tuple[str, ...] = ("start (s)", "stop (s)", "label", "confidence", "channel")
         return TextTable(path, (version[0],), headings, tuple(rows), "\t")
+    if re.match(r"\s*//\s*AnyWave Marker", text, re.IGNORECASE):
+        headings = ("label", "onset (s)", "duration (s)", "channels")
+        return TextTable(path, (), headings, tuple(_anywave_markers(path, text)), "\t")
+    if re.match(r"\s*Brain ?Vision Data Exchange Marker File", text, re.IGNORECASE):
+        headings = ("file", "label", "latency (samples)", "duration (samples)")
+        return TextTable(path, (), headings, tuple(_brainvision_markers(path, text)), "\t")
     if _FILE.search(text) and _SUMMARY.search(text):
         headings = ("file", "file start", "recording duration", "start", "end", "type", "note")
         rows = (row for block in _blocks(path, text) for row in _seizures(path, block))
         return TextTable(path, (), headings, tuple(rows), "\t")
     return None
+
+
+def _anywave_markers(path: Path, text: str) -> Iterator[TableRow]:
+    """Yield the markers, whose lines have a label, a value, seconds, a duration, and perhaps a colour and channels."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        if line.strip() and not line.lstrip().startswith("//"):
+            if len(cells := [cell.strip() for cell in line.split("\t")]) < 3:
+                raise _unreadable(path, number, line, "AnyWave's label, value and seconds, with tabs between")
+            channels = ",".join(cell for cell in cells[4:] if cell and not cell.startswith("#"))
+            yield TableRow(number, (cells[0], cells[2], "".join(cells[3:4]), channels))
+
+
+def _brainvision_markers(path: Path, text: str) -> Iterator[TableRow]:
+    """Yield the markers, whose lines have a type, a text, a sample and a length. A length of 1 is an instant."""
+    file = re.search(r"^DataFile=(?!\$b)(.*)", text, re.MULTILINE)
+    for number, line in enumerate(text.split("\n"), start=1):
+        if marker := re.match(r"Mk\d+=(.*)", line):
+            if len(cells := [cell.strip().replace("\\1", ",") for cell in marker[1].split(",")]) < 4:
+                raise _unreadable(path, number, line, "BrainVision's type, text, position and length")
+            if cells[0] != "New Segment":
+                length = "0" if cells[3] == "1" else cells[3]
+                yield TableRow(
+                    number, (file[1].strip() if file else "", cells[1] or cells[0], cells[2], length)
+                )
 
 
 def _terms(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[TableRow]:

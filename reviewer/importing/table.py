@@ -121,7 +121,7 @@ def _read_items(
         if (confidence := cells.read_confidence(stated)) is None and stated:
             unread.append(str(row.line))
         channels = cells.read_channels(table, row, roles["channels"], known)
-        status = cells.read_status(table, row, roles)
+        status = cells.read_status(table, row, roles, type_)
         entry = Entry(span.onset_s, span.duration_s or window_s, type_, text, channels, confidence, status)
         contents.items.append(Item(entry, label, row.line))
     if untimed:
@@ -174,7 +174,7 @@ def _plausibility_warnings(
     table: TextTable, columns: Columns, items: Sequence[Item], target: Target
 ) -> list[str]:
     warnings = []
-    if items and not (columns.having("type") or columns.having("flag")):
+    if items and not any(map(columns.having, ("type", "flag", "stage"))):
         warnings.append("The table has no column for the type, so its rows are taken as seizures.")
         if others := [str(item.line) for item in items if item.entry.type in _NO_SEIZURES]:
             warnings.append(f"Row {wording.listing(others)}: the comment says otherwise, and is followed.")

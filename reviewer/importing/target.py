@@ -29,6 +29,8 @@ class Target:
     channels: tuple[str, ...] = ()
     is_one_of_many: bool = False
     """Whether a list's other recordings are read too. One that has no row then has no events."""
+    takes_near_names: bool = False
+    """Whether the user has agreed that a list's near misses, such as PNO6-1 for PN06-1, name these files."""
 
 
 def target_of(recording: Recording) -> Target:

@@ -23,6 +23,7 @@ from reviewer.report.seizures import NumberedSeizure, number_seizures, signature
 from reviewer.review import Mark, Review, Verdict
 from reviewer.review.events import is_seizure
 from reviewer.review.reader_name import login, reader_name
+from reviewer.review.sleep import STAGES
 from reviewer.study import Study
 
 REPORTED_KINDS = with_needs(kind for kind in KINDS if kind.section or kind.events)
@@ -166,7 +167,7 @@ def _sort_marks(review: Review) -> SortedMarks:
             marks.interictal.append(mark)
         elif mark.type == "nonepileptic":
             marks.events.append(mark)
-        elif not is_seizure(mark):
+        elif not is_seizure(mark) and (mark.note or mark.type not in STAGES):
             marks.other.append(mark)
     return marks
 

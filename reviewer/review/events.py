@@ -226,6 +226,11 @@ def is_generalised(event: Event) -> bool:
     return event.type.startswith("sz_gen") or (event.generalised and event.type in ("sz", "subclinical"))
 
 
+def stated_type(event: Event) -> str:
+    """Return the type that a file gives the event. A generalised seizure with no type of its own is ``sz_gen``."""
+    return "sz_gen" if event.type == "sz" and event.generalised else event.type
+
+
 def is_induced(event: Event) -> bool:
     """Tell whether the detector found the event just after marked stimulation. A verdict keeps its evidence."""
     return event.summary.startswith(INDUCED)

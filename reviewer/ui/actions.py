@@ -109,6 +109,21 @@ def _paging_speed(study_view: StudyView, steps: int) -> str:
     return f"Pages a second: {study_view.viewport.display.pages_per_s:g}."
 
 
+_STAGES = {
+    "sleep_wake": ("Awake", "F5"),
+    "sleep_n1": ("N1 sleep", "F6"),
+    "sleep_n2": ("N2 sleep", "F7"),
+    "sleep_n3": ("N3 sleep", "F8"),
+    "sleep_rem": ("REM sleep", "F9"),
+    "sleep_unstaged": ("Asleep", "Shift+F5"),
+    None: ("Sleep not scored", "Ctrl+F5"),
+}
+
+
+def _score_sleep(stage: str | None, name: str, key: str) -> Action:
+    return Action(f"{name} from the cursor on", (key,), lambda w: w.annotating.score_sleep(stage))
+
+
 # For each menu, its groups of actions.
 MENUS: dict[str, list[list[Action]]] = {
     "&File": [
@@ -187,6 +202,7 @@ MENUS: dict[str, list[list[Action]]] = {
                 lambda w: w.annotating.toggle_clinical_onset(),
             ),
         ],
+        [_score_sleep(stage, *facts) for stage, facts in _STAGES.items()],
         [
             Action("Search the list", ("Ctrl+F",), lambda w: w.search()),
             Action("Select all listed events", ("Ctrl+A",), lambda w: w.reviewing.choose(w.reviewing.listed)),

@@ -24,6 +24,7 @@ from reviewer.ui.models.player import Player
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
+from reviewer.ui.models.viewport import SLEEP
 from reviewer.ui.report_panel import ReportPanel
 from reviewer.ui.status_bar import StatusBar
 from reviewer.ui.timelines.panel import Timelines
@@ -185,7 +186,7 @@ class StudyView(QMainWindow):
         self.trace_order.feature(())
         self.viewport.frame_onsets(name == "localise")
         self.spikes.hold(name == "spikes")
-        only = {"localise": (), "spikes": (RATE_TIMELINE.key,)}.get(name)
+        only = {"localise": (), "spikes": (RATE_TIMELINE.key, SLEEP)}.get(name)
         self.timelines.show_only(only, baseline=name == "localise")
         if name == "read":
             state, first_row, sizes = self._reading

@@ -13,6 +13,6 @@ KIND = FindingKind(
     title="Patterns",
     needs=(seizures.KIND,),
     analyses=(ANALYSIS,),
-    types={**TITLES, "slowing": "Slowing"},
+    types={**TITLES, "slowing": "Slowing", "burst_suppression": "Burst-suppression"},
     section=report.section,
 )

@@ -1,19 +1,43 @@
 """Spikes a minute of the time in which one could have been found."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer import wording
 from reviewer.analyses.spikes.catalogue import Catalogue
 from reviewer.spans import Span
 
 NORMAL_PER_MIN = 1.0
 """The rate of likely spikes that 99 in 100 normal contacts do not exceed. The validation page has its method."""
 
+_LEAST_STATE_S = 29.0
 _BY_CHANCE = 0.02
 _TOUCHING_S = 1e-6
+
+
+@dataclass(frozen=True)
+class StateRate:
+    """How many discharges there were in the time that was searched in one state, such as asleep."""
+
+    count: int
+    searched_s: float
+
+    @property
+    def per_min(self) -> float | None:
+        """The rate, or None where less than half a minute was searched."""
+        return 60 * self.count / self.searched_s if self.searched_s >= _LEAST_STATE_S else None
+
+    @property
+    def words(self) -> str:
+        """The rate and what it rests on, as in "0.4 (12 in 30 min)"."""
+        if self.per_min is None:
+            return "too brief to tell" if self.searched_s else "not scored"
+        rate = f"{self.per_min:.0f}" if self.per_min >= 10 else f"{self.per_min:.2g}"
+        return f"{rate} ({self.count:,} in {wording.duration(self.searched_s)})"
 
 
 class Exposure:
@@ -51,6 +75,24 @@ class Exposure:
         spikes = spikes[(self._interictal & catalogue.done)[catalogue.spike_cells[spikes]]]
         counts = np.bincount(catalogue.spikes.channels[spikes], minlength=len(self._minutes))
         return np.asarray(counts / self._minutes)
+
+    def within(self, times_s: NDArray[np.float64], stretches: Sequence[Span]) -> StateRate:
+        """Return the rate of the discharges at these rising times, in stretches that are apart.
+
+        A cell that a stretch covers in part gives that share of its searched time.
+        """
+        catalogue, ends_s = self._catalogue, self._ends_s
+        searched_s = np.where(self._interictal & catalogue.done, catalogue.unshared_s.max(axis=1), 0.0)
+        begins_s = np.maximum(catalogue.segments.onsets_s, np.r_[-np.inf, ends_s[:-1]])
+        totals_s = np.cumsum(searched_s, dtype=float)
+        edges_s = np.array([(span.onset_s, span.end_s) for span in stretches]).reshape(-1, 2)
+        reached_s = np.interp(
+            edges_s, np.c_[begins_s, ends_s].ravel(), np.c_[totals_s - searched_s, totals_s].ravel()
+        )
+        counted_s = times_s[
+            searched_s[np.minimum(ends_s.searchsorted(times_s, "right"), len(ends_s) - 1)] > 0
+        ]
+        return StateRate(int(np.diff(counted_s.searchsorted(edges_s)).sum()), float(np.diff(reached_s).sum()))
 
     @cached_property
     def normal_rates(self) -> NDArray[np.float64]:

@@ -7,6 +7,7 @@ from reviewer import wording
 from reviewer.analyses.kind import ExportTable, MapRow, Paragraph, Section, WaveformRow
 from reviewer.analyses.maps import MapValues, Scores
 from reviewer.analyses.seizures import focality, list_seizures
+from reviewer.analyses.spikes.by_sleep import bouts_of, rates_in_words, stages_in_words
 from reviewer.analyses.spikes.listing import list_spikes, select_spikes
 from reviewer.analyses.spikes.maps import rate_scores
 from reviewer.analyses.spikes.parameters import PARAMETERS
@@ -15,6 +16,7 @@ from reviewer.analyses.spikes.shapes import waveforms
 from reviewer.analyses.state import StudyState
 from reviewer.answers import Ready
 from reviewer.recording import Kind
+from reviewer.review import Verdict
 
 _HEADING = "interictal spikes"
 _MOST_UNREVIEWED = 3
@@ -46,6 +48,9 @@ def section(state: StudyState) -> Section:
     blocks: list[Paragraph | WaveformRow | MapRow] = [
         Paragraph(_tally(state, selection, all_drawn=not undrawn))
     ]
+    by_sleep = rates_in_words(selection, bouts_of(state)) if len(selection.counted) else ""
+    if by_sleep:
+        blocks.append(Paragraph(f"{by_sleep} {stages_in_words(selection, bouts_of(state))}".rstrip()))
     if selection.groups:
         blocks.append(Paragraph(_EXAMPLES, is_caption=True))
         blocks += [
@@ -66,6 +71,8 @@ def section(state: StudyState) -> Section:
     accepted = [
         _accepted(group, of_generalised_seizures=generalised) for group in selection.groups if group.accepted
     ]
+    if accepted and by_sleep:
+        accepted.append(by_sleep)
     waiting = len(selection.marked) - sum(group.accepted for group in selection.groups)
     doubt = wording.count(waiting, "possible discharge") if waiting else ""
     return Section(_HEADING, blocks, accepted, doubt, PARAMETERS, has_figures=True)
@@ -110,6 +117,8 @@ def _cluster(state: StudyState, selection: Selection, group: Group, *, placed: b
         words += " Generalised."
     elif placed:
         words += f" Led by {wording.listing(group.contacts)}."
+    if group.verdict is not Verdict.REJECTED and len(selection.groups) > 1:
+        words = f"{words} {rates_in_words(selection, bouts_of(state), group.indices)}".rstrip()
     title = f"Cluster {group.title}: {wording.count(len(group.indices), 'discharge')}"
     return WaveformRow(title, words, state.attempt(examples))
 

@@ -12,7 +12,7 @@ from reviewer import wording
 from reviewer.analyses.spikes.catalogue import Catalogue
 from reviewer.analyses.spikes.discharges import LONGEST_BURST_S
 from reviewer.analyses.spikes.parameters import LIKELY, P
-from reviewer.analyses.spikes.rates import NORMAL_PER_MIN, Exposure
+from reviewer.analyses.spikes.rates import NORMAL_PER_MIN, Exposure, StateRate
 from reviewer.analyses.spikes.verdicts import shown_names, shown_numbers
 from reviewer.engine import Table
 from reviewer.methods import mtr
@@ -245,6 +245,11 @@ class Selection:
     def rates(self, indices: NDArray[np.int64] | None = None) -> NDArray[np.float64]:
         """Return each channel's spikes a minute, less the generalised, or NaN if it was never searched."""
         return self._exposure.by_channel(self._counted_spikes if indices is None else self._spikes(indices))
+
+    def rate_within(self, stretches: Sequence[Span], indices: NDArray[np.int64] | None = None) -> StateRate:
+        """Return the rate of these discharges, or else of the counted ones, in stretches that are apart."""
+        times_s = self.catalogue.time_s[self.counted if indices is None else indices]
+        return self._exposure.within(times_s, stretches)
 
     def leading_shares(self, indices: NDArray[np.int64] | None = None) -> NDArray[np.float64]:
         """Return the share of the discharges that each channel leads, or all NaN if there are none."""

@@ -1,16 +1,27 @@
 """What was understood of an annotation file, shown before anything is added."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QDialog, QPlainTextEdit, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QPlainTextEdit,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
 
 from reviewer import wording
+from reviewer.analyses.table import TYPES
 from reviewer.errors import ReviewerError
 from reviewer.importing import Entry, Imported
 from reviewer.importing.columns import ROLES, TIME_ROLES, UNITS, ColumnChoice, column_names, find_columns
-from reviewer.importing.formats import read_for
+from reviewer.importing.formats import near_names, read_for
+from reviewer.importing.imported_marks import contents_in_words
 from reviewer.importing.target import Target
 from reviewer.recording.tables import TextTable
 from reviewer.review.events import is_seizure_type
@@ -37,6 +48,8 @@ class ImportPreview(QDialog):
         self.entries = _grid(["Onset", "Seconds", "Duration", "Type", "Verdict", "Channels", "Text"])
         self.messages = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.messages.setMaximumHeight(5 * self.fontMetrics().lineSpacing() + 12)
+        self.near_names = QCheckBox()
+        self.near_names.toggled.connect(self._take_near_names)
         buttons = button_box(self)
         self.import_button = buttons.button(Button.Ok)
         self.import_button.setText("&Import")
@@ -45,7 +58,7 @@ class ImportPreview(QDialog):
         if isinstance(source, TextTable):
             advice = plain_label("Check what each column holds. Nothing is added until you import.")
             parts = [advice, (self._column_grid(source), 1)]
-        self.setLayout(vbox(*parts, self.summary, (self.entries, 1), self.messages, buttons))
+        self.setLayout(vbox(*parts, self.near_names, self.summary, (self.entries, 1), self.messages, buttons))
         self.resize(860, 620)
         self._read()
 
@@ -72,8 +85,14 @@ class ImportPreview(QDialog):
         self._choices[name] = ColumnChoice(role, self.units[name].currentData() if role in TIME_ROLES else "")
         self._read()
 
+    def _take_near_names(self, taken: bool) -> None:
+        self._target = replace(self._target, takes_near_names=taken)
+        self._read()
+
     def _read(self) -> None:
+        near: dict[str, str] = {}
         try:
+            near = near_names(self._source, self._target, self._choices)
             if isinstance(self._source, TextTable):
                 self._show_roles(self._source)
             self.imported = read_for(self._source, self._target, self._choices)
@@ -83,6 +102,9 @@ class ImportPreview(QDialog):
             messages = [text.removeprefix(f"{self._path.name}: ") for text in self.imported.warnings]
         entries = self.imported.entries if self.imported else ()
         self._show_entries(entries)
+        pairs = wording.listing([f"{listed[-40:]} as {own}" for listed, own in near.items()], most=3)
+        self.near_names.setText(f"&Read the list’s {pairs.replace('&', '&&')}")
+        self.near_names.setVisible(bool(near))
         self.messages.setPlainText("\n".join(messages))
         self.messages.setVisible(bool(messages))
         self.import_button.setEnabled(bool(entries))
@@ -95,11 +117,9 @@ class ImportPreview(QDialog):
             self.units[name].setEnabled(role in TIME_ROLES)
 
     def _show_entries(self, entries: Sequence[Entry]) -> None:
-        seizures = sum(is_seizure_type(entry.type) for entry in entries)
-        others = wording.count(len(entries) - seizures, "other annotation")
         more = f" The first {_MOST_ENTRIES} are listed." if len(entries) > _MOST_ENTRIES else ""
         self.summary.setText(
-            f"Understood: {wording.count(seizures, 'seizure')} and {others}.{more}"
+            f"Understood: {contents_in_words(entries)}.{more}"
             if self.imported
             else "The file cannot be imported as it is. The reason is below."
         )
@@ -111,10 +131,10 @@ class ImportPreview(QDialog):
                 wording.clock(entry.onset_s, self._target.whole.time_axis.start, day=True),
                 f"{entry.onset_s:.2f}",
                 f"{entry.duration_s:.2f} s",
-                "seizure" if entry.type == "sz" else entry.type,
+                "seizure" if entry.type == "sz" else TYPES.get(entry.type, entry.type),
                 (entry.status or "accepted") if is_seizure else "",
                 wording.listing(entry.channels, most=4),
-                entry.text[:200],
+                "" if entry.text == entry.type else entry.text[:200],
             )
             for column, text in enumerate(texts):
                 self.entries.setItem(row, column, QTableWidgetItem(text))

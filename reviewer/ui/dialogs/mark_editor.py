@@ -14,6 +14,8 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.theme import STATUS_WORDS
 from reviewer.ui.widgets import Fields, combo_box, form, plain_label
 
+_CLASSIFICATION = "Seizure types follow the ILAE’s operational classification of 2017, as SzCORE’s codes do."
+
 
 class MarkEditor(Dialog):
     """A dialog that edits a mark, or makes one from a detection."""
@@ -26,7 +28,7 @@ class MarkEditor(Dialog):
         self._types = {**TYPES, mark.type: TYPES.get(mark.type, mark.type)}
         self.comment = QLineEdit(mark.note)
         self.channels = QLineEdit(", ".join(mark.channels), placeholderText="All")
-        self.kind = combo_box(self._types.values(), rows=len(self._types))
+        self.kind = combo_box(self._types.values(), _CLASSIFICATION, rows=24)
         self.verdict = combo_box(STATUS_WORDS[verdict] for verdict in Verdict)
         self.remark = plain_label(wrap=True)
         self.verdict.setCurrentIndex(list(Verdict).index(mark.verdict))
@@ -39,7 +41,7 @@ class MarkEditor(Dialog):
 
         fields: Fields = {
             "&Comment": self.comment,
-            "&Type": self.kind,
+            "&Type (ILAE 2017)": self.kind,
             "&Verdict": self.verdict,
             "&Onset": self.onset,
             "&Duration": self.length,

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from reviewer import spans, wording
 from reviewer.errors import NotNowError
-from reviewer.review import Event, Mark, Verdict
+from reviewer.review import Event, Mark, Verdict, sleep
 from reviewer.review.events import is_seizure, merged
 from reviewer.review.onset_reading import OnsetReading, Zone, group_names
 from reviewer.spans import Span
@@ -52,6 +52,17 @@ class Annotating(QObject):
             Mark.by_hand(spans.between(*sorted((cursor_s, cursor_s if from_s is None else from_s)))),
             type="note",
         )
+
+    def score_sleep(self, stage: str | None) -> str | None:
+        """Score what is being marked, or else from the cursor to the next stage. None takes the scoring away."""
+        session, span = self._session, self.new_note()
+        review, end_s = session.review, session.recording.duration_s
+        stretch = span if span.duration_s else sleep.until_next_stage(review, span.onset_s, end_s)
+        if stretch.duration_s <= 0:
+            raise NotNowError("Put the cursor where the stage begins.")
+        name = sleep.TITLES[stage] if stage else "Not scored"
+        words = f"{name} from {session.state.clock(stretch.onset_s)} to {session.state.clock(stretch.end_s)}"
+        return f"{words}." if session.edit(words, sleep.with_stage(review, stretch, stage)) else None
 
     def exchange(self, name: str, old: Sequence[Event], new: Sequence[Mark]) -> None:
         if self._session.attempt(lambda: self._session.study.exchange(name, old, new)):

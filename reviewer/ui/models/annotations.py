@@ -12,9 +12,12 @@ from reviewer.recording.bad_channels import propose_bad_channels
 from reviewer.recording.source import Notes
 from reviewer.review import Mark, Verdict
 from reviewer.review.events import is_seizure
+from reviewer.review.sleep import STAGES
 from reviewer.study import Change
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.worker import Worker
+
+_NAMES = {**STAGES, "note": "", "burst_suppression": "burst-suppression"}
 
 
 @dataclass(frozen=True)
@@ -53,10 +56,13 @@ class Annotations(QObject):
     def _list(self) -> tuple[Annotation, ...]:
         own = [
             OwnAnnotation(
-                m.onset_s, m.duration_s, m.note if m.type == "note" else f"{m.type} {m.note}".strip(), m
+                m.onset_s,
+                m.duration_s,
+                m.note if m.type == "note" else f"{_NAMES.get(m.type, m.type)} {m.note}".strip(),
+                m,
             )
             for m in self._session.review.marks
-            if not is_seizure(m)
+            if not is_seizure(m) and (m.note or m.type not in STAGES)
         ]
         own += [
             OwnAnnotation(m.reading.clinical_onset_s, 0.0, "Clinical onset", m)

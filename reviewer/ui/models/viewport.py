@@ -32,7 +32,8 @@ GAINS = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0)
 VIEWS = ("Grid", "Cortex", "Scalp", "MRI")
 IMAGE = "image"
 """The timeline that shows the map's measure for every channel."""
-_TIMELINE_KEYS = (*TIMELINES, IMAGE)
+SLEEP = "sleep"
+_TIMELINE_KEYS = (*TIMELINES, SLEEP, IMAGE)
 _FILTERS = ("low_hz", "high_hz", "notch_hz")
 _ONSET_PAGE_S = 10
 

@@ -46,13 +46,17 @@ class NameAxis(pg.AxisItem):  # type: ignore[misc]
     """An axis of channel names. Channel n lies between n and n + 1. As many are named as fit."""
 
     _names: Sequence[str] = ()
+    row_px = 14
 
     def show_names(self, names: Sequence[str]) -> None:
         self._names, self.picture = names, None
         self.update()
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        every = math.ceil(abs(high - low) * (14 if self.orientation == "left" else 40) / max(size, 1)) or 1
+        every = (
+            math.ceil(abs(high - low) * (self.row_px if self.orientation == "left" else 40) / max(size, 1))
+            or 1
+        )
         return [(1.0, [n + 0.5 for n in range(0, len(self._names), every)])]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QFont
 
 from reviewer.analyses.maps import Course, Scale
 from reviewer.analyses.patterns import TITLES, Pattern
@@ -15,6 +15,7 @@ from reviewer.analyses.trends import ENVELOPE, SPECTRUM
 from reviewer.engine import Store, Table
 from reviewer.engine.entries import Curve, Timeline
 from reviewer.review import Mark, Verdict
+from reviewer.review.sleep import STAGES, UNSTAGED, WAKE, Bout
 from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import colour_image
@@ -26,6 +27,7 @@ _IMAGE_COLUMNS, _CURVE_COLUMNS = 1500, 2000
 _TREND_COLUMNS = 1200
 _RANGE_DB = 40
 PATTERN_LANE_PX = 62
+SLEEP_LANE_PX = 64
 _PATTERN_ROWS = list(reversed(TITLES))
 
 
@@ -250,5 +252,42 @@ class PatternLane(Lane):
         bands = [
             Band(own, QColor(colour), words, colours.paper, 3, height, _PATTERN_ROWS.index(key) * height)
             for (key, words, colour), own in groups.items()
+        ]
+        self.bands.show_bands([*behind, *bands])
+
+
+class SleepLane(Lane):
+    """The hypnogram: a line that steps down from waking to deep sleep, and is broken where nothing is scored."""
+
+    def __init__(self, layout: pg.GraphicsLayout, row: int) -> None:
+        self._names = NameAxis("left")
+        self._names.row_px = 10
+        super().__init__(layout, row, "Sleep", self._names)
+        font = QFont()
+        font.setPixelSize(10)
+        self._names.setTickFont(font)
+        self.line = pg.PlotCurveItem(pen=theme.current().ink)
+        self.plot.addItem(self.line)
+        self.plot.vb.setMinimumHeight(SLEEP_LANE_PX - 4)
+
+    def show_bouts(self, bouts: Sequence[Bout], behind: Sequence[Band]) -> None:
+        colours, present = theme.current(), {bout.stage for bout in bouts}
+        is_staged = bool(present - {WAKE, UNSTAGED})
+        rows = [s for s in reversed(STAGES) if s in present or s == WAKE or is_staged != (s == UNSTAGED)]
+        self._names.show_names([STAGES[stage] for stage in rows])
+        self.plot.setYRange(0, len(rows), padding=0)
+        times_s = np.array([(bout.onset_s, bout.end_s) for bout in bouts]).reshape(-1)
+        joined = np.ones(len(times_s), bool)
+        joined[1:-1:2] = times_s[2::2] - times_s[1:-1:2] < 1
+        self.line.setData(times_s, np.repeat([rows.index(b.stage) + 0.5 for b in bouts], 2), connect=joined)
+        bands = [
+            Band(
+                [bout for bout in bouts if bout.stage == stage],
+                theme.tint(colours.second_ink, 0.9 if stage == "sleep_rem" else 0.25),
+                height=0.7 / len(rows),
+                raised=(row + 0.15) / len(rows),
+            )
+            for row, stage in enumerate(rows)
+            if stage != WAKE
         ]
         self.bands.show_bands([*behind, *bands])

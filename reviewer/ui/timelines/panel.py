@@ -12,6 +12,7 @@ from reviewer.analyses.patterns.feature import TIMELINE as PATTERNS
 from reviewer.analyses.patterns.listing import list_patterns, marked_patterns
 from reviewer.analyses.seizures import DETECTORS, Findings, findings_of
 from reviewer.analyses.seizures.listing import unanalysed
+from reviewer.analyses.spikes.by_sleep import bouts_of
 from reviewer.analyses.spikes.feature import RATE_TIMELINE
 from reviewer.analyses.table import MAPS, TIMELINES
 from reviewer.analyses.trends import AEEG, SPECTROGRAM
@@ -23,16 +24,18 @@ from reviewer.ui import theme
 from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.session import Session
-from reviewer.ui.models.viewport import IMAGE
+from reviewer.ui.models.viewport import IMAGE, SLEEP
 from reviewer.ui.timelines.axes import Band, Bands, ClockAxis, NameAxis
 from reviewer.ui.timelines.baseline_drag import BaselineDrag
 from reviewer.ui.timelines.lanes import (
     PATTERN_LANE_PX,
+    SLEEP_LANE_PX,
     AeegLane,
     CurveLane,
     ImageLane,
     Lane,
     PatternLane,
+    SleepLane,
     SpectrogramLane,
     regions_to_show,
 )
@@ -43,6 +46,7 @@ _NOT_YET = "not analysed yet"
 _NARROWEST_VIEW_S = 60.0
 _SPECIAL_LANES: dict[str, Callable[[pg.GraphicsLayout, int], Lane]] = {
     IMAGE: ImageLane,
+    SLEEP: SleepLane,
     SPECTROGRAM.key: SpectrogramLane,
     AEEG.key: AeegLane,
     PATTERNS.key: PatternLane,
@@ -52,6 +56,7 @@ _TITLES = {
         key: timeline.title or f"{entry.title}: {timeline.label}"
         for key, (entry, timeline) in TIMELINES.items()
     },
+    SLEEP: "Sleep stages",
     IMAGE: "The map's measure, channel by time",
 }
 _LANE_PX, _IMAGE_LANES = 34, 2.5
@@ -66,7 +71,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         super().__init__()
         self._source, self._annotations, self._spikes = source, annotations, spikes
         self._ticked, self._had_patterns = session.seizures.ticked, False
-        self._baseline_is_wanted = False
+        self._baseline_is_wanted = self._has_sleep = False
         self._only: tuple[str, ...] | None = None
         self._notes: tuple[object, theme.Theme, Band] | None = None
         self._drag: BaselineDrag | None = None
@@ -102,6 +107,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         return round(
             (70 if self._only is None else 62)
             + (PATTERN_LANE_PX if self.patterns else 0)
+            + (SLEEP_LANE_PX if self.sleep else 0)
             + _LANE_PX * (len(self.curves) + _IMAGE_LANES * (bool(self.image) + 0.7 * len(self.trends)))
         )
 
@@ -137,7 +143,6 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def show_only(self, keys: tuple[str, ...] | None, *, baseline: bool) -> None:
         """Show these timelines, or with None the chosen ones. The baseline is also shown if the map rests on it."""
         self._only, self._baseline_is_wanted = keys, baseline
-        self.setMinimumHeight(110 if keys is None else 50 + _LANE_PX * len(keys))
         self._arrange()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -185,6 +190,7 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         """Lay out the wanted lanes. Lanes are slow to make, so those that stay are kept."""
         recording, colours = self._session.recording, theme.current()
         keys = tuple(self._viewport.timelines if self._only is None else self._only)
+        keys = tuple(key for key in keys if key != SLEEP or self._has_sleep or self._only is None)
         self._lanes[-1].plot.hideAxis("bottom")
         for row, (key, lane) in enumerate(self._made.items(), start=1):
             if keys[row - 1 : row] != (key,):
@@ -201,6 +207,9 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         }
         self.image = next((lane for lane in lanes.values() if isinstance(lane, ImageLane)), None)
         self.patterns = next((lane for lane in lanes.values() if isinstance(lane, PatternLane)), None)
+        self.sleep = next((lane for lane in lanes.values() if isinstance(lane, SleepLane)), None)
+        least_px = 110 if self._only is None else 50 + _LANE_PX * len(self.curves)
+        self.setMinimumHeight(least_px + (SLEEP_LANE_PX if self.sleep else 0))
         self._lanes = [self.events, *lanes.values()]
         self._trends_drawn: object = None
         self.events.plot.setMaximumHeight(22 if keys else 54)
@@ -222,13 +231,16 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.height_wanted.emit(self.natural_height)
 
     def _offer_timelines(self) -> None:
-        """Show the timelines of newly ticked detectors, and that of patterns once there are any."""
+        """Show the timelines of newly ticked detectors, and those of patterns and sleep once there are any."""
         state, earlier, self._ticked = self._session.state, self._ticked, self._session.seizures.ticked
         new = [DETECTORS[name] for name in self._ticked if name not in earlier]
         keys = [timeline.key for detector in new for timeline in detector.timelines if timeline.has_threshold]
         if not self._had_patterns and (list_patterns(state).patterns or marked_patterns(state.review)):
             self._had_patterns = True  # Only once, so that the user can hide the timeline again.
             keys.append(PATTERNS.key)
+        if not self._has_sleep and bouts_of(state):
+            self._has_sleep = True
+            keys.append(SLEEP)
         self._viewport.show_timelines(keys)
 
     def _lengthen(self) -> None:
@@ -324,6 +336,12 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.events.bands.show_bands(
             [gaps, pending, self._unanalysed(session.seizures.method), notes, possible, *verdicts]
         )
+        if self.sleep:
+            bouts = bouts_of(session.state)
+            hint = _grey_band(
+                [] if bouts else [self._whole], "not scored: import a hypnogram, or use the Edit menu"
+            )
+            self.sleep.show_bouts(bouts, [gaps, hint])
         if self.patterns:
             listing = list_patterns(session.state)
             words = "not analysed" if listing.complete else _NOT_YET

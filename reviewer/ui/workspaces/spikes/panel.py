@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QInputDialog, QLineEdit, QPushButton, QTabWidget, 
 
 from reviewer import wording
 from reviewer.analyses.spikes import CLUSTERS, LIKELY, Group, P
+from reviewer.analyses.spikes.by_sleep import bouts_of, rates_in_words
 from reviewer.analyses.spikes.maps import PDC, POTENTIAL, UNREVIEWED
 from reviewer.analyses.spikes.verdicts import LONGEST_NAME
 from reviewer.answers import Unavailable
@@ -98,6 +99,7 @@ class SpikePanel(QWidget):
         self.table.cellDoubleClicked.connect(self._ask_for_name)
         model.moved.connect(self._refresh)
         session.identity_changed.connect(self._refresh)
+        session.events_changed.connect(self._show_tally)
         self.tabs.currentChanged.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -129,10 +131,14 @@ class SpikePanel(QWidget):
         self.table.show_rows(("No.", "Count", "Verdict", "Where"), rows)
         if group := model.group:
             self.table.selectRow(groups.index(group))
-        self.summary.setText(self._tally())
+        self._show_tally()
         self.reason.setText(self._about_this_one())
         for part in (self.gallery, self.maps, self.shapes, self.strip):
             part.refresh()
+
+    def _show_tally(self) -> None:
+        if self.isVisible():
+            self.summary.setText(self._tally())
 
     def _tally(self) -> str:
         model = self._model
@@ -144,6 +150,7 @@ class SpikePanel(QWidget):
             f"{wording.count(len(selection.marked), 'discharge')} outside seizures.",
             f"{folded:,} unlikely ones are folded away." if folded else "",
             f"{wording.count(left, 'cluster')} to review.",
+            rates_in_words(selection, bouts_of(self._session.state)),
             selection.within_normal,
             selection.catalogue.unsearched_note(model.inputs.recording),
             "" if model.similar is None else "Showing the most similar ones.",
