@@ -63,13 +63,19 @@ def export(
 ) -> None:
     """Write a review's accepted and unreviewed events, at the thresholds saved with it."""
     from reviewer.analyses.kind import with_needs
+    from reviewer.analyses.spikes import KIND as SPIKES
     from reviewer.analyses.table import KINDS
     from reviewer.export import FORMATS, export_events, format_for
+    from reviewer.recording import open_recording
+    from reviewer.review import ReviewFile
 
     if format_name is not None and format_name not in FORMATS:
         raise SettingError(f"--format cannot be {format_name!r}: it must be one of {', '.join(FORMATS)}.")
-    study = open_reviewed(path, options, with_needs(kind for kind in KINDS if kind.events))
     file_format = FORMATS[format_name] if format_name else format_for(output)
+    kinds = [kind for kind in KINDS if kind.events]
+    if not file_format.seizures_only and ReviewFile(open_recording(path)).load().spikes.accepted:
+        kinds.append(SPIKES)
+    study = open_reviewed(path, options, with_needs(kinds))
     file_format.check(output, study.state.recording)
     terminal.warn(export_events(analyse(study), output, file_format, accepted_only=accepted_only))
 

@@ -18,7 +18,8 @@ _COLUMNS = {
     "duration": {"Description": "Zero for an instant.", "Units": "s"},
     "trial_type": {
         "Description": "sz or one of its subtypes by the ILAE's classification of 2017, "
-        "subclinical, nonepileptic, spike, a pattern such as lpd, a stage such as sleep_n2, medication, artefact or note."
+        "subclinical, nonepileptic, spike, a pattern such as lpd, "
+        "a stage such as sleep_n2, medication, artefact or note."
     },
     "status": {"Description": "Who vouches for the event.", "Levels": STATUSES},
     "source": {"Description": "Who found the event.", "Levels": SOURCES},
@@ -28,6 +29,8 @@ _COLUMNS = {
         "Delimiter": ",",
     },
     "note": {"Description": "Free text. An apostrophe is put before a leading =, +, -, @ or quotation mark."},
+    "side": {"Description": "A pattern's side, left or right."},
+    "frequency_hz": {"Description": "A pattern's frequency.", "Units": "Hz"},
 }
 SIDECAR = (json.dumps(_COLUMNS, indent=2) + "\n").encode()
 
@@ -38,7 +41,8 @@ def render(events: Sequence[Event], recording: Recording) -> bytes:
         entry = entry_of(event)
         confidence = "" if entry.confidence is None else f"{entry.confidence:.2f}"
         texts = (entry.type, entry.status or "", source_of(event), confidence, ",".join(entry.channels))
-        rows.append((seconds(entry.onset_s), seconds(entry.duration_s), *map(_cell, (*texts, entry.text))))
+        cells = map(_cell, (*texts, entry.text, entry.side, entry.frequency_text))
+        rows.append((seconds(entry.onset_s), seconds(entry.duration_s), *cells))
     return "".join("\t".join(row) + "\n" for row in rows).encode(errors="replace")
 
 

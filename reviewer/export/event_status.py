@@ -33,7 +33,11 @@ def source_of(event: Event) -> str:
 
 
 def channels_of(event: Event) -> tuple[str, ...]:
-    return ALL_CHANNELS if is_generalised(event) else event.channels
+    return (
+        ALL_CHANNELS
+        if is_generalised(event) or (event.type == "spike" and event.generalised)
+        else event.channels
+    )
 
 
 def entry_of(event: Event) -> Entry:
@@ -45,6 +49,8 @@ def entry_of(event: Event) -> Entry:
         channels_of(event),
         event.confidence,
         status_of(event),
+        event.side,
+        event.frequency_hz,
     )
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from reviewer import atomic, wording
 from reviewer.analyses.seizures import list_seizures
+from reviewer.analyses.seizures.focality import classified
+from reviewer.analyses.spikes.listing import accepted_discharges
 from reviewer.analyses.state import StudyState
 from reviewer.errors import ReviewerError
 from reviewer.export import bids, edf_annotations, mne_text, spreadsheet, szcore
@@ -13,7 +15,7 @@ from reviewer.export.event_status import status_of
 from reviewer.export.overwrite import check_target
 from reviewer.recording import Recording
 from reviewer.review import Event, Verdict
-from reviewer.review.events import is_only_possible, is_seizure
+from reviewer.review.events import is_only_possible, is_pattern, is_seizure
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,15 @@ def export_events(
     """
     seizures, recording = list_seizures(state), state.analysis.recording
     wanted = (Verdict.ACCEPTED,) if accepted_only else (Verdict.ACCEPTED, Verdict.UNSURE, None)
-    held = [event for event in state.events_and_notes if is_seizure(event) or not file_format.seizures_only]
+    held, warnings = classified(state, state.events_and_notes), []
+    if file_format.seizures_only:
+        warnings += _beyond_seizures(state)
+        held = list(filter(is_seizure, held))
+    else:
+        discharges = state.attempt(lambda: accepted_discharges(state))
+        held += discharges.value or []
+        if discharges.value is None:
+            warnings.append(f"The accepted spikes are left out. {discharges.words}")
     doubted = sum(is_only_possible(event) and event.verdict is Verdict.UNSURE for event in held)
     held = [event for event in held if not is_only_possible(event)]
     events = [event for event in held if event.verdict in wanted]
@@ -83,7 +93,6 @@ def export_events(
         seizures.require_analysed()
     file_format.write(path, events, recording)
 
-    warnings = []
     if (newest_s := state.recording.duration_s - recording.duration_s) > 0:
         newest = wording.duration(newest_s)
         warnings.append(
@@ -107,3 +116,20 @@ def export_events(
             "Times include the recording's gaps. A program that closes gaps up will misplace them."
         )
     return warnings
+
+
+def _beyond_seizures(state: StudyState) -> list[str]:
+    """Return a warning about the accepted findings that a file of seizures alone leaves out, if there are any."""
+    accepted = [mark for mark in state.review.marks if mark.verdict is Verdict.ACCEPTED]
+    findings = {
+        "spikes": bool(state.review.spikes.accepted) or any(mark.type == "spike" for mark in accepted),
+        "patterns": any(
+            is_pattern(mark) or mark.type in ("slowing", "burst_suppression") for mark in accepted
+        ),
+        "non-epileptic episodes": any(mark.type == "nonepileptic" for mark in accepted),
+    }
+    if not (left_out := [name for name, is_there in findings.items() if is_there]):
+        return []
+    return [
+        f"This format holds only seizures. Left out: the accepted {wording.listing(left_out)}. CSV has them."
+    ]

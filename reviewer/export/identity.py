@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from pathlib import Path
 
+from reviewer.analyses.table import TYPES
 from reviewer.export.edf_header import plain
 from reviewer.recording import Channel, Kind, Recording, labels, ten_twenty
+from reviewer.review.events import PATTERN_TYPES
 
 _AUXILIARY = re.compile(
     r"(E[CK]G|EMG|EOG|[LR]OC|CHIN|S[AP]O2|ETCO2|PLETH|PULSE|HR|RESP|THOR|ABD|FLOW|SNORE|TEMP|PHOTIC|DC|AUX|EXG"
@@ -14,9 +16,9 @@ _AUXILIARY = re.compile(
 )
 _UNIT = re.compile(r"|uV|%|bpm|mmHg|cmH2O|degC|Hz|k?Ohm|[mu]?[AS]|g|f?T|T/m|m?L(/s|/min)?", re.IGNORECASE)
 _SUBTYPE = re.compile(
-    r"sz(_(foc|gen|uon|a|ia|ua|m|nm|um|f2b|automatisms|atonic|clonic|spasms|hyperkinetic|myoclonic|tonic"
+    r"sz(_(foc|gen|uon?|a|ia|ua|m|nm|um|f2b|automatisms|atonic|clonic|spasms|hyperkinetic|myoclonic|tonic"
     r"|autonomic|behaviou?r|cognitive|emotional|sensory|tonicClonic|myoTC|myoAtonic|typical|atypical"
-    r"|eyelidMyio|eyelidMyo))*|subclinical|lpd|gpd|lrda|grda|nonepileptic|slowing|spike|artefact|note",
+    r"|eyelidMyio|eyelidMyo))*",
     re.IGNORECASE,
 )
 _LONGEST_ELECTRODE = 8
@@ -70,7 +72,8 @@ def safe_unit(unit: str) -> str:
 
 def safe_type(name: str) -> str:
     """Return the type if it is a known one, and otherwise a general one. An imported subtype can end in any word."""
-    return name if _SUBTYPE.fullmatch(name) else "sz" if name.startswith("sz") else "note"
+    is_known = name in TYPES or name in PATTERN_TYPES or _SUBTYPE.fullmatch(name)
+    return name if is_known else "sz" if name.startswith("sz") else "note"
 
 
 def _contacts(channel: Channel) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
-from reviewer.export.event_status import channels_of, source_of, status_of
+from reviewer.export.event_status import channels_of, entry_of, source_of, status_of
 from reviewer.export.table import as_csv, as_text, seconds
 from reviewer.recording import Recording
 from reviewer.review import Event, Mark
@@ -22,6 +22,8 @@ _COLUMNS = (
     "reviewed_at",
     "note",
     "source",
+    "side",
+    "frequency_hz",
 )
 
 
@@ -42,4 +44,6 @@ def _row(event: Event, recording: Recording) -> tuple[str, ...]:
         "" if event.confidence is None else f"{event.confidence:.2f}",
         *map(as_text, (", ".join(channels_of(event)), event.summary, *review)),
         source_of(event),
+        as_text(event.side),
+        entry_of(event).frequency_text,
     )

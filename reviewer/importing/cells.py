@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 from reviewer.importing import flags, stages
 from reviewer.importing.columns import ColumnsByRole
+from reviewer.importing.headings import words_of
 from reviewer.importing.model import ALL_CHANNELS
 from reviewer.importing.vocabulary import denies_seizure, meaning, word_set
 from reviewer.recording.tables import TableRow, TextTable, key
@@ -115,6 +116,15 @@ def read_confidence(text: str) -> float | None:
     except ValueError:
         return None
     return value if 0 <= value <= 1 else None
+
+
+def read_pattern(table: TextTable, row: TableRow, label: str) -> tuple[str, float | None]:
+    """Return a pattern's side and frequency, as far as its label and the columns of those names give them."""
+    words = set(words_of(f"{label} {row.text(table.column('side'))}"))
+    sides = [side for side in ("left", "right") if words & {side, side[0]}]
+    stated = row.text(table.column("frequency_hz", "frequency")).replace(",", ".")
+    number = re.fullmatch(r"(\d{1,2}(?:\.\d+)?) ?(?:hz)?", stated, re.IGNORECASE)
+    return sides[0] if len(sides) == 1 else "", float(number[1]) if number else None
 
 
 def read_status(table: TextTable, row: TableRow, roles: ColumnsByRole, type_: str) -> str | None:

@@ -325,9 +325,8 @@ def _suits_a_seizure(cell: str) -> bool:
 
 def _names_a_type(cell: str) -> bool:
     """Tell whether a cell says what its row is. "Tonic-clonic" may only describe a row that is a seizure anyway."""
-    return (
-        meaning(cell).type != "note" and (mentions_seizure(cell) or not describes_seizure(cell))
-    ) or cell.lower() in ("bckg", "background")
+    only_describes = describes_seizure(cell) and not mentions_seizure(cell)
+    return (meaning(cell).type != "note" and not only_describes) or cell.lower() in ("bckg", "background")
 
 
 def _take_as_type(table: TextTable, columns: Columns, column: int) -> None:

@@ -15,6 +15,7 @@ from reviewer.spans import Span
 _LINE = re.compile(
     r"(?P<type>[\w-]+); status=(?P<status>accepted|unsure|imported|unreviewed); source=[a-z]+"
     r"(?:; confidence=(?P<confidence>0(?:\.\d+)?|1(?:\.0+)?))?"
+    r"(?:; side=(?P<side>left|right))?(?:; frequency_hz=(?P<hz>\d{1,3}\.\d+))?"
     r"(?:; channels=(?P<channels>[^;]+))?(?:; note=(?P<note>.*))?"
 )
 # Control characters end an EDF+ annotation, MNE takes @@ for a channel, and readers strip a last space.
@@ -28,6 +29,8 @@ def pack(entry: Entry, source: str) -> str:
         "status": entry.status,
         "source": source,
         "confidence": "" if entry.confidence is None else f"{entry.confidence:.2f}",
+        "side": entry.side if entry.side in ("left", "right") else "",
+        "frequency_hz": entry.frequency_text,
         "channels": "|".join(names),
         "note": escaped(entry.text),
     }
@@ -47,6 +50,8 @@ def unpack(span: Span, text: str) -> Entry | None:
         tuple(map(unquote, match["channels"].split("|"))) if match["channels"] else (),
         float(match["confidence"]) if match["confidence"] else None,
         match["status"],
+        match["side"] or "",
+        float(match["hz"]) if match["hz"] else None,
     )
 
 

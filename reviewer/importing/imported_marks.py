@@ -53,6 +53,8 @@ def add_imported(review: Review, entries: Sequence[Entry], origin: str) -> tuple
                     evidence=IMPORTED_EVIDENCE,
                     note="" if entry.text == entry.type else entry.text,
                     type=entry.type,
+                    side=entry.side,
+                    frequency_hz=entry.frequency_hz,
                     generalised=is_seizure_type(entry.type) and entry.channels == ALL_CHANNELS,
                 )
             )
@@ -116,11 +118,17 @@ def _channels(entry: Entry) -> tuple[str, ...]:
     return () if entry.channels == ALL_CHANNELS else entry.channels
 
 
-def _is_same(mark: Mark, entry: Entry) -> bool:
-    alike = (
-        entry.type in (mark.type, stated_type(mark))
-        and abs(mark.duration_s - entry.duration_s) <= _SAME_TIME_S
+def _is_same_type(mark: Mark, entry: Entry) -> bool:
+    """Tell whether the entry has the mark's type, or one that an export may have given it."""
+    if entry.status and mark.type == "sz" and entry.type in ("sz_gen", "sz_uo"):
+        return True
+    return entry.type == mark.type or (
+        is_seizure(mark) and f"{stated_type(mark)}_".startswith(f"{entry.type}_")
     )
+
+
+def _is_same(mark: Mark, entry: Entry) -> bool:
+    alike = _is_same_type(mark, entry) and abs(mark.duration_s - entry.duration_s) <= _SAME_TIME_S
     if is_seizure(mark):
         return alike and (mark.verdict is Verdict.REJECTED) == (entry.status == "rejected")
     return alike and mark.channels == _channels(entry) and entry.text in (mark.note, mark.type)

@@ -20,6 +20,13 @@ class Entry(Span):
     confidence: float | None = None
     status: str | None = None
     """The file's verdict, if any: ``accepted``, ``rejected``, ``unsure``, ``imported`` or ``unreviewed``."""
+    side: str = ""
+    """A pattern's side, which is ``left``, ``right`` or nothing."""
+    frequency_hz: float | None = None
+
+    @property
+    def frequency_text(self) -> str:
+        return "" if self.frequency_hz is None else f"{self.frequency_hz:.2f}"
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from reviewer.importing.times import Times
 from reviewer.importing.units import in_seconds
 from reviewer.recording.labels import clean_name
 from reviewer.recording.tables import NoHeadingsError, Numbers, TableRow, TextTable, parse_sheets, read_sheets
-from reviewer.review.events import is_seizure_type
+from reviewer.review.events import PATTERN_TYPES, is_seizure_type
 from reviewer.spans import Span
 
 _EXPECTED = "headings such as onset, duration and type"
@@ -123,6 +123,9 @@ def _read_items(
         channels = cells.read_channels(table, row, roles["channels"], known)
         status = cells.read_status(table, row, roles, type_)
         entry = Entry(span.onset_s, span.duration_s or window_s, type_, text, channels, confidence, status)
+        if type_ in PATTERN_TYPES:
+            side, frequency_hz = cells.read_pattern(table, row, label)
+            entry = replace(entry, side=side, frequency_hz=frequency_hz)
         contents.items.append(Item(entry, label, row.line))
     if untimed:
         contents.warnings.append(f"Left out, since the onset is n/a: {wording.listing(untimed)}.")

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Literal
 
 from reviewer.analyses.table import TYPES
+from reviewer.review.events import PATTERN_TYPES
 
 
 def word_set(text: str) -> frozenset[str]:
@@ -121,7 +122,7 @@ class Meaning:
 def meaning(text: str) -> Meaning:
     """Return what an annotation's text says. Text that is doubtful or not understood is a note."""
     text = _MARKER_TYPE.sub("", text)  # MNE puts a BrainVision marker's type before what was typed.
-    if text in TYPES:
+    if text in TYPES or text in PATTERN_TYPES:
         return Meaning(text)
     if text.lower() in _CODES:
         return Meaning(_CODES[text.lower()])

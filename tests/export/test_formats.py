@@ -68,7 +68,10 @@ def test_mne_bids_reads_the_table_and_the_sidecar_describes_each_column(events, 
     found = mne_bids.events_file_to_annotation_kwargs(path, verbose="error")
     assert_same_times(found["onset"], found["duration"], events)
     assert list(found["description"]) == [entry_of(event).type for event in events]
-    assert list(json.loads(path.with_suffix(".json").read_text())) == path.read_text("utf-8").split()[:8]
+    assert (
+        list(json.loads(path.with_suffix(".json").read_text()))
+        == path.read_text("utf-8").split("\n")[0].split()
+    )
 
 
 def test_timescoring_gets_the_seizures_alone(events, paused):

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from reviewer import engine, wording
 from reviewer.analyses.seizures import list_seizures
 from reviewer.analyses.spikes.catalogue import Catalogue
@@ -12,6 +14,7 @@ from reviewer.analyses.spikes.selection import Selection
 from reviewer.analyses.state import StudyState
 from reviewer.answers import Answer, Pending, Ready
 from reviewer.engine.entries import MASK_ARTEFACTS
+from reviewer.review import Mark, Verdict
 from reviewer.spans import Span
 
 
@@ -52,6 +55,41 @@ def select_spikes(state: StudyState) -> tuple[Selection, list[str]]:
             f"Spikes in seizures and marked artefact are left out: {wording.stretches(selection.left_out)}."
         )
     return selection, warnings
+
+
+def accepted_discharges(state: StudyState) -> list[Mark]:
+    """Return a mark for each discharge that the report counts as accepted, or raise if they are not known yet."""
+    verdicts = state.review.spikes
+    if not verdicts.accepted:
+        return []
+    selection = list_spikes(state).require()
+    catalogue, marks = selection.catalogue, []
+    accepting = [one for one in verdicts.history if one.verdict is Verdict.ACCEPTED]
+    latest = np.full(len(catalogue), -1)
+    for number, opinion in enumerate(accepting):
+        latest[catalogue.marked(opinion.spikes)] = number
+    for group in selection.groups:
+        for index in (
+            group.indices[np.isin(group.indices, selection.counted)].tolist() if group.accepted else ()
+        ):
+            opinion, is_generalised = accepting[latest[index]], bool(catalogue.generalised[index])
+            marks.append(
+                Mark(
+                    round(float(catalogue.time_s[index]), 3),
+                    0.0,
+                    Verdict.ACCEPTED,
+                    opinion.by,
+                    opinion.at,
+                    channels=()
+                    if is_generalised
+                    else (catalogue.channel_names[catalogue.peak_channel[index]],),
+                    evidence=f"Cluster {group.title}",
+                    detector=ANALYSIS.name,
+                    type="spike",
+                    generalised=is_generalised,
+                )
+            )
+    return marks
 
 
 def preview_spikes(state: StudyState, span: Span) -> Answer[Selection]:

@@ -55,12 +55,7 @@ class Annotations(QObject):
 
     def _list(self) -> tuple[Annotation, ...]:
         own = [
-            OwnAnnotation(
-                m.onset_s,
-                m.duration_s,
-                m.note if m.type == "note" else f"{_NAMES.get(m.type, m.type)} {m.note}".strip(),
-                m,
-            )
+            OwnAnnotation(m.onset_s, m.duration_s, f"{_NAMES.get(m.type, m.type)} {m.note}".strip(), m)
             for m in self._session.review.marks
             if not is_seizure(m) and (m.note or m.type not in STAGES)
         ]
