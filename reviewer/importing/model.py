@@ -14,12 +14,19 @@ class Entry(Span):
     """One annotation, with the type that its text was understood to have."""
 
     type: str
-    """One of ``sz``, SzCORE's subtypes of it, ``subclinical``, ``spike``, ``artefact`` and ``note``."""
+    """One of the types that a mark can have, or any of SzCORE's subtypes of ``sz``."""
     text: str
     channels: tuple[str, ...] = ()
     confidence: float | None = None
     status: str | None = None
     """The file's verdict, if any: ``accepted``, ``rejected``, ``unsure``, ``imported`` or ``unreviewed``."""
+    side: str = ""
+    """A pattern's side, which is ``left``, ``right`` or nothing."""
+    frequency_hz: float | None = None
+
+    @property
+    def frequency_text(self) -> str:
+        return "" if self.frequency_hz is None else f"{self.frequency_hz:.2f}"
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from reviewer.importing.times import Times
 from reviewer.importing.units import in_seconds
 from reviewer.recording.labels import clean_name
 from reviewer.recording.tables import NoHeadingsError, Numbers, TableRow, TextTable, parse_sheets, read_sheets
-from reviewer.review.events import is_seizure_type
+from reviewer.review.events import PATTERN_TYPES, is_seizure_type
 from reviewer.spans import Span
 
 _EXPECTED = "headings such as onset, duration and type"
@@ -121,8 +121,11 @@ def _read_items(
         if (confidence := cells.read_confidence(stated)) is None and stated:
             unread.append(str(row.line))
         channels = cells.read_channels(table, row, roles["channels"], known)
-        status = cells.read_status(table, row, roles)
+        status = cells.read_status(table, row, roles, type_)
         entry = Entry(span.onset_s, span.duration_s or window_s, type_, text, channels, confidence, status)
+        if type_ in PATTERN_TYPES:
+            side, frequency_hz = cells.read_pattern(table, row, label)
+            entry = replace(entry, side=side, frequency_hz=frequency_hz)
         contents.items.append(Item(entry, label, row.line))
     if untimed:
         contents.warnings.append(f"Left out, since the onset is n/a: {wording.listing(untimed)}.")
@@ -174,7 +177,7 @@ def _plausibility_warnings(
     table: TextTable, columns: Columns, items: Sequence[Item], target: Target
 ) -> list[str]:
     warnings = []
-    if items and not (columns.having("type") or columns.having("flag")):
+    if items and not any(map(columns.having, ("type", "flag", "stage"))):
         warnings.append("The table has no column for the type, so its rows are taken as seizures.")
         if others := [str(item.line) for item in items if item.entry.type in _NO_SEIZURES]:
             warnings.append(f"Row {wording.listing(others)}: the comment says otherwise, and is followed.")

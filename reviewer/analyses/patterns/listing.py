@@ -113,8 +113,8 @@ def _found(state: StudyState, seizures: Sequence[Event]) -> Listing:
 def select_patterns(state: StudyState) -> tuple[Listing, list[str]]:
     """Return a finished study's patterns for export, with warnings, or raise if nothing could be searched.
 
-    Of the seizures only the accepted are left out, because a detector's unreviewed event is often the pattern itself. So this
-    needs no detector.
+    Of the seizures only the accepted are left out, because a detector's unreviewed event is often the pattern
+    itself. So this needs no detector.
     """
     rejected = [mark for mark in state.review.marks if is_pattern(mark) and mark.verdict is Verdict.REJECTED]
     listing = _without(_found(state, state.review.accepted_seizures), rejected)
