@@ -15,6 +15,7 @@ from reviewer.recording import Recording
 from reviewer.review import Event, Mark, Review, Verdict, Viewing
 from reviewer.settings import Settings
 from reviewer.signals.referencing import MONTAGE, Referencing
+from reviewer.spans import Span
 
 _T = TypeVar("_T")
 _INPUTS_MARGIN_S = 120.0
@@ -77,6 +78,8 @@ class StudyState:
     simulated: bool
     workers: int | None
     ask: Asker
+    period: Span | None = None
+    """The part of the study that is being reported on, if that is not all of it."""
     _kept: dict[str, tuple[object, Any]] = field(default_factory=dict, repr=False)
 
     def changed(self, **fields: Any) -> "StudyState":
@@ -114,6 +117,13 @@ class StudyState:
         events = self.events
         listed = {event.id for event in events if isinstance(event, Mark)}
         return [*events, *(mark for mark in self.review.marks if mark.id not in listed)]
+
+    def covers(self, event: Span) -> bool:
+        """Tell whether an event begins in the period that is being reported on."""
+        return self.covers_time(event.onset_s)
+
+    def covers_time(self, time_s: float) -> bool:
+        return self.period is None or self.period.onset_s <= time_s < self.period.end_s
 
     def results(self, name: str) -> Results:
         return self.analysis.results(name, self.settings)

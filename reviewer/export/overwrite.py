@@ -1,5 +1,6 @@
 """Which files an export may replace."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -34,6 +35,8 @@ def check_target(path: Path, *, edf_of: Recording | None = None, writes: Sequenc
         )
     except OSError as error:
         raise ReviewerError(f"{path}: cannot be written: {error.strerror}.") from error
+    if re.search(r"\.signed-[0-9a-f]{10}\.pdf$", path.name.lower()):
+        raise ReviewerError(f"{path}: a signed report is never overwritten. Choose another name.")
     if is_kept:
         raise ReviewerError(f"{path}: a recording or a review is never overwritten. Choose another name.")
     if writes and (ending := path.suffix.lower()) in _NOT_PLAIN_TEXT and ending not in writes:

@@ -6,6 +6,12 @@ from datetime import date
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _EDF_PLUS = re.compile(r"(\S+) +([MFX]) +(X|\d\d-[A-Z]{3}-\d{4}) +(\S.*)", re.IGNORECASE)
+_PLACEHOLDER = re.compile(
+    r"(?:no|not|n/a|^na$|none|null|unknown|unnamed|unspecified|specified|available|given|anon(?:ym[a-z]*)?|removed|redacted"
+    r"|de.?identified|patient|subject|test|default|(?:first|last|sur|family)?name|first|last|id|x|0|[\W_])*",
+    re.IGNORECASE,
+)
+_LONGEST_PLACEHOLDER = 40
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,11 @@ def parse_patient(field: str) -> Patient:
     return Patient(
         name.replace("_", " "), code, _iso(born), {"M": "Male", "F": "Female"}.get(sex.upper(), "")
     )
+
+
+def is_placeholder(text: str) -> bool:
+    """Tell whether a name or an ID is one that a machine writes for want of any, as ``No_Name`` is."""
+    return len(text) <= _LONGEST_PLACEHOLDER and bool(_PLACEHOLDER.fullmatch(text))
 
 
 def _iso(text: str) -> str:

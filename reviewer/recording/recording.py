@@ -21,6 +21,7 @@ from reviewer.recording import paging, spare_inputs, text, units
 from reviewer.recording.channels import describe
 from reviewer.recording.electrode_shapes import with_electrodes
 from reviewer.recording.model import Annotation, Channel, Correction, Kind, Page, Positions, Shape
+from reviewer.recording.patient import is_placeholder
 from reviewer.recording.procedures import Procedures
 from reviewer.recording.source import Notes, Source
 from reviewer.spans import Span
@@ -98,7 +99,8 @@ class Recording:
 
     @cached_property
     def _identifiers(self) -> re.Pattern[str]:
-        words = [word for word in re.findall(r"[^\W_]+", self._source.patient) if len(word) > 2]
+        given = " ".join(part for part in self._source.patient.split() if not is_placeholder(part))
+        words = [word for word in re.findall(r"[^\W_]+", given) if len(word) > 2]
         patterns = [
             *([re.escape(str(self.path.absolute().parent)), re.escape(self.path.name)] if self.path else []),
             *(rf"(?<![^\W_]){word}(?![^\W_])" for word in words),

@@ -1,5 +1,6 @@
 """Everything that a report says, computed before any of it is drawn."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -16,13 +17,16 @@ from reviewer.answers import Ready
 from reviewer.errors import ReviewerError
 from reviewer.report import facts, seizure_pages
 from reviewer.report.anatomy import ReportedAnatomy, gather_anatomy
+from reviewer.report.days import period_of
 from reviewer.report.facts import Fact
 from reviewer.report.figures import ChosenFigure, chosen_figures
+from reviewer.report.imprint import Imprint
 from reviewer.report.redaction import Redaction
-from reviewer.report.seizures import NumberedSeizure, number_seizures, signatures, tally
+from reviewer.report.seizures import NumberedSeizure, Standing, by_day, number_seizures, signatures, tally
 from reviewer.review import Mark, Review, Verdict
 from reviewer.review.events import is_seizure
-from reviewer.review.reader_name import login, reader_name
+from reviewer.review.report_form import CLASSIFICATION, IMPRESSION
+from reviewer.signals.standard import STANDARD
 from reviewer.study import Study
 
 REPORTED_KINDS = with_needs(kind for kind in KINDS if kind.section or kind.events)
@@ -49,7 +53,7 @@ class Report:
 
     state: StudyState
     made: datetime
-    reader: str
+    imprint: Imprint
     details: Mapping[str, str]
     summary: Sequence[Fact]
     technical: Sequence[Fact]
@@ -59,6 +63,8 @@ class Report:
     marks: SortedMarks
     listed: Sequence[NumberedSeizure]
     tally: str
+    by_day: Sequence[Sequence[str]]
+    """A table of the seizures on each day, with its headings first. It is empty for a single day."""
     figures: Sequence[seizure_pages.SeizureFigures]
     figures_note: str
     leaders: Leaders
@@ -71,10 +77,28 @@ class Report:
     anatomy: ReportedAnatomy
     redaction: Redaction | None
     """The redaction of a de-identified report. The review has been through it, and all other text must go."""
+    appendix: bool
 
     @property
     def deidentified(self) -> bool:
         return self.redaction is not None
+
+    def text(self, key: str) -> str:
+        """Return what the reader wrote in one part of this report."""
+        return self.state.review.text(key, self.imprint.day).strip()
+
+    @property
+    def cautions(self) -> list[str]:
+        """What the reader should know before signing."""
+        standings = Counter(one.status for one in self.listed)
+        is_normal = self.text(CLASSIFICATION).startswith("Normal")
+        holding = {
+            "It has no impression.": not self.text(IMPRESSION),
+            "It is classified as normal, but lists an accepted seizure.": is_normal
+            and standings[Standing.ACCEPTED],
+            "It lists events that nobody has reviewed.": standings[Standing.UNREVIEWED],
+        }
+        return [words for words, holds in holding.items() if holds]
 
 
 def gather(
@@ -83,12 +107,15 @@ def gather(
     control: engine.Control | None = None,
     progress: Callable[[float], None] = lambda _: None,
     deidentified: bool = False,
+    day: int = 0,
+    appendix: bool = True,
 ) -> Report:
     """Finish a study's analysis and gather its report. This is safe on any thread, and raises if it is cancelled.
 
-    The report is de-identified if either ``deidentified`` or the review's form asks for it.
+    The report is de-identified if either ``deidentified`` or the review's form asks for it, and either can leave
+    out the appendix. ``day`` is the one day of the study that it covers, from 1.
     """
-    control, recording, reader = control or engine.Control(), state.recording, reader_name() or ""
+    control, recording, period = control or engine.Control(), state.recording, period_of(state.recording, day)
     form = replace(state.review.report, deidentified=deidentified or state.review.report.deidentified)
     redaction = Redaction(recording, state.review) if form.deidentified else None
 
@@ -97,20 +124,30 @@ def gather(
             raise ReviewerError("The report was cancelled.")
         progress(share)
 
-    review = _with_reader(redaction.of_review(state.review) if redaction else state.review, reader)
+    imprint = Imprint.of(state, day, deidentified=form.deidentified)
+    review, viewing = state.review, state.viewing
+    if redaction:
+        review = redaction.of_review(review)
+        montage = str(viewing.view.get("montage", ""))
+        if montage and montage not in STANDARD:
+            viewing = replace(viewing, view={**viewing.view, "montage": redaction.of_free_text(montage)})
     study = Study(
         recording,
         review,
         state.settings,
-        viewing=state.viewing,
+        viewing=viewing,
         kinds=REPORTED_KINDS,
         exclude=state.analysis.exclude,
         workers=state.workers,
     )
-    state = study.analyse(lambda share: advance(_ANALYSIS_SHARE * share), control=control)
+    state = study.analyse(lambda share: advance(_ANALYSIS_SHARE * share), control=control).changed(
+        period=period
+    )
     advance(_ANALYSIS_SHARE)
     found = seizures.list_seizures(state)
-    listed = number_seizures(focality.classified(state, found.events))
+    events = focality.classified(state, found.events)
+    listed = number_seizures(list(filter(state.covers, events)))
+    said = replace(review, marks=tuple(filter(state.covers, review.marks)))
     chosen, figures_note = seizure_pages.choose(listed)
     ranking_share = 1 - _ANALYSIS_SHARE - _GROUPS_SHARE
     leaders = seizure_pages.rank(
@@ -119,29 +156,30 @@ def gather(
     group_leaders = seizure_pages.rank_groups(
         state, chosen, control, lambda share: advance(1 - _GROUPS_SHARE * (1 - share))
     )
-    figures = seizure_pages.make_figures(state, chosen, leaders)
+    figures = seizure_pages.make_figures(state, chosen, leaders, redaction)
     leaders, ranking_notes = seizure_pages.with_notes(state, listed, figures, leaders)
     sections = {kind.title: kind.section(state) for kind in REPORTED_KINDS if kind.section}
     parameters = {onset.KIND.title: onset.ONSET_PARAMETERS} if any(one.maps for one in figures) else {}
-    warnings = map(redaction.of_free_text, recording.warnings) if redaction else recording.warnings
+    warnings = map(redaction.of_warning, recording.warnings) if redaction else recording.warnings
     report = Report(
         state=state,
         made=datetime.now().astimezone(),
-        reader=reader,
+        imprint=imprint,
         details=facts.printed_details(recording, form),
         summary=facts.summary(state),
         technical=[
             *facts.describe(state, deidentified=form.deidentified),
             *facts.coverage(state),
-            ("Seizure verdicts", "; ".join(signatures(review)) or "None"),
+            ("Seizure verdicts", "; ".join(signatures(said)) or "None"),
         ],
         settings=facts.settings_used(
             state, parameters | {title: s.parameters for title, s in sections.items()}
         ),
         warnings=[*warnings, *found.caveats],
-        marks=_sort_marks(review),
+        marks=_sort_marks(said),
         listed=listed,
-        tally=tally(listed, review, len(found.possible)),
+        tally=tally(listed, said, sum(map(state.covers, found.possible))),
+        by_day=by_day(state, number_seizures(events), dated=not form.deidentified),
         figures=figures,
         figures_note=figures_note,
         leaders=leaders,
@@ -152,6 +190,7 @@ def gather(
         chosen=chosen_figures(state),
         anatomy=gather_anatomy(state, deidentified=form.deidentified),
         redaction=redaction,
+        appendix=appendix and form.appendix,
     )
     advance(1.0)
     return report
@@ -169,10 +208,3 @@ def _sort_marks(review: Review) -> SortedMarks:
         elif not is_seizure(mark):
             marks.other.append(mark)
     return marks
-
-
-def _with_reader(review: Review, name: str) -> Review:
-    """Put the reader's name on the verdicts that this user gave before giving a name, which bear the login."""
-    own = login()
-    marks = (replace(mark, by=name or "the reader") if mark.by == own else mark for mark in review.marks)
-    return replace(review, marks=tuple(marks))

@@ -11,6 +11,7 @@ import numpy as np
 from reviewer import spans, wording
 from reviewer.analyses.contact_places import contact_places
 from reviewer.analyses.state import StudyState
+from reviewer.anatomy.contacts import region_of
 from reviewer.anatomy.neighbours import neighbours
 from reviewer.errors import ReviewerError
 from reviewer.methods.filters import DisplayFilters, mains_frequency
@@ -51,15 +52,27 @@ class Excerpt:
     """The reader's gain, negative where positive is up. With 0 it follows from the traces."""
 
 
-def at_onset(state: StudyState, seizure: Span, leading: Sequence[str], also: Sequence[str] = ()) -> Excerpt:
-    """Return twelve seconds of traces around a seizure's onset."""
+def at_onset(
+    state: StudyState,
+    seizure: Span,
+    leading: Sequence[str],
+    also: Sequence[str] = (),
+    named: Sequence[str] = (),
+) -> Excerpt:
+    """Return twelve seconds of traces around a seizure's onset.
+
+    Every electrode that has a ``leading`` or a ``named`` contact is shown, and ``also`` as far as there is room.
+    """
     recording = state.recording
     start_s = max(min(seizure.onset_s - _BEFORE_S, recording.duration_s - _LENGTH_S), 0.0)
     span = spans.between(start_s, min(start_s + _LENGTH_S, recording.duration_s))
     names = {channel.name for channel in recording.channels}
+    wanted = (*leading[:_MOST_LEADING], *named[:_MOST_LEADING], *state.review.implant.onset_contacts)
     required = [
-        name for name in (*leading[:_MOST_LEADING], *state.review.implant.onset_contacts) if name in names
+        *(name for name in wanted if name in names),
+        *_one_on_each_electrode(recording, [*named, *leading]),
     ]
+    required = list(dict.fromkeys(required))
     return _excerpt(state, span, leading, also, _MOST_ROWS, required)
 
 
@@ -94,7 +107,11 @@ def of_page(recording: Recording, figure: PageFigure) -> Excerpt:
 
 
 def course(
-    state: StudyState, seizure: Span, leading: Sequence[str], also: Sequence[str] = ()
+    state: StudyState,
+    seizure: Span,
+    leading: Sequence[str],
+    also: Sequence[str] = (),
+    named: Sequence[str] = (),
 ) -> Excerpt | None:
     """Return a few channels through a seizure that outlasts its page, to show an onset that is marked too early."""
     if seizure.duration_s <= _LENGTH_S - _BEFORE_S:
@@ -102,10 +119,20 @@ def course(
     margin_s = max(_BEFORE_S, min(seizure.duration_s, _LONGEST_COURSE_S) / 10)
     end_s = min(seizure.end_s + margin_s, seizure.onset_s + _LONGEST_COURSE_S, state.recording.duration_s)
     span = spans.between(max(seizure.onset_s - margin_s, 0.0), end_s)
-    traces = _excerpt(state, span, leading, also, _COURSE_ROWS).traces
+    required = _one_on_each_electrode(state.recording, [*named, *leading])[: 2 * _COURSE_ROWS]
+    traces = _excerpt(state, span, leading, also, _COURSE_ROWS, required).traces
     whole = end_s >= seizure.end_s
     words = "The whole seizure" if whole else f"Its first {wording.duration(end_s - seizure.onset_s)}"
     return Excerpt(span, traces, f"{words}, compressed, on {wording.count(len(traces), 'channel')}")
+
+
+def _one_on_each_electrode(recording: Recording, names: Sequence[str]) -> list[str]:
+    """Return the first of these contacts on each grid, strip or shaft, and on each side of the scalp."""
+    channels, first = {channel.name: channel for channel in recording.channels}, dict[str, str]()
+    for name in names:
+        if name in channels:
+            first.setdefault(region_of(channels[name]) or name, name)
+    return list(first.values())
 
 
 def _excerpt(

@@ -10,6 +10,7 @@ from reviewer.analyses.seizures import DETECTORS, list_seizures
 from reviewer.analyses.state import StudyState
 from reviewer.recording import Kind, Recording
 from reviewer.recording.patient import parse_patient
+from reviewer.report.days import within
 from reviewer.review.report_form import DETAILS, ReportForm
 from reviewer.settings import Number, Parameter, Settings, Value
 from reviewer.spans import Span
@@ -57,7 +58,10 @@ def summary(state: StudyState) -> list[Fact]:
     kinds = Counter(channel.kind for channel in recording.channels)
     counts = ", ".join(f"{n} {kind.upper() if kind in _ABBREVIATED else kind}" for kind, n in kinds.items())
     bad = [channel.name for channel in recording.channels if channel.bad]
+    day = within(recording.runs, state.period)
+    covered = f"{state.clock(day[0].onset_s)} to {state.clock(day[-1].end_s - 1e-3)}" if state.period else ""
     facts = [
+        ("This report", covered and f"{covered} only"),
         ("Length", wording.duration(recording.duration_s) + (", gaps included" if recording.gaps else "")),
         ("Channels", counts),
         ("Bad channels", wording.listing(bad, most=_MOST_NAMED)),
@@ -74,7 +78,7 @@ def describe(state: StudyState, *, deidentified: bool) -> list[Fact]:
         start = f"{recording.start:%Y-%m-%d} {start}"
     facts = [
         ("Start in the file", start if recording.start else "No date; times count from the first sample"),
-        ("Gaps", _stretches(state, recording.gaps) or "None"),
+        ("Gaps", _stretches(state, within(recording.gaps, state.period)) or "None"),
         ("Sampled at", f"{wording.listing(rates)} Hz"),
     ]
     return facts if deidentified else [("File", recording.name), *facts]
@@ -84,28 +88,28 @@ def coverage(state: StudyState) -> list[Fact]:
     recording, findings = state.recording, list_seizures(state)
     title = " with ".join(DETECTORS[name].title for name in findings.ticked)
     channels = f"{len(state.inputs.channels)} of {wording.count(len(recording.channels), 'channel')}"
-    analysed = f"{_share(recording, findings.analysed)}, on {channels}. Detector: {title}."
+    runs, unanalysed = within(recording.runs, state.period), within(findings.unanalysed, state.period)
+    analysed = f"{_share(runs, findings.analysed)}, on {channels}. Detector: {title}."
     facts = [
         ("Analysed", analysed if findings.analysed else "None of it. A seizure would not have been found.")
     ]
-    if findings.analysed and findings.unanalysed:
-        facts.append(("Not analysed", _stretches(state, findings.unanalysed)))
+    if findings.analysed and unanalysed:
+        facts.append(("Not analysed", _stretches(state, unanalysed)))
     return [*facts, ("Read", _read(state))]
 
 
 def _read(state: StudyState) -> str:
     recording, viewing = state.recording, state.viewing
-    if not viewing.read:
+    runs = within(recording.runs, state.period)
+    if not within(viewing.read, state.period):
         return "No page is on record as read."
     names = [channel.name for channel in recording.channels if channel.kind.is_brain and not channel.bad]
     if not viewing.read_on or not names:
-        return (
-            f"{_share(recording, viewing.read)} has been on the screen. On which channels is not on record."
-        )
-    whole_s = sum(run.duration_s for run in recording.runs)
-    seen_s = {name: whole_s - _missed_s(recording, viewing.read_of(name)) for name in names}
+        return f"{_share(runs, viewing.read)} has been on the screen. On which channels is not on record."
+    whole_s = sum(run.duration_s for run in runs)
+    seen_s = {name: whole_s - _missed_s(runs, viewing.read_of(name)) for name in names}
     mean_s, never = sum(seen_s.values()) / len(names), [name for name in names if seen_s[name] < 0.1]
-    paged = wording.duration(max(whole_s - _missed_s(recording, viewing.read), 0))
+    paged = wording.duration(max(whole_s - _missed_s(runs, viewing.read), 0))
     unseen = f" Never shown: {wording.listing(never, most=_MOST_NAMED)}." if never else ""
     return (
         f"{_percent(whole_s - mean_s, whole_s)} of the EEG, counting each channel while it was on the screen. "
@@ -133,15 +137,15 @@ def _setting(parameter: Parameter[Value], settings: Settings) -> str:
     return f"{parameter.label}: {words(value)}{changed}"
 
 
-def _share(recording: Recording, covered: Sequence[Span]) -> str:
-    whole_s = sum(run.duration_s for run in recording.runs)
-    missed_s = _missed_s(recording, covered)
+def _share(runs: Sequence[Span], covered: Sequence[Span]) -> str:
+    whole_s = sum(run.duration_s for run in runs)
+    missed_s = _missed_s(runs, covered)
     share = f"{wording.duration(max(whole_s - missed_s, 0))} of the {wording.duration(whole_s)} recorded"
     return f"{share} ({_percent(missed_s, whole_s)})"
 
 
-def _missed_s(recording: Recording, covered: Sequence[Span]) -> float:
-    return sum(piece.duration_s for run in recording.runs for piece in spans.subtract(run, covered))
+def _missed_s(runs: Sequence[Span], covered: Sequence[Span]) -> float:
+    return sum(piece.duration_s for run in runs for piece in spans.subtract(run, covered))
 
 
 def _percent(missed_s: float, whole_s: float) -> str:

@@ -30,6 +30,7 @@ def title_of(figure: Figure, state: StudyState) -> str:
 
 
 def chosen_figures(state: StudyState) -> list[ChosenFigure]:
+    figures = [figure for figure in state.review.report.figures if state.covers_time(figure.time_s)]
     return [
         ChosenFigure(
             f"Figure {number}: {title_of(figure, state)}",
@@ -38,7 +39,7 @@ def chosen_figures(state: StudyState) -> list[ChosenFigure]:
             if isinstance(figure, PageFigure)
             else admitted(figure, state),
         )
-        for number, figure in enumerate(state.review.report.figures, start=1)
+        for number, figure in enumerate(figures, start=1)
     ]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from reviewer import wording
+from reviewer import spans, wording
 from reviewer.analyses.contact_places import contact_places
 from reviewer.analyses.maps import MapValues, Scores
 from reviewer.analyses.onset.leaders import Leaders, accepted_spikes, find_leaders
@@ -16,14 +16,17 @@ from reviewer.analyses.state import StudyState
 from reviewer.answers import Answer, Ready
 from reviewer.engine import Control
 from reviewer.errors import ReviewerError
-from reviewer.recording import Kind
+from reviewer.recording import Annotation, Kind
 from reviewer.report.excerpt import Excerpt, at_onset, course
+from reviewer.report.redaction import Redaction
 from reviewer.report.seizures import NumberedSeizure, Standing
 from reviewer.review import Verdict
-from reviewer.review.events import is_generalised, leading_channels
+from reviewer.review.events import USUAL_SEIZURE_S, is_generalised, leading_channels
 from reviewer.review.onset_reading import group_names
+from reviewer.spans import Span
 
 MOST_WITH_FIGURES = 12
+_NOTES_BEFORE_S, _NOTES_AFTER_S = 60.0, 120.0
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class SeizureFigures:
     course: Answer[Excerpt | None]
     maps: Mapping[str, Answer[Scores]]
     """Each method's scores. A seizure that is not focal has none, since a map would show a false focus."""
+    notes: Sequence[Annotation]
+    """The bedside notes, and the readers' own, from shortly before the seizure until after it."""
 
 
 def choose(listed: Sequence[NumberedSeizure]) -> tuple[list[NumberedSeizure], str]:
@@ -81,10 +86,15 @@ def rank_groups(
 
 
 def make_figures(
-    state: StudyState, chosen: Sequence[NumberedSeizure], leaders: Leaders
+    state: StudyState, chosen: Sequence[NumberedSeizure], leaders: Leaders, redaction: Redaction | None
 ) -> list[SeizureFigures]:
     maps = iter(leaders.maps)
-    return [_figures(state, one, next(maps) if may_be_focal(one.event) else {}) for one in chosen]
+    return [
+        _figures(state, one, next(maps), leaders.stable, redaction)
+        if may_be_focal(one.event)
+        else _figures(state, one, {}, (), redaction)
+        for one in chosen
+    ]
 
 
 def with_notes(
@@ -117,7 +127,11 @@ def with_notes(
 
 
 def _figures(
-    state: StudyState, listed: NumberedSeizure, maps: Mapping[str, Answer[Scores]]
+    state: StudyState,
+    listed: NumberedSeizure,
+    maps: Mapping[str, Answer[Scores]],
+    stable: Sequence[str],
+    redaction: Redaction | None,
 ) -> SeizureFigures:
     inputs, event = state.inputs, listed.event
     scored = {method: one.value for method, one in maps.items() if isinstance(one, Ready)}
@@ -130,13 +144,34 @@ def _figures(
     highest = first_of_each([MapValues.of(inputs, one, "").highest(3) for one in scored.values()])
     own = [*event.reading.onset_contacts, *event.reading.spread_contacts]
     highest = list(dict.fromkeys([*(name for name in own if name in inputs.names), *highest]))
-    traces = state.attempt(lambda: at_onset(state, event, leading, highest))
+    named = [name for name in (*own, *leading, *stable) if name in inputs.names]
+    traces = state.attempt(lambda: at_onset(state, event, leading, highest, named))
     return SeizureFigures(
         listed,
         traces.then(lambda excerpt: Ready(replace(excerpt, caption=excerpt.caption + remark))),
-        state.attempt(lambda: course(state, event, leading, highest)),
+        state.attempt(lambda: course(state, event, leading, highest, named)),
         maps,
+        _notes_around(state, event, redaction),
     )
+
+
+def _notes_around(state: StudyState, seizure: Span, redaction: Redaction | None) -> list[Annotation]:
+    end_s = seizure.onset_s + (seizure.duration_s or USUAL_SEIZURE_S) + _NOTES_AFTER_S
+    around = spans.between(seizure.onset_s - _NOTES_BEFORE_S, end_s)
+    clean = redaction.of_free_text if redaction else str
+    bedside = [
+        replace(one, text=clean(one.text))
+        for one in state.recording.annotations
+        if around.onset_s <= one.onset_s <= around.end_s
+    ]
+    own = [
+        Annotation(mark.onset_s, mark.duration_s, mark.note)
+        for mark in state.review.marks
+        if mark.type == "note" and mark.verdict is not Verdict.REJECTED and mark.overlaps(around)
+    ]
+    # A bedside note that was imported as a mark is there twice.
+    once = {(round(one.onset_s, 1), one.text.strip()): one for one in (*own, *bedside) if one.text.strip()}
+    return sorted(once.values(), key=lambda one: one.onset_s)
 
 
 def _numbers(listed: Sequence[NumberedSeizure]) -> str:

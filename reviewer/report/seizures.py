@@ -7,7 +7,9 @@ from enum import StrEnum
 
 from reviewer import wording
 from reviewer.analyses.onset.ranking import TOP
+from reviewer.analyses.state import StudyState
 from reviewer.analyses.table import TYPES
+from reviewer.report.days import day_title, study_days, within
 from reviewer.review import Event, Mark, Review, Verdict
 from reviewer.review.events import IMPORTED_BY, INDUCED, is_generalised, is_induced
 from reviewer.review.onset_reading import Zone
@@ -109,6 +111,24 @@ def tally(listed: Sequence[NumberedSeizure], review: Review, possible: int = 0) 
     if possible:
         sentences.append(f"{wording.count(possible, 'possible event')} that nobody has reviewed, not listed.")
     return " ".join(sentences)
+
+
+def by_day(state: StudyState, listed: Sequence[NumberedSeizure], *, dated: bool) -> list[list[str]]:
+    """Count the seizures of each standing on each day, up to the one that is reported on. The headings come first.
+
+    A study within one day has no such table.
+    """
+    recording, days = state.recording, study_days(state.recording)
+    standings = [one for one in Standing if one is Standing.ACCEPTED or any(s.status is one for s in listed)]
+    rows = [["Day", "Recorded", *standings]]
+    for number, day in days.items():
+        if state.period is None or day.onset_s < state.period.end_s - 1:
+            counts = Counter(one.status for one in listed if day.onset_s <= one.event.onset_s < day.end_s)
+            recorded = wording.duration(sum(run.duration_s for run in within(recording.runs, day)))
+            rows.append(
+                [day_title(recording, number, dated=dated), recorded, *(f"{counts[s]:,}" for s in standings)]
+            )
+    return rows if len(rows) > 2 else []
 
 
 def signatures(review: Review) -> list[str]:

@@ -15,7 +15,7 @@ from reviewer.recording import Correction
 from reviewer.recording.text import decode_file
 from reviewer.review.events import Mark
 from reviewer.review.onset_reading import OnsetReading
-from reviewer.review.report_form import Figure, MapFigure, PageFigure, ReportForm
+from reviewer.review.report_form import Figure, MapFigure, PageFigure, ReportForm, Signature
 from reviewer.review.review import Review, Viewing
 from reviewer.review.spikes import SpikeSet, SpikeVerdicts
 from reviewer.review.videos import Placement, Video, Videos
@@ -77,6 +77,9 @@ class _StoredForm(msgspec.Struct):
     texts: Mapping[str, str]
     figures: list[dict[str, Any]]
     deidentified: bool
+    appendix: bool = True
+    blanked_words: Mapping[str, bool] = {}
+    signatures: tuple[Signature, ...] = ()
 
 
 class _Stored(msgspec.Struct, kw_only=True):
@@ -125,7 +128,7 @@ def encode(document: Document) -> bytes:
         implant=review.implant,
         baselines=[_StoredBaseline(at_s, span.onset_s, span.duration_s) for at_s, span in review.baselines],
         conclusion=review.conclusion,
-        report=_StoredForm(review.report.texts, figures, review.report.deidentified),
+        report=_StoredForm(**vars(review.report) | {"figures": figures}),
         videos=review.videos.files,
         read=_pairs(viewing.read),
         read_on=[(shown, _pairs(own)) for shown, own in viewing.read_on],
@@ -196,7 +199,7 @@ def _review(stored: _Stored) -> Review:
         implant=stored.implant,
         baselines=tuple((one.seizure_s, Span(one.onset_s, one.duration_s)) for one in stored.baselines),
         conclusion=stored.conclusion,
-        report=ReportForm(form.texts, tuple(map(_figure, form.figures)), form.deidentified),
+        report=ReportForm(**msgspec.structs.asdict(form) | {"figures": tuple(map(_figure, form.figures))}),
         videos=Videos().including(map(_video, stored.videos or ())),
     ).with_marks(add=stored.events)
 

@@ -20,6 +20,26 @@ SECTIONS = {
     "interictal": "Interictal findings",
     "events": "Events",
 }
+CLASSIFICATION, IMPRESSION, ADDENDUM = "classification", "impression", "addendum"
+TEXTS = SECTIONS | {CLASSIFICATION: "Classification", IMPRESSION: "Impression", ADDENDUM: "Addendum"}
+"""The title of everything that is written for a report."""
+CLASSIFICATIONS = (
+    "Normal",
+    "Normal, with a benign variant",
+    "Abnormal, not epileptiform",
+    "Abnormal, epileptiform",
+    "Abnormal, with seizures",
+    "Of uncertain significance",
+    "Technically inadequate",
+)
+
+
+def text_key(key: str, day: int) -> str:
+    """Return where a text is stored. Each day's report has its own, but all share the patient and the history.
+
+    Day 0 is the whole study.
+    """
+    return f"day {day}/{key}" if day and key in TEXTS and key != "history" else key
 
 
 @dataclass(frozen=True)
@@ -67,13 +87,36 @@ Figure = PageFigure | MapFigure
 
 
 @dataclass(frozen=True)
+class Signature:
+    """A signed report, or a signed addendum to one. Its pages are a PDF in the review's folder."""
+
+    by: str
+    at: str
+    day: int
+    """The day of the study that it covers, or 0 for all of it."""
+    file: str
+    sha256: str
+    findings: Mapping[str, tuple[str, str]]
+    """All that people had said by then, each as a digest and in words. The next addendum lists what differs."""
+
+
+@dataclass(frozen=True)
 class ReportForm:
     """The text and the figures that the reader has put into the report."""
 
     texts: Mapping[str, str] = field(default_factory=dict)
-    """What was typed, by the keys of ``DETAILS`` and ``SECTIONS``."""
+    """What was typed, by the keys of ``DETAILS`` and by ``text_key``."""
     figures: tuple[Figure, ...] = ()
     deidentified: bool = False
+    appendix: bool = True
+    blanked_words: Mapping[str, bool] = field(default_factory=dict)
+    """Whether to blank each word that may be the patient's name or a finding, as far as the reader has decided."""
+    signatures: tuple[Signature, ...] = ()
+    """The signatures in the order in which they were given. None is ever removed."""
+
+    def signed(self, day: int) -> list[Signature]:
+        """Return the signature of a day's report, and then those of its addenda."""
+        return [one for one in self.signatures if one.day == day]
 
     def with_text(self, key: str, text: str, *, default: str = "") -> "ReportForm":
         others = {name: typed for name, typed in self.texts.items() if name != key}

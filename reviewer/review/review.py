@@ -16,7 +16,7 @@ from reviewer import spans
 from reviewer.anatomy import Implant
 from reviewer.recording import Correction
 from reviewer.review.events import USUAL_SEIZURE_S, Event, Mark, Verdict, is_seizure, reading_of_whole
-from reviewer.review.report_form import ReportForm
+from reviewer.review.report_form import IMPRESSION, ReportForm, text_key
 from reviewer.review.spikes import SpikeVerdicts
 from reviewer.review.videos import Videos
 from reviewer.settings import Value
@@ -77,6 +77,14 @@ class Review:
     @property
     def accepted_seizures(self) -> list[Mark]:
         return [mark for mark in self.seizures if mark.verdict is Verdict.ACCEPTED]
+
+    def text(self, key: str, day: int = 0) -> str:
+        """Return what is written in one part of a day's report, or with day 0 of the whole study's."""
+        return (
+            self.conclusion
+            if (key, day) == (IMPRESSION, 0)
+            else self.report.texts.get(text_key(key, day), "")
+        )
 
     def not_interictal(self, seizures: Sequence[Event]) -> tuple[Span, ...]:
         """Return the stretches of those ``seizures`` that are not rejected, and of marked artefact, in order."""

@@ -6,8 +6,10 @@ from enum import Flag, auto
 from typing import Any
 
 from reviewer import engine, wording
+from reviewer.analyses import seizures
 from reviewer.analyses.analysis import Analysis
 from reviewer.analyses.kind import FindingKind
+from reviewer.analyses.seizures import focality
 from reviewer.analyses.state import Asker, StudyState, WaitingAsker
 from reviewer.analyses.table import DEFAULTS, KINDS
 from reviewer.errors import ReviewerError
@@ -176,6 +178,8 @@ class Study:
             self.cache_fault = progress.warning
             advance(progress.fraction)
 
+        if seizures.KIND in self.state.analysis.kinds and focality.needs_detections(self.state):
+            self.show([focality.TELLS_ONSETS])
         analysis, recording = self.state.analysis, self.state.recording
         if analysis.recording is not recording:
             analysis = analysis.renewed(recording, self.state.settings)

@@ -10,12 +10,14 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QProgressDialog, QSpinBox, QWi
 
 from reviewer import export, wording
 from reviewer.anatomy.imaging import load_imaging
+from reviewer.atomic import write_bytes
 from reviewer.errors import NotNowError, ReviewerError
 from reviewer.export import FORMATS, Format, check_target, format_for
 from reviewer.export.clip import write_clip
 from reviewer.export.nifti import check_nifti_target, write_nifti
 from reviewer.export.table import write_features
 from reviewer.report import Report
+from reviewer.report.signing import signed_pdf
 from reviewer.review.events import is_only_possible
 from reviewer.review.reader_name import reader_name
 from reviewer.ui.dialogs import files, prompts
@@ -131,17 +133,23 @@ def export_report(study_view: StudyView) -> None:
     if not prompts.ask_for_reader(study_view):
         return
     study_view.report_panel.reader.setText(reader_name() or "")
-    preview = ReportPreview(study_view, session)
+    day = study_view.report_panel.day
+    preview = ReportPreview(study_view, session, day)
 
-    def save(report: Report) -> None:
-        name = Path("deidentified_report.pdf") if report.deidentified else _suggestion(session, "_report.pdf")
+    def save(draft: Report | None) -> None:
+        ending = f"_day{day}_report.pdf" if day else "_report.pdf"
+        name = Path(f"deidentified{ending}") if draft and draft.deidentified else _suggestion(session, ending)
         if path := files.ask_to_save(preview, "Write the report", "PDF (*.pdf)", name):
             preview.close()
             check_target(path)
+            state, file = session.state, session.study.file
+            if draft:
+                ExportProgress(study_view, path, lambda _: write_report(path, draft))
+            elif file:
+                check_target(path, writes=[".pdf"])
+                ExportProgress(study_view, path, lambda _: write_bytes(path, signed_pdf(state, file, day)))
 
-            ExportProgress(study_view, path, lambda _: write_report(path, report))
-
-    preview.approved.connect(lambda report: files.reporting(session, lambda: save(report)))
+    preview.approved.connect(lambda draft: files.reporting(session, lambda: save(draft)))
     preview.open()
 
 

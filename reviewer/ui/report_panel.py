@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QShortcut, QShowEvent, QTextCursor
 from PySide6.QtWidgets import (
     QCheckBox,
+    QComboBox,
     QLineEdit,
     QPlainTextEdit,
     QPushButton,
@@ -15,18 +17,39 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from reviewer.report.days import day_title, study_days
 from reviewer.report.facts import file_details
 from reviewer.report.redaction import Redaction
+from reviewer.report.signing import signed_words
 from reviewer.review.reader_name import reader_name, remember_reader
-from reviewer.review.report_form import DETAILS, SECTIONS
+from reviewer.review.report_form import (
+    ADDENDUM,
+    CLASSIFICATION,
+    CLASSIFICATIONS,
+    DETAILS,
+    IMPRESSION,
+    SECTIONS,
+    TEXTS,
+    text_key,
+)
 from reviewer.ui.dialogs import files
 from reviewer.ui.dialogs.report_figures import FigureList
+from reviewer.ui.dialogs.report_stationery import edit_letterhead, offer_phrases
 from reviewer.ui.models.session import Session
-from reviewer.ui.widgets import Fields, form, hbox, plain_label, push_button, scroll_area, vbox
+from reviewer.ui.widgets import (
+    NO_FOCUS,
+    Fields,
+    combo_box,
+    form,
+    hbox,
+    plain_label,
+    push_button,
+    scroll_area,
+    vbox,
+)
 
 ADD_PAGE, ADD_MAP = "Add this page to the report", "Add this map to the report"
 PREVIEW = "Preview and write the report…"
-IMPRESSION = "impression"
 _COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
 
 
@@ -45,7 +68,16 @@ class ReportPanel(QWidget):
         self._was_hidden = False
         self.lines = {key: QLineEdit() for key in DETAILS}
         self.lines["birth_date"].setPlaceholderText("YYYY-MM-DD")
-        self.boxes = {key: QPlainTextEdit(tabChangesFocus=True) for key in (*SECTIONS, IMPRESSION)}
+        self.boxes = {key: QPlainTextEdit(tabChangesFocus=True) for key in (*SECTIONS, IMPRESSION, ADDENDUM)}
+        self.days = combo_box(tip="What the report covers. Each day has its own text and its own signature.")
+        self.classification = combo_box(["", *CLASSIFICATIONS], "Classification")
+        self.classification.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.standing = plain_label(wrap=True)
+        self.appendix = QCheckBox("Appendix")
+        self.appendix.setToolTip("Add the automatic analysis, the technical details and the settings.")
+        self._addendum_title = plain_label(TEXTS[ADDENDUM])
         self.reader = QLineEdit(placeholderText="Your name, for verdicts and reports")
         self.figures = FigureList(session)
         self.deidentified = QCheckBox("De-identified")
@@ -58,18 +90,30 @@ class ReportPanel(QWidget):
         for key, box in self.boxes.items():
             box.textChanged.connect(lambda key=key, box=box: self._keep(key, box.toPlainText()))
         self.reader.editingFinished.connect(self._keep_reader)
-        self.deidentified.clicked.connect(self._keep_tick)
+        self.deidentified.clicked.connect(lambda ticked: self._keep_form(deidentified=ticked))
+        self.appendix.clicked.connect(lambda ticked: self._keep_form(appendix=ticked))
+        self.classification.textActivated.connect(partial(self._keep, CLASSIFICATION))
+        self.days.activated.connect(self._change_day)
+        session.grew.connect(self.refresh)
         session.identity_changed.connect(self.refresh)
         session.saved.connect(self.refresh)
         for keys in ("Ctrl+Return", "Ctrl+Enter"):
             shortcut = QShortcut(QKeySequence(keys), self)
             shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
             shortcut.activated.connect(partial(self._trigger, PREVIEW))
+        shortcut = QShortcut(QKeySequence("Ctrl+Space"), self, self._offer_phrases)
+        shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+
+    @property
+    def day(self) -> int:
+        """The day that is being reported on, or 0 for the whole study."""
+        return int(self.days.currentData() or 0)
 
     def begin_typing(self) -> None:
         self.wanted.emit()
         self.tabs.setCurrentIndex(0)
-        box = self.boxes[IMPRESSION]
+        box = self.boxes[ADDENDUM if self._session.review.report.signed(self.day) else IMPRESSION]
+        box.show()
         box.setFocus()
         box.moveCursor(QTextCursor.MoveOperation.End)
 
@@ -99,13 +143,14 @@ class ReportPanel(QWidget):
         review, hidden = self._session.review, self._session.identity_hidden
         locked = bool(self._session.study.fault)
         shown = Redaction(self._session.recording, review).of_free_text if hidden else str
+        self._show_days()
         for key, line in self.lines.items():
             text = "Hidden" if hidden else review.report.texts.get(key, self._from_file[key])
             line.setEnabled(not hidden and not locked)
             if line.text() != text:
                 line.setText(text)
         for key, box in self.boxes.items():
-            text = review.conclusion if key == IMPRESSION else review.report.texts.get(key, "")
+            text = review.text(key, self.day)
             if hidden and box.hasFocus() and not box.isReadOnly() and self._was_hidden:
                 continue
             box.setReadOnly(locked or shown(text) != text)
@@ -115,18 +160,52 @@ class ReportPanel(QWidget):
         self._was_hidden = hidden
         self.deidentified.setChecked(review.report.deidentified or hidden)
         self.deidentified.setEnabled(not hidden and not locked)
+        self.appendix.setChecked(review.report.appendix)
+        self.classification.setCurrentIndex(
+            self.classification.findText(review.text(CLASSIFICATION, self.day))
+        )
+        for control in (self.appendix, self.classification):
+            control.setEnabled(not locked)
         self.figures.refresh(shown)
+
+    def _show_days(self) -> None:
+        """List the days of a long study, and say whether the chosen one's report is signed."""
+        recording, form = self._session.recording, self._session.review.report
+        days = [0, *study_days(recording)]
+        for row, day in enumerate(days):
+            if row == self.days.count():
+                self.days.addItem("", day)
+            title = (
+                day_title(recording, day, dated=not self._session.identity_hidden) if day else "Whole study"
+            )
+            self.days.setItemText(row, f"{title} (signed)" if form.signed(day) else title)
+        self.days.setVisible(len(days) > 2)
+        signed = form.signed(self.day)
+        self.standing.setText(f"{signed_words(signed)} Changes go into an addendum." if signed else "")
+        for widget in (self.standing, self._addendum_title, self.boxes[ADDENDUM]):
+            widget.setVisible(bool(signed))
+
+    def _change_day(self) -> None:
+        self._was_hidden = False  # Even the box that is being typed in must show the other day's text.
+        self.refresh()
 
     def _keep(self, key: str, text: str) -> None:
         review = self._session.review
-        if key == IMPRESSION:
+        if (key, self.day) == (IMPRESSION, 0):
             self._session.study.amend(conclusion=text)
         else:
-            form = review.report.with_text(key, text, default=self._from_file.get(key, ""))
+            form = review.report.with_text(
+                text_key(key, self.day), text, default=self._from_file.get(key, "")
+            )
             self._session.study.amend(report=form)
 
-    def _keep_tick(self, ticked: bool) -> None:
-        self._session.study.amend(report=replace(self._session.review.report, deidentified=ticked))
+    def _keep_form(self, **fields: Any) -> None:
+        self._session.study.amend(report=replace(self._session.review.report, **fields))
+
+    def _offer_phrases(self) -> None:
+        """Open the menu of saved phrases for the box that has the cursor, or else for the impression."""
+        key = next((key for key, box in self.boxes.items() if box is self.focusWidget()), IMPRESSION)
+        files.reporting(self._session, lambda: offer_phrases(self._session, self.boxes[key], key))
 
     def _keep_reader(self) -> None:
         if self.reader.isModified():
@@ -143,22 +222,37 @@ class ReportPanel(QWidget):
 
     def _lay_out(self) -> None:
         findings = vbox(spacing=2)
-        for key, title in (SECTIONS | {IMPRESSION: "Impression"}).items():
-            box = self.boxes[key]
-            box.setAccessibleName(title)
+        for key, box in self.boxes.items():
+            box.setAccessibleName(TEXTS[key])
             box.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 12)
             box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+            if key == IMPRESSION:
+                findings.addLayout(
+                    hbox(plain_label(TEXTS[CLASSIFICATION]), (self.classification, 1), spacing=6)
+                )
             if key != "history":
-                findings.addWidget(plain_label(title))
+                findings.addWidget(self._addendum_title if key == ADDENDUM else plain_label(TEXTS[key]))
                 findings.addWidget(box, {IMPRESSION: 4, "sleep": 1, "activation": 1}.get(key, 2))
+        letterhead = push_button(
+            "Letterhead…", lambda: files.reporting(self._session, lambda: edit_letterhead(self))
+        )
         fields: Fields = {title: self.lines[key] for key, title in DETAILS.items()}
         patient = form(
-            fields | {"Reader": self.reader}, plain_label(SECTIONS["history"]), self.boxes["history"]
+            fields | {"Reader": self.reader},
+            plain_label(SECTIONS["history"]),
+            self.boxes["history"],
+            letterhead,
         )
         self.boxes["history"].setMinimumHeight(8 * self.fontMetrics().lineSpacing())
         adding = hbox(self._button("Add this page", ADD_PAGE), self._button("Add the map", ADD_MAP))
         self.tabs.addTab(scroll_area(findings), "Findings")
         self.tabs.addTab(scroll_area(patient), "Patient")
         self.tabs.addTab(scroll_area(vbox(adding, self.figures)), "Figures")
-        foot = hbox((self.deidentified, 1), self._button("Preview…", PREVIEW))
-        self.setLayout(vbox(self.tabs, foot, margins=(4, 2, 4, 4)))
+        self.phrases = push_button(
+            "Phrases", self._offer_phrases, "Your saved phrases (Ctrl+Space)", NO_FOCUS
+        )
+        ticks = hbox(self.appendix, (self.deidentified, 1))
+        foot = hbox(self.phrases, self._button("Preview and sign…", PREVIEW))
+        self.setLayout(
+            vbox(self.days, self.standing, self.tabs, ticks, foot, margins=(4, 2, 4, 4), spacing=4)
+        )

@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from reviewer.analyses.seizures.listing import list_seizures
+from reviewer import spans
+from reviewer.analyses.seizures.listing import findings_of, list_seizures
 from reviewer.analyses.state import StudyState
 from reviewer.recording import Kind
 from reviewer.review import Detection, Event, Mark, Verdict
 from reviewer.review.events import is_generalised
+
+TELLS_ONSETS = "combined"
+"""The only detector that tells a generalised onset from a focal one. It is asked even if it is not ticked."""
 
 
 def has_unknown_onset(event: Event) -> bool:
@@ -27,14 +31,23 @@ def only_generalised(events: Sequence[Event]) -> bool:
 
 
 def classified(state: StudyState, events: Sequence[Event]) -> list[Event]:
-    """Return the events, with an onset for each seizure that was marked with neither a type nor a channel.
+    """Return the events, with an onset for each seizure to which the reader gave neither a type nor a channel.
 
-    Such a seizure is generalised where the detector found it so. Otherwise, if all the study's other seizures are
-    generalised, nothing says that it is focal, and its onset is unknown.
+    Such a seizure is generalised where the detector finds it so. Otherwise, if all the study's other seizures are
+    generalised and nothing says that it is focal, its onset is unknown. Channels that a detector filled in say nothing.
     """
     seizures = list_seizures(state)
+    findings = findings_of(state, TELLS_ONSETS) if state.analysis.is_done(TELLS_ONSETS) else None
     found = (*seizures.detections, *seizures.possible_detections)
-    changed = state.keep("classified", seizures, lambda: _classify(state.review.seizures, found))
+    changed = state.keep(
+        "classified",
+        (seizures, findings),
+        lambda: _classify(
+            state.review.seizures,
+            (*findings.detections, *findings.possible) if findings else found,
+            on_scalp=_is_on_scalp(state),
+        ),
+    )
     return [changed.get(event.id, event) if isinstance(event, Mark) else event for event in events]
 
 
@@ -46,21 +59,29 @@ def focal_seizures(state: StudyState, group: str = "") -> list[Event]:
 
 def needs_detections(state: StudyState) -> bool:
     """Tell whether detections could change how a seizure is classified. Only the scalp shows one as generalised."""
-    on_scalp = any(channel.kind is Kind.SCALP for channel in state.inputs.channels)
-    return on_scalp and any(map(_is_bare, state.review.seizures))
+    return _is_on_scalp(state) and any(map(_is_open, state.review.seizures))
 
 
-def _is_bare(mark: Mark) -> bool:
-    return mark.type == "sz" and not (mark.channels or mark.detector or mark.generalised)
+def _is_on_scalp(state: StudyState) -> bool:
+    return any(channel.kind is Kind.SCALP for channel in state.inputs.channels)
 
 
-def _classify(marks: Sequence[Mark], detections: Sequence[Detection]) -> dict[str, Mark]:
+def _is_open(mark: Mark) -> bool:
+    """Tell whether no person has said how a seizure starts."""
+    has_own_channels = mark.reading.onset_contacts or (mark.channels and not mark.detector)
+    return mark.type in ("sz", "subclinical") and not (has_own_channels or mark.generalised)
+
+
+def _classify(marks: Sequence[Mark], detections: Sequence[Detection], *, on_scalp: bool) -> dict[str, Mark]:
     """Return the marks that get an onset, by their ids."""
-    changed = {}
-    for mark in filter(_is_bare, marks):
-        found = [one.generalised for one in detections if one.overlaps(mark)]
+    index = spans.Index(sorted(detections, key=lambda one: one.onset_s))
+    changed, unknown = {}, {}
+    for mark in filter(_is_open, marks):
+        found = [one.generalised for one in index.overlapping(mark)]
         if found and all(found):
-            changed[mark.id] = replace(mark, generalised=True)
-    if only_generalised([*changed.values(), *(mark for mark in marks if not _is_bare(mark))]):
-        return {mark.id: replace(mark, type="sz_uo") for mark in marks if _is_bare(mark)} | changed
+            changed[mark.id] = replace(mark, generalised=True, channels=())
+        elif mark.type == "sz" and (not mark.detector or (on_scalp and (any(found) or not found))):
+            unknown[mark.id] = replace(mark, type="sz_uo", channels=())
+    if only_generalised([changed.get(mark.id, mark) for mark in marks if mark.id not in unknown]):
+        return unknown | changed
     return changed

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from reviewer import engine, wording
+from reviewer import engine, spans, wording
 from reviewer.analyses.seizures import list_seizures
 from reviewer.analyses.spikes.catalogue import Catalogue
 from reviewer.analyses.spikes.feature import ANALYSIS
@@ -73,6 +73,10 @@ def preview_spikes(state: StudyState, span: Span) -> Answer[Selection]:
 
 def _left_out(state: StudyState) -> tuple[Span, ...]:
     seizures, review = list_seizures(state), state.review
-    return state.keep(
+    left_out = state.keep(
         "not interictal", (seizures, review.marks), lambda: review.not_interictal(seizures.events)
     )
+    if state.period is None:
+        return left_out
+    other_days = spans.subtract(Span(0.0, state.recording.duration_s), [state.period])
+    return tuple(sorted((*left_out, *other_days), key=lambda span: span.onset_s))

@@ -147,8 +147,8 @@ class Session(QObject):
         """Save first, then let every selection follow, and only then tell the views."""
         if Change.STEP in change:
             self.save()
-        elif change & (Change.SETTINGS | Change.REPORT):
-            self._rest.start()
+        elif change & (Change.SETTINGS | Change.REPORT) and not self._rest.isActive():
+            self._rest.start()  # Starting it again at each key would put the saving off for as long as one types.
         self.runner.follow(change)
         selections = [signal for follow in self.followers for signal in follow(change)]
         for signal, parts in (

@@ -2,39 +2,43 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QLineF, QRectF
-from PySide6.QtGui import QPainter
-
 from reviewer import wording
 from reviewer.analyses.table import TYPES
 from reviewer.anatomy.places import by_region
 from reviewer.report import Report
 from reviewer.review import Mark, Verdict
 from reviewer.review.events import is_seizure
-from reviewer.review.report_form import DETAILS, SECTIONS
+from reviewer.review.report_form import CLASSIFICATION, DETAILS, IMPRESSION, SECTIONS
 from reviewer.ui.report import sections
-from reviewer.ui.report.pages import WIDTH, Pages, pen
+from reviewer.ui.report.frame import add_signed_text
+from reviewer.ui.report.pages import Pages
 from reviewer.ui.report.tables import facts, paired_facts, table
-from reviewer.ui.report.text_layout import BODY, CAPTION, SMALL, STRONG
-from reviewer.ui.theme import LIGHT
+from reviewer.ui.report.text_layout import SMALL, STRONG
 
-_SIGNING_HEIGHT = 56
+_LIMITS = ("Analysed", "Not analysed", "Read")
 
 
 def add_clinical_part(pages: Pages, report: Report) -> None:
     _add_details(pages, report)
-    if history := _typed(report, "history"):
+    if classification := report.text(CLASSIFICATION):
+        pages.skip(4)
+        pages.text(f"Classification: {classification}", STRONG)
+    if history := report.text("history"):
         pages.heading(SECTIONS["history"], keep=30)
         pages.text(history)
     pages.heading("Background, sleep and activation", keep=40)
     keys = ("background", "sleep", "activation")
-    facts(pages, [(SECTIONS[key], _typed(report, key) or "Not described.") for key in keys])
+    facts(pages, [(SECTIONS[key], report.text(key) or "Not described.") for key in keys])
     _add_interictal(pages, report)
     _add_events(pages, report)
     if report.marks.other:
         pages.heading("Other marks and notes", keep=80)
         add_marks(pages, report, report.marks.other)
-    _add_impression(pages, report)
+    if not report.appendix:
+        _add_limits(pages, report)
+    add_signed_text(
+        pages, report.imprint, "Impression", report.text(IMPRESSION) or "No impression has been written."
+    )
 
 
 def add_marks(pages: Pages, report: Report, marks: Sequence[Mark]) -> None:
@@ -61,10 +65,6 @@ def _kind(mark: Mark) -> str:
     return f"{name}, imported and not confirmed here" if mark.is_imported else name
 
 
-def _typed(report: Report, key: str) -> str:
-    return report.state.review.report.texts.get(key, "").strip()
-
-
 def _add_details(pages: Pages, report: Report) -> None:
     details, absent = report.details, "Withheld" if report.deidentified else "Not given"
     labels = DETAILS | {"age": "Age"}
@@ -79,50 +79,43 @@ def _add_interictal(pages: Pages, report: Report) -> None:
     pages.heading(SECTIONS["interictal"], keep=60)
     marks = report.marks.interictal
     accepted = [line for section in report.sections for line in section.accepted]
-    pages.text(_typed(report, "interictal") or ("" if marks or accepted else "Not described."))
+    pages.text(report.text("interictal") or ("" if marks or accepted else "Not described."))
     add_marks(pages, report, marks)
     for line in accepted:
         pages.text(line)
     if unreviewed := "; ".join(filter(None, (section.unreviewed for section in report.sections))):
-        pages.warning(f"Detected and not reviewed: {unreviewed}. See “Automatic analysis”.")
+        where = " See “Automatic analysis”." if report.appendix else ""
+        pages.warning(f"Detected and not reviewed: {unreviewed}.{where}")
 
 
 def _add_events(pages: Pages, report: Report) -> None:
     pages.heading(SECTIONS["events"], keep=110 if report.listed else 40)
-    pages.text(_typed(report, "events"))
+    pages.text(report.text("events"))
     if report.listed or not report.marks.events:
         sections.add_seizure_table(pages, report)
     add_marks(pages, report, report.marks.events)
     if contacts := report.state.review.implant.onset_contacts:
         pages.text(f"Onset contacts marked by the reader: {', '.join(contacts)}.", STRONG)
     pages.text(report.tally, SMALL)
+    if report.by_day:
+        headings, *rows = report.by_day
+        pages.need(min(len(rows), 8) * 19 + 60)
+        pages.text("Seizures by day", STRONG)
+        table(pages, dict.fromkeys(headings, 1), rows)
     if leaders := by_region(report.leaders.stable, report.anatomy.places):
         pages.text(
             f"Computed leaders, which are not a person’s finding: {leaders}. See the ranking of contacts.",
             SMALL,
         )
-    if limits := len(report.warnings):
+    if report.appendix and (limits := len(report.warnings)):
         pages.warning(
             f"“Technical details” has {wording.count(limits, 'warning')} on the recording or its analysis."
         )
 
 
-def _add_impression(pages: Pages, report: Report) -> None:
-    """Add the impression and the lines to sign. A signature never stands on a page without the end of what it signs."""
-    lines = BODY.wrap(report.state.review.conclusion.strip() or "No impression has been written.", WIDTH)
-    pages.heading("Impression", keep=min(len(lines), 8) * BODY.leading + _SIGNING_HEIGHT + 16)
-    for left, line in zip(range(len(lines), 0, -1), lines, strict=True):
-        pages.need(BODY.leading + (_SIGNING_HEIGHT + BODY.leading if left <= 2 else 0))
-        pages.put_line(line, BODY)
-        pages.skip(BODY.leading)
-
-    def draw(painter: QPainter, box: QRectF) -> None:
-        y = box.bottom() - 15
-        for label, left, width in (("Reader", 0, 250), ("Signature", 270, 260), ("Date", 550, 130)):
-            x = box.left() + left
-            painter.setPen(pen(LIGHT.ink))
-            painter.drawLine(QLineF(x, y, x + width, y))
-            CAPTION.write(painter, QRectF(x, y + 1, width, 14), label)
-        STRONG.write(painter, QRectF(box.left(), y - 18, 250, 16), pages.shown(report.reader))
-
-    pages.block(draw, _SIGNING_HEIGHT)
+def _add_limits(pages: Pages, report: Report) -> None:
+    """Add what no report may lack, even without its appendix: how much was analysed and read, and the warnings."""
+    pages.heading("Limits", keep=60)
+    facts(pages, [fact for fact in report.technical if fact[0] in _LIMITS], small=True)
+    for warning in report.warnings:
+        pages.warning(warning)

@@ -51,14 +51,16 @@ def add_overview(pages: Pages, report: Report) -> None:
             int((span.onset_s + offset_s) // _DAY_S), math.ceil((span.end_s + offset_s) / _DAY_S)
         )
     }
+    if report.imprint.day:
+        days = {report.imprint.day - 1}
     for day in sorted(days):
         date = (
             f", {midnight + timedelta(days=day):%Y-%m-%d}" if recording.start else ", from the first sample"
         )
         strip(f"Day {day + 1}{'' if report.deidentified else date}", Span(day * _DAY_S - offset_s, _DAY_S))
-    if blank := max(days) + 1 - len(days):
+    if not report.imprint.day and (blank := max(days) + 1 - len(days)):
         pages.text(f"Left out, since nothing was recorded: {wording.count(blank, 'day')}.", CAPTION)
-    if recording.duration_s < _DAY_S / 2:
+    if recording.duration_s < _DAY_S / 2 and not report.imprint.day:
         strip("The recording, enlarged", Span(0.0, recording.duration_s))
 
 

@@ -11,6 +11,7 @@ from reviewer.analyses.onset.ranking import ONSET_MAPS
 from reviewer.analyses.seizures.focality import classified
 from reviewer.analyses.table import TYPES
 from reviewer.answers import Answer, Ready
+from reviewer.recording import Annotation
 from reviewer.report import Report
 from reviewer.report.contact_columns import REGION, ContactColumn, contact_columns
 from reviewer.report.excerpt import Excerpt
@@ -27,6 +28,7 @@ from reviewer.ui.theme import LIGHT
 
 _MOST_RANKED, _LONGEST_NOTE, _COURSE_HEIGHT = 10, 200, 175
 _WAVEFORM_HEIGHT, _WAVEFORM_WIDTH = 72, 320
+_MOST_NOTE_LINES = 6
 _CELL_MARGINS, _MOST_WIDENING = 9, 90
 _DOUBTED = replace(SMALL, colour=LIGHT.faint)
 _MEANINGS = {
@@ -85,6 +87,11 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
     if not seizure.maps:
         pages.text("It is not classed as focal, so it has no onset map.", SMALL)
     pages.text(listed.event.note and f"Note: {listed.event.note}", SMALL)
+    notes = [_note_words(report, listed.event.onset_s, n, note) for n, note in enumerate(seizure.notes, 1)]
+    # A few notes share the page with the traces. More would squeeze them, and so follow.
+    is_brief = sum(len(SMALL.wrap(note, WIDTH)) for note in notes) <= _MOST_NOTE_LINES
+    if is_brief:
+        _add_notes(pages, notes)
     if excerpt is None:
         pages.warning(f"The traces cannot be drawn. {seizure.excerpt.words}")
     else:
@@ -97,7 +104,13 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
         if event.reading.clinical_onset_s is not None:
             marks.append(("Clinical onset", event.reading.clinical_onset_s))
         marks.sort(key=lambda mark: mark[1])
-        draw = partial(traces.draw_excerpt, marks=marks, recording=report.state.recording, shown=pages.shown)
+        draw = partial(
+            traces.draw_excerpt,
+            marks=marks,
+            recording=report.state.recording,
+            shown=pages.shown,
+            notes=[note.onset_s for note in seizure.notes],
+        )
         pages.block(partial(draw, excerpt=excerpt), traces.height_of(excerpt, BOTTOM - pages.y - below))
         pages.skip(4)
         pages.text(excerpt.caption, CAPTION)
@@ -107,6 +120,8 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
             pages.need(_COURSE_HEIGHT + 19)
             pages.text(course.caption, SMALL_STRONG)
             pages.block(partial(draw, excerpt=course), _COURSE_HEIGHT)
+    if not is_brief:
+        _add_notes(pages, notes)
     if not seizure.maps:
         return
     drawn = any(scores.value for scores in seizure.maps.values())
@@ -120,6 +135,22 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
             else scores
         )
     maps.add_cards(pages, shown, listed.event.reading)
+
+
+def _note_words(report: Report, onset_s: float, number: int, note: Annotation) -> str:
+    after_s = round(note.onset_s - onset_s)
+    offset = (
+        f"{abs(after_s)} s {'after' if after_s > 0 else 'before'} the onset" if after_s else "at the onset"
+    )
+    return f"[{number}] {report.state.clock(note.onset_s)}, {offset}: {note.text}"
+
+
+def _add_notes(pages: Pages, notes: list[str]) -> None:
+    if notes:
+        pages.need(3 * SMALL.leading)
+        pages.text("Notes at the time", SMALL_STRONG)
+        pages.skip(-4)
+        pages.text("\n".join(notes), SMALL)
 
 
 def add_section(pages: Pages, maps: Maps, section: Section) -> None:

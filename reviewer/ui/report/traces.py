@@ -37,8 +37,12 @@ def draw_excerpt(
     marks: Sequence[tuple[str, float]],
     recording: Recording,
     shown: Callable[[str], str],
+    notes: Sequence[float] = (),
 ) -> None:
-    """Draw an excerpt's traces with their names, times and scale. ``marks`` are labels with their times."""
+    """Draw an excerpt's traces with their names, times and scale.
+
+    ``marks`` are labels with their times, and ``notes`` the times of the notes, which are numbered.
+    """
     places = _PLACES if any(trace.place for trace in excerpt.traces) else 0
     plot, span = box.adjusted(_NAMES, _ABOVE, -places, -_BELOW), excerpt.span
     per_s, lane = plot.width() / max(span.duration_s, 1e-3), plot.height() / (len(excerpt.traces) + 1)
@@ -70,6 +74,15 @@ def draw_excerpt(
             if left <= x:
                 style.write(painter, QRectF(left, box.top(), width, 13), word)
                 free_from = left + width + 6
+    free_from = box.left()
+    for number, time_s in enumerate(notes, start=1):
+        if span.onset_s <= time_s <= span.end_s:
+            x, label = plot.left() + (time_s - span.onset_s) * per_s, f"[{number}]"
+            painter.setPen(pen(LIGHT.note, 1.2))
+            painter.drawLine(QLineF(x, plot.top(), x, plot.top() + 10))
+            if x >= free_from:
+                replace(TINY, colour=LIGHT.note).write(painter, QRectF(x + 2, plot.top(), 30, 11), label)
+                free_from = x + TINY.width(label) + 3
 
     for row, trace in enumerate(excerpt.traces, start=1):
         channel, page, middle = trace.channel, trace.page, plot.top() + row * lane

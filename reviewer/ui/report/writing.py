@@ -4,31 +4,33 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF
 from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
 from reviewer import atomic
 from reviewer.export import check_target
 from reviewer.report import Report
+from reviewer.report.imprint import Imprint
+from reviewer.report.signing import Addendum, signed_words
 from reviewer.ui.fonts import start_with_fonts
 from reviewer.ui.report import sections
 from reviewer.ui.report.clinical import add_clinical_part, add_marks
+from reviewer.ui.report.frame import add_signed_text, add_title, draw_margins
 from reviewer.ui.report.maps import Maps
 from reviewer.ui.report.overview import add_overview
-from reviewer.ui.report.pages import BOTTOM, DOTS_PER_INCH, LEFT, WIDTH, Pages, pen
-from reviewer.ui.report.tables import facts
-from reviewer.ui.report.text_layout import CAPTION, SMALL_STRONG, STRONG, TITLE, Align
-from reviewer.ui.theme import LIGHT
-
-_TITLE = "EEG report"
-_NOTICE = "Seizure Reviewer is not a certified medical device. A clinician must check every finding."
+from reviewer.ui.report.pages import DOTS_PER_INCH, Pages
+from reviewer.ui.report.tables import facts, table
+from reviewer.ui.report.text_layout import CAPTION, TITLE
 
 
 def write_report(path: Path, report: Report) -> None:
     """Write the report as a PDF. This is safe on a worker thread once there is a ``QApplication``."""
     check_target(path, writes=[".pdf"])
     start_with_fonts("reviewer", "-platform", "offscreen")
-    pages = lay_out(report)
+    atomic.write_bytes(path, as_pdf(report.imprint, lay_out(report)))
+
+
+def as_pdf(imprint: Imprint, pages: Pages) -> bytes:
     # Qt says nothing when a disk fills up, so it writes to memory.
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
@@ -36,30 +38,32 @@ def write_report(path: Path, report: Report) -> None:
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF())
     writer.setResolution(DOTS_PER_INCH)
-    writer.setTitle(_TITLE)  # Never the file's name, which may be the patient's.
+    writer.setTitle("EEG report")  # Never the file's name, which may be the patient's.
     writer.setCreator("Seizure Reviewer")
     with QPainter(writer) as painter:
         for index in range(len(pages.pages)):
             if index:
                 writer.newPage()
-            draw_page(painter, report, pages, index)
+            draw_page(painter, imprint, pages, index)
     content = bytes(buffer.data().data())
-    atomic.write_bytes(path, _undated(content) if report.deidentified else content)
+    return _undated(content) if imprint.deidentified else content
 
 
-def draw_page(painter: QPainter, report: Report, pages: Pages, index: int) -> None:
+def draw_page(painter: QPainter, imprint: Imprint, pages: Pages, index: int) -> None:
     for draw, box in pages.pages[index]:
         painter.save()
         draw(painter, box)
         painter.restore()
-    _draw_margins(painter, report, f"Page {index + 1} of {len(pages.pages)}")
+    draw_margins(painter, imprint, f"Page {index + 1} of {len(pages.pages)}")
 
 
-def lay_out(report: Report) -> Pages:
+def lay_out(report: Report | Addendum) -> Pages:
+    if isinstance(report, Addendum):
+        return _lay_out_addendum(report)
     pages, maps = Pages(report.redaction.of_any_text if report.redaction else str), Maps(report)
-    pages.text(_TITLE, TITLE)
-    if report.state.simulated:
-        pages.warning("Simulated data. This is not a patient’s recording.", STRONG)
+    add_title(pages, report.imprint)
+    if report.imprint.earlier:
+        pages.warning("This is made from the review as it is now. It is not the report that was signed.")
     add_clinical_part(pages, report)
     pages.turn()
     sections.add_chosen_figures(pages, report, maps)
@@ -69,9 +73,29 @@ def lay_out(report: Report) -> Pages:
         pages.turn()
     if any(seizure.maps for seizure in report.figures):
         sections.add_ranking(pages, report, maps)
-    for section in report.sections:
-        sections.add_section(pages, maps, section)
-    _add_technical_part(pages, report)
+    if report.appendix:
+        pages.turn()
+        pages.text("Appendix", TITLE)
+        for section in report.sections:
+            sections.add_section(pages, maps, section)
+        _add_technical_part(pages, report)
+    if not pages.pages[-1]:
+        pages.pages.pop()
+    return pages
+
+
+def _lay_out_addendum(addendum: Addendum) -> Pages:
+    pages = Pages()
+    add_title(pages, addendum.imprint)
+    pages.text(f"The report: {signed_words(addendum.imprint.earlier)} Its pages are as they were signed.")
+    pages.heading("Changed since the last signature")
+    if addendum.changes:
+        rows = [[was or "Not there.", now or "Removed."] for was, now in addendum.changes]
+        table(pages, {"As it was signed": 1, "Now": 1}, rows)
+        pages.text("The report’s counts, maps and ranking do not take these changes in.", CAPTION)
+    else:
+        pages.text("No verdict, mark or text has changed.")
+    add_signed_text(pages, addendum.imprint, "Addendum", addendum.text or "No comment is added.")
     return pages
 
 
@@ -98,20 +122,3 @@ def _undated(pdf: bytes) -> bytes:
     """
     pdf = re.sub(rb"(/(?:Creation|Mod)Date ?\(D:)\d{14}", rb"\g<1>19700101000000", pdf)
     return re.sub(rb'(xmp:\w+Date(?:="|>))[\d-]{10}T[\d:]{8}', rb"\g<1>1970-01-01T00:00:00", pdf)
-
-
-def _draw_margins(painter: QPainter, report: Report, page: str) -> None:
-    head, foot = QRectF(LEFT, 34, WIDTH, 16), QRectF(LEFT, BOTTOM + 18, WIDTH, 16)
-    details = report.details
-    who = [details["name"], details["code"]]
-    named = [*(who if any(who) else [report.state.recording.name]), details["recorded"]]
-    # The mark keeps the order of the parts after a name that is written from right to left.
-    words = "De-identified" if report.deidentified else "\u200e, ".join(filter(None, named))
-    CAPTION.write(painter, head.adjusted(0, 0, -130, 0), words)
-    style, words = (SMALL_STRONG, "Simulated data") if report.state.simulated else (CAPTION, _TITLE)
-    style.write(painter, head, words, Align.AlignRight)
-    CAPTION.write(painter, foot, _NOTICE)
-    CAPTION.write(painter, foot, page, Align.AlignRight)
-    painter.setPen(pen(LIGHT.rule))
-    painter.drawLine(head.bottomLeft(), head.bottomRight())
-    painter.drawLine(foot.topLeft(), foot.topRight())
