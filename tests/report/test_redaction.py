@@ -94,7 +94,7 @@ def test_the_programs_own_sentences_are_whole_whatever_the_patient_is_called(tmp
 
 
 def test_the_command_warns_of_a_word_in_doubt_and_blanks_the_bedside_notes(tmp_path):
-    recording = noise(tmp_path, 2, 30, patient="X F X Jane_Sharp", annotations=[(6, 0, "Jane stares")])
+    recording = noise(tmp_path, 2, 30, patient="X F X Jane_Sharp", notes={6: b"+6\x14Jane stares\x14\0"})
     ReviewFile(recording).save(replace(Review((mark(4, 5),)), conclusion="Sharp waves."))
     result = CliRunner().invoke(
         command, [str(recording.path), "-o", str(tmp_path / "o.pdf"), "--deidentified"]
