@@ -21,11 +21,13 @@ from reviewer.report.days import period_of
 from reviewer.report.facts import Fact
 from reviewer.report.figures import ChosenFigure, chosen_figures
 from reviewer.report.imprint import Imprint
+from reviewer.report.readership import disagreements, who_read_what
 from reviewer.report.redaction import Redaction
-from reviewer.report.seizures import NumberedSeizure, Standing, by_day, number_seizures, signatures, tally
+from reviewer.report.seizures import NumberedSeizure, Standing, by_day, number_seizures, tally
 from reviewer.review import Mark, Review, Verdict
 from reviewer.review.events import is_seizure
 from reviewer.review.report_form import CLASSIFICATION, IMPRESSION
+from reviewer.review.sleep import STAGES
 from reviewer.signals.standard import STANDARD
 from reviewer.study import Study
 
@@ -60,6 +62,9 @@ class Report:
     settings: Sequence[Fact]
     warnings: Sequence[str]
     """The warnings about the recording, and then the caveats of its analysis."""
+    readers: Sequence[Fact]
+    disagreements: Sequence[str]
+    """A sentence on each disagreement that nobody has settled."""
     marks: SortedMarks
     listed: Sequence[NumberedSeizure]
     tally: str
@@ -96,6 +101,7 @@ class Report:
             "It has no impression.": not self.text(IMPRESSION),
             "It is classified as normal, but lists an accepted seizure.": is_normal
             and standings[Standing.ACCEPTED],
+            "The readers have not settled all their disagreements.": self.disagreements,
             "It lists events that nobody has reviewed.": standings[Standing.UNREVIEWED],
         }
         return [words for words, holds in holding.items() if holds]
@@ -170,12 +176,13 @@ def gather(
         technical=[
             *facts.describe(state, deidentified=form.deidentified),
             *facts.coverage(state),
-            ("Seizure verdicts", "; ".join(signatures(said)) or "None"),
         ],
         settings=facts.settings_used(
             state, parameters | {title: s.parameters for title, s in sections.items()}
         ),
         warnings=[*warnings, *found.caveats],
+        readers=who_read_what(state, dated=not form.deidentified),
+        disagreements=disagreements(state),
         marks=_sort_marks(said),
         listed=listed,
         tally=tally(listed, said, sum(map(state.covers, found.possible))),
@@ -205,6 +212,6 @@ def _sort_marks(review: Review) -> SortedMarks:
             marks.interictal.append(mark)
         elif mark.type == "nonepileptic":
             marks.events.append(mark)
-        elif not is_seizure(mark):
+        elif not is_seizure(mark) and (mark.note or mark.type not in STAGES):
             marks.other.append(mark)
     return marks

@@ -21,6 +21,7 @@ from reviewer.review.report_form import DETAILS, Figure, MapFigure
 BLANK = "•••"
 _TITLE = re.compile(r"(?<!\w)(?:(?:mrs?|miss|mx|herr|frau|mme|mrn|id)[.:]? |#)$")
 _CONTEXT = 30
+_ANOTHER_FILE = f"{IMPORTED_BY}another file"
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,10 @@ class Redaction:
                 mark,
                 note=clean(mark.note),
                 type=mark.type if mark.type in TYPES or is_seizure(mark) else clean(mark.type),
-                by=f"{IMPORTED_BY}another file" if mark.is_imported else mark.by,
+                by=_ANOTHER_FILE if mark.is_imported else mark.by,
+                opinions=tuple(
+                    replace(one, by=_ANOTHER_FILE) if one.is_imported else one for one in mark.opinions
+                ),
                 at="",
                 reading=replace(
                     mark.reading,

@@ -41,6 +41,8 @@ class NumberedSeizure:
 
     @property
     def status_words(self) -> str:
+        if isinstance(self.event, Mark) and self.event.is_disputed:
+            return "Readers disagree"
         doubted = self.status is Standing.IMPORTED and self.event.verdict is Verdict.UNSURE
         return f"{self.status}, unsure" if doubted else self.status
 
@@ -100,8 +102,10 @@ def number_seizures(events: Sequence[Event]) -> list[NumberedSeizure]:
 def tally(listed: Sequence[NumberedSeizure], review: Review, possible: int = 0) -> str:
     counts = Counter(one.status for one in listed)
     rejected = sum(mark.verdict is Verdict.REJECTED for mark in review.seizures)
+    disputed = sum(mark.is_disputed for mark in review.seizures)
     others = {
-        "marked unsure": counts[Standing.UNSURE],
+        "on which the readers disagree": disputed,
+        "marked unsure": counts[Standing.UNSURE] - disputed,
         "imported, and not confirmed here": counts[Standing.IMPORTED],
         "raised by the detector alone, which nobody has reviewed": counts[Standing.UNREVIEWED],
         "rejected": rejected,
@@ -129,16 +133,3 @@ def by_day(state: StudyState, listed: Sequence[NumberedSeizure], *, dated: bool)
                 [day_title(recording, number, dated=dated), recorded, *(f"{counts[s]:,}" for s in standings)]
             )
     return rows if len(rows) > 2 else []
-
-
-def signatures(review: Review) -> list[str]:
-    """Say who gave the verdicts on seizures, and when."""
-    days: dict[str, list[str]] = {}
-    for mark in review.seizures:
-        days.setdefault(mark.by, []).append(mark.at[:10])
-    phrases = []
-    for by, dates in days.items():
-        whose = by if by.startswith(IMPORTED_BY) else f"by {by}"
-        when = f", {' to '.join(dict.fromkeys([min(dates), max(dates)]))}" if any(dates) else ""
-        phrases.append(f"{wording.count(len(dates), 'verdict')} {whose}{when}")
-    return phrases

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from reviewer import atomic, folders, wording
 from reviewer.analyses.state import StudyState
 from reviewer.analyses.table import TYPES
@@ -16,12 +14,11 @@ from reviewer.report import facts
 from reviewer.report.days import period_of
 from reviewer.report.figures import title_of
 from reviewer.report.imprint import Imprint, when
+from reviewer.report.readership import spike_counts
 from reviewer.report.seizures import NumberedSeizure
 from reviewer.review import Mark, ReviewFile
 from reviewer.review.document import SUFFIX
 from reviewer.review.report_form import ADDENDUM, DETAILS, TEXTS, Signature, text_key
-from reviewer.review.spikes import SpikeSet
-from reviewer.spans import Span
 from reviewer.study import Study
 
 _LONGEST_STEM = 60
@@ -58,6 +55,8 @@ def why_unsignable(study: Study, imprint: Imprint) -> str:
     """Return why a report or an addendum cannot be signed, or nothing if it can."""
     if imprint.deidentified:
         return "A de-identified report cannot be signed."
+    if study.is_blind:
+        return "End the blind reading before you sign, since this shows only your own verdicts."
     if not imprint.reader:
         return "Give your name before you sign."
     if study.fault or not study.file:
@@ -69,7 +68,8 @@ def why_unsignable(study: Study, imprint: Imprint) -> str:
 
 def keep_signed(study: Study, shown: StudyState, imprint: Imprint, pdf: bytes) -> None:
     """Store the signed pages, and note the signature in the review. ``shown`` is the state that the pages are of."""
-    study.save()  # That brings in other windows' signatures, and settles which folder can be written to.
+    study.save()  # That settles which folder can be written to.
+    study.refresh()
     if reason := why_unsignable(study, imprint):
         raise ReviewerError(reason)
     assert study.file
@@ -146,7 +146,7 @@ def _findings(state: StudyState, day: int) -> dict[str, tuple[str, str]]:
         ("Accepted spikes", review.spikes.accepted),
         ("Rejected spikes", review.spikes.rejected),
     ):
-        counts = _counts(spikes, state.period)
+        counts = spike_counts(state, spikes)
         note(title.lower(), title, ", ".join(f"{count:,} on {name}" for name, count in counts.items()))
     note("onset contacts", "Onset contacts", ", ".join(review.implant.onset_contacts))
     note("bad channels", "Bad channels", ", ".join(one.name for one in state.recording.channels if one.bad))
@@ -154,13 +154,6 @@ def _findings(state: StudyState, day: int) -> dict[str, tuple[str, str]]:
     words = "; ".join(f"{title_of(one, state)} {one.caption}".strip() for one in figures)
     note("figures", "Figures", words, [(round(float(one.time_s), 3), one.caption) for one in figures])
     return found
-
-
-def _counts(spikes: SpikeSet, period: Span | None) -> dict[str, int]:
-    """Count each channel's spikes in the period."""
-    ends_ms = (1000 * period.onset_s, 1000 * period.end_s) if period else (-np.inf, np.inf)
-    counts = {name: int(np.ptp(times.searchsorted(ends_ms))) for name, times in spikes.times_ms.items()}
-    return {name: count for name, count in counts.items() if count}
 
 
 def _mark_words(mark: Mark) -> str:

@@ -34,6 +34,10 @@ def add_clinical_part(pages: Pages, report: Report) -> None:
     if report.marks.other:
         pages.heading("Other marks and notes", keep=80)
         add_marks(pages, report, report.marks.other)
+    pages.heading("Readers", keep=40)
+    facts(pages, report.readers, small=True)
+    for sentence in report.disagreements:
+        pages.warning(f"Not settled. {sentence}")
     if not report.appendix:
         _add_limits(pages, report)
     add_signed_text(
@@ -61,7 +65,7 @@ def _kind(mark: Mark) -> str:
     if mark.verdict is Verdict.REJECTED:
         name = "Not a seizure" if is_seizure(mark) else f"Rejected: {name}"
     if mark.verdict is Verdict.UNSURE:
-        name += ", unsure"
+        name += ", on which the readers disagree" if mark.is_disputed else ", unsure"
     return f"{name}, imported and not confirmed here" if mark.is_imported else name
 
 

@@ -64,7 +64,7 @@ def add_seizure_table(pages: Pages, report: Report) -> None:
         "Note": 156,
     }
     table(pages, columns, rows)
-    present = {one.status for one in report.listed}
+    present = {one.status for one in report.listed if one.status_words.startswith(one.status)}
     pages.text(" ".join(words for status, words in _MEANINGS.items() if status in present), CAPTION)
     pages.warning(report.figures_note)
     for one in report.listed:
