@@ -16,6 +16,7 @@ from reviewer.export.overwrite import check_target
 from reviewer.recording import Recording
 from reviewer.review import Event, Verdict
 from reviewer.review.events import is_only_possible, is_pattern, is_seizure
+from reviewer.review.readers import own_review, unsettled, who_read
 
 
 @dataclass(frozen=True)
@@ -69,15 +70,24 @@ def format_for(path: Path) -> Format:
 
 
 def export_events(
-    state: StudyState, path: Path, file_format: Format, *, accepted_only: bool = False
+    state: StudyState,
+    path: Path,
+    file_format: Format,
+    *,
+    accepted_only: bool = False,
+    reader: str | None = None,
 ) -> list[str]:
     """Write the accepted events and, unless ``accepted_only``, the likely ones that nobody has reviewed.
 
-    Returns what the user must be told about the file.
+    With a ``reader``, only that reader's verdicts are written. Returns what the user must be told about the file.
     """
+    if reader:
+        state = state.changed(review=own_review(state.review, reader))
     seizures, recording = list_seizures(state), state.analysis.recording
     wanted = (Verdict.ACCEPTED,) if accepted_only else (Verdict.ACCEPTED, Verdict.UNSURE, None)
-    held, warnings = classified(state, state.events_and_notes), []
+    held, warnings = classified(state, state.events_and_notes), _disagreements(state)
+    if reader:
+        held = [event for event in held if event.verdict]
     if file_format.seizures_only:
         warnings += _beyond_seizures(state)
         held = list(filter(is_seizure, held))
@@ -115,6 +125,19 @@ def export_events(
         warnings.append(
             "Times include the recording's gaps. A program that closes gaps up will misplace them."
         )
+    return warnings
+
+
+def _disagreements(state: StudyState) -> list[str]:
+    warnings = []
+    if marks := unsettled(state.review):
+        times = wording.listing([f"{mark.onset_s:.0f} s" for mark in marks])
+        events = wording.count(len(marks), "event")
+        warnings.append(
+            f"The readers disagree on {events}, at {times}. Each counts as unsure until it is settled."
+        )
+    if state.review.spikes.disputed and len(who_read(state.review)) > 1:
+        warnings.append("The readers disagree on some spikes, which are left out until that is settled.")
     return warnings
 
 

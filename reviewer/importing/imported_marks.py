@@ -28,8 +28,13 @@ _VERDICTS = {
 }
 
 
-def add_imported(review: Review, entries: Sequence[Entry], origin: str) -> tuple[Review, str, list[str]]:
-    """Return the review with the entries that it lacks, a summary, and warnings. No verdict in it is changed."""
+def add_imported(
+    review: Review, entries: Sequence[Entry], origin: str, reader: str = ""
+) -> tuple[Review, str, list[str]]:
+    """Return the review with the entries that it lacks, a summary, and warnings. No verdict in it is changed.
+
+    With a ``reader``, the new marks are that reader's own verdicts.
+    """
     onsets, at, added, warnings = [mark.onset_s for mark in review.marks], now(), [], list[str]()
     new, known = _unscored(review, entries, warnings)
     for entry in new:
@@ -46,7 +51,7 @@ def add_imported(review: Review, entries: Sequence[Entry], origin: str) -> tuple
                     entry.onset_s,
                     entry.duration_s,
                     _VERDICTS.get(entry.status, Verdict.UNSURE),
-                    by=IMPORTED_BY + origin,
+                    by=reader or IMPORTED_BY + origin,
                     at=at,
                     channels=_channels(entry),
                     confidence=entry.confidence,

@@ -46,6 +46,7 @@ class Annotating(QObject):
 
     def new_note(self) -> Mark:
         """Return a note over what is being marked, or at the cursor. It is not in the review yet."""
+        self._session.require_reader()
         from_s, cursor_s = self._reviewing.marking_from_s, self._viewport.cursor_s
         self._reviewing.stop_marking()
         return replace(
@@ -76,7 +77,8 @@ class Annotating(QObject):
             )
 
     def resize(self, event: Event, span: Span) -> None:
-        self.exchange("Moving an edge", [event], [self._session.state.mark(event).resized(span)])
+        if self._session.has_reader():
+            self.exchange("Moving an edge", [event], [self._session.state.mark(event).resized(span)])
 
     def move_edge_to_cursor(self, *, onset: bool) -> None:
         event, cursor_s = self.selected_event, self._viewport.cursor_s
@@ -87,6 +89,7 @@ class Annotating(QObject):
         self.resize(event, span)
 
     def split(self) -> None:
+        self._session.require_reader()
         event = self.selected_event
         self.exchange("Splitting", [event], self._session.state.mark(event).split(self._viewport.cursor_s))
 
@@ -100,6 +103,7 @@ class Annotating(QObject):
                 if other.onset_s >= event.onset_s and other is not event
             ]
             events = [event, *sorted(later, key=lambda other: other.onset_s)[:1]]
+        self._session.require_reader()
         marks = list(map(self._session.state.mark, events))
         if len(marks) < 2 or not all(map(is_seizure, marks)):
             raise NotNowError("Merging needs two events of the list.")
@@ -154,6 +158,6 @@ class Annotating(QObject):
 
     def _give(self, doing: str, reading: OnsetReading) -> None:
         seizure = self._required_seizure()
-        if reading != seizure.reading:
+        if reading != seizure.reading and self._session.has_reader():
             mark = replace(self._session.state.mark(seizure), reading=reading)
             self.exchange(f"{doing} of the seizure", [seizure], [mark])

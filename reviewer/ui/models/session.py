@@ -9,7 +9,7 @@ from reviewer.analyses.seizures import Seizures, list_seizures
 from reviewer.analyses.state import StudyState
 from reviewer.analyses.table import MEASURES, TIMELINES
 from reviewer.anatomy import Implant
-from reviewer.errors import ReviewerError
+from reviewer.errors import NotNowError, ReviewerError
 from reviewer.methods import compile_ahead
 from reviewer.recording import Recording
 from reviewer.review import Review
@@ -128,6 +128,10 @@ class Session(QObject):
         if self._keep and not reader_name():
             self.reader_wanted.emit()
         return bool(reader_name()) or not self._keep
+
+    def require_reader(self) -> None:
+        if not self.has_reader():
+            raise NotNowError("Nothing is changed without a reader’s name.")
 
     def change_reader(self, typed: str) -> None:
         """Give the verdicts from now on under this name. Those that are given already keep theirs."""
