@@ -148,7 +148,7 @@ def _joined_by_time(theirs: Sequence[Mark], ours: Sequence[Mark]) -> list[Mark]:
     ]
     partners = Counter(place for pair in pairs for place in pair)
     hosts: dict[int, Mark] = {}
-    guests: set[int] = set()
+    guests, overlaps = set[int](), list[Mark]()
     for pair in pairs:
         host, guest = sorted(
             pair,
@@ -162,7 +162,12 @@ def _joined_by_time(theirs: Sequence[Mark], ours: Sequence[Mark]) -> list[Mark]:
         if host not in hosts and host not in guests and guest not in hosts:
             hosts[host] = joined(marks[host], [marks[place] for place in pair])
             guests.add(guest)
-    return [hosts.get(place, mark) for place, mark in enumerate(marks) if place not in guests]
+        elif (whole := joined(marks[host], [marks[place] for place in pair])).is_disputed:
+            # Both are joined to others already, so the stretch on which they differ becomes a mark of its own.
+            one, other = (marks[place] for place in pair)
+            shared = spans.between(max(one.onset_s, other.onset_s), min(one.end_s, other.end_s))
+            overlaps.append(whole.resized(shared).with_new_id())
+    return [*(hosts.get(place, mark) for place, mark in enumerate(marks) if place not in guests), *overlaps]
 
 
 def _holds(heir: Mark, mark: Mark) -> bool:

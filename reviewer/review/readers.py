@@ -69,7 +69,8 @@ def own_review(review: Review, reader: str) -> Review:
             own = [replace(one, account=None) for one in mark.history if one.by == reader]
             # One long mark may have lent its opinion to several short ones of another reader.
             marks.setdefault(
-                last if last.account else mark.id, mark.described(last.account).with_history(own)
+                replace(last, account=last.account or mark.account) if is_judged(mark) else mark.id,
+                mark.described(last.account).with_history(own),
             )
     alone = replace(review, marks=(), spikes=review.spikes.of_reader(reader))
     return alone.with_marks(add=marks.values())
