@@ -69,6 +69,17 @@ def main(scratch: Path) -> None:
     write_report(scratch / "report.pdf", gather(session.state))
     with pypdfium2.PdfDocument(scratch / "report.pdf") as pages:
         save("report", *(pages[number].render(scale=1.1).to_pil() for number in (0, 1)))
+
+    window.open(demo_path(patient="depth"))
+    do()
+    assert window.study_view
+    window.study_view.reviewing.show_first()
+    do("Accept: a seizure")
+    window.study_view.reviewing.show_first()
+    do("Localise, or back")
+    window.study_view.viewport.show_map_view("MRI")
+    do()
+    save("anatomy", grab(window))
     window.close()
 
 

@@ -117,15 +117,18 @@ class MapValues:
             scores.doubt,
         )
 
-    def highest(self, count: int) -> list[str]:
-        """Return the highest channels. A map that is in doubt names none."""
+    def highest(self, count: int, share: float = 1 / 3) -> list[str]:
+        """Return the highest channels, less those under this share of the first. A map that is in doubt names none."""
         if self.doubt:
             return []
         if self.scale.is_signed:
             sizes = {name: abs(value) for name, value in self.values.items()}
-            return MapValues(sizes).highest(count)
-        above = (name for name, value in self.values.items() if value > self.scale.low)
-        return sorted(above, key=lambda name: -self.values[name])[:count]
+            return MapValues(sizes).highest(count, share)
+        above = {
+            name: value - self.scale.low for name, value in self.values.items() if value > self.scale.low
+        }
+        ranked = sorted(above, key=lambda name: -above[name])[:count]
+        return [name for name in ranked if above[name] >= share * above[ranked[0]]]
 
 
 @dataclass(frozen=True)

@@ -15,11 +15,11 @@ from reviewer.signals.referencing import MONTAGE
 ONSET_MAPS = {
     one.name: one
     for one in (
+        first_change.MAP,
         evolution.MAP,
         dtf_maps.MAP,
         energy.EI_MAP,
         energy.AMPLITUDE_MAP,
-        first_change.MAP,
     )
 }
 ONSET_PARAMETERS = (MONTAGE, *dict.fromkeys(p for one in ONSET_MAPS.values() for p in one.parameters))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from reviewer import spans, wording
 from reviewer.analyses.spikes import clustering, context, epileptiform, packing
 from reviewer.analyses.spikes.discharges import LEADER_SHARE, TOGETHER_S
-from reviewer.analyses.spikes.epileptiform import Place
+from reviewer.analyses.spikes.epileptiform import Extent
 from reviewer.analyses.spikes.feature import ANALYSED, UNSHARED
 from reviewer.analyses.spikes.parameters import CLUSTERS, Method, P
 from reviewer.engine import Store
@@ -76,7 +76,10 @@ class Catalogue:
         self.peak_s = self.time_s + facts["lag_ms"] / 1000
         self.curves: NDArray[np.float32] = facts["curve"] * np.float32(packing.RADIUS_STEP)
         self._places = facts["place"].copy()
-        self.intracranial, self.generalised = self._places == Place.CONTACT, self._places == Place.GENERALISED
+        self.intracranial, self.generalised = (
+            self._places == Extent.CONTACT,
+            self._places == Extent.GENERALISED,
+        )
         clear = np.flatnonzero(self.spikes.strengths >= P.default)
         owners = (self.bounds.searchsorted(clear, "right") - 1).astype(np.int32)
         detections = context.Detections(self.spikes.times_s[clear], self.spikes.channels[clear], owners)
@@ -147,7 +150,7 @@ class Catalogue:
 
     def explain(self, index: int) -> str:
         """Give the reasons for a discharge's score."""
-        return epileptiform.explain(epileptiform.from_bytes(self._grades[index]), Place(self._places[index]))
+        return epileptiform.explain(epileptiform.from_bytes(self._grades[index]), Extent(self._places[index]))
 
     def require(self, index: int) -> None:
         """Raise unless there is a discharge with this index."""

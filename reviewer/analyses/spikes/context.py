@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.analyses.spikes import epileptiform
-from reviewer.analyses.spikes.epileptiform import Place
+from reviewer.analyses.spikes.epileptiform import Extent
 from reviewer.engine import Segments
 
 _QUARTER_S = 900
@@ -58,7 +58,7 @@ def in_context(
         own = of_discharges[detections.discharges]
         flat = quarters(detections.times_s[own]) * shape[1] + detections.channels[own]
         counts = around_each(np.bincount(flat, minlength=shape[0] * shape[1]).reshape(shape).astype(float))
-        return np.where(places == Place.CONTACT, counts - np.sqrt(counts), 0)
+        return np.where(places == Extent.CONTACT, counts - np.sqrt(counts), 0)
 
     seconds = np.zeros(shape)
     np.add.at(seconds, quarters(cells.onsets_s), analysed_s)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.analyses.spikes.epileptiform import LIKELY, Place
+from reviewer.analyses.spikes.epileptiform import LIKELY, Extent
 from reviewer.methods.kernel import kernel
 
 TOGETHER_S = 0.07
@@ -41,8 +41,8 @@ def bursts(
     On the scalp a broad wave's two flanks, the spikes of a polyspike and those of generalised spike-wave are each
     found apart. The most epileptiform of them claims the others.
     """
-    likely, on_scalp = scores >= LIKELY, places != Place.CONTACT
-    generalised = likely & (places == Place.GENERALISED)
+    likely, on_scalp = scores >= LIKELY, places != Extent.CONTACT
+    generalised = likely & (places == Extent.GENERALISED)
     pauses_s = np.select([generalised, likely], [_BURST_S, _POLYSPIKE_S], _FLANKS_S)
     heads, free = np.arange(len(peaks_s)), on_scalp.copy()
     for head in np.lexsort((-strengths, -scores * likely, ~generalised)).tolist():

@@ -14,7 +14,7 @@ from reviewer.methods.scalp_field import Fields, Spread
 from reviewer.methods.wave_shape import Shapes, Values
 
 
-class Place(IntEnum):
+class Extent(IntEnum):
     """Where a discharge was seen, which decides how it is judged."""
 
     CONTACT = 0
@@ -159,7 +159,7 @@ def scores(grades: Values, places: NDArray[np.uint8]) -> Values:
     """Score (discharges, signs) from 0 to 1, in hundredths. Signs that are left off the end count for nothing."""
     on_scalp, on_contact = _WEIGHTS[:, : grades.shape[1]] @ grades.T
     odds = np.where(
-        places == Place.CONTACT, on_contact - _EVEN_ODDS_ON_CONTACT, on_scalp - _EVEN_ODDS_ON_SCALP
+        places == Extent.CONTACT, on_contact - _EVEN_ODDS_ON_CONTACT, on_scalp - _EVEN_ODDS_ON_SCALP
     )
     return np.asarray(np.round(1 / (1 + np.exp(-odds / 2)), 2), np.float32)
 
@@ -167,16 +167,16 @@ def scores(grades: Values, places: NDArray[np.uint8]) -> Values:
 def look_alikes(grades: Values, places: NDArray[np.uint8]) -> NDArray[np.intp]:
     """Return the place in ``LOOK_ALIKES`` of the one that weighs most on each, or their number for none."""
     columns = slice(len(CRITERIA), len(CRITERIA) + len(LOOK_ALIKES))
-    own, weights = grades[:, columns], _WEIGHTS[(places == Place.CONTACT).astype(np.intp), columns]
+    own, weights = grades[:, columns], _WEIGHTS[(places == Extent.CONTACT).astype(np.intp), columns]
     against = np.where(own >= _SUSPECTED, -own * weights, 0)
     return np.asarray(np.c_[against, np.full(len(grades), 1e-6)].argmax(axis=1))
 
 
-def explain(grades: Values, place: Place) -> str:
+def explain(grades: Values, place: Extent) -> str:
     """Give the reasons for one discharge's score. A likely one is never said to look like something else."""
     own = dict(zip(SIGNS, grades.tolist(), strict=True))
-    weights = dict(zip(SIGNS, _WEIGHTS[int(place is Place.CONTACT)].tolist(), strict=True))
-    judged = [name for name in CRITERIA if weights[name] and (place is not Place.TRACE or name != "field")]
+    weights = dict(zip(SIGNS, _WEIGHTS[int(place is Extent.CONTACT)].tolist(), strict=True))
+    judged = [name for name in CRITERIA if weights[name] and (place is not Extent.TRACE or name != "field")]
     met = [
         name
         for name in (*judged, "burst", "frequent")
@@ -198,7 +198,7 @@ def explain(grades: Values, place: Place) -> str:
         for start, names in parts.items()
         if names
     ]
-    if place is Place.TRACE:
+    if place is Extent.TRACE:
         said.append("Too few electrodes show its field.")
     return " ".join(said)
 

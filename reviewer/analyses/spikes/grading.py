@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.analyses.spikes import epileptiform, packing
-from reviewer.analyses.spikes.epileptiform import Place
+from reviewer.analyses.spikes.epileptiform import Extent
 from reviewer.anatomy import Contact, contacts_of
 from reviewer.methods import scalp_field, wave_shape
 from reviewer.methods.scalp_field import Scalp
@@ -111,7 +111,7 @@ def grade(
     signs = np.where(leaders[:, packing.AMPLITUDE] > 0, 1, -1).astype(np.float32)
     on_contact = np.array([not own for own in electrodes.sites])[channels]
     scalp = None if on_contact.all() else electrodes.scalp(samples, usable)
-    facts["place"] = np.where(on_contact, Place.CONTACT, Place.FOCAL if scalp else Place.TRACE)
+    facts["place"] = np.where(on_contact, Extent.CONTACT, Extent.FOCAL if scalp else Extent.TRACE)
 
     for own in _chunks(on_contact):
         shapes = _measure(samples, channels[own], at[own], signs[own])
@@ -119,17 +119,17 @@ def grade(
         is_alone = involved[own] <= np.where(electrodes.bipolar, 2, 1)[channels[own]]
         strengths = leaders[own, packing.STRENGTH].astype(np.float32)
         _fill(facts, own, shapes, epileptiform.grade_contact(shapes, strengths, is_alone))
-    for own in _chunks(facts["place"] == Place.TRACE):
+    for own in _chunks(facts["place"] == Extent.TRACE):
         shapes = _measure(samples, channels[own], at[own], signs[own])
         _fill(facts, own, shapes, epileptiform.grade_trace(shapes))
-    for own in _chunks(facts["place"] == Place.FOCAL):
+    for own in _chunks(facts["place"] == Extent.FOCAL):
         assert scalp
         peaks, at[own], signs[own] = scalp.peaks(at[own])
         shapes, spread = _measure(scalp.traces, peaks, at[own], signs[own]), scalp.spread(at[own])
         fields, centres = scalp.fields(peaks, at[own], signs[own], shapes)
         _fill(facts, own, shapes, epileptiform.grade_scalp(shapes, fields, spread, signs[own], centres))
         facts["centre"][own] = np.rint(centres / packing.CENTRE_STEP)
-        facts["place"][own[epileptiform.is_generalised(spread)]] = Place.GENERALISED
+        facts["place"][own[epileptiform.is_generalised(spread)]] = Extent.GENERALISED
         channels[own] = _peak_channels(electrodes, peaks, samples[:, at[own]] * signs[own])
     facts["channel"] = channels
     return facts, at * step

@@ -110,7 +110,7 @@ class MriSlices(Drawing):
 
     def draw_ground(self, painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> Sequence[Spot]:
         """Lay out the planes, and write what they pass through above them and the convention below."""
-        highest = scene.highest(len(scene.values))
+        highest = scene.highest(len(scene.values), share=0)
         ranks: dict[str | None, float] = {name: rank for rank, name in enumerate(highest)}
         ranks[scene.selected] = min(ranks.get(scene.selected, math.inf), _NEVER_COVERED - 0.5)
         self.order = np.argsort([-ranks.get(name, math.inf) for name in self.placed.names], kind="stable")

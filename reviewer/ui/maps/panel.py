@@ -168,7 +168,7 @@ class MapPanel(QWidget):
 
         values = scene.values
         ranking = ",  ".join(
-            f"{name}\N{NO-BREAK SPACE}({number(values[name])})" for name in scene.highest(_RANKED)
+            f"{name}\N{NO-BREAK SPACE}({number(values[name])})" for name in scene.highest(_RANKED, share=0)
         )
         word = "Largest" if scene.scale.is_signed else "Highest"
         self.ranking.setText(f"{word}: {ranking or 'none'}" if values else "")

@@ -199,7 +199,7 @@ def test_a_name_stays_with_its_discharges(three_shapes):
         min_size=len(epileptiform.SIGNS),
         max_size=len(epileptiform.SIGNS),
     ),
-    st.sampled_from(epileptiform.Place),
+    st.sampled_from(epileptiform.Extent),
 )
 def test_an_explanation_never_contradicts_its_score(grades, place):
     grades = np.array(grades, np.float32)

@@ -30,7 +30,8 @@ from reviewer.ui.widgets import (
 )
 
 _NAMED = 3
-_WORTH_MOVING_S = 0.3
+_WORTH_MOVING_S = (-0.3, 1.0)
+"""A first change between these times from the mark agrees with it. A faint onset takes a moment to count."""
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ class MapsPage(QWidget):
         self.move_onset.setText(
             f"Move the onset {abs(off_s):.1f} s {'later' if off_s > 0 else 'earlier'}, to the first change"
         )
-        self.move_onset.setVisible(abs(off_s) >= _WORTH_MOVING_S)
+        self.move_onset.setVisible(not _WORTH_MOVING_S[0] < off_s < _WORTH_MOVING_S[1])
 
     def _move_onset(self) -> None:
         event, study = self._panel.source.request().event, self._session.study
