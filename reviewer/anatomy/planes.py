@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy
@@ -66,10 +67,11 @@ class Lattice:
     def cut(self, volume: Volume, *, smooth: bool) -> NDArray[np.float32]:
         """Return an image's values at the points, in half the time that ``Volume.sample`` takes for any points."""
         to_voxels = np.linalg.inv(volume.affine)
+        voxels: NDArray[Any] = volume.data
         values = scipy.ndimage.affine_transform(
-            volume.data,
+            voxels,
             np.c_[to_voxels[:3, :3] @ self.steps_mm, np.zeros(3)],
-            transformed(to_voxels, self.first_mm),
+            transformed(to_voxels, self.first_mm).tolist(),
             (*self.shape, 1),
             output=np.float32,
             order=int(smooth),
