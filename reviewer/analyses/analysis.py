@@ -130,7 +130,7 @@ class Analysis:
 
     def computes(self, name: str) -> bool:
         """Tell whether an analysis is computed through the whole study."""
-        return set(self._features[name].values()) <= self._wanted
+        return name in self._features and set(self._features[name].values()) <= self._wanted
 
     @property
     def begun(self) -> list[str]:
@@ -221,7 +221,7 @@ class Analysis:
         }
         features: dict[str, Mapping[str, engine.Feature]] = {}
         unsuited = {}
-        for name in (name for name in self._entries if self._extras or name in required):
+        for name in (name for name in self._entries if self._extras or name in required | self._visible):
             try:
                 features[name] = self._entries[name].features(self.inputs, settings)
             except ReviewerError as error:

@@ -139,7 +139,14 @@ def _findings(state: StudyState, day: int) -> dict[str, tuple[str, str]]:
         reading = mark.reading
         values = (
             (round(float(mark.onset_s), 3), round(float(mark.duration_s), 3), str(mark.verdict), mark.by),
-            (mark.type, mark.channels, mark.note, [value for value in vars(reading).values() if value]),
+            (
+                mark.type,
+                mark.side,
+                mark.frequency_hz,
+                mark.channels,
+                mark.note,
+                [value for value in vars(reading).values() if value],
+            ),
         )
         note(f"mark {mark.id}", state.clock(mark.onset_s), _mark_words(mark), values)
     for title, spikes in (
@@ -161,5 +168,7 @@ def _mark_words(mark: Mark) -> str:
     channels = f", on {wording.listing(mark.channels, most=40)}" if mark.channels else ""
     whose = mark.by if mark.is_imported else f"by {mark.by}"
     reading = [f"{part}: {text}." for part, text in NumberedSeizure(0, mark).reading.items() if text]
-    first = f"{TYPES.get(mark.type, mark.type)}{length}{channels}. {mark.verdict.capitalize()}, {whose}."
+    frequency = f"{mark.frequency_hz:.1f} Hz" if mark.frequency_hz else ""
+    kind = ", ".join(filter(None, [TYPES.get(mark.type, mark.type), mark.side, frequency]))
+    first = f"{kind}{length}{channels}. {mark.verdict.capitalize()}, {whose}."
     return " ".join([first, *reading, mark.note]).strip()

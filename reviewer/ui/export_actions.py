@@ -19,7 +19,6 @@ from reviewer.export.table import write_features
 from reviewer.report import Report
 from reviewer.report.signing import signed_pdf
 from reviewer.review.events import is_only_possible
-from reviewer.review.reader_name import reader_name
 from reviewer.ui.dialogs import files
 from reviewer.ui.dialogs.dialog import ask, button_box
 from reviewer.ui.dialogs.report_preview import ReportPreview
@@ -132,7 +131,6 @@ def export_report(study_view: StudyView) -> None:
     session = study_view.session
     if not session.has_reader():
         return
-    study_view.report_panel.reader.setText(reader_name() or "")
     day = study_view.report_panel.day
     preview = ReportPreview(study_view, session, day)
 

@@ -21,7 +21,6 @@ from reviewer.report.days import day_title, study_days
 from reviewer.report.facts import file_details
 from reviewer.report.redaction import Redaction
 from reviewer.report.signing import signed_words
-from reviewer.review.reader_name import reader_name, remember_reader
 from reviewer.review.report_form import (
     ADDENDUM,
     CLASSIFICATION,
@@ -78,7 +77,6 @@ class ReportPanel(QWidget):
         self.appendix = QCheckBox("Appendix")
         self.appendix.setToolTip("Add the automatic analysis, the technical details and the settings.")
         self._addendum_title = plain_label(TEXTS[ADDENDUM])
-        self.reader = QLineEdit(placeholderText="Your name, for verdicts and reports")
         self.figures = FigureList(session)
         self.deidentified = QCheckBox("De-identified")
         self.deidentified.setToolTip("Leave out the patient’s name and ID, dates and the file’s name.")
@@ -89,7 +87,7 @@ class ReportPanel(QWidget):
             line.textEdited.connect(partial(self._keep, key))
         for key, box in self.boxes.items():
             box.textChanged.connect(lambda key=key, box=box: self._keep(key, box.toPlainText()))
-        self.reader.editingFinished.connect(self._keep_reader)
+        session.reader_changed.connect(self.refresh)
         self.deidentified.clicked.connect(lambda ticked: self._keep_form(deidentified=ticked))
         self.appendix.clicked.connect(lambda ticked: self._keep_form(appendix=ticked))
         self.classification.textActivated.connect(partial(self._keep, CLASSIFICATION))
@@ -118,7 +116,6 @@ class ReportPanel(QWidget):
         box.moveCursor(QTextCursor.MoveOperation.End)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.reader.setText(reader_name() or "")
         self.refresh()
 
     def event(self, event: QEvent) -> bool:
@@ -144,6 +141,10 @@ class ReportPanel(QWidget):
         locked = bool(self._session.study.fault)
         shown = Redaction(self._session.recording, review).of_free_text if hidden else str
         self._show_days()
+        self.tabs.setVisible(not self._session.study.is_blind)
+        if self._session.study.is_blind:
+            self.standing.setText("The report is hidden while you read blind.")
+            self.standing.show()
         for key, line in self.lines.items():
             text = "Hidden" if hidden else review.report.texts.get(key, self._from_file[key])
             line.setEnabled(not hidden and not locked)
@@ -207,14 +208,8 @@ class ReportPanel(QWidget):
         key = next((key for key, box in self.boxes.items() if box is self.focusWidget()), IMPRESSION)
         files.reporting(self._session, lambda: offer_phrases(self._session, self.boxes[key], key))
 
-    def _keep_reader(self) -> None:
-        if self.reader.isModified():
-            self.reader.setModified(False)
-            files.reporting(self._session, lambda: remember_reader(self.reader.text()))
-
     def _trigger(self, item: str) -> None:
         """Trigger a menu item, so that a button does just what that item does."""
-        self._keep_reader()
         next(action for action in self.window().findChildren(QAction) if action.text() == item).trigger()
 
     def _button(self, text: str, item: str) -> QPushButton:
@@ -238,7 +233,7 @@ class ReportPanel(QWidget):
         )
         fields: Fields = {title: self.lines[key] for key, title in DETAILS.items()}
         patient = form(
-            fields | {"Reader": self.reader},
+            fields,
             plain_label(SECTIONS["history"]),
             self.boxes["history"],
             letterhead,

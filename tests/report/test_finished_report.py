@@ -196,3 +196,20 @@ def test_absences_that_the_first_release_gave_channels_have_no_focus(real_data, 
     report = gather(open_study(recording).state)
     assert [(one.listed.leading, one.maps) for one in report.figures] == [("None: generalised", {})] * 3
     assert not report.leaders.stable
+
+
+def test_the_report_names_each_reader_and_what_they_have_not_settled(opened):
+    remember_reader("Ben")
+    opened.give(Verdict.REJECTED, opened.state.review.marks)
+    opened.save()
+    for flags in ([], ["--deidentified", "--no-appendix"]):
+        first = run(opened, *flags)[0][0]
+        for words in (
+            "1 verdict by Ada",
+            "1 verdict by Ben",
+            "Not settled. 10:20:34: Ada accepts it",
+            "Ben rejects it",
+        ):
+            assert words in first
+        assert "0 seizures accepted" in first
+    assert now()[:10] not in first

@@ -74,7 +74,7 @@ def test_the_parts_come_in_a_clinical_order_and_hold_every_mark(tmp_path):
     form = ReportForm({"code": "B-77", "background": "<alpha>", "sleep": "<spindles>"}, (PAGE,))
     recording = noise(tmp_path, 2, 40, patient=HEADER)
     text = " ".join(written(tmp_path, recording, Review(tuple(marks), conclusion="<abnormal>", report=form)))
-    assert all(one.note in text for one in marks)
+    assert [one.note for one in marks if one.note not in text] == []
     order = [
         "Jane Mueller", "B-77", "1951-05-02", "69 years", "<alpha>", "<spindles>", "Interictal findings",
         "<slowing>", "Events", "<sz>", "<nonepileptic>", "<novel>", "<chewing>", "<abnormal>", "Signature",
@@ -91,14 +91,13 @@ def test_read_counts_only_the_channels_that_were_shown(tmp_path):
     assert "100%" not in read
 
 
-def test_the_readers_name_takes_the_place_of_the_login(tmp_path):
+def test_a_verdict_under_the_login_is_never_credited_to_a_later_reader(tmp_path):
     recording, early = noise(tmp_path, 1, 3), Review((mark(1, 1),))
-    state = Study(recording, early).state
     assert early.marks[0].by == login()
-    assert dict(gather(state).technical)["Seizure verdicts"].startswith("1 verdict by the reader")
     remember_reader("Ада Λ")
     assert mark(1, 1).by == "Ада Λ"
-    assert dict(gather(state).technical)["Seizure verdicts"].startswith("1 verdict by Ада Λ")
+    verdicts = dict(gather(Study(recording, early).state).readers)["Seizure verdicts"]
+    assert verdicts.startswith(f"1 verdict by {login()},")
 
 
 def test_generalised_seizures_get_no_map_even_if_one_was_added_or_a_seizure_has_no_type(tmp_path):
@@ -145,7 +144,7 @@ def test_the_command_deidentifies_the_pages_and_the_file(tmp_path):
     for word in ("jan", "ller", "roe", "0234567", "1951", "2021", "noise.edf", "smith", marks[0].at[:10]):
         assert word not in text
     assert pdf.metadata.creation_date.year == 1970
-    assert text.count("staring") == 6
+    assert text.count("staring") == 8  # The note is on both seizures' pages too.
 
 
 @pytest.mark.parametrize(

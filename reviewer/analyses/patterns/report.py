@@ -1,6 +1,7 @@
 """The patterns' part of the report, and their table."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from reviewer import wording
 from reviewer.analyses.kind import ExportTable, Paragraph, Section
@@ -22,7 +23,14 @@ def table(state: StudyState) -> ExportTable:
 
 
 def section(state: StudyState) -> Section:
-    marks, listing = marked_patterns(state.review), list_patterns(state)
+    marks, listing = list(filter(state.covers, marked_patterns(state.review))), list_patterns(state)
+    if state.period:
+        listing = replace(
+            listing,
+            patterns=tuple(filter(state.period.overlaps, listing.patterns)),
+            unsearched=list(filter(state.period.overlaps, listing.unsearched)),
+            left_out=list(filter(state.period.overlaps, listing.left_out)),
+        )
     groups: dict[str, list[Mark]] = {}
     for mark in marks:
         groups.setdefault(_standing(mark), []).append(mark)

@@ -179,7 +179,9 @@ class ReportPreview(Dialog):
         draft = self.report
         assert draft
         cautions = draft.cautions if isinstance(draft, Report) else []
-        question = f"Sign as {draft.imprint.reader}? These pages are then kept as they are, and later changes are addenda."
+        question = (
+            f"Sign as {draft.imprint.reader}? These pages are then kept, and later changes are addenda."
+        )
         if not confirm(self, "\n\n".join([question, *cautions]), "Sign"):
             return
         signed = replace(draft, imprint=replace(draft.imprint, signed_at=now()))

@@ -66,8 +66,8 @@ class LetterheadDialog(Dialog):
         self._picture, self._fault = plain_label(), plain_label(wrap=True)
         self._show_logo(stored.logo)
         hint = plain_label("The department, and under it the address. They head all your reports.", wrap=True)
-        choosing = push_button("Choose a logo…", self._choose_logo)
-        logo = hbox((self._picture, 1), choosing, push_button("No logo", lambda: self._show_logo(b"")))
+        self.choosing = push_button("Choose a logo…", self._choose_logo)
+        logo = hbox((self._picture, 1), self.choosing, push_button("No logo", lambda: self._show_logo(b"")))
         self.setLayout(vbox(hint, self.text, logo, self._fault, button_box(self)))
 
     def accept(self) -> None:

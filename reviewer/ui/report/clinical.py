@@ -61,7 +61,8 @@ def add_marks(pages: Pages, report: Report, marks: Sequence[Mark]) -> None:
 
 
 def _kind(mark: Mark) -> str:
-    name = TYPES.get(mark.type, mark.type)
+    frequency = f"{mark.frequency_hz:.1f} Hz" if mark.frequency_hz else ""
+    name = ", ".join(filter(None, [TYPES.get(mark.type, mark.type), mark.side, frequency]))
     if mark.verdict is Verdict.REJECTED:
         name = "Not a seizure" if is_seizure(mark) else f"Rejected: {name}"
     if mark.verdict is Verdict.UNSURE:
