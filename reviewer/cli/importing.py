@@ -22,13 +22,18 @@ from reviewer.cli.options import PATH, recording_argument
 @click.option(
     "--near-names", is_flag=True, help="Take a list's misspelt file name, such as PNO6-1 for PN06-1."
 )
-def import_annotations(path: Path, annotations: Path, columns: tuple[str, ...], near_names: bool) -> None:
+@click.option("--reader", metavar="NAME", help="Store the marks as this reader's own verdicts.")
+def import_annotations(
+    path: Path, annotations: Path, columns: tuple[str, ...], near_names: bool, reader: str | None
+) -> None:
     """Add annotations from a table, a workbook, a seizure list, EDF+ or MNE to a recording's review."""
+    from reviewer import wording
     from reviewer.importing.columns import ColumnChoice
     from reviewer.importing.formats import open_annotations, read_for
     from reviewer.importing.imported_marks import add_imported
     from reviewer.importing.target import target_of
     from reviewer.recording import open_recording
+    from reviewer.review.readers import spelled, unsettled
     from reviewer.study import open_study
 
     choices = {}
@@ -42,7 +47,17 @@ def import_annotations(path: Path, annotations: Path, columns: tuple[str, ...], 
     target = replace(target_of(recording), takes_near_names=near_names)
     imported = read_for(open_annotations(annotations), target, choices)
     study = open_study(recording, kinds=())
-    review, summary, warnings = add_imported(study.state.review, imported.entries, annotations.name)
+    if reader is not None:
+        # The file was made without sight of the others' verdicts, and meets them as a blind reading does.
+        reader = spelled(study.state.review, reader)
+        study.read_as(reader, blind=True)
+    review, summary, warnings = add_imported(
+        study.state.review, imported.entries, annotations.name, reader or ""
+    )
     study.edit("Importing", review)
+    if disputed := unsettled(study.whole_review):
+        warnings.append(
+            f"The readers disagree on {wording.count(len(disputed), 'event')}. Settle that in the window."
+        )
     terminal.warn(filter(None, [*imported.warnings, *warnings, study.save()]))
     click.echo(f"{summary} The review is {study.file and study.file.path}.", err=True)

@@ -10,6 +10,7 @@ from reviewer.errors import ReviewerError
 from reviewer.review.events import Mark, is_judged
 from reviewer.review.opinions import IMPORTED_BY, UNNAMED, Opinion, Verdict, last_words
 from reviewer.review.review import Review
+from reviewer.review.sleep import STAGES
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,15 @@ def spelled(review: Review, typed: str) -> str:
     return name if name in known else next((one for one in known if one.casefold() == name.casefold()), name)
 
 
+def known_reader(review: Review, typed: str) -> str:
+    """Return the reader of this name, or raise an error that lists the review's readers."""
+    known = who_read(review)
+    if (name := spelled(review, typed)) not in known:
+        others = f"Its readers are {', '.join(known)}." if known else "It has no reader yet."
+        raise ReviewerError(f"The review has no verdict by {typed!r}. {others}")
+    return name
+
+
 def own_review(review: Review, reader: str) -> Review:
     """Return the review with one reader's verdicts alone, and each event as that reader described it."""
     marks: dict[object, Mark] = {}
@@ -59,7 +69,8 @@ def own_review(review: Review, reader: str) -> Review:
             own = [replace(one, account=None) for one in mark.history if one.by == reader]
             # One long mark may have lent its opinion to several short ones of another reader.
             marks.setdefault(
-                last if last.account else mark.id, mark.described(last.account).with_history(own)
+                replace(last, account=last.account or mark.account) if is_judged(mark) else mark.id,
+                mark.described(last.account).with_history(own),
             )
     alone = replace(review, marks=(), spikes=review.spikes.of_reader(reader))
     return alone.with_marks(add=marks.values())
@@ -67,7 +78,8 @@ def own_review(review: Review, reader: str) -> Review:
 
 def blind_review(review: Review, reader: str) -> Review:
     """Return what a reader may see who must not know the others' findings."""
-    own = own_review(review, reader)
+    stages = [mark for mark in review.marks if mark.type in STAGES]  # They betray no finding.
+    own = own_review(review.with_marks(remove=stages), reader).with_marks(add=stages)
     return replace(
         own, implant=replace(own.implant, onset_contacts=()), spikes=replace(own.spikes, named=(), merged=())
     )

@@ -69,7 +69,7 @@ class ReportPanel(QWidget):
         self.lines["birth_date"].setPlaceholderText("YYYY-MM-DD")
         self.boxes = {key: QPlainTextEdit(tabChangesFocus=True) for key in (*SECTIONS, IMPRESSION, ADDENDUM)}
         self.days = combo_box(tip="What the report covers. Each day has its own text and its own signature.")
-        self.classification = combo_box(["", *CLASSIFICATIONS], "Classification")
+        self.classification = combo_box(["Not classified", *CLASSIFICATIONS], "Classification")
         self.classification.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
@@ -90,7 +90,9 @@ class ReportPanel(QWidget):
         session.reader_changed.connect(self.refresh)
         self.deidentified.clicked.connect(lambda ticked: self._keep_form(deidentified=ticked))
         self.appendix.clicked.connect(lambda ticked: self._keep_form(appendix=ticked))
-        self.classification.textActivated.connect(partial(self._keep, CLASSIFICATION))
+        self.classification.activated.connect(
+            lambda row: self._keep(CLASSIFICATION, ("", *CLASSIFICATIONS)[row])
+        )
         self.days.activated.connect(self._change_day)
         session.grew.connect(self.refresh)
         session.identity_changed.connect(self.refresh)
@@ -163,7 +165,7 @@ class ReportPanel(QWidget):
         self.deidentified.setEnabled(not hidden and not locked)
         self.appendix.setChecked(review.report.appendix)
         self.classification.setCurrentIndex(
-            self.classification.findText(review.text(CLASSIFICATION, self.day))
+            max(self.classification.findText(review.text(CLASSIFICATION, self.day)), 0)
         )
         for control in (self.appendix, self.classification):
             control.setEnabled(not locked)
@@ -222,9 +224,8 @@ class ReportPanel(QWidget):
             box.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 12)
             box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
             if key == IMPRESSION:
-                findings.addLayout(
-                    hbox(plain_label(TEXTS[CLASSIFICATION]), (self.classification, 1), spacing=6)
-                )
+                findings.addSpacing(4)
+                findings.addWidget(self.classification)
             if key != "history":
                 findings.addWidget(self._addendum_title if key == ADDENDUM else plain_label(TEXTS[key]))
                 findings.addWidget(box, {IMPRESSION: 4, "sleep": 1, "activation": 1}.get(key, 2))

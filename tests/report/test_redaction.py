@@ -101,7 +101,7 @@ def test_the_command_warns_of_a_word_in_doubt_and_blanks_the_bedside_notes(tmp_p
     )
     assert "“Sharp” may be the patient’s name" in result.stderr
     text = " ".join(pages_of(tmp_path / "o.pdf"))
-    assert ("Sharp waves." in text, "2 s after the onset: ••• stares" in text, "Jane" in text) == (
+    assert ("Sharp waves." in text, "(+2 s) ••• stares" in text, "Jane" in text) == (
         True,
         True,
         False,

@@ -5,7 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from reviewer.review import ReviewFile
-from reviewer.review.reader_name import reader_name
+from reviewer.review.reader_name import reader_name, remember_reader
 from tests import edf_files
 
 
@@ -83,6 +83,7 @@ def test_the_keyboard_alone_leads_through_the_preview_to_a_report_with_the_impre
         dialog.setTextValue("Ada")
         dialog.accept()
 
+    remember_reader("")
     reader.press("Ctrl+R")
     type_text(impression)
     QTimer.singleShot(0, give_name)

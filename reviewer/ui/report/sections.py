@@ -28,7 +28,8 @@ from reviewer.ui.theme import LIGHT
 
 _MOST_RANKED, _LONGEST_NOTE, _COURSE_HEIGHT = 10, 200, 175
 _WAVEFORM_HEIGHT, _WAVEFORM_WIDTH = 72, 320
-_MOST_NOTE_LINES = 6
+_MOST_NOTE_LINES = 8
+"""More lines of notes than these run on to the next page, so that they do not squeeze the traces."""
 _CELL_MARGINS, _MOST_WIDENING = 9, 90
 _DOUBTED = replace(SMALL, colour=LIGHT.faint)
 _MEANINGS = {
@@ -56,12 +57,12 @@ def add_seizure_table(pages: Pages, report: Report) -> None:
     ]
     columns = {
         "No.": 30,
-        "Onset": 88,
-        "Length": 56,
-        "Type": 118,
-        "Status": 92,
-        "Leading channels": 140,
-        "Note": 156,
+        "Onset": 96,
+        "Length": 54,
+        "Type": 122,
+        "Status": 84,
+        "Leading channels": 124,
+        "Note": 170,
     }
     table(pages, columns, rows)
     present = {one.status for one in report.listed if one.status_words.startswith(one.status)}
@@ -87,16 +88,16 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
     if not seizure.maps:
         pages.text("It is not classed as focal, so it has no onset map.", SMALL)
     pages.text(listed.event.note and f"Note: {listed.event.note}", SMALL)
-    notes = [_note_words(report, listed.event.onset_s, n, note) for n, note in enumerate(seizure.notes, 1)]
-    # A few notes share the page with the traces. More would squeeze them, and so follow.
-    is_brief = sum(len(SMALL.wrap(note, WIDTH)) for note in notes) <= _MOST_NOTE_LINES
-    if is_brief:
-        _add_notes(pages, notes)
+    notes = "   ".join(
+        _note_words(report, listed.event.onset_s, n, one) for n, one in enumerate(seizure.notes, 1)
+    )
+    note_lines = min(len(SMALL.wrap(notes, WIDTH)) + 1, _MOST_NOTE_LINES) if notes else 0
     if excerpt is None:
         pages.warning(f"The traces cannot be drawn. {seizure.excerpt.words}")
     else:
         pages.need(700)
         below = 5 * CAPTION.leading + (_COURSE_HEIGHT + 24 if course or seizure.course.words else 4)
+        below += note_lines * SMALL.leading
         event = listed.event
         marks = [("Marked onset", event.onset_s)]
         if event.duration_s:
@@ -120,8 +121,10 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
             pages.need(_COURSE_HEIGHT + 19)
             pages.text(course.caption, SMALL_STRONG)
             pages.block(partial(draw, excerpt=course), _COURSE_HEIGHT)
-    if not is_brief:
-        _add_notes(pages, notes)
+    if notes:
+        pages.need(2 * SMALL.leading + 4)
+        pages.text("Notes at the time, with the seconds from the onset", SMALL_STRONG)
+        pages.text(notes, SMALL)
     if not seizure.maps:
         return
     drawn = any(scores.value for scores in seizure.maps.values())
@@ -138,19 +141,7 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
 
 
 def _note_words(report: Report, onset_s: float, number: int, note: Annotation) -> str:
-    after_s = round(note.onset_s - onset_s)
-    offset = (
-        f"{abs(after_s)} s {'after' if after_s > 0 else 'before'} the onset" if after_s else "at the onset"
-    )
-    return f"[{number}] {report.state.clock(note.onset_s)}, {offset}: {note.text}"
-
-
-def _add_notes(pages: Pages, notes: list[str]) -> None:
-    if notes:
-        pages.need(3 * SMALL.leading)
-        pages.text("Notes at the time", SMALL_STRONG)
-        pages.skip(-4)
-        pages.text("\n".join(notes), SMALL)
+    return f"[{number}] {report.state.clock(note.onset_s)} ({round(note.onset_s - onset_s):+d} s) {note.text}"
 
 
 def add_section(pages: Pages, maps: Maps, section: Section) -> None:
