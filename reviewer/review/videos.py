@@ -10,6 +10,7 @@ class Placement(StrEnum):
 
     NAME = "name"
     NAME_UTC = "name-utc"
+    NAME_DISPUTED = "name-disputed"
     STAMP = "stamp"
     STAMP_UTC = "stamp-utc"
     STAMP_AS_LOCAL = "stamp-as-local"

@@ -3,8 +3,10 @@
 Messages name no file, since a file's name may be the patient's.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,6 +31,36 @@ class VideoError(ReviewerError):
     """A video file, or a part of one, gives no picture or no sound."""
 
 
+@dataclass(frozen=True)
+class Part:
+    """A video file, or a range of its bytes that is played as a file of this ``format``."""
+
+    path: Path
+    within: range | None = None
+    format: str | None = None
+
+
+class _ByteRange:
+    """A range of a file's bytes, which PyAV reads as a file. The file is open only during a read."""
+
+    def __init__(self, path: Path, within: range) -> None:
+        self._path, self._within, self._place = path, within, 0
+
+    def read(self, count: int) -> bytes:
+        with self._path.open("rb") as file:
+            file.seek(self._within.start + self._place)
+            stored = file.read(max(min(count, len(self._within) - self._place), 0))
+        self._place += len(stored)
+        return stored
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._place = offset + (0, self._place, len(self._within))[whence]
+        return self._place
+
+    def tell(self) -> int:
+        return self._place
+
+
 @contextmanager
 def video_errors() -> Iterator[None]:
     """Turn the failures of the video library and of the system into a VideoError."""
@@ -47,13 +79,12 @@ def video_errors() -> Iterator[None]:
         raise VideoError(DAMAGED) from None
 
 
-def open_container(path: Path) -> "InputContainer":
+def open_container(part: Part) -> "InputContainer":
     """Open a local file with PyAV, in one of the allowed container formats."""
     with video_errors():
         import av
 
-        if not path.is_file():
+        if not part.path.is_file():
             raise FileNotFoundError
-        return av.open(
-            f"file:{path.absolute()}", "r", container_options=dict(_LIMITS), metadata_errors="replace"
-        )
+        file = _ByteRange(part.path, part.within) if part.within else f"file:{part.path.absolute()}"
+        return av.open(file, "r", part.format, container_options=dict(_LIMITS), metadata_errors="replace")

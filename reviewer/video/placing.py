@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 
+from reviewer import wording
 from reviewer.review.videos import Placement, Video
 from reviewer.video.container import VideoError
 from reviewer.video.frames import FrameReader
@@ -15,6 +16,7 @@ from reviewer.video.frames import FrameReader
 DESCRIPTIONS = {
     Placement.NAME: "Placed by the time in its name. Not checked.",
     Placement.NAME_UTC: "Placed by the UTC time in its name, in this computer’s time zone. Not checked.",
+    Placement.NAME_DISPUTED: "Placed by the time in its name. Its time stamp gives another that fits too: align it.",
     Placement.STAMP: "Placed by its time stamp. Not checked.",
     Placement.STAMP_UTC: "Placed by its UTC time stamp, in this computer’s time zone. Not checked.",
     Placement.STAMP_AS_LOCAL: "Placed by its time stamp, read as local time though it says UTC. Not checked.",
@@ -27,9 +29,21 @@ DESCRIPTIONS = {
     Placement.UNPLACED: "Not placed: it gives no time within the recording. Align it.",
 }
 _IN_NAME = re.compile(
-    r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?:[-_ T]| at )?"
-    r"(\d\d)[-_.:h]?(\d\d)[-_.:m]?(\d\d)(?:\.?(\d{3}))?(?!\d)(Z\b)?"
+    r"(?<!\d)(?P<year>(?:19|20)\d\d)[-_.]?(?P<month>\d\d)[-_.]?(?P<day>\d\d)(?:[-_\sT]|,\s|\sat\s)?"
+    r"(?:(?P<half_first>[AP]M|[上下]午|午[前後]|오[전후])[-_\s]?)?"
+    r"(?P<hour>\d\d|(?<!\d)\d(?=[-_.:h]))[-_.:h]?(?P<minute>\d\d)[-_.:m]?(?P<second>\d\d)"
+    r"(?:[-_.,]?(?P<ms>\d{3})(?:\d{3})?(?=[-_\s]?(?:[AP]\.?M|Z|UTC|GMT)(?![a-z]))|\.?(?P<plain_ms>\d{3}))?(?!\d)s?"
+    r"(?:[-_\s]?(?P<half>[AP]\.?\s?M)(?![a-z]))?"
+    r"(?P<zulu>(?:Z|\s?\+00[-_:]?00)(?![a-z\d]))?",
+    re.IGNORECASE,
 )
+# With an offset, as in GMT+2, the time is the camera's wall clock. Pixel telephones name their files in UTC.
+_IN_UTC = re.compile(
+    r"^PXL_|(?<![a-z])(?:UTC|GMT)(?![a-z]|\s?[-+−](?:0?[1-9]|1[0-4])(?:[-_:.]?(?:00|30|45))?(?!\d))",
+    re.IGNORECASE,
+)
+_AFTERNOON = re.compile("[P下後후]", re.IGNORECASE)
+_CLOCKS_AGREE_S = 300.0
 
 
 @dataclass(frozen=True)
@@ -40,6 +54,10 @@ class VideoHeader:
     named: datetime | None = None
     stamped: datetime | None = None
     fault: str | None = None
+    lead_s: float = 0.0
+    """The file begins this long before its first frame, with sound alone."""
+    doubts: tuple[str, ...] = ()
+    """These sentences say why the file's own clock may put a picture at the wrong moment."""
 
 
 def read_header(path: Path) -> VideoHeader:
@@ -47,9 +65,27 @@ def read_header(path: Path) -> VideoHeader:
     named = time_in_name(path.stem)
     try:
         with closing(FrameReader(path)) as reader:
-            return VideoHeader(reader.measure_duration(), named, time_in_tags(reader.tags))
+            stamped = time_in_tags(reader.tags)
+            return VideoHeader(
+                reader.measure_duration(), named, stamped, None, reader.lead_s, _doubts(reader)
+            )
     except VideoError as error:
         return VideoHeader(named=named, fault=str(error))
+
+
+def _doubts(reader: FrameReader) -> tuple[str, ...]:
+    doubts = []
+    if restarts := [wording.duration(start_s) for start_s in reader.starts_s[1:]]:
+        doubts.append(
+            f"Its clock restarts after {wording.listing(restarts, most=3)}. The parts are shown end to end, "
+            "so later pictures may be early: align it near the event."
+        )
+    if reader.late_s:
+        doubts.append(
+            f"Its own clock begins at {wording.duration(reader.late_s)}, as if it were cut from a longer video, "
+            "so it may be that much early: align it."
+        )
+    return tuple(doubts)
 
 
 def stored_path(path: Path, folder: Path) -> str:
@@ -89,14 +125,26 @@ def place(
                 origin = start.replace(tzinfo=zone) if zone else start.astimezone()
         except (OSError, OverflowError, ValueError):  # Windows knows no zone before 1970.
             return []
-        start_s = (moment - origin).total_seconds()
+        start_s = (moment - origin).total_seconds() + headers[path].lead_s
         fits = start_s < duration_s and (start_s >= 0 or start_s + headers[path].duration_s > 0)
         return [replace(videos[path], start_s=start_s, placement=placement)] if fits else []
+
+    def by_name(path: str, named: datetime, stamped: datetime | None) -> list[Video]:
+        found = at(path, named, Placement.NAME_UTC if named.tzinfo else Placement.NAME)
+        readings = (stamped, stamped.replace(tzinfo=None)) if stamped else ()
+        rivals = [video for moment in readings for video in at(path, moment, Placement.STAMP)]
+        # Some cameras stamp a file when it ends.
+        leads_s = [(rival.start_s or 0.0) - (own.start_s or 0.0) for rival in rivals for own in found]
+        if leads_s and not any(
+            -_CLOCKS_AGREE_S < s < headers[path].duration_s + _CLOCKS_AGREE_S for s in leads_s
+        ):
+            return [replace(found[0], placement=Placement.NAME_DISPUTED)]
+        return found
 
     placed, as_utc, as_local = [], [], []
     for path, header in headers.items():
         if header.named:  # It survives copying and converting, which renew a stamp.
-            placed += at(path, header.named, Placement.NAME_UTC if header.named.tzinfo else Placement.NAME)
+            placed += by_name(path, header.named, header.stamped)
         elif header.stamped and header.stamped.tzinfo:
             as_utc += at(path, header.stamped, Placement.STAMP_UTC)
             as_local += at(path, header.stamped.replace(tzinfo=None), Placement.STAMP_AS_LOCAL)
@@ -136,8 +184,13 @@ def time_in_name(stem: str) -> datetime | None:
     The time has a zone only if the name is in UTC.
     """
     for match in _IN_NAME.finditer(stem):
-        year, month, day, hour, minute, second, ms = (int(part or 0) for part in match.groups()[:7])
-        is_utc = bool(match[8]) or stem.startswith("PXL_")  # Pixel telephones name their files in UTC.
+        year, month, day, hour, minute, second = map(
+            int, match.group("year", "month", "day", "hour", "minute", "second")
+        )
+        ms = int(match["ms"] or match["plain_ms"] or 0)
+        if (half := match["half"] or match["half_first"]) and 1 <= hour <= 12:
+            hour = hour % 12 + (12 if _AFTERNOON.search(half) else 0)
+        is_utc = match["zulu"] or _IN_UTC.search(stem)
         with suppress(ValueError):
             return datetime(year, month, day, hour, minute, second, 1000 * ms, UTC if is_utc else None)
     return None

@@ -1,6 +1,7 @@
 """Playing a video's sound, in step with a clock that the caller keeps."""
 
 import threading
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -9,8 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.video.container import VideoError, open_container, video_errors
-from reviewer.video.frames import FrameReader
+from reviewer.video.clock_faults import checked_packets
+from reviewer.video.container import Part, VideoError, open_container, video_errors
+from reviewer.video.frames import FrameReader, PartReader
 
 RATE_HZ = 44100
 _AHEAD_S, _MOST_DRIFT_S, _DEVICE_PERIOD_MS = 0.5, 0.08, 30
@@ -21,17 +23,29 @@ Chunk = tuple[int, NDArray[np.int16]]
 def read_sound(path: Path, start_s: float) -> Generator[Chunk, None, None]:
     """Yield a video's sound in mono, from a little before ``start_s`` to the end. Damaged parts are left out."""
     with closing(FrameReader(path)) as reader:
-        origin_s, has_sound = reader.origin_s, reader.has_sound
-    if not has_sound:
+        parts = list(zip(reader.parts, reader.starts_s, strict=True))
+    if not reader.has_sound:
         raise VideoError("This video has no sound.")
-    with open_container(path) as container, video_errors():
+    for part, onset_s in parts[max(bisect_right(reader.starts_s, start_s) - 1, 0) :]:
+        yield from _sound_of(part, onset_s, start_s)
+
+
+def _sound_of(part: Part, onset_s: float, start_s: float) -> Iterator[Chunk]:
+    """Yield the sound of a part whose first frame is ``onset_s`` into the video."""
+    with closing(PartReader(part)) as reader:
+        origin_s = reader.origin_s - onset_s
+    if not reader.has_sound:
+        return
+    with open_container(part) as container, video_errors():
         import av
 
         stream, resampler = container.streams.audio[0], av.AudioResampler("s16", "mono", RATE_HZ)
-        if start_s > 1:
+        if start_s > onset_s + 1:
             container.seek(int((origin_s + start_s - 1) * 1e6))
         position = None
-        for packet in container.demux(stream):
+        for packet in checked_packets(part, container, container.streams.video[0], stream):
+            if packet is None or packet.stream.index != stream.index:
+                continue
             with suppress(av.InvalidDataError):
                 for frame in (out for decoded in packet.decode() for out in resampler.resample(decoded)):
                     stated = position if frame.time is None else round((frame.time - origin_s) * RATE_HZ)

@@ -52,6 +52,20 @@ def test_a_turned_camera_is_shown_upright_and_never_mirrored(tmp_path):
     assert time_ms_in(np.rot90(rgb, -1)) == 480
 
 
+@pytest.mark.parametrize("rotation", [0, 90, 180, 270])
+@pytest.mark.parametrize("is_mirrored", [False, True])
+def test_all_eight_display_matrices_are_followed(tmp_path, rotation, is_mirrored):
+    stored = np.kron([[0, 80], [160, 240]], np.ones((32, 64))).astype(np.uint8)
+    with av.open(str(path := tmp_path / "a.mp4"), "w") as container:
+        stream = container.add_stream("libx264", rate=25, width=128, height=64)
+        stream.set_display_rotation(rotation, hflip=is_mirrored)
+        container.mux([*stream.encode(av.VideoFrame.from_ndarray(stored, "gray")), *stream.encode()])
+    turned = np.rot90(stored, rotation // 90)
+    with closing(FrameReader(path)) as reader:
+        shown = reader.picture_at(0).rgb[..., 1]
+    np.testing.assert_allclose(shown, np.fliplr(turned) if is_mirrored else turned, atol=25)
+
+
 def test_a_long_wait_between_frames_is_a_gap(tmp_path):
     path = write(tmp_path / "a.mkv", [*steady(1), *(9000 + ms for ms in steady(1))])
     with closing(FrameReader(path)) as reader:

@@ -24,6 +24,23 @@ EAST = timezone(timedelta(hours=2))
         ("20210302102030", START),
         ("20210302T102030Z", START.replace(tzinfo=UTC)),
         ("PXL_20210302_102030500", START.replace(microsecond=500_000, tzinfo=UTC)),
+        ("20210302T102030Z_cam1", START.replace(tzinfo=UTC)),
+        ("2021-03-02T10-20-30-500Z", START.replace(microsecond=500_000, tzinfo=UTC)),
+        ("2021-03-02T10_20_30+0000", START.replace(tzinfo=UTC)),
+        ("GMT20210302-102030_Recording", START.replace(tzinfo=UTC)),
+        ("ward-20210302_102030UTC-1080p", START.replace(tzinfo=UTC)),
+        ("2021-03-02 10.20.30 GMT+2", START),
+        ("2021-03-02 10.20.30 UTC-0500", START),
+        ("20210302_102030_Zimmer 4", START),
+        ("20210302_102030 amy", START),
+        ("20210302_102030_001", START),
+        ("Video 2021-03-02 at 10.20.30 AM", START),
+        ("Video 2021-03-02 at 10.20.30 PM", START.replace(hour=22)),
+        ("Video 2021-03-02 at 3.20.30\u202fPM", START.replace(hour=15)),
+        ("2021-03-02_10-20-30_p.m.", START.replace(hour=22)),
+        ("2021-03-02 12.20.30 am", START.replace(hour=0)),
+        ("2021-03-02 12.20.30PM", START.replace(hour=12)),
+        ("2021-03-02 下午3.20.30", START.replace(hour=15)),
         ("02-03-2021 10.20.30", None),
         ("20211302_102030", None),
         ("0042", None),
@@ -52,6 +69,21 @@ def test_the_cameras_wall_clock_goes_before_utc_and_an_unset_clock_is_no_time():
 def test_a_utc_stamp_is_held_against_the_recordings_local_clock(hour, duration_s, start_s, placement):
     header = VideoHeader(60, stamped=datetime(2021, 3, 2, hour, 21, tzinfo=UTC))
     assert place({"a": header}, START, duration_s, zone=EAST) == [Video("a", start_s, 60, placement)]
+
+
+@pytest.mark.parametrize(
+    ("stamp_s", "placement"),
+    [
+        (0, Placement.NAME),
+        (3600, Placement.NAME),
+        (12 * 3600, Placement.NAME_DISPUTED),
+        (9e6, Placement.NAME),
+    ],
+)
+def test_a_name_is_doubted_only_if_the_stamp_gives_another_time_that_fits(stamp_s, placement):
+    stamped = (START + timedelta(seconds=stamp_s)).replace(tzinfo=EAST).astimezone(UTC)
+    header = VideoHeader(3600, named=START, stamped=stamped)
+    assert place({"a": header}, START, 86400, zone=EAST) == [Video("a", 0, 3600, placement)]
 
 
 def test_a_recording_with_no_date_places_nothing():

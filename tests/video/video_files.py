@@ -23,7 +23,9 @@ def steady(seconds):
     return list(range(0, round(1000 * seconds), 40))
 
 
-def write(path, times_ms, *, codec="libx264", label_ms=0, tags=None, beep_s=None, rotation=0):
+def write(
+    path, times_ms, *, codec="libx264", label_ms=0, tags=None, beep_s=None, rotation=0, audio_codec="aac"
+):
     """Write a video whose frames show their time plus ``label_ms``. A tone begins at ``beep_s``, after silence."""
     tick = Fraction(1, 25 if set(np.diff(times_ms)) == {40} else 1000)
     with av.open(str(path), "w") as container:
@@ -35,7 +37,7 @@ def write(path, times_ms, *, codec="libx264", label_ms=0, tags=None, beep_s=None
         if rotation:
             stream.set_display_rotation(rotation)
         if beep_s is not None:
-            audio = container.add_stream("aac", rate=48000, layout="mono")
+            audio = container.add_stream(audio_codec, rate=48000, layout="mono")
             time_s = np.arange(48 * times_ms[-1]) / 48000
             tone = (0.5 * np.sin(2 * np.pi * 880 * time_s) * (time_s >= beep_s)).astype(np.float32)
             sound = av.AudioFrame.from_ndarray(tone[None], "fltp", "mono")

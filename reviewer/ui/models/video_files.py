@@ -73,7 +73,9 @@ class VideoFiles(QObject):
         return Path(video.path).name
 
     def describe(self, video: Video) -> str:
-        words = DESCRIPTIONS[video.placement]
+        words = " ".join(
+            [DESCRIPTIONS[video.placement], *self._headers.get(video.path, VideoHeader()).doubts]
+        )
         if video.duration_s and abs(self.duration_of(video) - video.duration_s) > _SAME_LENGTH_S:
             words += " The file’s length has changed since: check that it is the same video."
         return words
