@@ -1,3 +1,4 @@
+import mne
 import pytest
 
 from reviewer import open_recording
@@ -26,3 +27,28 @@ def test_sidecars_give_a_recording_its_kinds_units_bad_channels_positions_and_ev
     assert (recording.positions.space, recording.positions.points_mm["C4"]) == ("ACPC", (-40, 12, 30))
     assert [(note.onset_s, note.text) for note in recording.annotations] == [(4.5, "seizure")]
     assert any("different units for X" in warning for warning in recording.warnings)
+
+
+def write_status(path, **status):
+    path.write_text("name\tstatus\n" + "".join(f"{name}\t{word}\n" for name, word in status.items()))
+
+
+def test_only_a_sidecars_good_overrules_the_files_bad_mark(tmp_path):
+    info = mne.create_info(["A1", "A2", "A3"], 100, "seeg")
+    info["bads"] = ["A1", "A2"]
+    mne.io.RawArray([[0.0] * 200] * 3, info, verbose="error").save(
+        tmp_path / "sub-01_ieeg.fif", verbose="error"
+    )
+    write_status(tmp_path / "sub-01_channels.tsv", A1="good", A2="n/a", A3="good")
+    recording = open_recording(tmp_path / "sub-01_ieeg.fif")
+    assert [channel.bad for channel in recording.channels] == [False, True, False]
+    assert any("marks A1 as bad" in warning for warning in recording.warnings)
+
+
+def test_a_channel_that_is_bad_in_one_run_only_is_named_with_that_run(tmp_path):
+    for run, status in ((1, "good"), (2, "bad")):
+        traces = [Trace(f"LA{n}", [10] * 1000, "uV") for n in (1, 2, 3)]
+        edf_files.write(tmp_path / f"sub-01_run-{run}_ieeg.edf", traces, 10, time=f"1{run}.00.00")
+        write_status(tmp_path / f"sub-01_run-{run}_channels.tsv", LA1=status, LA2="bad", LA3="good")
+    (warning,) = open_recording(tmp_path).warnings
+    assert "only in sub-01_run-2_ieeg.edf, but left out of the whole study's analysis: LA1." in warning

@@ -36,6 +36,7 @@ class Sidecars:
     kinds: dict[str, Kind] = field(default_factory=dict)
     bad: dict[str, str] = field(default_factory=dict)
     """This holds the reason why each channel is bad, which may be empty."""
+    good: set[str] = field(default_factory=set)
     groups: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     electrode_types: dict[str, str] = field(default_factory=dict)
@@ -123,6 +124,8 @@ def _read_channels(data_path: Path, labels: Sequence[str], warnings: list[str]) 
             facts.electrode_types[label] = electrode_type(row.text(type_))
         if row.text(status).lower() == "bad":
             facts.bad[label] = row.text(reason)
+        elif row.text(status).lower() == "good":
+            facts.good.add(label)
         if (row.text(type_) and not kind) or row.text(status).lower() not in ("good", "bad", ""):
             unclear.append(label)
         if row.text(group):

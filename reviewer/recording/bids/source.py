@@ -21,7 +21,10 @@ def with_sidecars(source: Source) -> Source:
 
 
 class _BidsSource(Source):
-    """A file with its sidecars. The file's own unit and start win, since they were written with the samples."""
+    """A file with its sidecars. The file's own unit and start win, since they were written with the samples.
+
+    The sidecar's word on a bad channel wins, since that is where BIDS tools record a later opinion.
+    """
 
     def __init__(self, source: Source, sidecars: Sidecars) -> None:
         self._source, self._sidecars = source, sidecars
@@ -36,7 +39,7 @@ class _BidsSource(Source):
                 signal,
                 unit=sidecars.units.get(signal.label, "") if units.is_blank(signal.unit) else signal.unit,
                 kind=sidecars.kinds.get(signal.label, signal.kind),
-                bad=signal.bad or signal.label in sidecars.bad,
+                bad=(signal.bad and signal.label not in sidecars.good) or signal.label in sidecars.bad,
                 group=sidecars.groups.get(signal.label, ""),
                 electrode_type=sidecars.electrode_types.get(signal.label, ""),
             )
@@ -51,8 +54,13 @@ class _BidsSource(Source):
             if units.microvolts_per(sidecars.units.get(signal.label, ""))
             not in (None, units.microvolts_per(signal.unit))
         ]
-        dispute = f"The sidecar and the file give different units for {wording.listing(disputed)}. The file's are used."
-        self.warnings = (*source.warnings, *sidecars.warnings, *([dispute] if disputed else []))
+        cleared = [labels.clean_name(s.label) for s in source.signals if s.bad and s.label in sidecars.good]
+        findings = {
+            "The sidecar and the file give different units for {}. The file's are used.": disputed,
+            "The file marks {} as bad, and the sidecar as good. The sidecar is followed.": cleared,
+        }
+        disputes = [text.format(wording.listing(names)) for text, names in findings.items() if names]
+        self.warnings = (*source.warnings, *sidecars.warnings, *disputes)
 
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
         return self._source.read(signals, first, stop)

@@ -4,6 +4,7 @@ MNE's reader is not used: it takes the start's milliseconds for microseconds, an
 Neo's maps the file into memory, which ends the process when a share drops.
 """
 
+import os
 import struct
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -27,6 +28,8 @@ _HEADER = struct.Struct("<8s2xI272xII8HI")
 _CHANNEL = struct.Struct("<2sH16s2x4h16s20x")
 _PERIODS_PER_S = 30000
 _NANOSECONDS = 10**9
+_CALENDAR_S = 10**9
+"""A clock beyond this counts from 1970, and not from the header's time."""
 _ANALOGUE_INPUT = "ainp"
 
 
@@ -46,19 +49,22 @@ class BlackrockSource(FileSource):
                 _HEADER.size + channels * _CHANNEL.size == header_bytes <= size
             ):
                 raise ValueError("its header is damaged or cut short")
-            if ticks_per_s == _NANOSECONDS:
-                raise ValueError("it has a time stamp for each sample (PTP), which is not supported")
             rate_hz = _PERIODS_PER_S / period
             self._describe_signals(file.read(channels * _CHANNEL.size), rate_hz)
             self._frame = np.dtype(("<i2", (channels,)))
+            if ticks_per_s == _NANOSECONDS and self._stamps_every_sample(file, _PACKETS[signature]):
+                raise ValueError("it has a time stamp for each sample (PTP), which is not supported")
             ticks = self._find_packets(file, _PACKETS[signature], size, rate_hz)
-        stamps = [(first, tick / ticks_per_s) for first, tick in zip(self._firsts, ticks, strict=False)]
+        stamps = [
+            (first, (tick - ticks[0]) / ticks_per_s) for first, tick in zip(self._firsts, ticks, strict=False)
+        ]
         self._set_runs(RunClock(self._firsts[-1], rate_hz, stamps))
         self._identify(path, self._offsets[0])
         year, month, _, day, hour, minute, second, ms = origin
         with suppress(ValueError, OverflowError):
             if zero := real_date(datetime(year, month, day, hour, minute, second, 1000 * ms)):
-                self.start = zero + timedelta(seconds=ticks[0] / ticks_per_s)
+                first_s = ticks[0] / ticks_per_s
+                self.start = zero + timedelta(seconds=first_s if first_s < _CALENDAR_S else 0)
                 self.warnings.append(UTC_WARNING)
         if events := companion_files.sibling(path, ".nev"):
             self.warnings.append(f"The comments and events in {events.name} are not read.")
@@ -83,6 +89,13 @@ class BlackrockSource(FileSource):
             gain = (high - low) / (most - least)
             scales.append((gain, low - least * gain))
         self.signals, self._scales = signals, np.array(scales)
+
+    def _stamps_every_sample(self, file: BinaryIO, layout: struct.Struct) -> bool:
+        """Tell whether the next two packets hold one sample each, and stay at the first."""
+        size = layout.size + self._frame.itemsize
+        stored = file.read(2 * size)
+        file.seek(-len(stored), os.SEEK_CUR)
+        return len(stored) == 2 * size and all(layout.unpack_from(stored, at)[2] == 1 for at in (0, size))
 
     def _find_packets(self, file: BinaryIO, layout: struct.Struct, size: int, rate_hz: float) -> list[int]:
         """Note where each packet's samples are, and return the clock's ticks at the packets."""

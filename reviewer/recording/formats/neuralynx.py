@@ -93,6 +93,22 @@ class _Timing:
         ]
 
 
+def _shares_timing(path: Path, timing: _Timing) -> bool:
+    """Tell whether a file that begins and ends as another does also has its pauses and its short records.
+
+    Between two of those, no record can be missing from one file alone, since both have as many.
+    """
+    uneven = np.flatnonzero(
+        (np.diff(timing.places) != _RECORD_SAMPLES) | (timing.valid[:-1] != _RECORD_SAMPLES)
+    )
+    for first in uneven.tolist():
+        records, own = _read_records(path, _SAMPLE_RECORD, first, first + 2), slice(first, first + 2)
+        strays_us = np.abs(records["time_us"] - timing.times_us[own])
+        if (strays_us > 1e6 / timing.rate_hz).any() or (records["valid"] != timing.valid[own]).any():
+            return False
+    return True
+
+
 def _survey(path: Path, count: int, stated_hz: float, origin_us: int) -> _Timing:
     """Find where a file's records lie in time.
 
@@ -108,13 +124,17 @@ def _survey(path: Path, count: int, stated_hz: float, origin_us: int) -> _Timing
     steps_s = np.diff(times_us) / 1e6
     if not 0 < valid.max() <= _RECORD_SAMPLES or (steps_s < valid[:-1] / stated_hz / 2).any():
         raise ValueError(f"the records of {path.name} are damaged, or its clock runs backwards")
-    follows = np.abs(steps_s * stated_hz - valid[:-1]) < _BREAK_SAMPLES
+    # Cheetah 4 states the rate that was asked for, but samples every whole number of microseconds.
+    period_us = max(1e6 / stated_hz, 1)
+    rates_hz = stated_hz, 1e6 / math.floor(period_us), 1e6 / math.ceil(period_us)
+    fits = {rate_hz: np.abs(steps_s * rate_hz - valid[:-1]) < _BREAK_SAMPLES for rate_hz in rates_hz}
+    nominal_hz, follows = max(fits.items(), key=lambda fit: fit[1].sum())
     if count > 8 and follows.mean() < 0.5:
         raise ValueError(f"the time stamps of {path.name} do not fit its sampling rate of {stated_hz:g} Hz")
     # Older systems state a rounded rate, which would move the samples away from the events.
     samples, elapsed_s = valid[:-1][follows].sum(), steps_s[follows].sum()
-    is_true = abs(samples / stated_hz - elapsed_s) < _LARGEST_DRIFT_S
-    rate_hz = stated_hz if is_true else float(samples / elapsed_s)
+    is_true = abs(samples / nominal_hz - elapsed_s) < _LARGEST_DRIFT_S
+    rate_hz = nominal_hz if is_true else float(samples / elapsed_s)
     stored = np.cumsum(valid) - valid
     leads = np.rint((times_us - origin_us) / 1e6 * rate_hz).astype(np.int64) - stored
     leads[1:][follows] = 0
@@ -189,15 +209,16 @@ class NeuralynxSource(FileSource):
 
     def _join(self, channels: list[_ChannelFile], origin_us: int) -> None:
         """Set the signals and the runs. A channel's files that follow one another make one signal."""
-        timings: dict[tuple[float, int, int, int], _Timing] = {}
+        timings: dict[tuple[float, int, int, int], list[_Timing]] = {}
         self._chains: list[list[tuple[_ChannelFile, _Timing]]] = []
         for channel in sorted(channels, key=lambda one: (_natural_order(one.label), one.first_us)):
-            # Files that begin and end alike share one pass. Each read checks that they really agree.
+            # Files that begin, pause and end alike share one pass. Each read checks that they really agree.
             rate_hz = float(channel.header["samplingfrequency"])
             key = rate_hz, channel.count, channel.first_us, channel.last_us
-            if key not in timings:
-                timings[key] = _survey(channel.path, channel.count, rate_hz, origin_us)
-            timing = timings[key]
+            alike = timings.setdefault(key, [])
+            timing = next((one for one in alike if _shares_timing(channel.path, one)), None)
+            if timing is None:
+                alike.append(timing := _survey(channel.path, channel.count, rate_hz, origin_us))
             if self._chains:
                 before, its = self._chains[-1][-1]
                 if (before.label, its.rate_hz) == (channel.label, timing.rate_hz) and (
@@ -207,7 +228,7 @@ class NeuralynxSource(FileSource):
                     continue
             self._chains.append([(channel, timing)])
         self.signals = [Signal(chain[0][0].label, "µV", chain[0][1].rate_hz) for chain in self._chains]
-        spans = {timing: timing.spans for timing in timings.values()}
+        spans = {timing: timing.spans for alike in timings.values() for timing in alike}
         held = [[span for _, timing in chain for span in spans[timing]] for chain in self._chains]
         self.runs, doubts = shared_runs(self.signals, held)
         self.warnings += doubts

@@ -67,6 +67,7 @@ class JoinedSource(Source):
             *moves,
             *own,
             *_unit_warnings(sources, maps, self.signals),
+            *_partly_bad_warnings(sources, maps, self.signals),
         )
 
     @property
@@ -185,6 +186,27 @@ def _unit_warnings(
     ]
     words = f"Some channels have a unit of voltage in one file and none in another ({wording.listing(mixed_files)})."
     return [f"{words} Their amplitudes may be wrong."] if mixed_files else []
+
+
+def _partly_bad_warnings(
+    sources: Sequence[Source], maps: Sequence[dict[int, int]], signals: Sequence[Signal]
+) -> list[str]:
+    """Name the channels that only some files call bad, since the study loses them in the other files too."""
+    marks = [
+        (number, source.name, source.signals[index].bad)
+        for source, own in zip(sources, maps, strict=True)
+        for number, index in own.items()
+        if signals[number].bad
+    ]
+    partly = {number for number, _, is_bad in marks if not is_bad}
+    if not partly:
+        return []
+    names = [labels.clean_name(signals[number].label) for number in sorted(partly)]
+    files = list(dict.fromkeys(file for number, file, is_bad in marks if is_bad and number in partly))
+    return [
+        f"Marked bad only in {wording.listing(files, most=3)}, but left out of the whole study's analysis: "
+        f"{wording.listing(names)}. Change that in the channel table, or open the other files by themselves."
+    ]
 
 
 def _grouped(warnings: Sequence[tuple[Source, Sequence[str]]]) -> list[str]:
