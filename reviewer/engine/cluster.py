@@ -25,6 +25,8 @@ from reviewer.errors import ReviewerError, SettingError
 
 PATIENCE_S = 30.0
 """How long the scheduler may be silent, or without a worker. Workers that are restarted need some of this time."""
+QUEUE_PATIENCE_S = 900.0
+"""How long a cluster that starts its own workers may be without one. They may wait in a job queue."""
 
 _LOGS = ("distributed", "distributed.client")
 _POLL_S = 0.25
@@ -82,7 +84,7 @@ class DaskCluster:
 
     @contextmanager
     def pool(self) -> Iterator[Pool]:
-        """Give a pool for one study, as large as the cluster is now. Blocks that are left over are withdrawn."""
+        """Give a pool for one study, which follows the cluster's size. Blocks that are left over are withdrawn."""
         turn = secrets.token_hex(8)
         running: set[Future[Outputs]] = set()
 
@@ -94,7 +96,7 @@ class DaskCluster:
             return future
 
         try:
-            yield Pool(self._threads * _BLOCKS_A_THREAD, submit)
+            yield Pool(lambda: self._threads * _BLOCKS_A_THREAD, submit)
         finally:
             for future in running.copy():
                 future.cancel()
@@ -131,15 +133,32 @@ class DaskCluster:
             raise ClusterError(f"{self._address}: cannot be used as a scheduler: {_line(error)}") from error
 
     async def _await_workers(self) -> None:
-        deadline = time.monotonic() + PATIENCE_S
-        while not (threads := await self._count_threads()):
-            if time.monotonic() > deadline or self._closing.is_set():
-                raise ClusterError(
-                    f"{self._address}: the scheduler has had no working worker for {PATIENCE_S:g} s. "
-                    "Start one, and run this again."
-                )
-            await asyncio.sleep(_POLL_S)
+        began_s, demand, patience_s = time.monotonic(), None, PATIENCE_S
+        try:
+            while not (threads := await self._count_threads()):
+                if demand is None:
+                    demand, patience_s = await self._ask_for_a_worker()
+                if time.monotonic() > began_s + patience_s or self._closing.is_set():
+                    raise ClusterError(
+                        f"{self._address}: the scheduler has had no working worker for {patience_s:g} s. "
+                        "Start one, and run this again."
+                    )
+                await asyncio.sleep(_POLL_S)
+        finally:
+            if demand is not None:
+                demand.release()
         self._threads = threads
+
+    async def _ask_for_a_worker(self) -> tuple[Any, float]:
+        """Return an empty task, without which an adaptive cluster starts no worker, and how long to wait for one."""
+        try:
+            manager = await asyncio.wait_for(
+                self._client.get_metadata("cluster-manager-info", None), PATIENCE_S
+            )
+            task = self._client.submit(int, key=f"wake-{secrets.token_hex(16)}")
+        except Exception as error:
+            raise self._lost() from error
+        return task, QUEUE_PATIENCE_S if manager else PATIENCE_S
 
     async def _count_threads(self) -> int:
         try:

@@ -24,8 +24,8 @@ Outputs = dict[Feature, Output]
 class Pool:
     """A place where blocks are computed."""
 
-    capacity: int
-    """How many blocks the pool is handed at once."""
+    capacity: Callable[[], int]
+    """This tells how many blocks the pool is handed at once, which grows with a cluster."""
     submit: Callable[[Plan, Block, Sequence[Feature]], Future[Outputs]]
 
 
@@ -35,7 +35,7 @@ def threads(workers: int | None, checkpoint: Callable[[], None]) -> Iterator[Poo
     count = workers or default_workers()
     with threadpool_limits(1), ThreadPoolExecutor(count, "analysis", _yield_to_the_window) as executor:
         yield Pool(
-            count,
+            lambda: count,
             lambda plan, block, features: executor.submit(
                 compute_block, plan.recording, plan.channels, block, features, checkpoint
             ),

@@ -215,7 +215,7 @@ def _finished_blocks(
     running: dict[Future[Outputs], Block] = {}
     while running or (waiting and not control.winding_down):
         # Only as many as can run are handed over, so that the focus can still change the order.
-        while waiting and len(running) < pool.capacity and not control.winding_down:
+        while waiting and len(running) < pool.capacity() and not control.winding_down:
             if stage.which is Stage.EXPENSIVE and control.events_s is not ordered_by:
                 events_s = ordered_by = control.events_s
                 waiting.sort(key=lambda block: block.distance_s(events_s))

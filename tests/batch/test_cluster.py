@@ -182,6 +182,20 @@ def test_a_scheduler_that_freezes_or_dies_ends_the_work(nodes, batch, impatient,
     killing.result()
 
 
+def test_a_cluster_that_adapts_from_no_workers_starts_one_however_slowly(batch, monkeypatch, tmp_path):
+    monkeypatch.setattr(cluster, "PATIENCE_S", 2.0)
+    with distributed.LocalCluster(
+        n_workers=0, threads_per_worker=1, processes=False, protocol="tcp://", host="127.0.0.1", memory_limit=0,
+        dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0", local_directory=tmp_path,
+        scheduler_kwargs={"dashboard": False},
+    ) as adaptive:  # fmt: skip
+        adaptive.adapt(minimum=0, maximum=1, interval="4s")
+        assert not adaptive.workers
+        assert batch(write("a.edf"), "--scheduler", adaptive.scheduler_address).exit_code == 0
+        assert any(name.startswith("block") for name in adaptive.scheduler.task_prefixes)
+    assert Path("out/a.tsv").exists()
+
+
 def test_no_scheduler_and_no_dask_each_get_one_line(batch, impatient, monkeypatch):
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
