@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -21,13 +22,15 @@ from reviewer.export.identity import safe_type
 from reviewer.export.overwrite import check_target
 from reviewer.export.table import seconds
 from reviewer.importing.event_line import escaped, pack
-from reviewer.recording import Annotation, Recording
+from reviewer.recording import Annotation, Channel, Recording
+from reviewer.recording.kinds import infer_kinds
 from reviewer.review import Event, Verdict
 from reviewer.review.events import is_generalised
 from reviewer.spans import Span, between
 
 _NOBODY = "X X X X"
 _VISIBLE_UV = 1.0
+_LABEL_SIZE = 16
 Block = list[NDArray[np.float32]]
 
 
@@ -116,9 +119,10 @@ def _traces(
                 holed[channels[index].name] = True
             lows[index] = min(lows[index], float(samples.min(where=known, initial=math.inf)))
             highs[index] = max(highs[index], float(samples.max(where=known, initial=-math.inf)))
+    labels = safe_labels or _fitted_labels(channels)
     traces = [
         EdfSignal(
-            safe_labels[c.name] if safe_labels else c.label if len(c.label) <= 16 else c.name,
+            labels[c.name],
             identity.safe_unit(c.unit) if safe_labels else c.unit,
             EdfScale.around(low, high) if low <= high else EdfScale.around(0.0, 0.0),
             round(c.rate_hz * record_s),
@@ -135,9 +139,47 @@ def _traces(
         "Labels that could hold a name are replaced: {}.": [
             f"{name} is {label}" for name, label in (safe_labels or {}).items() if name != label
         ],
+        "An EDF+ label holds 16 plain characters, so these are changed: {}.": [
+            f"{c.name} is {labels[c.name]}"
+            for c in channels
+            if not safe_labels and labels[c.name] not in (c.label, c.name)
+        ],
+        "EDF+ cannot mark a channel as bad. Tell whoever gets the clip about {}.": [
+            labels[c.name] for c in channels if c.bad
+        ],
+        "EDF+ cannot state a channel's kind, and these labels suggest another. Set them in the clip: {}.": [
+            f"{labels[c.name]} ({c.kind})"
+            for c, guess in zip(channels, infer_kinds([trace.label for trace in traces]), strict=True)
+            if guess is not c.kind and (guess.is_brain or c.kind.is_brain)
+        ],
     }
     warnings += [text.format(wording.listing(names)) for text, names in findings.items() if names]
     return traces
+
+
+def _fitted_labels(channels: Sequence[Channel]) -> dict[str, str]:
+    """Return a label that EDF+ can hold for each channel's name. Words are shortened, so that numbers stay."""
+    wanted = {c.name: edf_header.plain(c.label if len(c.label) <= _LABEL_SIZE else c.name) for c in channels}
+    for letters in range(_LABEL_SIZE, 0, -1):
+        # One length serves all, so that an electrode's contacts keep one name.
+        cut = {name: re.sub(rf"(\D{{{letters}}})[^\d-]+", r"\1", text) for name, text in wanted.items()}
+        if all(len(text) <= _LABEL_SIZE for text in cut.values()):
+            break
+    long = {_words(text) for text in wanted.values() if len(text) > _LABEL_SIZE}
+    fitted = {
+        name: cut[name][:_LABEL_SIZE] if _words(text) in long else text for name, text in wanted.items()
+    }
+    uses = Counter(fitted.values())
+    return {
+        c.name: f"{fitted[c.name][: _LABEL_SIZE - 5]} #{n}"
+        if uses[fitted[c.name]] > 1 and fitted[c.name] != c.label
+        else fitted[c.name]
+        for n, c in enumerate(channels, start=1)
+    }
+
+
+def _words(label: str) -> str:
+    return re.sub(r"\d+", "", label)
 
 
 def _notes(
