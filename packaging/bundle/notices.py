@@ -1,4 +1,8 @@
-"""Gathers the licences of everything in the bundle, from the packages themselves."""
+"""Gathers the licences of everything in the bundle, from the packages themselves.
+
+PyAV's wheel and nilearn's templates come without theirs, so those are kept in the folder ``licences``. The libraries'
+texts there are mostly the copyright files of Debian 12.
+"""
 
 import re
 import shutil
@@ -11,6 +15,43 @@ from pathlib import Path
 
 _LICENCE_FILE = re.compile(r"(^|[-_.])(licen[cs]e|copying|notice)", re.IGNORECASE)
 _SHARED_TEXTS = Path("/usr/share/common-licenses")
+_KEPT_TEXTS = Path(__file__).with_name("licences")
+_LGPL_3 = "Used under the GNU Lesser General Public License, version 3, whose text is above with Qt's."
+_FSF = "Copyright Free Software Foundation, Inc."
+_VIDEO_LIBRARIES = {
+    "avcodec|avdevice|avfilter|avformat|avutil|swresample|swscale": "FFmpeg",
+    "avcodec|mp3lame": "LAME",  # It is linked into avcodec.
+    "asound": "ALSA",
+    "dav1d": "dav1d",
+    "drm": "libdrm",
+    "gcc_s_seh|stdc\\+\\+": "GCC",
+    "gmp": "GMP",
+    "gnutls": "GnuTLS",
+    "hogweed|nettle": "Nettle",
+    "iconv": "libiconv",
+    "opus": "Opus",
+    "sharpyuv|webp|webpmux": "libwebp",
+    "SvtAv1Enc": "SVT-AV1",
+    "unistring": "libunistring",
+    "vmaf": "VMAF",
+    "vpl": "libvpl",
+    "vpx": "libvpx",
+    "winpthread": "winpthreads",
+    "x264": "x264",
+    "x265": "x265",
+    "Xau": "libXau",
+    "xcb": "libxcb",
+    "zlib1": "zlib",
+}
+"""This gives the project that each library in PyAV's wheels, for Linux, Windows and macOS, belongs to."""
+_UNDER_LGPL_3 = {
+    "FFmpeg": "Copyright the FFmpeg developers.",
+    "GMP": _FSF,
+    "GnuTLS": f"{_FSF}, Nikos Mavrogiannopoulos and others.",
+    "libiconv": _FSF,
+    "libunistring": _FSF,
+    "Nettle": "Copyright Niels Möller and others.",
+}
 _PREFACE = """Seizure Reviewer is built with the software below, and holds some or all of each.
 
 Qt and PySide6 are used under the GNU Lesser General Public License, version 3. They are unchanged shared
@@ -23,9 +64,9 @@ Video is decoded by FFmpeg (LGPL 3), as PyAV distributes it. That build links th
 later), which this program does not use. Whoever passes this bundle on must meet the GPL's terms, whose text is below
 with Qt's. The sources are named at https://github.com/PyAV-Org/pyav-ffmpeg.
 
-The template cortex is FreeSurfer's fsaverage5 (Fischl et al. 1999), as nilearn distributes it. FreeSurfer's
-terms are at https://surfer.nmr.mgh.harvard.edu/fswiki/FreeSurferSoftwareLicense.
-The template MRI is the Montreal Neurological Institute's ICBM152 2009a, as nilearn distributes it."""
+The template cortex is FreeSurfer's fsaverage5 (Fischl et al. 1999), as nilearn distributes it.
+The template MRI is the Montreal Neurological Institute's ICBM152 2009a, as nilearn distributes it.
+The terms of both are below."""
 
 
 def qt_licence(spare_folder: Path) -> str:
@@ -42,8 +83,36 @@ def qt_licence(spare_folder: Path) -> str:
 
 def gather(qt: str, libraries: Iterable[Path]) -> str:
     """Return the text of the notices file, given Qt's licence and the bundled binary ``libraries``."""
-    parts = [("Qt and PySide6", qt), _python(), *_distributions(), *_system_packages(libraries)]
+    video = [file.name for file in metadata.files("av") or [] if file.parent.name in ("av.libs", ".dylibs")]
+    parts = [
+        ("Qt and PySide6", qt),
+        ("The template cortex", _kept("FreeSurfer")),
+        ("The template MRI", _kept("ICBM152")),
+        *video_libraries(video),
+        *((name, _kept(name)) for name in ("GPL-2", "LGPL-2.1")),
+        _python(),
+        *_distributions(),
+        *_system_packages(libraries),
+    ]
     return "\n\n".join([_PREFACE, *(f"{'=' * 78}\n{title}\n{'=' * 78}\n{text}" for title, text in parts)])
+
+
+def video_libraries(files: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Yield a title and licence for each project among these files of PyAV's wheel. Exit if one is unknown."""
+    projects: dict[str, list[str]] = {}
+    for file in sorted(files):
+        own = [name for stems, name in _VIDEO_LIBRARIES.items() if re.match(rf"(lib)?({stems})[-.]", file)]
+        if not own:
+            sys.exit(f"PyAV's wheel holds {file}, whose licence is not known. Add it to {__file__}.")
+        for name in own:
+            projects.setdefault(name, []).append(file)
+    for name, own in projects.items():
+        text = f"{_UNDER_LGPL_3[name]}\n{_LGPL_3}" if name in _UNDER_LGPL_3 else _kept(name)
+        yield f"{name}, in PyAV's wheel", "\n".join([*own, "", text])
+
+
+def _kept(name: str) -> str:
+    return _read(_KEPT_TEXTS / f"{name}.txt")
 
 
 def _python() -> tuple[str, str]:
