@@ -50,7 +50,8 @@ def _contact(name: str, channel: Channel) -> Contact:
     """Parse a name. The kind decides whether C3 is a 10-20 site or the third contact of electrode C."""
     kind = channel.kind
     if kind is Kind.INTRACRANIAL and (numbered := labels.electrode_and_number(name)):
-        electrode, number = numbered
+        is_run_together = channel.electrode.casefold() in {f"{numbered[0]}{n}".casefold() for n in range(10)}
+        electrode, number = labels.split_again(*numbered) if is_run_together else numbered
         is_own = electrode.casefold() == channel.electrode.casefold()
         return Contact(name, kind, channel.electrode if is_own else electrode, number)
     return Contact(name, kind, position=ten_twenty.position(name) if kind is Kind.SCALP else None)

@@ -50,6 +50,11 @@ def with_electrodes(
     parts = {
         name: part for own in sites.values() for name in own if (part := labels.electrode_and_number(name))
     }
+    on_shafts = {name for row, own in sites.items() if electrode_type(stated[row]) == "depth" for name in own}
+    for stem in {stem for stem, _ in parts.values()}:
+        numbers = {name: number for name, (spelt, number) in parts.items() if spelt == stem}
+        if labels.are_run_together(stem, numbers.values(), on_shafts=on_shafts.issuperset(numbers)):
+            parts |= {name: labels.split_again(stem, number) for name, number in numbers.items()}
     spelling = _spellings(list(parts.values()))
     points_mm = {name.casefold(): point for name, point in (positions.points_mm if positions else {}).items()}
     types = {name.casefold(): text for name, text in (positions.electrode_types if positions else {}).items()}

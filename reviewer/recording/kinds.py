@@ -50,7 +50,7 @@ def guess_kinds(file_labels: Sequence[str]) -> list[Guess]:
     numbers: Numbers = {}
     for electrode, number in filter(None, map(labels.electrode_and_number, contacts)):
         numbers.setdefault(electrode, set()).add(number)
-    spare = {e: _far_numbers(own) for e, own in numbers.items()}
+    spare = {e: set() if labels.are_run_together(e, own) else _far_numbers(own) for e, own in numbers.items()}
     named = {e: own - spare[e] for e, own in numbers.items() if own - spare[e]}
     if not named and not on_scalp:
         named, spare = numbers, {}

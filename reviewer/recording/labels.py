@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from reviewer.recording import ten_twenty
 
@@ -10,9 +10,12 @@ _TYPE_PREFIX = re.compile(r"(EEG|POL|ECOG|SEEG|IEEG)[\s_:]+(?=\S)", re.IGNORECAS
 _REFERENCE_SUFFIX = re.compile(r"(?<=\S)\s*[-_ ]\s*(REF\d?|LE|AR|AVG?|CAR|ORG)$", re.IGNORECASE)
 _PLAIN_CONTACT = re.compile(r"(\$?[^\W\d_](?:[^\W\d]|['’′])*?)[ _]?0*(\d{1,4})")
 """Only names of this form are tidied. Reviews store names, so the rest stay as they are."""
-_CONTACT = re.compile(r"((?=.*[^\W\d_]).*?[^\d\s_.#-]|.*[^\W\d_]\d+(?=[\s_.#-]))[\s_.#-]*0*(\d{1,4})(['’′]?)")
+_CONTACT = re.compile(
+    r"((?=.*[^\W\d_]).*?[^\d\s_.#-]|.*[^\W\d_]['’′]?\d+(?=[\s_.#-]))[\s_.#-]*0*(\d{1,4})(['’′]?)"
+)
 # Ears, mastoids and Micromed's G2 serve as references, and make no bipolar pair.
 _REFERENCES = ("A1", "A2", "M1", "M2", "G2")
+_LONGEST_SHAFT = 20
 
 
 def clean_name(label: str) -> str:
@@ -52,6 +55,25 @@ def electrode_and_number(contact: str) -> tuple[str, int] | None:
     """
     match = _CONTACT.fullmatch(contact)
     return (match[1] + match[3], int(match[2])) if match else None
+
+
+def are_run_together(stem: str, numbers: Collection[int], *, on_shafts: bool = False) -> bool:
+    """Tell whether these numbers each join a shaft's number and a contact's, as those of LD11 to LD110 do.
+
+    Without a tenth contact, 11 to 18 and 21 to 28 may be a grid's rows, unless they are known to be ``on_shafts``.
+    """
+    if stem[-1].isdigit() or not all(re.fullmatch(r"\d[1-9]\d?", str(number)) for number in numbers):
+        return False
+    split = [split_again(stem, number) for number in numbers]
+    shafts, highest = {shaft for shaft, _ in split}, max(number for _, number in split)
+    is_telling = highest >= 10 or (on_shafts and len(shafts) > 1)
+    return is_telling and highest <= _LONGEST_SHAFT and shafts == {s for s, number in split if number <= 2}
+
+
+def split_again(electrode: str, number: int) -> tuple[str, int]:
+    """Move a number's first digit to its electrode's name: ``("LD", 110)`` gives ``("LD1", 10)``."""
+    digits = str(number)
+    return (electrode + digits[0], int(digits[1:])) if digits[1:] else (electrode, number)
 
 
 def contacts(name: str) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from types import MappingProxyType
 
@@ -55,6 +55,8 @@ class Source(ABC):
     signals: Sequence[Signal]
     runs: Sequence[Run]
     start: datetime | None
+    utc_offset: timedelta | None = None
+    """This is how far the clock of ``start`` is ahead of UTC, where a sidecar says."""
     warnings: Sequence[str] = ()
     positions: Positions | None = None
     undeclared: Undeclared | None = None

@@ -1,3 +1,5 @@
+from datetime import datetime
+
 import mne
 import pytest
 
@@ -52,3 +54,25 @@ def test_a_channel_that_is_bad_in_one_run_only_is_named_with_that_run(tmp_path):
         write_status(tmp_path / f"sub-01_run-{run}_channels.tsv", LA1=status, LA2="bad", LA3="good")
     (warning,) = open_recording(tmp_path).warnings
     assert "only in sub-01_run-2_ieeg.edf, but left out of the whole study's analysis: LA1." in warning
+
+
+@pytest.mark.parametrize(
+    ("earlier", "later"),
+    [
+        ("2021-10-31T02:50:00+02:00", "2021-10-31T02:10:00+01:00"),
+        ("2021-03-28T01:50:00Z", "2021-03-28T03:10:00+01:00"),
+    ],
+)
+def test_files_are_placed_by_their_offsets_from_utc(tmp_path, earlier, later):
+    rows = ["filename\tacq_time"]
+    for task, start in (("z", earlier), ("a", later)):
+        path = tmp_path / f"sub-01_task-{task}_ieeg.edf"
+        clock = datetime.fromisoformat(start)
+        dated = {"recording": "", "date": f"{clock:%d.%m.%y}", "time": f"{clock:%H.%M.%S}"}
+        edf_files.write(path, [Trace("LA1", [ord(task)] * 1000, "uV")], 10, **dated)
+        rows.append(f"{path.name}\t{start}")
+    (tmp_path / "sub-01_scans.tsv").write_text("\n".join(rows))
+    recording = open_recording(tmp_path)
+    assert [(file.name[12], onset_s) for file, onset_s in recording.placed_files] == [("z", 0), ("a", 1200)]
+    assert recording.start == datetime.fromisoformat(earlier).replace(tzinfo=None)
+    assert any("offset from UTC changes" in warning for warning in recording.warnings)

@@ -74,3 +74,22 @@ def test_an_electrode_whose_name_ends_in_a_digit_is_paired_along_its_contacts(tm
     recording, _ = recording_of(tmp_path, ["A1-1", "A1-2", "A1-3"])
     implanted = recording.corrected({c.name: Correction(kind=Kind.INTRACRANIAL) for c in recording.channels})
     assert list(traces(implanted, standard.ALONG_ELECTRODES)[0]) == ["A1-1-A1-2", "A1-2-A1-3"]
+
+
+def test_shafts_whose_numbers_run_into_their_contacts_are_paired_in_turn(tmp_path):
+    recording, _ = recording_of(tmp_path, [f"LD{shaft}{n}" for shaft in (1, 2) for n in range(1, 13)])
+    pairs = [f"LD{shaft}{n}-LD{shaft}{n + 1}" for shaft in (1, 2) for n in range(1, 12)]
+    assert list(traces(recording, standard.ALONG_ELECTRODES)[0]) == pairs
+
+
+@pytest.mark.parametrize("numbers", [range(11, 129), range(111, 119), [11, 12, 13, 21, 22, 23]])
+def test_a_grid_without_its_first_contacts_stays_one_electrode(tmp_path, numbers):
+    recording, _ = recording_of(tmp_path, [f"G{n}" for n in numbers])
+    assert {channel.electrode for channel in recording.channels} == {"G"}
+
+
+def test_a_primed_shaft_whose_name_ends_in_a_digit_is_an_electrode(tmp_path):
+    recording, _ = recording_of(tmp_path, [f"A'1-{n}" for n in range(1, 5)])
+    assert {(channel.kind, channel.electrode) for channel in recording.channels} == {
+        (Kind.INTRACRANIAL, "A'1")
+    }

@@ -147,3 +147,16 @@ def test_the_selection_stays_on_an_imported_mark_inside_another_seizure(user, tm
     outer, inner = user.session.seizures.events[:2]
     assert (inner.duration_s, inner.verdict) == (duration_s, "rejected")
     assert (outer.onset_s, getattr(outer, "verdict", None)) == (onset_s, "accepted" if duration_s else None)
+
+
+def test_contacts_named_with_a_dash_are_drawn_and_mapped(new_user, tmp_path):
+    names = [f"{shaft}-{n}" for shaft in ("LAF14", "RMT7") for n in range(1, 5)]
+    path = edf_files.write_microvolts(tmp_path / "a.edf", edf_files.noise(8, 12, 100), 100, names=names)
+    user = new_user().open(path)
+    user.wait()
+    assert {channel.electrode for channel in user.session.recording.channels} == {"LAF14", "RMT7"}
+    for montage in ("Bipolar along each electrode", "By electrode, with depth shafts bipolar"):
+        user.choose(montage)
+        user.press("G")
+        assert user.pixels(user.canvas).std() > 5
+    assert not [text for text in user.window.notices.texts if "fault" in text]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TypeVar
 
@@ -44,6 +44,8 @@ class Sidecars:
     """The contacts of a bipolar channel are listed under their own names."""
     annotations: tuple[Annotation, ...] = ()
     start: datetime | None = None
+    """This is the time as written: converters add "Z" to the ward's time without converting it."""
+    utc_offset: timedelta | None = None
     subject: str = ""
     mains_hz: float | None = None
     warnings: tuple[str, ...] = ()
@@ -81,7 +83,8 @@ def read_sidecars(data_path: Path, labels: Sequence[str]) -> Sidecars:
         electrode_types={**(channels.electrode_types if channels else {}), **(types or {})},
         positions=positions,
         annotations=annotations or (),
-        start=start,
+        start=start and start.replace(tzinfo=None),
+        utc_offset=start.utcoffset() if start else None,
         subject=subject,
         mains_hz=mains_hz,
         warnings=tuple(dict.fromkeys(warnings)),
@@ -177,7 +180,7 @@ def _read_events(data_path: Path, warnings: list[str]) -> tuple[Annotation, ...]
 
 
 def _read_start(data_path: Path) -> datetime | None:
-    """Return the start in ``scans.tsv`` as written: converters add "Z" to the ward's time without converting it."""
+    """Return the start in ``scans.tsv``, with its offset from UTC if it has one."""
     for path in (path for group in files.applicable(data_path, "scans.tsv") for path in group):
         times = _acquisition_times(path).get(data_path.name.partition(".")[0], set())
         if len(times) > 1:
@@ -186,7 +189,7 @@ def _read_start(data_path: Path) -> datetime | None:
             try:
                 if not re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d", text):
                     raise ValueError(text)
-                return datetime.fromisoformat(text).replace(tzinfo=None)
+                return datetime.fromisoformat(text)
             except ValueError as error:
                 raise ReviewerError(
                     f"{path}: acq_time {text!r} is not a full time. Write it as 2021-03-02T10:20:30."

@@ -31,6 +31,8 @@ class _BidsSource(Source):
         self.path, self.runs = source.path, source.runs
         self.identity, self.revision = source.identity, source.revision
         self.start = source.start or sidecars.start
+        if self.start and sidecars.start and abs((self.start - sidecars.start).total_seconds()) < 1:
+            self.utc_offset = sidecars.utc_offset
         # A header that holds nothing but the subject's label, as a simulation's does, spells it better.
         is_labelled = source.patient.casefold() == f"x x x {sidecars.subject}".casefold()
         self.patient = f"sub{sidecars.subject}" if sidecars.subject and not is_labelled else source.patient

@@ -42,7 +42,7 @@ class Placed:
 def place(path: Path, parts: Sequence[Source], *, by_clock: bool = False) -> tuple[list[Placed], list[str]]:
     """Return the files in order of their start times, and what the user should know about their joints.
 
-    Unless ``by_clock``, their names correct a clock that jumped.
+    Unless ``by_clock``, their offsets from UTC or their names correct a clock that jumped.
     """
     if len(parts) == 1:
         return [Placed(parts[0], 0.0, 0.0)], []
@@ -112,7 +112,16 @@ def _repeats(earlier: Placed, later: Placed, length_s: float) -> bool:
 def _corrected_starts(
     parts: Sequence[Source], stated: Sequence[datetime]
 ) -> tuple[list[datetime], list[str]]:
-    """Return the ``stated`` starts, corrected where files numbered in turn show that a clock jumped, and warnings."""
+    """Return the ``stated`` starts, corrected where offsets or numbered names show a clock's jump, and warnings."""
+    offsets = [part.utc_offset for part in parts if part.utc_offset is not None]
+    if len(offsets) == len(parts) and len(set(offsets)) > 1:
+        in_utc = [start - offset for start, offset in zip(stated, offsets, strict=True)]
+        first = offsets[in_utc.index(min(in_utc))]
+        others = [part.name for part in parts if part.utc_offset != first]
+        return [start + first for start in in_utc], [
+            f"The offset from UTC changes, as with summer time, in {wording.listing(others, most=3)}. "
+            "The files are placed by UTC, and all times are shown on the first file's clock."
+        ]
     names = {part.name for part in parts}
     if len({re.sub(r"\d+", "", name) for name in names}) > 1 or len(names) < len(parts):
         return list(stated), []
