@@ -57,21 +57,40 @@ def detect(path: Path, output: Path, method: str | None, options: AnalysisOption
     help="szcore, bids, csv, edf or mne; by default told from the file's name.",
 )
 @click.option("--accepted-only", is_flag=True, help="Leave out detections that nobody has reviewed.")
+@click.option("--reader", metavar="NAME", help="Write this reader's own verdicts alone.")
 @analysis_options
 def export(
-    path: Path, output: Path, format_name: str | None, accepted_only: bool, options: AnalysisOptions
+    path: Path,
+    output: Path,
+    format_name: str | None,
+    accepted_only: bool,
+    reader: str | None,
+    options: AnalysisOptions,
 ) -> None:
     """Write a review's accepted and unreviewed events, at the thresholds saved with it."""
     from reviewer.analyses.kind import with_needs
+    from reviewer.analyses.spikes import KIND as SPIKES
     from reviewer.analyses.table import KINDS
     from reviewer.export import FORMATS, export_events, format_for
+    from reviewer.recording import open_recording
+    from reviewer.review import ReviewFile
+    from reviewer.review.readers import known_reader
 
     if format_name is not None and format_name not in FORMATS:
         raise SettingError(f"--format cannot be {format_name!r}: it must be one of {', '.join(FORMATS)}.")
-    study = open_reviewed(path, options, with_needs(kind for kind in KINDS if kind.events))
     file_format = FORMATS[format_name] if format_name else format_for(output)
+    kinds = [kind for kind in KINDS if kind.events]
+    if not file_format.seizures_only and any(
+        one.verdict == "accepted" for one in ReviewFile(open_recording(path)).load().spikes.history
+    ):
+        kinds.append(SPIKES)
+    study = open_reviewed(path, options, with_needs(kinds))
     file_format.check(output, study.state.recording)
-    terminal.warn(export_events(analyse(study), output, file_format, accepted_only=accepted_only))
+    if reader is not None:
+        reader = known_reader(study.state.review, reader)
+    terminal.warn(
+        export_events(analyse(study), output, file_format, accepted_only=accepted_only, reader=reader)
+    )
 
 
 @click.command()

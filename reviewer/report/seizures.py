@@ -7,7 +7,9 @@ from enum import StrEnum
 
 from reviewer import wording
 from reviewer.analyses.onset.ranking import TOP
+from reviewer.analyses.state import StudyState
 from reviewer.analyses.table import TYPES
+from reviewer.report.days import day_title, study_days, within
 from reviewer.review import Event, Mark, Review, Verdict
 from reviewer.review.events import IMPORTED_BY, INDUCED, is_generalised, is_induced
 from reviewer.review.onset_reading import Zone
@@ -39,6 +41,8 @@ class NumberedSeizure:
 
     @property
     def status_words(self) -> str:
+        if isinstance(self.event, Mark) and self.event.is_disputed:
+            return "Readers disagree"
         doubted = self.status is Standing.IMPORTED and self.event.verdict is Verdict.UNSURE
         return f"{self.status}, unsure" if doubted else self.status
 
@@ -98,8 +102,10 @@ def number_seizures(events: Sequence[Event]) -> list[NumberedSeizure]:
 def tally(listed: Sequence[NumberedSeizure], review: Review, possible: int = 0) -> str:
     counts = Counter(one.status for one in listed)
     rejected = sum(mark.verdict is Verdict.REJECTED for mark in review.seizures)
+    disputed = sum(mark.is_disputed for mark in review.seizures)
     others = {
-        "marked unsure": counts[Standing.UNSURE],
+        "on which the readers disagree": disputed,
+        "marked unsure": counts[Standing.UNSURE] - disputed,
         "imported, and not confirmed here": counts[Standing.IMPORTED],
         "raised by the detector alone, which nobody has reviewed": counts[Standing.UNREVIEWED],
         "rejected": rejected,
@@ -111,14 +117,19 @@ def tally(listed: Sequence[NumberedSeizure], review: Review, possible: int = 0) 
     return " ".join(sentences)
 
 
-def signatures(review: Review) -> list[str]:
-    """Say who gave the verdicts on seizures, and when."""
-    days: dict[str, list[str]] = {}
-    for mark in review.seizures:
-        days.setdefault(mark.by, []).append(mark.at[:10])
-    phrases = []
-    for by, dates in days.items():
-        whose = by if by.startswith(IMPORTED_BY) else f"by {by}"
-        when = f", {' to '.join(dict.fromkeys([min(dates), max(dates)]))}" if any(dates) else ""
-        phrases.append(f"{wording.count(len(dates), 'verdict')} {whose}{when}")
-    return phrases
+def by_day(state: StudyState, listed: Sequence[NumberedSeizure], *, dated: bool) -> list[list[str]]:
+    """Count the seizures of each standing on each day, up to the one that is reported on. The headings come first.
+
+    A study within one day has no such table.
+    """
+    recording, days = state.recording, study_days(state.recording)
+    standings = [one for one in Standing if one is Standing.ACCEPTED or any(s.status is one for s in listed)]
+    rows = [["Day", "Recorded", *standings]]
+    for number, day in days.items():
+        if state.period is None or day.onset_s < state.period.end_s - 1:
+            counts = Counter(one.status for one in listed if day.onset_s <= one.event.onset_s < day.end_s)
+            recorded = wording.duration(sum(run.duration_s for run in within(recording.runs, day)))
+            rows.append(
+                [day_title(recording, number, dated=dated), recorded, *(f"{counts[s]:,}" for s in standings)]
+            )
+    return rows if len(rows) > 2 else []

@@ -26,6 +26,8 @@ from reviewer.ui.dialogs.montage_editor import MontageEditor
 from reviewer.ui.dialogs.place_editor import correct_place
 from reviewer.ui.dialogs.trace_settings import TraceSettings
 from reviewer.ui.dialogs.tuning import Tuning
+from reviewer.ui.events.reader_button import CHANGE_READER, READ_BLIND
+from reviewer.ui.models.reviewing import Task
 from reviewer.ui.report_panel import ADD_MAP, ADD_PAGE, PREVIEW
 from reviewer.ui.study_view import StudyView
 from reviewer.ui.traces.printing import print_page
@@ -39,6 +41,11 @@ class Action:
     keys: tuple[str, ...]
     run: Callable[[StudyView], object]
     """The action's effect. If it returns a string, that is shown in the status line."""
+
+    @property
+    def hands_on(self) -> bool:
+        """Whether it shows the report or writes verdicts out, and so must not work on one reader's part of them."""
+        return "report" in self.text or self.text.startswith("Export")
 
 
 def _export(name: str, *keys: str) -> Action:
@@ -107,6 +114,21 @@ def _cycle(study_view: StudyView, field: str) -> None:
 def _paging_speed(study_view: StudyView, steps: int) -> str:
     study_view.viewport.step_display("pages_per_s", steps)
     return f"Pages a second: {study_view.viewport.display.pages_per_s:g}."
+
+
+_STAGES = {
+    "sleep_wake": ("Awake", "F5"),
+    "sleep_n1": ("N1 sleep", "F6"),
+    "sleep_n2": ("N2 sleep", "F7"),
+    "sleep_n3": ("N3 sleep", "F8"),
+    "sleep_rem": ("REM sleep", "F9"),
+    "sleep_unstaged": ("Asleep", "Shift+F5"),
+    None: ("Sleep not scored", "Ctrl+F5"),
+}
+
+
+def _score_sleep(stage: str | None, name: str, key: str) -> Action:
+    return Action(f"{name} from the cursor on", (key,), lambda w: w.annotating.score_sleep(stage))
 
 
 # For each menu, its groups of actions.
@@ -187,6 +209,7 @@ MENUS: dict[str, list[list[Action]]] = {
                 lambda w: w.annotating.toggle_clinical_onset(),
             ),
         ],
+        [_score_sleep(stage, *facts) for stage, facts in _STAGES.items()],
         [
             Action("Search the list", ("Ctrl+F",), lambda w: w.search()),
             Action("Select all listed events", ("Ctrl+A",), lambda w: w.reviewing.choose(w.reviewing.listed)),
@@ -347,6 +370,20 @@ MENUS: dict[str, list[list[Action]]] = {
             Action("Reject: not a seizure", ("R",), lambda w: w.reviewing.give(Verdict.REJECTED)),
             Action("Unsure", ("U",), lambda w: w.reviewing.give(Verdict.UNSURE)),
             Action("Remove the verdict", ("Del", "Backspace"), lambda w: w.reviewing.clear()),
+        ],
+        [
+            Action(
+                "Review the patterns, or the seizures again",
+                ("Shift+W",),
+                lambda w: w.reviewing.toggle_task(Task.PATTERNS),
+            ),
+            Action(CHANGE_READER, ("Ctrl+U",), lambda w: w.reader.ask()),
+            Action(READ_BLIND, ("Ctrl+Shift+B",), lambda w: w.session.toggle_blind()),
+            Action(
+                "Settle the readers’ differences, or stop",
+                ("Ctrl+Shift+D",),
+                lambda w: w.reviewing.toggle_task(Task.DIFFERENCES),
+            ),
         ],
         [
             Action(

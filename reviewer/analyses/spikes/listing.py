@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from reviewer import engine, wording
+import numpy as np
+
+from reviewer import engine, spans, wording
 from reviewer.analyses.seizures import list_seizures
 from reviewer.analyses.spikes.catalogue import Catalogue
 from reviewer.analyses.spikes.feature import ANALYSIS
@@ -12,6 +14,7 @@ from reviewer.analyses.spikes.selection import Selection
 from reviewer.analyses.state import StudyState
 from reviewer.answers import Answer, Pending, Ready
 from reviewer.engine.entries import MASK_ARTEFACTS
+from reviewer.review import Mark, Verdict
 from reviewer.spans import Span
 
 
@@ -54,6 +57,41 @@ def select_spikes(state: StudyState) -> tuple[Selection, list[str]]:
     return selection, warnings
 
 
+def accepted_discharges(state: StudyState) -> list[Mark]:
+    """Return a mark for each discharge that the report counts as accepted, or raise if they are not known yet."""
+    verdicts = state.review.spikes
+    if not verdicts.accepted:
+        return []
+    selection = list_spikes(state).require()
+    catalogue, marks = selection.catalogue, []
+    accepting = [one for one in verdicts.history if one.verdict is Verdict.ACCEPTED]
+    latest = np.full(len(catalogue), -1)
+    for number, opinion in enumerate(accepting):
+        latest[catalogue.marked(opinion.spikes)] = number
+    for group in selection.groups:
+        for index in (
+            group.indices[np.isin(group.indices, selection.counted)].tolist() if group.accepted else ()
+        ):
+            opinion, is_generalised = accepting[latest[index]], bool(catalogue.generalised[index])
+            marks.append(
+                Mark(
+                    round(float(catalogue.time_s[index]), 3),
+                    0.0,
+                    Verdict.ACCEPTED,
+                    opinion.by,
+                    opinion.at,
+                    channels=()
+                    if is_generalised
+                    else (catalogue.channel_names[catalogue.peak_channel[index]],),
+                    evidence=f"Cluster {group.title}",
+                    detector=ANALYSIS.name,
+                    type="spike",
+                    generalised=is_generalised,
+                )
+            )
+    return marks
+
+
 def preview_spikes(state: StudyState, span: Span) -> Answer[Selection]:
     """Return the spikes of a few minutes, for a first map while the whole study is still being searched."""
     inputs, settings, verdicts, left_out = state.inputs, state.settings, state.review.spikes, _left_out(state)
@@ -73,6 +111,10 @@ def preview_spikes(state: StudyState, span: Span) -> Answer[Selection]:
 
 def _left_out(state: StudyState) -> tuple[Span, ...]:
     seizures, review = list_seizures(state), state.review
-    return state.keep(
+    left_out = state.keep(
         "not interictal", (seizures, review.marks), lambda: review.not_interictal(seizures.events)
     )
+    if state.period is None:
+        return left_out
+    other_days = spans.subtract(Span(0.0, state.recording.duration_s), [state.period])
+    return tuple(sorted((*left_out, *other_days), key=lambda span: span.onset_s))

@@ -12,7 +12,7 @@ from reviewer import wording
 from reviewer.analyses.spikes.catalogue import Catalogue
 from reviewer.analyses.spikes.discharges import LONGEST_BURST_S
 from reviewer.analyses.spikes.parameters import LIKELY, P
-from reviewer.analyses.spikes.rates import NORMAL_PER_MIN, Exposure
+from reviewer.analyses.spikes.rates import NORMAL_PER_MIN, Exposure, StateRate
 from reviewer.analyses.spikes.verdicts import shown_names, shown_numbers
 from reviewer.engine import Table
 from reviewer.methods import mtr
@@ -58,10 +58,14 @@ class Group:
     name: str
     """What the reader calls it, or nothing."""
     _catalogue: Catalogue = field(repr=False)
+    disputed: int = 0
+    """On how many of its discharges the readers disagree."""
 
     @property
-    def verdict(self) -> Verdict | Literal["mixed"] | None:
+    def verdict(self) -> Verdict | Literal["mixed", "disputed"] | None:
         """Its verdict, which is mixed if a merger, a new clustering or more analysis has joined unlike verdicts."""
+        if self.disputed:
+            return "disputed"
         if self.accepted == len(self.indices):
             return Verdict.ACCEPTED
         if self.rejected == len(self.indices):
@@ -111,9 +115,12 @@ class Selection:
         for seizure in seizures:
             passing[slice(*catalogue.time_s.searchsorted([seizure.onset_s, seizure.end_s]))] = False
         accepted, rejected = catalogue.marked(verdicts.accepted), catalogue.marked(verdicts.rejected)
-        # A restored channel can join two discharges that were reviewed apart. Neither verdict then stands.
+        # Readers can disagree, and a restored channel can join two discharges. Neither verdict then stands.
+        self._disputed = accepted & rejected & (len({one.by for one in verdicts.history}) > 1)
         accepted, rejected = accepted & ~rejected, rejected & ~accepted
-        shown = passing & (accepted | (catalogue.epileptiform >= np.float32(settings.of(LIKELY))))
+        shown = passing & (
+            accepted | self._disputed | (catalogue.epileptiform >= np.float32(settings.of(LIKELY)))
+        )
         self.shown: NDArray[np.int64] = np.flatnonzero(shown)
         """The discharges of all groups: the likely ones, even if rejected, and any that are accepted."""
         self._accepted, self._rejected = accepted[self.shown], rejected[self.shown]
@@ -217,9 +224,9 @@ class Selection:
         for number in np.flatnonzero(np.bincount(numbers)).tolist():
             own = np.flatnonzero(numbers == number)
             accepted, rejected = (int(np.count_nonzero(f[own])) for f in (self._accepted, self._rejected))
-            groups.append(
-                Group(number, self.shown[own], accepted, rejected, names.get(number, ""), self.catalogue)
-            )
+            indices, name = self.shown[own], names.get(number, "")
+            disputed = int(np.count_nonzero(self._disputed[indices]))
+            groups.append(Group(number, indices, accepted, rejected, name, self.catalogue, disputed))
         return tuple(groups)
 
     def between(self, start_s: float, stop_s: float) -> tuple[NDArray[np.float64], NDArray[np.int16]]:
@@ -245,6 +252,11 @@ class Selection:
     def rates(self, indices: NDArray[np.int64] | None = None) -> NDArray[np.float64]:
         """Return each channel's spikes a minute, less the generalised, or NaN if it was never searched."""
         return self._exposure.by_channel(self._counted_spikes if indices is None else self._spikes(indices))
+
+    def rate_within(self, stretches: Sequence[Span], indices: NDArray[np.int64] | None = None) -> StateRate:
+        """Return the rate of these discharges, or else of the counted ones, in stretches that are apart."""
+        times_s = self.catalogue.time_s[self.counted if indices is None else indices]
+        return self._exposure.within(times_s, stretches)
 
     def leading_shares(self, indices: NDArray[np.int64] | None = None) -> NDArray[np.float64]:
         """Return the share of the discharges that each channel leads, or all NaN if there are none."""

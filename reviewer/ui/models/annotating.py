@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from reviewer import spans, wording
 from reviewer.errors import NotNowError
-from reviewer.review import Event, Mark, Verdict
+from reviewer.review import Event, Mark, Verdict, sleep
 from reviewer.review.events import is_seizure, merged
 from reviewer.review.onset_reading import OnsetReading, Zone, group_names
 from reviewer.spans import Span
@@ -46,12 +46,24 @@ class Annotating(QObject):
 
     def new_note(self) -> Mark:
         """Return a note over what is being marked, or at the cursor. It is not in the review yet."""
+        self._session.require_reader()
         from_s, cursor_s = self._reviewing.marking_from_s, self._viewport.cursor_s
         self._reviewing.stop_marking()
         return replace(
             Mark.by_hand(spans.between(*sorted((cursor_s, cursor_s if from_s is None else from_s)))),
             type="note",
         )
+
+    def score_sleep(self, stage: str | None) -> str | None:
+        """Score what is being marked, or else from the cursor to the next stage. None takes the scoring away."""
+        session, span = self._session, self.new_note()
+        review, end_s = session.review, session.recording.duration_s
+        stretch = span if span.duration_s else sleep.until_next_stage(review, span.onset_s, end_s)
+        if stretch.duration_s <= 0:
+            raise NotNowError("Put the cursor where the stage begins.")
+        name = sleep.TITLES[stage] if stage else "Not scored"
+        words = f"{name} from {session.state.clock(stretch.onset_s)} to {session.state.clock(stretch.end_s)}"
+        return f"{words}." if session.edit(words, sleep.with_stage(review, stretch, stage)) else None
 
     def exchange(self, name: str, old: Sequence[Event], new: Sequence[Mark]) -> None:
         if self._session.attempt(lambda: self._session.study.exchange(name, old, new)):
@@ -65,7 +77,8 @@ class Annotating(QObject):
             )
 
     def resize(self, event: Event, span: Span) -> None:
-        self.exchange("Moving an edge", [event], [self._session.state.mark(event).resized(span)])
+        if self._session.has_reader():
+            self.exchange("Moving an edge", [event], [self._session.state.mark(event).resized(span)])
 
     def move_edge_to_cursor(self, *, onset: bool) -> None:
         event, cursor_s = self.selected_event, self._viewport.cursor_s
@@ -76,6 +89,7 @@ class Annotating(QObject):
         self.resize(event, span)
 
     def split(self) -> None:
+        self._session.require_reader()
         event = self.selected_event
         self.exchange("Splitting", [event], self._session.state.mark(event).split(self._viewport.cursor_s))
 
@@ -89,6 +103,7 @@ class Annotating(QObject):
                 if other.onset_s >= event.onset_s and other is not event
             ]
             events = [event, *sorted(later, key=lambda other: other.onset_s)[:1]]
+        self._session.require_reader()
         marks = list(map(self._session.state.mark, events))
         if len(marks) < 2 or not all(map(is_seizure, marks)):
             raise NotNowError("Merging needs two events of the list.")
@@ -143,6 +158,6 @@ class Annotating(QObject):
 
     def _give(self, doing: str, reading: OnsetReading) -> None:
         seizure = self._required_seizure()
-        if reading != seizure.reading:
+        if reading != seizure.reading and self._session.has_reader():
             mark = replace(self._session.state.mark(seizure), reading=reading)
             self.exchange(f"{doing} of the seizure", [seizure], [mark])

@@ -9,17 +9,19 @@ from reviewer.analyses.seizures import Seizures, list_seizures
 from reviewer.analyses.state import StudyState
 from reviewer.analyses.table import MEASURES, TIMELINES
 from reviewer.anatomy import Implant
-from reviewer.errors import ReviewerError
+from reviewer.errors import NotNowError, ReviewerError
 from reviewer.methods import compile_ahead
 from reviewer.recording import Recording
 from reviewer.review import Review
+from reviewer.review.reader_name import current_reader, reader_name, remember_reader
+from reviewer.review.readers import spelled
 from reviewer.settings import Settings
 from reviewer.study import Change
 from reviewer.ui.models.opening import Opened, first_viewport
 from reviewer.ui.models.questions import Questions
 from reviewer.ui.models.runner import Runner
 
-_REST_MS = 400
+_REST_MS, _READ_REST_MS = 400, 10_000
 _MAPS = Change.EVENTS | Change.SPIKES | Change.IMPLANT | Change.BASELINES | Change.ANSWERS
 
 
@@ -34,6 +36,9 @@ class Session(QObject):
     videos_changed = Signal()
     read_more = Signal()
     identity_changed = Signal()
+    reader_changed = Signal()
+    reader_wanted = Signal()
+    """Emitted to have the reader's name asked for, before the signal returns."""
     saved = Signal()
     started = Signal()
     closing = Signal()
@@ -52,7 +57,7 @@ class Session(QObject):
         self.identity_hidden = False
         self.save_error: str | None = None
         self._keep, self._is_started = keep, False
-        self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
+        self._rest = QTimer(self, singleShot=True)
 
         self.study.ask_with(self.questions.ask)
         self.study.listeners.append(self._announce)
@@ -118,6 +123,31 @@ class Session(QObject):
             self.failed.emit(notice)
         self.saved.emit()
 
+    def has_reader(self) -> bool:
+        """Ask for the reader's name if there is none, and tell whether a verdict may now be given."""
+        if self._keep and not reader_name():
+            self.reader_wanted.emit()
+        return bool(reader_name()) or not self._keep
+
+    def require_reader(self) -> None:
+        if not self.has_reader():
+            raise NotNowError("Nothing is changed without a reader’s name.")
+
+    def change_reader(self, typed: str) -> None:
+        """Give the verdicts from now on under this name. Those that are given already keep theirs."""
+        before = reader_name()
+        self.attempt(lambda: remember_reader(spelled(self.study.whole_review, typed)))
+        if before and before != reader_name():
+            self.study.read_as(current_reader(), blind=self.study.is_blind)
+        self.reader_changed.emit()
+
+    def toggle_blind(self) -> None:
+        """Hide all that other readers have said, or show it again."""
+        if self.has_reader():
+            self.study.read_as(current_reader(), blind=not self.study.is_blind)
+            self.study.refresh()
+            self.reader_changed.emit()
+
     def hide_identity(self, identity_hidden: bool) -> None:
         """Keep the patient's name and the file's off the screen, or show them again."""
         self.identity_hidden = identity_hidden
@@ -148,7 +178,9 @@ class Session(QObject):
         if Change.STEP in change:
             self.save()
         elif change & (Change.SETTINGS | Change.REPORT):
-            self._rest.start()
+            self._save_within(_REST_MS)
+        elif Change.READ in change:
+            self._save_within(_READ_REST_MS)
         self.runner.follow(change)
         selections = [signal for follow in self.followers for signal in follow(change)]
         for signal, parts in (
@@ -166,6 +198,11 @@ class Session(QObject):
             signal.emit()
         if Change.LENGTH in change:
             self.viewport.lengthen(self.recording.duration_s)
+
+    def _save_within(self, delay_ms: int) -> None:
+        """Have the review saved soon. A later change never puts that off, or steady typing would never be saved."""
+        if not self._rest.isActive() or self._rest.remainingTime() > delay_ms:
+            self._rest.start(delay_ms)
 
     def _compute_what_is_shown(self) -> None:
         names = {TIMELINES[key][0].name for key in self.viewport.timelines if key in TIMELINES}
