@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TypeVar
 
@@ -36,6 +36,7 @@ class Sidecars:
     kinds: dict[str, Kind] = field(default_factory=dict)
     bad: dict[str, str] = field(default_factory=dict)
     """This holds the reason why each channel is bad, which may be empty."""
+    good: set[str] = field(default_factory=set)
     groups: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     electrode_types: dict[str, str] = field(default_factory=dict)
@@ -43,6 +44,8 @@ class Sidecars:
     """The contacts of a bipolar channel are listed under their own names."""
     annotations: tuple[Annotation, ...] = ()
     start: datetime | None = None
+    """This is the time as written: converters add "Z" to the ward's time without converting it."""
+    utc_offset: timedelta | None = None
     subject: str = ""
     mains_hz: float | None = None
     warnings: tuple[str, ...] = ()
@@ -80,7 +83,8 @@ def read_sidecars(data_path: Path, labels: Sequence[str]) -> Sidecars:
         electrode_types={**(channels.electrode_types if channels else {}), **(types or {})},
         positions=positions,
         annotations=annotations or (),
-        start=start,
+        start=start and start.replace(tzinfo=None),
+        utc_offset=start.utcoffset() if start else None,
         subject=subject,
         mains_hz=mains_hz,
         warnings=tuple(dict.fromkeys(warnings)),
@@ -123,6 +127,8 @@ def _read_channels(data_path: Path, labels: Sequence[str], warnings: list[str]) 
             facts.electrode_types[label] = electrode_type(row.text(type_))
         if row.text(status).lower() == "bad":
             facts.bad[label] = row.text(reason)
+        elif row.text(status).lower() == "good":
+            facts.good.add(label)
         if (row.text(type_) and not kind) or row.text(status).lower() not in ("good", "bad", ""):
             unclear.append(label)
         if row.text(group):
@@ -174,7 +180,7 @@ def _read_events(data_path: Path, warnings: list[str]) -> tuple[Annotation, ...]
 
 
 def _read_start(data_path: Path) -> datetime | None:
-    """Return the start in ``scans.tsv`` as written: converters add "Z" to the ward's time without converting it."""
+    """Return the start in ``scans.tsv``, with its offset from UTC if it has one."""
     for path in (path for group in files.applicable(data_path, "scans.tsv") for path in group):
         times = _acquisition_times(path).get(data_path.name.partition(".")[0], set())
         if len(times) > 1:
@@ -183,7 +189,7 @@ def _read_start(data_path: Path) -> datetime | None:
             try:
                 if not re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d", text):
                     raise ValueError(text)
-                return datetime.fromisoformat(text).replace(tzinfo=None)
+                return datetime.fromisoformat(text)
             except ValueError as error:
                 raise ReviewerError(
                     f"{path}: acq_time {text!r} is not a full time. Write it as 2021-03-02T10:20:30."
