@@ -61,7 +61,7 @@ def summary(state: StudyState) -> list[Fact]:
     day = within(recording.runs, state.period)
     covered = f"{state.clock(day[0].onset_s)} to {state.clock(day[-1].end_s - 1e-3)}" if state.period else ""
     facts = [
-        ("This report", covered and f"{covered} only"),
+        ("This report", covered),
         ("Length", wording.duration(recording.duration_s) + (", gaps included" if recording.gaps else "")),
         ("Channels", counts),
         ("Bad channels", wording.listing(bad, most=_MOST_NAMED)),

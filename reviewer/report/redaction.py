@@ -16,11 +16,12 @@ from reviewer.report.ordinary_words import NEGATIONS, is_ordinary
 from reviewer.review import Review
 from reviewer.review.events import IMPORTED_BY, is_seizure
 from reviewer.review.onset_reading import ONSET_PATTERNS, group_names
-from reviewer.review.report_form import DETAILS, Figure, MapFigure
+from reviewer.review.report_form import CLASSIFICATIONS, DETAILS, Figure, MapFigure
 
 BLANK = "•••"
 _TITLE = re.compile(r"(?<!\w)(?:(?:mrs?|miss|mx|herr|frau|mme|mrn|id)[.:]? |#)$")
-_CONTEXT = 30
+_CONTEXT = 120
+_WORDS_BEFORE, _WORDS_AFTER = re.compile(r"(?:\S+ ){0,3}\S*\Z"), re.compile(r"\S*(?: \S+){0,3}")
 _ANOTHER_FILE = f"{IMPORTED_BY}another file"
 
 
@@ -140,7 +141,11 @@ class Redaction:
         )
         form = replace(
             form,
-            texts={key: clean(text) for key, text in form.texts.items() if key not in DETAILS},
+            texts={
+                key: text if text in CLASSIFICATIONS else clean(text)
+                for key, text in form.texts.items()
+                if key not in DETAILS
+            },
             figures=tuple(map(self._of_figure, form.figures)),
         )
         spikes = replace(review.spikes, named=tuple((clean(name), own) for name, own in review.spikes.named))
@@ -222,8 +227,10 @@ class Redaction:
                 )
             joined.append((start, end, is_blanked, word))
         for start, end, is_blanked, word in joined:
-            before, after = text[max(start - _CONTEXT, 0) : start], text[end : end + _CONTEXT]
-            one = Replacement(before.split("\n")[-1], text[start:end], after.split("\n")[0], is_blanked, word)
+            before, after = _WORDS_BEFORE.search(text[:start][-_CONTEXT:]), _WORDS_AFTER.match(text[end:])
+            one = Replacement(
+                before[0] if before else "", text[start:end], after[0] if after else "", is_blanked, word
+            )
             self.replacements[one] = None
         for start, end, is_blanked, _ in reversed(joined):
             if is_blanked:

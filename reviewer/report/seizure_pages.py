@@ -26,7 +26,7 @@ from reviewer.review.onset_reading import group_names
 from reviewer.spans import Span
 
 MOST_WITH_FIGURES = 12
-_NOTES_BEFORE_S, _NOTES_AFTER_S = 60.0, 120.0
+_NOTES_BEFORE_S, _NOTES_AFTER_S = 30.0, 60.0
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,6 @@ from reviewer.report.days import day_title, study_days
 from reviewer.report.facts import file_details
 from reviewer.report.redaction import Redaction
 from reviewer.report.signing import signed_words
-from reviewer.review.reader_name import reader_name
 from reviewer.review.report_form import (
     ADDENDUM,
     CLASSIFICATION,
@@ -70,7 +69,7 @@ class ReportPanel(QWidget):
         self.lines["birth_date"].setPlaceholderText("YYYY-MM-DD")
         self.boxes = {key: QPlainTextEdit(tabChangesFocus=True) for key in (*SECTIONS, IMPRESSION, ADDENDUM)}
         self.days = combo_box(tip="What the report covers. Each day has its own text and its own signature.")
-        self.classification = combo_box(["", *CLASSIFICATIONS], "Classification")
+        self.classification = combo_box(["Not classified", *CLASSIFICATIONS], "Classification")
         self.classification.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
@@ -78,7 +77,6 @@ class ReportPanel(QWidget):
         self.appendix = QCheckBox("Appendix")
         self.appendix.setToolTip("Add the automatic analysis, the technical details and the settings.")
         self._addendum_title = plain_label(TEXTS[ADDENDUM])
-        self.reader = QLineEdit(placeholderText="Your name, for verdicts and reports")
         self.figures = FigureList(session)
         self.deidentified = QCheckBox("De-identified")
         self.deidentified.setToolTip("Leave out the patient’s name and ID, dates and the file’s name.")
@@ -89,11 +87,12 @@ class ReportPanel(QWidget):
             line.textEdited.connect(partial(self._keep, key))
         for key, box in self.boxes.items():
             box.textChanged.connect(lambda key=key, box=box: self._keep(key, box.toPlainText()))
-        self.reader.editingFinished.connect(self._keep_reader)
-        session.reader_changed.connect(lambda: self.reader.setText(reader_name() or ""))
+        session.reader_changed.connect(self.refresh)
         self.deidentified.clicked.connect(lambda ticked: self._keep_form(deidentified=ticked))
         self.appendix.clicked.connect(lambda ticked: self._keep_form(appendix=ticked))
-        self.classification.textActivated.connect(partial(self._keep, CLASSIFICATION))
+        self.classification.activated.connect(
+            lambda row: self._keep(CLASSIFICATION, ("", *CLASSIFICATIONS)[row])
+        )
         self.days.activated.connect(self._change_day)
         session.grew.connect(self.refresh)
         session.identity_changed.connect(self.refresh)
@@ -119,7 +118,6 @@ class ReportPanel(QWidget):
         box.moveCursor(QTextCursor.MoveOperation.End)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.reader.setText(reader_name() or "")
         self.refresh()
 
     def event(self, event: QEvent) -> bool:
@@ -145,6 +143,10 @@ class ReportPanel(QWidget):
         locked = bool(self._session.study.fault)
         shown = Redaction(self._session.recording, review).of_free_text if hidden else str
         self._show_days()
+        self.tabs.setVisible(not self._session.study.is_blind)
+        if self._session.study.is_blind:
+            self.standing.setText("The report is hidden while you read blind.")
+            self.standing.show()
         for key, line in self.lines.items():
             text = "Hidden" if hidden else review.report.texts.get(key, self._from_file[key])
             line.setEnabled(not hidden and not locked)
@@ -163,7 +165,7 @@ class ReportPanel(QWidget):
         self.deidentified.setEnabled(not hidden and not locked)
         self.appendix.setChecked(review.report.appendix)
         self.classification.setCurrentIndex(
-            self.classification.findText(review.text(CLASSIFICATION, self.day))
+            max(self.classification.findText(review.text(CLASSIFICATION, self.day)), 0)
         )
         for control in (self.appendix, self.classification):
             control.setEnabled(not locked)
@@ -208,14 +210,8 @@ class ReportPanel(QWidget):
         key = next((key for key, box in self.boxes.items() if box is self.focusWidget()), IMPRESSION)
         files.reporting(self._session, lambda: offer_phrases(self._session, self.boxes[key], key))
 
-    def _keep_reader(self) -> None:
-        if self.reader.isModified():
-            self.reader.setModified(False)
-            self._session.change_reader(self.reader.text())
-
     def _trigger(self, item: str) -> None:
         """Trigger a menu item, so that a button does just what that item does."""
-        self._keep_reader()
         next(action for action in self.window().findChildren(QAction) if action.text() == item).trigger()
 
     def _button(self, text: str, item: str) -> QPushButton:
@@ -228,9 +224,8 @@ class ReportPanel(QWidget):
             box.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 12)
             box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
             if key == IMPRESSION:
-                findings.addLayout(
-                    hbox(plain_label(TEXTS[CLASSIFICATION]), (self.classification, 1), spacing=6)
-                )
+                findings.addSpacing(4)
+                findings.addWidget(self.classification)
             if key != "history":
                 findings.addWidget(self._addendum_title if key == ADDENDUM else plain_label(TEXTS[key]))
                 findings.addWidget(box, {IMPRESSION: 4, "sleep": 1, "activation": 1}.get(key, 2))
@@ -239,7 +234,7 @@ class ReportPanel(QWidget):
         )
         fields: Fields = {title: self.lines[key] for key, title in DETAILS.items()}
         patient = form(
-            fields | {"Reader": self.reader},
+            fields,
             plain_label(SECTIONS["history"]),
             self.boxes["history"],
             letterhead,

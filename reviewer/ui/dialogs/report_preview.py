@@ -76,7 +76,8 @@ class ReportPreview(Dialog):
         buttons.addButton(self.sign, buttons.ButtonRole.ActionRole)
         pages = hbox((self.scroller, 1), self.replacements)
         self.setLayout(vbox((pages, 1), hbox((self.state, 1), self._progress, buttons)))
-        is_redacted = session.identity_hidden or session.review.report.deidentified
+        # The list spells out the patient's name.
+        is_redacted = session.review.report.deidentified and not session.identity_hidden
         self.replacements.setVisible(is_redacted)
         width = _WIDTH + 60 + (self.replacements.maximumWidth() if is_redacted else 0)
         self.resize(width, max(parent.window().height() - 40, 400))
@@ -152,6 +153,9 @@ class ReportPreview(Dialog):
             )
             words = f"{signed_words(imprint.earlier)} {rest}"
             self.sign.setText("&Sign the addendum…")
+        elif redaction and self._session.identity_hidden:
+            need = "decide on a word that may be a finding" if redaction.questions else "see what is blanked"
+            words = f"De-identified. To {need}, show the patient’s name and tick De-identified."
         elif redaction:
             self.replacements.show_those_of(redaction, self._session.review.report.blanked_words)
             words = (
@@ -179,7 +183,9 @@ class ReportPreview(Dialog):
         draft = self.report
         assert draft
         cautions = draft.cautions if isinstance(draft, Report) else []
-        question = f"Sign as {draft.imprint.reader}? These pages are then kept as they are, and later changes are addenda."
+        question = (
+            f"Sign as {draft.imprint.reader}? These pages are then kept, and later changes are addenda."
+        )
         if not confirm(self, "\n\n".join([question, *cautions]), "Sign"):
             return
         signed = replace(draft, imprint=replace(draft.imprint, signed_at=now()))

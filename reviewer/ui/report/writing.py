@@ -87,7 +87,7 @@ def lay_out(report: Report | Addendum) -> Pages:
 def _lay_out_addendum(addendum: Addendum) -> Pages:
     pages = Pages()
     add_title(pages, addendum.imprint)
-    pages.text(f"The report: {signed_words(addendum.imprint.earlier)} Its pages are as they were signed.")
+    pages.text(f"The report follows, unchanged. {signed_words(addendum.imprint.earlier)}")
     pages.heading("Changed since the last signature")
     if addendum.changes:
         rows = [[was or "Not there.", now or "Removed."] for was, now in addendum.changes]
