@@ -1,4 +1,4 @@
-"""The real window, killed 50 times during typing and verdicts: ``python -m tests.benchmarks.kills``."""
+"""The real window, killed 50 times during typing and verdicts. Losing more than a second ends it with an error."""
 
 from statistics import median
 
