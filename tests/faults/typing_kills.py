@@ -57,7 +57,7 @@ def losses_s(folder, times, *, seed):
 def _work(pipe, path):
     _application = QApplication([])
     remember_reader("Ada")
-    window = MainWindow(remember=False)
+    window = MainWindow()
     window.show()
     window.activateWindow()
     window.open(path)
