@@ -152,7 +152,12 @@ class Study:
         """Put marks in place of events, as one step."""
         time_s = min(event.onset_s for event in (*new, *old))
         name = f"{doing} at {wording.clock(time_s, self.state.recording.start)}"
-        self.edit(name, self.state.review.with_marks(add=new, remove=old), time_s)
+        # The old marks may date from before another window's verdicts arrived, as they do in an open editor.
+        review = seen = self.state.review
+        present = {mark.id: mark for mark in review.marks}
+        if stale := [event for event in old if isinstance(event, Mark) and present.get(event.id, event) != event]:
+            seen = review.with_marks(add=stale, remove=stale)
+        self.edit(name, Merger(seen, seen.with_marks(add=new, remove=old), review).review, time_s)
 
     def give(self, verdict: Verdict, events: Sequence[Event], name: str = "Giving a verdict") -> None:
         """Give these events a verdict, as one step."""

@@ -131,7 +131,7 @@ class MainWindow(QMainWindow):
     def changeEvent(self, event: QEvent) -> None:
         """On coming back from another window, take in the verdicts that were given there."""
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and self.study_view:
-            self.study_view.session.study.refresh()
+            self.study_view.session.refresh()
         super().changeEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:

@@ -147,6 +147,16 @@ def test_two_windows_verdicts_merge_and_undo_takes_back_only_ones_own(opened, tm
     assert len(list(tmp_path.glob("*.json"))) == 1
 
 
+def test_an_edit_of_a_mark_as_it_was_before_a_colleagues_verdict_arrived_keeps_that_verdict(opened):
+    give(first := opened(), "Ada", YES, FOUND)
+    (in_editor,) = first.state.review.marks
+    give(opened(), "Ben", NO)
+    first.refresh()
+    first.exchange("Editing", [in_editor], [replace(in_editor, note="Chewing?")])
+    (mark,) = first.state.review.marks
+    assert (mark.note, said(mark)) == ("Chewing?", [("Ada", YES), ("Ben", NO)])
+
+
 def test_a_window_that_only_found_a_video_makes_no_conflict_and_keeps_its_pages(opened, tmp_path):
     first, second = opened(), opened()
     second.amend(videos=Videos((Video("a.mp4", 0, 10, Placement.NAME),)))

@@ -175,14 +175,16 @@ class EventList(QWidget):
     def _differences(self) -> str:
         review, count = self._session.review, len(unsettled(self._session.review))
         lines = [one.words for one in agreements(review)] or ["Only one reader has judged events."]
-        lines.append(f"{wording.count(count, 'disagreement')} to settle.")
+        alone = sum(map(self._reviewing.is_open, self._reviewing.events)) - count
+        lines.append(f"To settle: {count:,} disputed, {alone:,} that not all have judged." if count or alone else "No event is left to settle.")
         if review.spikes.disputed:
             lines.append("They disagree on spikes too: K shows the clusters.")
-        return " ".join(lines)
+        return "\n".join(lines)
 
     def _show_events(self) -> None:
         position, widest = self.view.verticalScrollBar().value(), self._model.widest
         of_events = self._reviewing.task is Task.EVENTS
+        self._model.compares_readers = self._reviewing.task is Task.DIFFERENCES
         self._model.replace(self._reviewing.listed, unfolded=self._reviewing.unfolded, folds=of_events)
         if self._model.widest != widest or self.view.isColumnHidden(Column.CONFIDENCE) == of_events:
             self._fit_columns()
@@ -243,8 +245,9 @@ class EventList(QWidget):
                     self.view.setCurrentIndex(first)
         self.view.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         others = also_raised_by(self._session.state, current) if current and not is_pattern(current) else []
-        also = f"\nAlso raised by {', '.join(others)}." if others else ""
-        self.detail.setText(self._session.shown(describe(current)) + also if current else "")
+        also = f" Also raised by {', '.join(others)}." if others else ""
+        evidence, *history = self._session.shown(describe(current) if current else "").split("\n")
+        self.detail.setText("\n".join([evidence + also, *history]))
         if len(chosen) > 1:
             self.detail.setText(f"{len(chosen)} events are selected. A verdict applies to them all.")
         task = self._reviewing.task

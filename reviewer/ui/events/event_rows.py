@@ -22,6 +22,7 @@ from reviewer.review.events import (
 )
 from reviewer.review.onset_reading import Zone
 from reviewer.review.opinions import Opinion
+from reviewer.review.readers import own_words
 from reviewer.review.spikes import SpikeOpinion
 from reviewer.ui import theme
 from reviewer.ui.models.session import Session
@@ -67,13 +68,15 @@ def describe(event: Event, *, whole: bool = False) -> str:
             if kept != lines
             else lines
         )
-    return "\n".join([f"{found} {theme.title_of(event)}. {event.note}".strip(), *lines])
+    status = "The readers disagree." if event.is_disputed else ""
+    return "\n".join([" ".join(filter(None, [found, event.note, status])), *lines])
 
 
 def signed(opinion: Opinion | SpikeOpinion, words: str) -> str:
-    """Return a line of a history, as in ``Ada, 2024-03-02 10:20: Seizure``."""
-    when = f", {opinion.at[:16].replace('T', ' ')}" if opinion.at else ""
-    return f"{'Settled by ' if opinion.settles else ''}{opinion.by}{when}: {words}"
+    """Return a line of a history, as in ``✓ Seizure: Ada, 2024-03-02 10:20``."""
+    day = opinion.at[:16].replace("T", "\N{NO-BREAK SPACE}").replace("-", "\N{NON-BREAKING HYPHEN}")
+    when = f", {day}" if opinion.at else ""
+    return f"{words}: {'settled by ' if opinion.settles else ''}{opinion.by}{when}"
 
 
 def account_words(mark: Mark, opinion: Opinion) -> str:
@@ -89,9 +92,21 @@ def account_words(mark: Mark, opinion: Opinion) -> str:
     return ", ".join(parts)
 
 
+def _who_said_what(mark: Mark) -> str:
+    """Return each reader's initials and verdict, as in ``AO ✓  BS ✗``."""
+    said = own_words(mark)
+    short = {by: "".join(word[0] for word in by.split()) if " " in by else by for by in said}
+    if len(set(short.values())) < len(short):
+        short = {by: by for by in said}
+    words = "  ".join(f"{short[by]} {theme.SYMBOLS[one.verdict]}" for by, one in said.items())
+    if not mark.is_disputed and any(one.settles for one in mark.history):
+        return f"Settled; {words}"
+    return f"{words} alone" if len(said) == 1 else words
+
+
 def _said(mark: Mark, opinion: Opinion) -> str:
     if opinion.verdict is None:
-        return "taken back"
+        return "Taken back"
     is_accepted = opinion.verdict is Verdict.ACCEPTED
     words = account_words(mark, opinion) if is_accepted else theme.status_words(mark)[opinion.verdict]
     return f"{theme.SYMBOLS[opinion.verdict]} {words}"
@@ -104,6 +119,8 @@ class EventRows(QAbstractTableModel):
         super().__init__(parent)
         self._session, self._fold = session, ""
         self._raised_by: list[set[str]] = []
+        self.compares_readers = False
+        """Whether the last column says who gave which verdict."""
         self.days, self.ticked = False, session.seizures.ticked
         self.rows: Sequence[Event | None] = ()
         """The event in each row. None stands for the row that folds."""
@@ -122,7 +139,8 @@ class EventRows(QAbstractTableModel):
         )
         fold = f"{'▾' if unfolded else '▸'} {wording.count(len(session.seizures.possible), 'possible event')}"
         days = wording.spans_days(recording.duration_s, recording.start)
-        raised_by = [session.seizures.raised_by(row) if row and is_seizure(row) else set() for row in rows]
+        seizures = session.seizures
+        raised_by = [seizures.raised_by(row) if row and is_seizure(row) else set() for row in rows]
         state = (rows, fold, days, session.seizures.ticked, raised_by)
         # A repaint calls into Python for every cell, and each call may wait for an analysing thread.
         if state == (self.rows, self._fold, self.days, self.ticked, self._raised_by):
@@ -143,6 +161,8 @@ class EventRows(QAbstractTableModel):
             return ", ".join(f"{DETECTORS[name].mark}: {DETECTORS[name].title}" for name in self.ticked)
         if role == _TOOLTIP:
             return "Click Time or Conf. to sort by it. Confidence is not a probability."
+        if section == Column.LEADING and self.compares_readers:
+            return "Readers" if role == _DISPLAY else None
         return _HEADINGS[section] if role == _DISPLAY else None
 
     def data(self, index: _Index, role: int = 0) -> Any:
@@ -172,6 +192,8 @@ class EventRows(QAbstractTableModel):
             return wording.duration(event.duration_s)
         if column == Column.CONFIDENCE:
             return "" if event.confidence is None or is_pattern(event) else f"{event.confidence:.2f}"
+        if self.compares_readers and isinstance(event, Mark):
+            return _who_said_what(event)
         leading = "Generalised" if is_generalised(event) else " ".join(event.channels[:3])
         if is_pattern(event):
             return pattern_words(event)

@@ -75,17 +75,18 @@ class Reviewing(QObject):
         if task is Task.DIFFERENCES:
             if self._session.study.is_blind:
                 self._session.toggle_blind()
-            self._session.study.refresh()
+            self._session.refresh()
         if task is not self.task:
             self.task, self.current, self.chosen, self.unfolded = task, None, [], False
             self._relist()
             if task is not Task.EVENTS and self.listed:
-                self.show(next(filter(self._is_open, self.listed), self.listed[0]))
+                self.show(next(filter(self.is_open, self.listed), self.listed[0]))
 
     def toggle_task(self, task: Task) -> None:
         self.take_up(Task.EVENTS if task is self.task else task)
 
-    def _is_open(self, event: Event) -> bool:
+    def is_open(self, event: Event) -> bool:
+        """Tell whether the event still waits for a verdict or, among the differences, for a settlement."""
         if not isinstance(event, Mark):
             return True
         return self.task is Task.DIFFERENCES and (
@@ -231,7 +232,7 @@ class Reviewing(QObject):
             settled.append(mark.settled(verdict, account))
         review = self._session.review.with_marks(add=settled, remove=marks)
         if marks and self._session.edit(name, review, marks[0].onset_s):
-            if left := list(filter(self._is_open, self.listed)):
+            if left := list(filter(self.is_open, self.listed)):
                 self.show(next((one for one in left if one.onset_s > marks[0].onset_s), left[0]))
             self.said.emit(f"{name}. {len(left) or 'None'} left to settle.")
 

@@ -123,6 +123,13 @@ class Session(QObject):
             self.failed.emit(notice)
         self.saved.emit()
 
+    def refresh(self) -> None:
+        """Take in what other windows have saved."""
+        before = self.review
+        self.study.refresh()
+        if self.review is not before:
+            self.saved.emit()
+
     def has_reader(self) -> bool:
         """Ask for the reader's name if there is none, and tell whether a verdict may now be given."""
         if self._keep and not reader_name():
@@ -145,7 +152,7 @@ class Session(QObject):
         """Hide all that other readers have said, or show it again."""
         if self.has_reader():
             self.study.read_as(current_reader(), blind=not self.study.is_blind)
-            self.study.refresh()
+            self.refresh()
             self.reader_changed.emit()
 
     def hide_identity(self, identity_hidden: bool) -> None:

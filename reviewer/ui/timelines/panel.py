@@ -19,6 +19,8 @@ from reviewer.analyses.trends import AEEG, SPECTROGRAM
 from reviewer.anatomy import region_of
 from reviewer.engine.entries import Curve, Inputs
 from reviewer.review import Verdict
+from reviewer.review.events import is_seizure
+from reviewer.review.readers import unsettled
 from reviewer.spans import Span, between
 from reviewer.ui import theme
 from reviewer.ui.maps.source import MapSource
@@ -327,6 +329,10 @@ class Timelines(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             )
             for verdict in (Verdict.REJECTED, None, Verdict.UNSURE, Verdict.ACCEPTED)
         ]
+        if disputed := list(filter(is_seizure, unsettled(session.review))):
+            colour = QColor(colours.of_verdict(Verdict.UNSURE))
+            least_px = 11 if len(events) < 40 else 2
+            verdicts.append(Band(disputed, colour, theme.DISPUTED_SYMBOL, colours.paper, least_px=least_px))
         if self._notes is None or self._notes[0] is not annotations or self._notes[1] is not colours:
             ticks = Band([Span(note.onset_s, 0) for note in annotations], theme.tint(colours.note, 0.5))
             self._notes = (annotations, colours, ticks)

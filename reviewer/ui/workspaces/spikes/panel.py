@@ -152,9 +152,9 @@ class SpikePanel(QWidget):
         """Say who gave the cluster's discharges which verdict, and when."""
         selection, said = self._model.selection, self._session.review.spikes
         opinions = history_of(said, selection.catalogue, group.indices) if selection else []
-        words = {**_VERDICT_WORDS, None: "taken back"}
+        words = {**_VERDICT_WORDS, None: "Taken back"}
         return [
-            signed(one, "one dropped" if one.drops else f"{words[one.verdict]} ({len(one.spikes):,})")
+            signed(one, "One dropped" if one.drops else words[one.verdict])
             for one in opinions
         ]
 
