@@ -155,7 +155,9 @@ class Study:
         # The old marks may date from before another window's verdicts arrived, as they do in an open editor.
         review = seen = self.state.review
         present = {mark.id: mark for mark in review.marks}
-        if stale := [event for event in old if isinstance(event, Mark) and present.get(event.id, event) != event]:
+        if stale := [
+            event for event in old if isinstance(event, Mark) and present.get(event.id, event) != event
+        ]:
             seen = review.with_marks(add=stale, remove=stale)
         self.edit(name, Merger(seen, seen.with_marks(add=new, remove=old), review).review, time_s)
 

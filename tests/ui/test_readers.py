@@ -56,7 +56,10 @@ def test_the_first_verdict_asks_for_a_name_and_a_second_reader_reads_blind_and_s
 
     user.press("Ctrl+Shift+D")
     assert "same verdict on 0 of 1 event" in user.event_list.summary.text()
-    assert all(words in user.event_list.detail.text() for words in ("readers disagree", "Not a seizure: Ada, 20", "Seizure: Ben, 20"))
+    assert all(
+        words in user.event_list.detail.text()
+        for words in ("readers disagree", "Not a seizure: Ada, 20", "Seizure: Ben, 20")
+    )
     user.press("A")
     (mark,) = stored(path)[0].marks
     assert (mark.verdict, mark.onset_s, mark.history[-1].settles) == (YES, 12, True)

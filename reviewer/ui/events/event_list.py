@@ -176,7 +176,11 @@ class EventList(QWidget):
         review, count = self._session.review, len(unsettled(self._session.review))
         lines = [one.words for one in agreements(review)] or ["Only one reader has judged events."]
         alone = sum(map(self._reviewing.is_open, self._reviewing.events)) - count
-        lines.append(f"To settle: {count:,} disputed, {alone:,} that not all have judged." if count or alone else "No event is left to settle.")
+        lines.append(
+            f"To settle: {count:,} disputed, {alone:,} that not all have judged."
+            if count or alone
+            else "No event is left to settle."
+        )
         if review.spikes.disputed:
             lines.append("They disagree on spikes too: K shows the clusters.")
         return "\n".join(lines)

@@ -153,10 +153,7 @@ class SpikePanel(QWidget):
         selection, said = self._model.selection, self._session.review.spikes
         opinions = history_of(said, selection.catalogue, group.indices) if selection else []
         words = {**_VERDICT_WORDS, None: "Taken back"}
-        return [
-            signed(one, "One dropped" if one.drops else words[one.verdict])
-            for one in opinions
-        ]
+        return [signed(one, "One dropped" if one.drops else words[one.verdict]) for one in opinions]
 
     def _show_tally(self) -> None:
         if self.isVisible():
