@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reviewer import wording
 from reviewer.analyses.patterns.listing import list_patterns, marked_patterns
 from reviewer.analyses.patterns.pattern import extent, summaries
 from reviewer.analyses.seizures.listing import also_raised_by, near_miss
