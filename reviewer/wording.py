@@ -1,7 +1,7 @@
 """Times, counts and lists in the words that the window and the command line share."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
@@ -25,6 +25,18 @@ def listing(items: Sequence[str], *, most: int = 6) -> str:
 def stretches(spans: Iterable["Span"]) -> str:
     """List spans in whole seconds, as in ``10 to 20 s, 45 to 50 s``."""
     return listing([f"{span.onset_s:.0f} to {span.end_s:.0f} s" for span in spans])
+
+
+def in_clock_time(sentence: str, clock_at: Callable[[float], str]) -> str:
+    """Return one of the analyses' sentences with its stretches and moments as clock times.
+
+    The commands give them in seconds, as their tables do: ``10 to 20 s``, and ``at 45 s, 90 s``.
+    """
+
+    def convert(times: re.Match[str]) -> str:
+        return re.sub(r"(\d+(?:\.\d+)?)(?: s\b)?", lambda one: clock_at(float(one[1])), times[0])
+
+    return re.sub(r"\b[\d.]+(?: s)? to [\d.]+ s\b|\bat [\d.]+ s\b(?:, [\d.]+ s\b)*", convert, sentence)
 
 
 def duration(seconds: float) -> str:

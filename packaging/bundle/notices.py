@@ -64,6 +64,8 @@ Video is decoded by FFmpeg (LGPL 3), as PyAV distributes it. That build links th
 later), which this program does not use. Whoever passes this bundle on must meet the GPL's terms, whose text is below
 with Qt's. The sources are named at https://github.com/PyAV-Org/pyav-ffmpeg.
 
+The icons are Phosphor's (MIT licence, copyright Phosphor Icons), as QtAwesome distributes them.
+
 The template cortex is FreeSurfer's fsaverage5 (Fischl et al. 1999), as nilearn distributes it.
 The template MRI is the Montreal Neurological Institute's ICBM152 2009a, as nilearn distributes it.
 The terms of both are below."""

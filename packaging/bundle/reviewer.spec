@@ -35,6 +35,7 @@ analysis = Analysis(
         *collect_data_files("pynwb"),
         *collect_data_files("hdmf"),
         *(entry for name in ("seizure-reviewer", "antio", "mne", "pynwb", "hdmf") for entry in copy_metadata(name)),
+        *collect_data_files("qtawesome", includes=["fonts/phosphor-*"]),
         # Of nilearn, only the template cortex and MRI are used.
         (str(nilearn / cortex.parent / "mni_icbm152_t1_tal_nlin_sym_09a_converted.nii.gz"), str("nilearn" / cortex.parent)),
         *(

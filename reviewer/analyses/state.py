@@ -128,10 +128,15 @@ class StudyState:
     def results(self, name: str) -> Results:
         return self.analysis.results(name, self.settings)
 
-    def clock(self, time_s: float) -> str:
+    def clock(self, time_s: float, *, decimals: int = 0) -> str:
         """Return a time as the clock showed it, with the day if the study has more than one."""
         start = self.recording.start
-        return wording.clock(time_s, start, day=wording.spans_days(self.recording.duration_s, start))
+        days = wording.spans_days(self.recording.duration_s, start)
+        return wording.clock(time_s, start, decimals=decimals, day=days)
+
+    def in_clock_time(self, sentence: str) -> str:
+        """Return one of the analyses' sentences as the window and the report give it."""
+        return wording.in_clock_time(sentence, self.clock)
 
     def mark(self, event: Event, verdict: Verdict | None = None) -> Mark:
         """Return the event as a mark with this verdict. With none, a mark keeps its own and a detection is unsure."""

@@ -50,13 +50,41 @@ class Inputs:
         return everything | dict(zip(self.names, values.tolist(), strict=True))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Curve:
     """One value and threshold a segment, NaN where there is none."""
 
     segments: Segments
     values: NDArray[np.float64]
     thresholds: NDArray[np.float64] | float = np.nan
+    baseline: NDArray[np.float64] | float = 0.0
+    spread: NDArray[np.float64] | float = 1.0
+    """A value's strength is how many times this it lies above the ``baseline``. A threshold is set as a strength."""
+    sides: tuple[NDArray[np.float64], ...] = ()
+    """The values of the left and of the right side of the head, where they are drawn in place of ``values``."""
+
+    @cached_property
+    def strengths(self) -> NDArray[np.float64]:
+        return (self.values - self.baseline) / np.maximum(self.spread, 1e-30)
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """A setting that says how strong a candidate must be. By default the setting is that strength itself."""
+
+    setting: Number
+    label: str = ""
+    help: str = ""
+    """The strength's name and explanation, if the setting is not the strength."""
+    strength_at: Callable[[float], float] = float
+    setting_for: Callable[[float], float] = float
+
+    def nearest_setting(self, strength: float) -> float:
+        """Return the allowed value of the setting that comes closest to asking for this strength."""
+        setting = self.setting
+        weakest, strongest = sorted(map(self.strength_at, (setting.least, setting.most)))
+        value = self.setting_for(min(max(strength, weakest), strongest))
+        return round(round(value / setting.step) * setting.step, 6)
 
 
 @dataclass(frozen=True)
@@ -66,9 +94,11 @@ class Timeline:
     key: str
     label: str
     logarithmic: bool = False
-    has_threshold: bool = True
+    threshold: Threshold | None = None
     title: str = ""
     """Its name in the menu, where that is not its analysis's title and its label."""
+    limits: tuple[float, float] | None = None
+    """The range of its scale, if that does not follow the values."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The trends of a review station: a compressed spectrum, and amplitude-integrated EEG."""
+"""The trends of a review station: a compressed spectrum, amplitude-integrated EEG and suppression."""
 
 from functools import lru_cache
 
@@ -9,6 +9,7 @@ from reviewer.methods import filters, quality
 
 FREQUENCIES_HZ = range(1, 31)
 _AEEG_BAND_HZ = (2.0, 15.0)
+_SUPPRESSED_UV, _HIGHEST_HZ = 10.0, 30.0
 
 
 def spectrum(segment: NDArray[np.float32], rate_hz: int) -> NDArray[np.float32]:
@@ -30,6 +31,17 @@ def envelope(segment: NDArray[np.float32], rate_hz: int) -> NDArray[np.float32]:
     filters.keep_band(band, rate_hz, *_AEEG_BAND_HZ)
     swings = np.sort(quality.peak_to_peak(band, rate_hz), axis=1)
     return np.asarray(swings[:, [swings.shape[1] // 10, -1 - swings.shape[1] // 10]], np.float32)
+
+
+def suppression(segment: NDArray[np.float32], rate_hz: int) -> NDArray[np.float32]:
+    """Return the share of seconds in which the signal below 30 Hz spans under 10 µV, which the ACNS calls suppressed.
+
+    ``segment`` is (channels, samples). Returns (channels, 1).
+    """
+    band = segment.copy()
+    filters.keep_band(band, rate_hz, 0.5, _HIGHEST_HZ)
+    is_low = quality.peak_to_peak(band, rate_hz) < _SUPPRESSED_UV
+    return np.asarray(is_low.mean(axis=1, keepdims=True), np.float32)
 
 
 @lru_cache(maxsize=4)

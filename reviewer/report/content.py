@@ -12,7 +12,7 @@ from reviewer.analyses.onset.contact_table import ContactTable, contact_table
 from reviewer.analyses.onset.leaders import Leaders
 from reviewer.analyses.seizures import focality
 from reviewer.analyses.state import StudyState
-from reviewer.analyses.table import KINDS
+from reviewer.analyses.table import KINDS, TIMELINES
 from reviewer.answers import Ready
 from reviewer.errors import ReviewerError
 from reviewer.report import facts, seizure_pages
@@ -137,15 +137,21 @@ def gather(
         montage = str(viewing.view.get("montage", ""))
         if montage and montage not in STANDARD:
             viewing = replace(viewing, view={**viewing.view, "montage": redaction.of_free_text(montage)})
+    plotted = {TIMELINES[key][0].name for key in form.timelines if key in TIMELINES}
     study = Study(
         recording,
         review,
         state.settings,
         viewing=viewing,
-        kinds=REPORTED_KINDS,
+        kinds=with_needs(
+            kind
+            for kind in KINDS
+            if kind in REPORTED_KINDS or any(one.name in plotted for one in kind.analyses)
+        ),
         exclude=state.analysis.exclude,
         workers=state.workers,
     )
+    study.show(plotted)
     state = study.analyse(lambda share: advance(_ANALYSIS_SHARE * share), control=control).changed(
         period=period
     )
@@ -180,7 +186,7 @@ def gather(
         settings=facts.settings_used(
             state, parameters | {title: s.parameters for title, s in sections.items()}
         ),
-        warnings=[*warnings, *found.caveats],
+        warnings=[*warnings, *map(state.in_clock_time, found.caveats)],
         readers=who_read_what(state, dated=not form.deidentified),
         disagreements=disagreements(state),
         marks=_sort_marks(said),

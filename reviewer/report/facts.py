@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 
 from reviewer import spans, wording
 from reviewer.analyses.seizures import DETECTORS, list_seizures
 from reviewer.analyses.state import StudyState
 from reviewer.recording import Kind, Recording
-from reviewer.recording.patient import parse_patient
+from reviewer.recording.patient import is_placeholder, parse_patient
 from reviewer.report.days import within
 from reviewer.review.report_form import DETAILS, ReportForm
 from reviewer.settings import Number, Parameter, Settings, Value
@@ -37,6 +37,14 @@ def printed_details(recording: Recording, form: ReportForm) -> dict[str, str]:
     if form.deidentified:
         return dict.fromkeys(details, "") | {"sex": details["sex"], "age": details["age"]}
     return details
+
+
+def patient_in_brief(recording: Recording, form: ReportForm) -> tuple[str, str]:
+    """Return the patient's name or else their ID, and their age. Each is empty if it is not known."""
+    details = printed_details(recording, replace(form, deidentified=False))
+    return next(
+        (text for text in (details["name"], details["code"]) if not is_placeholder(text)), ""
+    ), details["age"]
 
 
 def _age(birth_date: str, recorded: str, *, exact: bool) -> str:
@@ -96,6 +104,11 @@ def coverage(state: StudyState) -> list[Fact]:
     if findings.analysed and unanalysed:
         facts.append(("Not analysed", _stretches(state, unanalysed)))
     return [*facts, ("Read", _read(state))]
+
+
+def share_read(runs: Sequence[Span], read: Sequence[Span]) -> str:
+    """Return how much of the recorded time has been on the screen, as a percentage."""
+    return _percent(_missed_s(runs, read), sum(run.duration_s for run in runs)) if read else "none"
 
 
 def _read(state: StudyState) -> str:

@@ -21,7 +21,7 @@ class Standing(StrEnum):
     ACCEPTED = "Accepted"
     UNSURE = "Unsure"
     IMPORTED = "Imported"
-    UNREVIEWED = "Detector’s alone"
+    UNREVIEWED = "Not reviewed"
 
 
 @dataclass(frozen=True)

@@ -94,6 +94,7 @@ class _StoredForm(msgspec.Struct):
     appendix: bool = True
     blanked_words: Mapping[str, bool] = {}
     signatures: tuple[Signature, ...] = ()
+    timelines: tuple[str, ...] = ()
 
 
 class _Stored(msgspec.Struct, kw_only=True):
@@ -118,6 +119,10 @@ class _Stored(msgspec.Struct, kw_only=True):
     view: dict[str, Value]
 
 
+def _with(fields: dict[str, Any], **others: Any) -> dict[str, Any]:
+    return fields | others
+
+
 def encode(document: Document) -> bytes:
     review, viewing, spikes = document.review, document.viewing, document.review.spikes
     figures = [
@@ -138,12 +143,12 @@ def encode(document: Document) -> bytes:
             spikes.dropped.texts,
             [own.texts for own in spikes.merged],
             [(name, own.texts) for name, own in spikes.named],
-            [_StoredSpikeOpinion(**vars(one) | {"spikes": one.spikes.texts}) for one in spikes.opinions],
+            [_StoredSpikeOpinion(**_with(vars(one), spikes=one.spikes.texts)) for one in spikes.opinions],
         ),
         implant=review.implant,
         baselines=[_StoredBaseline(at_s, span.onset_s, span.duration_s) for at_s, span in review.baselines],
         conclusion=review.conclusion,
-        report=_StoredForm(**vars(review.report) | {"figures": figures}),
+        report=_StoredForm(**_with(vars(review.report), figures=figures)),
         videos=review.videos.files,
         read=_pairs(viewing.read),
         read_on=[(shown, _pairs(own)) for shown, own in viewing.read_on],
@@ -223,7 +228,7 @@ def _review(stored: _Stored) -> Review:
         implant=stored.implant,
         baselines=tuple((one.seizure_s, Span(one.onset_s, one.duration_s)) for one in stored.baselines),
         conclusion=stored.conclusion,
-        report=ReportForm(**msgspec.structs.asdict(form) | {"figures": tuple(map(_figure, form.figures))}),
+        report=ReportForm(**_with(msgspec.structs.asdict(form), figures=tuple(map(_figure, form.figures)))),
         videos=Videos().including(map(_video, stored.videos or ())),
     ).with_marks(add=stored.events)
 

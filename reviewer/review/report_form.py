@@ -113,6 +113,8 @@ class ReportForm:
     """Whether to blank each word that may be the patient's name or a finding, as far as the reader has decided."""
     signatures: tuple[Signature, ...] = ()
     """The signatures in the order in which they were given. None is ever removed."""
+    timelines: tuple[str, ...] = ()
+    """The keys of the timelines that the report prints."""
 
     def signed(self, day: int) -> list[Signature]:
         """Return the signature of a day's report, and then those of its addenda."""

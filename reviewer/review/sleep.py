@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from reviewer import spans
-from reviewer.review.events import Mark, Verdict
+from reviewer.review.events import Mark
+from reviewer.review.opinions import Verdict
 from reviewer.review.review import Review
 from reviewer.spans import Span
 

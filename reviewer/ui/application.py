@@ -20,7 +20,8 @@ from reviewer.ui.crash_log import report_fault
 from reviewer.ui.fonts import start_with_fonts
 from reviewer.ui.models.kernel_warmup import KernelWarmup
 from reviewer.ui.models.opening import Launch
-from reviewer.ui.window import TITLE, MainWindow
+from reviewer.ui.start.page import TITLE
+from reviewer.ui.window import MainWindow
 
 _SCREENSHOT_SIZE = (1600, 1000)
 

@@ -1,5 +1,6 @@
 """The plots and images that the analysis pages and dialogs share."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,11 +10,27 @@ from PySide6.QtCore import QRectF
 
 from reviewer.engine import Table
 from reviewer.ui import theme
-from reviewer.ui.timelines.axes import NameAxis
 from reviewer.ui.widgets import NO_FOCUS
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 SERIES = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00")
+
+
+class NameAxis(pg.AxisItem):  # type: ignore[misc]
+    """An axis of channel names. Channel n lies between n and n + 1. As many are named as fit."""
+
+    _names: Sequence[str] = ()
+
+    def show_names(self, names: Sequence[str]) -> None:
+        self._names, self.picture = names, None
+        self.update()
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        every = math.ceil(abs(high - low) * (14 if self.orientation == "left" else 40) / max(size, 1)) or 1
+        return [(1.0, [n + 0.5 for n in range(0, len(self._names), every)])]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        return [self._names[int(value)] for value in values]
 
 
 class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]

@@ -21,7 +21,6 @@ from reviewer.report.signing import signed_pdf
 from reviewer.review.events import is_only_possible
 from reviewer.ui.dialogs import files
 from reviewer.ui.dialogs.dialog import ask, button_box
-from reviewer.ui.dialogs.report_preview import ReportPreview
 from reviewer.ui.models.foreground_job import ForegroundJob
 from reviewer.ui.models.session import Session
 from reviewer.ui.report import write_report
@@ -126,29 +125,19 @@ def export_features(study_view: StudyView) -> None:
         ExportProgress(study_view, path, lambda _: write_features(path, table))
 
 
-def export_report(study_view: StudyView) -> None:
-    """Open the report's preview, from which the PDF is written."""
-    session = study_view.session
-    if not session.has_reader():
-        return
-    day = study_view.report_panel.day
-    preview = ReportPreview(study_view, session, day)
-
-    def save(draft: Report | None) -> None:
-        ending = f"_day{day}_report.pdf" if day else "_report.pdf"
-        name = Path(f"deidentified{ending}") if draft and draft.deidentified else _suggestion(session, ending)
-        if path := files.ask_to_save(preview, "Write the report", "PDF (*.pdf)", name):
-            preview.close()
-            check_target(path)
-            state, file = session.state, session.study.file
-            if draft:
-                ExportProgress(study_view, path, lambda _: write_report(path, draft))
-            elif file:
-                check_target(path, writes=[".pdf"])
-                ExportProgress(study_view, path, lambda _: write_bytes(path, signed_pdf(state, file, day)))
-
-    preview.approved.connect(lambda draft: files.reporting(session, lambda: save(draft)))
-    preview.open()
+def export_report(study_view: StudyView, draft: Report | None) -> None:
+    """Ask for a file, and write a draft to it or, with None, the signed report of the chosen day."""
+    session, day = study_view.session, study_view.report.form.day
+    ending = f"_day{day}_report.pdf" if day else "_report.pdf"
+    name = Path(f"deidentified{ending}") if draft and draft.deidentified else _suggestion(session, ending)
+    if path := files.ask_to_save(study_view, "Write the report", "PDF (*.pdf)", name):
+        check_target(path)
+        state, file = session.state, session.study.file
+        if draft:
+            ExportProgress(study_view, path, lambda _: write_report(path, draft))
+        elif file:
+            check_target(path, writes=[".pdf"])
+            ExportProgress(study_view, path, lambda _: write_bytes(path, signed_pdf(state, file, day)))
 
 
 def _suggestion(session: Session, ending: str) -> Path:

@@ -1,50 +1,50 @@
 """The menu bar, built from the table of actions."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
 from reviewer.ui import actions
-from reviewer.ui.actions import Action
-
-Entry = tuple[str, tuple[str, ...], Callable[[], object]]
-"""The text, keys and effect of an item that needs no open study."""
+from reviewer.ui.actions import Action, Menu
 
 
 class Menus:
-    """The window's menus. ``before`` and ``after`` add items that need no open study around each menu's actions."""
+    """The window's menus. ``general`` has the effects of the actions that need no open study, by their texts."""
 
     def __init__(
-        self,
-        bar: QMenuBar,
-        perform: Callable[[Action], None],
-        *,
-        before: Mapping[str, Sequence[Entry]],
-        after: Mapping[str, Sequence[Entry]],
+        self, perform: Callable[[Action], None], general: Mapping[str, Callable[[], object]]
     ) -> None:
+        self.bar = QMenuBar(nativeMenuBar=False)
         self.items: dict[str, QAction] = {}
         self.menus: dict[str, QMenu] = {}
-        self._for_a_study: list[QAction] = []
-        for title in dict.fromkeys([*actions.MENUS, *after]):
-            menu = self.menus[title] = bar.addMenu(title)
-            self._add(menu, before.get(title, ()))
-            for group in actions.MENUS.get(title, ()):
-                self._for_a_study += self._add(menu, [(a.text, a.keys, partial(perform, a)) for a in group])
-            self._add(menu, after.get(title, ()))
+        self.places: dict[str, str] = {}
+        """For each item, the menus that lead to it."""
+        self._perform, self._general = perform, general
+        for menu in actions.MENUS:
+            self._fill(self.bar.addMenu(menu.title), menu, menu.title.replace("&", ""))
         self.enable(False)
 
     def enable(self, study_is_open: bool) -> None:
-        for item in self._for_a_study:
-            item.setEnabled(study_is_open)
+        for text, item in self.items.items():
+            item.setEnabled(study_is_open or (text in self._general and text != actions.CLOSE))
 
-    def _add(self, menu: QMenu, entries: Sequence[Entry]) -> list[QAction]:
-        if entries and not menu.isEmpty():
-            menu.addSeparator()
-        for text, keys, effect in entries:
-            item = self.items[text] = menu.addAction(text)
-            item.setShortcuts([QKeySequence(key) for key in keys])
-            item.setAutoRepeat(not set(keys) & set(actions.NO_REPEAT))
-            item.triggered.connect(lambda _=False, effect=effect: effect())
-        return [self.items[text] for text, _, _ in entries]
+    def _fill(self, menu: QMenu, table: Menu, place: str) -> None:
+        self.menus[table.title] = menu
+        for group in table.groups:
+            if not menu.isEmpty():
+                menu.addSeparator()
+            for entry in group:
+                if isinstance(entry, Menu):
+                    self._fill(menu.addMenu(entry.title), entry, f"{place} ▸ {entry.title}")
+                else:
+                    self._add(menu, entry)
+                    self.places[entry.text] = place
+
+    def _add(self, menu: QMenu, action: Action) -> None:
+        effect = partial(self._perform, action) if action.run else self._general[action.text]
+        item = self.items[action.text] = menu.addAction(action.text)
+        item.setShortcuts([QKeySequence(key) for key in action.keys])
+        item.setAutoRepeat(not set(action.keys) & set(actions.NO_REPEAT))
+        item.triggered.connect(lambda: effect())

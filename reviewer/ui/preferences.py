@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, QObject, QSettings, Signal
 
 from reviewer import folders
 
-_MOST_RECENT = 9
+_MOST_RECENT = 30
 
 
 class Preferences(QObject):
@@ -19,7 +19,7 @@ class Preferences(QObject):
     def __init__(self, parent: QObject, *, keep: bool) -> None:
         super().__init__(parent)
         self._has_warned = False
-        self._keep = keep
+        self.keeps = keep
         self._settings = QSettings(
             str(folders.data_folder() / "window.ini"), QSettings.Format.IniFormat, self
         )
@@ -28,11 +28,15 @@ class Preferences(QObject):
         value = self._value(key)
         return value if isinstance(value, QByteArray) else None
 
+    def text(self, key: str) -> str | None:
+        value = self._value(key)
+        return value if isinstance(value, str) else None
+
     def is_on(self, key: str) -> bool:
         return self._value(key) == "on"
 
     def store(self, key: str, value: QByteArray | str | bool) -> None:
-        if self._keep:
+        if self.keeps:
             with suppress(OSError):  # The recent files' names may be patients'.
                 folders.make_private(folders.data_folder())
             self._settings.setValue(key, ("on" if value else "off") if isinstance(value, bool) else value)
@@ -53,8 +57,10 @@ class Preferences(QObject):
 
     def note_opened(self, paths: list[Path]) -> None:
         paths = [path.absolute() for path in paths]
-        studies = [paths, *(study for study in self.recent if study != paths)][:_MOST_RECENT]
+        self.keep_recent([paths, *(study for study in self.recent if study != paths)][:_MOST_RECENT])
+
+    def keep_recent(self, studies: list[list[Path]]) -> None:
         self.store("recent", json.dumps([list(map(str, study)) for study in studies]))
 
     def _value(self, key: str) -> object:
-        return self._settings.value(key) if self._keep else None
+        return self._settings.value(key) if self.keeps else None

@@ -1,4 +1,4 @@
-"""The commands that add the page or the map to the report."""
+"""The commands that add the page, the map or the timelines to the report."""
 
 import math
 from dataclasses import replace
@@ -12,6 +12,7 @@ from reviewer.review.report_form import Figure, MapFigure, PageFigure
 from reviewer.ui.dialogs.report_figures import with_figures
 from reviewer.ui.maps.scene import Scene
 from reviewer.ui.maps.view import MapView
+from reviewer.ui.models.timeline_sets import IMAGE
 from reviewer.ui.study_view import StudyView
 
 
@@ -29,7 +30,7 @@ def add_page(study_view: StudyView) -> str | None:
         order.name,
         tuple((row.channel, row.reference) for row in rows),
         (filters.low_hz, filters.high_hz, filters.notch_hz),
-        request.height_px / len(rows) / request.px_per_uv,
+        request.height_px * request.rows.height / request.px_per_uv,
         own=tuple(
             (name, own.gain, own.filters(filters).low_hz, own.filters(filters).high_hz)
             for name, own in content.own
@@ -66,14 +67,22 @@ def add_map(study_view: StudyView) -> str | None:
     return _add(study_view, figure)
 
 
+def add_timelines(study_view: StudyView) -> str:
+    session, keys = study_view.session, tuple(key for key in study_view.viewport.timelines if key != IMAGE)
+    if not keys:
+        raise NotNowError("No timeline is shown that the report could print.")
+    session.edit(
+        "Adding the timelines", replace(session.review, report=replace(session.review.report, timelines=keys))
+    )
+    return "The report now prints these timelines, for all the time that it covers."
+
+
 def _scene(study_view: StudyView) -> Scene:
-    """Return the scene of the map under the mouse, or the first in view, or the one that the report's dock covers."""
+    """Return the scene of the map that was last right-clicked or is under the mouse, or else of the first in view."""
     views = [view for view in study_view.findChildren(MapView) if not view.visibleRegion().isEmpty()]
-    if views:
-        return max(views, key=lambda view: view.underMouse()).scene
-    if study_view.workspace != "read":
+    if not views:
         raise NotNowError("No map is on the screen.")
-    return study_view.map_panel.scene()
+    return max(views, key=study_view.is_meant).scene
 
 
 def _add(study_view: StudyView, figure: Figure) -> str | None:
@@ -82,5 +91,5 @@ def _add(study_view: StudyView, figure: Figure) -> str | None:
     if figure in (replace(one, caption="") for one in figures):
         raise NotNowError("That is in the report already.")
     if study_view.session.edit("Adding a figure", with_figures(review, [*figures, figure])):
-        return f"Added to the report as figure {len(figures) + 1}. Its caption is under Figures (Ctrl+R)."
+        return f"Added to the report as figure {len(figures) + 1}. Its caption is under Figures, in the Report tab."
     return None

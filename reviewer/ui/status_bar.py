@@ -1,17 +1,17 @@
-"""The bottom line: how far the analysis is, what just happened, and whether the review is saved."""
+"""How far the analysis is, whether the review is saved, and what just happened."""
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtWidgets import QLabel, QProgressBar, QSizePolicy, QWidget
 
 from reviewer import wording
 from reviewer.engine import Stage
-from reviewer.ui import theme
 from reviewer.ui.models.live import Live
 from reviewer.ui.models.runner import RunState
 from reviewer.ui.models.session import Session
-from reviewer.ui.widgets import NO_FOCUS, plain_label, push_button, tooltip
+from reviewer.ui.theme import LARGE, MEDIUM, SMALL
+from reviewer.ui.widgets import FittedLabel, ToolButton, give_role, hbox, name_control, plain_label, tooltip
 
-_REMARK_MS = 10_000
+_REMARK_MS, _MS_A_LETTER = 3000, 50
 _SILENCE_S = 30.0
 _LIVENESS_HELP = "The recording is growing. End goes to the newest signal, and stays with it."
 _STAGE_WORDS = {Stage.SEIZURES: "", Stage.SPIKES: " spikes", Stage.EXPENSIVE: " Lyapunov and BPSD"}
@@ -24,61 +24,72 @@ _WORDS = {
 }
 
 
-class StatusBar(QStatusBar):
-    """The status line of one open study."""
+class Remark(QLabel):
+    """A sentence that floats over the foot of the window for as long as it takes to read."""
 
-    def __init__(self, session: Session, live: Live) -> None:
-        super().__init__(sizeGripEnabled=False)
-        self._shown, self._live = session.shown, live
-        self._session, self._runner = session, session.runner
-        self.activity, self.remark, self.saving = plain_label(), plain_label(), plain_label()
-        self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.remark.setIndent(16)
-        self.setContentsMargins(4, 0, 6, 0)
-        self.bar = QProgressBar()
-        self.bar.setFixedSize(140, 16)
-        runner = session.runner
-        self.pause = push_button(
-            "", runner.toggle_pause, "Pause the analysis, or go on from where it stopped."
-        )
-        self.cancel = push_button("Cancel", runner.cancel, "Stop the analysis; what is done so far is kept.")
-        for widget in (self.bar, self.pause, self.cancel, self.activity):
-            widget.setFocusPolicy(NO_FOCUS)
-            self.addWidget(widget)
-        self.addWidget(self.remark, 1)
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        give_role(self, "remark")
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self.hide)
+        self.hide()
+
+    def say(self, words: str) -> None:
+        parent = self.parentWidget()
+        assert parent
+        self.setText(words)
+        self.ensurePolished()
+        width = min(self.fontMetrics().horizontalAdvance(words) + LARGE + MEDIUM, 2 * parent.width() // 3)
+        self.resize(width, self.heightForWidth(width))
+        self.move(QPoint((parent.width() - width) // 2, parent.height() - self.height() - LARGE))
+        self.setVisible(bool(words))
+        self.raise_()
+        self._timer.start(_REMARK_MS + _MS_A_LETTER * len(words))
+
+
+class StatusBar(QWidget):
+    """The state of one open study, at the end of the toolbar."""
+
+    def __init__(self, session: Session, live: Live, remark: Remark) -> None:
+        super().__init__()
+        self._shown, self._live, self.remark = session.shown, live, remark
+        self._session, self._runner = session, (runner := session.runner)
+        self.activity, self.saving = FittedLabel(role="faint"), plain_label(role="faint")
+        self.activity.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setFixedWidth(48)
+        self.pause = ToolButton("", "", runner.toggle_pause, symbol="pause")
         self.liveness = plain_label(tip=_LIVENESS_HELP)
-        self.liveness.setContentsMargins(8, 0, 8, 0)
-        self.addPermanentWidget(self.liveness)
-        self.addPermanentWidget(self.saving)
-        self.setFixedHeight(self.cancel.sizeHint().height() + 5)
-        self._timer = QTimer(self, singleShot=True, interval=_REMARK_MS)
+        parts = (self.activity, 1), self.bar, self.pause, self.liveness, self.saving
+        self.setLayout(hbox(*parts, margins=(SMALL, 0, SMALL, 0), spacing=MEDIUM))
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
-        self._timer.timeout.connect(self.remark.clear)
-        self._runner.changed.connect(self._show_progress)
+        runner.changed.connect(self._show_progress)
         session.identity_changed.connect(self._show_saving)
         session.saved.connect(self._show_saving)
-        self._runner.changed.connect(self._show_liveness)
+        runner.changed.connect(self._show_liveness)
         live.looked.connect(self._show_liveness)
         self._show_progress()
         self._show_liveness()
         self._show_saving()
 
     def say(self, words: str) -> None:
-        """Show a remark for ten seconds."""
-        self.remark.setText(self._shown(words))
-        self._timer.start()
+        self.remark.say(self._shown(words))
 
     def _show_progress(self) -> None:
         state, progress = self._runner.state, self._runner.progress
-        timed = state is RunState.RUNNING and progress.seconds_left
+        is_running = state is RunState.RUNNING
+        timed = is_running and progress.seconds_left
         left = f", {wording.duration(round(progress.seconds_left or 0) or 1)} left" if timed else ""
-        what = _STAGE_WORDS[progress.stage] if state is RunState.RUNNING else ""
-        self.activity.setText(_WORDS[state] + what + left)
+        self.activity.setText(_WORDS[state] + (_STAGE_WORDS[progress.stage] if is_running else "") + left)
         self.bar.setValue(int(100 * progress.fraction))
-        self.pause.setText("Pause" if state is RunState.RUNNING else "Resume")
+        self.pause.show_symbol("pause" if is_running else "play")
+        name_control(
+            self.pause, "Pause the analysis (Ctrl+P)." if is_running else "Resume the analysis (Ctrl+P)."
+        )
         self.bar.setVisible(state is not RunState.DONE)
         self.pause.setVisible(state is not RunState.DONE)
-        self.cancel.setVisible(state in (RunState.RUNNING, RunState.PAUSED))
 
     def _show_liveness(self) -> None:
         silent_for_s, analysed = self._live.silent_for_s, self._session.state.analysis.recording
@@ -93,22 +104,19 @@ class StatusBar(QStatusBar):
             words, is_well = f"● Live, analysed to {wording.clock(analysed.duration_s, analysed.start)}", True
         else:
             words, is_well = "● Live, catching up", True
-        colours = theme.current()
-        alarming = f"color: {colours.ink}; background: {colours.warning}"
-        look = f"color: {colours.accepted}" if is_well else alarming
         self.liveness.setText(words)
-        if look != self.liveness.styleSheet():
-            self.liveness.setStyleSheet(look)
+        give_role(self.liveness, "well" if is_well else "attention")
 
     def _show_saving(self) -> None:
         file, fault = self._session.study.file, self._session.study.fault or self._session.save_error
         if fault or not file:
-            words = "Review NOT saved"
+            words = "NOT saved"
         elif not file.is_stored:
-            words = "No review yet"
+            words = ""
         elif file.is_beside_recording:
-            words = "Review saved beside the recording"
+            words = "✓ Saved"
         else:
-            words = "Review saved in your data folder"
+            words = "✓ Saved in your data folder"
         self.saving.setText(words)
+        give_role(self.saving, "attention" if fault or not file else "faint")
         self.saving.setToolTip(tooltip(self._shown(fault or str(file and file.path))))

@@ -1,15 +1,16 @@
 """The views of one open study, wired to its models. Another study gets a new view."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import cached_property, partial
 
-from PySide6.QtCore import QByteArray, QEvent, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabBar, QWidget
+from PySide6.QtCore import QByteArray, QEvent, QPoint, Qt, Signal
+from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QSplitter, QTabBar, QWidget
 
+from reviewer.analyses.spikes.by_sleep import bouts_of
 from reviewer.analyses.spikes.feature import RATE_TIMELINE
 from reviewer.review import Verdict
+from reviewer.review.events import is_seizure
 from reviewer.ui.events.annotation_list import AnnotationList
 from reviewer.ui.events.event_list import EventList
 from reviewer.ui.events.reader_button import ReaderButton
@@ -24,133 +25,121 @@ from reviewer.ui.models.opening import Opened
 from reviewer.ui.models.player import Player
 from reviewer.ui.models.reviewing import Reviewing, Task
 from reviewer.ui.models.session import Session
+from reviewer.ui.models.timeline_sets import SLEEP
 from reviewer.ui.models.trace_order import TraceOrder
-from reviewer.ui.models.viewport import SLEEP
-from reviewer.ui.report_panel import ReportPanel
-from reviewer.ui.status_bar import StatusBar
+from reviewer.ui.panels import Panels
+from reviewer.ui.preferences import Preferences
+from reviewer.ui.status_bar import Remark, StatusBar
+from reviewer.ui.timelines.choosing import TimelineChoice
 from reviewer.ui.timelines.panel import Timelines
+from reviewer.ui.traces import display_bar
 from reviewer.ui.traces.canvas import Canvas
 from reviewer.ui.traces.display_bar import DisplayBar
+from reviewer.ui.traces.gestures import Tool
 from reviewer.ui.traces.pager import Pager
 from reviewer.ui.traces.viewer import Viewer
 from reviewer.ui.video.panel import VideoPanel
-from reviewer.ui.widgets import NO_FOCUS
+from reviewer.ui.widgets import TAB_FOCUS, has_use_for, passing_menu
 from reviewer.ui.workspaces.localise.maps_page import MapsPage
 from reviewer.ui.workspaces.localise.panel import LocalisePanel
 from reviewer.ui.workspaces.localise.reading_bar import ReadingBar
+from reviewer.ui.workspaces.report.panel import ReportWorkspace
 from reviewer.ui.workspaces.spikes.model import Spikes
 from reviewer.ui.workspaces.spikes.panel import SpikePanel
 
-_Area = Qt.DockWidgetArea
-WORKSPACES = {"read": "Ctrl+1", "localise": "O, or Ctrl+2", "spikes": "K, or Ctrl+3"}
-_LEAST_TRACES_PX, _LEAST_TRACES_SHARE = QSize(600, 360), 0.45
-_TRACES_SHARE = {"localise": 0.32, "spikes": 0.3}
+WORKSPACES = {
+    "read": "Page through the traces, and judge the events (Ctrl+1).",
+    "localise": "See where the selected seizure starts (O).",
+    "spikes": "Review the interictal spikes (K).",
+    "report": "Write and sign the report (Ctrl+R).",
+}
+_DOCKS = {
+    "localise": ("Events", "Annotations", "Timelines", "Video"),
+    "spikes": ("Timelines", "Video"),
+    "report": (),
+}
+_TRACES_SHARE = {"localise": 0.36, "spikes": 0.3}
 
 
 class StudyView(QMainWindow):
-    """The docks, the traces and the workspaces of one open study."""
+    """The docks, the traces and the workspaces of one open study. ``commands`` are the menus' items."""
 
+    menu_wanted = Signal(QWidget, QPoint)
+    """Emitted at a right click, with the widget under it and its place on the screen."""
+    report_approved = Signal(object)
     workspace = "read"
 
-    def __init__(self, opened: Opened, *, keep: bool) -> None:
+    def __init__(self, opened: Opened, commands: Mapping[str, QAction], preferences: Preferences) -> None:
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
-        self.session = session = Session(self, opened, keep=keep)
+        self.session = session = Session(self, opened, keep=preferences.keeps)
         self.viewport, self.live = session.viewport, Live(session)
         self.annotations = annotations = Annotations(session)
         self.reviewing = reviewing = Reviewing(session, annotations)
         self.spikes = spikes = Spikes(session)
         self.maps, self.player = MapSource(session, reviewing, spikes), Player(session, reviewing)
-
         self.trace_order, self.annotating = TraceOrder(session), Annotating(session, reviewing)
+        self.timeline_choice = TimelineChoice(session, preferences)
+
         self.canvas = Canvas(session, self.trace_order, reviewing, self.annotating, annotations, spikes)
-        self.pager = Pager(session, self.canvas, self.trace_order)
-        viewer = Viewer(session, self.trace_order, self.canvas)
-        self.display_bar = DisplayBar(session, self.trace_order, self.canvas)
+        self.pager, self._viewer = (
+            Pager(session, self.canvas, self.trace_order),
+            Viewer(session, self.trace_order, self.canvas),
+        )
+        self.display_bar = DisplayBar(session, self.trace_order, self.canvas, commands)
         self.event_list = EventList(session, reviewing)
         self.annotation_list = AnnotationList(session, annotations, reviewing)
-        self.thresholds = Thresholds(session)
-        self.map_panel = MapPanel(session, self.maps, self.player)
-        self.timelines = Timelines(session, self.maps, annotations, spikes)
-        self.video_panel, self.report_panel = VideoPanel(session, self.player), ReportPanel(session)
-        self.status = StatusBar(session, self.live)
-        self.reader = ReaderButton(self, session)
-        self.status.addPermanentWidget(self.reader)
+        self.thresholds, self.map_panel = Thresholds(session), MapPanel(session, self.maps, self.player)
+        self.video_panel = VideoPanel(session, self.player)
+        self.timelines = Timelines(session, self.maps, annotations, spikes, self.video_panel.files)
+        self.status, self.reader = StatusBar(session, self.live, Remark(self)), ReaderButton(session)
+        self.tabs = _workspace_tabs()
+        self.right_clicked_map: MapView | None = None
 
-        self.tabs, self._splitter = QTabBar(), QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self.tabs.setFocusPolicy(NO_FOCUS)
-        self.tabs.setDrawBase(False)
-        self.tabs.setUsesScrollButtons(False)
-        for name, key in WORKSPACES.items():
-            self.tabs.setTabToolTip(self.tabs.addTab(name.capitalize()), key)
-        self._reading, self._has_selected = (QByteArray(), 0, dict[str, QSize]()), False
-        self._splitter.addWidget(viewer)
-        self.display_bar.insertWidget(self.display_bar.actions()[0], self.tabs)
+        self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
+        self._splitter.addWidget(self._viewer)
         self.setCentralWidget(self._splitter)
+        self.display_bar.addWidget(self.status)
         self.addToolBar(self.display_bar)
-        self.setStatusBar(self.status)
-        self.docks = self._docks(
-            Events=self.event_list,
-            Annotations=self.annotation_list,
-            Thresholds=self.thresholds,
-            Map=self.map_panel,
-            Timelines=self.timelines,
-        )
-        self.side_docks = self._docks(Video=self.video_panel, Report=self.report_panel)
-        """The docks that are hidden until their panels ask. They are the same in every workspace."""
-        for dock in self.side_docks.values():
-            dock.hide()
+        self.panels = Panels(
+            self, self.timelines, Events=self.event_list, Annotations=self.annotation_list,
+            Thresholds=self.thresholds, Map=self.map_panel, Video=self.video_panel,
+        )  # fmt: skip
+        self.docks = self.panels.docks
+        self._first_row, self._has_selected, self._map_is_due, self._traces_are_alone = 0, False, True, False
         self.arrange()
+        self._connect(commands)
 
-        for title, side in (("Video", self.video_panel), ("Report", self.report_panel)):
-            side.wanted.connect(partial(self._show_side_dock, title))
-            side.said.connect(self.status.say)
-            side.finished_typing.connect(self.canvas.setFocus)
+    def _connect(self, commands: Mapping[str, QAction]) -> None:
+        session, reviewing = self.session, self.reviewing
         self.tabs.currentChanged.connect(lambda index: self.show_workspace(list(WORKSPACES)[index]))
+        self.video_panel.wanted.connect(partial(self.panels.reveal, "Video"))
+        self.video_panel.wanted.connect(self.panels.fit_timelines)
+        self.video_panel.parted.connect(self.panels.part_video)
+        self.docks["Video"].topLevelChanged.connect(partial(self._share_keys, commands))
         session.events_changed.connect(self._select_an_event)
         session.reader_changed.connect(self._hide_report_from_the_blind)
-        spikes.is_settling = lambda: reviewing.task is Task.DIFFERENCES
-        spikes.said.connect(self.status.say)
-        self.timelines.height_wanted.connect(self._fit_timelines)
+        self.spikes.is_settling = lambda: reviewing.task is Task.DIFFERENCES
+        self.timeline_choice.chosen.connect(self.panels.fit_timelines)
+        self.timelines.threshold_dragged.connect(self.thresholds.change)
         self.thresholds.possible_tuned.connect(lambda: reviewing.unfold(True))
-        reviewing.said.connect(self.status.say)
-        self.display_bar.said.connect(self.status.say)
-        for panel in (self.thresholds, self.event_list, self.annotation_list):
+        reviewing.changed.connect(self._show_map_once)
+        for source in (reviewing, self.spikes, self.display_bar, self.video_panel):
+            source.said.connect(self.status.say)
+        for panel in (self.thresholds, self.event_list, self.annotation_list, self.video_panel):
             panel.finished_typing.connect(self.canvas.setFocus)
+        for changed in (
+            self.canvas.tool_changed,
+            *(self.docks[t].visibilityChanged for t in ("Map", "Video")),
+        ):
+            changed.connect(self._show_tools)
+        for button in self.display_bar.buttons.values():
+            button.clicked.connect(self._show_tools)
 
     @property
     def is_settled(self) -> bool:
-        return self.session.is_settled and self.canvas.is_settled
-
-    def arrange(self, remembered: QByteArray | None = None) -> None:
-        """Put the panels where they were or, if that leaves too little for the traces, where they belong."""
-        self.show_workspace("read")
-        for dock in self.side_docks.values():
-            self.addDockWidget(_Area.RightDockWidgetArea, dock)
-        with self._keeping_side_docks():
-            if remembered and self.restoreState(remembered) and self._traces_fit():
-                return
-        events, annotations, thresholds, heat_map, timelines = self.docks.values()
-        self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
-        self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
-        for dock, area in (
-            (events, _Area.LeftDockWidgetArea),
-            (thresholds, _Area.LeftDockWidgetArea),
-            (heat_map, _Area.RightDockWidgetArea),
-            (timelines, _Area.BottomDockWidgetArea),
-        ):
-            self.addDockWidget(area, dock)
-        self.tabifyDockWidget(events, annotations)
-        for dock in self.docks.values():
-            dock.setFloating(False)
-            dock.show()
-        events.raise_()
-        self.resizeDocks(
-            [events, thresholds, heat_map],
-            [max(self.width() // 6, 290)] * 2 + [self.width() // 5],
-            Qt.Orientation.Horizontal,
-        )
-        self.resizeDocks([timelines], [self.timelines.natural_height], Qt.Orientation.Vertical)
+        is_previewed = self.workspace != "report" or self.report.preview.is_settled
+        return self.session.is_settled and self.canvas.is_settled and is_previewed
 
     @cached_property
     def localise_panel(self) -> LocalisePanel:
@@ -168,64 +157,122 @@ class StudyView(QMainWindow):
         self._splitter.addWidget(panel)
         return panel
 
+    @cached_property
+    def report(self) -> ReportWorkspace:
+        panel = ReportWorkspace(self.session)
+        panel.left.connect(partial(self.show_workspace, "read"))
+        panel.preview.approved.connect(self.report_approved)
+        self._splitter.addWidget(panel)
+        return panel
+
+    def arrange(self, remembered: QByteArray | None = None) -> None:
+        self.show_workspace("read")
+        self.panels.arrange(remembered)
+        self._map_is_due, self._traces_are_alone = True, False
+        self._show_tools()
+
+    def arrangement(self) -> QByteArray:
+        """Return the panels' places, for the next study. A map that came by itself is not among them."""
+        self.show_workspace("read")
+        self.panels.show_as_read()
+        if self.dockWidgetArea(self.docks["Map"]) == Qt.DockWidgetArea.LeftDockWidgetArea:
+            self.docks["Map"].hide()
+        return self.saveState()
+
     def toggle_workspace(self, name: str) -> None:
         self.show_workspace("read" if name == self.workspace else name)
 
     def show_workspace(self, name: str) -> None:
-        """Switch to a workspace.
-
-        Localise and Spikes are laid out afresh each time, from the Read workspace's arrangement.
-        """
+        """Switch to a workspace. Only Read keeps its arrangement, and the others are laid out afresh each time."""
         if name == self.workspace:
             return
-        left, self.workspace, self._has_selected = self.workspace, name, False
+        left, self.workspace, self._has_selected, self._traces_are_alone = self.workspace, name, False, False
         self.tabs.setCurrentIndex(list(WORKSPACES).index(name))
         if left == "read":
-            self._reading = (
-                self.saveState(),
-                self.viewport.first_row,
-                {title: dock.size() for title, dock in self.docks.items()},
-            )
+            self._first_row = self.viewport.first_row
         else:
             self._panel_of(left).hide()
         self.trace_order.feature(())
         self.viewport.frame_onsets(name == "localise")
         self.spikes.hold(name == "spikes")
-        only = {"localise": (), "spikes": (RATE_TIMELINE.key, SLEEP)}.get(name)
-        self.timelines.show_only(only, baseline=name == "localise")
+        of_spikes = (RATE_TIMELINE.key, SLEEP) if bouts_of(self.session.state) else (RATE_TIMELINE.key,)
+        self.timelines.show_only({"localise": (), "spikes": of_spikes}.get(name), baseline=name == "localise")
         if name == "read":
-            state, first_row, sizes = self._reading
-            with self._keeping_side_docks():
-                self.restoreState(state)
-            self._settle()
-            self._fit_timelines(sizes["Timelines"].height())
-            for title in ("Events", "Map"):
-                self.resizeDocks([self.docks[title]], [sizes[title].width()], Qt.Orientation.Horizontal)
-            self.viewport.scroll_rows_to(first_row)
+            self._show_traces(True)
+            self.panels.show_as_read()
+            self.viewport.scroll_rows_to(self._first_row)
         else:
             self._lay_out(name)
-        self.canvas.setFocus()
+        self._show_tools()
+        self.take_keys()
+
+    def take_keys(self) -> None:
+        (self.report.preview.scroller if self.workspace == "report" else self.canvas).setFocus()
+
+    def type_the_report(self) -> None:
+        self.show_workspace("report")
+        self.report.form.begin_typing()
+
+    def preview_the_report(self) -> None:
+        self.show_workspace("report")
+        self.report.show_pages()
+
+    def toggle_traces_alone(self) -> None:
+        are_alone = not self._traces_are_alone
+        self.show_workspace("read")
+        self._traces_are_alone = are_alone
+        self.panels.show_only(()) if are_alone else self.panels.show_as_read()
+        self._show_tools()
+
+    def toggle_tool(self, tool: Tool) -> str | None:
+        self.canvas.take_tool(None if self.canvas.gestures.tool is tool else tool)
+        return self.canvas.gestures.tool
+
+    def toggle_map(self) -> None:
+        was_read, self._map_is_due = self.workspace == "read" and not self._traces_are_alone, False
+        self._read_with_panels()
+        self.panels.toggle("Map") if was_read else self.panels.reveal("Map")
+
+    def enlarge_map(self) -> None:
+        self._map_is_due = False
+        self._read_with_panels()
+        self.panels.enlarge_map()
+
+    def offer_timelines(self) -> None:
+        self._read_with_panels()
+        self.docks["Timelines"].show()
+        menu, button = passing_menu(self), self.display_bar.buttons["Choose the timelines…"]
+        self.timeline_choice.fill(menu)
+        menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
 
     def save_map(self) -> str | None:
         """Save the map as a picture."""
         return self.map_panel.save(self.map_in_use())
 
     def map_in_use(self) -> MapView:
-        """Return the map that a command is for. In Localise it is the one under the mouse, or else the first."""
+        """Return the map that a command is for."""
         if self.workspace == "localise" and isinstance(page := self.localise_panel.page, MapsPage):
-            return max(page.tiles, key=lambda tile: tile.underMouse()).view
-        self.show_workspace("read")
+            return max((tile.view for tile in page.tiles), key=self.is_meant)
+        self._read_with_panels()
+        self.panels.reveal("Map")
         return self.map_panel.view
 
-    def event(self, event: QEvent) -> bool:
-        """Give the Spikes workspace its keys before the menus.
+    def is_meant(self, view: MapView) -> tuple[bool, bool]:
+        """Rank the maps that a command may be for: the one under the mouse, and then the last to be right-clicked."""
+        return view.underMouse(), view is self.right_clicked_map
 
-        Keys reach here if the widget in focus has no use for them.
-        """
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if widget := self.childAt(event.pos()):
+            self.menu_wanted.emit(widget, event.globalPos())
+
+    def event(self, event: QEvent) -> bool:
+        """Give the Spikes workspace its keys before the menus. Keys reach here if the focus has no use for them."""
+        is_press = isinstance(event, QKeyEvent) and event.type() != QEvent.Type.KeyRelease
         if (
             isinstance(event, QKeyEvent)
-            and event.type() != QEvent.Type.KeyRelease
+            and is_press
             and self.workspace == "spikes"
+            and not has_use_for(event)
         ):
             key = QKeySequence(event.keyCombination()).toString().removeprefix("Num+")
             if button := self.spike_panel.keys.get("Del" if key == "Backspace" else key):
@@ -237,69 +284,89 @@ class StudyView(QMainWindow):
 
     def search(self) -> None:
         """Put the focus in the search box of whichever list is in front."""
-        if self.workspace == "spikes":
-            self.show_workspace("read")
+        if self.workspace != "localise":
+            self._read_with_panels()
         in_front = not self.annotation_list.visibleRegion().isEmpty()
         (self.annotation_list if in_front else self.event_list).search.setFocus()
 
     def escape(self) -> None:
         self.pager.stop()
         self.canvas.gestures.ruler = None
+        self.canvas.take_tool(None)
         self.reviewing.stop_marking()
         self.annotating.start_picking(None)
         self.reviewing.choose(list(filter(None, [self.reviewing.current])))
         self.canvas.setFocus()
 
-    def enlarge_map(self) -> None:
-        """Give the map half of the window, or take that back."""
-        self.show_workspace("read")
-        dock = self.docks["Map"]
-        dock.show()
-        width = self.width() // (5 if dock.width() > self.width() // 3 else 2)
-        self.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
-
     def shut_down(self) -> None:
         self.session.close()
         self.canvas.shut_down()
-        self.timelines.close()
+        self.docks["Video"].hide()
 
-    def _show_side_dock(self, title: str) -> None:
-        """Show the video's or the report's dock. The report takes the map's place, which has no room beside it."""
-        dock = self.side_docks[title]
-        if dock.isHidden():
-            dock.show()
-            if title == "Report":
-                self.tabifyDockWidget(self.docks["Map"], dock)
-            else:
-                self.resizeDocks([dock], [2 * self.height() // 5], Qt.Orientation.Vertical)
-            self.resizeDocks([dock], [max(self.width() // 4, dock.width())], Qt.Orientation.Horizontal)
-        dock.raise_()
+    def _read_with_panels(self) -> None:
+        self.show_workspace("read")
+        if self._traces_are_alone:
+            self.toggle_traces_alone()
+
+    def _show_map_once(self) -> None:
+        """Show the map when a seizure is first selected. It then stays, so that nothing moves while paging."""
+        event = self.reviewing.current
+        if (
+            self._map_is_due
+            and event
+            and is_seizure(event)
+            and self.workspace == "read"
+            and not self._traces_are_alone
+        ):
+            self._map_is_due = False
+            self.panels.reveal("Map")
+
+    def _show_tools(self) -> None:
+        for text, is_on in (
+            (display_bar.MARK, self.canvas.gestures.tool is Tool.MARK),
+            (display_bar.MEASURE, self.canvas.gestures.tool is Tool.MEASURE),
+            (display_bar.MAP, not self.docks["Map"].isHidden()),
+            (display_bar.VIDEO, not self.docks["Video"].isHidden()),
+            (display_bar.TRACES_ALONE, self._traces_are_alone),
+        ):
+            self.display_bar.buttons[text].setChecked(is_on)
+
+    def _share_keys(self, commands: Mapping[str, QAction], is_apart: bool) -> None:
+        """Let the keys work while the video's own window is the active one."""
+        for command in commands.values():
+            (self.video_panel.addAction if is_apart else self.video_panel.removeAction)(command)
 
     def _hide_report_from_the_blind(self) -> None:
-        if self.session.study.is_blind:
-            self.side_docks["Report"].hide()
-        self.side_docks["Report"].toggleViewAction().setEnabled(not self.session.study.is_blind)
-
-    @contextmanager
-    def _keeping_side_docks(self) -> Iterator[None]:
-        hidden = [dock.isHidden() for dock in self.side_docks.values()]
-        try:
-            yield
-        finally:
-            for dock, was in zip(self.side_docks.values(), hidden, strict=True):
-                dock.setHidden(was)
+        is_blind = self.session.study.is_blind
+        if is_blind and self.workspace == "report":
+            self.show_workspace("read")
+        self.tabs.setTabEnabled(list(WORKSPACES).index("report"), not is_blind)
 
     def _panel_of(self, name: str) -> QWidget:
-        return self.localise_panel if name == "localise" else self.spike_panel
+        return (
+            self.localise_panel
+            if name == "localise"
+            else self.spike_panel
+            if name == "spikes"
+            else self.report
+        )
+
+    def _show_traces(self, shown: bool) -> None:
+        if not shown:
+            self.pager.stop()
+            self.player.pause()
+        self._viewer.setVisible(shown)
+        self.display_bar.setVisible(shown)
 
     def _lay_out(self, name: str) -> None:
-        for title, dock in self.docks.items():
-            dock.setVisible(title == "Timelines" or (title != "Map" and name == "localise"))
-        self.docks["Events"].raise_()
+        self.panels.show_only(_DOCKS[name])
+        self._show_traces(name != "report")
         panel = self._panel_of(name)
         panel.show()
-        self._fit_timelines(self.timelines.natural_height)
-        self._settle()
+        if name == "report":
+            return
+        if layout := self.layout():
+            layout.activate()
         height, share = self._splitter.height(), _TRACES_SHARE[name]
         self._splitter.setSizes(
             [round(height * (1 - share if n else share)) for n in range(self._splitter.count())]
@@ -320,25 +387,12 @@ class StudyView(QMainWindow):
             self._has_selected or bool(self.reviewing.current)
         )
 
-    def _traces_fit(self) -> bool:
-        self._settle()
-        least = _LEAST_TRACES_PX.boundedTo(self.size() * _LEAST_TRACES_SHARE)
-        return self._splitter.width() >= least.width() and self._splitter.height() >= least.height()
 
-    def _settle(self) -> None:
-        if layout := self.layout():
-            layout.activate()
-
-    def _fit_timelines(self, height_px: int) -> None:
-        self.resizeDocks(
-            [self.docks["Timelines"]], [min(height_px, self.height() // 2)], Qt.Orientation.Vertical
-        )
-
-    def _docks(self, **panels: QWidget) -> dict[str, QDockWidget]:
-        docks = {title: QDockWidget(title, self) for title in panels}
-        for title, dock in docks.items():
-            dock.setObjectName(title)
-            dock.setWidget(panels[title])
-            # A floating panel would take the keys away from the window.
-            dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetFloatable)
-        return docks
+def _workspace_tabs() -> QTabBar:
+    tabs = QTabBar(usesScrollButtons=False, expanding=False)
+    tabs.setObjectName("workspaces")
+    tabs.setAccessibleName("Workspaces")
+    tabs.setFocusPolicy(TAB_FOCUS)
+    for name, tip in WORKSPACES.items():
+        tabs.setTabToolTip(tabs.addTab(name.capitalize()), tip)
+    return tabs

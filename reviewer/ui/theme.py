@@ -1,13 +1,23 @@
-"""Colours. Those that carry meaning are told apart by colour-blind readers, and come with a symbol."""
+"""The window's look: its colours, its spacing and its type, for light and dark alike.
 
-from dataclasses import dataclass
+Colours that carry meaning are told apart by colour-blind readers, and come with a symbol.
+"""
 
-from PySide6.QtGui import QColor, QPalette
+from dataclasses import asdict, dataclass
+from string import Template
+
+from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication
 
+from reviewer import folders
 from reviewer.analyses.table import TYPES
 from reviewer.review import Event, Mark, Verdict
 from reviewer.review.events import is_generalised, is_pattern, pattern_words
+
+SMALL, MEDIUM, LARGE = 4, 8, 24
+"""The spacing scale, in pixels."""
+_RADIUS_PX = 4
+_SMALL_TYPE_PX, _TITLE_TYPE_SHARE = 10, 1.9
 
 SYMBOLS = {Verdict.ACCEPTED: "✓", Verdict.REJECTED: "✗", Verdict.UNSURE: "~", None: "?"}
 POSSIBLE_SYMBOL, DISPUTED_SYMBOL = "○", "≠"
@@ -47,12 +57,12 @@ class Theme:
 
 
 LIGHT = Theme(
-    window="#eff0f2", paper="#ffffff", ink="#16191d", faint="#6b7280", rule="#dde0e5", second_ink="#1c4587",
+    window="#f4f5f7", paper="#ffffff", ink="#16191d", faint="#6b7280", rule="#dde0e5", second_ink="#1c4587",
     accent="#0072b2", other_signal="#a23b3b", unreviewed="#d98200", accepted="#008a62", rejected="#7a808a",
     note="#8a3fa0", warning="#fff3cd", error="#fbd9d5", alarm="#ffb340",
 )  # fmt: skip
 DARK = Theme(
-    window="#262a30", paper="#15181c", ink="#e3e6ea", faint="#9aa3af", rule="#343a42", second_ink="#9cc3f5",
+    window="#1f2328", paper="#15181c", ink="#e3e6ea", faint="#9aa3af", rule="#343a42", second_ink="#9cc3f5",
     accent="#56b4e9", other_signal="#e88f8f", unreviewed="#f0a830", accepted="#2fc79a", rejected="#8d949e",
     note="#d39be6", warning="#54461a", error="#652722", alarm="#9a5200",
 )  # fmt: skip
@@ -63,7 +73,12 @@ def current() -> Theme:
 
 
 def apply(theme: Theme) -> None:
-    if QApplication.style().name() != "fusion":
+    """Give the whole application this look."""
+    application, sheet = QApplication.instance(), _style_sheet(theme)
+    assert isinstance(application, QApplication)
+    if application.styleSheet() == sheet:
+        return
+    if not application.styleSheet():
         QApplication.setStyle("Fusion")
     palette = QPalette(QColor(theme.window), QColor(theme.window))
     role = QPalette.ColorRole
@@ -71,10 +86,43 @@ def apply(theme: Theme) -> None:
     palette.setColor(role.Highlight, theme.accent)
     palette.setColor(role.HighlightedText, theme.paper)
     palette.setColor(role.Link, theme.accent)
+    palette.setColor(role.PlaceholderText, theme.faint)
     for text in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(text, theme.ink)
         palette.setColor(QPalette.ColorGroup.Disabled, text, tint(theme.faint, 0.6))
     QApplication.setPalette(palette)
+    application.setStyleSheet(sheet)
+
+
+def small_type(font: QFont, *, bold: bool = False) -> QFont:
+    """Return the font at the size of ticks and of the headings between traces."""
+    small = QFont(font)
+    small.setPixelSize(_SMALL_TYPE_PX)
+    small.setBold(bold)
+    small.setStrikeOut(False)
+    return small
+
+
+def _style_sheet(theme: Theme) -> str:
+    def over_paper(colour: str, share: float) -> str:
+        pairs = zip(QColor(theme.paper).getRgb(), QColor(colour).getRgb(), strict=True)  # type: ignore[call-overload]
+        return QColor(*(round(paper + share * (own - paper)) for paper, own in pairs)).name()
+
+    resources = folders.resources_folder()
+    return Template((resources / "window.qss").read_text(encoding="utf-8")).substitute(
+        asdict(theme),
+        edge=over_paper(theme.faint, 0.4),
+        muted=over_paper(theme.faint, 0.6),
+        hover=over_paper(theme.faint, 0.18),
+        wash=over_paper(theme.accent, 0.12),
+        selected=over_paper(theme.accent, 0.24),
+        small=SMALL,
+        medium=MEDIUM,
+        large=LARGE,
+        radius=_RADIUS_PX,
+        title=round(_TITLE_TYPE_SHARE * max(QApplication.font().pointSize(), 9)),
+        resources=resources.as_posix(),
+    )
 
 
 def tint(colour: str, opacity: float) -> QColor:

@@ -6,14 +6,6 @@ from reviewer.ui.models.player import SPEEDS
 from reviewer.ui.study_view import StudyView
 
 
-def show_or_hide(study_view: StudyView) -> None:
-    dock = study_view.side_docks["Video"]
-    if dock.isHidden():
-        study_view.video_panel.wanted.emit()
-    else:
-        dock.hide()
-
-
 def add(study_view: StudyView) -> None:
     if study_view.session.identity_hidden:
         raise NotNowError("Show the patient’s name first: the files’ names may give it away.")
@@ -24,7 +16,7 @@ def add(study_view: StudyView) -> None:
 def align(study_view: StudyView) -> None:
     panel = study_view.video_panel
     if not panel.files.videos:
-        raise NotNowError("There is no video to align. Video ▸ Add videos adds some.")
+        raise NotNowError("There is no video to align. View ▸ Video ▸ Add videos adds some.")
     panel.wanted.emit()
     panel.align_selected()
 

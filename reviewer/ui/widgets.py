@@ -4,22 +4,32 @@ All text is shown as plain text. Qt would otherwise take a note such as ``<b>x</
 """
 
 import html
+import re
 from collections.abc import Callable, Iterable, Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QAction, QCursor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QBoxLayout,
     QComboBox,
     QFormLayout,
     QLabel,
     QLayout,
+    QMenu,
     QMessageBox,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QTableWidget,
     QToolButton,
+    QToolTip,
     QWidget,
 )
+
+from reviewer.ui import theme
+from reviewer.ui.icons import ICON_PX, icon
+from reviewer.ui.theme import MEDIUM, SMALL
 
 NO_FOCUS, TAB_FOCUS = Qt.FocusPolicy.NoFocus, Qt.FocusPolicy.TabFocus
 """A click on a control with either policy leaves the keys with the traces."""
@@ -32,7 +42,17 @@ Fields = dict[str, QWidget | QLayout]
 Margins = tuple[int, int, int, int]
 """The left, top, right and bottom margins, in pixels."""
 NO_MARGINS = (0, 0, 0, 0)
-DOCK_MARGINS = (6, 4, 6, 4)
+DOCK_MARGINS = (MEDIUM, SMALL, MEDIUM, SMALL)
+_MOST_LETTERS = 1000
+_CONTROL_KEYS = (
+    Qt.Key.Key_Space,
+    Qt.Key.Key_Left,
+    Qt.Key.Key_Right,
+    Qt.Key.Key_Up,
+    Qt.Key.Key_Down,
+    Qt.Key.Key_Home,
+    Qt.Key.Key_End,
+)
 
 
 def hbox(*parts: Part, margins: Margins | None = None, spacing: int = -1) -> QBoxLayout:
@@ -73,44 +93,173 @@ def scroll_area(layout: QLayout) -> QScrollArea:
     return area
 
 
-def plain_label(
-    text: str = "", *, wrap: bool = False, tip: str = "", bold: bool = False, lines: int = 0
-) -> QLabel:
-    """Return a label. With ``lines`` it keeps that height, so that its neighbours stay put when the text changes."""
+def give_role(widget: QWidget, role: str) -> None:
+    """Give a widget one of the looks that ``window.qss`` names, or with no role its usual one."""
+    if (widget.property("role") or "") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def name_control(control: QWidget, tip: str) -> None:
+    """Give a control its tooltip, whose first clause is also the name that a screen reader says."""
+    control.setToolTip(tip)
+    control.setAccessibleName(re.split(r"[.;:] | \(|\.$", tip)[0])
+
+
+def plain_label(text: str = "", *, wrap: bool = False, tip: str = "", role: str = "") -> QLabel:
+    """Return a label that takes the room which its text needs."""
     label = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     label.setToolTip(tip)
-    if bold:
-        font = label.font()
-        font.setBold(True)
-        label.setFont(font)
-    if lines:
-        label.setAlignment(Qt.AlignmentFlag.AlignTop)
-        label.setFixedHeight(lines * label.fontMetrics().lineSpacing() + 2)
+    give_role(label, role)
     return label
 
 
+class FittedLabel(QLabel):
+    """A label of so many lines, whose text never moves its neighbours. What does not fit is in its tooltip.
+
+    With ``shrinks`` it gives back the lines that it does not need.
+    """
+
+    def __init__(self, text: str = "", *, lines: int = 1, role: str = "", shrinks: bool = False) -> None:
+        super().__init__(text, textFormat=Qt.TextFormat.PlainText)
+        self.lines, self._shrinks = lines, shrinks
+        policy = QSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        policy.setHeightForWidth(shrinks)
+        self.setSizePolicy(policy)
+        give_role(self, role)
+
+    @property
+    def is_cut(self) -> bool:
+        return len(self._wrapped(self.width())) > self.lines
+
+    def heightForWidth(self, width: int) -> int:
+        lines = min(len(self._wrapped(width)), self.lines) if self._shrinks else self.lines
+        return lines * self.fontMetrics().lineSpacing() + self._frame.height()
+
+    def sizeHint(self) -> QSize:
+        width = self.fontMetrics().horizontalAdvance(self.text()) + 2 if self.lines == 1 else 0
+        return QSize(width + self._frame.width(), self.heightForWidth(self.width()))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.heightForWidth(2**15))
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip and self.is_cut:
+            QToolTip.showText(QCursor.pos(), tooltip(self.text()) + self.toolTip(), self)
+            return True
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        box, metrics, lines = self.contentsRect(), self.fontMetrics(), self._wrapped(self.width())
+        if len(lines) > self.lines:
+            rest = " ".join(lines[self.lines - 1 :]) + "…"
+            lines[self.lines - 1 :] = [metrics.elidedText(rest, Qt.TextElideMode.ElideRight, box.width())]
+        with QPainter(self) as painter:
+            for row, line in enumerate(lines):
+                place = box.adjusted(0, row * metrics.lineSpacing(), 0, 0)
+                painter.drawText(place, self.alignment() & Qt.AlignmentFlag.AlignHorizontal_Mask, line)
+
+    @property
+    def _frame(self) -> QSize:
+        return QSize(0, 0).grownBy(self.contentsMargins())
+
+    def _wrapped(self, width: int) -> list[str]:
+        room, metrics, lines = width - self._frame.width(), self.fontMetrics(), list[str]()
+        for paragraph in self.text()[:_MOST_LETTERS].split("\n"):
+            line = ""
+            for word in paragraph.split(" "):
+                if line and metrics.horizontalAdvance(f"{line} {word}") > room:
+                    lines, line = [*lines, line], word
+                else:
+                    line = f"{line} {word}" if line else word
+            lines.append(line)
+        # A single word that is too wide counts as a further line, so that it is cut visibly.
+        return [*lines, ""] if metrics.horizontalAdvance(lines[-1]) > room else lines
+
+
 def push_button(
-    text: str, effect: Callable[[], object], tip: str = "", focus: Qt.FocusPolicy | None = None
+    text: str,
+    effect: Callable[[], object],
+    tip: str = "",
+    focus: Qt.FocusPolicy | None = None,
+    role: str = "",
 ) -> QPushButton:
     """Return a button that calls ``effect``. In a dialog, it does not take Enter from the default button."""
     button = QPushButton(text, autoDefault=False)
     button.setToolTip(tip)
     button.clicked.connect(lambda: effect())
+    give_role(button, role)
     if focus is not None:
         button.setFocusPolicy(focus)
     return button
 
 
-def tool_button(text: str, tip: str, effect: Callable[[], object], *, repeats: bool = False) -> QToolButton:
-    """Return a small button that calls ``effect``, and leaves the keys with the traces."""
-    button = QToolButton()
-    button.setText(text)
-    button.setToolTip(tip)
-    button.setAccessibleName(tip)
-    button.setAutoRepeat(repeats)
-    button.setFocusPolicy(NO_FOCUS)
-    button.clicked.connect(lambda: effect())
-    return button
+class ToolButton(QToolButton):
+    """A small button that calls ``effect``, and leaves the keys with the traces. It has a text, an icon or both."""
+
+    def __init__(
+        self, text: str, tip: str, effect: Callable[[], object], *, symbol: str = "", repeats: bool = False
+    ) -> None:
+        super().__init__()
+        self.setAutoRepeat(repeats)
+        self.setText(text)
+        self.setFocusPolicy(TAB_FOCUS)
+        self.setIconSize(QSize(ICON_PX, ICON_PX))
+        name_control(self, tip)
+        self.clicked.connect(lambda: effect())
+        if text and symbol:
+            self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        give_role(self, "" if symbol else "outlined")
+        self.show_symbol(symbol)
+
+    @classmethod
+    def of(cls, command: QAction, symbol: str, text: str = "") -> "ToolButton":
+        """Return a button that does just what a menu item does."""
+        return cls(text, with_key(command), command.trigger, symbol=symbol)
+
+    def show_symbol(self, symbol: str) -> None:
+        self._symbol = symbol
+        if symbol:
+            self.setIcon(icon(symbol, theme.current().ink))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange and hasattr(self, "_symbol"):
+            self.show_symbol(self._symbol)
+        super().changeEvent(event)
+
+
+def add_item(menu: QMenu, text: str, effect: Callable[[], object], *, checked: bool | None = None) -> QAction:
+    """Add an item that calls ``effect`` to a menu. An ampersand in its text stays an ampersand."""
+    item = menu.addAction(text.replace("&", "&&"))
+    item.setCheckable(checked is not None)
+    item.setChecked(bool(checked))
+    item.triggered.connect(lambda: effect())
+    return item
+
+
+def passing_menu(parent: QWidget) -> QMenu:
+    """Return an empty menu that is deleted when it closes."""
+    menu = QMenu(parent)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return menu
+
+
+def has_use_for(event: QKeyEvent) -> bool:
+    """Tell whether the control that Tab has reached is worked by this key, which the menus would otherwise take."""
+    control = QApplication.focusWidget()
+    is_reached = control is not None and control.focusPolicy() == TAB_FOCUS
+    return (
+        is_reached
+        and event.key() in _CONTROL_KEYS
+        and not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+    )
+
+
+def with_key(command: QAction) -> str:
+    """Return a menu item's text with its key, as in ``Next page (Right)``."""
+    key = command.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    return f"{command.text()} ({key})" if key else command.text()
 
 
 def combo_box(
@@ -123,7 +272,7 @@ def combo_box(
     """Return a drop-down list that shows up to ``rows`` of its items at once."""
     box = QComboBox(maxVisibleItems=rows)
     box.addItems(list(items))
-    box.setToolTip(tip)
+    name_control(box, tip)
     box.setFocusPolicy(focus)
     return box
 
@@ -136,6 +285,7 @@ class ReadOnlyTable(QTableWidget):
         self.setHorizontalHeaderLabels(headings)
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
+        self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
         self.horizontalHeader().setStretchLastSection(True)
 

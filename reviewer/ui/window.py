@@ -6,14 +6,16 @@ from importlib.metadata import version
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QMenu
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QMainWindow
 
 from reviewer.errors import ReviewerError
 from reviewer.review.reader_name import reader_name
 from reviewer.simulation.demo import demo_path
-from reviewer.ui import theme
+from reviewer.ui import actions, export_actions, theme
 from reviewer.ui.actions import Action
+from reviewer.ui.banner import Banner
+from reviewer.ui.context_menus import ContextMenus
 from reviewer.ui.dialogs import files, prompts
 from reviewer.ui.dialogs.manual import Manual, Shortcuts
 from reviewer.ui.menus import Menus
@@ -21,16 +23,13 @@ from reviewer.ui.models.opening import Launch, Opened, open_for_window
 from reviewer.ui.models.worker import Worker
 from reviewer.ui.notices import DetectionNotifier, Notices
 from reviewer.ui.preferences import Preferences
+from reviewer.ui.start.page import DEMOS, LIST_FOLDER, OPEN, OPEN_FOLDER, TITLE, StartPage
 from reviewer.ui.study_view import StudyView
-from reviewer.ui.widgets import NO_MARGINS, confirm, inform, plain_label, vbox, widget_with
+from reviewer.ui.widgets import NO_MARGINS, add_item, confirm, has_use_for, inform, vbox, widget_with
 
-TITLE = "Seizure Reviewer"
-_WELCOME = "No recording is open.\n\nDrop files or a folder here, or use the File menu. It has demos too."
 _TABLES = (".tsv", ".csv", ".txt", ".xlsx", ".csv_bi", ".tse", ".tse_bi", ".lbl")
 _PLAIN_LAUNCH = Launch()
-_HIDE_IDENTITY = "Hide the patient’s name"
-
-
+_LEAST_SIZE, _RECENT_IN_MENU = (800, 520), 9
 _ABOUT = (
     f"{TITLE} {version('seizure-reviewer')}\n\n"
     "It is not a certified medical device. Check each detection and map against the traces."
@@ -44,63 +43,30 @@ class MainWindow(QMainWindow):
 
     def __init__(self, *, remember: bool = True) -> None:
         super().__init__()
-        self._remember = remember
         self._preferences = Preferences(self, keep=remember)
         self._identity_hidden = self._preferences.is_on("discreet")
         theme.apply(theme.DARK if self._preferences.is_on("dark") else theme.LIGHT)
         self.study_view: StudyView | None = None
         self._opener = Worker(self)
-        self.notices, self._welcome = Notices(), plain_label(_WELCOME, wrap=True)
-        self._welcome.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._layout = vbox(self.notices, (self._welcome, 1), margins=NO_MARGINS, spacing=0)
+        self.menus = Menus(self._perform, self._general_actions())
+        self.notices, self.start_page = Notices(self), StartPage(self.menus.items, self._preferences)
+        self.banner = Banner(self.menus, self.notices.button)
+        self.banner.show_study(None)
+        self._layout = vbox(self.banner, (self.start_page, 1), margins=NO_MARGINS, spacing=0)
         self.setCentralWidget(widget_with(self._layout))
-        self.menus = Menus(
-            self.menuBar(),
-            self._perform,
-            before={
-                "&File": [
-                    ("Open a recording…", ("Ctrl+O",), self._ask_and_open),
-                    (
-                        "Open a folder as one study…",
-                        ("Ctrl+Shift+O",),
-                        partial(self._ask_and_open, folder=True),
-                    ),
-                    ("Open the simulated demo", (), lambda: self._load(lambda: [demo_path()])),
-                    (
-                        "Open the simulated depth demo",
-                        (),
-                        lambda: self._load(lambda: [demo_path(patient="depth")]),
-                    ),
-                    (
-                        "Open the simulated scalp demo",
-                        (),
-                        lambda: self._load(lambda: [demo_path(patient="scalp")]),
-                    ),
-                ]
-            },
-            after={
-                "&File": [
-                    ("Alphabet of the notes…", (), self._choose_alphabet),
-                    ("Quit", ("Ctrl+Q",), self.close),
-                ],
-                "&View": [
-                    ("Light or dark theme", ("Ctrl+D",), self._switch_theme),
-                    (_HIDE_IDENTITY, ("Ctrl+Shift+H",), self._switch_identity),
-                ],
-                "&Help": [
-                    ("Manual", ("F1",), lambda: Manual(self).show()),
-                    ("Keys", ("?",), lambda: Shortcuts(self, self.menuBar()).show()),
-                    ("About", (), lambda: inform(self, f"About {TITLE}", _ABOUT)),
-                ],
-            },
-        )
-        self.menus.items[_HIDE_IDENTITY].setCheckable(True)
-        self.recent = QMenu("Open &recent", self)
+        self.setMinimumSize(
+            *_LEAST_SIZE
+        )  # With a size of its own, no panel can push the window off the screen.
+
+        self.menus.items[actions.HIDE_NAME].setCheckable(True)
+        self.recent = self.menus.menus[actions.RECENT]
         self.recent.aboutToShow.connect(self._list_recent)
-        self.menus.menus["&File"].insertMenu(self.menus.items["Open the simulated demo"], self.recent)
-        self._show_names()
-        self.failed.connect(self.notices.show_error)
+        self.start_page.chosen.connect(lambda paths: self._load(lambda: paths))
+        self.banner.search.finished_typing.connect(lambda: self.study_view and self.study_view.take_keys())
+        self.notices.warned.connect(lambda text: self.study_view and self.study_view.status.say(text))
+        self.failed.connect(self._show_error)
         self._preferences.warned.connect(self.notices.show_warning)
+        self._show_names()
         self.setAcceptDrops(True)
         self.setWindowTitle(TITLE)
         self.resize(self.screen().availableSize() * 0.9)
@@ -108,6 +74,27 @@ class MainWindow(QMainWindow):
             self.restoreGeometry(geometry)
         elif remember:
             self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def _general_actions(self) -> dict[str, Callable[[], object]]:
+        def demo(patient: str) -> list[Path]:
+            return [demo_path(patient=patient)]
+
+        return {
+            OPEN: self._ask_and_open,
+            OPEN_FOLDER: partial(self._ask_and_open, folder=True),
+            LIST_FOLDER: self._list_folder,
+            **{text: partial(self._load, partial(demo, patient)) for text, (patient, *_) in DEMOS.items()},
+            "Alphabet of the notes…": self._choose_alphabet,
+            actions.CLOSE: self._go_home,
+            "Quit": self.close,
+            actions.THEME: self._switch_theme,
+            actions.HIDE_NAME: self._switch_identity,
+            actions.SEARCH: lambda: self.banner.search.setFocus(),
+            actions.WARNINGS: lambda: self.notices.button.click(),
+            "Manual": lambda: Manual(self).show(),
+            "Keys": lambda: Shortcuts(self, self.menus.items, self.menus.places).show(),
+            "About": lambda: inform(self, f"About {TITLE}", _ABOUT),
+        }
 
     @property
     def is_settled(self) -> bool:
@@ -127,6 +114,19 @@ class MainWindow(QMainWindow):
             self._perform(Action("", (), lambda w: files.import_annotations(w, w.session, paths[0])))
         elif paths:
             self._load(lambda: paths)
+
+    def event(self, event: QEvent) -> bool:
+        if (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.ShortcutOverride
+            and has_use_for(event)
+        ):
+            event.accept()
+            return True
+        return super().event(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.notices.place()
 
     def changeEvent(self, event: QEvent) -> None:
         """On coming back from another window, take in the verdicts that were given there."""
@@ -149,28 +149,31 @@ class MainWindow(QMainWindow):
         if self.study_view:
             self.study_view.session.save()
         self._hold(True)
-        self._welcome.setText("Opening…")
         self._opener.submit(lambda: [open_for_window(find(), launch)], self._show, self._fail_to_open)
 
     def _hold(self, held: bool) -> None:
+        self.start_page.setEnabled(not held)
+        self.start_page.remark.setText("Opening…" if held else "")
         if self.study_view:
             self.menus.enable(not held)
             self.study_view.setEnabled(not held)
             self.study_view.status.say("Opening…" if held else "")
-            self.study_view.canvas.setFocus()
+            self.study_view.take_keys()
 
     def _show(self, opened: Opened) -> None:
         self._hold(False)
         if not self._close_study():
             return
         self.notices.clear()
-        study_view = self.study_view = StudyView(opened, keep=self._remember)
+        study_view = self.study_view = StudyView(opened, self.menus.items, self._preferences)
+        ContextMenus(study_view, self.menus.items)
+        self.banner.show_study(study_view)
         if self._preferences.is_on("blind") and reader_name():
             study_view.session.toggle_blind()
         study_view.session.reader_changed.connect(
             lambda: self._preferences.store("blind", opened.study.is_blind)
         )
-        self._welcome.hide()
+        self.start_page.hide()
         self._layout.addWidget(study_view, 1)
         study_view.show()
         self._layout.activate()  # The panels' sizes count only once the view has its own.
@@ -180,19 +183,32 @@ class MainWindow(QMainWindow):
         self.menus.enable(True)
         self._preferences.note_opened(list(opened.paths))
         self._show_names()
-        study, state = opened.study, opened.study.state
-        if state.simulated:
-            study_view.display_bar.show_badge("Simulated data")
+        self._connect_notices(study_view)
+        study_view.report_approved.connect(
+            lambda draft: self._perform(
+                Action("Write the report", (), partial(export_actions.export_report, draft=draft))
+            )
+        )
+
+    def _connect_notices(self, study_view: StudyView) -> None:
+        session, annotations = study_view.session, study_view.annotations
+        study, state = session.study, session.state
         faults = filter(None, [study_view.trace_order.fault])
         for warning in (*state.recording.opening_warnings, *study.notices, *faults):
             self.notices.show_warning(warning)
         if doubts := [*state.recording.doubts, *state.analysis.channels_left_out()]:
-            self._offer_channel_table(" ".join([*doubts, "Is that right?"]))
+            self._offer_channel_table(
+                " ".join([*doubts, "Is that right?"]),
+                lambda: session.review.corrections == state.review.corrections,
+            )
         if study.fault:
             self.notices.show_error(study.fault, ("Set it aside and start a new review", self._start_afresh))
         study_view.session.warned.connect(self.notices.show_warning)
         study_view.session.failed.connect(self.failed)
-        study_view.annotations.bad_channels_proposed.connect(self._offer_channel_table)
+        session.saved.connect(self.notices.recheck)
+        annotations.bad_channels_proposed.connect(
+            lambda proposal: self._offer_channel_table(proposal, lambda: bool(annotations.undecided()))
+        )
         study_view.live.detected.connect(
             DetectionNotifier(study_view.session, study_view.reviewing, self.notices).announce
         )
@@ -201,7 +217,6 @@ class MainWindow(QMainWindow):
 
     def _fail_to_open(self, message: str) -> None:
         self._hold(False)
-        self._welcome.setText(_WELCOME)
         self.failed.emit(message)
 
     def _close_study(self) -> bool:
@@ -214,24 +229,43 @@ class MainWindow(QMainWindow):
         question = f"{session.save_error}\n\n{lost}"
         if session.has_unsaved_work and not confirm(self, question, "Close without saving"):
             return False
-        study_view.show_workspace("read")
-        self._preferences.store("panels", study_view.saveState())
+        self._preferences.store("panels", study_view.arrangement())
+        self.banner.show_study(None)
         self.study_view = None
         study_view.hide()
         study_view.shut_down()
         study_view.deleteLater()
         self.menus.enable(False)
         self.setWindowTitle(TITLE)
-        self._welcome.show()
         return True
+
+    def _go_home(self) -> bool:
+        if is_closed := self._close_study():
+            self.notices.clear()
+            self.start_page.show()
+        return is_closed
+
+    def _list_folder(self) -> None:
+        if (folder := self.start_page.ask_for_folder()) and self._go_home():
+            self.start_page.list_folder(folder)
+
+    def _show_error(self, text: str) -> None:
+        """Show an error. One that says that the review is not saved goes when it is."""
+        session = self.study_view.session if self.study_view else None
+        is_of_saving = session is not None and text == session.save_error
+        self.notices.show_error(
+            text, holds=lambda: not (is_of_saving and session and session.save_error is None)
+        )
 
     def _perform(self, action: Action) -> None:
         if self.study_view and self.study_view.session.study.is_blind and action.hands_on:
             self.study_view.status.say(
                 "Reports and exports need every reader’s verdicts. Ctrl+Shift+B ends blind reading."
             )
-        elif study_view := self.study_view:
-            outcome = files.reporting(study_view.session, lambda: action.run(study_view))
+        elif (study_view := self.study_view) and (run := action.run):
+            if study_view.workspace == "report" and action.needs_traces:
+                study_view.show_workspace("read")
+            outcome = files.reporting(study_view.session, lambda: run(study_view))
             if isinstance(outcome, str):
                 study_view.status.say(outcome)
 
@@ -251,12 +285,12 @@ class MainWindow(QMainWindow):
             lambda: list(opened.paths), Launch(exclude=opened.launch.exclude, workers=opened.launch.workers)
         )
 
-    def _offer_channel_table(self, proposal: str) -> None:
+    def _offer_channel_table(self, proposal: str, holds: Callable[[], bool]) -> None:
         def show_table() -> None:
             self.notices.dismiss(proposal)
             self.menus.items["Channels…"].trigger()
 
-        self.notices.show_warning(proposal, ("Channels…", show_table))
+        self.notices.show_warning(proposal, ("Channels…", show_table), holds)
 
     def _offer_reopening(self, fault: str) -> None:
         if self.study_view:
@@ -281,7 +315,8 @@ class MainWindow(QMainWindow):
         self._show_names()
 
     def _show_names(self) -> None:
-        self.menus.items[_HIDE_IDENTITY].setChecked(self._identity_hidden)
+        self.menus.items[actions.HIDE_NAME].setChecked(self._identity_hidden)
+        self.start_page.hide_names(self._identity_hidden)
         if study_view := self.study_view:
             session = study_view.session
             session.hide_identity(self._identity_hidden)
@@ -291,11 +326,13 @@ class MainWindow(QMainWindow):
 
     def _list_recent(self) -> None:
         self.recent.clear()
-        for number, paths in enumerate(self._preferences.recent, start=1):
+        for number, paths in enumerate(self._preferences.recent[:_RECENT_IN_MENU], start=1):
             others = " and others" if len(paths) > 1 else ""
             name = "Recording" if self._identity_hidden else paths[0].name.replace("&", "&&") + others
             item = self.recent.addAction(f"&{number}  {name}")
             item.triggered.connect(lambda _=False, paths=paths: self._load(lambda: paths))
-        self.recent.addAction("Clear the list").triggered.connect(
-            lambda: self._preferences.store("recent", "[]")
-        )
+        add_item(self.recent, "Clear the list", self._clear_recent)
+
+    def _clear_recent(self) -> None:
+        self._preferences.keep_recent([])
+        self.start_page.list_recent()

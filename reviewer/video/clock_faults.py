@@ -95,7 +95,7 @@ def _stamps(container: "InputContainer", first_byte: int) -> Iterator[tuple[int,
 
 def checked_packets(
     part: Part, container: "InputContainer", picture: "Stream", *others: "Stream"
-) -> "Iterator[Packet | None]":
+) -> "Iterator[Packet[Stream] | None]":
     """Yield these streams' packets from where the container stands, and None where an AVI has lost frames.
 
     An AVI's frames have no stamps, and FFmpeg counts those that it finds, so all after a loss would come early.

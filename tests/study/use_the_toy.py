@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from reviewer.cli import main
 from reviewer.review import Mark
+from reviewer.review.reader_name import remember_reader
 from reviewer.spans import Span
 from reviewer.ui.dialogs.expert_settings import ExpertSettings
 from reviewer.ui.window import MainWindow
@@ -25,6 +26,7 @@ def in_the_window(path):
         model = study_view.event_list.view.model()
         return [[model.index(row, column).data() for column in (0, 5)] for row in range(model.rowCount())]
 
+    remember_reader("Test Reader")
     _, window, seen = QApplication([]), MainWindow(), {}
     window.show()
     window.open(path)
@@ -32,7 +34,7 @@ def in_the_window(path):
     study_view = window.study_view
     seen["settings"] = list(ExpertSettings(study_view, study_view.session.study).editors)
     study_view.viewport.show_timelines(["swing"])
-    seen["curve"] = float(np.median(study_view.timelines.curves["swing"].values.getData()[1]))
+    seen["curve"] = float(np.median(study_view.timelines.lanes["swing"].curve.values))
     seen["found"] = rows()
     for item in ("Next event", "Accept: a seizure", "Reject: not a seizure"):
         window.menus.items[item].trigger()

@@ -10,8 +10,7 @@ from tests import edf_files
 
 
 @pytest.fixture
-def reader(new_user, tmp_path, monkeypatch):
-    monkeypatch.setenv("REVIEWER_DATA_DIR", str(tmp_path / "data"))
+def reader(new_user, tmp_path):
     data = edf_files.noise(4, 60, 200)
     user = new_user().start(
         edf_files.write_microvolts(tmp_path / "a.edf", data, 200, patient="P17 F X Jane_Roe")

@@ -100,9 +100,7 @@ class PatternFeature(TileFeature):
         return Output(values.astype(np.float32)[:, None, None], np.array(rows, float).reshape(-1, COLUMNS))
 
 
-TIMELINE = Timeline(
-    "patterns", "Patterns", has_threshold=False, title="Periodic discharges and rhythmic delta"
-)
+TIMELINE = Timeline("patterns", "Patterns", title="Periodic discharges and rhythmic delta")
 ANALYSIS = StudyAnalysis(
     name="patterns",
     title="Patterns",

@@ -68,16 +68,18 @@ class Total:
                 for r in segments.runs
             ]
         )
+        thresholds = baselines.mean + rule.deviations * baselines.sd
+        curve = Curve(segments, values, thresholds, baselines.mean, baselines.sd)
         evidence = _Evidence(
             self,
             table,
-            deviations=(values - baselines.mean) / np.maximum(baselines.sd, 1e-30),
+            deviations=curve.strengths,
             short=baselines.size < _SHORT_BASELINE_SHARE * rule.baseline,
             prolonged=baselines.prolonged,
         )
         analysed = np.isfinite(baselines.mean)
         return Findings(
-            {self.key: Curve(segments, values, baselines.mean + rule.deviations * baselines.sd)},
+            {self.key: curve},
             {self.key: table},
             evidence.detections(np.flatnonzero(baselines.above)),
             tuple(spans.union(segments.onsets_s[analysed], segments.ends_s[analysed])),

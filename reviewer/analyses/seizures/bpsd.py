@@ -11,7 +11,7 @@ from reviewer import spans
 from reviewer.analyses.seizures import detector
 from reviewer.analyses.seizures.detector import Detector, Findings
 from reviewer.engine import Feature, Preparation, SegmentFeature, Stage, Store, Table
-from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Timeline
+from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Threshold, Timeline
 from reviewer.methods import bpsd, running_minimum
 from reviewer.review import Detection
 from reviewer.settings import Number, Settings, Switch
@@ -171,7 +171,7 @@ def _features(inputs: Inputs, settings: Settings) -> Mapping[str, Feature]:
 DETECTOR = Detector(
     name="bpsd",
     title="BPSD",
-    timelines=(Timeline("bpsd", "BPSD fall SD"),),
+    timelines=(Timeline("bpsd", "BPSD fall SD", threshold=Threshold(MARGIN)),),
     measures=(Measure("bpsd", "BPSD to neighbours, 1/s", from_zero=False),),
     sliders=(MARGIN, PAIRS, BASELINE),
     parameters=(MARGIN, PAIRS, BASELINE, LOOK_AHEAD, ONE_STEP, ALL_PAIRS, MASK_ARTEFACTS),

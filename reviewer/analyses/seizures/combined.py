@@ -13,17 +13,25 @@ from reviewer.analyses.seizures.detector import Detector, Findings
 from reviewer.analyses.seizures.prolonged import arises_from, follow, without_states
 from reviewer.analyses.seizures.screening import Candidate, Screen, candidates_in
 from reviewer.engine import Feature, Store, Table, psi_segments
-from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Timeline
+from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Threshold, Timeline
 from reviewer.methods.screening import RULES, SHORTEST_S, Rules
 from reviewer.review import Detection
 from reviewer.settings import Number, Settings
 from reviewer.spans import Span
 
 SENSITIVITY = Number(
-    "combined.sensitivity", "Sensitivity",
+    "combined.sensitivity", "Detection sensitivity",
     "Higher lists weaker events too; each 25 halves the evidence that is needed.",
     50.0, least=0, most=100, step=1,
 )  # fmt: skip
+
+EVIDENCE = Threshold(
+    SENSITIVITY,
+    "Evidence needed",
+    "How much evidence makes an event likely; lower finds more. From half of it, an event is possible.",
+    strength_at=lambda sensitivity: float(2 ** ((SENSITIVITY.default - sensitivity) / 25)),
+    setting_for=lambda score: SENSITIVITY.default - 25 * math.log2(score),
+)
 
 _FIRM_SCORE = 1.0
 """The score from which a candidate is listed at the default sensitivity."""
@@ -31,7 +39,7 @@ _FIRM_SCORE = 1.0
 
 def least_score(settings: Settings) -> float:
     """Return the score that a likely event needs at the chosen sensitivity."""
-    return float(2 ** ((SENSITIVITY.default - settings.of(SENSITIVITY)) / 25))
+    return EVIDENCE.strength_at(settings.of(SENSITIVITY))
 
 
 def _features(inputs: Inputs, settings: Settings) -> Mapping[str, Feature]:
@@ -223,7 +231,7 @@ def _is_mostly_outside(span: Span, events: Sequence[Span]) -> bool:
 DETECTOR = Detector(
     name="combined",
     title="Combined",
-    timelines=(Timeline("score", "Evidence", logarithmic=True),),
+    timelines=(Timeline("score", "Evidence", logarithmic=True, threshold=EVIDENCE),),
     measures=(Measure("rhythm", "Rhythm, dB", montage="between neighbours", least_top=lambda _: 20.0),),
     sliders=(SENSITIVITY,),
     parameters=(SENSITIVITY, psi_segments.SEGMENT, psi_segments.STEP, MASK_ARTEFACTS),

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from reviewer import spans
 from reviewer.engine import Segments, Store
-from reviewer.engine.entries import Curve, Inputs, Results, StudyAnalysis
+from reviewer.engine.entries import Curve, Inputs, Results, StudyAnalysis, Threshold
 from reviewer.review import Detection
 from reviewer.settings import Settings
 from reviewer.spans import Span
@@ -36,6 +36,22 @@ class Findings(Results):
     """Why a seizure can't be ruled out in what was analysed."""
     near_miss: Callable[[], Detection | None] = lambda: None
     """A function that gives what came closest to the threshold, for when nothing passed it."""
+
+    def candidates(self, key: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Return the strengths of a curve's peaks that are under its threshold, and then those of the detections."""
+        curve = self.curves[key]
+        strengths, onsets_s = np.nan_to_num(curve.strengths, nan=-np.inf), curve.segments.onsets_s
+        listed, is_free = [], ~(curve.values > curve.thresholds)
+        for found in self.detections:
+            first, stop = onsets_s.searchsorted([found.onset_s - curve.segments.length_s + 1e-6, found.end_s])
+            listed.append(strengths[first:stop].max(initial=0))
+            is_free[first:stop] = False
+        levels = np.r_[0, np.flatnonzero(strengths[1:] != strengths[:-1]) + 1][: len(strengths)]
+        around = np.r_[-np.inf, strengths[levels], -np.inf]
+        # The lowest level is a floor between candidates, even where masked time makes a peak of it.
+        floor = strengths.min(initial=np.inf, where=np.isfinite(strengths))
+        peaks = levels[(around[1:-1] > np.maximum(around[:-2], floor)) & (around[1:-1] > around[2:])]
+        return strengths[peaks[is_free[peaks]]], np.array(listed, float)
 
     def in_context(self, inputs: Inputs, *, complete: bool) -> "Findings":
         reason = self.skip_reason if complete else "the analysis is not finished"
@@ -72,6 +88,11 @@ class Detector(StudyAnalysis):
     """Whether it tells likely events from possible ones. Beside it, what another alone raises is possible."""
     letter: str = ""
     """Its letter in the list's rows, if the first of its title is taken."""
+
+    @property
+    def thresholds(self) -> dict[str, Threshold]:
+        """Its thresholds by the keys of their timelines, the main one first."""
+        return {one.key: one.threshold for one in self.timelines if one.threshold}
 
     @property
     def mark(self) -> str:

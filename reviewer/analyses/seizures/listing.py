@@ -127,11 +127,12 @@ def _list(state: StudyState, findings: Findings) -> Seizures:
     failure, omissions = "", analysis.omissions()
     if not findings.analysed:
         failure = f"{analysis.recording.name}: {first.title} could judge none of it: {findings.skip_reason}."
-        omissions.insert(0, f"{first.title} could judge none of the recording: {findings.skip_reason}.")
-    elif unexplained := spans.unexplained(left, analysis.stimulated, _STIMULATION_REACH_S):
         omissions.insert(
-            0, f"{first.title} could not judge {wording.stretches(unexplained)}: {findings.skip_reason}."
+            0, f"{first.title} could search none of the recording for seizures: {findings.skip_reason}."
         )
+    elif unexplained := spans.unexplained(left, analysis.stimulated, _STIMULATION_REACH_S):
+        times = wording.stretches(unexplained)
+        omissions.insert(0, f"{first.title} could not search {times} for seizures: {findings.skip_reason}.")
     doubts = [*findings.not_ruled_out, first.caution(state.inputs)] if findings.analysed else []
     return Seizures(
         ticked,

@@ -10,7 +10,7 @@ from reviewer import spans
 from reviewer.analyses.seizures import detector
 from reviewer.analyses.seizures.detector import Detector, Findings
 from reviewer.engine import ChannelFeature, Feature, Preparation, Stage, Store, Table
-from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Timeline
+from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Threshold, Timeline
 from reviewer.methods import filters, lyapunov, teager, two_stage
 from reviewer.review import Detection
 from reviewer.settings import Number, Settings, Switch
@@ -161,10 +161,10 @@ DETECTOR = Detector(
     name="lyapunov",
     title="Lyapunov",
     timelines=(
-        Timeline("astlmax", "ASTLmax SD"),
-        Timeline("ate", "ATE SD"),
-        Timeline("stlmax", "STLmax bit/s", has_threshold=False),
-        Timeline("te", "TE µV²", logarithmic=True, has_threshold=False),
+        Timeline("astlmax", "ASTLmax SD", threshold=Threshold(EXPONENT_SD)),
+        Timeline("ate", "ATE SD", threshold=Threshold(ENERGY_SD)),
+        Timeline("stlmax", "STLmax bit/s"),
+        Timeline("te", "TE µV²", logarithmic=True),
     ),
     measures=(
         Measure("astlmax", "ASTLmax, bit/s", from_zero=False),

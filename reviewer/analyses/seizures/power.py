@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from reviewer.analyses.seizures import adaptive
 from reviewer.analyses.seizures.detector import Detector, Findings
 from reviewer.engine import ChannelFeature, Store, psi_segments
-from reviewer.engine.entries import Curve, Inputs, Measure, Timeline
+from reviewer.engine.entries import Curve, Inputs, Measure, Threshold, Timeline
 from reviewer.methods import power
 from reviewer.settings import Number, Settings
 
@@ -45,8 +45,8 @@ DETECTOR = Detector(
     title="Power",
     letter="Pw",
     timelines=(
-        Timeline("power", "Power µV²", logarithmic=True),
-        Timeline("masked", "Masked", has_threshold=False, title="Masked channels"),
+        Timeline("power", "Power µV²", logarithmic=True, threshold=Threshold(D)),
+        Timeline("masked", "Masked", title="Masked channels"),
     ),
     measures=(Measure("power", "Power, µV²"),),
     sliders=(D, adaptive.BASELINE),

@@ -3,7 +3,7 @@
 from reviewer.analyses.seizures import adaptive
 from reviewer.analyses.seizures.detector import Detector
 from reviewer.engine import psi_segments
-from reviewer.engine.entries import Inputs, Measure, Timeline
+from reviewer.engine.entries import Inputs, Measure, Threshold, Timeline
 from reviewer.recording import Kind
 from reviewer.settings import Number
 
@@ -28,7 +28,7 @@ DETECTOR = Detector(
     name="psi",
     title="PSI",
     letter="Ψ",
-    timelines=(Timeline("psi", "PSI Λ", logarithmic=True),),
+    timelines=(Timeline("psi", "PSI Λ", logarithmic=True, threshold=Threshold(C)),),
     # The scale reaches at least barely significant flow to half of the other channels.
     measures=(
         Measure(

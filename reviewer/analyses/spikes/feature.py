@@ -220,7 +220,7 @@ def _analysed_seconds(
     return np.asarray(overlaps.T / rate_hz @ analysed.T)
 
 
-RATE_TIMELINE = Timeline("spikes", "Spikes a minute", has_threshold=False, title="Spike rate")
+RATE_TIMELINE = Timeline("spikes", "Spikes a minute", title="Spike rate")
 ANALYSIS = StudyAnalysis(
     name="spikes",
     title="Spikes",

@@ -15,8 +15,8 @@ CLUSTERS = Number(
     0.0, least=1.0, most=20.0, step=1.0, zero_means="automatic",
 )  # fmt: skip
 LIKELY = Number(
-    "spikes.likely", "Epileptiform from",
-    "The score from which a discharge is shown; lower it to unfold the unlikely ones.",
+    "spikes.likely", "Spike likeness needed",
+    "How like a spike a discharge must look to be shown, from 0 to 1; lower it to unfold the unlikely ones.",
     0.5, least=0, most=0.95, step=0.05,
 )  # fmt: skip
 RATE = Number(

@@ -46,6 +46,17 @@ def open_files(paths: Sequence[Path]) -> Source:
     return _StudyFiles(folder / f"{picked[0].name} and others", picked)
 
 
+def studies_in(folder: Path) -> list[Path]:
+    """Return a folder's recordings, and its subfolders that hold any. Each is taken for a study of its own."""
+    entries = _entries(folder)
+    recordings = _recordings_among(entries)[0]
+    for entry in entries:
+        with suppress(ReviewerError, OSError):
+            if entry.is_dir() and not table.locate(entry) and _recordings_among(_entries(entry))[0]:
+                recordings += [] if any(entry in one.parents for one in recordings) else [entry]
+    return sorted(recordings)
+
+
 class _StudyFiles(JoinedSource):
     """A study of the ``picked`` files, or of whichever its folder holds. ``known`` files are not opened again."""
 

@@ -7,7 +7,7 @@ from reviewer.analyses.table import DEFAULTS
 from reviewer.settings import Choice, Number, Parameter, Settings, Value
 from reviewer.study import Study
 from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
-from reviewer.ui.events.thresholds import number_box
+from reviewer.ui.events.threshold_slider import number_box
 from reviewer.ui.widgets import combo_box, vbox
 
 _Editor = QDoubleSpinBox | QCheckBox | QComboBox

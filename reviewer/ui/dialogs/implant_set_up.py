@@ -110,7 +110,7 @@ class ImplantSetUp(Dialog):
             "It gives the MRI, the labels and the cortex at once.",
         )
         self.space = combo_box(["", *_SPACES.values()], "The coordinate system of the positions.")
-        self.summary = plain_label(wrap=True, bold=True)
+        self.summary = plain_label(wrap=True, role="heading")
         self.messages = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.view = _ContactsAlone()
         self.kind = combo_box(["MRI", "Cortex"], "What the contacts are shown on.")

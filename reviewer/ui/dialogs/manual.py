@@ -1,8 +1,10 @@
 """The Help menu's windows: the manual and the sheet of keys."""
 
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar, QTextBrowser, QTreeWidget, QTreeWidgetItem, QWidget
+from collections.abc import Mapping
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QTextBrowser, QTreeWidget, QTreeWidgetItem, QWidget
 
 from reviewer import folders
 from reviewer.ui.dialogs.dialog import Dialog
@@ -29,18 +31,17 @@ class Manual(Dialog):
 class Shortcuts(Dialog):
     """A sheet of every key, made from the menus."""
 
-    def __init__(self, parent: QWidget, bar: QMenuBar) -> None:
+    def __init__(self, parent: QWidget, items: Mapping[str, QAction], places: Mapping[str, str]) -> None:
         super().__init__(parent, "Keys", (640, 620))
         self.sheet = QTreeWidget(columnCount=2)
         self.sheet.setHeaderHidden(True)
-        for menu in bar.findChildren(QMenu, options=Qt.FindChildOption.FindDirectChildrenOnly):
-            if keyed := [item for item in menu.actions() if item.shortcuts()]:
-                group = QTreeWidgetItem(self.sheet, [menu.title().replace("&", "")])
-                for item in keyed:
-                    keys = "  or  ".join(
-                        key.toString(QKeySequence.SequenceFormat.NativeText) for key in item.shortcuts()
-                    )
-                    QTreeWidgetItem(group, [keys, item.text()])
+        self.sheet.setAccessibleName("Keys")
+        groups: dict[str, QTreeWidgetItem] = {}
+        for text, item in items.items():
+            if keys := [key.toString(QKeySequence.SequenceFormat.NativeText) for key in item.shortcuts()]:
+                if places[text] not in groups:
+                    groups[places[text]] = QTreeWidgetItem(self.sheet, [places[text]])
+                QTreeWidgetItem(groups[places[text]], ["  or  ".join(keys), text])
         self.sheet.expandAll()
         self.sheet.resizeColumnToContents(0)
         self.setLayout(vbox(self.sheet))

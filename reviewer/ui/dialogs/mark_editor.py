@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QWidget
 
 from reviewer import wording
 from reviewer.analyses.table import TYPES
+from reviewer.errors import ReviewerError
 from reviewer.review import Event, Mark, Verdict
 from reviewer.review.events import PATTERN_TYPES, is_judged, is_pattern, is_seizure, is_seizure_type
 from reviewer.review.opinions import Opinion
@@ -35,18 +36,15 @@ class MarkEditor(Dialog):
         self.verdict = combo_box(STATUS_WORDS[verdict] for verdict in Verdict)
         self.remark = plain_label(wrap=True)
         self.verdict.setCurrentIndex(list(Verdict).index(mark.verdict))
-        self.onset, self.length = (
-            QDoubleSpinBox(decimals=2, suffix=" s", maximum=session.recording.duration_s) for _ in range(2)
-        )
-        self.onset.setValue(mark.onset_s)
+        self.onset = QLineEdit(session.state.clock(mark.onset_s, decimals=2))
+        self.length = QDoubleSpinBox(decimals=2, suffix=" s", maximum=session.recording.duration_s)
         self.length.setValue(mark.duration_s)
-        self._as_shown = (self.onset.value(), self.length.value(), self.comment.text(), self.channels.text())
+        self._as_shown = (self.onset.text(), self.length.value(), self.comment.text(), self.channels.text())
 
         self.side = combo_box(_SIDES.values())
         self.side.setCurrentText(_SIDES.get(mark.side, ""))
-        self.frequency = QDoubleSpinBox(
-            decimals=1, suffix=" Hz", maximum=30, singleStep=0.1, specialValueText="Not given"
-        )
+        self.frequency = QDoubleSpinBox(decimals=1, suffix=" Hz", maximum=30, singleStep=0.1)
+        self.frequency.setSpecialValueText("Not given")
         self.frequency.setValue(mark.frequency_hz or 0)
         self._shown_hz = self.frequency.value()
 
@@ -84,12 +82,17 @@ class MarkEditor(Dialog):
     def accept(self) -> None:
         mark, recording = self._mark, self._session.recording
         # A field rounds or flattens what it shows, so only what the user changed is taken from it.
-        if (self.onset.value(), self.length.value()) != self._as_shown[:2]:
-            mark = replace(
-                mark,
-                onset_s=self.onset.value(),
-                duration_s=min(self.length.value(), recording.duration_s - self.onset.value()),
-            )
+        if self.onset.text() != self._as_shown[0]:
+            try:
+                start, whole_s = recording.start, recording.duration_s
+                mark = replace(
+                    mark, onset_s=wording.read_clock(self.onset.text(), start, whole_s, near_s=mark.onset_s)
+                )
+            except ReviewerError as error:
+                self.remark.setText(str(error))
+                return
+        if (self.onset.text(), self.length.value()) != self._as_shown[:2]:
+            mark = replace(mark, duration_s=min(self.length.value(), recording.duration_s - mark.onset_s))
         if self.comment.text() != self._as_shown[2]:
             mark = replace(mark, note=self.comment.text())
         if self.channels.text() != self._as_shown[3]:

@@ -22,9 +22,12 @@ class ReplacementList(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.answers: dict[str, QComboBox] = {}
-        self._question = plain_label("Is this the patient, or a finding?", bold=True)
-        self._words, self._count = ReadOnlyTable(["Word", "Your answer"]), plain_label(bold=True)
-        self.list = QListWidget(wordWrap=True, alternatingRowColors=True, spacing=2)
+        self._question = plain_label("Is this the patient, or a finding?", role="heading")
+        self._words, self._count = ReadOnlyTable(["Word", "Your answer"]), plain_label(role="heading")
+        self.list = QListWidget()
+        self.list.setWordWrap(True)
+        self.list.setSpacing(2)
+        self.list.setAccessibleName("Replacements")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setLayout(
             vbox(self._question, (self._words, 1), self._count, (self.list, 4), margins=NO_MARGINS)

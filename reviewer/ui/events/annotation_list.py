@@ -11,7 +11,7 @@ from reviewer.recording import Annotation
 from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
-from reviewer.ui.widgets import DOCK_MARGINS, NO_FOCUS, plain_label, vbox
+from reviewer.ui.widgets import DOCK_MARGINS, TAB_FOCUS, plain_label, vbox
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -41,17 +41,21 @@ class AnnotationList(QWidget):
     def __init__(self, session: Session, annotations: Annotations, reviewing: Reviewing) -> None:
         super().__init__()
         self._annotations, self._model = annotations, _Notes(self, session)
-        self.summary = plain_label("Looking for annotations…")
+        self.summary = plain_label("Looking for annotations…", role="heading")
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.view = QTableView(showGrid=False, wordWrap=False)  # A list view would lay out every row.
         self.view.setModel(self._model)
-        self.view.setFocusPolicy(NO_FOCUS)
+        self.view.setFocusPolicy(TAB_FOCUS)
+        self.view.setTabKeyNavigation(False)
+        self.view.setAccessibleName("Annotations")
+        self.search.setAccessibleName("Search the annotations")
         self.view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 2)
         self.view.horizontalHeader().hide()
         self.view.verticalHeader().hide()
         self.setLayout(vbox(self.summary, self.search, self.view, margins=DOCK_MARGINS))
-        self.view.pressed.connect(lambda index: reviewing.show_annotation(self._model.notes[index.row()]))
+        for chosen in (self.view.pressed, self.view.activated):
+            chosen.connect(lambda index: reviewing.show_annotation(self._model.notes[index.row()]))
         self.search.textChanged.connect(self._show)
         self.search.returnPressed.connect(self.finished_typing)
         annotations.changed.connect(self._show)

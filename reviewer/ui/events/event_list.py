@@ -6,8 +6,10 @@ from functools import partial
 from itertools import groupby
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QApplication,
     QHeaderView,
     QInputDialog,
     QLineEdit,
@@ -30,15 +32,17 @@ from reviewer.ui.models.reviewing import Reviewing, Task
 from reviewer.ui.models.session import Session
 from reviewer.ui.widgets import (
     DOCK_MARGINS,
-    NO_FOCUS,
     TAB_FOCUS,
+    FittedLabel,
     combo_box,
     hbox,
-    plain_label,
+    name_control,
     push_button,
     tooltip,
     vbox,
 )
+
+_DETAIL_LINES, _ROOMY_PX = 3, 300
 
 
 class EventList(QWidget):
@@ -50,17 +54,21 @@ class EventList(QWidget):
         super().__init__()
         self._session, self._reviewing = session, reviewing
         self._model = EventRows(self, session)
-        self.summary, self.detail, self.caveats = (plain_label(wrap=True) for _ in range(3))
-        self.caveats.setMargin(4)
-        self.near_miss = push_button("", self._go_to_near_miss, focus=NO_FOCUS)
-        self.patterns = plain_label(wrap=True)
-        self.tasks = QTabBar(drawBase=False, usesScrollButtons=False, expanding=True)
-        self.tasks.setFocusPolicy(NO_FOCUS)
+        self.summary, self.detail = FittedLabel(role="heading"), FittedLabel(lines=_DETAIL_LINES)
+        self.caveats = FittedLabel(lines=5, role="attention", shrinks=True)
+        self.near_miss = push_button("", self._go_to_near_miss, focus=TAB_FOCUS, role="link")
+        self.patterns = FittedLabel(lines=3, shrinks=True)
+        self.tasks = QTabBar(usesScrollButtons=False, expanding=False)
+        self.tasks.setFocusPolicy(TAB_FOCUS)
+        self.tasks.setAccessibleName("What to review")
+        self.tasks.setElideMode(Qt.TextElideMode.ElideRight)
         for task in Task:
             self.tasks.addTab(task)
         self.view = QTreeView(rootIsDecorated=False, uniformRowHeights=True)
         self.view.setModel(self._model)
-        self.view.setFocusPolicy(NO_FOCUS)
+        self.view.setFocusPolicy(TAB_FOCUS)
+        self.view.setAccessibleName("Events")
+        self.view.setMinimumHeight(3 * self.fontMetrics().height() + 12)
         self.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -68,20 +76,22 @@ class EventList(QWidget):
         self._fit_columns()
 
         self.buttons: dict[Verdict, QPushButton] = {}
-        for verdict, key in ((Verdict.ACCEPTED, "A"), (Verdict.REJECTED, "R")):
-            words = f"{theme.SYMBOLS[verdict]} {theme.STATUS_WORDS[verdict]}"
+        for verdict, key, role in ((Verdict.ACCEPTED, "A", "accept"), (Verdict.REJECTED, "R", "")):
             tip = f"Give the selected event this verdict and go to the next ({key})."
-            self.buttons[verdict] = push_button(words, partial(reviewing.give, verdict), tip, NO_FOCUS)
+            self.buttons[verdict] = push_button("", partial(reviewing.give, verdict), tip, TAB_FOCUS, role)
+            self.buttons[verdict].setMinimumWidth(60)
         statuses = ["All", *theme.STATUS_WORDS.values()]
         self.status = combo_box(statuses, "List only the events with this status.", TAB_FOCUS)
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
-        self.search.setToolTip(
-            "List only the events with this in their comment, type, evidence or channels (Ctrl+F)."
+        name_control(
+            self.search, "Search the events (Ctrl+F). It looks in comments, types, evidence and channels."
         )
-        above = (self.tasks, self.summary, self.near_miss, self.patterns, self.caveats)
-        filters, below = hbox(self.status, (self.search, 1)), (self.detail, hbox(*self.buttons.values()))
-        self.setLayout(vbox(*above, filters, (self.view, 1), *below, margins=DOCK_MARGINS, spacing=4))
+        # All that comes and goes is under the rows, so that no row or button ever moves.
+        above = (self.summary, hbox(*self.buttons.values()), hbox(self.status, (self.search, 1)))
+        below = (self.detail, self.near_miss, self.patterns, self.caveats, self.tasks)
+        self.setLayout(vbox(*above, (self.view, 1), *below, margins=DOCK_MARGINS, spacing=theme.SMALL))
 
+        self.view.activated.connect(self._pick)
         self.view.pressed.connect(self._pick)
         reviewing.choose_account = self._choose_account
         self.tasks.currentChanged.connect(lambda place: reviewing.take_up(list(Task)[place]))
@@ -103,15 +113,20 @@ class EventList(QWidget):
         self._show_patterns()
         self._show_current()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_columns()
+
     def _fit_columns(self) -> None:
         for column, widest in enumerate(self._model.widest):
             self.view.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 9)
         # The last takes only what is left. Beyond the edge, G43 would be cut to G4 with no sign of it.
         self.view.header().setStretchLastSection(False)
         self.view.header().setSectionResizeMode(len(self._model.widest), QHeaderView.ResizeMode.Stretch)
-        of_events = self._reviewing.task is Task.EVENTS
-        self.view.setColumnHidden(Column.DETECTORS, len(self._model.ticked) < 2 or not of_events)
-        self.view.setColumnHidden(Column.CONFIDENCE, not of_events)
+        has_evidence = self._reviewing.task is Task.EVENTS and self.width() >= _ROOMY_PX + (
+            40 if self._model.days else 0
+        )
+        self.view.setColumnHidden(Column.DETECTORS, len(self._model.ticked) < 2 or not has_evidence)
+        self.view.setColumnHidden(Column.CONFIDENCE, not has_evidence)
 
     def _filter(self) -> None:
         statuses, index = list(theme.STATUS_WORDS), self.status.currentIndex()
@@ -120,6 +135,8 @@ class EventList(QWidget):
     def _pick(self, index: QModelIndex) -> None:
         rows = self._model.rows
         events = [event for row in self.view.selectionModel().selectedRows() if (event := rows[row.row()])]
+        if QApplication.mouseButtons() & Qt.MouseButton.RightButton and rows[index.row()] is None:
+            return
         if (clicked := rows[index.row()]) is None:
             self._reviewing.unfold(not self._reviewing.unfolded)
         elif len(events) > 1:
@@ -148,7 +165,13 @@ class EventList(QWidget):
         if marks:
             lines.append(f"Patterns marked: {', '.join(dict.fromkeys(mark.type.upper() for mark in marks))}.")
         self.patterns.setText("\n".join(lines))
-        self.patterns.setToolTip(tooltip(" ".join([*(f"{s}." for s in summaries(found)), *listing.notes()])))
+        self.patterns.setToolTip(
+            tooltip(
+                self._session.state.in_clock_time(
+                    " ".join([*(f"{s}." for s in summaries(found)), *listing.notes()])
+                )
+            )
+        )
         self.patterns.setVisible(bool(lines) and self._reviewing.task is Task.EVENTS)
         self._show_tasks()
 
@@ -168,6 +191,10 @@ class EventList(QWidget):
                 self.tasks.setTabVisible(place, offered[one] or one is task)
             self.tasks.setCurrentIndex(list(Task).index(task))
         self.tasks.setVisible(sum(offered.values()) > 1 or task is not Task.EVENTS)
+        # The readers' agreement and histories need more room than a detector's evidence.
+        self.summary.lines, self.detail.lines = (6, 6) if task is Task.DIFFERENCES else (1, _DETAIL_LINES)
+        for label in (self.summary, self.detail):
+            label.updateGeometry()
         if task is Task.DIFFERENCES:
             self.summary.setText(self._differences())
 
@@ -185,12 +212,11 @@ class EventList(QWidget):
         return "\n".join(lines)
 
     def _show_events(self) -> None:
-        position, widest = self.view.verticalScrollBar().value(), self._model.widest
+        position = self.view.verticalScrollBar().value()
         of_events = self._reviewing.task is Task.EVENTS
         self._model.compares_readers = self._reviewing.task is Task.DIFFERENCES
         self._model.replace(self._reviewing.listed, unfolded=self._reviewing.unfolded, folds=of_events)
-        if self._model.widest != widest or self.view.isColumnHidden(Column.CONFIDENCE) == of_events:
-            self._fit_columns()
+        self._fit_columns()
         if None in self._model.rows:
             self.view.setFirstColumnSpanned(self._model.rows.index(None), QModelIndex(), True)
         self.view.verticalScrollBar().setValue(position)
@@ -212,7 +238,7 @@ class EventList(QWidget):
             words = ", ".join(f"{counts[v]} {word}" for word, v in tally.items() if counts[v] or v is None)
             words += "" if finished else " so far"
         elif not finished:
-            words = "None so far: the analysis is not finished."
+            words = "None so far: not finished."
         elif not of_events:
             words = "No pattern is listed."
         else:
@@ -226,12 +252,12 @@ class EventList(QWidget):
         if reviewing.task is Task.DIFFERENCES:
             self.summary.setText(self._differences())
         caveats = seizures.caveats if finished and of_events else []
-        self.caveats.setText("\n".join(caveats))
+        self.caveats.setText("\n".join(map(session.state.in_clock_time, caveats)))
         self.caveats.setVisible(bool(caveats))
         miss = near_miss(session.state) if finished and of_events else None
         self.near_miss.setVisible(miss is not None)
         if miss:
-            self.near_miss.setText(f"Go to the nearest miss, at {session.state.clock(miss.onset_s)}")
+            self.near_miss.setText(f"Nearest miss: {session.state.clock(miss.onset_s)}")
             self.near_miss.setToolTip(tooltip(session.shown(describe(miss))))
 
     def _show_current(self) -> None:
@@ -250,13 +276,16 @@ class EventList(QWidget):
         others = also_raised_by(self._session.state, current) if current and not is_pattern(current) else []
         also = f" Also raised by {', '.join(others)}." if others else ""
         evidence, *history = self._session.shown(describe(current) if current else "").split("\n")
-        self.detail.setText("\n".join([evidence + also, *history]))
+        self.detail.setText(
+            "\n".join(
+                [*history, evidence + also] if current and len(history) > 1 else [evidence + also, *history]
+            )
+        )
         if len(chosen) > 1:
             self.detail.setText(f"{len(chosen)} events are selected. A verdict applies to them all.")
         task = self._reviewing.task
         of_pattern = is_pattern(current) if current else task is Task.PATTERNS
         for verdict, button in self.buttons.items():
             words = (theme.PATTERN_WORDS if of_pattern else theme.STATUS_WORDS)[verdict]
-            start = "Settle:" if task is Task.DIFFERENCES else theme.SYMBOLS[verdict]
-            button.setText(f"{start} {words}")
+            button.setText(f"{theme.SYMBOLS[verdict]} {words}")
             button.setEnabled(bool(chosen))

@@ -3,17 +3,18 @@
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from reviewer.analyses.contact_places import contact_places
 from reviewer.analyses.imaging import ask_imaging
-from reviewer.analyses.table import MAPS
+from reviewer.analyses.table import MAPS, MEASURES
 from reviewer.anatomy import cortex
 from reviewer.anatomy.contact_positions import locate
 from reviewer.answers import Answer, Pending, Ready, Unavailable
@@ -31,9 +32,19 @@ from reviewer.ui.maps.view import MapView
 from reviewer.ui.models.player import Player
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.viewport import VIEWS
-from reviewer.ui.widgets import TAB_FOCUS, combo_box, hbox, plain_label, tooltip, vbox
+from reviewer.ui.widgets import (
+    DOCK_MARGINS,
+    TAB_FOCUS,
+    FittedLabel,
+    ToolButton,
+    add_item,
+    combo_box,
+    hbox,
+    tooltip,
+    vbox,
+)
 
-_RANKED = 5
+_RANKED = 3
 
 
 class MapPanel(QWidget):
@@ -60,26 +71,38 @@ class MapPanel(QWidget):
             VIEWS, "Electrodes side by side, on the cortex, as a scalp topography, or in the MRI."
         )
         self.scope = combo_box(["", ""], "What stretch of time the map is for.")
-        self.links = QCheckBox("Links")
-        self.links.setToolTip("Draw the strongest directed links of PSI or DTF at the cursor.")
-        self.play = QToolButton()
-        self.play.setText("▶")
-        self.play.setToolTip("Play from the cursor to the event's end (Space).")
-        self.when, self.ranking, self.origin = (plain_label(wrap=True, lines=lines) for lines in (2, 3, 3))
-        for control in (self.measure, self.kind, self.scope, self.links, self.play):
-            control.setFocusPolicy(TAB_FOCUS)
+        self.scope.setCurrentIndex(
+            1 if self._viewport.measure in MEASURES else 0
+        )  # Either is the selected event.
+        self.links = ToolButton(
+            "",
+            "Links. Draw the strongest directed links of PSI or DTF at the cursor.",
+            self._show,
+            symbol="flow-arrow",
+        )
+        self.links.setCheckable(True)
+        self.play = ToolButton(
+            "", "Play from the cursor to the event's end (Space).", player.toggle, symbol="play"
+        )
+        self.when, self.ranking, self.origin = (
+            FittedLabel(role="faint"),
+            FittedLabel(),
+            FittedLabel(role="faint"),
+        )
+        for box in (self.measure, self.kind, self.scope):
+            box.setFocusPolicy(TAB_FOCUS)
+            box.setMinimumWidth(70)
+        self.measure.view().setMinimumWidth(self.measure.sizeHint().width())
+        self.view.setMinimumSize(160, 110)
         controls = hbox((self.measure, 1), self.kind), hbox((self.scope, 1), self.links, self.play)
-        parts = (self.when, (self.view, 1), self.ranking, self.origin)
-        self.setLayout(vbox(*controls, *parts, margins=(6, 4, 6, 2), spacing=3))
+        parts = ((self.view, 1), self.ranking, self.when, self.origin)
+        self.setLayout(vbox(*controls, *parts, margins=DOCK_MARGINS, spacing=2))
 
         self.measure.currentIndexChanged.connect(lambda index: self._viewport.show_measure(list(MAPS)[index]))
         self.kind.currentTextChanged.connect(self._viewport.show_map_view)
-        self.play.clicked.connect(player.toggle)
-        player.changed.connect(lambda: self.play.setText("■" if player.is_playing else "▶"))
+        player.changed.connect(lambda: self.play.show_symbol("pause" if player.is_playing else "play"))
         self.view.channel_clicked.connect(self._viewport.select_channel)
         self.view.cortex_clicked.connect(lambda point: self._on_pick and self._on_pick(point))
-        self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self.view.customContextMenuRequested.connect(self._offer_views)
         for changed in (
             source.changed,
             session.identity_changed,
@@ -88,7 +111,6 @@ class MapPanel(QWidget):
             self._viewport.measure_changed,
             self._viewport.display_changed,
             self.scope.currentIndexChanged,
-            self.links.toggled,
         ):
             changed.connect(self._show)
         self._show()
@@ -151,8 +173,10 @@ class MapPanel(QWidget):
         return bool(self._session.state.implant.positions or self._session.recording.positions)
 
     def _show(self) -> None:
-        key = self._viewport.measure
-        with QSignalBlocker(self.measure), QSignalBlocker(self.kind):
+        key, scopes = self._viewport.measure, (self.scope.itemText(0), self.scope.itemText(1))
+        with QSignalBlocker(self.measure), QSignalBlocker(self.kind), QSignalBlocker(self.scope):
+            if scopes[0] and scopes != MAPS[key].scopes:
+                self.scope.setCurrentIndex(0)
             self.measure.setCurrentIndex(list(MAPS).index(key))
             self.kind.setCurrentText(self._viewport.map_view)
         for index, words in enumerate(MAPS[key].scopes):
@@ -164,7 +188,7 @@ class MapPanel(QWidget):
         if (self.drawing.value, self.drawing.words) != (before.value, before.words):
             self.drawing_changed.emit()
         self.when.setText(scene.when)
-        self.when.setToolTip(tooltip(f"{scene.when}\n{scene.parameters}"))
+        self.when.setToolTip(tooltip(scene.parameters))
 
         values = scene.values
         ranking = ",  ".join(
@@ -175,7 +199,7 @@ class MapPanel(QWidget):
         drawing = self.drawing.value
         origin, unplaced = (drawing.origin, drawing.unplaced) if drawing else ("", ())
         self.origin.setText(f"{len(unplaced)} not drawn. {origin}" if unplaced else origin)
-        self.origin.setToolTip(tooltip(origin + (f" Not drawn: {', '.join(unplaced)}." if unplaced else "")))
+        self.origin.setToolTip(tooltip(f"Not drawn: {', '.join(unplaced)}." if unplaced else ""))
 
     def _draw(self) -> Answer[Drawing]:
         recording, kind = self._session.recording, self._viewport.map_view
@@ -255,13 +279,17 @@ class MapPanel(QWidget):
         )
         menu.addSeparator()
 
-    def _offer_views(self, place: QPoint) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    def offer_views(self, menu: QMenu) -> None:
+        """Add the views of the electrodes to a menu."""
         if isinstance(self.drawing.value, MriSlices):
             self._offer_looks(menu, self.drawing.value)
-        for name in cortex.VIEWS:
-            menu.addAction(f"Cortex: {name.lower()}").triggered.connect(
-                lambda _=False, name=name: self.turn_to(name)
+        for kind in VIEWS:
+            add_item(
+                menu,
+                kind,
+                partial(self._viewport.show_map_view, kind),
+                checked=kind == self._viewport.map_view,
             )
-        menu.popup(self.view.mapToGlobal(place))
+        sides = menu.addMenu("Turn the cortex")
+        for name in cortex.VIEWS:
+            add_item(sides, name, partial(self.turn_to, name))

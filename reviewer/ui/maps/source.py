@@ -90,7 +90,11 @@ class MapSource(QObject):
 
     def _scene(self, key: str, answer: Answer[MapValues]) -> Scene:
         state = self._session.state
-        scene = Scene(label=MAPS[key].label, when=answer.words, selected=self._session.viewport.channel)
+        scene = Scene(
+            label=MAPS[key].label,
+            when=state.in_clock_time(answer.words),
+            selected=self._session.viewport.channel,
+        )
         if not isinstance(answer, Ready):
             return scene
         shown = answer.value

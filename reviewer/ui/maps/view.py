@@ -47,6 +47,7 @@ class MapView(QWidget):
         self._soon.timeout.connect(self.update)
         self.setMinimumSize(200, 160)
         self.setMouseTracking(True)
+        self.setAccessibleName("Map")
 
     def show_map(self, drawing: Answer[Drawing], scene: Scene) -> None:
         """Show the scene on a drawing, or else the words for why there is none."""
@@ -101,7 +102,7 @@ class MapView(QWidget):
             if isinstance(self.drawing, MriSlices):
                 self.drawing.recentre()
                 self.update()
-            self.channel_clicked.emit(self._channel_at(event.position()))
+            self.channel_clicked.emit(self.channel_at(event.position()))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if isinstance(self.drawing, Brain):
@@ -124,12 +125,12 @@ class MapView(QWidget):
 
     def words_at(self, place: QPointF) -> str:
         """Return the tooltip for a place: a channel's value, or else the map's warnings."""
-        if not (name := self._channel_at(place)):
+        if not (name := self.channel_at(place)):
             return "\n".join(self.scene.warnings)
         value = self.scene.values.get(name)
         return f"{name}: {'no value' if value is None else 'bad or masked' if math.isnan(value) else number(value)}"
 
-    def _channel_at(self, place: QPointF) -> str | None:
+    def channel_at(self, place: QPointF) -> str | None:
         """Return the uppermost channel that covers a place, or else one that just misses it."""
         under = (
             spot.channel

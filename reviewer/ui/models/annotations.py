@@ -53,6 +53,15 @@ class Annotations(QObject):
         key = (self.from_file, session.review.marks, session.identity_hidden)
         return session.state.keep("annotations", key, self._list)
 
+    def undecided(self) -> list[str]:
+        """Return the channels that look bad and that nobody has decided on, each with its fault."""
+        session = self._session
+        return [
+            f"{name} ({fault})"
+            for name, fault in self.proposed_bad.items()
+            if name not in session.review.corrections and not session.recording.channel(name).bad
+        ]
+
     def _list(self) -> tuple[Annotation, ...]:
         own = [
             OwnAnnotation(m.onset_s, m.duration_s, f"{_NAMES.get(m.type, m.type)} {m.note}".strip(), m)
@@ -102,12 +111,7 @@ class Annotations(QObject):
                 session.warned.emit(warning)
             return
         self.proposed_bad = found
-        undecided = [
-            f"{name} ({fault})"
-            for name, fault in found.items()
-            if name not in session.review.corrections and not session.recording.channel(name).bad
-        ]
-        if undecided:
+        if undecided := self.undecided():
             self.bad_channels_proposed.emit(f"These channels may be bad: {wording.listing(undecided)}.")
 
     def _close(self) -> None:

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QObject
 
-from reviewer.analyses.seizures import list_seizures, psi
+from reviewer.analyses.onset import first_change
+from reviewer.analyses.seizures import list_seizures
 from reviewer.analyses.table import TIMELINES
 from reviewer.methods import kernel
 from reviewer.methods.filters import DisplayFilters, mains_frequency, nominal_mains
@@ -77,9 +78,8 @@ def first_viewport(parent: QObject, opened: Opened) -> Viewport:
     viewport = Viewport(
         parent, duration_s, display, max(channel.rate_hz for channel in state.recording.channels)
     )
-    # On the scalp or on a few contacts, chance outflow would look like a focus.
-    if not psi.suits(state.inputs):
-        viewport.show_measure("rhythm")
+    viewport.show_measure(first_change.MAP.key if implanted else "rhythm")
+    viewport.map_view = "Grid" if implanted else "Scalp"
     viewport.restore(state.viewing.view)
     if opened.launch.at_s is not None:
         viewport.go_to(opened.launch.at_s)

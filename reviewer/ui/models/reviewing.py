@@ -193,7 +193,7 @@ class Reviewing(QObject):
         listed = {e.id for e in self.events if isinstance(e, Mark)}
         events = [e for e in self.chosen if isinstance(e, Detection) or e.id in listed or is_pattern(e)]
         if not events:
-            self.said.emit("No event is selected. N goes to the next one.")
+            self.said.emit("No event is selected. Click one in the list, or press N.")
             return
         if not self._session.has_reader():
             return
@@ -292,8 +292,9 @@ class Reviewing(QObject):
         self.marking_from_s, self.marking_on = None, ()
         self.changed.emit()
 
-    def toggle_bad_channel(self) -> None:
-        session, name = self._session, self._viewport.channel
+    def toggle_bad_channel(self, name: str | None = None) -> None:
+        """Leave a channel out of the analysis or take it back in. By default it is the selected one."""
+        session, name = self._session, name or self._viewport.channel
         channel = next((channel for channel in session.recording.channels if channel.name == name), None)
         if channel is None:
             self.said.emit(NO_CHANNEL)

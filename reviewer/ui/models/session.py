@@ -20,6 +20,7 @@ from reviewer.study import Change
 from reviewer.ui.models.opening import Opened, first_viewport
 from reviewer.ui.models.questions import Questions
 from reviewer.ui.models.runner import Runner
+from reviewer.ui.start.summary import TO_REVIEW
 
 _REST_MS, _READ_REST_MS = 400, 10_000
 _MAPS = Change.EVENTS | Change.SPIKES | Change.IMPLANT | Change.BASELINES | Change.ANSWERS
@@ -56,7 +57,7 @@ class Session(QObject):
         """The models that hold a selection. Each follows a change in silence, and returns what is to be emitted."""
         self.identity_hidden = False
         self.save_error: str | None = None
-        self._keep, self._is_started = keep, False
+        self._keep, self._is_started, self._opened_review = keep, False, self.review
         self._rest = QTimer(self, singleShot=True)
 
         self.study.ask_with(self.questions.ask)
@@ -114,7 +115,12 @@ class Session(QObject):
 
     def save(self) -> None:
         self._rest.stop()
-        self.study.note_view(self.viewport.state())
+        seizures, view = self.seizures, self.viewport.state()
+        if seizures.complete and seizures.analysed:
+            view[TO_REVIEW] = sum(event.verdict is None for event in seizures.events)
+        elif TO_REVIEW in self.state.viewing.view and self.review is self._opened_review:
+            view[TO_REVIEW] = self.state.viewing.view[TO_REVIEW]
+        self.study.note_view(view)
         try:
             notice, self.save_error = self.study.save() if self._keep else None, None
         except ReviewerError as error:

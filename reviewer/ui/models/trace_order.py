@@ -13,6 +13,7 @@ from reviewer.errors import NotNowError, ReviewerError
 from reviewer.recording import Kind, Recording, labels
 from reviewer.signals import saved, standard
 from reviewer.signals.derivations import Derivation
+from reviewer.signals.headings import headings
 from reviewer.signals.montage import Montage, apply_montage
 from reviewer.ui.models.session import Session
 
@@ -157,6 +158,10 @@ class TraceOrder(QObject):
             raise NotNowError("No trace is selected. Click its name, or press Alt+Down.")
         return row
 
+    def ends_of(self, row: int) -> tuple[str, ...]:
+        """Return the contacts that the trace in this row stands for."""
+        return self._ends(self.shown[row])
+
     def _ends(self, trace: Derivation) -> tuple[str, ...]:
         return trace.ends[:1] if self.name in standard.AGAINST_ONE_CONTACT else trace.ends
 
@@ -230,6 +235,10 @@ class TraceOrder(QObject):
         self.shown: list[Derivation] = [d for d in ordered if d.name not in self._hidden] or ordered
         as_recorded = self.shown == [Derivation(channel.name) for channel in recording.channels]
         self.recording: Recording = recording if as_recorded else apply_montage(recording, self.shown)
+        by_name = {channel.name: channel for channel in recording.channels}
+        firsts = [by_name.get(one.channel) or recording.channel(one.channel) for one in self.shown]
+        self.headings = headings(self.recording.channels, firsts)
+        """The heading of each chain or electrode, by the row at which it begins."""
         self._rows: dict[str, list[int]] = {}
         for row, derivation in enumerate(self.shown):
             self._rows.setdefault(derivation.channel, []).append(row)

@@ -107,7 +107,9 @@ class VideoFiles(QObject):
         if self.videos or not quietly:
             self.arrived.emit(added[0] if added else None)
         if not added and (result.found or result.left_out or not quietly):
-            left_out = f" {result.left_out} left out: see Video ▸ Add videos." if result.left_out else ""
+            left_out = (
+                f" {result.left_out} left out: see View ▸ Video ▸ Add videos." if result.left_out else ""
+            )
             self.said.emit(f"Found {wording.count(len(result.found), 'new video')}.{left_out}")
 
     def _relist(self) -> None:

@@ -7,9 +7,10 @@ from dataclasses import asdict, astuple, dataclass, replace
 
 from PySide6.QtCore import QObject, Signal
 
-from reviewer.analyses.table import MAPS, TIMELINES
+from reviewer.analyses.table import MAPS
 from reviewer.methods.filters import DisplayFilters, nominal_mains
 from reviewer.settings import Value
+from reviewer.ui.models.timeline_sets import SETS, TITLES
 
 # The values that each field of ``Display`` can take. 0 is "off", or "as many as fit".
 CHOICES: dict[str, Sequence[float]] = {
@@ -30,10 +31,6 @@ CHOICES: dict[str, Sequence[float]] = {
 
 GAINS = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0)
 VIEWS = ("Grid", "Cortex", "Scalp", "MRI")
-IMAGE = "image"
-"""The timeline that shows the map's measure for every channel."""
-SLEEP = "sleep"
-_TIMELINE_KEYS = (*TIMELINES, SLEEP, IMAGE)
 _FILTERS = ("low_hz", "high_hz", "notch_hz")
 _ONSET_PAGE_S = 10
 
@@ -132,7 +129,9 @@ class Viewport(QObject):
         """Whether it was the recording's growth that last moved the page."""
         self.first_row = 0
         self.channel: str | None = None
-        self.timelines: tuple[str, ...] = ("score", "psi", "power")
+        self.timelines: tuple[str, ...] = ()
+        self.study_kind = ""
+        """The kind of study whose set of timelines is shown. It is empty until one has been taken."""
         self.arrangement: Mapping[str, Value] = {}
         """The montage, and the traces that are hidden or moved."""
         self.measure, self.map_view = "psi", VIEWS[0]
@@ -206,16 +205,16 @@ class Viewport(QObject):
     def show_timelines(self, keys: Iterable[str], *, shown: bool = True) -> None:
         wanted = {*self.timelines, *keys} if shown else set(self.timelines) - set(keys)
         if wanted != set(self.timelines):
-            self.timelines = tuple(
-                key for key in dict.fromkeys((*self.timelines, *_TIMELINE_KEYS)) if key in wanted
-            )
-            self.timelines_changed.emit()
+            self.order_timelines(key for key in (*self.timelines, *TITLES) if key in wanted)
+
+    def order_timelines(self, keys: Iterable[str]) -> None:
+        self.timelines = tuple(dict.fromkeys(key for key in keys if key in TITLES))
+        self.timelines_changed.emit()
 
     def raise_timeline(self, key: str) -> None:
         order = list(self.timelines)
         order.insert(max(order.index(key) - 1, 0), order.pop(order.index(key)))
-        self.timelines = tuple(order)
-        self.timelines_changed.emit()
+        self.order_timelines(order)
 
     def show_measure(self, key: str) -> None:
         self.measure = key
@@ -258,6 +257,7 @@ class Viewport(QObject):
         shown = {
             "channel": self.channel or "",
             "timelines": " ".join(self.timelines),
+            "study_kind": self.study_kind,
             "measure": self.measure,
             "map_view": self.map_view,
             "own_displays": json.dumps({name: astuple(own) for name, own in self.own_displays.items()}),
@@ -285,7 +285,8 @@ class Viewport(QObject):
         self.first_row = max(int(numbers.get("first_row", 0)), 0)
         self.channel = str(state.get("channel", "")) or None
         if "timelines" in state:
-            self.timelines = tuple(key for key in str(state["timelines"]).split() if key in _TIMELINE_KEYS)
+            self.timelines = tuple(key for key in str(state["timelines"]).split() if key in TITLES)
+        self.study_kind = next((kind for kind in SETS if kind == state.get("study_kind")), "")
         self.measure = next((key for key in MAPS if key == state.get("measure")), self.measure)
         self.map_view = next((view for view in VIEWS if view == state.get("map_view")), self.map_view)
         self._place(numbers.get("start_s", 0.0), numbers.get("cursor_s", 0.0))

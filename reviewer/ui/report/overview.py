@@ -1,4 +1,4 @@
-"""The report's overview, with a strip for each day: its events, and what was recorded, analysed and paged through."""
+"""The report's views of the whole study: the reader's timelines, and a strip for each day."""
 
 import math
 from collections.abc import Sequence
@@ -10,12 +10,18 @@ from PySide6.QtGui import QColor, QPainter
 
 from reviewer import spans, wording
 from reviewer.analyses.seizures import list_seizures
+from reviewer.analyses.spikes import list_spikes
 from reviewer.report import Report
+from reviewer.report.days import within
 from reviewer.report.seizures import Standing
 from reviewer.spans import Span
+from reviewer.ui.models.timeline_sets import IMAGE, TITLES
 from reviewer.ui.report.pages import Pages, pen
 from reviewer.ui.report.text_layout import CAPTION, SMALL_STRONG, TINY, Align
-from reviewer.ui.theme import LIGHT
+from reviewer.ui.theme import LIGHT, small_type
+from reviewer.ui.timelines.contents import Contents
+from reviewer.ui.timelines.lanes import Lane
+from reviewer.ui.timelines.plot import AXIS_PX, Plot
 
 _DAY_S = 86400
 _HEIGHT, _LABELS, _LANE, _TIER = 62, 62, 10, 9
@@ -62,6 +68,33 @@ def add_overview(pages: Pages, report: Report) -> None:
         pages.text(f"Left out, since nothing was recorded: {wording.count(blank, 'day')}.", CAPTION)
     if recording.duration_s < _DAY_S / 2 and not report.imprint.day:
         strip("The recording, enlarged", Span(0.0, recording.duration_s))
+
+
+def add_timelines(pages: Pages, report: Report) -> None:
+    """Lay out the timelines that the reader has chosen, between the events and the clock."""
+    state, recording = report.state, report.state.recording
+    keys = [key for key in state.review.report.timelines if key in TITLES and key != IMAGE]
+    if not keys:
+        return
+    contents = Contents(state, LIGHT, list_spikes(state))
+    lanes, (shown,) = (
+        [contents.events(), *map(contents.lane, keys)],
+        within([Span(0, recording.duration_s)], state.period),
+    )
+
+    def plot(painter: QPainter, row: QRectF) -> Plot:
+        painter.setFont(small_type(painter.font()))
+        return Plot(painter, Plot.box_in(row), shown, LIGHT)
+
+    def draw(painter: QPainter, row: QRectF, lane: Lane) -> None:
+        lane.draw(plot(painter, row))
+
+    days = wording.spans_days(recording.duration_s, recording.start)
+    pages.heading("Timelines", keep=min(sum(lane.heights_px[1] for lane in lanes) + AXIS_PX, 600))
+    for lane in lanes:
+        pages.block(partial(draw, lane=lane), lane.heights_px[1])
+    pages.block(lambda painter, row: plot(painter, row).clock(recording.start, days=days), AXIS_PX)
+    pages.text("Events: ✓ seizure, ✗ not a seizure, ? not reviewed. Grey time was not analysed.", CAPTION)
 
 
 def _draw_strip(

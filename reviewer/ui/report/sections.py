@@ -35,7 +35,7 @@ _DOUBTED = replace(SMALL, colour=LIGHT.faint)
 _MEANINGS = {
     Standing.UNSURE: "Unsure: a person doubted it, or only edited it.",
     Standing.IMPORTED: "Imported: from another file, and not confirmed here.",
-    Standing.UNREVIEWED: "Detector’s alone: reviewed by nobody.",
+    Standing.UNREVIEWED: "Not reviewed: found by the detector, and checked by nobody.",
 }
 
 

@@ -17,7 +17,7 @@ from reviewer.ui.report import sections
 from reviewer.ui.report.clinical import add_clinical_part, add_marks
 from reviewer.ui.report.frame import add_signed_text, add_title, draw_margins
 from reviewer.ui.report.maps import Maps
-from reviewer.ui.report.overview import add_overview
+from reviewer.ui.report.overview import add_overview, add_timelines
 from reviewer.ui.report.pages import DOTS_PER_INCH, Pages
 from reviewer.ui.report.tables import facts, table
 from reviewer.ui.report.text_layout import CAPTION, TITLE
@@ -66,6 +66,7 @@ def lay_out(report: Report | Addendum) -> Pages:
         pages.warning("This is made from the review as it is now. It is not the report that was signed.")
     add_clinical_part(pages, report)
     pages.turn()
+    add_timelines(pages, report)
     sections.add_chosen_figures(pages, report, maps)
     for seizure in report.figures:
         sections.add_seizure(pages, report, maps, seizure)

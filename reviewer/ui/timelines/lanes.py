@@ -1,147 +1,259 @@
-"""The rows of the timelines."""
+"""The kinds of lane. Each is plain data that can draw itself, and equal lanes look alike."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
-import pyqtgraph as pg
 from numpy.typing import NDArray
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QFont
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPen
 
 from reviewer.analyses.maps import Course, Scale
-from reviewer.analyses.patterns import TITLES, Pattern
-from reviewer.analyses.patterns.feature import TIMELINE
 from reviewer.analyses.trends import ENVELOPE, SPECTRUM
 from reviewer.engine import Store, Table
 from reviewer.engine.entries import Curve, Timeline
-from reviewer.review import Mark, Verdict
-from reviewer.review.events import pattern_words
 from reviewer.review.sleep import STAGES, UNSTAGED, WAKE, Bout
 from reviewer.spans import Span
 from reviewer.ui import theme
-from reviewer.ui.colour_scale import colour_image
-from reviewer.ui.timelines.axes import Band, Bands, DecadeAxis, NameAxis, PlainAxis
+from reviewer.ui.colour_scale import colour_image, number
+from reviewer.ui.theme import MEDIUM
+from reviewer.ui.timelines.plot import TICKS_PX, TITLE_PX, Axis, Band, Plot
 from reviewer.ui.timelines.polyline import Polyline
 
-_AXIS_WIDTH_PX = 44
-_IMAGE_COLUMNS, _CURVE_COLUMNS = 1500, 2000
-_TREND_COLUMNS = 1200
 _RANGE_DB = 40
-PATTERN_LANE_PX = 62
-SLEEP_LANE_PX = 64
-_PATTERN_ROWS = list(reversed(TITLES))
+_HEADROOM = 0.08
 
 
+@dataclass(frozen=True)
 class Lane:
-    """One row of the timelines, with a title, bands behind its plot, and the cursor."""
+    """A row of the timelines that shows stretches of time. Other kinds draw over such bands."""
 
-    def __init__(self, layout: pg.GraphicsLayout, row: int, title: str, axis: pg.AxisItem) -> None:
-        colours = theme.current()
-        self.title = layout.addLabel(title, row=row, col=0, justify="left", color=colours.ink)
-        self.plot = layout.addPlot(row=row, col=1, axisItems={"left": axis}, enableMenu=False)
-        self.plot.hideAxis("bottom")
-        self.plot.hideButtons()
-        self.plot.disableAutoRange()
-        self.plot.vb.setBorder(colours.rule)
-        axis.setWidth(_AXIS_WIDTH_PX)
-        axis.setPen(colours.rule)
-        axis.setTextPen(colours.faint)
-        self.bands, self.cursor = Bands(), pg.InfiniteLine(pen=colours.accent)
-        for item, height in ((self.bands, -10), (self.cursor, 10)):
-            item.setZValue(height)
-            self.plot.addItem(item, ignoreBounds=True)
+    heights_px: ClassVar[tuple[int, int]] = (16, 18)
+    """The least height at which it can be read, and the height that suits it."""
+    stretches: ClassVar[bool] = False
+    """Whether it gains by more than the height that suits it."""
 
-    def leave(self, layout: pg.GraphicsLayout) -> None:
-        for part in (self.title, self.plot):
-            layout.removeItem(part)
+    title: str
+    bands: Sequence[Band]
 
-    def enter(self, layout: pg.GraphicsLayout, row: int) -> None:
-        for column, part in enumerate((self.title, self.plot)):
-            if part not in layout.items:
-                layout.addItem(part, row, column)
+    def draw(self, plot: Plot) -> None:
+        plot.bands(self.bands)
+        self._draw_values(plot)
+        plot.painter.setPen(QPen(QColor(plot.colours.rule), 0))
+        plot.painter.setBrush(Qt.BrushStyle.NoBrush)
+        plot.painter.drawRect(plot.box)
 
-    def zoom_to(self, shown: Span) -> None:
-        self.plot.setXRange(shown.onset_s, shown.end_s, padding=0)
+    def _draw_values(self, plot: Plot) -> None:
+        plot.title(self.title, wide=True)
 
 
+@dataclass(frozen=True)
 class CurveLane(Lane):
-    """A lane that plots a measure against its threshold."""
+    """A lane that plots a measure, and its threshold as a dashed line."""
 
-    def __init__(self, layout: pg.GraphicsLayout, row: int, timeline: Timeline) -> None:
-        super().__init__(
-            layout, row, timeline.label, DecadeAxis("left") if timeline.logarithmic else PlainAxis("left")
+    heights_px = (22, 36)
+    stretches = True
+
+    timeline: Timeline
+    curve: Curve
+
+    @cached_property
+    def thresholds(self) -> NDArray[np.float64]:
+        return np.where(np.isfinite(self.curve.values), self.curve.thresholds, np.nan)
+
+    @cached_property
+    def axis(self) -> Axis:
+        """The scale, which takes in every value and the usual threshold."""
+        if self.timeline.limits:
+            return Axis(*self.timeline.limits)
+        usual = [np.nanmedian(self.thresholds)] if np.isfinite(self.thresholds).any() else []
+        values = np.concatenate([*(self.curve.sides or [self.curve.values]), usual])
+        known, is_log = values[np.isfinite(values)], self.timeline.logarithmic
+        if is_log:
+            floor = known[known > 0].min(initial=np.inf) / (2 if (known <= 0).any() else 1)
+            known = np.log10(np.maximum(known, floor if np.isfinite(floor) else 1))
+        low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
+        extent = max(high - low, 0.5 if is_log else 1)
+        return Axis(low - _HEADROOM * extent, low + (1 + _HEADROOM) * extent, is_log)
+
+    @cached_property
+    def _lines(self) -> list[Polyline]:
+        each = (self.thresholds, *(self.curve.sides or [self.curve.values]))
+        return [Polyline.of(self.curve.segments, values) for values in each]
+
+    def _draw_values(self, plot: Plot) -> None:
+        colours, (threshold, *lines) = (
+            plot.colours,
+            (one.thinned(plot.shown, plot.columns) for one in self._lines),
         )
-        self._logarithmic = timeline.logarithmic
-        self.values = pg.PlotCurveItem(pen=theme.current().ink)
-        self.thresholds = pg.PlotCurveItem(pen=theme.current().other_signal)
-        self.plot.addItem(self.values)
-        self.plot.addItem(self.thresholds)
-        self.drawn: object = None
-        self._shown = Span(0.0, 0.0)
-        self._polylines: list[tuple[pg.PlotCurveItem, Polyline]] = []
-
-    def zoom_to(self, shown: Span) -> None:
-        super().zoom_to(shown)
-        self._shown = shown
-        self._draw()
-
-    def show_curve(self, curve: Curve) -> None:
-        values, thresholds = curve.values, np.where(np.isfinite(curve.values), curve.thresholds, np.nan)
-        if self._logarithmic:
-            floor = values[values > 0].min(initial=np.inf) / (2 if (values <= 0).any() else 1)
-            values, thresholds = (
-                np.log10(np.maximum(v, floor if np.isfinite(floor) else 1)) for v in (values, thresholds)
+        plot.title(self.title)
+        plot.ticks(self.axis.labels())
+        if self.axis.low == -self.axis.high:
+            plot.painter.fillRect(
+                QRectF(plot.box.left(), plot.y(0.5), plot.box.width(), 1), QColor(colours.rule)
             )
-        self._polylines = [
-            (self.values, Polyline.of(curve.segments, values)),
-            (self.thresholds, Polyline.of(curve.segments, thresholds)),
-        ]
-        self._draw()
-        known = values[np.isfinite(values)]
-        if np.isfinite(thresholds).any():
-            known = np.r_[known, np.nanmedian(thresholds)]
-        low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
-        self.plot.setYRange(low, max(high, low + (0.3 if self._logarithmic else 1)), padding=0.08)
-
-    def _draw(self) -> None:
-        for item, outline in self._polylines:
-            times_s, heights, joined = outline.thinned(self._shown, _CURVE_COLUMNS)
-            item.setData(times_s, heights, connect=joined, skipFiniteCheck=True)
+        inks = _name_sides(plot, ("left", "right")) if self.curve.sides else [colours.ink]
+        for line, ink in zip(lines, inks, strict=True):
+            plot.line(line, self.axis.share(line.heights), ink)
+        style = Qt.PenStyle.DashLine if len(threshold.times_s) < plot.columns / 8 else Qt.PenStyle.SolidLine
+        plot.line(threshold, self.axis.share(threshold.heights), colours.accent, style)
 
 
-class PictureLane(Lane):
-    """A lane with an image whose rows have names, the first on top."""
+class AwaitedLane(Lane):
+    """A lane that keeps the room of a curve which is still being computed."""
 
-    title_text = ""
-
-    def __init__(self, layout: pg.GraphicsLayout, row: int) -> None:
-        self._names = NameAxis("left")
-        super().__init__(layout, row, self.title_text, self._names)
-        self.image = pg.ImageItem(axisOrder="col-major")
-        self.plot.addItem(self.image)
-        self.plot.invertY()
-
-    def show_image(self, rgba: NDArray[np.uint8], names: Sequence[str], shown: Span) -> None:
-        self._names.show_names(names)
-        self.plot.setYRange(0, len(names), padding=0)
-        self.image.setImage(rgba, levels=(0, 255))
-        self.image.setRect(QRectF(shown.onset_s, 0, shown.duration_s, len(names)))
+    heights_px, stretches = CurveLane.heights_px, CurveLane.stretches
 
 
-class ImageLane(PictureLane):
+@dataclass(frozen=True)
+class CountLane(Lane):
+    """A lane with a bar for each hour that has seizures: solid for accepted ones, and pale for those to review."""
+
+    heights_px = (22, 36)
+
+    hours: Sequence[tuple[Span, int, int]]
+    """Each such hour, with its numbers of accepted seizures and of those that may yet be accepted."""
+
+    def _draw_values(self, plot: Plot) -> None:
+        most = max((accepted + others for _, accepted, others in self.hours), default=1)
+        plot.title(self.title, wide=most < 10)
+        plot.ticks({1: str(most), 0: "0"} if plot.box.height() > 20 else {1: str(most)})
+        pale, solid = theme.tint(plot.colours.unreviewed, 0.45), QColor(plot.colours.accepted)
+        for hour, accepted, others in self.hours:
+            plot.bands(
+                [
+                    Band([hour], pale, height=(accepted + others) / most),
+                    Band([hour], solid, height=accepted / most),
+                ]
+            )
+
+
+@dataclass(frozen=True)
+class ImageLane(Lane):
     """A lane that shows the map's measure for each channel through time, in the map's colours."""
 
-    _drawn: object = None
+    heights_px = (50, 90)
+    stretches = True
 
-    def show_table(self, label: str, course: Course | None, shown: Span) -> None:
-        if self._drawn == (label, course, shown):
-            return
-        self._drawn = (label, course, shown)
-        self.title.setText(label.partition(",")[0])
-        self.image.setVisible(bool(course and course.table.values.size))
-        if course and course.table.values.size:
-            columns = columns_of(course.table, shown, _IMAGE_COLUMNS)
-            self.show_image(colour_image(course.scale, columns), course.table.channels, shown)
+    course: Course
+
+    def _draw_values(self, plot: Plot) -> None:
+        table, scale = self.course.table, self.course.scale
+        plot.title(self.title)
+        _draw_key(plot, scale, f"{number(scale.low)} to {number(scale.top)}")
+        _draw_image(plot, plot.box, colour_image(scale, columns_of(table, plot.shown, plot.columns)))
+        count, metrics = len(table.channels), plot.painter.fontMetrics()
+        names = {1 - (row + 0.5) / count: name for row, name in enumerate(table.channels)}
+        # A name that is cut could be taken for another contact's.
+        plot.ticks(
+            {
+                share: name
+                for share, name in names.items()
+                if metrics.horizontalAdvance(name) < TICKS_PX + MEDIUM
+            }
+        )
+
+
+@dataclass(frozen=True)
+class TrendLane(Lane):
+    """A lane of the trends of one electrode, or of the two sides of the head."""
+
+    stretches = True
+
+    store: Store
+    revision: int
+    regions: Sequence[int]
+
+    def _course(self, layers: tuple[str, ...], region: int, plot: Plot) -> NDArray[np.float32]:
+        values = np.stack([self.store.table(layer).values[:, region] for layer in layers], axis=1)
+        return columns_of(
+            Table(self.store.segments, layers, values, self.store.done), plot.shown, plot.columns
+        )
+
+
+class SpectrogramLane(TrendLane):
+    """A lane with a spectrogram for each region, from 1 Hz at its foot to 30 Hz."""
+
+    heights_px = (52, 84)
+
+    def _draw_values(self, plot: Plot) -> None:
+        slow = self.store.table(SPECTRUM[1]).values[:, self.regions]
+        top_db = round(10 * np.log10(float(np.median(slow[slow > 0])) if (slow > 0).any() else 1.0)) + 10
+        scale, count = Scale(top_db - _RANGE_DB, top_db, root=False), len(self.regions)
+        plot.title(self.title)
+        _draw_key(plot, scale, f"{scale.low:g} to {scale.top:g} dB")
+        for place, region in enumerate(self.regions):
+            box = QRectF(
+                plot.box.left(), plot.y(1 - place / count), plot.box.width(), plot.box.height() / count - 1
+            )
+            power = self._course(SPECTRUM, region, plot)[:, ::-1]
+            _draw_image(plot, box, colour_image(scale, 10 * np.log10(np.maximum(power, 1e-12))))
+            own = Plot(plot.painter, box, plot.shown, plot.colours)
+            own.ticks({(hz - 0.5) / len(SPECTRUM): f"{hz} Hz" for hz in (10, 20, 30, 1)})
+            name = self.store.columns[region]
+            tag = QRectF(
+                box.left(), box.top(), plot.painter.fontMetrics().horizontalAdvance(name) + MEDIUM, 12
+            )
+            plot.painter.fillRect(tag, theme.tint(plot.colours.paper, 0.85))
+            plot.write(tag, name, plot.colours.ink)
+
+
+class AeegLane(TrendLane):
+    """A lane of amplitude-integrated EEG, which is the band between the lower and the upper margin."""
+
+    heights_px = (36, 56)
+
+    def _draw_values(self, plot: Plot) -> None:
+        margins = [self._course(ENVELOPE, region, plot) for region in self.regions]
+        top_uv = max(float(np.fmax.reduce(one, axis=None, initial=100)) for one in margins)
+        axis = Axis(0, float(np.log10(top_uv)) + _HEADROOM, logarithmic=True)
+        plot.title(self.title)
+        plot.ticks(axis.labels())
+        times_s = np.linspace(plot.shown.onset_s, plot.shown.end_s, plot.columns)
+        inks = _name_sides(plot, [self.store.columns[region] for region in self.regions])
+        for one, ink in zip(margins, inks, strict=False):
+            known = np.isfinite(one).all(axis=1)
+            heights = one[known].ravel().astype(float)
+            strokes = Polyline(times_s[known].repeat(2), heights, np.arange(len(heights)) % 2 == 0)
+            plot.line(strokes, axis.share(heights), theme.tint(ink, 0.55))
+
+
+@dataclass(frozen=True)
+class SleepLane(Lane):
+    """The hypnogram: a line that steps down from waking to deep sleep, and is broken where nothing is scored."""
+
+    heights_px = (30, 52)
+
+    bouts: Sequence[Bout]
+
+    @property
+    def stages(self) -> list[str]:
+        """The stages that have a row, from the foot up."""
+        present = {bout.stage for bout in self.bouts}
+        is_staged = bool(present - {WAKE, UNSTAGED})
+        return [s for s in reversed(STAGES) if s in present or s == WAKE or is_staged != (s == UNSTAGED)]
+
+    def _draw_values(self, plot: Plot) -> None:
+        rows, bouts = self.stages, self.bouts
+        shares = {stage: (row + 0.5) / len(rows) for row, stage in enumerate(rows)}
+        plot.title(self.title)
+        plot.ticks({shares[stage]: STAGES[stage] for stage in (WAKE, *rows)}, apart_px=8.5)
+        for stage in set(rows) - {WAKE}:
+            own = [bout for bout in bouts if bout.stage == stage]
+            colour, height = (
+                theme.tint(plot.colours.second_ink, 0.9 if stage == "sleep_rem" else 0.25),
+                0.7 / len(rows),
+            )
+            plot.bands([Band(own, colour, height=height, raised=shares[stage] - height / 2)])
+        times_s = np.array([(bout.onset_s, bout.end_s) for bout in bouts]).reshape(-1)
+        joined = np.ones(len(times_s), bool)
+        joined[1:-1:2] = times_s[2::2] - times_s[1:-1:2] < 1
+        line = Polyline(times_s, np.repeat([shares[bout.stage] for bout in bouts], 2), joined).thinned(
+            plot.shown, plot.columns
+        )
+        plot.line(line, line.heights, plot.colours.ink)
 
 
 def columns_of(table: Table, span: Span, count: int) -> NDArray[np.float32]:
@@ -160,137 +272,27 @@ def columns_of(table: Table, span: Span, count: int) -> NDArray[np.float32]:
     return np.asarray(columns, np.float32)
 
 
-def regions_to_show(store: Store, wanted: str) -> list[int]:
-    """Return the columns to draw: the wanted electrode's, or else left and right together, or else the first."""
-    sides = [store.columns.index(side) for side in ("left", "right") if side in store.columns]
-    if wanted in store.columns and wanted not in ("left", "right", "midline"):
-        return [store.columns.index(wanted)]
-    return sides or list(range(len(store.columns)))[:1]
+def _name_sides(plot: Plot, names: Sequence[str]) -> list[str]:
+    """Write the regions' names under the title, and return their colours, which are those of their traces."""
+    inks = [plot.colours.second_ink, plot.colours.other_signal]
+    for place, (name, ink) in enumerate(zip(names, inks, strict=False)):
+        plot.title(" " * 8 * place + name, line=1, colour=ink)
+    return inks
 
 
-def _course(store: Store, layers: tuple[str, ...], region: int, shown: Span) -> NDArray[np.float32]:
-    values = np.stack([store.table(layer).values[:, region] for layer in layers], axis=1)
-    return columns_of(Table(store.segments, layers, values, store.done), shown, _TREND_COLUMNS)
+def _draw_image(plot: Plot, box: QRectF, rgba: NDArray[np.uint8]) -> None:
+    """Draw (columns, rows, RGBA) over the box, with the first row on top."""
+    pixels = np.ascontiguousarray(rgba.transpose(1, 0, 2))
+    image = QImage(pixels.data, len(rgba), len(pixels), pixels.strides[0], QImage.Format.Format_RGBA8888)
+    plot.painter.drawImage(box, image.copy())  # A PDF's painter may read it after the array is gone.
 
 
-class SpectrogramLane(PictureLane):
-    """A lane with a spectrogram for each region, which runs from 1 Hz at its foot to 30 Hz, over 40 dB."""
-
-    title_text = "Spectrum<br>1–30 Hz"
-
-    def show_trend(self, store: Store, regions: list[int], shown: Span) -> None:
-        self.image.setVisible(bool(regions and store.done.any()))
-        if self.image.isVisible():
-            border = np.full((_TREND_COLUMNS, 2), np.nan, np.float32)
-            courses = (_course(store, SPECTRUM, region, shown)[:, ::-1] for region in regions)
-            stacked = np.hstack([part for course in courses for part in (course, border)])
-            slow = store.table(SPECTRUM[1]).values[:, regions]
-            top = (
-                10 * np.log10(max(float(np.median(slow[slow > 0])) if (slow > 0).any() else 1.0, 1e-12)) + 10
-            )
-            scale = Scale(top - _RANGE_DB, top, root=False)
-            rgba = colour_image(scale, 10 * np.log10(np.maximum(stacked, 1e-12)))
-            self.show_image(rgba, [store.columns[region] for region in regions], shown)
-
-
-class AeegLane(Lane):
-    """A lane of amplitude-integrated EEG.
-
-    It shows the band between the lower and the upper margin: left or an electrode in blue, right in red.
-    """
-
-    def __init__(self, layout: pg.GraphicsLayout, row: int) -> None:
-        super().__init__(layout, row, "aEEG µV", DecadeAxis("left"))
-        self._colours = (theme.current().second_ink, theme.current().other_signal)
-        self.envelopes = [
-            pg.PlotCurveItem(pen=theme.tint(colour, 0.5), connect="pairs") for colour in self._colours
-        ]
-        for envelope in self.envelopes:
-            self.plot.addItem(envelope)
-
-    def show_trend(self, store: Store, regions: list[int], shown: Span) -> None:
-        times_s, extremes = np.linspace(shown.onset_s, shown.end_s, _TREND_COLUMNS), []
-        for envelope in self.envelopes:
-            envelope.setData([], [])
-        for envelope, region in zip(self.envelopes, regions if store.done.any() else [], strict=False):
-            margins = np.log10(np.maximum(_course(store, ENVELOPE, region, shown), 0.1))
-            known = np.isfinite(margins).all(axis=1)
-            envelope.setData(times_s[known].repeat(2), margins[known].ravel(), connect="pairs")
-            extremes += [float(margins[known].min()), float(margins[known].max())] if known.any() else []
-        names = (
-            f"<span style='color: {colour}'>{store.columns[r]}</span>"
-            for colour, r in zip(self._colours, regions, strict=False)
-        )
-        self.title.setText(f"aEEG µV<br>{' '.join(names)}")
-        if extremes:
-            self.plot.setYRange(min(extremes), max(*extremes, min(extremes) + 0.5), padding=0.05)
-
-
-class PatternLane(Lane):
-    """A lane of periodic discharges and rhythmic delta, with a row for each of the four patterns."""
-
-    def __init__(self, layout: pg.GraphicsLayout, row: int) -> None:
-        names = NameAxis("left")
-        super().__init__(layout, row, TIMELINE.label, names)
-        names.show_names([key.upper() for key in _PATTERN_ROWS])
-        self.plot.setYRange(0, len(_PATTERN_ROWS), padding=0)
-        self.plot.vb.setMinimumHeight(PATTERN_LANE_PX - 4)
-
-    def show_patterns(
-        self, detected: Sequence[Pattern], marked: Sequence[Mark], behind: Sequence[Band]
-    ) -> None:
-        colours, height = theme.current(), 1 / len(_PATTERN_ROWS)
-        groups: dict[tuple[str, str, str], list[Pattern | Mark]] = {}
-        for one in detected:
-            words = f"{one.name} {one.frequency_hz:.1f} Hz"
-            for key in _PATTERN_ROWS:
-                if key.endswith(one.pattern):  # A pattern with no side is in both rows.
-                    groups.setdefault((key, words, colours.second_ink), []).append(one)
-        for mark in marked:
-            words = f"{theme.SYMBOLS[mark.verdict]} {pattern_words(mark)}"
-            colour = colours.accepted if mark.verdict is Verdict.ACCEPTED else colours.accent
-            for key in _PATTERN_ROWS:
-                if key.endswith(mark.type):
-                    groups.setdefault((key, words, colour), []).append(mark)
-        bands = [
-            Band(own, QColor(colour), words, colours.paper, 3, height, _PATTERN_ROWS.index(key) * height)
-            for (key, words, colour), own in groups.items()
-        ]
-        self.bands.show_bands([*behind, *bands])
-
-
-class SleepLane(Lane):
-    """The hypnogram: a line that steps down from waking to deep sleep, and is broken where nothing is scored."""
-
-    def __init__(self, layout: pg.GraphicsLayout, row: int) -> None:
-        self._names = NameAxis("left")
-        self._names.row_px = 10
-        super().__init__(layout, row, "Sleep", self._names)
-        font = QFont()
-        font.setPixelSize(10)
-        self._names.setTickFont(font)
-        self.line = pg.PlotCurveItem(pen=theme.current().ink)
-        self.plot.addItem(self.line)
-        self.plot.vb.setMinimumHeight(SLEEP_LANE_PX - 4)
-
-    def show_bouts(self, bouts: Sequence[Bout], behind: Sequence[Band]) -> None:
-        colours, present = theme.current(), {bout.stage for bout in bouts}
-        is_staged = bool(present - {WAKE, UNSTAGED})
-        rows = [s for s in reversed(STAGES) if s in present or s == WAKE or is_staged != (s == UNSTAGED)]
-        self._names.show_names([STAGES[stage] for stage in rows])
-        self.plot.setYRange(0, len(rows), padding=0)
-        times_s = np.array([(bout.onset_s, bout.end_s) for bout in bouts]).reshape(-1)
-        joined = np.ones(len(times_s), bool)
-        joined[1:-1:2] = times_s[2::2] - times_s[1:-1:2] < 1
-        self.line.setData(times_s, np.repeat([rows.index(b.stage) + 0.5 for b in bouts], 2), connect=joined)
-        bands = [
-            Band(
-                [bout for bout in bouts if bout.stage == stage],
-                theme.tint(colours.second_ink, 0.9 if stage == "sleep_rem" else 0.25),
-                height=0.7 / len(rows),
-                raised=(row + 0.15) / len(rows),
-            )
-            for row, stage in enumerate(rows)
-            if stage != WAKE
-        ]
-        self.bands.show_bands([*behind, *bands])
+def _draw_key(plot: Plot, scale: Scale, words: str) -> None:
+    """Draw the scale's colours under the title, with its range."""
+    bar = QRectF(
+        plot.box.left() - TICKS_PX - TITLE_PX + MEDIUM, plot.box.top() + 19, TITLE_PX - 2 * MEDIUM, 6
+    )
+    _draw_image(
+        plot, bar, colour_image(scale, np.linspace(scale.low, scale.top, 64, dtype=np.float32)[:, None])
+    )
+    plot.title(words, line=2)

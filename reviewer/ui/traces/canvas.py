@@ -4,8 +4,18 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QFontMetrics,
+    QImage,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QWidget
 
 from reviewer import spans
@@ -16,7 +26,6 @@ from reviewer.review.events import is_seizure, leading_channels
 from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.colour_scale import number
-from reviewer.ui.dialogs.place_editor import correct_place
 from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.reviewing import Reviewing
@@ -24,16 +33,18 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.models.worker import Worker
 from reviewer.ui.traces import gain
-from reviewer.ui.traces.gestures import Gestures
+from reviewer.ui.traces.gestures import Gestures, Tool
 from reviewer.ui.traces.overlay import REGION_COLUMN_PX, NameColumn, Overlay
 from reviewer.ui.traces.read_ahead import ReadAhead
 from reviewer.ui.traces.rendering import Content, Picture, Request
+from reviewer.ui.traces.rows import HEADING_PX, TraceRows
 from reviewer.ui.traces.trace_colours import trace_colours
 from reviewer.ui.widgets import CENTRED_AND_WRAPPED, tooltip
 from reviewer.ui.workspaces.spikes.model import Spikes
 
 _THINNEST_LANE_PX = 12
 _PAINTING_MS = 10
+_NAMES_PX = (78, 260)
 
 
 class Canvas(QWidget):
@@ -41,6 +52,9 @@ class Canvas(QWidget):
 
     laid_out = Signal()
     page_shown = Signal()
+    tool_changed = Signal()
+    menu_wanted = Signal(QPoint, int, bool)
+    """Emitted at a right click with its place on the screen, the trace's row, and whether it was on the name."""
 
     def __init__(
         self,
@@ -65,11 +79,18 @@ class Canvas(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMouseTracking(True)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setAccessibleName("Traces")
 
         viewport = self._viewport
-        for changed in (viewport.moved, viewport.display_changed, trace_order.changed):
+        self._measure_names()
+        for renamed in (viewport.display_changed, trace_order.changed):
+            renamed.connect(self._measure_names)
+        for changed in (
+            viewport.moved,
+            viewport.display_changed,
+            viewport.channel_selected,
+            trace_order.changed,
+        ):
             changed.connect(self.refresh)
         for marked in (
             viewport.cursor_moved, viewport.channel_selected, session.events_changed,
@@ -91,26 +112,30 @@ class Canvas(QWidget):
 
     @property
     def area(self) -> QRectF:
-        metrics = self.fontMetrics()
-        own = self._viewport.own_displays
-        names = (
-            c.name + f" {own[c.name].words}" if c.name in own else c.name
-            for c in self._trace_order.recording.channels
+        margin = self.fontMetrics().height() + 2
+        return QRectF(
+            self._names_px, 2 * margin, self.width() - self._names_px, self.height() - 3 * margin - 2
         )
-        longest = max(names, key=len)
-        left, margin = min(metrics.horizontalAdvance(f"▸ {longest}") + 16, 170), metrics.height() + 4
-        left += REGION_COLUMN_PX if self._trace_order.has_regions else 0
-        return QRectF(left, 2 * margin, self.width() - left, self.height() - 3 * margin)
 
     @property
     def rows(self) -> range:
         """Which of the ordered traces are on the page."""
-        total = len(self._trace_order.recording.channels)
-        count = min(
-            int(self._viewport.display.rows or max(self.area.height() // _THINNEST_LANE_PX, 1)), total
-        )
+        order = self._trace_order
+        total = len(order.shown)
+        row_px = _THINNEST_LANE_PX + HEADING_PX * max(len(order.headings) - 1, 0) / total
+        count = min(int(self._viewport.display.rows or max(self.area.height() // row_px, 1)), total)
         first = max(min(self._viewport.first_row, total - count), 0)
         return range(first, first + count)
+
+    def middle_of(self, row: int) -> float:
+        """Return the height on the widget of a trace that is on the page."""
+        spacing, area = self._spacing, self.area
+        return area.top() + area.height() * (spacing.tops[row - self.rows.start] + spacing.height / 2)
+
+    def take_tool(self, tool: Tool | None) -> None:
+        """Have a plain drag mark or measure, or with None move the cursor."""
+        self.gestures.tool = tool
+        self.tool_changed.emit()
 
     def scroll_rows(self, rows: int) -> None:
         shown = self.rows
@@ -131,7 +156,7 @@ class Canvas(QWidget):
             return
         recording = self._trace_order.recording
         channels = recording.channels[rows.start : rows.stop]
-        own = tuple(self._viewport.own_displays.items())
+        own, selected = tuple(self._viewport.own_displays.items()), self._traces_of([self._viewport.channel])
         # A page whose gain is yet to be fitted is read at any gain, and is not shown at it.
         uv_per_mm = display.uv_per_mm or gain.UNFITTED
         request = Request(
@@ -142,6 +167,8 @@ class Canvas(QWidget):
             self.px_per_mm * ratio / uv_per_mm * (-1 if display.positive_up else 1),
             trace_colours(recording.channels, theme.current())[rows.start : rows.stop],
             self._viewport.frames_onsets,
+            self._spacing,
+            frozenset(one.name for one in channels if one.bad and one.name in selected),
         )
         if request != self._requested:
             self._requested, renderer = request, self._renderer
@@ -163,10 +190,13 @@ class Canvas(QWidget):
                 return
             # Everything is drawn for the page that the picture shows, even if a newer one is on its way.
             request, pixels, current = self.picture.request, self.picture.pixels, self._reviewing.current
-            overlay = Overlay(painter, self.area, request.content, colours)
+            overlay = Overlay(painter, self.area, request, colours)
             leading = frozenset(self._traces_of(leading_channels(current) if current else ()))
             self._names.draw(overlay, leading, self._trace_order.regions, self.devicePixelRatioF())
             overlay.time_axis()
+            overlay.dividers()
+            if len(rows := self.rows) < (total := len(self._trace_order.shown)):
+                overlay.corner(f"{rows.start + 1}–{rows.stop} of {total}")
             overlay.events(self._reviewing.flagged, current, self._traces_of)
             overlay.gaps()
             overlay.selection(self._traces_of([self._viewport.channel]))
@@ -184,7 +214,7 @@ class Canvas(QWidget):
         self.refresh()
 
     def event(self, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.Show, QEvent.Type.PaletteChange, QEvent.Type.DevicePixelRatioChange):
+        if event.type() in (QEvent.Type.Show, QEvent.Type.StyleChange, QEvent.Type.DevicePixelRatioChange):
             self.refresh()
         return super().event(event)
 
@@ -192,10 +222,7 @@ class Canvas(QWidget):
         time_s, row = self._locate(event.position())
         if event.position().x() >= self.area.left():
             self.gestures.press(time_s, row, self._px_s, event.button(), event.modifiers())
-        elif event.button() == Qt.MouseButton.RightButton:
-            self._trace_order.select(row)
-            self._session.attempt(lambda: correct_place(self, self._session))
-        elif row == self._trace_order.selected_row:
+        elif row == self._trace_order.selected_row and event.button() == Qt.MouseButton.LeftButton:
             self._viewport.select_channel(None)
         else:
             self._trace_order.select(row)
@@ -215,10 +242,27 @@ class Canvas(QWidget):
                 notes = [self._session.shown(text) for text in (place.words, place.label) if text]
             self.setToolTip(tooltip("\n".join(notes[:12])))
             at_an_edge = self.gestures.other_edge(time_s, self._px_s) is not None
-            self.setCursor(Qt.CursorShape.SizeHorCursor if at_an_edge else Qt.CursorShape.ArrowCursor)
+            usual = Qt.CursorShape.SizeHorCursor if at_an_edge else Qt.CursorShape.ArrowCursor
+            self.setCursor(Qt.CursorShape.CrossCursor if self.gestures.tool else usual)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self.gestures.release()
+        if (
+            self.gestures.tool is Tool.MARK
+        ):  # One mark at a time, so that no later drag makes a seizure unawares.
+            self.take_tool(None)
+        if event.button() == Qt.MouseButton.RightButton and not self.gestures.ruler:
+            time_s, row = self._locate(event.position())
+            on_name = event.position().x() < self.area.left()
+            if not on_name:
+                self._viewport.point_at(time_s)
+            self.menu_wanted.emit(event.globalPosition().toPoint(), row, on_name)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        """Answer the keyboard's menu key. The mouse's menu waits for the release, since a right drag measures."""
+        if event.reason() == QContextMenuEvent.Reason.Keyboard:
+            row = self._trace_order.selected_row
+            self.menu_wanted.emit(event.globalPos(), self.rows.start if row is None else row, False)
 
     def reading(self) -> str:
         """Return the ruler's duration, amplitude and frequency as text, or nothing if there is no ruler."""
@@ -255,7 +299,27 @@ class Canvas(QWidget):
 
     @property
     def _lane_mm(self) -> float:
-        return self.area.height() / len(self.rows) / self.px_per_mm
+        return self.area.height() * self._spacing.height / self.px_per_mm
+
+    @property
+    def _spacing(self) -> TraceRows:
+        return TraceRows.of(self.rows, self._trace_order.headings, self.area.height())
+
+    def _measure_names(self) -> None:
+        """Make room for the widest name as a leading trace has it, and for the widest heading."""
+        order, own, font = self._trace_order, self._viewport.own_displays, self.font()
+        small = QFontMetrics(theme.small_type(font, bold=True))
+        font.setPixelSize(12)
+        font.setBold(True)
+        names = (
+            f"▸ {one.name} {own[one.name].words}" if one.name in own else f"▸ {one.name}"
+            for one in order.shown
+        )
+        names_px = max(map(QFontMetrics(font).horizontalAdvance, names)) + (
+            REGION_COLUMN_PX if order.has_regions else 0
+        )
+        widest_px = max([names_px, *map(small.horizontalAdvance, order.headings.values())]) + 10
+        self._names_px = min(max(widest_px, _NAMES_PX[0]), _NAMES_PX[1])
 
     def _fitted_gain(self, picture: Picture) -> float:
         """Return the sensitivity for this page. It stays as it is while the reader pages or scrolls."""
@@ -277,7 +341,7 @@ class Canvas(QWidget):
         """Return the time and the trace's row at a place on the page that is in view."""
         area, rows = self.area, self.rows
         start_s = self.picture.request.content.start_s if self.picture else self._viewport.start_s
-        row = min(max(int((place.y() - area.top()) / area.height() * len(rows)), 0), len(rows) - 1)
+        row = self._spacing.at((place.y() - area.top()) / area.height())
         return start_s + min(max(place.x() - area.left(), 0), area.width()) * self._px_s, rows[row]
 
     def _traces_of(self, channels: Iterable[str | None]) -> set[str]:

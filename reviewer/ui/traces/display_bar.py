@@ -1,17 +1,17 @@
-"""The bar above the traces: time base, sensitivity, filters and the clock."""
+"""The bar above the traces: paging, montage, time base, sensitivity, filters and tools."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QSizePolicy, QToolBar
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QComboBox, QToolBar
 
-from reviewer import wording
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.models.viewport import CHOICES
 from reviewer.ui.traces.canvas import Canvas
-from reviewer.ui.widgets import TAB_FOCUS, combo_box, plain_label
+from reviewer.ui.widgets import TAB_FOCUS, ToolButton, combo_box
 
 _SPEEDS = CHOICES["mm_per_s"][1:]
 
@@ -21,34 +21,68 @@ def _filter(name: str) -> Callable[[float], str]:
 
 
 def _rows(count: float) -> str:
-    return {0: "Traces that fit", CHOICES["rows"][-1]: "All traces"}.get(count, f"{count:g} traces")
+    return {0: "Fit traces", CHOICES["rows"][-1]: "All traces"}.get(count, f"{count:g} traces")
 
 
 _CONTROLS: dict[str, tuple[Callable[[float], str], str]] = {
-    "page_s": (lambda s: f"{s:g} s a page", "How much time a page shows (+ and −)."),
+    "page_s": (lambda s: f"{s:g} s", "Time on a page (+ and −)."),
     "uv_per_mm": (
         lambda uv: f"{uv:g} µV/mm",
-        "Sensitivity of the EEG traces; others fill their lane (↑ and ↓).",
+        "Sensitivity (↑ and ↓). Signals other than EEG fill their lanes.",
     ),
-    "low_hz": (_filter("LF"), "Removes slow waves from the display only. 80 and 250 Hz show ripples."),
-    "high_hz": (_filter("HF"), "Removes fast activity from the display only."),
-    "notch_hz": (_filter("Notch"), "Removes mains hum from the display only."),
-    "rows": (_rows, "How many channels a page shows; scroll for the others."),
+    "low_hz": (
+        _filter("LF"),
+        "Low filter. It removes slow waves from the display only. 80 and 250 Hz show ripples.",
+    ),
+    "high_hz": (_filter("HF"), "High filter. It removes fast activity from the display only."),
+    "notch_hz": (_filter("Notch"), "Notch filter. It removes mains hum from the display only."),
+    "rows": (_rows, "Traces on a page. Scroll for the others."),
+}
+
+_PAGING = {
+    "Previous event": ("skip-back",),
+    "Previous page": ("caret-left",),
+    "Next page": ("caret-right",),
+    "Next event": ("skip-forward",),
+}
+MARK, MEASURE = "Mark a seizure by dragging", "Measure a wave"
+MAP, VIDEO, TRACES_ALONE = (
+    "Show or hide the map",
+    "Show or hide the video",
+    "Traces alone, or the panels again",
+)
+_TOOLS = {
+    MARK: ("flag", "Mark"),
+    MEASURE: ("ruler", "Measure"),
+    MAP: ("brain",),
+    VIDEO: ("video-camera",),
+    "Choose the timelines…": ("chart-line",),
+    TRACES_ALONE: ("arrows-out",),
 }
 
 
 class DisplayBar(QToolBar):
-    """The toolbar with a drop-down list for the montage and for each display setting."""
+    """The toolbar with the paging buttons, a drop-down list for each display setting, and the tools."""
 
     said = Signal(str)
 
-    def __init__(self, session: Session, trace_order: TraceOrder, canvas: Canvas) -> None:
+    def __init__(
+        self, session: Session, trace_order: TraceOrder, canvas: Canvas, commands: Mapping[str, QAction]
+    ) -> None:
         super().__init__("Display", movable=False)
         self.setObjectName("display")
         self.toggleViewAction().setVisible(False)
         self._session, self._canvas, self._choices = session, canvas, session.viewport.choices
         self._trace_order = trace_order
-        tip = "The montage of the display (1 to 9); the analysis keeps the recorded reference."
+        self.buttons = {
+            text: ToolButton.of(commands[text], *look) for text, look in (_PAGING | _TOOLS).items()
+        }
+        """The buttons, by the menu items that they stand for."""
+        for text in _PAGING:
+            self.addWidget(self.buttons[text])
+            self.buttons[text].setAutoRepeat("page" in text)
+        self.addSeparator()
+        tip = "Montage (1 to 9). It changes the display, and not the analysis."
         self.montage = combo_box((), tip, TAB_FOCUS, rows=24)
         self.montage.textActivated.connect(lambda name: self.said.emit(trace_order.choose(name)))
         self.addWidget(self.montage)
@@ -58,31 +92,22 @@ class DisplayBar(QToolBar):
             box.activated.connect(partial(self._choose, field))
             self.addWidget(box)
         self.boxes["page_s"].addItems([f"{speed:g} mm/s" for speed in _SPEEDS])
-        self._shown, self._clock = plain_label(), plain_label(tip="The time at the cursor.")
-        self._shown.setContentsMargins(8, 0, 8, 0)
-        self._clock.setContentsMargins(8, 0, 8, 0)
-        self._clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self._clock.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        self.addWidget(self._shown)
-        self.addWidget(self._clock)
+        self.show_all = ToolButton("", "Show all traces again (Shift+H).", trace_order.show_all)
+        self._show_all_item = self.addWidget(self.show_all)
+        self.addSeparator()
+        for text in _TOOLS:
+            self.addWidget(self.buttons[text])
+            self.buttons[text].setCheckable(not text.endswith("…"))
 
         trace_order.changed.connect(self._show_display)
-        canvas.laid_out.connect(self._show_display)
         session.viewport.display_changed.connect(self._show_display)
-        session.viewport.display_changed.connect(self._show_time)
-        session.viewport.cursor_moved.connect(self._show_time)
-        self._show_time()
+        self._show_display()
 
     @property
     def words(self) -> str:
         """The montage and the filters, in words."""
         filters = [self.boxes[field] for field in ("low_hz", "high_hz", "notch_hz")]
         return ", ".join(box.currentText() for box in (self.montage, *filters))
-
-    def show_badge(self, words: str) -> None:
-        badge = plain_label(words)
-        badge.setStyleSheet("background: #8a3fa0; color: white; padding: 2px 8px; border-radius: 3px")
-        self.addWidget(badge)
 
     def _choose(self, field: str, index: int) -> None:
         viewport, speed = self._session.viewport, index - len(self._choices[field])
@@ -103,12 +128,5 @@ class DisplayBar(QToolBar):
             self.montage.clear()
             self.montage.addItems(self._trace_order.names)
         self.montage.setCurrentText(self._trace_order.name)
-        rows, total, hidden = self._canvas.rows, len(self._trace_order.shown), self._trace_order.hidden_count
-        on_page = f"{rows.start + 1}–{rows.stop} of {total}  " if len(rows) < total else ""
-        self._shown.setText(f"{on_page}{hidden} hidden" if hidden else on_page)
-
-    def _show_time(self) -> None:
-        start, time_s = self._session.recording.start, self._session.viewport.cursor_s
-        decimals = 3 if self._session.viewport.display.page_s < 1 else 1
-        clock = wording.clock(time_s, start, decimals=decimals, day=bool(start) or time_s >= 86400)
-        self._clock.setText(f"{clock}   ({time_s:.{decimals}f} s)" if start else f"{clock} from the start")
+        self.show_all.setText(f"{self._trace_order.hidden_count} hidden")
+        self._show_all_item.setVisible(bool(self._trace_order.hidden_count))

@@ -1,6 +1,7 @@
 """What a drag on the traces does, chosen when the button goes down."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 from PySide6.QtCore import Qt
 
@@ -13,6 +14,13 @@ from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.models.viewport import Viewport
 
 _EDGE_PX = 4
+
+
+class Tool(StrEnum):
+    """What a plain drag does in place of moving the cursor. The values are what the reader is told."""
+
+    MARK = "Drag across the seizure, from its onset to its end."
+    MEASURE = "Drag along a trace to measure its duration, amplitude and frequency. Esc puts the ruler away."
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,7 @@ class Gestures:
         self._trace_order = trace_order
         self._reviewing = reviewing
         self._annotating = annotating
+        self.tool: Tool | None = None
         self.ruler: Ruler | None = None
         self.stretched: Span | None = None
         """The selected event as it would be if the edge were let go now."""
@@ -53,9 +62,11 @@ class Gestures:
     ) -> None:
         self.ruler, self._anchor_s, self._row, self._pressed_s, self._px_s = None, time_s, row, time_s, px_s
         fixed_s = self.other_edge(time_s, px_s)
-        if button == Qt.MouseButton.RightButton:
+        if button == Qt.MouseButton.RightButton or self.tool is Tool.MEASURE:
             self._doing = "measuring"
-        elif keys & (Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier):
+        elif self.tool is Tool.MARK or keys & (
+            Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
+        ):
             self._doing = "marking some" if keys & Qt.KeyboardModifier.ControlModifier else "marking"
             self._viewport.point_at(time_s)
             self._reviewing.marking_from_s = self._viewport.cursor_s
@@ -68,7 +79,10 @@ class Gestures:
     def move(self, time_s: float, row: int) -> None:
         span = spans.between(*sorted((self._anchor_s, min(time_s, self._viewport.duration_s))))
         if self._doing == "measuring":
-            self.ruler = Ruler(span, self._row)
+            # A hand that shakes during a right click must still get its menu.
+            self.ruler = (
+                Ruler(span, self._row) if self.ruler or span.duration_s > _EDGE_PX * self._px_s else None
+            )
         elif self._doing == "stretching":
             self.stretched = (
                 span if self.stretched or abs(time_s - self._pressed_s) > _EDGE_PX * self._px_s else None

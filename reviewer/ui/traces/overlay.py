@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -15,12 +16,13 @@ from reviewer.recording import Annotation
 from reviewer.review import Event, Mark
 from reviewer.review.events import leading_channels
 from reviewer.spans import Span
-from reviewer.ui.theme import Theme, symbol_of, tint, title_of
+from reviewer.ui.theme import SMALL, Theme, small_type, symbol_of, tint, title_of
 from reviewer.ui.ticks import LONGEST_BRIEF_S, brief_ticks, time_ticks
-from reviewer.ui.traces.rendering import Content
+from reviewer.ui.traces.rendering import Content, Request
+from reviewer.ui.traces.rows import HEADING_PX, TraceRows
 
 _Align = Qt.AlignmentFlag
-REGION_COLUMN_PX = 104
+REGION_COLUMN_PX = 112
 _MOST_NOTES = 60
 _NARROWEST_NOTE_PX = 70
 _SPIKE_MARK = "#d55e00"
@@ -35,8 +37,16 @@ class Overlay:
 
     painter: QPainter
     area: QRectF
-    content: Content
+    request: Request
     theme: Theme
+
+    @property
+    def content(self) -> Content:
+        return self.request.content
+
+    @cached_property
+    def rows(self) -> TraceRows:
+        return self.request.rows
 
     @property
     def page(self) -> Span:
@@ -67,7 +77,8 @@ class Overlay:
         self.painter.setPen(QColor(self.theme.faint))
         for time_s, label in labels.items():
             box = QRectF(self.x(time_s) - 50, self.area.bottom() + 2, 100, self._line_height)
-            if self.x(time_s) + self.painter.fontMetrics().horizontalAdvance(label) / 2 < self.area.right():
+            half_px = self.painter.fontMetrics().horizontalAdvance(label) / 2
+            if self.area.left() + half_px - SMALL < self.x(time_s) < self.area.right() - half_px:
                 self.painter.drawText(box, _Align.AlignCenter, label)
 
     def gaps(self) -> None:
@@ -128,13 +139,17 @@ class Overlay:
 
     def names(self, leading: Collection[str], regions: Mapping[str, str]) -> None:
         """Write the traces' names and, in a column before them, their anatomical ``regions``."""
-        lane = self.area.height() / len(self.content.channels)
-        font = self.painter.font()
+        lane, font = self.area.height() * self.rows.height, self.painter.font()
         self.painter.save()
+        self.painter.setFont(small_type(font, bold=True))
+        self.painter.setPen(QColor(self.theme.faint))
+        for row, heading in self.rows.headings:
+            box = QRectF(SMALL, self._top_of(row) - HEADING_PX, self.area.left() - SMALL, HEADING_PX)
+            self.painter.drawText(box, _Align.AlignVCenter, self._elided(heading, box.width()))
         font.setPixelSize(round(min(max(lane, 9), 12)))
         every = math.ceil(9 / lane)
         for row, channel in enumerate(self.content.channels):
-            box = QRectF(0, self.area.top() + (row + 0.5) * lane - 7, self.area.left() - 5, 14)
+            box = QRectF(0, self._top_of(row) + lane / 2 - 7, self.area.left() - 5, 14)
             if regions:
                 box.setLeft(REGION_COLUMN_PX)
             if row % every == 0:
@@ -148,7 +163,31 @@ class Overlay:
                 self.painter.drawText(box, _Align.AlignRight | _Align.AlignVCenter, text)
                 if words := regions.get(channel.name):
                     room = box.right() - self.painter.fontMetrics().horizontalAdvance(text) - 10
-                    self._region(words, QRectF(4, box.top(), room, 14), lane)
+                    self._region(words, QRectF(SMALL, box.top(), room, 14), lane)
+        self.painter.restore()
+
+    def dividers(self) -> None:
+        """Rule off each chain or electrode, and say where a bad trace is folded away."""
+        painter, area = self.painter, self.area
+        painter.save()
+        painter.setFont(small_type(painter.font()))
+        for row, _ in self.rows.headings[1:]:
+            y = round(self._top_of(row) - HEADING_PX / 2)
+            painter.fillRect(QRectF(area.left(), y, area.width(), 1), QColor(self.theme.rule))
+        folded = [channel.name for channel in self.content.channels if self.request.is_folded(channel)]
+        painter.setPen(QColor(self.theme.faint))
+        for lane in self._lanes(self.page, folded):
+            flags = _Align.AlignVCenter | Qt.TextFlag.TextDontClip
+            painter.drawText(lane.adjusted(SMALL, 0, 0, 0), flags, "Marked as bad. Click its name to see it.")
+        painter.restore()
+
+    def corner(self, words: str) -> None:
+        """Write a few words under the names."""
+        box = QRectF(0, self.area.bottom() + 2, self.area.left() - 5, self._line_height)
+        self.painter.save()
+        self.painter.setFont(small_type(self.painter.font()))
+        self.painter.setPen(QColor(self.theme.faint))
+        self.painter.drawText(box.adjusted(SMALL, 0, 0, 0), _Align.AlignVCenter, words)
         self.painter.restore()
 
     def spikes(self, peaks: Iterable[tuple[float, str]]) -> None:
@@ -157,7 +196,7 @@ class Overlay:
         The ink stays as it is.
         """
         rows = {channel.name: row for row, channel in enumerate(self.content.channels)}
-        lane, top, painter = self.area.height() / len(rows), self.area.top(), self.painter
+        lane, top, painter = self.area.height() * self.rows.height, self.area.top(), self.painter
         places = [(self.x(time_s), rows[name]) for time_s, name in peaks if name in rows]
         is_light, modes = QColor(self.theme.paper).lightness() > 127, QPainter.CompositionMode
         painter.save()
@@ -166,7 +205,7 @@ class Overlay:
         )
         for x, row in places:
             painter.fillRect(
-                QRectF(x - 3, top + row * lane, 6, lane), QColor("#ffd9b0" if is_light else "#6b3a10")
+                QRectF(x - 3, self._top_of(row), 6, lane), QColor("#ffd9b0" if is_light else "#6b3a10")
             )
         painter.setCompositionMode(modes.CompositionMode_SourceOver)
         painter.setPen(Qt.PenStyle.NoPen)
@@ -194,10 +233,13 @@ class Overlay:
 
     def clipping(self) -> None:
         """Say, above the names, that the display has cut peaks off. They might be taken for a saturated amplifier's."""
+        self.painter.save()
+        self.painter.setFont(small_type(self.painter.font()))
         self.painter.setPen(QColor(self.theme.faint))
         self.painter.drawText(
-            QRectF(0, 0, self.area.left() - 5, self.area.top()), _Align.AlignRight, "Peaks\nclipped"
+            QRectF(SMALL, 0, self.area.left(), self.area.top() / 2), _Align.AlignVCenter, "Peaks clipped"
         )
+        self.painter.restore()
 
     def cursor(self, time_s: float) -> None:
         if self.page.onset_s <= time_s <= self.page.end_s:
@@ -207,6 +249,9 @@ class Overlay:
     @property
     def _line_height(self) -> int:
         return self.painter.fontMetrics().height()
+
+    def _top_of(self, row: int) -> float:
+        return self.area.top() + self.rows.tops[row] * self.area.height()
 
     def _region(self, words: str, box: QRectF, lane: float) -> None:
         """Write a region. Grey matter has the darker ink, so that the eye finds it."""
@@ -219,9 +264,9 @@ class Overlay:
         self.painter.drawText(box, _Align.AlignVCenter, self._elided(words, box.width()))
 
     def _lanes(self, span: Span, traces: Collection[str]) -> list[QRectF]:
-        band, height = self.band(span), self.area.height() / len(self.content.channels)
+        band, height = self.band(span), self.area.height() * self.rows.height
         rows = (row for row, channel in enumerate(self.content.channels) if channel.name in traces)
-        return [QRectF(band.left(), band.top() + row * height, band.width(), height) for row in rows]
+        return [QRectF(band.left(), self._top_of(row), band.width(), height) for row in rows]
 
     def _tint(self, span: Span, traces: Collection[str], colour: QColor) -> None:
         """Tint a span on these traces or, if none are given, on all."""
@@ -257,7 +302,17 @@ class NameColumn:
     ) -> None:
         """Draw the names, covering whatever lies to the left of the traces."""
         area, content, font = overlay.area, overlay.content, overlay.painter.font()
-        facts = (area, content.channels, content.own, leading, regions, overlay.theme, font, pixel_ratio)
+        facts = (
+            area,
+            overlay.rows,
+            content.channels,
+            content.own,
+            leading,
+            regions,
+            overlay.theme,
+            font,
+            pixel_ratio,
+        )
         if facts != self._drawn_for:
             size = (math.ceil(side * pixel_ratio) for side in (area.left(), area.bottom() + area.top()))
             self._drawn_for, self._picture = facts, QPixmap(*size)

@@ -3,12 +3,12 @@
 from PySide6.QtCore import QObject, QTimer
 
 from reviewer.signals.derivations import AVERAGE
-from reviewer.spans import Span
+from reviewer.spans import Span, subtract
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.traces.canvas import Canvas
 
-_GLANCE_MS = 100
+_GLANCE_MS, _NEGLIGIBLE_S = 100, 0.1
 _LONGEST_READABLE_PAGE_S = 30
 
 
@@ -41,6 +41,15 @@ class Pager(QObject):
 
     def stop(self) -> None:
         self._turn.stop()
+
+    def go_to_unread(self) -> str | None:
+        """Show the first recorded stretch that has not been on the screen."""
+        state = self._study.state
+        unread = (piece for run in state.recording.runs for piece in subtract(run, state.viewing.read))
+        if first := next((piece for piece in unread if piece.duration_s > _NEGLIGIBLE_S), None):
+            self._viewport.scroll_to(first.onset_s)
+            return None
+        return "Every page has been read."
 
     def _set_speed(self) -> None:
         self._turn.setInterval(round(1000 / self._viewport.display.pages_per_s))

@@ -10,6 +10,7 @@ from reviewer.methods.filters import DisplayFilters
 from reviewer.recording import Channel, Page, Recording
 from reviewer.ui.models.viewport import OwnDisplay
 from reviewer.ui.traces.raster import TraceLane, draw_traces
+from reviewer.ui.traces.rows import TraceRows
 
 _AS_THE_PAGE = OwnDisplay()
 _UNFILTERED = DisplayFilters(0, 0, 0)
@@ -45,6 +46,18 @@ class Request:
     colours: tuple[tuple[int, int, int], ...]
     clips: bool = False
     """Whether a trace is cut off where it would cover its neighbours."""
+    spacing: TraceRows | None = None
+    """The traces' places, if they are not evenly spaced."""
+    unfolded: frozenset[str] = frozenset()
+    """The bad traces that are drawn all the same."""
+
+    @property
+    def rows(self) -> TraceRows:
+        return self.spacing or TraceRows.even(len(self.content.channels))
+
+    def is_folded(self, channel: Channel) -> bool:
+        """Tell whether a trace is left undrawn. A bad one could cover many good ones."""
+        return channel.bad and channel.name not in self.unfolded
 
 
 @dataclass(frozen=True)
@@ -73,15 +86,18 @@ class Renderer:
             self._pages, self._content = _load(content), content
         pixels = np.zeros((request.height_px, request.width_px), np.uint32)
         px_per_s, traces, is_clipped = request.width_px / content.page_s, {}, False
+        rows = request.rows
         places = {channel.name: place for place, channel in enumerate(content.channels)}
         for channels, page in self._pages.items():
             skip, lanes = _samples_before(content, page), []
             for channel, row in zip(channels, page.data[:, skip:], strict=True):
                 traces[channel] = Page(row, page.rate_hz, page.start_s + skip / page.rate_hz)
-                lanes.append(_lane(request, places[channel.name], row))
+                lanes.append(_lane(request, rows, places[channel.name], row))
             drawn = page.data
+            if any(folded := list(map(request.is_folded, channels))):
+                drawn = np.where(np.array(folded)[:, None], np.float32(np.nan), drawn)
             if request.clips:
-                reach_px = _CLIP_LANES * request.height_px / len(content.channels)
+                reach_px = _CLIP_LANES * request.height_px * rows.height
                 limits = np.array([[reach_px / abs(lane.scale)] for lane in lanes], np.float32)
                 is_clipped |= bool((np.abs(drawn[:, skip:]) > limits).any())
                 drawn = np.clip(drawn, -limits, limits)
@@ -96,14 +112,14 @@ class Renderer:
         return Picture(request, pixels, traces, is_clipped)
 
 
-def _lane(request: Request, place: int, samples: NDArray[np.float32]) -> TraceLane:
-    """Return a trace's place and scale. Signals other than EEG are upright, and each fills its own lane."""
-    content = request.content
-    channel, lane_px = content.channels[place], request.height_px / len(content.channels)
+def _lane(request: Request, rows: TraceRows, place: int, samples: NDArray[np.float32]) -> TraceLane:
+    """Return a trace's place and scale. Signals other than EEG are upright. They, and bad traces, fit their lanes."""
+    channel, lane_px = request.content.channels[place], request.height_px * rows.height
     scale = request.px_per_uv if channel.kind.is_brain else -lane_px * 0.7 / _peak(samples)
-    return TraceLane(
-        request.colours[place], scale * content.display_of(channel).gain, (place + 0.5) * lane_px
-    )
+    if channel.bad:
+        scale *= min(lane_px / _peak(samples) / abs(scale), 1)
+    middle_px = rows.tops[place] * request.height_px + lane_px / 2
+    return TraceLane(request.colours[place], scale * request.content.display_of(channel).gain, middle_px)
 
 
 def _load(content: Content) -> dict[tuple[Channel, ...], Page]:

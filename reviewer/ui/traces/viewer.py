@@ -21,6 +21,8 @@ class Viewer(QWidget):
         self.canvas = canvas
         self._time_bar = QScrollBar(Qt.Orientation.Horizontal)
         self._row_bar = QScrollBar(Qt.Orientation.Vertical)
+        self._time_bar.setAccessibleName("Time")
+        self._row_bar.setAccessibleName("Traces above and below")
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 from reviewer import wording
 from reviewer.ui.models.video_files import VideoFiles
 from reviewer.ui.models.video_picture import VideoPicture
-from reviewer.ui.widgets import NO_FOCUS, NO_MARGINS, hbox, tool_button, vbox
+from reviewer.ui.widgets import NO_MARGINS, TAB_FOCUS, ToolButton, hbox, vbox
 from reviewer.video.placing import sharing_a_clock
 
 _LONGEST_MS = 2**31 - 1
@@ -23,21 +23,22 @@ class AlignBar(QWidget):
         super().__init__()
         self._files, self._picture = files, picture
         self.slider, self.others = QSlider(Qt.Orientation.Horizontal), QCheckBox()
+        self.slider.setAccessibleName("Time in the video")
         self.slider.setPageStep(10_000)
         self.slider.setSingleStep(100)
         self.slider.valueChanged.connect(lambda ms: picture.move_video_to(ms / 1000))
-        self.same = tool_button("Same moment", "Put this frame at the cursor", self.finish)
-        self.cancel = tool_button("Cancel", "Leave the video where it was", picture.stop_aligning)
+        self.same = ToolButton("Same moment", "Put this frame at the cursor", self.finish)
+        self.cancel = ToolButton("Cancel", "Leave the video where it was", picture.stop_aligning)
         buttons = (
-            tool_button("−1 s", "One second back in the video", partial(self._move, -1), repeats=True),
-            tool_button("|◀", "Previous frame", partial(picture.step, -1), repeats=True),
-            tool_button("▶|", "Next frame", partial(picture.step, 1), repeats=True),
-            tool_button("+1 s", "One second on in the video", partial(self._move, 1), repeats=True),
+            ToolButton("−1 s", "One second back in the video", partial(self._move, -1), repeats=True),
+            ToolButton("|◀", "Previous frame", partial(picture.step, -1), repeats=True),
+            ToolButton("▶|", "Next frame", partial(picture.step, 1), repeats=True),
+            ToolButton("+1 s", "One second on in the video", partial(self._move, 1), repeats=True),
         )
         row = hbox(*buttons, self.same, self.cancel, spacing=2)
         self.setLayout(vbox(self.slider, row, self.others, margins=NO_MARGINS, spacing=2))
         for control in (self.slider, self.others):
-            control.setFocusPolicy(NO_FOCUS)
+            control.setFocusPolicy(TAB_FOCUS)
         picture.changed.connect(self._refresh)
         self.hide()
 

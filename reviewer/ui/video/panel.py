@@ -16,12 +16,12 @@ from reviewer.ui.models.video_sound import VideoSound
 from reviewer.ui.video.align_bar import AlignBar
 from reviewer.ui.video.screen import VideoScreen
 from reviewer.ui.widgets import (
-    NO_FOCUS,
     NO_MARGINS,
+    TAB_FOCUS,
+    FittedLabel,
+    ToolButton,
     combo_box,
     hbox,
-    plain_label,
-    tool_button,
     vbox,
     widget_with,
 )
@@ -35,6 +35,8 @@ class VideoPanel(QWidget):
 
     wanted = Signal()
     """Emitted to ask for the panel's dock to be shown."""
+    parted = Signal()
+    """Emitted to ask for the dock to become a window of its own, or a dock again."""
     said = Signal(str)
     finished_typing = Signal()
 
@@ -48,21 +50,51 @@ class VideoPanel(QWidget):
         self._listed: tuple[list[Video], bool] | None = None
 
         self.view, self.align_bar = VideoScreen(), AlignBar(files, picture)
-        self.caption = plain_label(wrap=True)
-        self.choice = combo_box((), "Go to a video", NO_FOCUS)
+        self.caption = FittedLabel(lines=4, role="faint", shrinks=True)
+        self.choice = combo_box((), "Go to a video", TAB_FOCUS)
         self.choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.speed = combo_box([f"{speed:g}×" for speed in SPEEDS], "Speed", NO_FOCUS)
-        self.play = tool_button("▶", "Play or pause (Space)", player.toggle)
-        self.loud = tool_button("Sound", "Sound, at normal speed", lambda: sound.switch(not sound.is_on))
+        self.speed = combo_box([f"{speed:g}×" for speed in SPEEDS], "Speed", TAB_FOCUS)
+        self.play = ToolButton("", "Play or pause (Space)", player.toggle, symbol="play")
+        self.loud = ToolButton(
+            "", "Sound, at normal speed", lambda: sound.switch(not sound.is_on), symbol="speaker-high"
+        )
         self.loud.setCheckable(True)
-        self.align = tool_button(
+        self.align = ToolButton(
             "Align…", "Mark one moment in both the video and the traces", self.align_selected
         )
-        back = tool_button("|◀", "Previous frame (Alt+Left)", partial(picture.step, -1), repeats=True)
-        on = tool_button("▶|", "Next frame (Alt+Right)", partial(picture.step, 1), repeats=True)
-        row = hbox(back, self.play, on, self.speed, self.loud, self.align, margins=NO_MARGINS, spacing=2)
+        back = ToolButton(
+            "", "Previous frame (Alt+Left)", partial(picture.step, -1), symbol="caret-left", repeats=True
+        )
+        on = ToolButton(
+            "", "Next frame (Alt+Right)", partial(picture.step, 1), symbol="caret-right", repeats=True
+        )
+        closer = ToolButton(
+            "",
+            "Zoom in. The wheel does too, and a drag then pans.",
+            partial(self.view.zoom_by, 1.5),
+            symbol="magnifying-glass-plus",
+        )
+        wider = ToolButton(
+            "", "Zoom out", partial(self.view.zoom_by, 1 / 1.5), symbol="magnifying-glass-minus"
+        )
+        self.apart = ToolButton(
+            "", "Move the video to a second screen, or back", self.parted.emit, symbol="monitor"
+        )
+        row = hbox(
+            back,
+            self.play,
+            on,
+            self.speed,
+            self.loud,
+            closer,
+            wider,
+            self.apart,
+            margins=NO_MARGINS,
+            spacing=0,
+        )
+        row.insertStretch(5)
         self._transport = widget_with(row)
-        below = (self._transport, self.align_bar, self.choice, self.caption)
+        below = (self._transport, self.align_bar, hbox((self.choice, 1), self.align), self.caption)
         self.setLayout(vbox((self.view, 1), *below, margins=(2, 2, 2, 2), spacing=2))
 
         self.view.box_changed.connect(picture.show_in)
@@ -80,7 +112,7 @@ class VideoPanel(QWidget):
     @property
     def selected(self) -> Video:
         if not self.files.videos:
-            raise NotNowError("There is no video. Video ▸ Add videos adds some.")
+            raise NotNowError("There is no video. View ▸ Video ▸ Add videos adds some.")
         return self.files.videos[max(self.choice.currentIndex(), 0)]
 
     def go_to(self, video: Video) -> None:
@@ -111,15 +143,15 @@ class VideoPanel(QWidget):
     def _refresh(self) -> None:
         picture, files = self.picture, self.files
         self._list_videos()
-        self.play.setText("❚❚" if self._player.is_playing else "▶")
+        self.play.show_symbol("pause" if self._player.is_playing else "play")
         self.speed.setCurrentIndex(SPEEDS.index(self._player.speed))
         self.loud.setChecked(self.sound.is_on)
-        self.align.setEnabled(bool(files.videos))
+        self.align.setVisible(bool(files.videos) and not picture.aligning)
         self._transport.setVisible(not picture.aligning)
         self.choice.setVisible(bool(files.videos) and not picture.aligning)
         message = picture.message
         if not files.videos and not self._session.identity_hidden:
-            message = "This recording has no video. Video ▸ Add videos adds some."
+            message = "This recording has no video. View ▸ Video ▸ Add videos adds some."
         self.view.display(picture.picture, message, self._banner())
         self.caption.setText(self._caption())
 

@@ -30,7 +30,7 @@ def detect(data, names, rate_hz, method):
     return reviewer.detect(reviewer.from_mne(raw), method, SETTINGS)
 
 
-@pytest.mark.filterwarnings("ignore:.*could not judge")
+@pytest.mark.filterwarnings("ignore:.*could not search")
 @pytest.mark.parametrize("method", DETECTORS)
 def test_detections_keep_to_gain_offset_and_channel_order_and_hardly_change_with_the_rate(
     short_study, method

@@ -71,7 +71,7 @@ def test_channels_that_go_flat_and_return_raise_nothing(tmp_path):
 def test_a_stretch_that_cannot_be_judged_is_named(tmp_path):
     data = edf_files.noise(4, 900, 100)
     data[:, 30500:35500] = 0
-    with pytest.warns(UserWarning, match="could not judge 300 to 360 s: the signal is flat"):
+    with pytest.warns(UserWarning, match="could not search 300 to 360 s for seizures: the signal is flat"):
         detect(tmp_path, data)
 
 

@@ -48,7 +48,7 @@ KIND = FindingKind(
             title="Toy",
             features=lambda inputs, settings: {"swing": Swing(Preparation(100, 1, 5, 5))},
             results=results,
-            timelines=(Timeline("swing", "Swing", has_threshold=False),),
+            timelines=(Timeline("swing", "Swing"),),
             measures=(Measure("swing", "Swing, µV"),),
             parameters=(LEAST,),
         ),

@@ -18,7 +18,8 @@ from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.charts import SERIES, ChannelImage, Chart
 from reviewer.ui.dialogs import files
-from reviewer.ui.events.thresholds import setting_sliders
+from reviewer.engine.entries import Threshold
+from reviewer.ui.events.threshold_slider import NumberField, ThresholdSlider
 from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
@@ -58,7 +59,9 @@ class DtfPage(QWidget):
         chart.ci.layout.setColumnStretchFactor(0, 3)
         chart.ci.layout.setColumnStretchFactor(1, 1)
 
-        self.sliders = setting_sliders(session, M, P_THRESHOLD)
+        self.sliders = {M.key: NumberField(M), P_THRESHOLD.key: ThresholdSlider(Threshold(P_THRESHOLD))}
+        for field in self.sliders.values():
+            field.changed.connect(lambda key, value: session.study.change_settings({key: value}))
         self.baseline = [
             QDoubleSpinBox(prefix=words, suffix=" s", decimals=1, maximum=session.recording.duration_s)
             for words in ("from ", "for ")

@@ -21,8 +21,8 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.widgets import (
     NO_MARGINS,
     TAB_FOCUS,
+    FittedLabel,
     hbox,
-    plain_label,
     push_button,
     tooltip,
     vbox,
@@ -62,8 +62,8 @@ class MapTile(QWidget):
     def __init__(self, slot: Slot) -> None:
         super().__init__()
         self.slot, self.view = slot, MapView()
-        self.title, self.when = plain_label(bold=True), plain_label()
-        self.sentence = plain_label(wrap=True, lines=2)
+        self.title, self.when = FittedLabel(role="heading"), FittedLabel(role="faint")
+        self.sentence = FittedLabel(lines=2, role="faint")
         for part in (self.title, self.when, self.view, self.sentence):
             part.setMinimumWidth(120)
         self.setLayout(
@@ -87,7 +87,7 @@ class MapsPage(QWidget):
         """
         super().__init__()
         self._session, self._panel, self._options = session, panel, options
-        self.answer = plain_label(bold=True)
+        self.answer = FittedLabel(role="heading")
         self.answer.setMinimumWidth(120)
         self.move_onset = push_button("", self._move_onset, focus=TAB_FOCUS)
         self._start_s: float | None = None
@@ -136,7 +136,6 @@ class MapsPage(QWidget):
         request = self._panel.source.request(second_scope=across_seizures)
         answer = ask_leaders(self._session.state, request)
         self.answer.setText(self._session.shown(answer.value.words if answer.value else answer.words))
-        self.answer.setToolTip(tooltip(self.answer.text()))
         self._start_s = answer.value.start_s if answer.value and not across_seizures else None
         off_s = self._start_s - request.event.onset_s if self._start_s is not None and request.event else 0.0
         self.move_onset.setText(

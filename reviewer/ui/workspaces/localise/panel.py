@@ -19,9 +19,9 @@ from reviewer.ui.traces.canvas import Canvas
 from reviewer.ui.widgets import (
     NO_MARGINS,
     TAB_FOCUS,
+    FittedLabel,
     combo_box,
     hbox,
-    plain_label,
     push_button,
     vbox,
     widget_with,
@@ -53,7 +53,7 @@ class LocalisePanel(QWidget):
         self._source = source = map_panel.source
         self.scope = ScopeBox(session)
         tip = "Electrodes side by side, on the cortex, as a scalp topography, or in the MRI (G)."
-        self.kind, self.origin = combo_box(VIEWS, tip, TAB_FOCUS), plain_label()
+        self.kind, self.origin = combo_box(VIEWS, tip, TAB_FOCUS), FittedLabel(role="faint")
         self.anyway = push_button("Map it anyway", source.map_anyway, focus=TAB_FOCUS)
         self.save = push_button("Save the table…", self._save, focus=TAB_FOCUS)
         self.maps, self.more_maps = (
@@ -78,8 +78,7 @@ class LocalisePanel(QWidget):
         self._corner = widget_with(controls)
         self.tabs.setFocusPolicy(TAB_FOCUS)
         self.tabs.setCornerWidget(self._corner)
-        self.origin.setMinimumWidth(100)
-        self.origin.setIndent(4)
+        self.origin.setContentsMargins(4, 0, 4, 0)
         self.setLayout(vbox((self.tabs, 1), self.origin, margins=NO_MARGINS, spacing=2))
 
         self.kind.textActivated.connect(session.viewport.show_map_view)

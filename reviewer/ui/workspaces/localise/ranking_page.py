@@ -112,7 +112,7 @@ class RankingPage(QWidget):
     def __init__(self, session: Session, source: MapSource, across_seizures: Callable[[], bool]) -> None:
         super().__init__()
         self._session, self._source, self._across_seizures = session, source, across_seizures
-        self.answer, self.summary = plain_label(wrap=True, bold=True), plain_label(wrap=True)
+        self.answer, self.summary = plain_label(wrap=True, role="heading"), plain_label(wrap=True)
         self.table = ContactRows(session)
         self.warnings = QPlainTextEdit(readOnly=True)
         self.warnings.setFocusPolicy(NO_FOCUS)

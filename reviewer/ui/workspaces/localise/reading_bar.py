@@ -13,7 +13,7 @@ from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.reviewing import Reviewing
 from reviewer.ui.models.session import Session
 from reviewer.ui.traces.canvas import Canvas
-from reviewer.ui.widgets import TAB_FOCUS, combo_box, hbox, plain_label, tool_button, tooltip
+from reviewer.ui.widgets import TAB_FOCUS, ToolButton, combo_box, hbox, plain_label, tooltip
 
 _ZONE_BUTTONS = {
     Zone.ONSET: ("Your onset", "Click traces or contacts to mark where this seizure starts (Shift+Z)."),
@@ -34,12 +34,12 @@ class ReadingBar(QWidget):
         super().__init__()
         self._session, self._annotating, self._canvas = session, annotating, canvas
         self.buttons = {
-            zone: tool_button(*words, partial(self._switch, zone)) for zone, words in _ZONE_BUTTONS.items()
+            zone: ToolButton(*words, partial(self._switch, zone)) for zone, words in _ZONE_BUTTONS.items()
         }
         self.contacts = {zone: plain_label() for zone in Zone}
         self.pattern = combo_box((), "The pattern with which it starts.", TAB_FOCUS, rows=20)
         tip = "Put the first sign or symptom at the cursor (Shift+C). From there, it is taken away again."
-        self.clinical = tool_button("Clinical onset", tip, self._place_clinical_onset)
+        self.clinical = ToolButton("Clinical onset", tip, self._place_clinical_onset)
         self.delay, self._group_name = plain_label(), QLineEdit(placeholderText="Group")
         self.delay.setMinimumWidth(self.fontMetrics().horizontalAdvance("00.0 s before"))
         self.group = combo_box((), "A name for seizures of this kind, which can then be mapped together.")

@@ -27,7 +27,16 @@ from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.traces.canvas import Canvas
 from reviewer.ui.traces.overlay import Overlay
-from reviewer.ui.widgets import CENTRED_AND_WRAPPED, NO_MARGINS, TAB_FOCUS, hbox, plain_label, tooltip, vbox
+from reviewer.ui.widgets import (
+    CENTRED_AND_WRAPPED,
+    NO_MARGINS,
+    TAB_FOCUS,
+    FittedLabel,
+    hbox,
+    plain_label,
+    tooltip,
+    vbox,
+)
 
 _Align = Qt.AlignmentFlag
 _MOST_TRACES = 3
@@ -118,7 +127,7 @@ class PowerLanes(QWidget):
                 painter.drawText(self.rect(), CENTRED_AND_WRAPPED, self.answer.words or "Reading…")
                 return
             # The page is the one that the canvas shows, even if a newer one is on its way.
-            overlay = Overlay(painter, self.area, picture.request.content, colours)
+            overlay = Overlay(painter, self.area, picture.request, colours)
             overlay.time_axis()
             images = self._images_of(power, overlay.page)
             for lane, image, trace in zip(self.lanes, images, self.traces, strict=True):
@@ -224,7 +233,7 @@ class TimeFrequencyPage(QWidget):
         self._session, self._source, self._trace_order = session, source, trace_order
         self._featured: tuple[object, Sequence[str]] = (None, ())
         self.lanes, self.key = PowerLanes(session, canvas), PowerKey()
-        self.summary, self.notes = plain_label(), plain_label(wrap=True, lines=2)
+        self.summary, self.notes = plain_label(), FittedLabel(lines=2)
         self.with_ei = QCheckBox("EI's energy ratio")
         self.with_ei.setToolTip(
             "Lay each contact's fast over slow energy, and the time of its rise, over its power."

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QInputDialog, QLineEdit, QPushButton, QTabWidget, QWidget
@@ -13,20 +14,20 @@ from reviewer.analyses.spikes.by_sleep import bouts_of, rates_in_words
 from reviewer.analyses.spikes.maps import PDC, POTENTIAL, UNREVIEWED
 from reviewer.analyses.spikes.verdicts import LONGEST_NAME, history_of
 from reviewer.answers import Unavailable
+from reviewer.engine.entries import Threshold
 from reviewer.review import Verdict
 from reviewer.ui.events.event_rows import signed
-from reviewer.ui.events.thresholds import setting_sliders
+from reviewer.ui.events.threshold_slider import NumberField, ThresholdSlider
 from reviewer.ui.maps.panel import MapPanel
 from reviewer.ui.maps.view import MapView
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.tables import Rows
 from reviewer.ui.widgets import (
-    NO_FOCUS,
     NO_MARGINS,
     TAB_FOCUS,
+    FittedLabel,
     hbox,
-    plain_label,
     push_button,
     tooltip,
     vbox,
@@ -55,24 +56,28 @@ class SpikePanel(QWidget):
     def __init__(self, session: Session, model: Spikes, panel: MapPanel, trace_order: TraceOrder) -> None:
         super().__init__()
         self._session, self._model = session, model
-        self.summary = plain_label(wrap=True)
+        self.summary = FittedLabel(lines=5, shrinks=True)
         self.keys: dict[str, QPushButton] = {}
         """The buttons by their keys, which in this workspace go before the menus' keys."""
         self.table = Rows(session)
         self.shapes = ShapePlots(session, model)
         self.strip = Strip(session, model, panel)
-        self.table.setFocusPolicy(NO_FOCUS)
-        self.sliders = setting_sliders(session, LIKELY, P, CLUSTERS)
+        self.table.setFocusPolicy(TAB_FOCUS)
+        self.table.setAccessibleName("Clusters")
+        self.sliders = {one.key: ThresholdSlider(Threshold(one)) for one in (LIKELY, P)}
+        self.fields = {**self.sliders, CLUSTERS.key: NumberField(CLUSTERS)}
+        self._counted: object = None
         self.gallery, self.maps = Gallery(session, model, trace_order), ClusterMaps(session, panel)
-        self.tabs, self.reason = QTabWidget(documentMode=True), plain_label(wrap=True, lines=2)
+        self.tabs, self.reason = QTabWidget(documentMode=True), FittedLabel(lines=2)
         self.tabs.setFocusPolicy(TAB_FOCUS)
         self.tabs.addTab(self.gallery, "Examples")
         self.tabs.addTab(self.shapes, "Phase space and MTR")
         self.tabs.addTab(self.strip, "Series of maps")
-        for slider in self.sliders.values():
-            slider.box.editingFinished.connect(self.finished_typing)
+        for field in self.fields.values():
+            field.changed.connect(lambda key, value: session.study.change_settings({key: value}))
+            field.box.lineEdit().returnPressed.connect(self.finished_typing)
         side = widget_with(
-            vbox(*self.sliders.values(), self.summary, (self.table, 1), margins=NO_MARGINS, spacing=2)
+            vbox(*self.fields.values(), self.summary, (self.table, 1), margins=NO_MARGINS, spacing=2)
         )
         side.setFixedWidth(330)
         top, buttons = hbox(side, (self.tabs, 3), (self.maps, 1)), hbox()
@@ -99,11 +104,13 @@ class SpikePanel(QWidget):
         ]
         for words, key, tip, effect in commands:
             text = f"{words} ({key})" if len(key) == 1 else words
-            button = self.keys[key] = push_button(text, effect, f"{tip} ({key}).", NO_FOCUS)
+            button = self.keys[key] = push_button(text, effect, f"{tip} ({key}).", TAB_FOCUS)
+            button.setAccessibleName(tip)
             button.setMinimumWidth(36)
             buttons.addWidget(button, len(words) > 1)
 
         self.table.cellPressed.connect(lambda row, _: model.show_group(row))
+        self.table.cellActivated.connect(lambda row, _: model.show_group(row))
         self.table.cellDoubleClicked.connect(self._ask_for_name)
         model.moved.connect(self._refresh)
         session.identity_changed.connect(self._refresh)
@@ -130,8 +137,9 @@ class SpikePanel(QWidget):
         if not self.isVisible():
             return
         model, groups = self._model, self._model.groups
-        for key, slider in self.sliders.items():
-            slider.show_value(float(self._session.settings[key]))
+        for key, field in self.fields.items():
+            field.show_value(float(self._session.settings[key]))
+        self._show_candidates()
         rows = [
             (g.number, len(g.indices), _VERDICT_WORDS[g.verdict], self._session.shown(_where(g)))
             for g in groups
@@ -147,6 +155,17 @@ class SpikePanel(QWidget):
         self.reason.setText("\n".join(filter(None, [said, self._about_this_one()])))
         for part in (self.gallery, self.maps, self.shapes, self.strip):
             part.refresh()
+
+    def _show_candidates(self) -> None:
+        """Give each slider the marked discharges, and those that it alone holds back."""
+        selection, settings = self._model.selection, self._session.settings
+        if selection and selection is not self._counted:
+            self._counted, catalogue = selection, selection.catalogue
+            scores, strengths = catalogue.epileptiform, catalogue.strength
+            is_faint = (strengths < settings.of(P)) & (scores >= settings.of(LIKELY))
+            folded = np.setdiff1d(selection.found, selection.marked, assume_unique=True)
+            self.sliders[LIKELY.key].slider.show_candidates(scores[folded], scores[selection.marked])
+            self.sliders[P.key].slider.show_candidates(strengths[is_faint], strengths[selection.marked])
 
     def _history(self, group: Group) -> list[str]:
         """Say who gave the cluster's discharges which verdict, and when."""

@@ -1,17 +1,16 @@
-"""The report dock: the form, saved as it is typed, and the list of figures."""
+"""The report's form, saved as it is typed, and the list of figures."""
 
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QShortcut, QShowEvent, QTextCursor
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent, QTextCursor
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QLineEdit,
     QPlainTextEdit,
-    QPushButton,
     QSizePolicy,
     QTabWidget,
     QWidget,
@@ -35,8 +34,10 @@ from reviewer.ui.dialogs import files
 from reviewer.ui.dialogs.report_figures import FigureList
 from reviewer.ui.dialogs.report_stationery import edit_letterhead, offer_phrases
 from reviewer.ui.models.session import Session
+from reviewer.ui.theme import SMALL
 from reviewer.ui.widgets import (
-    NO_FOCUS,
+    DOCK_MARGINS,
+    TAB_FOCUS,
     Fields,
     combo_box,
     form,
@@ -47,18 +48,13 @@ from reviewer.ui.widgets import (
     vbox,
 )
 
-ADD_PAGE, ADD_MAP = "Add this page to the report", "Add this map to the report"
-PREVIEW = "Preview and write the report…"
-_COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+_HOW_TO_ADD = "To add a figure, right-click the traces, a map or the timelines in another workspace."
 
 
 class ReportPanel(QWidget):
     """The form in which the report is typed."""
 
-    wanted = Signal()
-    """Emitted to ask for the panel's dock to be shown."""
-    said = Signal(str)
-    finished_typing = Signal()
+    day_changed = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -80,7 +76,9 @@ class ReportPanel(QWidget):
         self.figures = FigureList(session)
         self.deidentified = QCheckBox("De-identified")
         self.deidentified.setToolTip("Leave out the patient’s name and ID, dates and the file’s name.")
+        self.timelines = push_button("Leave the timelines out", lambda: self._keep_form(timelines=()))
         self.tabs = QTabWidget()
+        self.tabs.tabBar().setAccessibleName("Parts of the form")
         self._lay_out()
 
         for key, line in self.lines.items():
@@ -97,10 +95,6 @@ class ReportPanel(QWidget):
         session.grew.connect(self.refresh)
         session.identity_changed.connect(self.refresh)
         session.saved.connect(self.refresh)
-        for keys in ("Ctrl+Return", "Ctrl+Enter"):
-            shortcut = QShortcut(QKeySequence(keys), self)
-            shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-            shortcut.activated.connect(partial(self._trigger, PREVIEW))
         shortcut = QShortcut(QKeySequence("Ctrl+Space"), self, self._offer_phrases)
         shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
 
@@ -110,7 +104,6 @@ class ReportPanel(QWidget):
         return int(self.days.currentData() or 0)
 
     def begin_typing(self) -> None:
-        self.wanted.emit()
         self.tabs.setCurrentIndex(0)
         box = self.boxes[ADDENDUM if self._session.review.report.signed(self.day) else IMPRESSION]
         box.show()
@@ -119,18 +112,6 @@ class ReportPanel(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
-
-    def event(self, event: QEvent) -> bool:
-        """Swallow the keys that a field has no use for, or they would give verdicts and turn pages."""
-        if isinstance(event, QKeyEvent) and not event.modifiers() & _COMMAND_KEYS:
-            if event.key() in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab, Qt.Key.Key_F1):
-                return super().event(event)
-            if event.type() == QEvent.Type.KeyPress and event.key() == Qt.Key.Key_Escape:
-                self._session.save()
-                self.finished_typing.emit()
-            event.accept()
-            return True
-        return super().event(event)
 
     def refresh(self) -> None:
         """Fill the form from the review.
@@ -170,6 +151,7 @@ class ReportPanel(QWidget):
         for control in (self.appendix, self.classification):
             control.setEnabled(not locked)
         self.figures.refresh(shown)
+        self.timelines.setVisible(bool(review.report.timelines))
 
     def _show_days(self) -> None:
         """List the days of a long study, and say whether the chosen one's report is signed."""
@@ -191,6 +173,7 @@ class ReportPanel(QWidget):
     def _change_day(self) -> None:
         self._was_hidden = False  # Even the box that is being typed in must show the other day's text.
         self.refresh()
+        self.day_changed.emit()
 
     def _keep(self, key: str, text: str) -> None:
         review = self._session.review
@@ -209,13 +192,6 @@ class ReportPanel(QWidget):
         """Open the menu of saved phrases for the box that has the cursor, or else for the impression."""
         key = next((key for key, box in self.boxes.items() if box is self.focusWidget()), IMPRESSION)
         files.reporting(self._session, lambda: offer_phrases(self._session, self.boxes[key], key))
-
-    def _trigger(self, item: str) -> None:
-        """Trigger a menu item, so that a button does just what that item does."""
-        next(action for action in self.window().findChildren(QAction) if action.text() == item).trigger()
-
-    def _button(self, text: str, item: str) -> QPushButton:
-        return push_button(text, partial(self._trigger, item), item)
 
     def _lay_out(self) -> None:
         findings = vbox(spacing=2)
@@ -240,15 +216,12 @@ class ReportPanel(QWidget):
             letterhead,
         )
         self.boxes["history"].setMinimumHeight(8 * self.fontMetrics().lineSpacing())
-        adding = hbox(self._button("Add this page", ADD_PAGE), self._button("Add the map", ADD_MAP))
+        adding = plain_label(_HOW_TO_ADD, wrap=True, role="faint")
         self.tabs.addTab(scroll_area(findings), "Findings")
         self.tabs.addTab(scroll_area(patient), "Patient")
-        self.tabs.addTab(scroll_area(vbox(adding, self.figures)), "Figures")
+        self.tabs.addTab(scroll_area(vbox(adding, self.figures, self.timelines)), "Figures")
         self.phrases = push_button(
-            "Phrases", self._offer_phrases, "Your saved phrases (Ctrl+Space)", NO_FOCUS
+            "Phrases", self._offer_phrases, "Your saved phrases (Ctrl+Space)", TAB_FOCUS
         )
-        ticks = hbox(self.appendix, (self.deidentified, 1))
-        foot = hbox(self.phrases, self._button("Preview and sign…", PREVIEW))
-        self.setLayout(
-            vbox(self.days, self.standing, self.tabs, ticks, foot, margins=(4, 2, 4, 4), spacing=4)
-        )
+        foot = hbox(self.appendix, (self.deidentified, 1), self.phrases)
+        self.setLayout(vbox(self.days, self.standing, self.tabs, foot, margins=DOCK_MARGINS, spacing=SMALL))

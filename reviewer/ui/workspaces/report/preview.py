@@ -1,9 +1,10 @@
 """The report's pages on the screen, before they are signed or written."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import QRect, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap
+from PySide6.QtCore import QRect, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QHideEvent, QPainter, QPaintEvent, QPixmap, QShowEvent
 from PySide6.QtWidgets import QProgressBar, QScrollArea, QWidget
 
 from reviewer import wording
@@ -12,16 +13,17 @@ from reviewer.report import Report, gather
 from reviewer.report.imprint import Imprint
 from reviewer.report.signing import Addendum, gather_addendum, keep_signed, signed_words, why_unsignable
 from reviewer.review.events import now
-from reviewer.ui.dialogs.dialog import Button, Dialog, button_box
+from reviewer.review.reader_name import reader_name
 from reviewer.ui.dialogs.report_replacements import ReplacementList
 from reviewer.ui.models.foreground_job import ForegroundJob
 from reviewer.ui.models.session import Session
 from reviewer.ui.report.pages import Pages
 from reviewer.ui.report.writing import as_pdf, draw_page, lay_out
-from reviewer.ui.widgets import confirm, hbox, plain_label, push_button, vbox
+from reviewer.ui.theme import MEDIUM
+from reviewer.ui.widgets import DOCK_MARGINS, NO_MARGINS, FittedLabel, confirm, hbox, push_button, vbox
 
 _WIDTH, _HEIGHT, _GAP = 794, 1123, 12
-_MOST_KEPT = 4
+_MOST_KEPT, _REST_MS = 4, 1000
 
 
 class Sheets(QWidget):
@@ -56,40 +58,85 @@ class Sheets(QWidget):
         return self._drawn[index]
 
 
-class ReportPreview(Dialog):
-    """A dialog that shows a day's report or, once that is signed, its next addendum. Day 0 is the whole study."""
+class ReportPreview(QWidget):
+    """The pages of a day's report or, once that is signed, of its next addendum. They follow the review while shown."""
 
     approved = Signal(object)
     """Emitted with the draft that was shown and is to be written, or with None to write the signed report."""
+    _outdated = Signal()
 
-    def __init__(self, parent: QWidget, session: Session, day: int = 0) -> None:
-        super().__init__(parent, "Preview of the report")
+    def __init__(self, session: Session, day: Callable[[], int]) -> None:
+        """Show the report of the day that ``day`` gives. Day 0 is the whole study."""
+        super().__init__()
         self.report: Report | Addendum | None = None
-        self._session, self._day = session, day
+        self._session, self._chosen_day, self._day = session, day, 0
         self._job: ForegroundJob | None = None
-        self.scroller, self._progress = QScrollArea(), QProgressBar()
+        self._made_from: object = None
+        self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
+        self.scroller, self._progress = QScrollArea(), QProgressBar(textVisible=False)
         self.scroller.setAlignment(Qt.AlignmentFlag.AlignHCenter)
-        self.state, self.replacements = plain_label(wrap=True), ReplacementList()
-        buttons = button_box(self, Button.Save | Button.Close)
-        self.write, self.sign = buttons.button(Button.Save), push_button("&Sign…", self._sign)
-        self.write.setText("Write the PDF…")
-        buttons.addButton(self.sign, buttons.ButtonRole.ActionRole)
-        pages = hbox((self.scroller, 1), self.replacements)
-        self.setLayout(vbox((pages, 1), hbox((self.state, 1), self._progress, buttons)))
-        # The list spells out the patient's name.
-        is_redacted = session.review.report.deidentified and not session.identity_hidden
-        self.replacements.setVisible(is_redacted)
-        width = _WIDTH + 60 + (self.replacements.maximumWidth() if is_redacted else 0)
-        self.resize(width, max(parent.window().height() - 40, 400))
+        self.scroller.setFrameShape(QScrollArea.Shape.NoFrame)
+        self.scroller.setAccessibleName("The report’s pages")
+        self._progress.setFixedWidth(100)
+        self.state, self.replacements = FittedLabel(lines=2), ReplacementList()
+        self.write = push_button("Write the PDF…", lambda: self.approved.emit(self._draft))
+        self.sign = push_button("Sign…", self._sign, role="primary")
+        self.sign.setMinimumWidth(90)
+        self.replacements.hide()
+        top = hbox(
+            (self.state, 1), self._progress, self.write, self.sign, margins=DOCK_MARGINS, spacing=MEDIUM
+        )
+        self.setLayout(
+            vbox(top, (hbox((self.scroller, 1), self.replacements), 1), margins=NO_MARGINS, spacing=0)
+        )
 
         self.replacements.decided.connect(self._decide)
-        self.finished.connect(self._end_job)
-        session.closing.connect(self.reject)
-        self._make()
+        self._rest.timeout.connect(self.refresh)
+        session.followers.append(lambda _: [self._outdated])
+        for changed in (self._outdated, session.identity_changed, session.reader_changed):
+            changed.connect(self._refresh_soon)
+        session.closing.connect(self._stop)
 
-    def accept(self) -> None:
-        if self.write.isEnabled():
-            self.approved.emit(self._draft)
+    @property
+    def is_settled(self) -> bool:
+        return not self._rest.isActive()
+
+    def refresh(self) -> None:
+        """Make the pages again, unless they are those of the review as it is."""
+        self._rest.stop()
+        if self._facts() != self._made_from:
+            self._make()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():
+            self._stop()
+
+    def _facts(self) -> object:
+        session, state = self._session, self._session.state
+        about_the_reader = (
+            reader_name(),
+            session.identity_hidden,
+            session.study.is_blind,
+            state.viewing.read_on,
+        )
+        return (state.review, state.settings, self._chosen_day(), about_the_reader)
+
+    def _refresh_soon(self) -> None:
+        """Wait for a pause in the typing. Pages that are out of date can be neither signed nor written."""
+        if self.isVisible() and self._facts() != self._made_from:
+            self._made_from = None
+            self.write.setEnabled(False)
+            self.sign.setEnabled(False)
+            self._rest.start()
+
+    def _stop(self) -> None:
+        self._rest.stop()
+        if self._job and self._job.busy:
+            self._made_from = None
+        self._end_job()
 
     @property
     def _draft(self) -> Report | None:
@@ -110,13 +157,22 @@ class ReportPreview(Dialog):
     def _end_job(self) -> None:
         if self._job:
             self._job.end()
+            self._job.deleteLater()
+        self._job = None
 
     def _fail(self, message: str) -> None:
+        self._made_from = None
         self.state.setText(self._session.shown(message))
 
-    def _make(self) -> None:
-        session, day = self._session, self._day
+    def _make(self, then: Callable[[], None] = lambda: None) -> None:
+        session, day = self._session, self._chosen_day()
         session.save()
+        self._rest.stop()
+        self._day, self._made_from = day, self._facts()
+        # The list spells out the patient's name, and so may the pages that are about to be replaced.
+        self.replacements.setVisible(session.review.report.deidentified and not session.identity_hidden)
+        if session.identity_hidden and self.report and not self.report.imprint.deidentified:
+            self.scroller.setWidget(QWidget())
         state, hidden, job = session.state, session.identity_hidden, self._begin_job("Making the report…")
 
         def make() -> list[tuple[Report | Addendum, Pages]]:
@@ -133,16 +189,22 @@ class ReportPreview(Dialog):
                 )
             return [(report, lay_out(report))]
 
-        job.submit(make, lambda made: self._show(*made), self._fail)
+        def show(made: tuple[Report | Addendum, Pages]) -> None:
+            self._show(*made)
+            QTimer.singleShot(0, self, then)
+
+        job.submit(make, show, self._fail)
 
     def _show(self, report: Report | Addendum, pages: Pages) -> None:
         self.report, imprint = report, report.imprint
         place = self.scroller.verticalScrollBar().value()
         self.scroller.setWidget(Sheets(imprint, pages))
         self.scroller.verticalScrollBar().setValue(place)
-        self.scroller.setFocus()
+        self.sign.setText("Sign the addendum…" if isinstance(report, Addendum) else "Sign…")
         redaction = report.redaction if isinstance(report, Report) else None
-        obstacle = why_unsignable(self._session.study, imprint)
+        # Signing asks for a name that is lacking.
+        obstacle = why_unsignable(self._session.study, replace(imprint, reader=imprint.reader or "?"))
+        is_current = self._made_from is not None
         if imprint.signed_at:
             words = signed_words(self._session.review.report.signed(self._day))
         elif isinstance(report, Addendum):
@@ -152,7 +214,6 @@ class ReportPreview(Dialog):
                 else "This one is not in the PDF until it is signed."
             )
             words = f"{signed_words(imprint.earlier)} {rest}"
-            self.sign.setText("&Sign the addendum…")
         elif redaction and self._session.identity_hidden:
             need = "decide on a word that may be a finding" if redaction.questions else "see what is blanked"
             words = f"De-identified. To {need}, show the patient’s name and tick De-identified."
@@ -167,10 +228,11 @@ class ReportPreview(Dialog):
             words = f"A draft of {wording.count(len(pages.pages), 'page')}. {obstacle}"
         self.state.setText(words)
         self.sign.setToolTip(obstacle)
-        self.sign.setEnabled(not obstacle and not (isinstance(report, Addendum) and report.is_empty))
+        self.sign.setEnabled(
+            is_current and not obstacle and not (isinstance(report, Addendum) and report.is_empty)
+        )
         self.write.setText("Write the PDF…" if self._draft else "Write the signed PDF…")
-        self.write.setEnabled(not (redaction and redaction.questions))
-        self.write.setDefault(True)
+        self.write.setEnabled(is_current and not (redaction and redaction.questions))
 
     def _decide(self, word: str, is_blanked: bool) -> None:
         form = self._session.review.report
@@ -182,6 +244,10 @@ class ReportPreview(Dialog):
     def _sign(self) -> None:
         draft = self.report
         assert draft
+        if not draft.imprint.reader:
+            if self._session.has_reader() and reader_name():
+                self._make(then=self._sign)
+            return
         cautions = draft.cautions if isinstance(draft, Report) else []
         question = (
             f"Sign as {draft.imprint.reader}? These pages are then kept, and later changes are addenda."
@@ -195,12 +261,16 @@ class ReportPreview(Dialog):
             return [(pages, as_pdf(signed.imprint, pages))]
 
         def keep(drawn: tuple[Pages, bytes]) -> None:
+            is_as_shown = self._made_from is not None
             try:
                 keep_signed(self._session.study, signed.state, signed.imprint, drawn[1])
             except ReviewerError as error:
                 self._fail(f"It is not signed. {error}")
                 return
             self._session.save()
+            self._rest.stop()
+            self._made_from = self._facts() if is_as_shown else None
+            self._refresh_soon()
             self._show(signed, drawn[0])
             if self._session.save_error:
                 self._fail(self._session.save_error)

@@ -1,0 +1,1 @@
+"""The page on which the window starts, with its list of studies."""

@@ -1,0 +1,1 @@
+"""The Report workspace: the form, beside the pages that it makes."""
