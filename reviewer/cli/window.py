@@ -67,7 +67,7 @@ def open_window(
     type=click.Choice(["grid", "depth", "scalp"]),
     default="grid",
     show_default=True,
-    help="An hour from a grid and a strip, or ten minutes from depth or scalp electrodes.",
+    help="An hour from a grid and a strip, ten minutes from depth electrodes, or a routine scalp EEG.",
 )
 @_workspace_option
 @_screenshot_option

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from reviewer import atomic, folders
 from reviewer.errors import SettingError, file_errors
-from reviewer.simulation import VERSION, Scenario, is_simulated, write_edf
+from reviewer.simulation import VERSION, is_simulated, write_edf
 from reviewer.simulation.electrodes import SpatialContact
-from reviewer.simulation.patients import DEPTH_SPACE, depth_patient, scalp_patient
+from reviewer.simulation.patients import DEPTH_SPACE, depth_patient, grid_patient, scalp_patient
 from reviewer.simulation.truth import Truth
 
 # The depth demo is named as in BIDS, so that the table of positions beside it is found.
@@ -25,14 +25,12 @@ def demo_path(progress: Callable[[float], None] | None = None, *, patient: str =
     if patient not in _FILES:
         raise SettingError(f"patient is {patient!r}, but must be one of {', '.join(_FILES)}.")
     path = folders.cache_folder() / f"demo-{VERSION}" / _FILES[patient]
-    scenario, truth = {"depth": depth_patient, "scalp": scalp_patient}.get(
-        patient, lambda: (Scenario(), None)
-    )()
+    scenario, truth = {"grid": grid_patient, "depth": depth_patient, "scalp": scalp_patient}[patient]()
     if not is_simulated(path):
         with file_errors(path.parent, "cannot be created"):
             folders.make_private(path.parent)
         write_edf(scenario, path, progress=progress, truth=truth)
-    if patient == "depth" and truth:
+    if patient == "depth":
         _write_positions(path.parent, truth)
     return path
 

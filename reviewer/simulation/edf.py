@@ -12,7 +12,7 @@ from reviewer.errors import ReviewerError
 from reviewer.simulation.scenario import Scenario
 from reviewer.simulation.synthesis import chunks
 from reviewer.simulation.truth import ECG, Truth, plan
-from reviewer.simulation.vigilance import START, Hypnogram
+from reviewer.simulation.vigilance import START
 
 _PATIENT = "X X X Simulated"
 # Spelt out, because strftime would name the month in the user's language.
@@ -90,8 +90,12 @@ def _notes(scenario: Scenario, truth: Truth) -> list[tuple[float, str]]:
     """
     random = scenario.random("notes")
     # Readers sort notes of equal time by their text, so only the first one may be at zero.
-    typed = [(max(time_s, 0.5), state.name.capitalize()) for time_s, state in Hypnogram(scenario).changes]
-    typed += [(each.onset_s + random.uniform(8, 20), "Patient button") for each in truth.seizures]
+    typed = [
+        (max(time_s, 0.5), state.name.capitalize()) for time_s, state in truth.hypnogram(scenario).changes
+    ]
+    typed += [(each.onset_s + random.uniform(8, 20), "Patient button") for each in truth.clinical_seizures]
+    for span in truth.routine.eyes_open if truth.routine else ():
+        typed += [(span.onset_s, "Eyes open"), (span.end_s, "Eyes closed")]
     movements = [each for each in truth.artefacts if each.kind == "movement"]
     typed += [(each.onset_s + 1, "Patient moving") for each in movements[::3]]
     return [(0.0, "Simulated recording"), *sorted(typed)]

@@ -6,13 +6,14 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from reviewer.simulation import transients
+from reviewer.simulation import scalp, transients
 from reviewer.simulation.background import CHUNK_S, Background
 from reviewer.simulation.electrodes import distances_mm
+from reviewer.simulation.rhythmic_seizure import evolving_rhythm
 from reviewer.simulation.scenario import Scenario
 from reviewer.simulation.seizure import SpreadingSeizure
 from reviewer.simulation.transients import Effect
-from reviewer.simulation.truth import ECG, POSTICTAL_S, Truth
+from reviewer.simulation.truth import ECG, POSTICTAL_S, RhythmicSeizure, Spike, Truth
 from reviewer.simulation.vigilance import Hypnogram
 from reviewer.simulation.waveforms import Curve, Samples, bump
 from reviewer.spans import Span
@@ -121,7 +122,22 @@ def chunks(scenario: Scenario, truth: Truth) -> Iterator[Samples]:
     """
     rate_hz, random = scenario.rate_hz, scenario.random
     rows = {contact.name: row for row, contact in enumerate(truth.contacts)} | {ECG: len(truth.contacts)}
-    distances = distances_mm(truth.contacts) / truth.blur
+    distances = distances_mm(truth.contacts)
+    on_scalp = truth.routine is not None
+
+    def build_rhythm(index: int, seizure: RhythmicSeizure) -> Effect:
+        from_source_mm = scalp.distances_from(seizure.source) if on_scalp else distances[rows[seizure.source]]
+        return evolving_rhythm(
+            seizure, from_source_mm, random("rhythm", index), rate_hz=rate_hz, on_scalp=on_scalp
+        )
+
+    def build_spike(index: int, spike: Spike) -> Effect:
+        if on_scalp:
+            return scalp.scalp_spike(spike, random("spike", index), rate_hz=rate_hz)
+        return transients.spike_and_wave(
+            spike, distances[rows[spike.source]], random("spike", index), rate_hz=rate_hz
+        )
+
     seizures = _Schedule(
         truth.seizures,
         lambda each: Span(each.onset_s, each.duration_s + POSTICTAL_S),
@@ -129,13 +145,10 @@ def chunks(scenario: Scenario, truth: Truth) -> Iterator[Samples]:
             each, distances[rows[each.source]], random("seizure", i), rate_hz=rate_hz
         ),
     )
-    spikes = _Schedule(
-        truth.spikes,
-        lambda each: Span(each.time_s - 0.1, 1.1),
-        lambda i, each: transients.spike_and_wave(
-            each, distances[rows[each.source]], random("spike", i), rate_hz=rate_hz
-        ),
+    rhythms = _Schedule(
+        truth.rhythmic_seizures, lambda each: Span(each.onset_s, each.duration_s + POSTICTAL_S), build_rhythm
     )
+    spikes = _Schedule(truth.spikes, lambda each: Span(each.time_s - 0.1, 1.1), build_spike)
     artefacts = _Schedule(
         truth.artefacts,
         lambda each: each,
@@ -143,9 +156,13 @@ def chunks(scenario: Scenario, truth: Truth) -> Iterator[Samples]:
             each, [rows[name] for name in each.channels], random("artefact", i), rate_hz=rate_hz
         ),
     )
-    hypnogram = Hypnogram(scenario)
-    background = Background(scenario, distances, hypnogram)
-    heart = _Heart(scenario, hypnogram, truth.seizures)
+    hypnogram = truth.hypnogram(scenario)
+    background = (
+        scalp.ScalpBackground(scenario, truth.routine, hypnogram)
+        if truth.routine
+        else Background(scenario, distances, hypnogram)
+    )
+    heart = _Heart(scenario, hypnogram, truth.clinical_seizures)
     chunk_time_s = np.arange(CHUNK_S * rate_hz) / rate_hz
     amplifier = _Amplifier(scenario, chunk_time_s)
     chunk = np.empty((len(rows), len(chunk_time_s)), np.float32)
@@ -154,6 +171,7 @@ def chunks(scenario: Scenario, truth: Truth) -> Iterator[Samples]:
         time_s = start_s + chunk_time_s
         contacts[:], chunk[-1] = background.next_chunk(), heart.trace_uv(time_s)
         seizures.apply(contacts, time_s)
+        rhythms.apply(contacts, time_s)
         spikes.apply(contacts, time_s)
         if truth.gains:
             contacts *= np.array(truth.gains, np.float32)[:, None]

@@ -9,7 +9,7 @@ import numpy as np
 
 from reviewer.simulation.electrodes import PITCH_MM, SimulatedContact, SpatialContact, distances_mm, implant
 from reviewer.simulation.scenario import Scenario
-from reviewer.simulation.vigilance import Hypnogram
+from reviewer.simulation.vigilance import Hypnogram, SleepStage
 from reviewer.spans import Span, between, subtract
 
 ArtefactKind = Literal["pop", "movement", "muscle", "flat"]
@@ -67,6 +67,35 @@ class Seizure(Span):
         return self.reach_mm < _FOCAL_MM
 
 
+@dataclass(frozen=True)
+class RhythmicSeizure(Span):
+    """A focal seizure that is one rhythm, which slows from ``first_hz`` to ``last_hz``. Only the demos have them.
+
+    It grows to about ``peak_uv`` at ``source``, and at first falls to a third of that within ``field_mm``.
+    """
+
+    source: str
+    peak_uv: float
+    field_mm: float
+    first_hz: float = 8.0
+    last_hz: float = 5.0
+    irregularity: float = 0.2
+    """The rms of the irregular activity that travels with the rhythm, as a share of its peak."""
+    clinical: bool = False
+    """Whether the patient notices it, the heart races and slowing follows."""
+
+
+@dataclass(frozen=True)
+class Routine:
+    """What the patient does during a routine scalp EEG."""
+
+    stages: tuple[tuple[float, SleepStage], ...]
+    """Each stage with its onset in seconds."""
+    eyes_open: tuple[Span, ...]
+    tense: tuple[Span, ...]
+    """The stretches in which the muscles of the face are tense."""
+
+
 class Spike(NamedTuple):
     """An interictal spike. ``time_s`` is its negative peak at ``source``."""
 
@@ -98,8 +127,19 @@ class Truth:
     transducer: str = "Subdural electrode"
     gains: tuple[float, ...] = ()
     """The share of the cortex's voltage that reaches each contact. If there are none, all of it does."""
-    blur: float = 1.0
-    """How many times wider every field is at the contacts than on the cortex."""
+    rhythmic_seizures: tuple[RhythmicSeizure, ...] = ()
+    routine: Routine | None = None
+    """The course of a scalp recording, whose sources may be sites with no electrode. It is None inside the skull."""
+
+    @property
+    def clinical_seizures(self) -> list[Span]:
+        """The seizures of either kind that the patient notices, in order of time."""
+        noticed: list[Span] = [*self.seizures, *(each for each in self.rhythmic_seizures if each.clinical)]
+        return sorted(noticed, key=lambda each: each.onset_s)
+
+    def hypnogram(self, scenario: Scenario) -> Hypnogram:
+        """Return the routine's stages of sleep, or else those that the scenario draws."""
+        return Hypnogram(scenario, nap=self.routine.stages if self.routine else ())
 
 
 def plan(scenario: Scenario) -> Truth:

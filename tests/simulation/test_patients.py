@@ -1,4 +1,4 @@
-"""The depth and scalp demos."""
+"""The depth demo, and the choice of a demo."""
 
 from pathlib import Path
 
@@ -10,7 +10,6 @@ from scipy import ndimage, signal
 
 from reviewer import open_recording
 from reviewer.errors import SettingError
-from reviewer.recording import Kind
 from reviewer.simulation import is_simulated
 from reviewer.simulation.demo import demo_path
 from reviewer.simulation.electrodes import distances_mm, implant
@@ -55,15 +54,6 @@ def test_the_depth_demo_opens_with_its_labels_and_starts_fast_in_the_left_hippoc
     assert (recording.warnings, recording.patient) == ((), "X X X Simulated")
     risen = rise(recording, (25, 55), 3)
     assert recording.positions.labels[max(risen, key=risen.get)] == "Left-Hippocampus"
-
-
-def test_the_scalp_demo_has_a_left_temporal_rhythm_of_a_scalps_voltage():
-    recording = open_recording(demo_path(patient="scalp"))
-    assert [channel.kind for channel in recording.channels] == [Kind.SCALP] * 19 + [Kind.ECG]
-    risen = rise(recording, (3, 12), 20)
-    assert max(risen, key=risen.get) == "T7"
-    assert risen["T7"] > 10 * max(risen["T8"], 0)
-    assert 8 < recording.read(100, 110, ["Cz"]).data.std() < 35
 
 
 def test_a_grids_distances_are_to_the_bit_those_of_the_plane():
