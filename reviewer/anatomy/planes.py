@@ -68,15 +68,16 @@ class Lattice:
         """Return an image's values at the points, in half the time that ``Volume.sample`` takes for any points."""
         to_voxels = np.linalg.inv(volume.affine)
         voxels: NDArray[Any] = volume.data
-        values = scipy.ndimage.affine_transform(
+        values = np.empty((*self.shape, 1), np.float32)
+        scipy.ndimage.affine_transform(
             voxels,
             np.c_[to_voxels[:3, :3] @ self.steps_mm, np.zeros(3)],
             transformed(to_voxels, self.first_mm).tolist(),
-            (*self.shape, 1),
-            output=np.float32,
-            order=int(smooth),
+            values.shape,
+            output=values,
+            order=1 if smooth else 0,
         )
-        return np.asarray(values[..., 0], np.float32)
+        return values[..., 0]
 
 
 CORONAL = Plane("Coronal", -_RIGHT, -_TOP)

@@ -12,7 +12,7 @@ from reviewer.ui.timelines.panel import Timelines
 _Area, _Way = Qt.DockWidgetArea, Qt.Orientation
 _LEAST_TRACES_PX, _LEAST_TRACES_SHARE = QSize(600, 360), 0.45
 _TRACES_SHARE, _MOST_TIMELINES_SHARE = 2 / 3, 0.45
-_LEAST_COLUMN_PX, _LEAST_TIMELINES_PX = 236, 60
+_LEAST_COLUMN_PX, _LEAST_TIMELINES_PX, _TALL_PX = 236, 60, 800
 
 
 class Panels:
@@ -72,7 +72,7 @@ class Panels:
         if "Events" in titles:
             self.docks["Events"].raise_()
             self._size(_Way.Horizontal, Events=self._reading[1]["Events"].width())
-        self._size(_Way.Vertical, Timelines=self._timelines.height_for(roomy=self._view.height() > 800))
+        self.fit_timelines()
 
     def show_as_read(self) -> None:
         if self._reading:
@@ -86,6 +86,7 @@ class Panels:
         """Give the timelines their room. Unless the reader ``asked_for`` them, the traces keep two thirds."""
         window, centre, timelines = self._view.window(), self._centre, self._timelines
         if self._reading:
+            self._size(_Way.Vertical, Timelines=timelines.height_for(roomy=self._view.height() > _TALL_PX))
             return
         self._settle()
         needed_px = _TRACES_SHARE * window.width() * window.height() / max(centre.width(), 1)

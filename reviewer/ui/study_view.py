@@ -7,10 +7,9 @@ from PySide6.QtCore import QByteArray, QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabBar, QWidget
 
-from reviewer.analyses.spikes.by_sleep import bouts_of
 from reviewer.analyses.spikes.feature import RATE_TIMELINE
 from reviewer.review import Verdict
-from reviewer.review.events import is_seizure
+from reviewer.review.events import is_generalised, is_seizure
 from reviewer.ui.events.annotation_list import AnnotationList
 from reviewer.ui.events.event_list import EventList
 from reviewer.ui.events.reader_button import ReaderButton
@@ -195,7 +194,7 @@ class StudyView(QMainWindow):
         self.trace_order.feature(())
         self.viewport.frame_onsets(name == "localise")
         self.spikes.hold(name == "spikes")
-        of_spikes = (RATE_TIMELINE.key, SLEEP) if bouts_of(self.session.state) else (RATE_TIMELINE.key,)
+        of_spikes = (RATE_TIMELINE.key, SLEEP)
         self.timelines.show_only({"localise": (), "spikes": of_spikes}.get(name), baseline=name == "localise")
         if name == "read":
             self._show_traces(True)
@@ -309,12 +308,13 @@ class StudyView(QMainWindow):
             self.toggle_traces_alone()
 
     def _show_map_once(self) -> None:
-        """Show the map when a seizure is first selected. It then stays, so that nothing moves while paging."""
+        """Show the map when a focal seizure is first selected. It then stays, so that nothing moves while paging."""
         event = self.reviewing.current
         if (
             self._map_is_due
             and event
             and is_seizure(event)
+            and not is_generalised(event)
             and self.workspace == "read"
             and not self._traces_are_alone
         ):

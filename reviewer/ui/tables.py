@@ -20,6 +20,7 @@ class Rows(ReadOnlyTable):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
+        self.setAccessibleName("Values")
         self.headings: Sequence[str] = ()
         self.rows: Sequence[Sequence[Cell]] = ()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
@@ -33,7 +34,8 @@ class Rows(ReadOnlyTable):
             for column, cell in enumerate(cells):
                 text = cell if isinstance(cell, str) else number(cell) if math.isfinite(cell) else "–"
                 self.setItem(row, column, QTableWidgetItem(text))
-        self.resizeColumnsToContents()
+        for column in range(len(headings) - 1):
+            self.resizeColumnToContents(column)
 
     def emphasise(self, row: int, column: int) -> None:
         if item := self.item(row, column):

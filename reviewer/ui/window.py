@@ -321,6 +321,7 @@ class MainWindow(QMainWindow):
             session = study_view.session
             session.hide_identity(self._identity_hidden)
             self.notices.reword(session.shown)
+            study_view.status.say("")
             name = "Recording" if self._identity_hidden else session.recording.name
             self.setWindowTitle(f"{name}{' (simulated)' if session.state.simulated else ''} – {TITLE}")
 

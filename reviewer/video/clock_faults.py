@@ -10,7 +10,7 @@ from functools import lru_cache
 from itertools import islice, pairwise
 from pathlib import Path
 from statistics import median
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from reviewer.video.container import Part, open_container, video_errors
 
@@ -95,7 +95,7 @@ def _stamps(container: "InputContainer", first_byte: int) -> Iterator[tuple[int,
 
 def checked_packets(
     part: Part, container: "InputContainer", picture: "Stream", *others: "Stream"
-) -> "Iterator[Packet[Stream] | None]":
+) -> "Iterator[Packet[Any] | None]":
     """Yield these streams' packets from where the container stands, and None where an AVI has lost frames.
 
     An AVI's frames have no stamps, and FFmpeg counts those that it finds, so all after a loss would come early.

@@ -66,11 +66,11 @@ def _work(pipe, path):
     view, verdicts = window.study_view, 0
     for typed in count():
         if typed % _KEYS_BETWEEN_VERDICTS == 0:
-            view.canvas.setFocus()
+            view.show_workspace("read")
             view.reviewing.show(view.session.review.marks[verdicts])
             QTest.keyClick(view.canvas, Qt.Key.Key_A)
             verdicts += 1
-            view.report_panel.begin_typing()
-        QTest.keyClicks(view.report_panel.boxes["impression"], _TEXT[typed])
+            view.type_the_report()
+        QTest.keyClicks(view.report.form.boxes["impression"], _TEXT[typed])
         pipe.send((time.time(), typed + 1, verdicts))
         QTest.qWait(50)

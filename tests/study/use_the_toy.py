@@ -41,6 +41,7 @@ def in_the_window(path):
     seen["judged"] = rows()
     study_view.annotating.exchange("Marking", [], [Mark.by_hand(Span(60, 20))])
     study_view.viewport.go_to(62)
+    study_view.panels.reveal("Map")
     for key in ("swing", "onset.toy"):
         study_view.viewport.show_measure(key)
         settle()

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
-from PySide6.QtGui import QImage, QKeySequence
+from PySide6.QtGui import QContextMenuEvent, QImage, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLineEdit, QStyle, QStyleOptionSlider
+from PySide6.QtWidgets import QApplication, QLineEdit
 
 from reviewer import folders, open_recording
 from reviewer.review import Review, ReviewFile, Viewing
@@ -89,14 +89,7 @@ class User:
         step = self.session.settings.parameters[key].step
 
         def handle_at(position):
-            option = QStyleOptionSlider()
-            slider.initStyleOption(option)
-            option.sliderPosition = position
-            return (
-                slider.style()
-                .subControlRect(QStyle.CC_Slider, option, QStyle.SC_SliderHandle, slider)
-                .center()
-            )
+            return QPoint(round(slider.x_of(position)), slider.height() // 2)
 
         QTest.mousePress(slider, LEFT, pos=handle_at(slider.value()))
         for value in values:
@@ -109,6 +102,41 @@ class User:
         return QPoint(
             round(area.left() + (time_s - viewport.start_s) / viewport.display.page_s * area.width()), 200
         )
+
+    def show_map(self, measure=None, scope=0):
+        self.panels.reveal("Map")
+        if measure:
+            self.viewport.show_measure(measure)
+            self.map_panel.scope.setCurrentIndex(scope)
+        self.wait()
+        return self.map_panel.view
+
+    def on_name(self, row):
+        return QPoint(round(self.canvas.area.left()) - 12, round(self.canvas.middle_of(row)))
+
+    def on_timeline(self, key, time_s, share=0.5):
+        """The point at this share of a lane's height, from its foot."""
+        row = self.timelines.rows()[key]
+        return QPoint(
+            round(self.timelines.x_of(time_s)), round(row.bottom() - 1 - share * (row.height() - 2))
+        )
+
+    def right_click(self, widget, point):
+        """Returns the menu that opens."""
+        QTest.mouseClick(widget, Qt.MouseButton.RightButton, pos=point)
+        if not QApplication.activePopupWidget():  # Only a real window system makes this event of a click.
+            event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, point, widget.mapToGlobal(point))
+            QApplication.sendEvent(widget, event)
+        return QApplication.activePopupWidget()
+
+    def pick(self, menu, text):
+        (item,) = (one for one in menu.actions() if one.text().startswith(text))
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(item).center())
+        self.wait()
+
+    def push(self, button):
+        assert button.isVisible()
+        self.click(button, button.rect().center())
 
     def click(self, widget, point):
         QTest.mouseClick(widget, LEFT, pos=point)

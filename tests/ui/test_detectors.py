@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QApplication
 
 from reviewer.analyses.seizures import DETECTORS
 from reviewer.analyses.table import MEASURES
@@ -36,19 +36,21 @@ def test_sensitivity_adds_events_while_dragged_and_they_can_be_taken_by_confiden
 def test_every_detector_has_live_sliders_timelines_and_an_image(thorough):
     user = thorough
     user.press("T", wait=False)
-    menu = user.timelines.findChild(QMenu)
-    menu.actions()[-1].trigger()
-    menu.close()
+    user.pick(QApplication.activePopupWidget(), "The map’s measure")
+    user.thresholds.more.click()
     for detector in DETECTORS.values():
         user.tick(detector.name)
-        lane, slider = user.timelines.curves[detector.timelines[0].key], detector.sliders[0]
-        shown = {key for key, own in user.thresholds.sliders.items() if own.isVisible()}
+        key, slider = detector.timelines[0].key, detector.sliders[0]
+        shown = {key for key, own in user.thresholds.fields.items() if own.isVisible()}
         assert shown == {parameter.key for parameter in detector.sliders}
-        assert len({lane.thresholds.getData()[1].mean() for _ in user.drag(slider.key, 2, 9)}) == 2
+        assert (
+            len({np.nanmean(user.timelines.lanes[key].thresholds) for _ in user.drag(slider.key, 2, 9)}) == 2
+        )
     for index in range(len(MEASURES)):
         user.map_panel.measure.setCurrentIndex(index)
-        image = user.timelines.image.image.image
-        assert (image.shape[1], len(np.unique(image[..., 1])) > 3) == (6, True)
+        row, table = user.timelines.rows()["image"], user.timelines.lanes["image"].course.table
+        image = user.pixels(user.timelines)[int(row.top()) + 2 : int(row.bottom()) - 2, 140:-20]
+        assert (len(table.channels), len(np.unique(image[..., 1])) > 3) == (6, True)
 
 
 def test_all_pairs_are_computed_around_the_event(thorough, qtbot):

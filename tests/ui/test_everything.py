@@ -8,7 +8,11 @@ from reviewer.analyses.seizures import DETECTORS
 from reviewer.analyses.table import MAPS, TIMELINES
 from tests import edf_files
 
-LEAVING = {"Quit", *(f"Open the simulated {kind}demo" for kind in ("", "depth ", "scalp "))}
+LEAVING = {
+    "Quit",
+    "Close the study",
+    *(f"Open the simulated {kind}demo" for kind in ("", "depth ", "scalp ")),
+}
 
 
 def use_every_item(user, *, wait, sparing=()):
@@ -43,8 +47,10 @@ def test_with_nothing_open_only_what_needs_no_recording_is_offered(new_user):
         "Manual",
         "Keys",
         "About",
+        "List a folder of studies…",
     }
-    assert offered == {*dialogs, *LEAVING, "Light or dark theme", "Hide the patient’s name"}
+    others = {"Light or dark theme", "Hide the patient’s name", "Search the commands", "Show the warnings"}
+    assert offered == {*dialogs, *LEAVING, *others} - {"Close the study"}
     assert use_every_item(user, wait=True) == dialogs
     user.choose("Light or dark theme")
 
@@ -55,7 +61,7 @@ def test_on_a_tiny_recording_nothing_fails(new_user, tmp_path, channels, seconds
     user = new_user().start(path)
     user.wait()
     assert user.viewport.display.page_s == min(seconds, 15)
-    assert bool(user.map_panel.view.scene.values) == (seconds > 15)
+    assert bool(user.show_map("rhythm").scene.values) == (seconds > 15)
     assert {"Channels…", "Settings…"} <= use_every_item(user, wait=True)
     user.viewport.point_at(1)
     user.reviewing.mark_at_cursor()
@@ -67,9 +73,9 @@ def test_on_a_tiny_recording_nothing_fails(new_user, tmp_path, channels, seconds
     for control in user.thresholds.sliders.values():
         for end in (control.slider.minimum(), control.slider.maximum()):
             control.slider.setValue(end)
+    user.press("Ctrl+1")
     for measure in MAPS:
-        user.viewport.show_measure(measure)
-        user.wait()
+        user.show_map(measure)
         assert user.map_panel.when.text()
     assert "Type and comment…" in use_every_item(user, wait=True)
     assert not [text for text in user.window.notices.texts if "fault" in text]

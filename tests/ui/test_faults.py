@@ -57,7 +57,7 @@ def test_a_recording_that_changes_while_open_shows_no_old_traces_and_keeps_its_v
     assert user.canvas.picture is None
     mark(user)
     assert marks_in(path.with_name("a.edf.review.json")) == 2
-    assert user.status.saving.text() == "Review saved beside the recording"
+    assert user.status.saving.text() == "✓ Saved"
 
 
 def test_a_recording_that_comes_back_is_read_on(new_user, path):
@@ -89,7 +89,7 @@ def test_on_a_full_disk_the_window_says_so_asks_before_closing_and_saves_later(n
         patch.setattr(os, "fsync", full)
         patch.setattr(window_module, "confirm", lambda _, question, __: questions.append(question))
         mark(user)
-        assert user.status.saving.text() == "Review NOT saved"
+        assert user.status.saving.text() == "NOT saved"
         assert any("no space left on device" in text for text in user.window.notices.texts)
         assert not user.window.close()
     assert "your latest edits are lost" in questions[0]

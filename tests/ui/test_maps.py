@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
@@ -31,6 +31,7 @@ def at_a_seizure(user):
     user.tick("combined")
     user.wait()
     user.press("N")
+    user.show_map("psi")
     return user
 
 
@@ -66,15 +67,12 @@ def test_localise_ranks_the_source_and_its_sliders_refit_nothing(at_a_seizure, s
 
 def test_the_baseline_is_dragged_on_the_timeline_and_kept(at_a_seizure, new_user, study):
     user = at_a_seizure
-    user.viewport.show_measure("onset.amplitude")
-    user.wait()
-    baseline, lane = user.maps.case.baseline, user.timelines.events.plot.vb
-    grip = user.timelines.mapFromScene(
-        lane.mapViewToScene(QPointF(baseline.onset_s + baseline.duration_s / 2, 0.5))
-    )
-    QTest.mousePress(user.timelines.viewport(), LEFT, pos=grip)
-    QTest.mouseMove(user.timelines.viewport(), grip - QPoint(30, 0))
-    QTest.mouseRelease(user.timelines.viewport(), LEFT, pos=grip - QPoint(30, 0))
+    user.press("O")
+    baseline = user.maps.case.baseline
+    grip = user.on_timeline("events", baseline.onset_s + baseline.duration_s / 2)
+    QTest.mousePress(user.timelines, LEFT, pos=grip)
+    QTest.mouseMove(user.timelines, grip - QPoint(30, 0))
+    QTest.mouseRelease(user.timelines, LEFT, pos=grip - QPoint(30, 0))
     moved = user.maps.case.baseline
     assert (moved.onset_s < baseline.onset_s - 60, moved.duration_s) == (True, baseline.duration_s)
     user.press("Ctrl+Q")
@@ -88,7 +86,7 @@ def test_every_measure_maps_and_playing_keeps_the_scale(at_a_seizure, qtbot):
         user.map_panel.measure.setCurrentIndex(list(MAPS).index(key))
         user.wait()
         assert np.nanmax(list(view.scene.values.values())) > 0, key
-    user.map_panel.links.setChecked(True)
+    user.map_panel.links.click()
     user.wait()
     scene = view.scene
     assert len(scene.links) == 8
@@ -126,7 +124,9 @@ def test_the_cortex_turns_names_and_selects_contacts_and_outlines_the_onset_ones
 
 @pytest.fixture
 def implant(new_user, tmp_path):
-    return new_user().open(edf_files.write_microvolts(tmp_path / "a.edf", edf_files.noise(12, 12, 100), 100))
+    user = new_user().open(edf_files.write_microvolts(tmp_path / "a.edf", edf_files.noise(12, 12, 100), 100))
+    user.show_map("rhythm")
+    return user
 
 
 def test_the_editor_reshapes_renumbers_and_places_a_grid_that_had_no_positions(implant, new_user, tmp_path):
@@ -176,8 +176,7 @@ def test_the_scalp_is_coloured_on_the_side_of_the_large_channel(new_user, tmp_pa
     names, data = ["Fp1", "Fp2", "T3", "C3", "Cz", "C4", "T4", "O1", "O2"], edf_files.noise(9, 12, 100)
     data[2] *= 10
     user = new_user().open(edf_files.write_microvolts(tmp_path / "a.edf", data, 100, names=names))
-    user.viewport.show_measure("power")
-    user.press("G", "G")
+    user.show_map("power")
     green = user.pixels(user.map_panel.view)[..., 1]
     left, right = ((spots(user)[name] * 3 + spots(user)["Cz"]) / 4 for name in ("T3", "T4"))
     assert left.x() < right.x()

@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor
 
 from reviewer import open_recording
@@ -10,10 +9,8 @@ from reviewer.ui import theme
 from tests.pattern_signals import LEFT, Eeg, sharp_wave
 
 
-def colour_at(user, time_s, row):
-    point = user.timelines.mapFromScene(
-        user.timelines.patterns.plot.vb.mapViewToScene(QPointF(time_s, row + 0.5))
-    )
+def colour_at(user, time_s):
+    point = user.on_timeline("patterns", time_s, 0.1)
     return QColor(*user.pixels(user.timelines)[point.y(), point.x()].tolist()).name()
 
 
@@ -23,9 +20,11 @@ def test_patterns_are_drawn_and_announced_outside_seizures(new_user, tmp_path):
     ReviewFile(open_recording(path)).save(Review().with_marks(add=marks))
     user, colours = new_user().start(path), theme.current()
     user.wait()
-    assert [colour_at(user, *place) for place in ((5, 3), (50, 3), (5, 2), (97, 0))] == [
-        colours.second_ink, colours.paper, colours.paper, colours.accepted,
-    ]  # fmt: skip
+    assert [colour_at(user, time_s) for time_s in (20, 50, 97)] == [
+        colours.second_ink,
+        colours.paper,
+        colours.accepted,
+    ]
     assert user.event_list.patterns.isVisible()
     assert "unreviewed: LPD left" in user.event_list.patterns.text()
     assert "marked: GRDA" in user.event_list.patterns.text()
@@ -34,17 +33,17 @@ def test_patterns_are_drawn_and_announced_outside_seizures(new_user, tmp_path):
     assert user.viewport.cursor_s == 60
 
 
-def test_the_timeline_comes_with_the_first_pattern_and_can_be_hidden(new_user, tmp_path):
+def test_the_timeline_of_patterns_can_be_hidden(new_user, tmp_path):
     user = new_user().start(Eeg(60).train(250 * LEFT, sharp_wave, 1).write(tmp_path))
     user.wait()
-    assert user.timelines.patterns is not None
+    assert "patterns" in user.timelines.lanes
     user.viewport.show_timelines(["patterns"], shown=False)
     user.reviewing.sort(by_confidence=True)
-    assert user.timelines.patterns is None
+    assert "patterns" not in user.timelines.lanes
 
 
 def test_a_record_without_patterns_shows_nothing_of_them(new_user, tmp_path):
     user = new_user().start(Eeg(60).write(tmp_path))
     user.wait()
-    assert user.timelines.patterns is None
+    assert colour_at(user, 30) == theme.current().paper
     assert not user.event_list.patterns.isVisible()

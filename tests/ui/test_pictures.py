@@ -2,7 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF
+from PySide6.QtCore import QPointF
 
 from reviewer import folders
 from reviewer.ui import actions
@@ -48,15 +48,14 @@ def test_a_detection_is_tinted_from_its_onset_and_its_verdict_changes_the_tint(u
 
 
 def test_a_click_on_the_timeline_moves_the_traces_and_lights_the_source_on_the_map(user, simulation):
-    seizure, view = simulation[1].seizures[0], user.map_panel.view
+    seizure, view = simulation[1].seizures[0], user.show_map("psi")
     user.pixels(view)
     source = next(spot for spot in view.spots if spot.channel == seizure.source)
     spot = (source.centre + QPointF(0.72 * source.radius, 0)).toPoint()
     quiet = user.pixels(view)[spot.y(), spot.x()]
 
     time_s = seizure.onset_s + seizure.duration_s / 2
-    x = user.timelines.mapFromScene(user.timelines.events.plot.vb.mapViewToScene(QPointF(time_s, 0))).x()
-    user.click(user.timelines.viewport(), QPoint(x, 60))
+    user.click(user.timelines, user.on_timeline("events", time_s))
     assert user.viewport.cursor_s == pytest.approx(time_s, abs=5)
     assert user.canvas.picture.request.content.start_s == user.viewport.start_s
     assert user.pixels(view)[spot.y(), spot.x()][1] > quiet[1] + 80
@@ -71,13 +70,13 @@ def test_a_real_recording_shows_traces_timelines_and_a_map(new_user, real_data, 
     user = new_user().start(tmp_path / "a.edf")
     user.wait()
     viewport = user.session.viewport
-    assert viewport.measure == ("psi" if "umf001" in name else "rhythm")
-    viewport.show_measure("psi")
+    assert viewport.measure == ("rhythm" if "absence" in name else "onset.first")
+    user.show_map("psi")
     user.press("End", "Left")
     assert user.window.notices.texts == []
     assert user.window.height() <= 740
     assert 0.02 < (user.pixels(user.canvas).min(axis=2) < 110).mean() < 0.6
-    assert (user.pixels(user.timelines)[30:-25, 150:].max(axis=2) < 80).any(axis=0).mean() > 0.5
+    assert (user.pixels(user.timelines)[20:-16, 150:].max(axis=2) < 80).any(axis=0).mean() > 0.5
     red, green, blue = np.moveaxis(user.pixels(user.map_panel.view)[:-60], 2, 0)
     assert ((blue > green + 30) & (red < 100)).mean() > 0.03
 
@@ -87,7 +86,7 @@ def test_every_action_works_on_a_tiny_recording(new_user, tmp_path, channels, se
     path = edf_files.write_microvolts(tmp_path / "a.edf", edf_files.noise(channels, seconds, 100), 100)
     user = new_user().open(path)
     for text in user.window.menus.items:
-        if not text.endswith("…") and not text.startswith(("Quit", "Open the simulated")):
+        if not text.endswith("…") and not text.startswith(("Quit", "Open the simulated", "Close the study")):
             user.choose(text)
             user.pixels(user.window)
     assert user.window.notices.texts == []
@@ -105,11 +104,5 @@ def test_the_manual_opens_and_its_key_page_lists_every_key(new_user):
     user.press("F1")
     assert "Keys" in user.window.findChild(Manual).browser.toPlainText()
     page = (folders.resources_folder() / "manual" / "keys.md").read_text(encoding="utf-8")
-    keys = [
-        key
-        for groups in actions.MENUS.values()
-        for group in groups
-        for action in group
-        for key in action.keys
-    ]
+    keys = [key for menu in actions.MENUS for action in menu.actions() for key in action.keys]
     assert [key for key in keys if f"`{key}`" not in page] == []

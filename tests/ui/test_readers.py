@@ -42,12 +42,12 @@ def test_the_first_verdict_asks_for_a_name_and_a_second_reader_reads_blind_and_s
     answering(user, "A", None)
     assert stored(path)[0].marks[0].is_imported
     answering(user, "R", "Ada")
-    assert (stored(path)[0].marks[0].by, user.reader.text()) == ("Ada", "Reader: Ada")
+    assert (stored(path)[0].marks[0].by, user.reader.text()) == ("Ada", "Ada")
 
     answering(user, "Ctrl+U", "Ben")
     user.press("Ctrl+Z", "Ctrl+Shift+B", "Ctrl+R")
     assert (user.reviewing.listed, user.event_list.detail.text()) == ([], "")
-    assert user.side_docks["Report"].isHidden()
+    assert (user.workspace, user.tabs.isTabEnabled(3)) == ("read", False)
     for time_s in (12, 25):
         user.viewport.go_to(time_s)
         user.press("M")
@@ -70,7 +70,7 @@ def test_a_blind_reading_is_still_blind_at_the_next_opening(new_user, tmp_path):
     user, path = started(new_user, tmp_path, [Mark(10, 10, YES, "Ada", "")])
     user.press("Ctrl+Shift+B")
     user.start(path).wait()
-    assert (user.reviewing.listed, user.reader.text()) == ([], "Reading blind: Test Reader")
+    assert (user.reviewing.listed, user.reader.text()) == ([], "Test Reader, blind")
 
 
 def test_retyping_a_colleagues_seizure_leaves_their_word_as_it_was(new_user, tmp_path):

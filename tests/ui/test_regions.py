@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from reviewer import open_recording
@@ -22,18 +22,16 @@ def traces(user):
 def test_a_region_stands_beside_its_trace_and_is_corrected_stored_and_undone(reader, tmp_path):
     user = reader
     user.press("1")
-    area, lane = user.canvas.area, user.canvas.area.height() / 8
+    middle = user.on_name(1).y()
 
     def beside_a2():
-        return user.pixels(user.canvas)[
-            int(area.top() + lane) : int(area.top() + 2 * lane), :REGION_COLUMN_PX
-        ]
+        return user.pixels(user.canvas)[middle - 10 : middle + 10, :REGION_COLUMN_PX]
 
     assert user.trace_order.regions["A2"] == "L hippocampus"
     user.trace_order.select(1)
     before = beside_a2()
     assert (before.max(axis=2) < 128).sum() > 30
-    QTest.mouseClick(user.canvas, Qt.MouseButton.RightButton, pos=QPoint(20, int(area.top() + 1.5 * lane)))
+    user.pick(user.right_click(user.canvas, user.on_name(1)), "Correct its region")
     editor = user.window.findChild(PlaceEditor)
     editor.region.selectAll()
     QTest.keyClicks(editor.region, "left <b>subiculum")

@@ -46,12 +46,12 @@ def test_typing_is_saved_triggers_nothing_and_outlives_escape_and_undo(reader):
 def test_only_typed_details_are_stored_and_hiding_the_name_hides_them(reader):
     reader.press("Ctrl+R")
     type_text("Jane stared")
-    panel = reader.report_panel
+    panel = reader.report.form
     assert panel.lines["name"].text() == "Jane Roe"
     QTest.keyClicks(panel.lines["code"], "b")
     reader.press("Esc")
     assert stored(reader).report.texts == {"code": "P17b"}
-    reader.choose("Hide the patient’s name")
+    reader.press("Ctrl+R", "Ctrl+Shift+H")
     assert (panel.lines["name"].text(), panel.boxes["impression"].toPlainText()) == ("Hidden", "••• stared")
     reader.choose("Hide the patient’s name")
     assert (panel.lines["name"].text(), reader.session.review.conclusion) == ("Jane Roe", "Jane stared")
@@ -59,18 +59,18 @@ def test_only_typed_details_are_stored_and_hiding_the_name_hides_them(reader):
 
 def test_figures_are_added_captioned_removed_and_brought_back(reader):
     reader.press("Right")
+    reader.show_map("power")
     reader.press("Ctrl+Shift+F", "Ctrl+Shift+F", "Ctrl+Shift+M", "Ctrl+R")
     page, heat_map = reader.session.review.report.figures
     assert (page.time_s, len(page.rows)) == (reader.viewport.start_s, len(reader.trace_order.shown))
     assert (len(heat_map.values), page.uv_per_row > 0) == (4, True)
-    figures = reader.report_panel.figures
-    reader.report_panel.tabs.setCurrentIndex(2)
+    figures = reader.report.form.figures
+    reader.report.form.tabs.setCurrentIndex(2)
     QTest.keyClicks(figures.caption, "Mine")
     figures.earlier.click()
     figures.remove.click()
     assert stored(reader).report.figures == (page,)
-    reader.canvas.setFocus()
-    reader.press("Ctrl+Z", "Ctrl+Z")
+    reader.press("Esc", "Ctrl+Z", "Ctrl+Z")
     assert [one.caption for one in stored(reader).report.figures] == ["", "Mine"]
 
 
@@ -87,10 +87,11 @@ def test_the_keyboard_alone_leads_through_the_preview_to_a_report_with_the_impre
     type_text(impression)
     QTimer.singleShot(0, give_name)
     reader.press("Ctrl+Return")
-    preview = QApplication.activeModalWidget()
+    reader.activate()
+    preview = reader.report.preview
     assert (reader.pixels(preview.scroller.viewport()).max(axis=2) < 100).sum() > 500
     QTimer.singleShot(0, lambda: reader.type_file_name(path))
-    QTest.keyClick(preview, Qt.Key.Key_Return)
+    QTest.keyClick(preview.scroller, Qt.Key.Key_Return)
     reader.wait()
     text = PdfReader(path).pages[0].extract_text().replace("\t", " ")
     assert all(words in text for words in (impression, "Jane Roe", "Ada"))
@@ -105,6 +106,7 @@ def test_every_export_starts_where_the_last_one_went(reader, tmp_path):
         folders.append(dialog.directory().absolutePath())
         dialog.reject()
 
+    reader.show_map("power")
     (elsewhere := tmp_path / "out").mkdir()
     for _ in range(2):
         QTimer.singleShot(0, look)

@@ -1,6 +1,7 @@
 import json
 import threading
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -54,11 +55,17 @@ def test_the_whole_job_survives_the_sliders_and_a_restart(computed_blocks, new_u
     assert study.read_bytes() == original
 
 
-@pytest.mark.parametrize(("key", "method"), [("power.d", "power"), ("psi.baseline_min", "psi")])
-def test_the_other_sliders_move_their_threshold_while_dragged(user, key, method):
-    user.tick(method)
-    drawn = [user.timelines.curves[method].thresholds.getData()[1].mean() for _ in user.drag(key, 5, 20)]
-    assert drawn[0] != drawn[1]
+def test_the_other_controls_move_their_threshold_at_once(user):
+    def drawn(key):
+        return np.nanmean(user.timelines.lanes[key].thresholds)
+
+    before = drawn("psi")
+    user.push(user.thresholds.more)
+    user.thresholds.fields["psi.baseline_min"].box.stepBy(-20)
+    assert drawn("psi") != before
+    user.tick("power")
+    low, high = (drawn("power") for _ in user.drag("power.d", 5, 20))
+    assert low < high
 
 
 def test_undo_and_redo_go_back_to_the_event(user):
@@ -127,6 +134,8 @@ def test_reading_goes_on_while_the_analysis_is_slow_paused_or_cancelled(new_user
     user.press("Right", wait=False)
     qtbot.waitUntil(lambda: user.canvas.picture.request.content.start_s == 15)
     assert "not finished" in user.event_list.summary.text()
+    user.viewport.show_measure("psi")
+    user.panels.reveal("Map")
     assert user.map_panel.when.text() == "Not analysed yet."
 
     allowed.release(9)
@@ -138,7 +147,7 @@ def test_reading_goes_on_while_the_analysis_is_slow_paused_or_cancelled(new_user
     assert user.status.activity.text().endswith("left")
     user.status.pause.click()
     assert user.session.runner.state is RunState.PAUSED
-    user.status.cancel.click()
+    user.window.menus.items["Cancel"].trigger()
     assert user.status.activity.text() == "Analysis cancelled"
     allowed.release(1000)
     user.status.pause.click()
@@ -164,7 +173,7 @@ def test_a_damaged_review_is_kept_until_the_user_sets_it_aside(new_user, study, 
         user.wait()
     remedy = user.window.notices.findChild(QPushButton)
     user.press("N", "A")
-    assert (verdicts(user), user.status.saving.text()) == ([], "Review NOT saved")
+    assert (verdicts(user), user.status.saving.text()) == ([], "NOT saved")
     remedy.click()
     user.press("A")
     assert (len(verdicts(user)), user.window.notices.texts) == (1, [])

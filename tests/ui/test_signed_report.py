@@ -42,7 +42,7 @@ def become(user, name):
 
 def preview_of(user):
     user.press("Ctrl+Shift+R")
-    return QApplication.activeModalWidget()
+    return user.report.preview
 
 
 def sign(user, preview):
@@ -94,7 +94,7 @@ def test_two_readers_take_a_study_to_a_signed_report_and_an_addendum(reader, tmp
     reader.press("Ctrl+Shift+D", "R", "Ctrl+Shift+D", "Ctrl+R")
     assert [one.verdict for one in reader.session.review.marks] == [Verdict.ACCEPTED, Verdict.REJECTED]
     type_text("One seizure.")
-    QTest.keyClicks(reader.report_panel.classification, "N")
+    QTest.keyClicks(reader.report.form.classification, "N")
     preview = preview_of(reader)
     assert "classified as normal, but lists an accepted seizure" in sign(reader, preview)
     assert (draft_pixels(reader, preview), preview.sign.isEnabled()) == (0, False)
@@ -107,7 +107,7 @@ def test_two_readers_take_a_study_to_a_signed_report_and_an_addendum(reader, tmp
     become(reader, "Ada")
     reader.press("Ctrl+R")
     type_text("The classification was a slip.")
-    QTest.keyClick(reader.report_panel.classification, Qt.Key.Key_Down)
+    QTest.keyClick(reader.report.form.classification, Qt.Key.Key_Down)
     preview = preview_of(reader)
     sign(reader, preview)
     addendum, *rest = written(reader, preview, tmp_path / "later.pdf")
@@ -118,7 +118,7 @@ def test_two_readers_take_a_study_to_a_signed_report_and_an_addendum(reader, tmp
 def test_a_name_that_is_a_finding_must_be_decided_before_the_pdf_is_written(reader, tmp_path):
     reader.press("Ctrl+R")
     type_text("Sharp waves when Jane slept.")
-    QTest.keyClick(reader.report_panel.deidentified, Qt.Key.Key_Space)
+    QTest.keyClick(reader.report.form.deidentified, Qt.Key.Key_Space)
     preview = preview_of(reader)
     rows = preview.replacements.list
     assert [rows.item(n).text().partition("\n")[0] for n in range(rows.count())] == [
@@ -144,7 +144,7 @@ def test_each_day_has_its_own_text_and_each_reader_their_own_phrases(reader):
     type_text("No change.")
     choose_first_phrase_item()
     assert [stationery.load_phrases(name, "impression") for name in ("Ada", "Ben")] == [["No change."], []]
-    QTest.keyClick(reader.report_panel.days, Qt.Key.Key_End)
+    QTest.keyClick(reader.report.form.days, Qt.Key.Key_End)
     type_text("Day two. ")
     choose_first_phrase_item()
     assert [reader.session.review.text("impression", day) for day in (0, 1, 2)] == [
@@ -158,7 +158,7 @@ def test_the_letterhead_and_its_logo_head_the_report(reader, tmp_path):
     logo = QImage(60, 30, QImage.Format.Format_RGB32)
     logo.fill(QColor(255, 0, 255))
     logo.save(str(tmp_path / "logo.png"))
-    edit_letterhead(reader.report_panel)
+    edit_letterhead(reader.report.form)
     dialog = QApplication.activeModalWidget()
     QTest.keyClicks(dialog.text, "St <b>Anne</b>")
     QTimer.singleShot(0, lambda: reader.type_file_name(tmp_path / "logo.png"))

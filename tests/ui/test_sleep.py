@@ -18,10 +18,8 @@ def reader(new_user, tmp_path):
 
 def height_of_ink(user, time_s):
     """The mean row, from the top, of the dark pixels in the hypnogram at this time, or None."""
-    view, box = user.timelines, user.timelines.sleep.plot.vb
-    area = view.mapFromScene(box.sceneBoundingRect()).boundingRect()
-    x = round(area.left() + area.width() * time_s / 120)
-    column = user.pixels(view)[area.top() + 3 : area.bottom() - 2, x]
+    top, foot = (user.on_timeline("sleep", time_s, share) for share in (1, 0))
+    column = user.pixels(user.timelines)[top.y() + 1 : foot.y() - 1, top.x()]
     (rows,) = (column.sum(axis=1) < 450).nonzero()
     return rows.mean() if len(rows) else None
 
@@ -29,7 +27,7 @@ def height_of_ink(user, time_s):
 def test_a_hypnogram_is_imported_drawn_corrected_and_undone(reader, tmp_path):
     user, path = reader, tmp_path / "night.tsv"
     path.write_text("onset\tduration\tstage\n0\t30\tW\n30\t30\tN3\n60\t30\tN1\n")
-    assert user.timelines.sleep is None
+    assert "sleep" not in user.timelines.lanes
     with previewing():
         user.answer_file_dialog(path, "Ctrl+I")
     assert not user.session.review.seizures
@@ -47,7 +45,7 @@ def test_a_hypnogram_is_imported_drawn_corrected_and_undone(reader, tmp_path):
 def test_sleep_that_is_marked_in_the_spikes_workspace_gives_rates_there(reader):
     user = reader
     user.press("K")
-    assert user.timelines.sleep is None
+    assert "sleep" not in user.timelines.lanes
     for time_s, key in ((0, "F5"), (40, "Shift+F5"), (100, "Ctrl+F5")):
         user.viewport.point_at(time_s)
         user.press(key)

@@ -71,6 +71,7 @@ def test_stepping_shows_each_spike_marked_on_the_traces_and_dropping_takes_one_o
 
 def test_spikes_are_mapped_timed_and_ranked(user, simulation):
     near_focus = {spike.source for spike in simulation[1].spikes}
+    user.show_map()
     for key in [key for key in MAPS if key.startswith("spikes")]:
         user.map_panel.measure.setCurrentIndex(list(MAPS).index(key))
         user.map_panel.scope.setCurrentIndex(1)
@@ -79,8 +80,8 @@ def test_spikes_are_mapped_timed_and_ranked(user, simulation):
         assert max(user.session.state.analysis.inputs.names, key=values.get) in near_focus, key
     user.viewport.show_measure("spikes.rate")
     user.viewport.show_timelines(["spikes", "image"])
-    assert user.timelines.curves["spikes"].values.getData()[1].max() > 2
-    assert user.timelines.image.image.image.shape[1] == 32
+    assert np.nanmax(user.timelines.lanes["spikes"].curve.values) > 2
+    assert len(user.timelines.lanes["image"].course.table.channels) == 32
 
     user.press("K", "A", "O")
     user.localise_panel.tabs.setCurrentWidget(page := user.localise_panel.ranking)

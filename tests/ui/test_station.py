@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 
 from reviewer import open_recording
 from reviewer.review import Mark
@@ -26,10 +26,7 @@ def drag(user, start, end, button=LEFT, keys=Qt.KeyboardModifier.NoModifier):
 
 
 def lane(user, time_s, row):
-    area = user.canvas.area
-    return QPoint(
-        user.on_traces(time_s).x(), round(area.top() + (row + 0.5) * area.height() / len(user.canvas.rows))
-    )
+    return QPoint(user.on_traces(time_s).x(), round(user.canvas.middle_of(row)))
 
 
 def answer(text, then=None):
@@ -222,11 +219,15 @@ def test_trends_show_a_rhythm_on_its_side_and_timelines_can_be_reordered(new_use
     user.wait()
     user.viewport.show_timelines(["spectrogram", "aeeg"])
     user.viewport.raise_timeline("aeeg")
-    assert list(user.timelines.trends) == ["aeeg", "spectrogram"]
-    green = user.timelines.trends["spectrogram"].image.image[600, :, 1].astype(int)
-    assert green[32 + 20] > green[20] + 10
-    left, right = (envelope.getData()[1].mean() for envelope in user.timelines.trends["aeeg"].envelopes)
-    assert right > left + 0.4
+    user.panels.fit_timelines()
+    assert list(user.timelines.lanes)[-2:] == ["aeeg", "spectrogram"]
+    pixels = user.pixels(user.timelines)
+    at_10_hz = [user.on_timeline("spectrogram", 200, half + 9.5 / 60 + 0.01) for half in (0.5, 0)]
+    left, right = (pixels[point.y() - 1 : point.y() + 2, point.x(), 1].max() for point in at_10_hz)
+    assert right > left + 10
+    top, foot = (user.on_timeline("aeeg", 200, share) for share in (1, 0))
+    red, _, blue = pixels[top.y() : foot.y(), top.x()].T
+    assert np.flatnonzero(red > blue + 20).mean() < np.flatnonzero(blue > red + 20).mean() - 3
 
 
 def test_the_patients_name_can_be_hidden_and_recent_files_reopen(scalp):
@@ -239,7 +240,7 @@ def test_the_patients_name_can_be_hidden_and_recent_files_reopen(scalp):
         user.annotations.listed[0].text,
         user.window.recent.actions()[0].text(),
     ]
-    shown += [label.text() for label in user.window.notices.findChildren(type(user.status.remark))]
+    shown += [label.text() for label in user.window.findChildren(QLabel)]
     assert not [text for text in shown if "Doe" in text or "Jane" in text]
     before = user.window.study_view
     user.window.recent.actions()[0].trigger()
@@ -269,5 +270,6 @@ def test_a_clip_features_and_the_report_are_written_from_the_window(user, tmp_pa
         None,
         pytest.approx(user.reviewing.current.duration_s + 120, abs=2),
     )
+    user.viewport.show_measure("psi")
     user.answer_file_dialog(tmp_path / "psi.tsv", "Export the map’s measure as TSV…")
     assert len((tmp_path / "psi.tsv").read_text().splitlines()) == 181

@@ -50,6 +50,7 @@ def test_a_generalised_seizure_is_mapped_only_on_request(user):
 def test_an_arrangement_from_a_larger_screen_is_replaced(user):
     user.window.resize(1920, 1080)
     user.wait()
+    user.press("L")
     user.resizeDocks([user.docks["Events"], user.docks["Map"]], [480, 620], Qt.Orientation.Horizontal)
     user.wait()
     saved = user.saveState()

@@ -66,6 +66,9 @@ class EventList(QWidget):
             self.tasks.addTab(task)
         self.view = QTreeView(rootIsDecorated=False, uniformRowHeights=True)
         self.view.setModel(self._model)
+        self._model.fits_last = lambda text: (
+            self.fontMetrics().horizontalAdvance(text) + 8 < self.view.columnWidth(Column.LEADING)
+        )
         self.view.setFocusPolicy(TAB_FOCUS)
         self.view.setAccessibleName("Events")
         self.view.setMinimumHeight(3 * self.fontMetrics().height() + 12)

@@ -1,6 +1,6 @@
 """The rows of the event list: the likely and reviewed events, a row that folds, and the possible events."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import IntEnum
 from typing import Any
 
@@ -121,6 +121,8 @@ class EventRows(QAbstractTableModel):
         self._raised_by: list[set[str]] = []
         self.compares_readers = False
         """Whether the last column says who gave which verdict."""
+        self.fits_last: Callable[[str], bool] = lambda _: True
+        """Tells whether a text fits the last column."""
         self.days, self.ticked = False, session.seizures.ticked
         self.rows: Sequence[Event | None] = ()
         """The event in each row. None stands for the row that folds."""
@@ -194,7 +196,9 @@ class EventRows(QAbstractTableModel):
             return "" if event.confidence is None or is_pattern(event) else f"{event.confidence:.2f}"
         if self.compares_readers and isinstance(event, Mark):
             return _who_said_what(event)
-        leading = "Generalised" if is_generalised(event) else " ".join(event.channels[:3])
+        # A name that is cut could be taken for another contact's, so only whole ones are given.
+        lists = [" ".join(event.channels[:count]) for count in (3, 2, 1)]
+        leading = "Generalised" if is_generalised(event) else next(filter(self.fits_last, lists), lists[-1])
         if is_pattern(event):
             return pattern_words(event)
         if not is_seizure(event):

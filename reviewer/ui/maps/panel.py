@@ -191,9 +191,9 @@ class MapPanel(QWidget):
         self.when.setToolTip(tooltip(scene.parameters))
 
         values = scene.values
-        ranking = ",  ".join(
-            f"{name}\N{NO-BREAK SPACE}({number(values[name])})" for name in scene.highest(_RANKED, share=0)
-        )
+        highest = scene.highest(_RANKED, share=0)
+        ranking = ", ".join(highest)
+        self.ranking.setToolTip(tooltip("\n".join(f"{name}: {number(values[name])}" for name in highest)))
         word = "Largest" if scene.scale.is_signed else "Highest"
         self.ranking.setText(f"{word}: {ranking or 'none'}" if values else "")
         drawing = self.drawing.value

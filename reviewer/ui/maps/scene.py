@@ -12,9 +12,9 @@ from PySide6.QtGui import QColor, QFont, QFontInfo, QFontMetricsF, QPainter, QPe
 
 from reviewer.analyses.maps import MapValues
 from reviewer.ui.colour_scale import colour_at, colour_levels, number
-from reviewer.ui.theme import Theme
+from reviewer.ui.theme import Theme, small_type
 
-BAR_HEIGHT_PX = 50
+BAR_HEIGHT_PX, _SMALL_BAR_PX = 50, 22
 ONSET_OUTLINE = "#e6195e"
 _VEIL = 0.85
 _SMALLEST_CAPTION_PX = 7
@@ -35,6 +35,12 @@ class Scene(MapValues):
     """How many of the highest contacts get their name beside them."""
     headroom_px: float = 0.0
     """The room that is kept clear above the map, so that maps side by side are level whatever their warnings."""
+    is_small: bool = False
+    """Whether the colour bar and its words must share one line's height with each other."""
+
+    @property
+    def bar_px(self) -> int:
+        return _SMALL_BAR_PX if self.is_small else BAR_HEIGHT_PX
 
 
 @dataclass(frozen=True)
@@ -67,7 +73,7 @@ class Drawing(ABC):
         """Draw the map between its warnings and its colour bar, and return where the channels are."""
         _draw_colour_bar(painter, area, scene, theme)
         top = max(0 if scene.doubt else _draw_warnings(painter, area, scene, theme), scene.headroom_px)
-        spots = self.draw_map(painter, area.adjusted(0, top, 0, -BAR_HEIGHT_PX), scene, theme)
+        spots = self.draw_map(painter, area.adjusted(0, top, 0, -scene.bar_px), scene, theme)
         if scene.doubt:
             _mute(painter, area, scene.doubt, theme)
         return spots
@@ -248,7 +254,7 @@ def _draw_warnings(painter: QPainter, area: QRectF, scene: Scene, theme: Theme) 
         return 0.0
     painter.save()
     painter.setFont(small_font(painter.font()))
-    painter.fillRect(QRectF(area.left(), area.top(), area.width(), height), QColor(theme.warning))
+    painter.fillRect(QRectF(area.left(), area.top(), area.width(), height), QColor(theme.rule))
     painter.setPen(QColor(theme.ink))
     painter.drawText(area.adjusted(4, 2, -4, 0), Qt.TextFlag.TextWordWrap, text)
     painter.restore()
@@ -269,23 +275,33 @@ def _draw_arrow(painter: QPainter, tail: Spot, head: Spot) -> None:
 
 def _draw_colour_bar(painter: QPainter, area: QRectF, scene: Scene, theme: Theme) -> None:
     bar = QRectF(area.left() + 10, area.bottom() - 31, area.width() - 20, 10)
+    if scene.is_small:
+        bar = QRectF(area.left() + 4, area.bottom() - 19, area.width() - 8, 5)
     for level in range(0, 256, 4):
         left = bar.left() + bar.width() * level / 256
         painter.fillRect(
             QRectF(left, bar.top(), min(bar.width() / 32, bar.right() - left), bar.height()),
             colour_at(scene.scale, level + 2),
         )
+    scale, below = scene.scale, QRectF(bar.left(), bar.bottom() + 1, bar.width(), 18)
+    ticks = {_Align.AlignLeft: scale.low, _Align.AlignHCenter: scale.middle, _Align.AlignRight: scale.top}
+    words = {side: _with_sign(value) if scale.is_signed else number(value) for side, value in ticks.items()}
+    painter.save()
     painter.setPen(QColor(theme.ink))
-    below = QRectF(bar.left(), bar.bottom() + 2, bar.width(), 18)
-    painter.drawText(below.translated(0, -31), _Align.AlignHCenter, scene.label)
-    if scene.values:
-        scale = scene.scale
-        for value, side in (
-            (scale.low, _Align.AlignLeft),
-            (scale.middle, _Align.AlignHCenter),
-            (scale.top, _Align.AlignRight),
-        ):
-            painter.drawText(below, side, _with_sign(value) if scale.is_signed else number(value))
+    if scene.is_small:
+        painter.setFont(small_type(painter.font()))
+        del words[_Align.AlignHCenter]
+    metrics = painter.fontMetrics()
+    room = bar.width() - (
+        2 * max(map(metrics.horizontalAdvance, words.values())) + 8 if scene.is_small else -20
+    )
+    # A label that is too long loses its method's name, which stands beside the map, before it loses its unit.
+    labels = (scene.label, scene.label.rpartition(": ")[2], scene.label.partition(", ")[2])
+    label = next((one for one in labels if metrics.horizontalAdvance(one) <= room), "")
+    painter.drawText(below.adjusted(-10, 0 if scene.is_small else -30, 10, 0), _Align.AlignHCenter, label)
+    for side, text in words.items() if scene.values else ():
+        painter.drawText(below, side, text)
+    painter.restore()
 
 
 def _with_sign(value: float) -> str:

@@ -20,6 +20,7 @@ from reviewer.ui.widgets import CENTRED_AND_WRAPPED, tooltip
 _DEGREES_A_PIXEL = 0.6
 _STILL_PX = 4
 _NOTCH = 120
+_SMALL_PX = 190
 
 
 class MapView(QWidget):
@@ -65,7 +66,9 @@ class MapView(QWidget):
                 return
             if isinstance(self.drawing, Brain):
                 self.drawing.pixel_ratio = self.devicePixelRatioF()
-            self.spots = self.drawing.draw(painter, QRectF(self.rect()), self.scene, theme.current())
+            is_small = self.height() < _SMALL_PX
+            scene = replace(self.scene, is_small=True, named=0) if is_small else self.scene
+            self.spots = self.drawing.draw(painter, QRectF(self.rect()), scene, theme.current())
             draw_spread(painter, self.spots, self.scene)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

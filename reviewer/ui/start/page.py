@@ -146,6 +146,7 @@ class StartPage(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         """Read every row again, since the study that was just closed has changed."""
+        self.buttons[OPEN].setFocus()
         if self._is_recent:
             self.list_recent()
         else:

@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, Q
 from PySide6.QtWidgets import QScrollBar, QWidget
 
 from reviewer import wording
+from reviewer.analyses.spikes.by_sleep import bouts_of
 from reviewer.analyses.table import MAPS
 from reviewer.anatomy import region_of
 from reviewer.report.facts import share_read
@@ -17,7 +18,7 @@ from reviewer.ui import theme
 from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.session import Session
-from reviewer.ui.models.timeline_sets import IMAGE
+from reviewer.ui.models.timeline_sets import IMAGE, SLEEP
 from reviewer.ui.models.video_files import VideoFiles
 from reviewer.ui.timelines.baseline_drag import BaselineDrag
 from reviewer.ui.timelines.contents import Contents
@@ -249,6 +250,8 @@ class Timelines(QWidget):
     def _make(self) -> dict[str, Lane]:
         session, viewport, files = self._session, self._viewport, self._videos
         keys = viewport.timelines if self._only is None else self._only
+        if self._only and not bouts_of(session.state):
+            keys = tuple(key for key in keys if key != SLEEP)
         region = next(
             (region_of(one) for one in session.recording.channels if one.name == viewport.channel), ""
         )

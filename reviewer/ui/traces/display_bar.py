@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSize, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QToolBar
 
+from reviewer.ui.icons import ICON_PX
 from reviewer.ui.models.session import Session
 from reviewer.ui.models.trace_order import TraceOrder
 from reviewer.ui.models.viewport import CHOICES
@@ -71,6 +72,7 @@ class DisplayBar(QToolBar):
     ) -> None:
         super().__init__("Display", movable=False)
         self.setObjectName("display")
+        self.setIconSize(QSize(ICON_PX, ICON_PX))
         self.toggleViewAction().setVisible(False)
         self._session, self._canvas, self._choices = session, canvas, session.viewport.choices
         self._trace_order = trace_order

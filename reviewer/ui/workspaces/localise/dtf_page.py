@@ -5,20 +5,21 @@ from pathlib import Path
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QDoubleSpinBox, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QWidget
 
+from reviewer import wording
 from reviewer.analyses.maps import PROVISIONAL
 from reviewer.analyses.onset import Case, Flow
 from reviewer.analyses.onset.dtf_maps import P_ESTIMATE, requested_flow
 from reviewer.analyses.onset.parameters import P_THRESHOLD, M
 from reviewer.engine import Table
+from reviewer.engine.entries import Threshold
 from reviewer.errors import NotNowError
 from reviewer.export.table import write_features
 from reviewer.spans import Span
 from reviewer.ui import theme
 from reviewer.ui.charts import SERIES, ChannelImage, Chart
 from reviewer.ui.dialogs import files
-from reviewer.engine.entries import Threshold
 from reviewer.ui.events.threshold_slider import NumberField, ThresholdSlider
 from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
@@ -59,23 +60,24 @@ class DtfPage(QWidget):
         chart.ci.layout.setColumnStretchFactor(0, 3)
         chart.ci.layout.setColumnStretchFactor(1, 1)
 
-        self.sliders = {M.key: NumberField(M), P_THRESHOLD.key: ThresholdSlider(Threshold(P_THRESHOLD))}
+        self._p = ThresholdSlider(Threshold(P_THRESHOLD))
+        self.sliders = {M.key: NumberField(M), P_THRESHOLD.key: self._p}
         for field in self.sliders.values():
             field.changed.connect(lambda key, value: session.study.change_settings({key: value}))
-        self.baseline = [
-            QDoubleSpinBox(prefix=words, suffix=" s", decimals=1, maximum=session.recording.duration_s)
-            for words in ("from ", "for ")
-        ]
+        self.baseline_from = QLineEdit()
+        self.baseline_from.setAccessibleName("Start of the baseline")
+        self.baseline_for = QDoubleSpinBox(
+            prefix="for ", suffix=" s", decimals=1, maximum=session.recording.duration_s
+        )
+        self.baseline_for.setAccessibleName("Length of the baseline")
         self.save_p = push_button("Save P over time…", lambda: files.reporting(session, self._save_p))
         automatic = push_button("Automatic", lambda: source.move_baseline(None))
-        for box in self.baseline:
-            box.setKeyboardTracking(False)
-            box.valueChanged.connect(
-                lambda: source.move_baseline(Span(*(one.value() for one in self.baseline)))
-            )
+        self.baseline_for.setKeyboardTracking(False)
+        for edited in (self.baseline_from.returnPressed, self.baseline_for.valueChanged):
+            edited.connect(lambda *_: files.reporting(session, self._move_baseline))
         baseline = (
             plain_label("Baseline (or drag it on the Events timeline)"),
-            hbox(*self.baseline, automatic),
+            hbox((self.baseline_from, 1), self.baseline_for, automatic),
         )
         controls = widget_with(vbox(*self.sliders.values(), *baseline, (self.table, 1), self.save_p))
         controls.setFixedWidth(330)
@@ -89,13 +91,14 @@ class DtfPage(QWidget):
         flow = requested_flow(self._session.state, self._source.request()).value
         for key, slider in self.sliders.items():
             slider.show_value(float(settings[key]))
-        self.summary.setText(course.value.parameters if course.value else course.words)
+        self.summary.setText(
+            self._session.state.in_clock_time(course.value.parameters if course.value else course.words)
+        )
         if case:
-            for box, value in zip(
-                self.baseline, (case.baseline.onset_s, case.baseline.duration_s), strict=True
-            ):
-                with QSignalBlocker(box):
-                    box.setValue(value)
+            if not self.baseline_from.hasFocus():
+                self.baseline_from.setText(self._session.state.clock(case.baseline.onset_s, decimals=1))
+            with QSignalBlocker(self.baseline_for):
+                self.baseline_for.setValue(case.baseline.duration_s)
             for cursor in self._cursors:
                 cursor.setPos(self._session.viewport.cursor_s - case.seizure.onset_s)
         if (state := (flow, settings.of(M), settings.of(P_THRESHOLD))) != self._drawn:
@@ -103,6 +106,13 @@ class DtfPage(QWidget):
             self._clear()
             if flow and course.value:
                 self._draw(*flow, course.value.table)
+
+    def _move_baseline(self) -> None:
+        recording, near_s = self._session.recording, self._session.viewport.cursor_s
+        onset_s = wording.read_clock(
+            self.baseline_from.text(), recording.start, recording.duration_s, near_s=near_s
+        )
+        self._source.move_baseline(Span(onset_s, self.baseline_for.value()))
 
     def _clear(self) -> None:
         for curve in (self._others, *self._firsts):
@@ -118,6 +128,8 @@ class DtfPage(QWidget):
             flow.recruitment(settings),
             flow.scores(settings, flow.start_s(settings, case.searched())),
         )
+        peaks = np.fmax.reduce(table.values, axis=0, initial=0)
+        self._p.slider.show_candidates(peaks[np.isnan(recruited_s)], peaks[np.isfinite(recruited_s)])
         order = np.lexsort((-np.nan_to_num(scores, nan=-1), np.nan_to_num(recruited_s, nan=np.inf)))
         names = [table.channels[channel] for channel in order]
         self.table.show_rows(

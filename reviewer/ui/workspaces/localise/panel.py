@@ -74,9 +74,10 @@ class LocalisePanel(QWidget):
         self.tabs = QTabWidget(documentMode=True)
         for title, page in self._pages.items():
             self.tabs.addTab(page, title)
-        controls = hbox(self.anyway, self.save, self.scope, self.kind, margins=NO_MARGINS, spacing=2)
+        controls = hbox(self.anyway, self.save, self.scope, self.kind, margins=(0, 0, 4, 0), spacing=4)
         self._corner = widget_with(controls)
         self.tabs.setFocusPolicy(TAB_FOCUS)
+        self.tabs.tabBar().setAccessibleName("Ways to see the onset")
         self.tabs.setCornerWidget(self._corner)
         self.origin.setContentsMargins(4, 0, 4, 0)
         self.setLayout(vbox((self.tabs, 1), self.origin, margins=NO_MARGINS, spacing=2))

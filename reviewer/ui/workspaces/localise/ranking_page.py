@@ -16,7 +16,7 @@ from reviewer.ui.dialogs.place_editor import correct_place
 from reviewer.ui.maps.source import MapSource
 from reviewer.ui.models.session import Session
 from reviewer.ui.tables import ChannelRows
-from reviewer.ui.widgets import NO_FOCUS, plain_label, tooltip, vbox
+from reviewer.ui.widgets import TAB_FOCUS, plain_label, tooltip, vbox
 
 _FORMATS = "Tables, or markups for 3D Slicer (*.tsv *.csv *.mrk.json)"
 _PADDING_PX = 8
@@ -29,7 +29,7 @@ class ContactRows(ChannelRows):
         super().__init__(session)
         self._table: ContactTable | None = None
         self._sorted_by, self._is_reversed = "", False
-        self.setFocusPolicy(NO_FOCUS)
+        self.setFocusPolicy(TAB_FOCUS)
         self.horizontalHeader().setStretchLastSection(False)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().sectionClicked.connect(self._sort_by)
@@ -115,7 +115,8 @@ class RankingPage(QWidget):
         self.answer, self.summary = plain_label(wrap=True, role="heading"), plain_label(wrap=True)
         self.table = ContactRows(session)
         self.warnings = QPlainTextEdit(readOnly=True)
-        self.warnings.setFocusPolicy(NO_FOCUS)
+        self.warnings.setFocusPolicy(TAB_FOCUS)
+        self.warnings.setAccessibleName("Warnings")
         self.warnings.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 4)
         parts = (self.answer, self.summary, (self.table, 1), self.warnings)
         self.setLayout(vbox(*parts, margins=(4, 4, 4, 2), spacing=3))

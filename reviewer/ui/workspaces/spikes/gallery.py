@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from reviewer import wording
@@ -25,7 +25,7 @@ from reviewer.ui.workspaces.spikes.model import Spikes
 
 EXAMPLES = 5
 _TIMES_S = np.arange(-100, 151) / 250
-_TITLE_PX, _NAMES_PX, _LANE_PX = 18, 52, 12
+_TITLE_PX, _LANE_PX = 18, 12
 _LANES_HIGH = 3.0
 """The number of lanes that the average's largest swing takes."""
 _NOTHING = Unavailable("")
@@ -63,6 +63,7 @@ class Gallery(QWidget):
         self.examples: Answer[NDArray[np.float64]] = _NOTHING
         self._channels: tuple[Channel, ...] = ()
         self._shown, self._averaged = np.empty(0, np.int64), 0
+        self._names_px = 0
         self.setMinimumSize(300, 150)
         self.setToolTip(
             "A second around each peak; ÷2 is drawn at half the size. Click an example to go to it."
@@ -78,6 +79,10 @@ class Gallery(QWidget):
         model, recording = self._model, self._trace_order.recording
         filters = self._session.viewport.display.filters
         self._channels = channels = tuple(c for c in recording.channels if c.kind.is_brain and not c.bad)
+        widths = map(
+            QFontMetrics(theme.small_type(self.font())).horizontalAdvance, (c.name for c in channels)
+        )
+        self._names_px = max(widths, default=0) + theme.MEDIUM
         self._shown, self.average, self.examples = model.page(EXAMPLES), _NOTHING, _NOTHING
         if self.isVisible() and channels and len(self._shown) and model.selection:
             peaks_s = model.selection.catalogue.peak_s
@@ -97,9 +102,7 @@ class Gallery(QWidget):
         colours, selection, average = theme.current(), self._model.selection, self.average.value
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.paper))
-            font = painter.font()
-            font.setPixelSize(11)
-            painter.setFont(font)
+            painter.setFont(theme.small_type(self.font()))
             if average is None or selection is None:
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.average.words)
                 return
@@ -136,13 +139,13 @@ class Gallery(QWidget):
         levels = {row: cell.top() + _TITLE_PX + lane * (place + 1) for place, row in enumerate(rows.tolist())}
         painter.setPen(QColor(theme.current().ink))
         painter.drawText(
-            cell.adjusted(-_NAMES_PX if len(named) else 0, 2, 0, 0), Qt.AlignmentFlag.AlignHCenter, title
+            cell.adjusted(-self._names_px if len(named) else 0, 2, 0, 0), Qt.AlignmentFlag.AlignHCenter, title
         )
         taken: list[float] = []
         for row in named:
             if row in levels and all(abs(levels[row] - y) >= _LANE_PX - 2 for y in taken):
                 taken.append(levels[row])
-                place = QRectF(cell.left() - _NAMES_PX, levels[row] - 8, _NAMES_PX - 3, 16)
+                place = QRectF(cell.left() - self._names_px, levels[row] - 8, self._names_px - 3, 16)
                 painter.drawText(
                     place,
                     Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter,
@@ -159,5 +162,5 @@ class Gallery(QWidget):
         painter.restore()
 
     def _cell(self, column: int) -> QRectF:
-        width = (self.width() - 2 * _NAMES_PX) / (EXAMPLES + 1)
-        return QRectF(_NAMES_PX * (2 if column else 1) + column * width, 0, width, self.height())
+        width = (self.width() - 2 * self._names_px) / (EXAMPLES + 1)
+        return QRectF(self._names_px * (2 if column else 1) + column * width, 0, width, self.height())

@@ -45,7 +45,7 @@ _VERDICT_WORDS = {
     "disputed": "≠ Disputed",
     None: "? To review",
 }
-_MAP_TITLES = {POTENTIAL.key: "Field, negative µV", PDC.key: "PDC outflow"}
+_MAP_TITLES = {POTENTIAL.key: "Field", PDC.key: "PDC outflow"}
 
 
 class SpikePanel(QWidget):
@@ -70,6 +70,7 @@ class SpikePanel(QWidget):
         self.gallery, self.maps = Gallery(session, model, trace_order), ClusterMaps(session, panel)
         self.tabs, self.reason = QTabWidget(documentMode=True), FittedLabel(lines=2)
         self.tabs.setFocusPolicy(TAB_FOCUS)
+        self.tabs.tabBar().setAccessibleName("Ways to see the cluster")
         self.tabs.addTab(self.gallery, "Examples")
         self.tabs.addTab(self.shapes, "Phase space and MTR")
         self.tabs.addTab(self.strip, "Series of maps")
@@ -190,7 +191,9 @@ class SpikePanel(QWidget):
             f"{wording.count(left, 'cluster')} to review.",
             rates_in_words(selection, bouts_of(self._session.state)),
             selection.within_normal,
-            selection.catalogue.unsearched_note(model.inputs.recording),
+            self._session.state.in_clock_time(
+                selection.catalogue.unsearched_note(model.inputs.recording) or ""
+            ),
             "" if model.similar is None else "Showing the most similar ones.",
         ]
         return " ".join(filter(None, words))
@@ -212,9 +215,7 @@ class SpikePanel(QWidget):
             where = "generalised"
         elif catalogue.intracranial[index]:
             where = catalogue.channel_names[channels[0]] + then
-        return (
-            f"This one: {where}. Epileptiform {catalogue.epileptiform[index]:.2f}. {catalogue.explain(index)}"
-        )
+        return f"This one: {where}. Spike likeness {catalogue.epileptiform[index]:.2f}. {catalogue.explain(index)}"
 
 
 def _where(group: Group) -> str:
@@ -230,7 +231,9 @@ class ClusterMaps(QWidget):
         super().__init__()
         self._panel = panel
         self.views = {key: MapView() for key in _MAP_TITLES}
-        self.setLayout(vbox(*self.views.values(), margins=NO_MARGINS, spacing=2))
+        self._titles = {key: FittedLabel() for key in _MAP_TITLES}
+        parts = [part for key, view in self.views.items() for part in (self._titles[key], view)]
+        self.setLayout(vbox(*parts, margins=NO_MARGINS, spacing=2))
         for view in self.views.values():
             view.setMinimumSize(150, 100)
             view.channel_clicked.connect(session.viewport.select_channel)
@@ -241,8 +244,9 @@ class ClusterMaps(QWidget):
     def refresh(self) -> None:
         for key, view in self.views.items() if self.isVisible() else ():
             scene = self._panel.source.scene(key, second_scope=True)
-            label = f"{_MAP_TITLES[key]}, unreviewed" if UNREVIEWED in scene.warnings else _MAP_TITLES[key]
+            title = f"{_MAP_TITLES[key]}, unreviewed" if UNREVIEWED in scene.warnings else _MAP_TITLES[key]
+            self._titles[key].setText(f"{title}: {highest[0]}" if (highest := scene.highest(1)) else title)
             view.show_map(
                 self._panel.fresh_drawing() if scene.values else Unavailable(scene.when),
-                replace(scene, label=label, warnings=()),
+                replace(scene, label="negative µV" if key == POTENTIAL.key else "", warnings=()),
             )
