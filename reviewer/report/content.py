@@ -17,7 +17,7 @@ from reviewer.answers import Ready
 from reviewer.errors import ReviewerError
 from reviewer.report import facts, seizure_pages
 from reviewer.report.anatomy import ReportedAnatomy, gather_anatomy
-from reviewer.report.days import period_of
+from reviewer.report.days import of_period, period_of
 from reviewer.report.facts import Fact
 from reviewer.report.figures import ChosenFigure, chosen_figures
 from reviewer.report.imprint import Imprint
@@ -173,6 +173,7 @@ def gather(
     sections = {kind.title: kind.section(state) for kind in REPORTED_KINDS if kind.section}
     parameters = {onset.KIND.title: onset.ONSET_PARAMETERS} if any(one.maps for one in figures) else {}
     warnings = map(redaction.of_warning, recording.warnings) if redaction else recording.warnings
+    caveats = filter(None, (of_period(caveat, period) for caveat in found.caveats))
     report = Report(
         state=state,
         made=datetime.now().astimezone(),
@@ -186,7 +187,7 @@ def gather(
         settings=facts.settings_used(
             state, parameters | {title: s.parameters for title, s in sections.items()}
         ),
-        warnings=[*warnings, *map(state.in_clock_time, found.caveats)],
+        warnings=[*warnings, *map(state.in_clock_time, caveats)],
         readers=who_read_what(state, dated=not form.deidentified),
         disagreements=disagreements(state),
         marks=_sort_marks(said),

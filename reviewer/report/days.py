@@ -1,5 +1,6 @@
 """The days of a study, which run from midnight to midnight as the clock times in the window do."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
@@ -9,6 +10,7 @@ from reviewer.recording import Recording
 from reviewer.spans import Span
 
 _DAY_S = 86400
+_ELSEWHERE = "on other days"
 
 
 def study_days(recording: Recording) -> dict[int, Span]:
@@ -38,6 +40,21 @@ def within(stretches: Iterable[Span], period: Span | None) -> list[Span]:
         for one in stretches
         if one.overlaps(period)
     ]
+
+
+def of_period(caveat: str, period: Span | None) -> str:
+    """Return a caveat less its stretches on other days, or nothing if it is about those alone."""
+
+    def narrowed(listed: re.Match[str]) -> str:
+        own = [spans.between(*map(float, times)) for times in re.findall(r"(\d+) to (\d+) s", listed[0])]
+        return wording.stretches(within(own, period)) or _ELSEWHERE
+
+    if period is None or re.search(
+        r" and [\d,]+ more", caveat
+    ):  # Those that are not listed may be on this day.
+        return caveat
+    words = re.sub(r"\d+ to \d+ s(?:, \d+ to \d+ s)*", narrowed, caveat)
+    return "" if _ELSEWHERE in words else words
 
 
 def day_title(recording: Recording, day: int, *, dated: bool = True) -> str:

@@ -5,7 +5,7 @@ from typing import cast
 
 from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from reviewer.ui.timelines.panel import Timelines
 
@@ -186,3 +186,6 @@ class Panels:
     def _settle(self) -> None:
         if layout := self._view.layout():
             layout.activate()
+        # Qt makes these as it needs them.
+        for bar in self._view.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            bar.setAccessibleName("Lists")

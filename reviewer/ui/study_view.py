@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property, partial
 
 from PySide6.QtCore import QByteArray, QEvent, QPoint, Qt, Signal
-from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabBar, QWidget
 
 from reviewer.analyses.spikes.feature import RATE_TIMELINE
@@ -259,6 +259,9 @@ class StudyView(QMainWindow):
     def is_meant(self, view: MapView) -> tuple[bool, bool]:
         """Rank the maps that a command may be for: the one under the mouse, and then the last to be right-clicked."""
         return view.underMouse(), view is self.right_clicked_map
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.thresholds.fit()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if widget := self.childAt(event.pos()):

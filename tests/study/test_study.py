@@ -41,7 +41,7 @@ def test_a_script_reviews_a_study_from_opening_to_export_without_qt(study, simul
     assert seizure.source in seen["highest"]
     assert seen["leaders"] == seen["reported"]
     with study.with_suffix(".csv").open(encoding="utf-8-sig") as file:
-        (row,) = csv.DictReader(file)
+        (row,) = (one for one in csv.DictReader(file) if one["type"] != "spike")
     assert (float(row["onset_s"]), row["status"]) == (pytest.approx(seizure.onset_s, abs=10), "accepted")
     review = open_study(open_recording(study)).state.review
     assert [mark.verdict for mark in review.marks] == [Verdict.ACCEPTED, Verdict.REJECTED]

@@ -128,10 +128,12 @@ def test_two_windows_on_one_study_keep_the_verdicts_of_both(new_user, path):
     for user, marks in ((first, 1), (second, 2)):
         user.wait()
         user.activate()
+        user.viewport.scroll_to(30 * (marks - 1))
         for _ in range(marks):
             mark(user)
-    assert any("Another window" in text for text in second.window.notices.texts)
-    assert sorted(map(marks_in, path.parent.glob("*.json"))) == [1, 2]
+    first.activate()
+    assert first.session.review.marks == second.session.review.marks
+    assert list(map(marks_in, path.parent.glob("*.json"))) == [3]
 
 
 def test_a_renamed_recording_opens_with_its_verdicts_and_says_where_they_were(new_user, path):

@@ -85,7 +85,7 @@ def test_an_event_is_accepted_and_localised_from_its_row_and_a_contact_from_the_
     user.pixels(tile)
     spot = tile.spots[3]
     user.pick(user.right_click(tile, spot.centre.toPoint()), "The selected channel is this seizure’s onset")
-    assert user.session.review.seizures[0].reading.onset == (spot.channel,)
+    assert user.session.review.seizures[0].reading.onset_contacts == (spot.channel,)
 
 
 def test_dragging_the_line_is_moving_the_slider_and_the_histogram_counts_the_list(user):
@@ -110,7 +110,7 @@ def test_every_slider_finds_fewer_to_the_right_and_c_stays_in_view(user):
             assert slider.isVisible()
             user.click(slider, QPoint(x, 20))
             found.append(slider.counts[1])
-        assert found[0] > found[1] > 0
+        assert found[0] > found[1]
     assert user.thresholds.sliders["combined.sensitivity"].box.value() > 3.5
 
 

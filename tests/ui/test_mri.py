@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtWidgets import QApplication
 
 from reviewer import open_recording
 from reviewer.analyses.maps import Scale
@@ -165,10 +165,7 @@ def test_the_wheel_steps_and_a_drag_sets_the_window(reading):
 
 
 def choose_from_menu(user, words):
-    user.map_panel.view.customContextMenuRequested.emit(QPoint(5, 5))
-    menu = user.map_panel.findChildren(QMenu)[-1]
-    next(action for action in menu.actions() if action.text() == words).trigger()
-    menu.close()
+    user.pick(user.right_click(user.map_panel.view, QPoint(5, 5)), words)
 
 
 def test_the_ct_and_the_outline_lie_over_the_mri_until_they_are_turned_off(reading):

@@ -64,7 +64,7 @@ def test_localise_fits_a_large_seizure_and_read_gets_its_own_page_back(opened):
     user = opened(seizure(6, 1500), 1000, STRIP)
     mark(user, 10, 19)
     choose(user, "uv_per_mm", "5 µV/mm")
-    choose(user, "page_s", "2 s a page")
+    choose(user, "page_s", "2 s")
     user.press("O")
     viewport, picture = user.viewport, user.canvas.picture
     assert (viewport.start_s, viewport.stop_s) == (6, 16)
@@ -138,7 +138,7 @@ def test_marked_ripples_stand_out_on_the_screen(new_user, real_data, tmp_path):
     with (real_data / "hfo/hfo.events.tsv").open() as file:
         ripples = [row for row in csv.DictReader(file, delimiter="\t") if row["kind"] == "ripple"]
     choose(user, "low_hz", "LF 80 Hz")
-    choose(user, "page_s", "1 s a page")
+    choose(user, "page_s", "1 s")
     ratios = []
     for row in ripples[1:]:  # The first is at the file's first sample.
         user.viewport.scroll_to(float(row["onset"]) - 0.4)
@@ -172,6 +172,7 @@ def test_the_voltage_map_is_blue_where_the_scalp_is_negative(opened):
     data[names.index("F7")] -= wave
     data[names.index("P4")] += wave / 2
     user = opened(data, 200, names)
+    user.press("L")
     user.map_panel.measure.setCurrentText("Scalp voltage")
     user.viewport.point_at(5)
     user.wait()
@@ -202,6 +203,7 @@ def test_the_voltage_map_is_blue_where_the_scalp_is_negative(opened):
 def test_a_bipolar_recording_has_no_voltage_map(opened):
     names = [f"{a}-{b}" for a, b in pairwise(TEN_TWENTY[:11])]
     user = opened(edf_files.noise(10, 12, 100), 100, names)
+    user.press("L")
     user.map_panel.measure.setCurrentText("Scalp voltage")
     user.wait()
     assert "against one reference" in user.map_panel.when.text()

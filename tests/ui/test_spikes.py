@@ -20,7 +20,7 @@ def test_clusters_are_judged_from_the_keyboard_and_survive_the_slider_and_a_rest
     user, window = reader, reader.spike_panel
     assert window.gallery.examples.value.shape[:2] == (5, 32)
     assert (user.pixels(window.gallery).sum(axis=2) < 300).mean() > 0.01
-    assert all("unreviewed" in view.scene.label for view in window.maps.views.values())
+    assert all("unreviewed" in title.text() for title in window.maps.titles.values())
     assert "It has a pointed wave" in window.reason.text()
     window.tabs.setCurrentWidget(window.shapes)
     user.wait()

@@ -37,7 +37,8 @@ def classified(state: StudyState, events: Sequence[Event]) -> list[Event]:
     generalised and nothing says that it is focal, its onset is unknown. Channels that a detector filled in say nothing.
     """
     seizures = list_seizures(state)
-    findings = findings_of(state, TELLS_ONSETS) if state.analysis.is_done(TELLS_ONSETS) else None
+    is_known = state.analysis.computes(TELLS_ONSETS) and state.analysis.is_done(TELLS_ONSETS)
+    findings = findings_of(state, TELLS_ONSETS) if is_known else None
     found = (*seizures.detections, *seizures.possible_detections)
     changed = state.keep(
         "classified",

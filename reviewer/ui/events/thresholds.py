@@ -21,7 +21,7 @@ from reviewer.ui.widgets import (
     widget_with,
 )
 
-_TICKS_A_ROW, _MOST_HEIGHT_PX = 2, 250
+_TICKS_A_ROW, _LEAST_HEIGHT_PX, _FOR_THE_OTHERS_PX = 2, 136, 560
 _RATE_HELP = "Likely events at these thresholds, and their rate in the time that was analysed."
 _TICK_HELP = "List this detector’s events. Beside Combined, what it alone raises is a possible event."
 
@@ -89,6 +89,12 @@ class Thresholds(QWidget):
             self.possible_tuned.emit()
         self._session.study.change_settings({key: value})
 
+    def fit(self) -> None:
+        """Take the height that the sliders need, as far as the list and the map can spare it."""
+        self._stack.invalidate()
+        spare_px = max(self.window().height() - _FOR_THE_OTHERS_PX, _LEAST_HEIGHT_PX)
+        self._area.setFixedHeight(min(self._stack.sizeHint().height(), spare_px))
+
     def _tick(self) -> None:
         if names := [name for name, tick in self.ticks.items() if tick.isChecked()]:
             self._session.study.change_settings(ticking.ticking(names))
@@ -108,8 +114,7 @@ class Thresholds(QWidget):
             field.setVisible(key in wanted and (key in self.sliders or self.more.isChecked()))
         for name in names:
             self._show_candidates(name)
-        self._stack.invalidate()
-        self._area.setFixedHeight(min(self._stack.sizeHint().height(), _MOST_HEIGHT_PX))
+        self.fit()
         found = len(seizures.detections)
         if hours := sum(span.duration_s for span in seizures.analysed) / 3600:
             self.rate.setText(f"{wording.count(found, 'detection')}, {found / hours:.1f} an hour")

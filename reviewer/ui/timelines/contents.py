@@ -130,8 +130,8 @@ class Contents:
     def _trend(self, kind: type[SpectrogramLane | AeegLane], title: str) -> Lane:
         """Return a trend of the wanted electrode, or else of left and right together, or else of the first region."""
         store = self.state.analysis.store(trends.ANALYSIS.name)
-        if not store.columns:
-            return self._empty(title, "there is no EEG channel")
+        if not (store.columns and len(store.segments)):
+            return self._empty(title, "there is too little EEG")
         names = [side for side in trends.SIDES if side in store.columns] or [store.columns[0]]
         if self.region in store.columns and self.region not in (*trends.SIDES, "midline"):
             names = [self.region]

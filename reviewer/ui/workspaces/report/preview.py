@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import QRect, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QHideEvent, QPainter, QPaintEvent, QPixmap, QShowEvent
 from PySide6.QtWidgets import QProgressBar, QScrollArea, QWidget
 
@@ -12,6 +12,7 @@ from reviewer.errors import ReviewerError
 from reviewer.report import Report, gather
 from reviewer.report.imprint import Imprint
 from reviewer.report.signing import Addendum, gather_addendum, keep_signed, signed_words, why_unsignable
+from reviewer.report.stationery import load_letterhead
 from reviewer.review.events import now
 from reviewer.review.reader_name import reader_name
 from reviewer.ui.dialogs.report_replacements import ReplacementList
@@ -110,6 +111,10 @@ class ReportPreview(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
 
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange:  # A dialog may have changed the letterhead.
+            self._refresh_soon()
+
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():
             self._stop()
@@ -122,7 +127,13 @@ class ReportPreview(QWidget):
             session.study.is_blind,
             state.viewing.read_on,
         )
-        return (state.review, state.settings, self._chosen_day(), about_the_reader)
+        return (
+            state.review,
+            state.settings,
+            self._chosen_day(),
+            about_the_reader,
+            state.attempt(load_letterhead),
+        )
 
     def _refresh_soon(self) -> None:
         """Wait for a pause in the typing. Pages that are out of date can be neither signed nor written."""

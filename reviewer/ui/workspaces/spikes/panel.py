@@ -231,8 +231,8 @@ class ClusterMaps(QWidget):
         super().__init__()
         self._panel = panel
         self.views = {key: MapView() for key in _MAP_TITLES}
-        self._titles = {key: FittedLabel() for key in _MAP_TITLES}
-        parts = [part for key, view in self.views.items() for part in (self._titles[key], view)]
+        self.titles = {key: FittedLabel() for key in _MAP_TITLES}
+        parts = [part for key, view in self.views.items() for part in (self.titles[key], view)]
         self.setLayout(vbox(*parts, margins=NO_MARGINS, spacing=2))
         for view in self.views.values():
             view.setMinimumSize(150, 100)
@@ -245,7 +245,7 @@ class ClusterMaps(QWidget):
         for key, view in self.views.items() if self.isVisible() else ():
             scene = self._panel.source.scene(key, second_scope=True)
             title = f"{_MAP_TITLES[key]}, unreviewed" if UNREVIEWED in scene.warnings else _MAP_TITLES[key]
-            self._titles[key].setText(f"{title}: {highest[0]}" if (highest := scene.highest(1)) else title)
+            self.titles[key].setText(f"{title}: {highest[0]}" if (highest := scene.highest(1)) else title)
             view.show_map(
                 self._panel.fresh_drawing() if scene.values else Unavailable(scene.when),
                 replace(scene, label="negative µV" if key == POTENTIAL.key else "", warnings=()),
