@@ -91,10 +91,9 @@ class Panels:
         self._settle()
         needed_px = _TRACES_SHARE * window.width() * window.height() / max(centre.width(), 1)
         room_px = int(centre.height() + timelines.height() - needed_px) - 1
-        if asked_for:
-            room_px = max(
-                room_px,
-                min(timelines.height_for(roomy=False), int(_MOST_TIMELINES_SHARE * self._view.height())),
+        if asked_for and (least_px := timelines.height_for(roomy=False)) > room_px:
+            room_px = (
+                least_px if least_px < 1.5 * room_px else int(_MOST_TIMELINES_SHARE * self._view.height())
             )
         self._size(
             _Way.Vertical, Timelines=min(timelines.height_for(roomy=True), max(room_px, _LEAST_TIMELINES_PX))

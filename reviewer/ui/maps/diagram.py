@@ -76,7 +76,12 @@ class Diagram(Drawing):
             QRectF(corner.x(), corner.y(), shape.columns * pitch, shape.rows * pitch), pitch / 2, pitch / 2
         )
         painter.setPen(QColor(theme.ink))
-        painter.drawText(corner + QPointF(pitch * 0.15, -2), electrode.name)
+        width = painter.fontMetrics().horizontalAdvance(electrode.name) + 3
+        # Between small rows a name would touch the contacts above it, so it goes beside its own if there is room.
+        is_beside = pitch < 12 and self._area.left() + width <= corner.x() < self._point(1, 0).x()
+        painter.drawText(
+            corner + (QPointF(-width, 7) if is_beside else QPointF(pitch * 0.15, -2)), electrode.name
+        )
         painter.setPen(QPen(QColor(theme.faint), 0.7, Qt.PenStyle.DotLine))
         for contact in range(1, shape.size + 1):
             painter.drawEllipse(self._point(*electrode.contact(contact)), pitch * 0.25, pitch * 0.25)

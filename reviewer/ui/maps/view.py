@@ -62,7 +62,9 @@ class MapView(QWidget):
             painter.fillRect(self.rect(), QColor(theme.current().paper))
             if self.drawing is None:
                 self.spots = ()
-                painter.drawText(self.rect(), CENTRED_AND_WRAPPED, self.words)
+                painter.drawText(
+                    self.rect().adjusted(theme.MEDIUM, 0, -theme.MEDIUM, 0), CENTRED_AND_WRAPPED, self.words
+                )
                 return
             if isinstance(self.drawing, Brain):
                 self.drawing.pixel_ratio = self.devicePixelRatioF()

@@ -283,7 +283,7 @@ def _name_sides(plot: Plot, names: Sequence[str]) -> list[str]:
 def _draw_image(plot: Plot, box: QRectF, rgba: NDArray[np.uint8]) -> None:
     """Draw (columns, rows, RGBA) over the box, with the first row on top."""
     pixels = np.ascontiguousarray(rgba.transpose(1, 0, 2))
-    image = QImage(pixels.data, len(rgba), len(pixels), pixels.strides[0], QImage.Format.Format_RGBA8888)
+    image = QImage(pixels.data, len(rgba), len(pixels), 4 * len(rgba), QImage.Format.Format_RGBA8888)
     plot.painter.drawImage(box, image.copy())  # A PDF's painter may read it after the array is gone.
 
 

@@ -122,7 +122,7 @@ class Canvas(QWidget):
         """Which of the ordered traces are on the page."""
         order = self._trace_order
         total = len(order.shown)
-        row_px = _THINNEST_LANE_PX + HEADING_PX * max(len(order.headings) - 1, 0) / total
+        row_px = _THINNEST_LANE_PX + HEADING_PX * len(order.headings) / total
         count = min(int(self._viewport.display.rows or max(self.area.height() // row_px, 1)), total)
         first = max(min(self._viewport.first_row, total - count), 0)
         return range(first, first + count)

@@ -13,7 +13,7 @@ class TraceRows:
     tops: tuple[float, ...]
     height: float
     headings: tuple[tuple[int, str], ...] = ()
-    """Each heading, with the row that it stands above. The first lies above the page."""
+    """Each heading, with the row that it stands above."""
 
     @classmethod
     def even(cls, count: int) -> "TraceRows":
@@ -22,14 +22,16 @@ class TraceRows:
     @classmethod
     def of(cls, shown: range, headings: Mapping[int, str], height_px: float) -> "TraceRows":
         """Lay out the shown traces. The headings are by the rows of all traces, and are left out if crowded."""
-        inside = {row - shown.start: text for row, text in headings.items() if row in shown[1:]}
+        if not headings:
+            return cls.even(len(shown))
+        first = headings[max(row for row in headings if row <= shown.start)]
+        inside = {0: first} | {row - shown.start: text for row, text in headings.items() if row in shown}
         gap = HEADING_PX / height_px
-        if not headings or gap * len(inside) > 1 / 3:
+        if gap * len(inside) > 1 / 3:
             return cls.even(len(shown))
         height = (1 - gap * len(inside)) / len(shown)
-        tops = tuple(row * height + gap * sum(first <= row for first in inside) for row in range(len(shown)))
-        first = headings[max(row for row in headings if row <= shown.start)]
-        return cls(tops, height, ((0, first), *inside.items()))
+        tops = tuple(row * height + gap * sum(start <= row for start in inside) for row in range(len(shown)))
+        return cls(tops, height, tuple(inside.items()))
 
     def at(self, share: float) -> int:
         """Return the row that is nearest to this share of the height."""

@@ -139,7 +139,9 @@ class Gallery(QWidget):
         levels = {row: cell.top() + _TITLE_PX + lane * (place + 1) for place, row in enumerate(rows.tolist())}
         painter.setPen(QColor(theme.current().ink))
         painter.drawText(
-            cell.adjusted(-self._names_px if len(named) else 0, 2, 0, 0), Qt.AlignmentFlag.AlignHCenter, title
+            cell.adjusted(-self._names_px if cell == self._cell(0) else 0, 2, 0, 0),
+            Qt.AlignmentFlag.AlignHCenter,
+            title,
         )
         taken: list[float] = []
         for row in named:
