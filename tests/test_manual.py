@@ -32,9 +32,9 @@ def examples(page, language=""):
 
 
 def test_every_command_and_script_that_is_shown_runs(tmp_path, monkeypatch):
-    """In order, as one session that begins with the first review."""
+    """In order, as one session that begins with the page of commands."""
     monkeypatch.chdir(tmp_path)
-    pages = sorted(PAGES, key=lambda page: page.stem != "first-review")
+    pages = sorted(PAGES, key=lambda page: page.stem != "commands")
     lines = [line for page in pages for block in examples(page) for line in block.splitlines()]
     calls = [
         shlex.split(line)[1:] for line in lines if line.startswith("reviewer ") and "--scheduler" not in line

@@ -78,7 +78,7 @@ class Merger:
     def _marks(self, base: Sequence[Mark], ours: Sequence[Mark], theirs: Sequence[Mark]) -> list[Mark]:
         before, own, marks = ({mark.id: mark for mark in side} for side in (base, ours, theirs))
         unseen = spans.Index([mark for mark in theirs if mark.id not in before])
-        new = [mark for mark in ours if mark.id not in before]
+        new = [mark for mark in ours if mark.id not in before and marks.get(mark.id) != mark]
         for was in base:
             if (mark := own.get(was.id)) is was or mark == was:
                 continue

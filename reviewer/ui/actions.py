@@ -27,7 +27,7 @@ from reviewer.ui.dialogs.montage_editor import MontageEditor
 from reviewer.ui.dialogs.place_editor import correct_place
 from reviewer.ui.dialogs.trace_settings import TraceSettings
 from reviewer.ui.dialogs.tuning import Tuning
-from reviewer.ui.events.reader_button import CHANGE_READER, READ_BLIND
+from reviewer.ui.events.reader_button import CHANGE_READER, READ_BLIND, SETTLE
 from reviewer.ui.models.reviewing import Task
 from reviewer.ui.start.page import DEMOS, LIST_FOLDER, OPEN, OPEN_FOLDER
 from reviewer.ui.study_view import StudyView
@@ -298,7 +298,7 @@ _VIEW = Menu("&View", [
     [
         Action(display_bar.TRACES_ALONE, ("F11",), lambda w: w.toggle_traces_alone(), "full screen maximise"),
         Menu("Timelines", [[
-            Action("Choose the timelines…", ("T",), lambda w: w.offer_timelines(), "trends spectrogram aEEG qEEG"),
+            Action("Choose the timelines…", ("T",), lambda w: w.offer_timelines(), "trends spectrogram aEEG qEEG ICU"),
             Action("Zoom the timelines in", ("Ctrl++", "Ctrl+="), lambda w: w.timelines.zoom(2)),
             Action("Zoom the timelines out", ("Ctrl+-",), lambda w: w.timelines.zoom(-2)),
         ]]),
@@ -381,7 +381,7 @@ _REVIEW = Menu("&Review", [
             Action(CHANGE_READER, ("Ctrl+U",), lambda w: w.reader.ask(), "user name"),
             Action(READ_BLIND, ("Ctrl+Shift+B",), lambda w: w.session.toggle_blind()),
             Action(
-                "Settle the readers’ differences, or stop", ("Ctrl+Shift+D",),
+                SETTLE, ("Ctrl+Shift+D",),
                 lambda w: w.reviewing.toggle_task(Task.DIFFERENCES), "consensus agreement",
             ),
         ]]),
@@ -401,16 +401,16 @@ _REVIEW = Menu("&Review", [
 
 _ANALYSIS = Menu("&Analysis", [
     [
-        Action("Find more", ("[",), lambda w: w.thresholds.nudge(-2), "threshold lower"),
+        Action("Find more", ("[",), lambda w: w.thresholds.nudge(-2), "threshold lower detector"),
         Action("Find fewer", ("]",), lambda w: w.thresholds.nudge(2), "threshold raise"),
-        Action("Tune against your marks…", ("Ctrl+T",), lambda w: Tuning(w, w.session).show(), "threshold"),
+        Action("Tune against your marks…", ("Ctrl+T",), lambda w: Tuning(w, w.session).show(), "threshold PSI"),
     ],
     [
         Action("Lyapunov and Teager energy of the selected channel…", (), _one_channel),
         Action("BPSD of all pairs around the event…", (), _all_pairs),
     ],
     [
-        Action("Settings…", ("Ctrl+,",), lambda w: ExpertSettings(w, w.session.study).open(), "options parameters"),
+        Action("Settings…", ("Ctrl+,",), lambda w: ExpertSettings(w, w.session.study).open(), "options parameters PSI detector"),
         Menu("Presets", [
             [
                 Action("Load a preset…", (), lambda w: files.load_settings(w, w.session)),
@@ -421,8 +421,8 @@ _ANALYSIS = Menu("&Analysis", [
         Action("Restore the default settings", (), lambda w: w.session.study.change_settings(DEFAULTS)),
     ],
     [
-        Action("Pause or resume", ("Ctrl+P",), lambda w: w.session.runner.toggle_pause()),
-        Action("Cancel", (), lambda w: w.session.runner.cancel()),
+        Action("Pause or resume the analysis", ("Ctrl+P",), lambda w: w.session.runner.toggle_pause()),
+        Action("Cancel the analysis", (), lambda w: w.session.runner.cancel()),
     ],
 ])  # fmt: skip
 

@@ -24,6 +24,7 @@ class CommandSearch(QLineEdit):
         self.setMinimumWidth(70)
         self.setMaximumWidth(self.fontMetrics().horizontalAdvance(self.placeholderText()) + theme.LARGE)
         self.list = QTreeView(rootIsDecorated=False, headerHidden=True)
+        self.list.setObjectName("commands")
         self._completer = QCompleter(self._found, self, maxVisibleItems=12)
         self._completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
         self._completer.setWidget(self)

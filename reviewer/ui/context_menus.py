@@ -21,7 +21,7 @@ _ZONES = (
     "The selected channel is its early spread, or not",
 )
 _OF_A_NAME = (
-    *("Its own gain and filters…", "Against the selected channel", "Move it up", "Move it down"),
+    *("Its own gain and filters…", "Move it up", "Move it down"),
     *("Hide it", "Show it alone, or all again", "Show all, in their order"),
 )
 
@@ -41,6 +41,11 @@ class ContextMenus(QObject):
         if on_name:
             self._add_channels(menu, ends)
             self._add(menu, *_OF_A_NAME)
+            add_item(
+                menu,
+                f"Use {ends[0]} as the reference",
+                self._commands["Against the selected channel"].trigger,
+            )
             self._add_anatomy(menu, ends[0])
         else:
             if event and event.onset_s <= view.viewport.cursor_s <= event.end_s:

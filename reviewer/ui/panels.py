@@ -116,6 +116,14 @@ class Panels:
                 self._size(_Way.Horizontal, **{title: max(view.width() // 4, dock.width())})
         dock.raise_()
 
+    def keep_within_window(self) -> None:
+        """Move the map beside the traces if the left column has grown too tall for the window."""
+        view, dock = self._view, self.docks["Map"]
+        is_in_column = not dock.isHidden() and view.dockWidgetArea(dock) == _Area.LeftDockWidgetArea
+        if is_in_column and view.isVisible() and view.minimumSizeHint().height() > view.height():
+            view.addDockWidget(_Area.RightDockWidgetArea, dock)
+            self._size(_Way.Horizontal, Map=self._column_px)
+
     def enlarge_map(self) -> None:
         """Give the map half of the window, or put it back under the list."""
         view, docks = self._view, self.docks
@@ -123,15 +131,20 @@ class Panels:
             view.dockWidgetArea(docks["Map"]) == _Area.RightDockWidgetArea
             and docks["Map"].width() > view.width() // 3
         ):
-            docks["Map"].hide()
-            for title in ("Map", "Thresholds"):
-                view.addDockWidget(_Area.LeftDockWidgetArea, docks[title])
+            self.put_map_away()
             self.reveal("Map")
             self._size(_Way.Horizontal, Events=self._column_px, Map=self._column_px)
         else:
             view.addDockWidget(_Area.RightDockWidgetArea, docks["Map"])
             docks["Map"].show()
             self._size(_Way.Horizontal, Map=view.width() // 2)
+
+    def put_map_away(self) -> None:
+        """Hide the map in its usual place, which is between the list and the thresholds."""
+        self.docks["Map"].hide()
+        if self._view.dockWidgetArea(self.docks["Map"]) != _Area.LeftDockWidgetArea:
+            for title in ("Map", "Thresholds"):
+                self._view.addDockWidget(_Area.LeftDockWidgetArea, self.docks[title])
 
     def part_video(self) -> None:
         """Make the video a window that fills another screen, if there is one, or put it back beside the traces."""

@@ -1,7 +1,7 @@
 """How far the analysis is, whether the review is saved, and what just happened."""
 
 from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtWidgets import QLabel, QProgressBar, QSizePolicy, QWidget
+from PySide6.QtWidgets import QLabel, QMainWindow, QProgressBar, QSizePolicy, QWidget
 
 from reviewer import wording
 from reviewer.engine import Stage
@@ -25,10 +25,11 @@ _WORDS = {
 
 
 class Remark(QLabel):
-    """A sentence that floats over the foot of the window for as long as it takes to read."""
+    """A sentence that floats above the timelines for as long as it takes to read."""
 
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QMainWindow) -> None:
         super().__init__(parent, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self._view = parent
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         give_role(self, "remark")
         self._timer = QTimer(self, singleShot=True)
@@ -36,13 +37,14 @@ class Remark(QLabel):
         self.hide()
 
     def say(self, words: str) -> None:
-        parent = self.parentWidget()
-        assert parent
+        parent = self._view
+        centre = parent.centralWidget()
+        foot_px = centre.geometry().bottom() if centre else parent.height()
         self.setText(words)
         self.ensurePolished()
         width = min(self.fontMetrics().horizontalAdvance(words) + LARGE + MEDIUM, 2 * parent.width() // 3)
         self.resize(width, self.heightForWidth(width))
-        self.move(QPoint((parent.width() - width) // 2, parent.height() - self.height() - LARGE))
+        self.move(QPoint((parent.width() - width) // 2, foot_px - self.height() - SMALL))
         self.setVisible(bool(words))
         self.raise_()
         self._timer.start(_REMARK_MS + _MS_A_LETTER * len(words))

@@ -91,7 +91,10 @@ class StudyView(QMainWindow):
         self.thresholds, self.map_panel = Thresholds(session), MapPanel(session, self.maps, self.player)
         self.video_panel = VideoPanel(session, self.player)
         self.timelines = Timelines(session, self.maps, annotations, spikes, self.video_panel.files)
-        self.status, self.reader = StatusBar(session, self.live, Remark(self)), ReaderButton(session)
+        self.status, self.reader = (
+            StatusBar(session, self.live, Remark(self)),
+            ReaderButton(session, commands),
+        )
         self.tabs = _workspace_tabs()
         self.right_clicked_map: MapView | None = None
 
@@ -167,15 +170,15 @@ class StudyView(QMainWindow):
     def arrange(self, remembered: QByteArray | None = None) -> None:
         self.show_workspace("read")
         self.panels.arrange(remembered)
-        self._map_is_due, self._traces_are_alone = True, False
+        self._map_is_due, self._map_came_itself, self._traces_are_alone = True, False, False
         self._show_tools()
 
     def arrangement(self) -> QByteArray:
         """Return the panels' places, for the next study. A map that came by itself is not among them."""
         self.show_workspace("read")
         self.panels.show_as_read()
-        if self.dockWidgetArea(self.docks["Map"]) == Qt.DockWidgetArea.LeftDockWidgetArea:
-            self.docks["Map"].hide()
+        if self._map_came_itself:
+            self.panels.put_map_away()
         return self.saveState()
 
     def toggle_workspace(self, name: str) -> None:
@@ -233,7 +236,7 @@ class StudyView(QMainWindow):
         self.panels.toggle("Map") if was_read else self.panels.reveal("Map")
 
     def enlarge_map(self) -> None:
-        self._map_is_due = False
+        self._map_is_due = self._map_came_itself = False
         self._read_with_panels()
         self.panels.enlarge_map()
 
@@ -282,7 +285,10 @@ class StudyView(QMainWindow):
                     button.click()
                 event.accept()
                 return True
-        return super().event(event)
+        is_handled = super().event(event)
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize) and hasattr(self, "panels"):
+            self.panels.keep_within_window()
+        return is_handled
 
     def search(self) -> None:
         """Put the focus in the search box of whichever list is in front."""
@@ -321,7 +327,7 @@ class StudyView(QMainWindow):
             and self.workspace == "read"
             and not self._traces_are_alone
         ):
-            self._map_is_due = False
+            self._map_is_due, self._map_came_itself = False, True
             self.panels.reveal("Map")
 
     def _show_tools(self) -> None:

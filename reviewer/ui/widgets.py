@@ -43,7 +43,7 @@ Margins = tuple[int, int, int, int]
 """The left, top, right and bottom margins, in pixels."""
 NO_MARGINS = (0, 0, 0, 0)
 DOCK_MARGINS = (MEDIUM, SMALL, MEDIUM, SMALL)
-_MOST_LETTERS = 1000
+_MOST_LETTERS, _LEAST_LINES = 1000, 3
 _CONTROL_KEYS = (
     Qt.Key.Key_Space,
     Qt.Key.Key_Left,
@@ -124,14 +124,16 @@ class FittedLabel(QLabel):
     def __init__(self, text: str = "", *, lines: int = 1, role: str = "", shrinks: bool = False) -> None:
         super().__init__(text, textFormat=Qt.TextFormat.PlainText)
         self.lines, self._shrinks = lines, shrinks
-        policy = QSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        policy = QSizePolicy(
+            QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum if shrinks else QSizePolicy.Policy.Fixed
+        )
         policy.setHeightForWidth(shrinks)
         self.setSizePolicy(policy)
         give_role(self, role)
 
     @property
     def is_cut(self) -> bool:
-        return len(self._wrapped(self.width())) > self.lines
+        return len(self._wrapped(self.width())) > self._lines_in_view
 
     def heightForWidth(self, width: int) -> int:
         lines = min(len(self._wrapped(width)), self.lines) if self._shrinks else self.lines
@@ -142,7 +144,9 @@ class FittedLabel(QLabel):
         return QSize(width + self._frame.width(), self.heightForWidth(self.width()))
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(0, self.heightForWidth(2**15))
+        least_px = _LEAST_LINES * self.fontMetrics().lineSpacing() + self._frame.height()
+        height = self.heightForWidth(self.width())
+        return QSize(0, min(height, least_px) if self._shrinks else height)
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ToolTip and self.is_cut:
@@ -152,13 +156,17 @@ class FittedLabel(QLabel):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         box, metrics, lines = self.contentsRect(), self.fontMetrics(), self._wrapped(self.width())
-        if len(lines) > self.lines:
-            rest = " ".join(lines[self.lines - 1 :]) + "…"
-            lines[self.lines - 1 :] = [metrics.elidedText(rest, Qt.TextElideMode.ElideRight, box.width())]
+        if len(lines) > (most := self._lines_in_view):
+            rest = " ".join(lines[most - 1 :]) + "…"
+            lines[most - 1 :] = [metrics.elidedText(rest, Qt.TextElideMode.ElideRight, box.width())]
         with QPainter(self) as painter:
             for row, line in enumerate(lines):
                 place = box.adjusted(0, row * metrics.lineSpacing(), 0, 0)
                 painter.drawText(place, self.alignment() & Qt.AlignmentFlag.AlignHorizontal_Mask, line)
+
+    @property
+    def _lines_in_view(self) -> int:
+        return min(max(self.contentsRect().height() // self.fontMetrics().lineSpacing(), 1), self.lines)
 
     @property
     def _frame(self) -> QSize:

@@ -87,7 +87,7 @@ def test_in_mid_analysis_nothing_fails(new_user, study):
         lambda: bool(user.window.study_view and user.session.seizures.events), timeout=60_000
     )
     user.session.runner.toggle_pause()
-    opened = use_every_item(user, wait=False, sparing=["Pause or resume", "Cancel"])
+    opened = use_every_item(user, wait=False, sparing=["Pause or resume the analysis", "Cancel the analysis"])
     assert "Tune against your marks…" in opened
     assert not user.session.runner.progress.complete
     assert not [text for text in user.window.notices.texts if "fault" in text]

@@ -99,6 +99,23 @@ def test_the_dark_theme_reaches_the_traces_and_timelines(user):
     assert (user.pixels(user.canvas).min(axis=2) > 180).mean() > 0.02
 
 
+def test_the_manual_is_searched_and_its_pictures_fit(new_user):
+    user = new_user()
+    user.press("F1")
+    manual = user.window.findChild(Manual)
+    manual.search.setText("bad channel")
+    assert manual.results.item(0).text() == "Traces ▸ Mark a bad channel"
+    assert (manual.browser.source().fileName(), manual.browser.textCursor().selectedText()) == (
+        "traces.md",
+        "bad",
+    )
+    manual.search.setText("walkthrough routine")
+    red, _, blue = np.moveaxis(user.pixels(manual.browser), 2, 0)
+    assert ((blue > red + 100).sum() > 1000, manual.browser.horizontalScrollBar().maximum()) == (True, 0)
+    manual.search.setText("zebra")
+    assert manual.results.item(0).text().startswith("No section")
+
+
 def test_the_manual_opens_and_its_key_page_lists_every_key(new_user):
     user = new_user()
     user.press("F1")

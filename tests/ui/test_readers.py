@@ -55,7 +55,7 @@ def test_the_first_verdict_asks_for_a_name_and_a_second_reader_reads_blind_and_s
     assert stored(path)[0].marks[0].is_disputed
 
     user.press("Ctrl+Shift+D")
-    assert "same verdict on 0 of 1 event" in user.event_list.summary.text()
+    assert "same verdict on 0 of 1 event" in user.event_list.agreement.text()
     assert all(
         words in user.event_list.detail.text()
         for words in ("readers disagree", "Not a seizure: Ada, 20", "Seizure: Ben, 20")

@@ -24,6 +24,7 @@ def verdicts(user):
 def test_the_whole_job_survives_the_sliders_and_a_restart(computed_blocks, new_user, study, tmp_path):
     user = new_user().start(study, events__method="psi")
     user.wait()
+    user.viewport.show_measure("psi")  # An onset map reads the signal of each seizure that is selected.
     original, computed = study.read_bytes(), len(computed_blocks)
     listed = [user.event_list.view.model().rowCount() for _ in user.drag("psi.c", 1.5, 25, 10)]
     assert listed[0] > listed[2] == 3
@@ -147,7 +148,7 @@ def test_reading_goes_on_while_the_analysis_is_slow_paused_or_cancelled(new_user
     assert user.status.activity.text().endswith("left")
     user.status.pause.click()
     assert user.session.runner.state is RunState.PAUSED
-    user.window.menus.items["Cancel"].trigger()
+    user.window.menus.items["Cancel the analysis"].trigger()
     assert user.status.activity.text() == "Analysis cancelled"
     allowed.release(1000)
     user.status.pause.click()

@@ -49,6 +49,14 @@ def test_with_everything_shown_every_workspace_fits_and_the_clock_stays(user):
         assert (user.pixels(user.timelines)[-14:, 140:].max(axis=2) < 120).any(axis=0).mean() > 0.05
 
 
+def test_a_column_that_outgrows_a_small_screen_hands_the_map_to_the_right(user):
+    user.press("N")
+    user.window.resize(1366, 600)
+    user.wait()
+    user.qtbot.waitUntil(lambda: user.map_panel.mapTo(user.window, QPoint()).x() > 1000)
+    assert user.minimumSizeHint().height() <= user.height()
+
+
 def test_menus_are_short(new_user):
     lengths = [
         sum(not one.isSeparator() for one in menu.actions()) for menu in new_user().window.findChildren(QMenu)

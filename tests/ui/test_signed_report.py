@@ -55,8 +55,12 @@ def sign(user, preview):
         (button,) = (one for one in box.buttons() if box.buttonRole(one) == QMessageBox.DestructiveRole)
         QTest.mouseClick(button, LEFT)
 
-    QTimer.singleShot(0, agree)
+    looking = QTimer(interval=10)
+    looking.timeout.connect(lambda: QApplication.activeModalWidget() and agree())
+    looking.start()
     QTest.mouseClick(preview.sign, LEFT)
+    user.qtbot.waitUntil(lambda: bool(asked), timeout=60_000)
+    looking.stop()
     user.wait()
     return asked[0]
 
@@ -95,9 +99,10 @@ def test_two_readers_take_a_study_to_a_signed_report_and_an_addendum(reader, tmp
     assert [one.verdict for one in reader.session.review.marks] == [Verdict.ACCEPTED, Verdict.REJECTED]
     type_text("One seizure.")
     QTest.keyClicks(reader.report.form.classification, "N")
-    preview = preview_of(reader)
+    assert not preview.write.isEnabled()
     assert "classified as normal, but lists an accepted seizure" in sign(reader, preview)
     assert (draft_pixels(reader, preview), preview.sign.isEnabled()) == (0, False)
+    assert (reader.pixels(preview.scroller.viewport()).max(axis=2) < 100).sum() > 500
     signed = written(reader, preview, tmp_path / "signed.pdf")
     text = " ".join(signed)
     for words in ("2 verdicts by Ada", "2 verdicts by Ben", "1 of 2 events", "One seizure.", "Signed by Ben"):

@@ -57,7 +57,7 @@ class EventList(QWidget):
         self.summary, self.detail = FittedLabel(role="heading"), FittedLabel(lines=_DETAIL_LINES)
         self.caveats = FittedLabel(lines=5, role="attention", shrinks=True)
         self.near_miss = push_button("", self._go_to_near_miss, focus=TAB_FOCUS, role="link")
-        self.patterns = FittedLabel(lines=3, shrinks=True)
+        self.patterns, self.agreement = FittedLabel(lines=3, shrinks=True), FittedLabel(lines=8, shrinks=True)
         self.tasks = QTabBar(usesScrollButtons=False, expanding=False)
         self.tasks.setFocusPolicy(TAB_FOCUS)
         self.tasks.setAccessibleName("What to review")
@@ -79,10 +79,13 @@ class EventList(QWidget):
         self._fit_columns()
 
         self.buttons: dict[Verdict, QPushButton] = {}
-        for verdict, key, role in ((Verdict.ACCEPTED, "A", "accept"), (Verdict.REJECTED, "R", "")):
-            tip = f"Give the selected event this verdict and go to the next ({key})."
-            self.buttons[verdict] = push_button("", partial(reviewing.give, verdict), tip, TAB_FOCUS, role)
-            self.buttons[verdict].setMinimumWidth(60)
+        for verdict, key in ((Verdict.ACCEPTED, "A"), (Verdict.REJECTED, "R"), (Verdict.UNSURE, "U")):
+            tip = f"{theme.STATUS_WORDS[verdict]} ({key}). Give the selected event this verdict, and go to the next."
+            button = self.buttons[verdict] = push_button(
+                "", partial(self._give, verdict), focus=TAB_FOCUS, role=verdict
+            )
+            name_control(button, tip)
+            button.setCheckable(True)
         statuses = ["All", *theme.STATUS_WORDS.values()]
         self.status = combo_box(statuses, "List only the events with this status.", TAB_FOCUS)
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
@@ -90,8 +93,8 @@ class EventList(QWidget):
             self.search, "Search the events (Ctrl+F). It looks in comments, types, evidence and channels."
         )
         # All that comes and goes is under the rows, so that no row or button ever moves.
-        above = (self.summary, hbox(*self.buttons.values()), hbox(self.status, (self.search, 1)))
-        below = (self.detail, self.near_miss, self.patterns, self.caveats, self.tasks)
+        above = (self.summary, hbox(*self.buttons.values(), spacing=2), hbox(self.status, (self.search, 1)))
+        below = (self.detail, self.agreement, self.near_miss, self.patterns, self.caveats, self.tasks)
         self.setLayout(vbox(*above, (self.view, 1), *below, margins=DOCK_MARGINS, spacing=theme.SMALL))
 
         self.view.activated.connect(self._pick)
@@ -118,6 +121,7 @@ class EventList(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_columns()
+        self._show_current()
 
     def _fit_columns(self) -> None:
         for column, widest in enumerate(self._model.widest):
@@ -130,6 +134,10 @@ class EventList(QWidget):
         )
         self.view.setColumnHidden(Column.DETECTORS, len(self._model.ticked) < 2 or not has_evidence)
         self.view.setColumnHidden(Column.CONFIDENCE, not has_evidence)
+
+    def _give(self, verdict: Verdict) -> None:
+        self._reviewing.give(verdict)
+        self._show_current()  # The button shows the verdict, even if none could be given.
 
     def _filter(self) -> None:
         statuses, index = list(theme.STATUS_WORDS), self.status.currentIndex()
@@ -194,25 +202,25 @@ class EventList(QWidget):
                 self.tasks.setTabVisible(place, offered[one] or one is task)
             self.tasks.setCurrentIndex(list(Task).index(task))
         self.tasks.setVisible(sum(offered.values()) > 1 or task is not Task.EVENTS)
-        # The readers' agreement and histories need more room than a detector's evidence.
-        self.summary.lines, self.detail.lines = (6, 6) if task is Task.DIFFERENCES else (1, _DETAIL_LINES)
-        for label in (self.summary, self.detail):
-            label.updateGeometry()
+        # The readers' histories need more room than a detector's evidence.
+        self.detail.lines = 6 if task is Task.DIFFERENCES else _DETAIL_LINES
+        self.detail.updateGeometry()
+        self.agreement.setVisible(task is Task.DIFFERENCES)
         if task is Task.DIFFERENCES:
-            self.summary.setText(self._differences())
+            self._show_differences()
 
-    def _differences(self) -> str:
+    def _show_differences(self) -> None:
         review, count = self._session.review, len(unsettled(self._session.review))
         lines = [one.words for one in agreements(review)] or ["Only one reader has judged events."]
         alone = sum(map(self._reviewing.is_open, self._reviewing.events)) - count
-        lines.append(
-            f"To settle: {count:,} disputed, {alone:,} that not all have judged."
-            if count or alone
-            else "No event is left to settle."
-        )
+        self.summary.setText(f"{count + alone or 'None'} left to settle")
+        if count or alone:
+            lines.insert(
+                0, f"{count:,} disputed, {alone:,} that not all have judged. Your verdict now settles one."
+            )
         if review.spikes.disputed:
             lines.append("They disagree on spikes too: K shows the clusters.")
-        return "\n".join(lines)
+        self.agreement.setText("\n".join(lines))
 
     def _show_events(self) -> None:
         position = self.view.verticalScrollBar().value()
@@ -253,7 +261,7 @@ class EventList(QWidget):
             f"{words}, most confident first" if reviewing.by_confidence and counts else words
         )
         if reviewing.task is Task.DIFFERENCES:
-            self.summary.setText(self._differences())
+            self._show_differences()
         caveats = seizures.caveats if finished and of_events else []
         self.caveats.setText("\n".join(map(session.state.in_clock_time, caveats)))
         self.caveats.setVisible(bool(caveats))
@@ -290,5 +298,8 @@ class EventList(QWidget):
         of_pattern = is_pattern(current) if current else task is Task.PATTERNS
         for verdict, button in self.buttons.items():
             words = (theme.PATTERN_WORDS if of_pattern else theme.STATUS_WORDS)[verdict]
-            button.setText(f"{theme.SYMBOLS[verdict]} {words}")
+            is_brief = verdict is Verdict.UNSURE and self.width() < _ROOMY_PX
+            button.setText(theme.SYMBOLS[verdict] if is_brief else f"{theme.SYMBOLS[verdict]} {words}")
+            is_open = current is None or len(chosen) > 1 or self._reviewing.is_open(current)
+            button.setChecked(not is_open and current is not None and current.verdict is verdict)
             button.setEnabled(bool(chosen))

@@ -69,14 +69,16 @@ class Histogram(QSlider):
         self._bins = np.zeros((2, _BINS), int)
         self.counts: tuple[int, int] | None = None
         """How many candidates are too weak, and how many pass."""
+        self.words = ""
+        """Why there are no candidates, in place of the counts."""
 
-    def show_candidates(self, weaker: _Strengths, passing: _Strengths) -> None:
+    def show_candidates(self, weaker: _Strengths, passing: _Strengths, words: str = "") -> None:
         """Show these strengths. One that is too weak for any setting is no candidate."""
         own = (weaker[weaker >= self._edges[0]], passing)
         self._bins = np.array(
             [np.histogram(np.clip(one, *self._edges[[0, -1]]), self._edges)[0] for one in own]
         )
-        self.counts = (len(own[0]), len(passing))
+        self.counts, self.words = (len(own[0]), len(passing)), words
         self.update()
 
     def x_of(self, steps: int) -> float:
@@ -112,7 +114,10 @@ class Histogram(QSlider):
             painter.fillRect(QRectF(_KNOB_PX, foot, _BINS * width, 2), theme.tint(colours.faint, 0.4))
             painter.fillRect(QRectF(x, foot, self.width() - _KNOB_PX - x, 2), QColor(colours.accent))
             painter.fillRect(QRectF(x - 0.5, text_px, 1, foot - text_px), QColor(colours.accent))
-            if self.counts:
+            if self.words:
+                painter.setPen(QColor(colours.faint))
+                painter.drawText(QRectF(0, 0, self.width(), text_px), self.words)
+            elif self.counts:
                 line = QRectF(0, 0, self.width(), text_px)
                 painter.setPen(QColor(colours.faint))
                 painter.drawText(line, Qt.AlignmentFlag.AlignLeft, f"{self.counts[0]:,} weaker")

@@ -3,7 +3,6 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QSizePolicy, QWidget
 
-from reviewer import wording
 from reviewer.analyses.seizures import DETECTORS, findings_of, psi, ticking
 from reviewer.ui.events.threshold_slider import NumberField, ThresholdSlider
 from reviewer.ui.models.session import Session
@@ -17,12 +16,14 @@ from reviewer.ui.widgets import (
     hbox,
     plain_label,
     scroll_area,
+    tooltip,
     vbox,
     widget_with,
 )
 
 _TICKS_A_ROW, _LEAST_HEIGHT_PX, _FOR_THE_OTHERS_PX = 2, 136, 560
-_RATE_HELP = "Likely events at these thresholds, and their rate in the time that was analysed."
+_LEAST_RATED_H = 0.15
+_RATE_HELP = "Likely events at these thresholds, their rate in the time that was analysed, and possible ones."
 _TICK_HELP = "List this detector’s events. Beside Combined, what it alone raises is a possible event."
 
 
@@ -115,9 +116,10 @@ class Thresholds(QWidget):
         for name in names:
             self._show_candidates(name)
         self.fit()
-        found = len(seizures.detections)
         if hours := sum(span.duration_s for span in seizures.analysed) / 3600:
-            self.rate.setText(f"{wording.count(found, 'detection')}, {found / hours:.1f} an hour")
+            found, possible = len(seizures.detections), len(seizures.possible_detections)
+            rate = f", {found / hours:.1f} an hour" if hours >= _LEAST_RATED_H else ""
+            self.rate.setText(f"{found:,} likely{rate}; {possible:,} possible")
         else:
             self.rate.setText("Not analysed")
 
@@ -128,4 +130,10 @@ class Thresholds(QWidget):
             control.label.setText(control.title if is_ticked else f"{control.title}, off")
             if self._counted.get(key) is not findings:
                 self._counted[key] = findings
-                control.slider.show_candidates(*findings.candidates(key))
+                lacking = "It cannot judge this recording." if findings.complete else "Not analysed yet."
+                control.slider.show_candidates(
+                    *findings.candidates(key), "" if findings.analysed else lacking
+                )
+                control.label.setToolTip(
+                    "" if findings.analysed else tooltip(f"No result, since {findings.skip_reason}.")
+                )

@@ -93,7 +93,7 @@ class MapPanel(QWidget):
             box.setFocusPolicy(TAB_FOCUS)
             box.setMinimumWidth(70)
         self.measure.view().setMinimumWidth(self.measure.sizeHint().width())
-        self.view.setMinimumSize(160, 110)
+        self.view.setMinimumSize(160, 90)
         controls = hbox((self.measure, 1), self.kind), hbox((self.scope, 1), self.links, self.play)
         parts = ((self.view, 1), self.ranking, self.when, self.origin)
         self.setLayout(vbox(*controls, *parts, margins=DOCK_MARGINS, spacing=2))

@@ -160,8 +160,7 @@ class StartPage(QWidget):
         self.heading.setText(heading)
         self.back.setVisible(not self._is_recent)
         self.list.show_studies(studies)
-        start = "Click a study to open it." if studies else "No study has been opened yet."
-        self.remark.setText(f"{start} You can also drop recordings, or a folder of them, on this window.")
+        self.remark.setText("Click a study to open it, or drop recordings or their folder on this window.")
 
     def _offer(self, place: QPoint) -> None:
         menu, preferences, row = passing_menu(self), self._preferences, self.list.itemAt(place)

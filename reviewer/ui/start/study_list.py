@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QColor, QHideEvent, QShowEvent
+from PySide6.QtGui import QColor, QHideEvent, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from reviewer import wording
@@ -85,6 +85,18 @@ class StudyList(QTreeWidget):
         self._running[self._jobs] = (time.monotonic(), receive)
         threading.Thread(target=_run, args=(self._jobs, work, self._done), daemon=True).start()
         self._wake()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if all(row.isHidden() for row in self.rows):
+            words = (
+                "No study fits the search."
+                if self.rows
+                else "Open a recording or a demo, and it is listed here."
+            )
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(QColor(theme.current().faint))
+                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, words)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor
@@ -155,9 +155,7 @@ class Contents:
             lambda: Curve(selection.catalogue.segments, selection.overall_rate().astype(float)),
         )
         bands = self._unknown(self.state.steady.inputs)
-        if not selection.is_reviewed:
-            bands.append(replace(self._empty(title, "not reviewed").bands[0], brush=QBrush()))
-        return CurveLane(title, bands, RATE_TIMELINE, curve)
+        return CurveLane(title if selection.is_reviewed else "Unreviewed spikes", bands, RATE_TIMELINE, curve)
 
     def _seizure_rate(self) -> Lane:
         seizures, start = list_seizures(self.state), self.state.recording.start
@@ -172,7 +170,7 @@ class Contents:
             for hour in sorted({hour for hour, _ in counts})
         ]
         return CountLane(
-            "Seizures an hour", [*self._unknown(self.state.inputs), self._unanalysed(seizures.method)], hours
+            "Seizures by hour", [*self._unknown(self.state.inputs), self._unanalysed(seizures.method)], hours
         )
 
     def _sleep(self) -> Lane:

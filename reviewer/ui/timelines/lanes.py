@@ -89,7 +89,10 @@ class CurveLane(Lane):
             (one.thinned(plot.shown, plot.columns) for one in self._lines),
         )
         plot.title(self.title)
-        plot.ticks(self.axis.labels())
+        if plot.box.height() >= 30 or self.timeline.threshold:
+            plot.ticks(self.axis.labels())
+        else:
+            plot.ticks(dict(list(self.axis.labels().items())[:1]))
         if self.axis.low == -self.axis.high:
             plot.painter.fillRect(
                 QRectF(plot.box.left(), plot.y(0.5), plot.box.width(), 1), QColor(colours.rule)

@@ -174,7 +174,10 @@ class Timelines(QWidget):
             painter.drawPixmap(0, self.height() - AXIS_PX, self._picture_of_clock())
             painter.setFont(theme.small_type(self.font()))
             if baseline := self._baseline():
-                band = Band([baseline], QColor(colours.second_ink), "B", colours.paper, BaselineDrag.LEAST_PX)
+                words = "Baseline" if self.x_of(baseline.end_s) - self.x_of(baseline.onset_s) > 50 else "B"
+                band = Band(
+                    [baseline], QColor(colours.second_ink), words, colours.paper, BaselineDrag.LEAST_PX
+                )
                 Plot(painter, self._box, self.shown, colours).bands([band])
             whole = Plot(painter, self._box.adjusted(0, 0, 0, self.height()), self.shown, colours)
             whole.bands(

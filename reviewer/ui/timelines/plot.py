@@ -18,7 +18,7 @@ from reviewer.ui.theme import MEDIUM, SMALL, Theme
 from reviewer.ui.ticks import time_ticks
 from reviewer.ui.timelines.polyline import Polyline
 
-TITLE_PX, TICKS_PX = 92, 40
+TITLE_PX, TICKS_PX = 104, 38
 """The widths of the two columns to the left of every plot."""
 AXIS_PX = 16
 _TICK_PX = 11

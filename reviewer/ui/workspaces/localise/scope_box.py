@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox
 from reviewer.analyses.seizures.focality import focal_seizures
 from reviewer.review.onset_reading import group_names
 from reviewer.ui.models.session import Session
-from reviewer.ui.widgets import TAB_FOCUS
+from reviewer.ui.widgets import TAB_FOCUS, name_control
 
 _SCOPES = ("This event", "At the cursor", "Accepted seizures")
 _LONGEST_NAME_PX = 150
@@ -19,7 +19,10 @@ class ScopeBox(QComboBox):
         super().__init__(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._session, self._groups = session, list[str]()
         self.addItems(_SCOPES)
-        self.setToolTip("The selected event, the moment at the cursor, all accepted seizures, or one group.")
+        name_control(
+            self,
+            "What is mapped: the selected event, the moment at the cursor, all accepted seizures, or one group.",
+        )
         self.setFocusPolicy(TAB_FOCUS)
         self.setMaximumWidth(_LONGEST_NAME_PX + 40)
         session.events_changed.connect(self._offer_groups)

@@ -200,7 +200,7 @@ class ReportPanel(QWidget):
             box.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 12)
             box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
             if key == IMPRESSION:
-                findings.addSpacing(4)
+                findings.addWidget(plain_label(TEXTS[CLASSIFICATION]))
                 findings.addWidget(self.classification)
             if key != "history":
                 findings.addWidget(self._addendum_title if key == ADDENDUM else plain_label(TEXTS[key]))

@@ -3,15 +3,21 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QRect, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QHideEvent, QPainter, QPaintEvent, QPixmap, QShowEvent
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QProgressBar, QScrollArea, QWidget
 
 from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.report import Report, gather
-from reviewer.report.imprint import Imprint
-from reviewer.report.signing import Addendum, gather_addendum, keep_signed, signed_words, why_unsignable
+from reviewer.report.signing import (
+    Addendum,
+    gather_addendum,
+    keep_signed,
+    signed_pdf,
+    signed_words,
+    why_unsignable,
+)
 from reviewer.report.stationery import load_letterhead
 from reviewer.review.events import now
 from reviewer.review.reader_name import reader_name
@@ -19,48 +25,17 @@ from reviewer.ui.dialogs.report_replacements import ReplacementList
 from reviewer.ui.models.foreground_job import ForegroundJob
 from reviewer.ui.models.session import Session
 from reviewer.ui.report.pages import Pages
-from reviewer.ui.report.writing import as_pdf, draw_page, lay_out
+from reviewer.ui.report.writing import as_pdf, lay_out
 from reviewer.ui.theme import MEDIUM
 from reviewer.ui.widgets import DOCK_MARGINS, NO_MARGINS, FittedLabel, confirm, hbox, push_button, vbox
+from reviewer.ui.workspaces.report.sheets import Sheets
 
-_WIDTH, _HEIGHT, _GAP = 794, 1123, 12
-_MOST_KEPT, _REST_MS = 4, 1000
-
-
-class Sheets(QWidget):
-    """The report's pages, one below another. Each is drawn when it comes into view."""
-
-    def __init__(self, imprint: Imprint, pages: Pages) -> None:
-        super().__init__()
-        self._imprint, self._pages = imprint, pages
-        self._drawn: dict[int, QPixmap] = {}
-        self.setFixedSize(_WIDTH, len(pages.pages) * (_HEIGHT + _GAP))
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            for index in range(len(self._pages.pages)):
-                place = QRect(0, index * (_HEIGHT + _GAP), _WIDTH, _HEIGHT)
-                if place.intersects(event.rect()):
-                    painter.drawPixmap(place.topLeft(), self._sheet(index))
-
-    def _sheet(self, index: int) -> QPixmap:
-        if index not in self._drawn:
-            if len(self._drawn) >= _MOST_KEPT:
-                del self._drawn[max(self._drawn, key=lambda other: abs(other - index))]
-            ratio = self.devicePixelRatioF()
-            sheet = self._drawn[index] = QPixmap(round(_WIDTH * ratio), round(_HEIGHT * ratio))
-            sheet.setDevicePixelRatio(ratio)
-            sheet.fill(QColor("white"))
-            with QPainter(sheet) as painter:
-                painter.setRenderHints(
-                    QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
-                )
-                draw_page(painter, self._imprint, self._pages, index)
-        return self._drawn[index]
+_REST_MS = 1000
+_MAKING = "Making the pages…"
 
 
 class ReportPreview(QWidget):
-    """The pages of a day's report or, once that is signed, of its next addendum. They follow the review while shown."""
+    """A day's draft, its signed pages, or its next addendum once something has changed. It follows the review."""
 
     approved = Signal(object)
     """Emitted with the draft that was shown and is to be written, or with None to write the signed report."""
@@ -70,10 +45,10 @@ class ReportPreview(QWidget):
         """Show the report of the day that ``day`` gives. Day 0 is the whole study."""
         super().__init__()
         self.report: Report | Addendum | None = None
-        self._session, self._chosen_day, self._day = session, day, 0
+        self._session, self._chosen_day = session, day
         self._job: ForegroundJob | None = None
         self._made_from: object = None
-        self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
+        self._rest = QTimer(self, singleShot=True)
         self.scroller, self._progress = QScrollArea(), QProgressBar(textVisible=False)
         self.scroller.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self.scroller.setFrameShape(QScrollArea.Shape.NoFrame)
@@ -132,16 +107,17 @@ class ReportPreview(QWidget):
             state.settings,
             self._chosen_day(),
             about_the_reader,
-            state.attempt(load_letterhead),
+            state.attempt(load_letterhead).value,
         )
 
     def _refresh_soon(self) -> None:
-        """Wait for a pause in the typing. Pages that are out of date can be neither signed nor written."""
+        """Wait for a pause in the typing. Pages that are out of date are never signed or written."""
         if self.isVisible() and self._facts() != self._made_from:
             self._made_from = None
             self.write.setEnabled(False)
-            self.sign.setEnabled(False)
-            self._rest.start()
+            self.sign.setEnabled(self.report is not None)
+            self.state.setText(_MAKING)
+            self._rest.start(_REST_MS)
 
     def _stop(self) -> None:
         self._rest.stop()
@@ -151,8 +127,8 @@ class ReportPreview(QWidget):
 
     @property
     def _draft(self) -> Report | None:
-        """The report that is shown, unless that is signed or is an addendum."""
-        return self.report if isinstance(self.report, Report) and not self.report.imprint.signed_at else None
+        """The report that is shown, unless it is signed."""
+        return self.report if isinstance(self.report, Report) else None
 
     def _begin_job(self, words: str) -> ForegroundJob:
         self._end_job()
@@ -162,7 +138,7 @@ class ReportPreview(QWidget):
         self._progress.show()
         self.state.setText(words)
         self.write.setEnabled(False)
-        self.sign.setEnabled(False)
+        self.sign.setEnabled(words == _MAKING)
         return job
 
     def _end_job(self) -> None:
@@ -173,23 +149,28 @@ class ReportPreview(QWidget):
 
     def _fail(self, message: str) -> None:
         self._made_from = None
+        self.sign.setEnabled(False)
         self.state.setText(self._session.shown(message))
 
-    def _make(self, then: Callable[[], None] = lambda: None) -> None:
+    def _make(self, *, then_sign: bool = False) -> None:
         session, day = self._session, self._chosen_day()
         session.save()
         self._rest.stop()
-        self._day, self._made_from = day, self._facts()
+        self._made_from = self._facts()
         # The list spells out the patient's name, and so may the pages that are about to be replaced.
         self.replacements.setVisible(session.review.report.deidentified and not session.identity_hidden)
         if session.identity_hidden and self.report and not self.report.imprint.deidentified:
             self.scroller.setWidget(QWidget())
-        state, hidden, job = session.state, session.identity_hidden, self._begin_job("Making the report…")
+        state, hidden, job = session.state, session.identity_hidden, self._begin_job(_MAKING)
 
-        def make() -> list[tuple[Report | Addendum, Pages]]:
+        file = session.study.file
+
+        def make() -> list[tuple[Report | Addendum, Pages | bytes]]:
             report: Report | Addendum
             if state.review.report.signed(day) and not (hidden or state.review.report.deidentified):
                 report = gather_addendum(state, day)
+                if report.is_empty and file:
+                    return [(report, signed_pdf(state, file, day))]
             else:
                 report = gather(
                     state,
@@ -200,31 +181,29 @@ class ReportPreview(QWidget):
                 )
             return [(report, lay_out(report))]
 
-        def show(made: tuple[Report | Addendum, Pages]) -> None:
+        def show(made: tuple[Report | Addendum, Pages | bytes]) -> None:
             self._show(*made)
-            QTimer.singleShot(0, self, then)
+            if then_sign:
+                QTimer.singleShot(0, self.sign, self.sign.click)
 
         job.submit(make, show, self._fail)
 
-    def _show(self, report: Report | Addendum, pages: Pages) -> None:
+    def _show(self, report: Report | Addendum, pages: Pages | bytes) -> None:
         self.report, imprint = report, report.imprint
         place = self.scroller.verticalScrollBar().value()
-        self.scroller.setWidget(Sheets(imprint, pages))
+        self.scroller.setWidget(
+            Sheets.of_pdf(pages) if isinstance(pages, bytes) else Sheets.of_draft(imprint, pages)
+        )
         self.scroller.verticalScrollBar().setValue(place)
         self.sign.setText("Sign the addendum…" if isinstance(report, Addendum) else "Sign…")
         redaction = report.redaction if isinstance(report, Report) else None
         # Signing asks for a name that is lacking.
         obstacle = why_unsignable(self._session.study, replace(imprint, reader=imprint.reader or "?"))
         is_current = self._made_from is not None
-        if imprint.signed_at:
-            words = signed_words(self._session.review.report.signed(self._day))
+        if isinstance(pages, bytes):
+            words = f"{signed_words(imprint.earlier)} Nothing has changed since."
         elif isinstance(report, Addendum):
-            rest = (
-                "Nothing has changed since."
-                if report.is_empty
-                else "This one is not in the PDF until it is signed."
-            )
-            words = f"{signed_words(imprint.earlier)} {rest}"
+            words = f"{signed_words(imprint.earlier)} This addendum is not in the PDF until it is signed."
         elif redaction and self._session.identity_hidden:
             need = "decide on a word that may be a finding" if redaction.questions else "see what is blanked"
             words = f"De-identified. To {need}, show the patient’s name and tick De-identified."
@@ -239,9 +218,7 @@ class ReportPreview(QWidget):
             words = f"A draft of {wording.count(len(pages.pages), 'page')}. {obstacle}"
         self.state.setText(words)
         self.sign.setToolTip(obstacle)
-        self.sign.setEnabled(
-            is_current and not obstacle and not (isinstance(report, Addendum) and report.is_empty)
-        )
+        self.sign.setEnabled(not obstacle and not (isinstance(report, Addendum) and report.is_empty))
         self.write.setText("Write the PDF…" if self._draft else "Write the signed PDF…")
         self.write.setEnabled(is_current and not (redaction and redaction.questions))
 
@@ -254,10 +231,14 @@ class ReportPreview(QWidget):
 
     def _sign(self) -> None:
         draft = self.report
-        assert draft
-        if not draft.imprint.reader:
-            if self._session.has_reader() and reader_name():
-                self._make(then=self._sign)
+        if not (self._session.has_reader() and reader_name()):
+            return
+        if (
+            not draft
+            or self._facts() != self._made_from
+            or (self._job and self._job.busy and self.state.text() == _MAKING)
+        ):
+            self._make(then_sign=True)  # What is signed must be what is seen.
             return
         cautions = draft.cautions if isinstance(draft, Report) else []
         question = (
@@ -267,23 +248,16 @@ class ReportPreview(QWidget):
             return
         signed = replace(draft, imprint=replace(draft.imprint, signed_at=now()))
 
-        def draw() -> list[tuple[Pages, bytes]]:
-            pages = lay_out(signed)
-            return [(pages, as_pdf(signed.imprint, pages))]
-
-        def keep(drawn: tuple[Pages, bytes]) -> None:
-            is_as_shown = self._made_from is not None
+        def keep(pdf: bytes) -> None:
             try:
-                keep_signed(self._session.study, signed.state, signed.imprint, drawn[1])
+                keep_signed(self._session.study, signed.state, signed.imprint, pdf)
             except ReviewerError as error:
                 self._fail(f"It is not signed. {error}")
                 return
             self._session.save()
-            self._rest.stop()
-            self._made_from = self._facts() if is_as_shown else None
             self._refresh_soon()
-            self._show(signed, drawn[0])
-            if self._session.save_error:
-                self._fail(self._session.save_error)
+            self._rest.start(0)
 
-        self._begin_job("Signing…").submit(draw, keep, self._fail)
+        self._begin_job("Signing…").submit(
+            lambda: [as_pdf(signed.imprint, lay_out(signed))], keep, self._fail
+        )
