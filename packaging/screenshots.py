@@ -139,8 +139,8 @@ def implant(tour: Tour, scratch: Path) -> None:
     tour.do()
     tour.do("Localise, or back")
     view.viewport.show_map_view("MRI")
-    for path in (PICTURES / "implant-mri.png", ROOT / "screenshots" / "localise.png"):
-        save(path, tour.picture())
+    tour.shoot("implant-mri")
+    tour.picture().convert("RGB").save(ROOT / "screenshots" / "localise.png", optimize=True)
     view.viewport.show_map_view("Cortex")
     tour.shoot("implant-cortex", view.localise_panel)
     view.localise_panel.tabs.setCurrentWidget(view.localise_panel.time_frequency)

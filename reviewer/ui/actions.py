@@ -410,7 +410,10 @@ _ANALYSIS = Menu("&Analysis", [
         Action("BPSD of all pairs around the event…", (), _all_pairs),
     ],
     [
-        Action("Settings…", ("Ctrl+,",), lambda w: ExpertSettings(w, w.session.study).open(), "options parameters PSI detector"),
+        Action(
+            "Settings…", ("Ctrl+,",), lambda w: ExpertSettings(w, w.session.study).open(),
+            "options parameters PSI detector",
+        ),
         Menu("Presets", [
             [
                 Action("Load a preset…", (), lambda w: files.load_settings(w, w.session)),

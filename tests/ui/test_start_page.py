@@ -3,7 +3,7 @@ import threading
 
 import pytest
 from click.testing import CliRunner
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QPoint, QTimer
 from PySide6.QtWidgets import QLabel
 
 from reviewer import folders
@@ -21,7 +21,7 @@ def rows(user):
     user.qtbot.waitUntil(lambda: table.is_settled)
     return [
         [row.text(column) for column in range(table.columnCount())]
-        for row in table.rows
+        for row in map(table.topLevelItem, range(len(table.rows)))
         if not row.isHidden()
     ]
 
@@ -57,12 +57,18 @@ def test_the_banner_and_the_list_name_the_patient_until_names_are_hidden_and_not
     assert line.clock.text() == f"Day 1 {start:%H:%M}:{start.second + 12}.0"
     user.open(recording(tmp_path / "other.edf", "P18 M X John_Poe")).press("Ctrl+W")
     assert [row[0] for row in rows(user)] == ["John Poe", "Jane Roe"]
+    header = user.window.start_page.list.header()
+    orders = []
+    for _ in range(2):
+        user.click(header.viewport(), QPoint(20, 5))
+        orders.append([row[0] for row in rows(user)])
+    assert sorted(orders) == [["Jane Roe", "John Poe"], ["John Poe", "Jane Roe"]]
     user.window.start_page.search.setText("roe")
     assert [row[1] for row in rows(user)] == ["night.edf"]
     user.press("Ctrl+Shift+H")
     assert rows(user) == []
     user.window.start_page.search.clear()
-    assert [row[:3] for row in rows(user)] == [["Hidden", "Study 1", ""], ["Hidden", "Study 2", ""]]
+    assert sorted(row[:3] for row in rows(user)) == [["Hidden", "Study 1", ""], ["Hidden", "Study 2", ""]]
     user.open(tmp_path / "night.edf")
     assert not [one for one in user.window.findChildren(QLabel) if one.isVisible() and "Roe" in one.text()]
     kept = [*folders.data_folder().rglob("*"), *folders.cache_folder().rglob("*")]

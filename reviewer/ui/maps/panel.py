@@ -191,7 +191,7 @@ class MapPanel(QWidget):
         self.when.setToolTip(tooltip(scene.parameters))
 
         values = scene.values
-        highest = scene.highest(_RANKED, share=0)
+        highest = scene.highest(_RANKED)
         ranking = ", ".join(highest)
         self.ranking.setToolTip(tooltip("\n".join(f"{name}: {number(values[name])}" for name in highest)))
         word = "Largest" if scene.scale.is_signed else "Highest"

@@ -49,8 +49,8 @@ class StudyList(QTreeWidget):
         for column in (0, 1):
             self.header().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
         self.header().setMinimumSectionSize(72)
-        self.setSortingEnabled(True)
-        self.sortByColumn(-1, Qt.SortOrder.AscendingOrder)
+        self.header().setSectionsClickable(True)
+        self.header().sectionClicked.connect(self._sort)
         self.rows: list[_Row] = []
         self._sought, self._hides_names = "", False
         self._waiting: list[_Row] = []
@@ -67,6 +67,7 @@ class StudyList(QTreeWidget):
 
     def show_studies(self, studies: Sequence[Listed]) -> None:
         self.clear()
+        self.header().setSortIndicatorShown(False)
         self.rows, self._running = list(map(_Row, studies)), {}
         self._waiting = list(self.rows)
         self.addTopLevelItems(self.rows)
@@ -104,6 +105,10 @@ class StudyList(QTreeWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._timer.stop()
+
+    def _sort(self, column: int) -> None:
+        self.header().setSortIndicatorShown(True)
+        self.sortItems(column, self.header().sortIndicatorOrder())
 
     def _wake(self) -> None:
         if self.isVisible():

@@ -125,12 +125,9 @@ class CountLane(Lane):
         plot.ticks({1: str(most), 0: "0"} if plot.box.height() > 20 else {1: str(most)})
         pale, solid = theme.tint(plot.colours.unreviewed, 0.45), QColor(plot.colours.accepted)
         for hour, accepted, others in self.hours:
-            plot.bands(
-                [
-                    Band([hour], pale, height=(accepted + others) / most),
-                    Band([hour], solid, height=accepted / most),
-                ]
-            )
+            bar, count = [Span(hour.onset_s, 0.97 * hour.duration_s)], accepted + others
+            plot.bands([Band(bar, pale, height=count / most), Band(bar, solid, height=accepted / most)])
+            plot.bands([Band(bar, QColor(Qt.GlobalColor.transparent), f" {count} ", plot.colours.ink)])
 
 
 @dataclass(frozen=True)
