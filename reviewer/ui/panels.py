@@ -40,6 +40,10 @@ class Panels:
         if not docks["Video"].isFloating():
             view.addDockWidget(_Area.RightDockWidgetArea, docks["Video"])
         if remembered and self._restore(remembered) and self._traces_fit():
+            # The last study may have had far more timelines than this one, or far fewer.
+            least_px, suited_px = (self._timelines.height_for(roomy=roomy) for roomy in (False, True))
+            if not least_px <= self._timelines.height() <= 2 * suited_px:
+                self.fit_timelines(asked_for=False)
             return
         view.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         view.setCorner(Qt.Corner.BottomRightCorner, _Area.BottomDockWidgetArea)

@@ -9,12 +9,15 @@ import pytest
 from reviewer import folders
 from reviewer.analyses.table import DEFAULTS
 from reviewer.anatomy import Implant, Shape
+from reviewer.anatomy.places import Place, Tissue
 from reviewer.batch.ledger import Ledger
 from reviewer.recording import Correction, Kind, open_recording
 from reviewer.recording.model import Positions
 from reviewer.review import Mark, ReviewFile, Verdict
-from reviewer.review.report_form import MapFigure, PageFigure, ReportForm
-from reviewer.review.spikes import SpikeSet, SpikeVerdicts
+from reviewer.review.onset_reading import OnsetReading
+from reviewer.review.opinions import Account, Opinion
+from reviewer.review.report_form import MapFigure, PageFigure, ReportForm, Signature
+from reviewer.review.spikes import SpikeOpinion, SpikeSet, SpikeVerdicts
 from reviewer.review.videos import Placement, Video, Videos
 from reviewer.signals.derivations import AVERAGE, Derivation
 from reviewer.signals.montage import Montage
@@ -79,6 +82,36 @@ SINCE_FORMAT_2 = {
     "videos": Videos((Video("camera/night.mp4", -2.5, 130, Placement.MARKED),)),
 }
 
+LATER = "2026-12-25T09:00:00+00:00"
+SINCE_FORMAT_3 = {
+    "marks": (
+        Mark(
+            20, 30, Verdict.UNSURE, "Ben", LATER, type="sz_foc",
+            reading=OnsetReading(("G2",), ("G1",), "fast", 26.5, "Left"),
+        ).with_history(
+            [Opinion(*WHO, Verdict.ACCEPTED), Opinion("Ben", LATER, Verdict.REJECTED, account=Account(22, 9, "sz"))]
+        ),
+        Mark(60, 30, Verdict.ACCEPTED, *WHO, type="sleep_n2"),
+        Mark(95, 20, Verdict.ACCEPTED, *WHO, type="lpd", side="left", frequency_hz=1.5),
+    ),
+    "spikes": SpikeVerdicts(named=(("Mesial", spikes(G1=[1500])),)).with_history(
+        [SpikeOpinion("Ben", LATER, Verdict.ACCEPTED, spikes(G1=[1500]))]
+    ),
+    "implant": Implant(
+        positions=Positions("scanner", {"G1": (-60.0, -10.0, 20.0)}),
+        places={"G1": Place("", "left insula", Tissue.GREY)},
+        mri_file="T1.mgz",
+        labels_file="aseg.mgz",
+    ),
+    "report": ReportForm(
+        {"day 1/impression": "Quiet."},
+        appendix=False,
+        blanked_words={"sharp": False},
+        signatures=(Signature("Ben", LATER, 1, "night.signed.pdf", "0" * 64, {"impression": ("1a", "Quiet.")}),),
+        timelines=("spectrogram",),
+    ),
+}  # fmt: skip
+
 
 @pytest.fixture(params=sorted(path.parent.name for path in Path(__file__).parent.glob("*/preset.toml")))
 def stored(request):
@@ -106,6 +139,12 @@ def test_the_second_formats_report_video_and_reading_are_kept(tmp_path):
     review = file.load()
     assert file.viewing.read_on == ((("G1", "G2"), (Span(0, 45),)),)
     assert {field: getattr(review, field) for field in SINCE_FORMAT_2} == SINCE_FORMAT_2
+
+
+def test_the_third_formats_readers_anatomy_and_signature_are_kept(tmp_path):
+    shutil.copy(Path(__file__).with_name("0.3.0") / "readers.json", tmp_path / "night.edf.review.json")
+    review = ReviewFile(write_recording(tmp_path / "night.edf")).load()
+    assert {field: getattr(review, field) for field in SINCE_FORMAT_3} == SINCE_FORMAT_3
 
 
 def test_its_preset_loads(stored):

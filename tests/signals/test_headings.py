@@ -5,28 +5,7 @@ from reviewer.signals import standard
 from reviewer.signals.headings import headings
 from reviewer.signals.montage import apply_montage
 from tests import edf_files
-
-TEN_TWENTY = [
-    "Fp1",
-    "Fp2",
-    "F7",
-    "F3",
-    "Fz",
-    "F4",
-    "F8",
-    "T3",
-    "C3",
-    "Cz",
-    "C4",
-    "T4",
-    "T5",
-    "P3",
-    "Pz",
-    "P4",
-    "T6",
-    "O1",
-    "O2",
-]
+from tests.recording.test_labels import TEN_TWENTY
 
 
 def headings_of(tmp_path, names, montage):

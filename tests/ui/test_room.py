@@ -1,10 +1,14 @@
 """How the window's room is shared, and the timelines that take part of it."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QMenu
 
+from reviewer import folders
 from reviewer.ui.models.timeline_sets import SETS, TITLES
 from tests import edf_files
 from tests.report.reports import pages_of
@@ -55,6 +59,17 @@ def test_a_column_that_outgrows_a_small_screen_hands_the_map_to_the_right(user):
     user.wait()
     user.qtbot.waitUntil(lambda: user.map_panel.mapTo(user.window, QPoint()).x() > 1000)
     assert user.minimumSizeHint().height() <= user.height()
+
+
+def test_the_arrangement_that_release_0_2_stored_opens_as_it_was(new_user, study, analysed_once):
+    shutil.copy(
+        Path(__file__).parents[1] / "released" / "0.2.0" / "window.ini",
+        folders.make_private(folders.data_folder()),
+    )
+    with analysed_once("hour"):
+        user = new_user().open(study)
+    assert user.dockWidgetArea(user.docks["Thresholds"]) == Qt.DockWidgetArea.RightDockWidgetArea
+    assert (user.map_panel.isVisible(), user.docks["Events"].width()) == (True, pytest.approx(330, abs=10))
 
 
 def test_menus_are_short(new_user):
