@@ -55,7 +55,7 @@ def test_with_everything_shown_every_workspace_fits_and_the_clock_stays(user):
 
 def test_a_column_that_outgrows_a_small_screen_hands_the_map_to_the_right(user):
     user.press("N")
-    user.window.resize(1366, 600)
+    user.window.resize(1366, 540)
     user.wait()
     user.qtbot.waitUntil(lambda: user.map_panel.mapTo(user.window, QPoint()).x() > 1000)
     assert user.minimumSizeHint().height() <= user.height()

@@ -23,6 +23,8 @@ class FigureList(QWidget):
         self.list, self.caption = QListWidget(), QLineEdit(placeholderText="Caption of the selected figure")
         self.earlier, self.remove = push_button("Move up", self._move_up), push_button("Remove", self._remove)
         hint = plain_label("Accepted seizures get their traces without being added.", wrap=True)
+        self.list.setAccessibleName("Figures")
+        self.caption.setAccessibleName("Caption")
         self.setLayout(
             vbox(self.list, self.caption, hbox(self.earlier, self.remove), hint, margins=NO_MARGINS)
         )

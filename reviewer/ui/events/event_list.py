@@ -71,7 +71,7 @@ class EventList(QWidget):
         )
         self.view.setFocusPolicy(TAB_FOCUS)
         self.view.setAccessibleName("Events")
-        self.view.setMinimumHeight(3 * self.fontMetrics().height() + 12)
+        self.view.setMinimumHeight(4 * (self.fontMetrics().height() + 5))
         self.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

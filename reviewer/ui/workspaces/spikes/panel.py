@@ -67,7 +67,7 @@ class SpikePanel(QWidget):
         self.sliders = {one.key: ThresholdSlider(Threshold(one)) for one in (LIKELY, P)}
         self.fields = {**self.sliders, CLUSTERS.key: NumberField(CLUSTERS)}
         self._counted: object = None
-        self.gallery, self.maps = Gallery(session, model, trace_order), ClusterMaps(session, panel)
+        self.gallery, self.maps = Gallery(session, model, trace_order), ClusterMaps(session, model, panel)
         self.tabs, self.reason = QTabWidget(documentMode=True), FittedLabel(lines=2)
         self.tabs.setFocusPolicy(TAB_FOCUS)
         self.tabs.tabBar().setAccessibleName("Ways to see the cluster")
@@ -227,9 +227,9 @@ def _where(group: Group) -> str:
 class ClusterMaps(QWidget):
     """The maps of the selected cluster's field and PDC outflow."""
 
-    def __init__(self, session: Session, panel: MapPanel) -> None:
+    def __init__(self, session: Session, model: Spikes, panel: MapPanel) -> None:
         super().__init__()
-        self._panel = panel
+        self._model, self._panel = model, panel
         self.views = {key: MapView() for key in _MAP_TITLES}
         self.titles = {key: FittedLabel() for key in _MAP_TITLES}
         parts = [part for key, view in self.views.items() for part in (self.titles[key], view)]
@@ -245,7 +245,8 @@ class ClusterMaps(QWidget):
         for key, view in self.views.items() if self.isVisible() else ():
             scene = self._panel.source.scene(key, second_scope=True)
             title = f"{_MAP_TITLES[key]}, unreviewed" if UNREVIEWED in scene.warnings else _MAP_TITLES[key]
-            self.titles[key].setText(f"{title}: {highest[0]}" if (highest := scene.highest(1)) else title)
+            highest = () if self._model.group and self._model.group.generalised else scene.highest(1)
+            self.titles[key].setText(f"{title}: {highest[0]}" if highest else title)
             view.show_map(
                 self._panel.fresh_drawing() if scene.values else Unavailable(scene.when),
                 replace(scene, label="negative µV" if key == POTENTIAL.key else "", warnings=()),
