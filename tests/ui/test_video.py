@@ -6,7 +6,9 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
 
 from reviewer import open_recording
 from reviewer.cli import main
@@ -196,3 +198,35 @@ def test_wrong_options_are_told_before_the_window(ward, options, words):
     result = CliRunner().invoke(main, [str(ward), *options.split()])
     assert result.exit_code
     assert words in result.output
+
+
+def test_the_video_has_a_lane_zooms_on_the_mouse_and_keeps_the_keys_in_a_window_of_its_own(new_user, ward):
+    user = opened(new_user, ward)
+    lane = user.pixels(user.timelines)[user.on_timeline("video", 0).y()]
+    assert [lane[user.on_timeline("video", at_s).x()].max() < 200 for at_s in (4, 15, 21)] == [
+        True,
+        False,
+        True,
+    ]
+
+    shown_ms(user, 3)
+    view = user.video_panel.view
+    whole, corner = user.pixels(view), QPointF(view.width() / 4, view.height() / 2)
+    view.zoom_by(2, corner)
+    user.wait()
+    row, columns = view.height() // 2, np.arange(20, view.width() - 20)
+    expected = whole[row, np.rint(corner.x() + (columns - corner.x()) / 2).astype(int)]
+    assert np.mean(abs(user.pixels(view)[row, columns] - expected) < 40) > 0.9
+    assert np.mean(abs(whole[row, columns] - expected) < 40) < 0.9
+
+    user.push(user.video_panel.apart)
+    apart = user.video_panel.window()
+    apart.activateWindow()
+    user.qtbot.waitUntil(apart.isActiveWindow)
+    QTest.keyClick(view, Qt.Key.Key_Right)
+    assert (apart is not user.window, user.viewport.start_s) == (True, 15)
+    user.choose("Localise, or back")
+    user.choose("Read")
+    assert user.docks["Video"].isFloating()
+    user.push(user.video_panel.apart)
+    assert user.video_panel.window() is user.window
