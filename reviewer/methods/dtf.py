@@ -18,6 +18,11 @@ FILTER_S = 3.0
 
 _USABLE_SHARE_OF_RATE = 0.45
 _MOST_FREQUENCIES = 4
+_ROUGH_STRIDE = 4
+_PIVOTS = 8
+"""How many rows are eliminated in one pass over a matrix. Their factors fill half of a processor's registers."""
+_VECTOR = 16
+"""How many numbers the widest vector holds, which is also a cache line's worth."""
 
 
 def bands(rate_hz: float) -> tuple[Band, ...]:
@@ -48,25 +53,14 @@ def directed_transfer(
 
     ``coefficients`` is (order, to, from). Returns (frequencies, from, to). What reaches a channel sums to 1.
     """
-    order, channels, _ = coefficients.shape
-    phases = -2 * np.pi * np.outer(frequencies_hz / rate_hz, np.arange(1, order + 1))
-    basis = -np.stack([np.cos(phases), np.sin(phases)], axis=1).reshape(-1, order).astype(np.float32)
-    parts = (basis @ coefficients.reshape(order, -1).astype(np.float32)).reshape(-1, 2, channels, channels)
-    parts[:, 0] += np.eye(channels, dtype=np.float32)
-    power = np.empty((len(parts), channels, channels), np.float32)
-    _power_of_inverses(parts, power)
-    power /= power.sum(axis=2, keepdims=True)
-    return power.transpose(0, 2, 1)
+    return _mean_transfer(coefficients, list(frequencies_hz[:, None]), rate_hz)
 
 
 def in_bands(
     coefficients: NDArray[np.floating], bands_hz: Sequence[Band], rate_hz: float
 ) -> NDArray[np.float32]:
     """Return the mean DTF in each band, as (bands, from, to), from (order, to, from) coefficients."""
-    each = [frequencies(band, rate_hz) for band in bands_hz]
-    transfer = directed_transfer(coefficients, np.concatenate(each), rate_hz)
-    stops = np.cumsum([len(part) for part in each])
-    return np.array([part.mean(axis=0) for part in np.split(transfer, stops[:-1])], np.float32)
+    return _mean_transfer(coefficients, [frequencies(band, rate_hz) for band in bands_hz], rate_hz)
 
 
 def outflow(transfer: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -78,47 +72,146 @@ def outflow(transfer: NDArray[np.float32]) -> NDArray[np.float32]:
     return np.asarray(np.einsum("...ij,ij->...i", transfer, others) / (len(others) - 1), np.float32)
 
 
-@kernel
-def _power_of_inverses(parts: NDArray[np.float32], power: NDArray[np.float32]) -> None:
-    """Fill ``power`` with |inverse|² of each matrix, by Gauss-Jordan elimination with row pivoting.
+def rough_outflow(
+    coefficients: NDArray[np.floating], bands_hz: Sequence[Band], rate_hz: float
+) -> NDArray[np.float32]:
+    """Estimate the ``outflow`` of ``in_bands``, as (bands, from), from a quarter of the frequencies."""
+    each = [frequencies(band, rate_hz) for band in bands_hz]
+    every_hz = np.concatenate(each)
+    nodes_hz = every_hz[::_ROUGH_STRIDE]
+    weights = [[np.interp(hz, nodes_hz, unit).mean() for unit in np.eye(len(nodes_hz))] for hz in each]
+    return np.array(weights, np.float32) @ outflow(directed_transfer(coefficients, nodes_hz, rate_hz))
 
-    ``parts`` is (matrices, real and imaginary, n, n). A row holds its real and then its imaginary parts, padded to
-    whole vectors, so that a complex update is one real loop. At these sizes that is several times faster than
-    LAPACK.
+
+def _mean_transfer(
+    coefficients: NDArray[np.floating], groups_hz: Sequence[NDArray[np.float64]], rate_hz: float
+) -> NDArray[np.float32]:
+    """Return the mean DTF over each group of frequencies, as (groups, from, to)."""
+    order, channels, _ = coefficients.shape
+    phases = -2 * np.pi * np.outer(np.concatenate(groups_hz) / rate_hz, np.arange(1, order + 1))
+    counts = np.array([len(group) for group in groups_hz])
+    width = -(-channels // _VECTOR) * _VECTOR
+    totals = np.zeros((len(counts), channels, channels), np.float32)
+    _add_transfer(
+        np.ascontiguousarray(coefficients, np.float32),
+        np.exp(1j * phases).astype(np.complex64),
+        np.repeat(np.arange(len(counts), dtype=np.int64), counts),
+        _aligned_zeros(2, channels, width),
+        _aligned_zeros(2, _PIVOTS, width),
+        totals,
+    )
+    totals /= counts[:, None, None].astype(np.float32)
+    return totals.transpose(0, 2, 1)
+
+
+def _aligned_zeros(*shape: int) -> NDArray[np.float32]:
+    """Return zeros that begin on a cache line. A vector that straddles two takes twice as long to load."""
+    spare = np.zeros(math.prod(shape) + _VECTOR, np.float32)
+    first = -(spare.ctypes.data // spare.itemsize) % _VECTOR
+    return spare[first : first + math.prod(shape)].reshape(shape)
+
+
+@kernel
+def _add_transfer(
+    coefficients: NDArray[np.float32],
+    turns: NDArray[np.complex64],
+    groups: NDArray[np.int64],
+    matrix: NDArray[np.float32],
+    pivots: NDArray[np.float32],
+    totals: NDArray[np.float32],
+) -> None:
+    """Add the DTF at each frequency to its group's (to, from) in ``totals``.
+
+    ``turns`` is each lag's phase factor, as (frequencies, order). ``matrix`` and ``pivots`` are room for ``_invert``.
     """
-    n = parts.shape[2]
-    half = (n + 15) // 16 * 16
-    rows = np.zeros((n, 2 * half), np.float32)
-    pivot, turned = np.zeros(2 * half, np.float32), np.zeros(2 * half, np.float32)
-    origins = np.empty(n, np.int64)
-    for matrix in range(len(parts)):
-        for i in range(n):
-            origins[i] = i
-            for j in range(n):
-                rows[i, j], rows[i, half + j] = parts[matrix, 0, i, j], parts[matrix, 1, i, j]
-        for k in range(n):
-            best, largest = k, np.float32(0)
-            for i in range(k, n):
-                size = rows[i, k] * rows[i, k] + rows[i, half + k] * rows[i, half + k]
-                if size > largest:
-                    best, largest = i, size
-            if best != k:
-                origins[k], origins[best] = origins[best], origins[k]
-                for j in range(2 * half):
-                    rows[k, j], rows[best, j] = rows[best, j], rows[k, j]
-            a, b = rows[k, k] / largest, -rows[k, half + k] / largest
-            rows[k, k], rows[k, half + k] = 1, 0
-            for j in range(half):
-                real = a * rows[k, j] - b * rows[k, half + j]
-                imaginary = a * rows[k, half + j] + b * rows[k, j]
-                pivot[j], pivot[half + j], turned[j], turned[half + j] = real, imaginary, -imaginary, real
-            for i in range(n):
-                a, b = rows[i, k], rows[i, half + k]
-                rows[i, k] = rows[i, half + k] = 0
-                for column in range(np.uint64(2 * half)):
-                    rows[i, column] -= a * pivot[column] + b * turned[column]
-            for j in range(2 * half):
-                rows[k, j] = pivot[j]
+    n = coefficients.shape[1]
+    columns, power = np.empty(n, np.uint64), np.empty(n, np.float32)
+    for frequency in range(len(turns)):
         for i in range(n):
             for j in range(n):
-                power[matrix, i, origins[j]] = rows[i, j] * rows[i, j] + rows[i, half + j] * rows[i, half + j]
+                matrix[0, i, j] = matrix[1, i, j] = 0
+            matrix[0, i, i] = 1
+            for lag in range(len(coefficients)):
+                turn = turns[frequency, lag]
+                for j in range(n):
+                    matrix[0, i, j] -= turn.real * coefficients[lag, i, j]
+                    matrix[1, i, j] -= turn.imag * coefficients[lag, i, j]
+        _invert(matrix, pivots, columns)
+        for i in range(n):
+            inflow = np.float32(0)
+            for j in range(n):
+                power[j] = matrix[0, i, j] * matrix[0, i, j] + matrix[1, i, j] * matrix[1, i, j]
+                inflow += power[j]
+            total, share = totals[groups[frequency], columns[i]], np.float32(1) / inflow
+            for j in range(n):
+                total[j] += share * power[columns[j]]
+
+
+@kernel
+def _invert(matrix: NDArray[np.float32], pivots: NDArray[np.float32], columns: NDArray[np.uint64]) -> None:
+    """Invert a complex matrix in place, by Gauss-Jordan elimination with column pivoting.
+
+    ``matrix`` is (real and imaginary, n, n padded with zeros to whole vectors). Nothing is swapped: ``columns`` gets
+    each row's pivot, and the inverse's [columns[i], j] is left at [i, columns[j]]. A few rows at a time are reduced
+    among themselves in ``pivots``, and then taken from all others in one pass, so that arithmetic and not memory sets
+    the pace. At these sizes that is several times faster than LAPACK.
+    """
+    n, width = matrix.shape[1], np.uint64(matrix.shape[2])
+    real, imaginary, pivot_real, pivot_imaginary = matrix[0], matrix[1], pivots[0], pivots[1]
+    is_free, factors = np.ones(n, np.float32), np.zeros((n, 2, _PIVOTS), np.float32)
+    for first in range(0, n, _PIVOTS):
+        count = min(_PIVOTS, n - first)
+        for k in range(_PIVOTS):
+            for j in range(width):
+                pivot_real[k, j] = real[first + k, j] if k < count else 0
+                pivot_imaginary[k, j] = imaginary[first + k, j] if k < count else 0
+        for k in range(count):
+            columns[first + k] = _reduce(pivot_real, pivot_imaginary, k, is_free)
+        for i in range(n):
+            for k in range(count):
+                column = columns[first + k]
+                factors[i, 0, k], factors[i, 1, k] = real[i, column], imaginary[i, column]
+                real[i, column] = imaginary[i, column] = 0
+        for i in range(n):
+            # As tuples they stay in registers.
+            f, g = factors[i, 0], factors[i, 1]
+            a = (f[0], f[1], f[2], f[3], f[4], f[5], f[6], f[7])
+            b = (g[0], g[1], g[2], g[3], g[4], g[5], g[6], g[7])
+            for j in range(width):
+                x, y = real[i, j], imaginary[i, j]
+                for k in range(_PIVOTS):
+                    x = x - a[k] * pivot_real[k, j] + b[k] * pivot_imaginary[k, j]
+                    y = y - a[k] * pivot_imaginary[k, j] - b[k] * pivot_real[k, j]
+                real[i, j], imaginary[i, j] = x, y
+        for k in range(count):
+            for j in range(width):
+                real[first + k, j], imaginary[first + k, j] = pivot_real[k, j], pivot_imaginary[k, j]
+
+
+@kernel
+def _reduce(
+    real: NDArray[np.float32], imaginary: NDArray[np.float32], k: int, is_free: NDArray[np.float32]
+) -> int:
+    """Pivot row ``k`` on its largest free column, eliminate that column from the other rows, and return it."""
+    width = np.uint64(real.shape[1])
+    best, largest = 0, np.float32(0)
+    for column in range(len(is_free)):
+        size = is_free[column] * (
+            real[k, column] * real[k, column] + imaginary[k, column] * imaginary[k, column]
+        )
+        if size > largest:
+            best, largest = column, size
+    a, b = real[k, best] / largest, -imaginary[k, best] / largest
+    is_free[best], real[k, best], imaginary[k, best] = 0, 1, 0
+    for j in range(width):
+        x, y = real[k, j], imaginary[k, j]
+        real[k, j], imaginary[k, j] = a * x - b * y, a * y + b * x
+    for i in range(len(real)):
+        if i != k:
+            a, b = real[i, best], imaginary[i, best]
+            real[i, best] = imaginary[i, best] = 0
+            for j in range(width):
+                x, y = real[k, j], imaginary[k, j]
+                real[i, j] -= a * x - b * y
+                imaginary[i, j] -= a * y + b * x
+    return best

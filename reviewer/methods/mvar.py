@@ -4,6 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 _Float = TypeVar("_Float", np.float32, np.float64)
@@ -31,7 +32,8 @@ def fit(window: NDArray[_Float], order: int, *, ridge: float) -> NDArray[_Float]
     elif len(past) <= past.shape[1]:
         weights = _solve(past @ past.T, past @ present.T, penalty)
     else:  # The dual form has an equation for each sample, and those are fewer.
-        weights = past @ _solve(past.T @ past, present.T, penalty)
+        duals = _solve(_dual_gram(window, order), present.T, penalty)
+        return np.matmul(duals.T, past.reshape(order, channels, -1).transpose(0, 2, 1))
     return np.asarray(weights.reshape(order, channels, channels).transpose(0, 2, 1), window.dtype)
 
 
@@ -41,9 +43,9 @@ def akaike(samples: NDArray[np.float32], highest: int) -> NDArray[np.float64]:
     Whittle's recursion gives each order from the one before. Samples that are NaN add nothing.
     """
     known = np.nan_to_num(samples).astype(np.float64)
-    channels, length = known.shape
+    channels = len(known)
     count = np.isfinite(samples).any(axis=0).sum()
-    lagged = np.array([known[:, lag:] @ known[:, : length - lag].T for lag in range(highest + 1)])
+    lagged = lagged_products(known, highest)
     lagged /= np.trace(lagged[0]) / channels
     error = back_error = lagged[0] + _NOISE_FLOOR * np.eye(channels)
     forward = backward = np.empty((0, channels, channels))
@@ -61,6 +63,28 @@ def akaike(samples: NDArray[np.float32], highest: int) -> NDArray[np.float64]:
     return values
 
 
+def lagged_products(samples: NDArray[np.float64], highest: int) -> NDArray[np.float64]:
+    """Return Σ x[n + lag] x[n]ᵀ for lags 0 to ``highest``, as (lags, channels, channels), from (channels, samples).
+
+    The sums are exact, and come from the cross-spectra of short blocks, which all lags share.
+    """
+    channels, length = samples.shape
+    size = 4 * highest
+    step = size - highest
+    padded = np.pad(samples, ((0, 0), (0, -length % step + highest)))
+    blocks = sliding_window_view(padded, size, axis=1)[:, ::step]
+    later, earlier = (
+        np.ascontiguousarray(np.fft.rfft(part, size).transpose(2, 0, 1))
+        for part in (blocks, blocks[..., :step])
+    )
+    spectra = (later @ np.conj(earlier, out=earlier).transpose(0, 2, 1)).reshape(len(later), -1)
+    cosines, sines = (
+        np.fft.irfft(unit * np.eye(len(later)), size, axis=0)[: highest + 1] for unit in (1, 1j)
+    )
+    products = cosines @ np.ascontiguousarray(spectra.real) + sines @ np.ascontiguousarray(spectra.imag)
+    return np.asarray(products.reshape(-1, channels, channels))
+
+
 def best_order(criterion: NDArray[np.float64]) -> int:
     """Return the order by which the criterion has made nearly all of its fall.
 
@@ -68,6 +92,15 @@ def best_order(criterion: NDArray[np.float64]) -> int:
     """
     fall = criterion[0] - criterion
     return int(np.argmax(fall >= _ENOUGH_OF_THE_FALL * fall.max())) + 1
+
+
+def _dual_gram(window: NDArray[_Float], order: int) -> NDArray[_Float]:
+    """Return the products of the samples' pasts. Each lag adds the same products, moved along the diagonal."""
+    products, count = window.T @ window, window.shape[1] - order
+    gram: NDArray[_Float] = products[:count, :count].copy()
+    for lag in range(1, order):
+        gram += products[lag : lag + count, lag : lag + count]
+    return gram
 
 
 def _solve(gram: NDArray[_Float], right: NDArray[_Float], penalty: float) -> NDArray[_Float]:

@@ -60,6 +60,19 @@ def test_the_dual_form_solves_the_same_ridge_problem():
     np.testing.assert_allclose(np.hstack(mvar.fit(window, 2, ridge=0.1)), expected.T, atol=1e-10)
 
 
+@pytest.mark.parametrize(("length", "highest"), [(7, 2), (60, 20), (1001, 5)])
+def test_lagged_products_are_the_plain_sums(length, highest):
+    x = np.random.default_rng(4).normal(size=(4, length))
+    expected = [x[:, lag:] @ x[:, : length - lag].T for lag in range(highest + 1)]
+    np.testing.assert_allclose(mvar.lagged_products(x, highest), expected, atol=1e-10)
+
+
+def test_the_rough_outflow_is_near_that_of_every_frequency():
+    exact = dtf.outflow(dtf.in_bands(CHAIN, dtf.BANDS_HZ, 1000))
+    assert np.ptp(exact[:, 0]) > 0.2
+    np.testing.assert_allclose(dtf.rough_outflow(CHAIN, dtf.BANDS_HZ, 1000), exact, atol=0.01)
+
+
 def test_akaike_follows_statsmodels_and_finds_the_order(chain):
     ours = mvar.akaike(chain.astype(np.float32), 6)
     theirs = np.array([VAR(chain.T).fit(order, trend="n").aic for order in range(1, 7)])
