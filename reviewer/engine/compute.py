@@ -64,7 +64,7 @@ def read_tile(
         known = np.isfinite(samples[row])  # The rest is masked, but must not spread.
         samples[row, ~known] = np.median(samples[row, known]) if known.any() else 0
     _filter(samples, block.preparation)
-    return Tile(samples, quality.usable_seconds(stuck), block.run.onset_s + first_s, block.onsets_s)
+    return Tile(samples, quality.usable_seconds(stuck), block.run.onset_s + first_s, block.onsets_s, stuck)
 
 
 def _read_with_context(

@@ -122,6 +122,8 @@ class Tile:
     start_s: float
     onsets_s: NDArray[np.float64]
     """The onsets of the tile's own segments."""
+    stuck: NDArray[np.float32]
+    """The share of each of the (channels, seconds) that is flat, clipped or missing, from which ``usable`` follows."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,11 @@
-"""DTF against a plain NumPy filter bank on 76 channels and one core, then the wait for a seizure's map."""
+"""DTF against a plain NumPy filter bank on 76 channels and one core, then against EI, and Localise's wait."""
 
-import time
+import os
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 from scipy import signal
@@ -8,6 +13,10 @@ from threadpoolctl import threadpool_limits
 
 from reviewer.analyses import onset
 from reviewer.analyses.onset.ranking import ONSET_PARAMETERS
+from reviewer.analyses.spikes.maps import Examples
+from reviewer.analyses.spikes.parameters import USUAL
+from reviewer.analyses.spikes.shapes import evenly
+from reviewer.engine.entries import Inputs
 from reviewer.methods import dtf, mvar
 from reviewer.recording import open_recording
 from reviewer.settings import Settings
@@ -64,19 +73,48 @@ ours_ms, bank_ms, theirs_ms = 1000 * np.min(rounds, axis=0) / len(firsts)
 measure.compare(ours_ms, "NumPy filter bank", theirs_ms, 5)
 print(f"  with dtf.filter_bank {bank_ms:.4g} ms: {theirs_ms / bank_ms:.1f} times")
 
-for rate_hz in (1000, 256):  # The first also waits for scikit-learn's import, as a user does.
-    path = measure.scratch_folder() / f"{rate_hz}.edf"
-    onset_s = (
-        write_edf(Scenario(hours=1 / 12, channels=64, rate_hz=rate_hz, seed=1), path).seizures[0].onset_s
-    )
+
+def localize_s(path, onset_s, method):
+    """Time the whole command, from an empty cache of features."""
+    call = ["localize", path, "--method", method, "--onset", onset_s, "-o", path.with_name(f"{method}.tsv")]
+    with tempfile.TemporaryDirectory(dir=measure.scratch_folder()) as cache:
+        environment = os.environ | {"REVIEWER_CACHE_DIR": cache}
+        call = [sys.executable, "-m", "reviewer", *map(str, call)]
+        return measure.seconds(lambda: subprocess.run(call, env=environment, check=True, capture_output=True))
+
+
+def first_maps_s(case):
+    """Return when each map is first there, with a thread for each as in the window. EI and amplitude run too."""
+    settings, inputs = Settings(ONSET_PARAMETERS), Inputs(case.recording, case.channels)
+    # What PDC costs does not depend on whether there is a spike.
+    spikes = Examples(tuple(evenly(range(10, 90)).tolist()), "", True, USUAL)
+    jobs = {one.title: partial(one.score, case, settings) for one in onset.ONSET_MAPS.values()}
+    jobs |= {"DTF": lambda: next(onset.dtf_flows(case, settings)), "PDC": partial(spikes.pdc_scores, inputs)}
+    with threadpool_limits(1), ThreadPoolExecutor(len(jobs)) as pool:
+        return dict(zip(jobs, pool.map(measure.seconds, jobs.values()), strict=True))
+
+
+def simulated(contacts):
+    path = measure.scratch_folder() / f"{contacts}.edf"
+    truth = write_edf(Scenario(hours=1 / 12, channels=contacts, rate_hz=RATE_HZ, seed=1), path)
+    return path, truth.seizures[0].onset_s
+
+
+def case_of(path, onset_s):
     recording = open_recording(path)
     channels = [channel for channel in recording.channels if channel.kind.is_brain]
-    baseline = onset.automatic_baseline(recording, onset_s, [])
-    case = onset.Case(recording, channels, Span(onset_s, 60), baseline)
-    for state in ("new", "cached"):
-        started = time.perf_counter()
-        flows = onset.dtf_flows(case, Settings(ONSET_PARAMETERS), workers=2)
-        first_s, final_s = [time.perf_counter() - started for _ in flows]
-        print(
-            f"  1 min, 64 channels, {rate_hz} Hz, {state}: first {first_s:.1f} s (target 4), final {final_s:.1f} s"
-        )
+    return onset.Case(recording, channels, Span(onset_s, 0), onset.automatic_baseline(recording, onset_s, []))
+
+
+first_maps_s(case_of(*simulated(24)))  # This compiles and imports, as an analysed study has mostly done.
+for contacts in map(int, sys.argv[2:] or (64, 128, 256)):
+    seizure = simulated(contacts)
+    dtf_s, ei_s = (localize_s(*seizure, method) for method in ("dtf", "ei"))
+    print(
+        f"  localize, {contacts} contacts: DTF {dtf_s:.1f} s, EI {ei_s:.1f} s: {dtf_s / ei_s:.1f} times (target 8)",
+        flush=True,
+    )
+waits_s = first_maps_s(case_of(*seizure))
+four_s = max(waits_s[title] for title in ("First change", "PSI", "DTF", "PDC"))
+each = ", ".join(f"{title} {wait_s:.1f}" for title, wait_s in waits_s.items())
+print(f"  Localise's first four maps, {contacts} contacts: {four_s:.1f} s (target 5); {each}")

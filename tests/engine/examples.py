@@ -65,8 +65,8 @@ def features_of(recording, derivations=None):
     cleaning = engine.Preparation(_RATE_HZ, 1, 1, 1, notches_hz=(50.0,))
     fitted = model.Model(cleaning, Referencing(), 250, (6.0,) * len(inputs.channels), True, 1.0, 3, ())
     features += [
-        energy.EnergyRatio(cleaning),
-        first_change.BandPower(cleaning),
+        energy.EnergyRatio.within(Span(0, recording.duration_s), cleaning),
+        first_change.BandPower.within(Span(0, recording.duration_s), cleaning),
         fitted.feature(Span(68, 50), 20),
     ]
     return {

@@ -18,7 +18,8 @@ from reviewer.analyses.onset.parameters import (
     EI_SPAN,
     EI_THRESHOLD,
 )
-from reviewer.engine import ChannelFeature, Control
+from reviewer.analyses.onset.windows import WindowFeature
+from reviewer.engine import Control
 from reviewer.errors import ReviewerError
 from reviewer.methods import epileptogenicity as ei
 from reviewer.methods.first_change import SCORED_S, near_field
@@ -33,14 +34,14 @@ _EARLY_S, _LATE_S = 2.0, 10.0
 
 
 @dataclass(frozen=True)
-class EnergyRatio(ChannelFeature):
+class EnergyRatio(WindowFeature):
     """Each channel's energy in EI's fast band over that in its slow band, and the former by itself."""
 
-    version = 2
+    version = 3
     layers = ("value", "fast")
 
-    def measure(self, segment: NDArray[np.float32]) -> NDArray[np.float32]:
-        return ei.ratio_and_fast_energy(segment, self.preparation.rate_hz)
+    def measure(self, window: NDArray[np.float32]) -> NDArray[np.float32]:
+        return ei.ratio_and_fast_energy(window, self.preparation.rate_hz)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,7 @@ def amplitude(case: Case, settings: Settings, workers: int | None, control: Cont
     warnings, referencing = case.check(), Referencing.of(case.recording, case.channels, settings.of(MONTAGE))
     cleaning, length_s = signals.cleaning(case, referencing), min(case.ictal.duration_s, _AMPLITUDE_S)
     normal = signals.read(case.recording, case.channels, case.baseline, cleaning).T
+    signals.checkpoint(control)
     usual = known_mean(np.square(normal, dtype=np.float64))
 
     def ratios(samples: NDArray[np.float32]) -> NDArray[np.float64]:
@@ -107,7 +109,7 @@ def energy_ratios(
             case.searched(SHIFTS_S[0]).onset_s, min(_last_rise_s(case) + settings.of(EI_SPAN), run.end_s)
         ),
     )
-    features = [EnergyRatio(replace(cleaning, only=span)) for span in starts]
+    features = [EnergyRatio.within(span, cleaning) for span in starts]
     stores, notes = signals.compute(case.recording, case.channels, features, workers=workers, control=control)
     normal, ratios = (referencing.onto_contacts(store.table().values) for store in stores)
     if settings.of(EI_RELATIVE):

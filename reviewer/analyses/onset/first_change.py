@@ -9,7 +9,8 @@ from reviewer.analyses.maps import Scores
 from reviewer.analyses.onset import signals
 from reviewer.analyses.onset.case import SHIFTS_S, Case, recorded
 from reviewer.analyses.onset.onset_map import OnsetMap
-from reviewer.engine import ChannelFeature, Control
+from reviewer.analyses.onset.windows import WindowFeature
+from reviewer.engine import Control
 from reviewer.methods import first_change as method
 from reviewer.methods.masked import highest_running, known_mean
 from reviewer.settings import Settings
@@ -21,14 +22,14 @@ _SETTLING_S = 6.0
 
 
 @dataclass(frozen=True)
-class BandPower(ChannelFeature):
+class BandPower(WindowFeature):
     """Each channel's log power in a few wide bands."""
 
-    version = 1
+    version = 2
     layers = tuple(f"{low:g}-{high:g} Hz" for low, high in method.BANDS_HZ)
 
-    def measure(self, segment: NDArray[np.float32]) -> NDArray[np.float32]:
-        return method.log_powers(segment, self.preparation.rate_hz)
+    def measure(self, window: NDArray[np.float32]) -> NDArray[np.float32]:
+        return method.log_powers(window, self.preparation.rate_hz)
 
 
 def first_change(case: Case, settings: Settings, workers: int | None, control: Control | None) -> Scores:
@@ -44,7 +45,7 @@ def first_change(case: Case, settings: Settings, workers: int | None, control: C
         Span(case.baseline.onset_s, case.baseline.duration_s - window_s),
         between(earliest_s, end_s + _SETTLING_S),
     )
-    features = [BandPower(replace(cleaning, only=span)) for span in starts]
+    features = [BandPower.within(span, cleaning) for span in starts]
     stores, notes = signals.compute(case.recording, case.channels, features, workers=workers, control=control)
     normal, tested = (store.whole().values for store in stores)
     usual, away = (referencing.onto_contacts(method.departures(normal, own)) for own in (normal, tested))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +14,10 @@ from reviewer import wording
 from reviewer.analyses.onset import signals
 from reviewer.analyses.onset.case import Case, recorded, run_at
 from reviewer.analyses.onset.flow import SCORED_S, Flow
-from reviewer.analyses.onset.model import choose
+from reviewer.analyses.onset.model import Model, choose
 from reviewer.analyses.onset.onset_map import ranks
 from reviewer.analyses.onset.parameters import P_THRESHOLD, TWO_SIDED, M
-from reviewer.engine import Control, Table
+from reviewer.engine import Control, Store, Table
 from reviewer.engine.pool import default_workers
 from reviewer.errors import ReviewerError
 from reviewer.methods import dtf, p_estimate
@@ -26,17 +26,33 @@ from reviewer.settings import Settings
 from reviewer.spans import Span, between
 
 _BEFORE_S, _AFTER_S, _LONGEST_S = 15.0, 10.0, 300.0
-_COARSE_STRIDE = 5
-_COARSE_BASELINE_WINDOWS, _BASELINE_WINDOWS = 150, 1000
 _HELD_OUT_SHARE = 0.3
 _ONSET_S = 5.0
 _LEADERS = 5
+_WIDE_CHANNELS = 128
+"""A window costs the cube of the channels, so with more than these, fewer windows are fitted."""
+
+
+@dataclass(frozen=True)
+class _Sampling:
+    """Which windows a pass fits. Neighbours share nine tenths of their samples, so few say nearly as much as all."""
+
+    stride: int
+    most_baseline_windows: int
+    before_s: float = _BEFORE_S
+    most_after_s: float = math.inf
+    """How far past the onset the windows may reach."""
+
+
+_FINAL, _COARSE = _Sampling(1, 1000), _Sampling(5, 150)
+_WIDE_FINAL, _WIDE_COARSE = _Sampling(2, 400), _Sampling(10, 60, before_s=8.5, most_after_s=15.5)
+"""The coarse pass covers only where the start is sought, and the seconds for which its rise must last."""
 
 
 def dtf_flows(
     case: Case, settings: Settings, *, workers: int | None = None, control: Control | None = None
 ) -> Iterator[Flow]:
-    """Yield a flow from every fifth window, then the final one. When cancelled, it ends without the rest."""
+    """Yield a flow from a few windows and frequencies, then the final one. When cancelled, it ends without the rest."""
     with suppress(signals.CancelledError):
         yield from flows(case, settings, (False, True), workers=workers, control=control)
 
@@ -46,28 +62,28 @@ def flows(
 ) -> Iterator[Flow]:
     """Yield a flow for each of ``passes``, which is True for a final one and False for a coarse one."""
     with threadpool_limits(1):
-        model, akaike, warnings = choose(case, settings)
+        model, akaike, warnings = choose(case, settings, workers=workers, control=control)
     channels, back = signals.by_name(case.channels)
     onset_s = case.seizure.onset_s
     end_s = min(case.ictal.end_s, onset_s + _LONGEST_S)
     if end_s < case.ictal.end_s:
         warnings.append(f"Only the first {wording.duration(_LONGEST_S)} of the seizure are analysed.")
-    shown = between(max(onset_s - _BEFORE_S, 0.0), end_s + _AFTER_S)
     searched = between(case.searched().onset_s, max(end_s, onset_s + model.window_s))
     baseline_windows = sum(part.duration_s for part in recorded(case.recording, case.baseline)) / model.step_s
+    coarse, fine = (_WIDE_COARSE, _WIDE_FINAL) if len(channels) > _WIDE_CHANNELS else (_COARSE, _FINAL)
     for final in passes:
-        most = _BASELINE_WINDOWS if final else _COARSE_BASELINE_WINDOWS
+        sampling = fine if final else coarse
+        shown = between(
+            max(onset_s - sampling.before_s, 0.0), min(end_s + _AFTER_S, onset_s + sampling.most_after_s)
+        )
         features = (
-            model.feature(case.baseline, math.ceil(baseline_windows / most)),
-            model.feature(shown, 1 if final else _COARSE_STRIDE),
+            model.feature(
+                case.baseline, math.ceil(baseline_windows / sampling.most_baseline_windows), rough=not final
+            ),
+            model.feature(shown, sampling.stride, rough=not final),
         )
         stores, notes = signals.compute(case.recording, channels, features, workers=workers, control=control)
-        normal, tested = (
-            model.referencing.onto_contacts(store.whole().values[:, : len(model.bands)])[:, :, back].astype(
-                np.float32
-            )
-            for store in stores
-        )
+        normal, tested = (_by_contact(model, store)[:, :, back] for store in stores)
         outliers, held_out = _classify(normal, tested, workers, control)
         table = Table(
             stores[1].segments, tuple(c.name for c in case.channels), tested.mean(axis=1), stores[1].done
@@ -101,9 +117,18 @@ def dtf_links(case: Case, flow: Flow, time_s: float) -> NDArray[np.float32]:
     good = np.asarray(np.isfinite(window).all(axis=1))
     links = np.full((len(good), len(good)), np.nan, np.float32)
     if good.sum() >= 2:
-        transfer = model.transfer(window[good], model.order, model.bands).mean(axis=0)
+        transfer = dtf.in_bands(
+            model.fit(window[good], model.order), model.bands, model.cleaning.rate_hz
+        ).mean(axis=0)
         links[np.ix_(good, good)] = transfer * (1 - np.eye(len(transfer)))
     return links[np.ix_(back, back)]
+
+
+def _by_contact(model: Model, store: Store) -> NDArray[np.float32]:
+    """Return the outflow as (windows, bands, contacts)."""
+    values = store.whole().values[:, : len(model.bands)]
+    rows = values.reshape(-1, values.shape[2])  # numpy is a hundred times slower at multiplying the stack.
+    return model.referencing.onto_contacts(rows).reshape(values.shape).astype(np.float32)
 
 
 def _classify(
@@ -114,8 +139,7 @@ def _classify(
     apart = max(split - dtf.STEPS_IN_A_WINDOW, 0)  # Windows that overlap would share samples.
 
     def classify(channel: int) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-        if control and control.cancelled:
-            raise signals.CancelledError
+        signals.checkpoint(control)
         own = normal[:, :, channel]
         return p_estimate.outliers(own, tested[:, :, channel]), p_estimate.outliers(own[:apart], own[split:])
 

@@ -1,5 +1,6 @@
 """What is settled before a case's DTF is computed: the window, the channels' scales and the order."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,8 @@ from numpy.typing import NDArray
 from reviewer.analyses.onset import signals
 from reviewer.analyses.onset.case import Case, recorded
 from reviewer.analyses.onset.parameters import FILTER_BANK, ORDER, RATE, RIDGE, WHITEN, WINDOW
-from reviewer.engine import Output, Preparation, Tile, TileFeature, Tiling
+from reviewer.engine import Control, Output, Preparation, Tile, TileFeature, Tiling
+from reviewer.engine.pool import default_workers
 from reviewer.errors import ReviewerError
 from reviewer.methods import dtf, mvar
 from reviewer.methods.masked import with_usable_neighbours
@@ -62,20 +64,19 @@ class Model:
         scales = np.array(self.scales, np.float32)[:, None]
         return (_differences(samples) if self.whiten else samples) / scales
 
-    def transfer(
-        self, window: NDArray[np.float32], order: int, bands: tuple[dtf.Band, ...]
-    ) -> NDArray[np.float32]:
-        """Return the DTF as (bands, from, to), from a scaled (channels, samples) window."""
-        coefficients = mvar.fit(window - window.mean(axis=1, keepdims=True), order, ridge=self.ridge)
-        return dtf.in_bands(coefficients, bands, self.cleaning.rate_hz)
+    def fit(self, window: NDArray[np.float32], order: int) -> NDArray[np.float32]:
+        """Return the (order, to, from) coefficients of a scaled (channels, samples) window."""
+        return mvar.fit(window - window.mean(axis=1, keepdims=True), order, ridge=self.ridge)
 
-    def feature(self, span: Span, stride: int) -> "BandOutflow":
+    def feature(self, span: Span, stride: int, *, rough: bool = False) -> "BandOutflow":
         """Return the feature that computes every ``stride``-th window that lies in the span."""
         step_s = stride * self.step_s
         starts = Span(span.onset_s, span.duration_s - self.window_s + 1 / self.cleaning.rate_hz)
         tiling = Tiling(_WINDOWS_IN_A_TILE * step_s, signals.LEAD_IN_S, dtf.FILTER_S / 2)
         return BandOutflow(
-            replace(self.cleaning, segment_s=self.window_s, step_s=step_s, tiling=tiling, only=starts), self
+            replace(self.cleaning, segment_s=self.window_s, step_s=step_s, tiling=tiling, only=starts),
+            self,
+            rough,
         )
 
 
@@ -83,10 +84,12 @@ class Model:
 class BandOutflow(TileFeature):
     """Each channel's DTF outflow, with a layer for each of the paper's bands. Those beyond the rate stay NaN."""
 
-    version = 2
+    version = 3
     layers = tuple(f"{low:g}-{high:g} Hz" for low, high in dtf.BANDS_HZ)
 
     model: Model
+    rough: bool = False
+    """Whether a few frequencies stand for all, as is enough for a first look."""
 
     def compute(self, tile: Tile) -> Output:
         model, rate_hz = self.model, round(self.preparation.rate_hz)
@@ -100,12 +103,18 @@ class BandOutflow(TileFeature):
                 stop = first + model.window
                 good = usable[:, first // rate_hz : -(-stop // rate_hz)].all(axis=1)
                 if good.sum() >= 2:
-                    transfer = model.transfer(samples[good, first:stop], order, bands)
-                    values[row, layer : layer + len(bands)][:, good] = dtf.outflow(transfer)
+                    fitted = model.fit(samples[good, first:stop], order)
+                    values[row, layer : layer + len(bands)][:, good] = (
+                        dtf.rough_outflow(fitted, bands, rate_hz)
+                        if self.rough
+                        else dtf.outflow(dtf.in_bands(fitted, bands, rate_hz))
+                    )
         return Output(values)
 
 
-def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.float64]], list[str]]:
+def choose(
+    case: Case, settings: Settings, *, workers: int | None = None, control: Control | None = None
+) -> tuple[Model, dict[str, NDArray[np.float64]], list[str]]:
     """Return a case's model, Akaike's criterion by band for the orders from 1 up, and warnings."""
     warnings, (channels, back) = case.check(), signals.by_name(case.channels)
     lined = in_lines(case.recording, channels)
@@ -118,6 +127,7 @@ def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.
     if order > window // 2:
         raise ReviewerError(f"dtf.order cannot be {order}: windows of {window} samples allow {window // 2}.")
     samples = signals.read(case.recording, channels, case.baseline, cleaning)
+    signals.checkpoint(control)
     sizes = _scales(samples, window)
     scales = _scales(_differences(samples), window) if whiten else sizes
     if np.isfinite(scales).sum() < 2:
@@ -133,12 +143,15 @@ def choose(case: Case, settings: Settings) -> tuple[Model, dict[str, NDArray[np.
     ictal = signals.read(case.recording, channels, Span(case.seizure.onset_s, _AKAIKE_S), cleaning)
     parts = [each[np.isfinite(scales)] for each in (scaled, model.scaled(ictal))]
     parts = [_trimmed(each, round(_AKAIKE_S * cleaning.rate_hz)) for each in parts if np.nansum(each**2)]
-    criteria = {"All bands": _akaike(parts, window)}
+    criteria = {"All bands": _akaike(parts, window, workers, control)}
     model = replace(model, order=order or mvar.best_order(criteria["All bands"]))
     if settings.of(FILTER_BANK):
         criteria = {
             f"{low:g}–{high:.0f} Hz": _akaike(
-                [dtf.band_pass(np.nan_to_num(x), (low, high), cleaning.rate_hz) for x in parts], window
+                [dtf.band_pass(np.nan_to_num(x), (low, high), cleaning.rate_hz) for x in parts],
+                window,
+                workers,
+                control,
             )
             for low, high in model.bands
         }
@@ -170,11 +183,19 @@ def _trimmed(samples: NDArray[np.float32], most: int) -> NDArray[np.float32]:
     return samples[:, known[0] : known[:most][-1] + 1]
 
 
-def _akaike(parts: list[NDArray[np.float32]], window: int) -> NDArray[np.float64]:
+def _akaike(
+    parts: list[NDArray[np.float32]], window: int, workers: int | None, control: Control | None
+) -> NDArray[np.float64]:
     # With few samples for each unknown the criterion falls without end, as the model learns the noise.
     supported = min(int(np.isfinite(each).any(axis=0).sum()) // (3 * len(each)) for each in parts)
     highest = max(min(_HIGHEST_ORDER, window // _SAMPLES_FOR_A_LAG, supported), 2)
-    return np.asarray(np.mean([mvar.akaike(each, highest) for each in parts], axis=0))
+
+    def criterion(samples: NDArray[np.float32]) -> NDArray[np.float64]:
+        signals.checkpoint(control)
+        return mvar.akaike(samples, highest)
+
+    with ThreadPoolExecutor(workers or default_workers(), "analysis") as pool:
+        return np.asarray(np.mean(list(pool.map(criterion, parts)), axis=0))
 
 
 def _window(case: Case, rate_hz: float, wanted: int) -> int:

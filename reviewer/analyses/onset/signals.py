@@ -24,6 +24,7 @@ _HIGH_PASS_HZ = 1.0
 _HIGHEST_RATE_HZ, _LOWEST_RATE_HZ = 1000, 50
 _MAINS_SAMPLE_S = 10.0
 _GAP_SAMPLES = 50
+_PAUSE_S = 0.05
 _MAD_TO_SD, _SPIKE_SD = 1.4826, 7.0
 
 
@@ -32,6 +33,14 @@ class CancelledError(ReviewerError):
 
     def __init__(self) -> None:
         super().__init__("The analysis was cancelled.")
+
+
+def checkpoint(control: Control | None) -> None:
+    """Wait while the work is paused, and raise ``CancelledError`` if it is cancelled."""
+    while control and control.paused:
+        control.cancellation.wait(_PAUSE_S)
+    if control and control.cancelled:
+        raise CancelledError
 
 
 def cleaning(case: Case, referencing: Referencing, highest_hz: float = _HIGHEST_RATE_HZ) -> Preparation:
@@ -68,7 +77,13 @@ def hum_in(case: Case, span: Span) -> float | None:
 def robust_sd(samples: NDArray[np.float32]) -> float:
     """Return an SD of the finite samples that spikes do not raise, or NaN if there is none or they are flat."""
     known = samples[np.isfinite(samples)]
-    return (_MAD_TO_SD * float(np.median(np.abs(known - np.median(known)))) if len(known) else 0.0) or np.nan
+    return (_MAD_TO_SD * _median(np.abs(known - _median(known))) if len(known) else 0.0) or np.nan
+
+
+def _median(values: NDArray[np.float32]) -> float:
+    """Return the median of finite values. numpy's own partitions at several places, which is several times slower."""
+    parted = np.partition(values, middle := len(values) // 2)
+    return float(parted[middle] if len(values) % 2 else (parted[:middle].max() + parted[middle]) / 2)
 
 
 def spike_warnings(case: Case, scaled: NDArray[np.float32]) -> list[str]:

@@ -1,5 +1,5 @@
 import csv
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -9,12 +9,13 @@ from scipy import signal
 import reviewer
 from reviewer.analyses import onset
 from reviewer.analyses.onset import Case, automatic_baseline, dtf_flows, leaders
+from reviewer.analyses.onset.first_change import BandPower
 from reviewer.analyses.onset.onset_map import case_of, ranks
 from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS
 from reviewer.analyses.table import DEFAULTS as EVERY_SETTING
 from reviewer.answers import Ready, Unavailable
 from reviewer.cli import main
-from reviewer.engine import Control
+from reviewer.engine import ChannelFeature, Control, Preparation
 from reviewer.errors import ReviewerError
 from reviewer.recording import Correction, Kind, open_recording
 from reviewer.settings import Settings
@@ -59,6 +60,35 @@ def test_a_coarse_flow_comes_first_and_both_date_the_change(case):
         assert table.values[table.segments.at(40), SOURCE] < 0.2 < table.values[table.segments.at(60), SOURCE]
     assert final.order <= len(final.akaike["All bands"])
     assert "above 85 Hz are left out" in final.warnings[0]
+
+
+def test_a_wide_implants_fewer_windows_give_the_same_map(case, monkeypatch):
+    *_, full = dtf_flows(case, DEFAULTS)
+    monkeypatch.setattr(onset.fitting, "_WIDE_CHANNELS", 4)
+    coarse, final = dtf_flows(case, DEFAULTS)
+    np.testing.assert_allclose(final.outflow.values, full.outflow.values[::2], atol=1e-3)
+    np.testing.assert_allclose(final.recruitment(DEFAULTS), full.recruitment(DEFAULTS), atol=0.3)
+    np.testing.assert_allclose(final.scores(DEFAULTS, 50), full.scores(DEFAULTS, 50), rtol=0.1, atol=1e-3)
+    assert coarse.times_s[-1] < 66
+    assert coarse.scores(DEFAULTS, coarse.start_s(DEFAULTS, case.searched())).argmax() == SOURCE
+
+
+def test_windows_that_are_filtered_together_match_those_filtered_alone(tmp_path):
+    @dataclass(frozen=True)
+    class Alone(ChannelFeature):
+        version, layers, measure = 1, BandPower.layers, BandPower.measure
+
+    data = seizure()
+    for second in range(20, 30):  # No second is masked by itself, but together they are.
+        data[0, second * RATE_HZ : second * RATE_HZ + RATE_HZ // 3] = 900
+    data[1, 40 * RATE_HZ : 43 * RATE_HZ] = 0
+    case, starts = make_case(tmp_path / "a.edf", data), Span(0, 80)
+    cleaning = Preparation(RATE_HZ, 1, 0.5, 0.125, only=starts)
+    features = [BandPower.within(starts, cleaning), Alone(cleaning)]
+    stores, _ = onset.signals.compute(case.recording, case.channels, features, workers=1, control=None)
+    together, alone = (store.whole().values for store in stores)
+    assert np.isnan(alone[:, 0]).any(axis=0).tolist() == [True, True, False, False, False]
+    np.testing.assert_allclose(together, alone, atol=1e-3)
 
 
 def test_the_sliders_and_a_second_look_refit_nothing(case, computed_blocks):
