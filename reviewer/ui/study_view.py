@@ -20,6 +20,7 @@ from reviewer.ui.maps.view import MapView
 from reviewer.ui.models.annotating import Annotating
 from reviewer.ui.models.annotations import Annotations
 from reviewer.ui.models.live import Live
+from reviewer.ui.models.maps_ahead import MapsAhead
 from reviewer.ui.models.opening import Opened
 from reviewer.ui.models.player import Player
 from reviewer.ui.models.reviewing import Reviewing, Task
@@ -79,6 +80,7 @@ class StudyView(QMainWindow):
         self.maps, self.player = MapSource(session, reviewing, spikes), Player(session, reviewing)
         self.trace_order, self.annotating = TraceOrder(session), Annotating(session, reviewing)
         self.timeline_choice = TimelineChoice(session, preferences)
+        self.maps_ahead = MapsAhead(session)
 
         self.canvas = Canvas(session, self.trace_order, reviewing, self.annotating, annotations, spikes)
         self.pager, self._viewer = (

@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.analyses.contact_places import ContactPlaces, contact_places
 from reviewer.analyses.maps import MapRequest, Scores
+from reviewer.analyses.onset import dtf_maps
 from reviewer.analyses.onset.case import Case
 from reviewer.analyses.onset.onset_map import OnsetMap, case_of, combine, requested_seizures, trusted
 from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS, TITLES, TOP, Ranking
+from reviewer.analyses.seizures import focality, list_seizures
 from reviewer.analyses.spikes import list_spikes
-from reviewer.analyses.spikes.maps import Examples
+from reviewer.analyses.spikes.maps import PDC, Examples
 from reviewer.analyses.state import StudyState
 from reviewer.anatomy.places import by_region
 from reviewer.answers import Answer, Pending, Ready, Unavailable
@@ -22,7 +24,9 @@ from reviewer.engine import Control
 from reviewer.engine.entries import Inputs
 from reviewer.methods.first_change import BRIGHT
 from reviewer.recording import Kind
+from reviewer.review import Verdict
 
+_MOST_LIKELY = 5
 _PROVISIONAL = "Provisional: still computing."
 _NO_MAP = "No accepted seizure has a map, so no seizure method ranks the contacts."
 _ON_THE_SCALP = (
@@ -100,6 +104,23 @@ def _ask_unnamed(state: StudyState, request: MapRequest) -> Answer[Leaders]:
     )
     leaders = state.ask("leaders", asked, partial(find_leaders, state, cases, spikes))
     return leaders if cases else leaders.then(lambda only_pdc: Ready(replace(only_pdc, words=seizures.words)))
+
+
+def ask_likely_maps(state: StudyState) -> None:
+    """Ask for the maps that Localise would show of the likeliest seizures, the likeliest first.
+
+    Those are the accepted ones and then the strongest, if they may be focal and are not rejected.
+    """
+    listed = focality.classified(state, list_seizures(state).events)
+    likely = [one for one in listed if one.verdict is not Verdict.REJECTED and focality.may_be_focal(one)]
+    likely.sort(key=lambda one: (one.verdict is not Verdict.ACCEPTED, -(one.confidence or 0)))
+    for event in likely[:_MOST_LIKELY]:
+        PDC.summary(state, MapRequest(event=event))
+        if case := state.attempt(partial(case_of, state, event)).value:
+            for method in ONSET_MAPS.values():
+                if method is not dtf_maps.MAP:
+                    method.ask(state, (case,))
+            dtf_maps.ask_flow(state, case)  # DTF's map follows from this at once.
 
 
 def _ask_one(state: StudyState, method: OnsetMap, case: Case) -> Answer[Scores]:
