@@ -33,7 +33,7 @@ def fit(window: NDArray[_Float], order: int, *, ridge: float) -> NDArray[_Float]
         weights = _solve(past @ past.T, past @ present.T, penalty)
     else:  # The dual form has an equation for each sample, and those are fewer.
         duals = _solve(_dual_gram(window, order), present.T, penalty)
-        return np.matmul(duals.T, past.reshape(order, channels, -1).transpose(0, 2, 1))
+        return np.asarray(duals.T @ past.reshape(order, channels, -1).transpose(0, 2, 1), window.dtype)
     return np.asarray(weights.reshape(order, channels, channels).transpose(0, 2, 1), window.dtype)
 
 
