@@ -27,6 +27,7 @@ from reviewer.recording import Kind
 from reviewer.review import Verdict
 
 _MOST_LIKELY = 5
+_FIRST_PAGE = ("first", "psi", "dtf")
 _PROVISIONAL = "Provisional: still computing."
 _NO_MAP = "No accepted seizure has a map, so no seizure method ranks the contacts."
 _ON_THE_SCALP = (
@@ -88,7 +89,7 @@ def _ask_unnamed(state: StudyState, request: MapRequest) -> Answer[Leaders]:
         return seizures
     cases = [state.attempt(partial(case_of, state, seizure)) for seizure in seizures.value or ()]
     if len(cases) == 1:  # Its maps are those that are shown, so nothing is computed twice.
-        maps = {name: cases[0].then(partial(_ask_one, state, method)) for name, method in ONSET_MAPS.items()}
+        maps = _ask_each(state, cases[0])
         pdc = spikes.then(
             lambda own: state.ask("pdc", (state.inputs, own), lambda _: [own.pdc_scores(state.inputs)])
         )
@@ -121,6 +122,16 @@ def ask_likely_maps(state: StudyState) -> None:
                 if method is not dtf_maps.MAP:
                     method.ask(state, (case,))
             dtf_maps.ask_flow(state, case)  # DTF's map follows from this at once.
+
+
+def _ask_each(state: StudyState, case: Answer[Case]) -> SeizureMaps:
+    """Ask for one seizure's maps. The others wait until those on Localise's first page show something."""
+    maps = {name: case.then(partial(_ask_one, state, ONSET_MAPS[name])) for name in _FIRST_PAGE}
+    must_wait = any(isinstance(answer, Pending) for answer in maps.values())
+    return {
+        name: maps.get(name) or (Pending() if must_wait else case.then(partial(_ask_one, state, method)))
+        for name, method in ONSET_MAPS.items()
+    }
 
 
 def _ask_one(state: StudyState, method: OnsetMap, case: Case) -> Answer[Scores]:
