@@ -45,7 +45,8 @@ class _Sampling:
 
 
 _FINAL, _COARSE = _Sampling(1, 1000), _Sampling(5, 150)
-_WIDE_FINAL, _WIDE_COARSE = _Sampling(2, 400), _Sampling(10, 60, before_s=8.5, most_after_s=15.5)
+_WIDE_FINAL = _Sampling(2, 300, before_s=11.0)
+_WIDE_COARSE = _Sampling(10, 60, before_s=8.5, most_after_s=15.5)
 """The coarse pass covers only where the start is sought, and the seconds for which its rise must last."""
 
 

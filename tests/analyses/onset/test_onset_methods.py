@@ -66,7 +66,7 @@ def test_a_wide_implants_fewer_windows_give_the_same_map(case, monkeypatch):
     *_, full = dtf_flows(case, DEFAULTS)
     monkeypatch.setattr(onset.fitting, "_WIDE_CHANNELS", 4)
     coarse, final = dtf_flows(case, DEFAULTS)
-    np.testing.assert_allclose(final.outflow.values, full.outflow.values[::2], atol=1e-3)
+    np.testing.assert_allclose(final.outflow.values, full.outflow.values[40::2], atol=1e-3)
     np.testing.assert_allclose(final.recruitment(DEFAULTS), full.recruitment(DEFAULTS), atol=0.3)
     np.testing.assert_allclose(final.scores(DEFAULTS, 50), full.scores(DEFAULTS, 50), rtol=0.1, atol=1e-3)
     assert coarse.times_s[-1] < 66
