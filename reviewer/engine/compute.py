@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.engine.feature import Feature, Output, Preparation, SegmentFeature, Tile, TileFeature
 from reviewer.engine.plan import Block
-from reviewer.methods import filters, quality
+from reviewer.methods import filters, quality, sharing
 from reviewer.recording import Channel, Recording
 from reviewer.signals import reading
 
@@ -16,6 +17,10 @@ VERSION = 9
 """The engine's part of every cache key. Raise it when the same file would give other segments or masks."""
 
 _LEAD_IN_CYCLES = 3
+_LARGE_TILE_SAMPLES = 6_000_000
+"""From this size on, the tiles under way decide a study's memory, and their parts are long enough to share."""
+_PART_SAMPLES = 2_000_000
+_CHANNELS_AT_ONCE = 8
 
 
 def compute_block(
@@ -28,11 +33,16 @@ def compute_block(
     """Return each feature's output for a block. ``checkpoint`` is called often, and may wait, or raise to stop."""
     preparation = block.preparation
     names = preparation.trace_names(channels)
-    if preparation.tiling:
-        tile = read_tile(recording, channels, block, checkpoint)
-        return {feature: feature.compute(tile) for feature in features if isinstance(feature, TileFeature)}
+    if tiling := preparation.tiling:
+        tiled = [feature for feature in features if isinstance(feature, TileFeature)]
+        is_large = len(names) * tiling.length_s * preparation.rate_hz >= _LARGE_TILE_SAMPLES
+        # Only the workers of one run have the same checkpoint, so a paused run holds up no other.
+        is_shared = is_large and all(feature.shares_work for feature in tiled)
+        with sharing.in_pairs(checkpoint) if is_shared else nullcontext():
+            return _outputs(read_tile(recording, channels, block, checkpoint), tiled)
 
-    samples, stuck, first_s = _read_with_context(recording, channels, block, checkpoint)
+    seconds = _seconds_with_context(block)
+    samples, stuck = _read(recording, channels, block, seconds, checkpoint)
     onsets_s = block.onsets_s - block.run.onset_s
     results = {
         feature: np.full(
@@ -41,7 +51,7 @@ def compute_block(
         for feature in features
         if isinstance(feature, SegmentFeature)
     }
-    for row, first in enumerate(np.rint((onsets_s - first_s) * preparation.rate_hz).astype(int)):
+    for row, first in enumerate(np.rint((onsets_s - seconds.start) * preparation.rate_hz).astype(int)):
         segment, usable = _segment(samples, stuck, first, preparation)
         for feature, values in results.items():
             checkpoint()
@@ -50,35 +60,60 @@ def compute_block(
     return {feature: Output(values) for feature, values in results.items()}
 
 
+def _outputs(tile: Tile, features: Sequence[TileFeature]) -> dict[Feature, Output]:
+    return {feature: feature.compute(tile) for feature in features}
+
+
 def read_tile(
     recording: Recording,
     channels: Sequence[Channel],
     block: Block,
     checkpoint: Callable[[], None] = lambda: None,
 ) -> Tile:
-    """Read and filter a tiled block with its context. It is done in place: a copy would double a worker's memory."""
-    samples, stuck, first_s = _read_with_context(recording, channels, block, checkpoint)
-    recorded = int((block.run.duration_s - first_s) * block.preparation.rate_hz + 1e-6)
-    samples = np.ascontiguousarray(samples[:, :recorded])
+    """Read and filter a tiled block with its context. It is done in parts: a copy would double a worker's memory."""
+    preparation, seconds = block.preparation, _seconds_with_context(block)
+    per_second, traces = round(preparation.rate_hz), len(preparation.trace_names(channels))
+    recorded = int((block.run.duration_s - seconds.start) * preparation.rate_hz + 1e-6)
+    samples = np.empty((traces, min(len(seconds) * per_second, recorded)), np.float32)
+    stuck = np.empty((traces, len(seconds)), np.float32)
+
+    def read_part(part: slice) -> None:
+        read, stuck[:, part] = _read(recording, channels, block, seconds[part], checkpoint)
+        own = samples[:, part.start * per_second : part.stop * per_second]
+        own[:] = read[:, : own.shape[1]]
+
+    sharing.in_parts(len(seconds), max(_PART_SAMPLES // (len(channels) * per_second), 1), read_part)
+    sharing.in_parts(traces, _CHANNELS_AT_ONCE, lambda rows: _mend_and_filter(samples[rows], preparation))
+    return Tile(samples, quality.usable_seconds(stuck), block.run.onset_s + seconds.start, block.onsets_s)
+
+
+def _mend_and_filter(samples: NDArray[np.float32], preparation: Preparation) -> None:
     for row in np.flatnonzero(~np.isfinite(quality.peak_to_peak(samples, samples.shape[1])[:, 0])):
         known = np.isfinite(samples[row])  # The rest is masked, but must not spread.
         samples[row, ~known] = np.median(samples[row, known]) if known.any() else 0
-    _filter(samples, block.preparation)
-    return Tile(samples, quality.usable_seconds(stuck), block.run.onset_s + first_s, block.onsets_s)
+    _filter(samples, preparation)
 
 
-def _read_with_context(
-    recording: Recording, channels: Sequence[Channel], block: Block, checkpoint: Callable[[], None]
-) -> tuple[NDArray[np.float32], NDArray[np.float32], int]:
-    """Return the samples and mask of the whole seconds that a block needs, and which of its run's is the first."""
+def _seconds_with_context(block: Block) -> range:
+    """Return the whole seconds of its run that a block needs."""
     preparation, onsets_s = block.preparation, block.onsets_s - block.run.onset_s
     if tiling := preparation.tiling:
         first_s, after_s = int(onsets_s[0] - tiling.before_s), tiling.after_s
     else:
         first_s, after_s = int(onsets_s[0] - _LEAD_IN_CYCLES / preparation.high_pass_hz) - 1, 2
     stop_s = min(onsets_s[-1] + preparation.segment_s + after_s, block.run.duration_s)
-    seconds = range(max(first_s, 0), math.ceil(stop_s - 1e-6))
-    samples, stuck = reading.read_seconds(
+    return range(max(first_s, 0), math.ceil(stop_s - 1e-6))
+
+
+def _read(
+    recording: Recording,
+    channels: Sequence[Channel],
+    block: Block,
+    seconds: range,
+    checkpoint: Callable[[], None],
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    preparation = block.preparation
+    return reading.read_seconds(
         recording,
         channels,
         block.run,
@@ -88,7 +123,6 @@ def _read_with_context(
         mask_artefacts=preparation.mask_artefacts,
         checkpoint=checkpoint,
     )
-    return samples, stuck, seconds.start
 
 
 def _segment(

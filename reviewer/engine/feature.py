@@ -128,5 +128,8 @@ class Tile:
 class TileFeature(Feature, ABC):
     """A feature that is computed from a whole tile at once."""
 
+    shares_work: ClassVar[bool] = False
+    """Whether it spends its time in ``sharing.in_parts``, so that two workers can take a large tile together."""
+
     @abstractmethod
     def compute(self, tile: Tile) -> Output: ...

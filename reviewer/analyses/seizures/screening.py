@@ -57,6 +57,7 @@ class Screen(TileFeature):
 
     version = screening.VERSION
     layers = ("strength", "size", "patterned", "abnormal")
+    shares_work = True
 
     scalp: tuple[bool, ...]
     neighbours: tuple[tuple[int, int], ...]

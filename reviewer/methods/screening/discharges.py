@@ -15,19 +15,19 @@ from reviewer.methods.screening import waveform
 from reviewer.methods.screening.evidence import Evidence
 from reviewer.methods.screening.results import LEAST_SCORE, Episode, IctalPattern
 from reviewer.methods.screening.rules import Rules, ramp
-from reviewer.methods.screening.spectra import RATE_HZ, Spectra
+from reviewer.methods.screening.spectra import RATE_HZ
 from reviewer.methods.screening.waveform import WINDOW_S, Waveform, window_means
 
 
 def discharge_runs(
-    samples: NDArray[np.float32], slope: Waveform, spectra: Spectra, evidence: Evidence
+    samples: NDArray[np.float32], slope: Waveform, brisk: NDArray[np.float32], evidence: Evidence
 ) -> Iterator[Episode]:
-    """Yield an episode for each run of discharges.
+    """Yield an episode for each run of discharges. ``brisk`` is that of the derivations' ``Spectra``.
 
     A bad electrode can buzz or tick, so the discharges must partly survive leaving out any one.
     """
     rules, electrodes = evidence.rules, evidence.derivations.electrodes
-    sizes = window_means(spectra.brisk)[:, : slope.spikiness.shape[1]]
+    sizes = window_means(brisk)[:, : slope.spikiness.shape[1]]
     each = ramp(slope.spikiness, rules.spiky_on_scalp if evidence.scalp else rules.spiky_on_contact)
     each *= (
         ramp(slope.unsteadiness, rules.unbroken) * slope.fast_repetition / np.float32(rules.fast_repetition)

@@ -12,6 +12,7 @@ from reviewer.methods.screening.background import quietest_stretch, rise_over_ba
 from reviewer.methods.screening.derivations import Derivations
 from reviewer.methods.screening.rules import Rules
 from reviewer.methods.screening.spectra import BANDS_HZ, Spectra
+from reviewer.methods.sharing import in_parts
 
 _ROWS_AT_ONCE = 4
 
@@ -56,8 +57,8 @@ def weigh(
     wave, spike = np.zeros((2, *analysed.shape), np.float32)
     waves, spikes = (slice(*np.searchsorted(BANDS_HZ, hz)) for hz in (rules.wave_hz, rules.spike_hz))
     shares = np.float32(0 if scalp else rules.unpeaked_share) * (BANDS_HZ[:bands] < rules.unpeaked_top_hz)
-    for first in range(0, len(analysed), _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
+
+    def weigh_rows(rows: slice) -> None:
         rise = rise_over_background(spectra.level[rows], analysed[rows], rules)
         prominence = spectra.prominence[rows]
         analysed[rows] = np.isfinite(rise[..., 0])
@@ -66,6 +67,8 @@ def weigh(
             as_peak = np.minimum(rise[..., waves], rules.prominence_weight * prominence[..., waves])
             wave[rows] = as_peak.max(axis=2)
             spike[rows] = rise[..., spikes].mean(axis=2)
+
+    in_parts(len(analysed), _ROWS_AT_ONCE, weigh_rows)
     if not scalp:
         rhythm[:, : rules.unsure_start_s] *= peaked[:, : rules.unsure_start_s]
     return Evidence(rules, derivations, scalp, analysed, rhythm, peaked, wave, spike)
@@ -80,13 +83,19 @@ def against_the_quietest(spectra: Spectra, usual: Evidence) -> Evidence:
     rules = usual.rules
     bands = int(np.searchsorted(BANDS_HZ, rules.alpha_from_hz)) if usual.scalp else usual.rhythm.shape[2]
     level, opposites = spectra.level[..., : usual.rhythm.shape[2]], usual.derivations.opposites
-    rise = level - quietest_stretch(level, usual.analysed)[:, None] - rules.quietest_margin_db
-    excess = np.where(usual.analysed[opposites, :, None], level - level[opposites], 0)
-    rise = np.maximum(rise, np.float32(rules.other_side_share) * excess)
-    rise[~usual.analysed] = np.nan
+    quietest = quietest_stretch(level, usual.analysed)
     rhythm, peaked = np.zeros_like(usual.rhythm), np.zeros_like(usual.peaked)
-    unpeaked_shares = np.zeros(min(bands, rise.shape[2]), np.float32)
-    _stand_out(rise, spectra.prominence, rules.prominence_weight, unpeaked_shares, rhythm, peaked)
+    unpeaked_shares = np.zeros(min(bands, level.shape[2]), np.float32)
+
+    def weigh_rows(rows: slice) -> None:
+        rise = level[rows] - quietest[rows, None] - rules.quietest_margin_db
+        excess = np.where(usual.analysed[opposites[rows], :, None], level[rows] - level[opposites[rows]], 0)
+        rise = np.maximum(rise, np.float32(rules.other_side_share) * excess)
+        rise[~usual.analysed[rows]] = np.nan
+        prominence = spectra.prominence[rows]
+        _stand_out(rise, prominence, rules.prominence_weight, unpeaked_shares, rhythm[rows], peaked[rows])
+
+    in_parts(len(level), _ROWS_AT_ONCE, weigh_rows)
     return replace(usual, rhythm=rhythm, peaked=peaked)
 
 

@@ -51,37 +51,43 @@ def screen(
         derivations = derive(members, usable, neighbours, sites)
         if duration_s < SHORTEST_S or not len(derivations.ends):
             continue
+        # The spectra and the envelopes are each nearly as large as the samples, so they are never held together.
+        slope = of_the_slope(samples, np.ascontiguousarray(derivations.ends), rules, scalp=on_scalp)
         spectra = band_levels(samples, derivations.ends, top_hz)
         evidence = weigh(spectra, usable, derivations, rules, scalp=on_scalp)
-        slope = of_the_slope(samples, np.ascontiguousarray(derivations.ends), rules, scalp=on_scalp)
         patterned, abnormal = _patterned(spectra, slope.spikiness, rules, scalp=on_scalp)
-        each_row = (evidence.strongest, spectra.brisk, patterned, abnormal)
+        quietest, brisk = against_the_quietest(spectra, evidence) if is_start else None, spectra.brisk
+        del spectra
+        each_row = (evidence.strongest, brisk, patterned, abnormal)
         for layer, values in zip(layers, each_row, strict=True):
             analysed = np.where(evidence.analysed, values, np.float32("nan"))
             layer[members] = derivations.by_channel(analysed, len(samples))[members]
         # A copy, since the bursts are now taken out of its rhythm, and what was derived from that would stay.
-        parts = _episodes(samples, spectra, replace(evidence), slope, is_start=is_start)
+        parts = _episodes(samples, brisk, replace(evidence), quietest, slope)
         found += (with_onset(event, samples, evidence) for event in merge(parts, duration_s, rules))
     strength, size, patterned, abnormal = layers
     return Screening(strength, size, patterned, abnormal, apart(found, rules))
 
 
 def _episodes(
-    samples: NDArray[np.float32], spectra: Spectra, evidence: Evidence, slope: Waveform, *, is_start: bool
+    samples: NDArray[np.float32],
+    brisk: NDArray[np.float32],
+    evidence: Evidence,
+    quietest: Evidence | None,
+    slope: Waveform,
 ) -> list[Episode]:
     """Return the episodes of every rule, which overlap.
 
-    It leaves ``evidence`` without the plain bursts of spike-wave.
+    ``quietest`` is given at the start of a run. It and ``evidence`` are left without the plain bursts of spike-wave.
     """
     bursts = list(spike_waves(samples, evidence)) if evidence.scalp else []
-    quietest = against_the_quietest(spectra, evidence) if is_start else evidence
     for burst in bursts:
         # A plain burst must not also lend its strength to the slowing around it.
         if burst.score >= evidence.rules.plain_burst:
             seconds = slice(max(round(burst.onset_s) - 1, 0), round(burst.end_s) + 1)
-            evidence.rhythm[:, seconds] = quietest.rhythm[:, seconds] = 0
-    found = [*bursts, *rhythms(evidence), *discharge_runs(samples, slope, spectra, evidence)]
-    return [*found, *_filling_the_start(quietest)] if is_start else found
+            evidence.rhythm[:, seconds] = (quietest or evidence).rhythm[:, seconds] = 0
+    found = [*bursts, *rhythms(evidence), *discharge_runs(samples, slope, brisk, evidence)]
+    return [*found, *_filling_the_start(quietest)] if quietest else found
 
 
 def _filling_the_start(quietest: Evidence) -> Iterator[Episode]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.methods.kernel import kernel
+from reviewer.methods.sharing import in_parts
 
 RATE_HZ = 256
 HIGH_PASS_HZ = 0.5
@@ -53,14 +54,16 @@ def band_levels(samples: NDArray[np.float32], ends: NDArray[np.int64], bandwidth
     seconds, peak = -(-samples.shape[1] // RATE_HZ), peak_of(samples, channels)
     level, prominence = np.empty((2, len(ends), seconds, banks.shape[1] // 3), np.float32)
     brisk = np.empty((len(ends), seconds), np.float32)
-    step = max(_WINDOWS_AT_ONCE // len(channels), 1)
-    for first in range(0, seconds, step):
+
+    def transform(part: slice) -> None:
         # Scaling keeps the squares within float32 at any gain.
-        windows = _windows(samples, channels, first, min(step, seconds - first), _TAPER / peak)
+        windows = _windows(samples, channels, part.start, part.stop - part.start, _TAPER / peak)
         powers = _powers(fft.rfft(windows), own_ends.reshape(-1, 2)) @ banks
         _take_logarithms(powers.reshape(-1))
         logs = powers.reshape(len(ends), -1, banks.shape[1])
-        _in_decibels(logs, first, np.float32(20 * math.log10(peak)), level, prominence, brisk)
+        _in_decibels(logs, part.start, np.float32(20 * math.log10(peak)), level, prominence, brisk)
+
+    in_parts(seconds, max(_WINDOWS_AT_ONCE // len(channels), 1), transform)
     return Spectra(level, prominence, brisk)
 
 

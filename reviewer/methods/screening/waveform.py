@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 from reviewer.methods.kernel import kernel
 from reviewer.methods.screening.rules import Rules
 from reviewer.methods.screening.spectra import RATE_HZ, peak_of
+from reviewer.methods.sharing import in_parts
 
 WINDOW_S = 10
 
 _ENVELOPE_HZ = RATE_HZ // 4
 _TAPS = 48
+_ROWS_AT_ONCE = 8
 _TIMES_S = (np.arange(_TAPS) - (_TAPS - 1) / 2) / RATE_HZ
 _SLOPE_S = 0.009
 """The slope's filter peaks near 18 Hz, and passes little of either mains."""
@@ -94,13 +96,19 @@ def _describe(
     seconds, peak = samples.shape[1] // RATE_HZ, peak_of(samples, np.arange(len(samples)))
     # numpy asks for large pages and numba does not, which would double the time.
     filtered = np.empty((len(samples), len(taps), seconds * _ENVELOPE_HZ), np.float32)
-    _filter(samples, (taps / peak).astype(np.float32), filtered)
+    scaled = (taps / peak).astype(np.float32)
+    in_parts(len(samples), _ROWS_AT_ONCE, lambda rows: _filter(samples[rows], scaled, filtered[rows]))
     lags = np.arange(_ENVELOPE_HZ)
     # These weights on an autocorrelation add up the spectrum between two rates.
     low, high = (2 * hz / _ENVELOPE_HZ * np.sinc(2 * hz / _ENVELOPE_HZ * lags) for hz in rules.pulsing_hz)
     weights = ((high - low) * np.where(lags, 2, 1)).astype(np.float32)
     each = np.zeros((len(ends), 6, seconds), np.float32)
-    _measure(filtered, ends, weights, round(_ENVELOPE_HZ / rules.ictal_hz), least_spikiness, each)
+    fast_lag = round(_ENVELOPE_HZ / rules.ictal_hz)
+    in_parts(
+        len(ends),
+        _ROWS_AT_ONCE,
+        lambda rows: _measure(filtered, ends[rows], weights, fast_lag, least_spikiness, each[rows]),
+    )
     spikiness, pulsing, fast, slow, level = map(window_means, each.swapaxes(0, 1)[:5])
     unsteadiness = np.sqrt(np.abs(window_means(each[:, 4] ** 2) - level**2))
     return Waveform(spikiness, pulsing, fast, slow, unsteadiness, each[:, 5, : level.shape[1]])
