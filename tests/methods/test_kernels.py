@@ -348,3 +348,21 @@ def test_the_stand_in_draws_within_a_pixel_of_the_kernel(random, uncompiled, px_
 def test_the_rank_of_a_step_is_that_of_a_sort(random):
     steps = np.rint(random.exponential(3, 41)).astype("f4") * np.float32(0.37)
     assert [quality._at_rank(steps, rank) for rank in range(41)] == sorted(steps)
+
+
+@pytest.mark.parametrize("length", [2560, 2563, 2700, 9000])
+def test_the_envelopes_filter_is_a_correlation_at_every_fourth_sample(random, length):
+    samples, taps = random.random((3, length), np.float32), random.random((2, 48), np.float32)
+    found = np.empty((3, 2, length // 256 * 64), np.float32)
+    waveform._filter(samples, taps, found)
+    firsts = np.clip(4 * np.arange(found.shape[2]) - 24, 0, length - 48)
+    expected = sliding_window_view(samples.astype(float), 48, axis=1)[:, firsts] @ taps.T
+    np.testing.assert_allclose(found, expected.swapaxes(1, 2), rtol=1e-5)
+
+
+@pytest.mark.parametrize("levels", [0, 3, 1e6])
+def test_prominent_peaks_are_scipys_also_on_plateaus(random, levels):
+    trace = np.rint(levels * ndimage.uniform_filter1d(random.normal(size=2560), 5)).astype(np.float32)
+    expected, _ = signal.find_peaks(trace, prominence=levels, distance=12)
+    assert len(expected) > 20 or not levels
+    np.testing.assert_array_equal(waveform.prominent_peaks(trace, prominence=levels, distance=12), expected)

@@ -6,7 +6,7 @@ from reviewer.methods.screening.rules import RULES, Rules
 from reviewer.methods.screening.search import SHORTEST_S, screen
 from reviewer.methods.screening.spectra import HIGH_PASS_HZ, RATE_HZ
 
-VERSION: int = 6
+VERSION: int = 7
 """Raise this when the code gives other results. A change of ``Rules`` changes the cache's key by itself."""
 
 __all__ = [

@@ -17,9 +17,10 @@ from reviewer.methods.sharing import in_parts
 
 WINDOW_S = 10
 
-_ENVELOPE_HZ = RATE_HZ // 4
+_STEP = 4
+_ENVELOPE_HZ = RATE_HZ // _STEP
 _TAPS = 48
-_ROWS_AT_ONCE = 8
+_ROWS_AT_ONCE, _OUTPUTS_AT_ONCE = 8, 1024
 _TIMES_S = (np.arange(_TAPS) - (_TAPS - 1) / 2) / RATE_HZ
 _SLOPE_S = 0.009
 """The slope's filter peaks near 18 Hz, and passes little of either mains."""
@@ -72,14 +73,31 @@ def rate_hz(trace: NDArray[np.float32]) -> float:
     The interval is the one that holds half of the time, so that neither the spikes within a polyspike nor the
     pauses of a waning rhythm set it.
     """
-    from scipy import signal
-
     swing = trace - np.median(trace)
     swing *= 1 if swing.max() > -swing.min() else -1
     usual = np.median(np.ptp(swing.reshape(-1, RATE_HZ), axis=1))
-    peaks, _ = signal.find_peaks(swing, prominence=usual / 3, distance=RATE_HZ // 20)
+    peaks = prominent_peaks(swing, prominence=float(usual / 3), distance=RATE_HZ // 20)
     intervals = np.sort(np.diff(peaks)) if len(peaks) > 1 else np.array([len(trace)])
     return float(RATE_HZ / intervals[np.cumsum(intervals).searchsorted(intervals.sum() / 2)])
+
+
+def prominent_peaks(trace: NDArray[np.float32], *, prominence: float, distance: int) -> NDArray[np.intp]:
+    """Return the peaks that ``scipy.signal.find_peaks`` finds, whose import would take 47 MB and most of a second."""
+    values = trace.astype(np.float64)
+    moves = np.flatnonzero(np.diff(values))
+    rises = values[moves + 1] > values[moves]
+    peaks = ((moves[:-1] + 1 + moves[1:]) // 2)[rises[:-1] & ~rises[1:]]
+    kept = np.ones(len(peaks), bool)
+    firsts, stops = peaks.searchsorted(peaks - distance, "right"), peaks.searchsorted(peaks + distance)
+    for highest in np.argsort(values[peaks])[::-1]:
+        if kept[highest]:
+            kept[firsts[highest] : highest] = kept[highest + 1 : stops[highest]] = False
+
+    def fall(side: NDArray[np.float64]) -> float:
+        return float(side[0] - side[: (side > side[0]).argmax() or None].min())
+
+    stands_out = [min(fall(values[peak:]), fall(values[peak::-1])) >= prominence for peak in peaks[kept]]
+    return peaks[kept][np.array(stands_out, bool)]
 
 
 def _describe(
@@ -117,14 +135,35 @@ def _describe(
 @kernel
 def _filter(samples: NDArray[np.float32], taps: NDArray[np.float32], filtered: NDArray[np.float32]) -> None:
     """Fill (channels, filters, samples at the envelope's rate). The few values at either end are repeated."""
-    step, last = RATE_HZ // _ENVELOPE_HZ, samples.shape[1] - _TAPS
+    # Every fourth sample is laid in a row of its own, so that the sums run along the outputs and vectorise.
+    phases = np.empty((_STEP, _OUTPUTS_AT_ONCE + _TAPS // _STEP), np.float32)
+    lead, last = _TAPS // 2 // _STEP, samples.shape[1] - _TAPS
+    stop = min(last // _STEP + lead + 1, filtered.shape[2])
     for channel in range(len(samples)):
+        for first in range(lead, stop, _OUTPUTS_AT_ONCE):
+            count, part = min(_OUTPUTS_AT_ONCE, stop - first), samples[channel, _STEP * (first - lead) :]
+            for n in range(count + _TAPS // _STEP - 1):
+                for phase in range(_STEP):
+                    phases[phase, n] = part[_STEP * n + phase]
+            for kind in range(len(taps)):
+                totals = filtered[channel, kind, first:]
+                for n in range(count):
+                    totals[n] = 0
+                for phase in range(_STEP):
+                    own = taps[kind, phase:]
+                    for n in range(count):
+                        total = totals[n]
+                        for tap in range(_TAPS // _STEP):
+                            total += own[_STEP * tap] * phases[phase, n + tap]
+                        totals[n] = total
         for kind in range(len(taps)):
-            for n in range(filtered.shape[2]):
-                part, total = samples[channel, min(max(step * n - _TAPS // 2, 0), last) :], np.float32(0)
-                for tap in range(_TAPS):
-                    total += taps[kind, tap] * part[tap]
+            total = np.float32(0)
+            for tap in range(_TAPS):
+                total += taps[kind, tap] * samples[channel, last + tap]
+            for n in range(stop, filtered.shape[2]):
                 filtered[channel, kind, n] = total
+            for n in range(min(lead, stop - 1)):
+                filtered[channel, kind, n] = filtered[channel, kind, lead]
 
 
 @kernel
