@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from reviewer import engine, spans, wording
 from reviewer.analyses.kind import FindingKind
+from reviewer.engine import columns
 from reviewer.engine.entries import MASK_ARTEFACTS, Inputs, Results
 from reviewer.errors import ReviewerError
 from reviewer.methods.psi import LOWEST_RATE_HZ
@@ -61,8 +62,14 @@ class Analysis:
         self._features, self._wanted, self._unsuited = self._choose(settings)
         everything = [feature for features in self._features.values() for feature in features.values()]
         self._stores = engine.make_plan(recording, self.inputs.channels, everything).empty_stores()
+        self._kept: list[columns.Columns] = []
+        # The list of seizures waits for the ticked detectors only, and so not for the trends.
+        ticked = [name for kind in kinds if kind.required for name in kind.required(self.inputs, settings)]
         self.plan = engine.make_plan(
-            recording, self.inputs.channels, [f for f in everything if f in self._wanted]
+            recording,
+            self.inputs.channels,
+            [f for f in everything if f in self._wanted],
+            urgent=[feature for name in ticked for feature in self._features[name].values()],
         )
         self._latest: dict[str, tuple[Hashable, Results]] = {}
 
@@ -80,6 +87,8 @@ class Analysis:
                     stores = self._stores[feature], later._stores[feature]
                     engine.carry_over(*stores, feature.preparation, self.recording.runs, recording.runs)
             later._latest = dict(self._latest)
+        if recording.runs == self.recording.runs:
+            later._keep_columns_of(self)
         return later
 
     def with_results(self, results: Sequence[engine.Result]) -> "Analysis":
@@ -118,7 +127,7 @@ class Analysis:
     def plan_around(self, onsets_s: Sequence[float]) -> engine.Plan:
         """Plan the features that are not wanted throughout, for the surroundings of these onsets."""
         spare = [feature for feature in self._stores if feature not in self._wanted]
-        whole, blocks = engine.make_plan(self.recording, self.inputs.channels, spare), []
+        whole, blocks = engine.make_plan(self.recording, self.inputs.channels, spare).keeping(self._kept), []
         around = spans.union(np.sort(onsets_s) - _AROUND_S, np.sort(onsets_s) + _AROUND_S)
         for block, span in product(whole.blocks, around):
             first, stop = block.onsets_s.searchsorted(
@@ -201,6 +210,19 @@ class Analysis:
         }
         return [f"Not analysed, {why}: {wording.listing(names)}." for why, names in groups.items() if names]
 
+    def _keep_columns_of(self, earlier: "Analysis") -> None:
+        """Plan not to measure again what an analysis of the same runs has, or was to keep, for the same traces."""
+        computed = [
+            columns.Columns(feature, earlier.plan.channels, store.values)
+            for feature, store in earlier._stores.items()
+            if isinstance(feature, engine.SeparableFeature)
+            and store.done.any()
+            and store is not self._stores.get(feature)
+        ]
+        unfinished = [feature for feature, store in self._stores.items() if not store.done.all()]
+        self._kept = columns.kept([*computed, *earlier._kept], unfinished, self.plan.channels)
+        self.plan = self.plan.keeping(self._kept)
+
     def _fill(self, results: Iterable[engine.Result]) -> None:
         for result in results:
             self._stores[result.feature].fill(result.first, result.output)
@@ -247,7 +269,8 @@ def snapshots(
     """Yield the latest analysis at each step, from the first step that ``is_fit`` to be shown.
 
     Each comes with its results made, so that the window has nothing to compute. Making and redrawing those is
-    expensive in a long study, so features are gathered for many times as long as that takes.
+    expensive in a long study, so features are gathered for many times as long as that takes, or until an urgent
+    one is complete.
     """
 
     def snapshot(results: Sequence[engine.Result]) -> Analysis:
@@ -258,8 +281,13 @@ def snapshots(
 
     gathered: list[engine.Result] = []
     due_s, latest = 0.0, None
+    awaited = {f: done for f, done in analysis.known.items() if f.preparation in analysis.plan.urgent}
     for step in steps:
         gathered += step.results
+        for result in (result for result in step.results if result.feature in awaited):
+            awaited[result.feature][result.rows] = True
+            if awaited[result.feature].all():
+                due_s = 0.0
         step = replace(step, results=())
         if latest is None and not is_fit(step):
             continue

@@ -16,6 +16,7 @@ from typing import Any
 
 import h5py
 import numpy as np
+from h5py import h5d, h5s, h5t
 from numpy.typing import NDArray
 
 from reviewer import atomic, folders
@@ -52,7 +53,7 @@ class Cache:
             try:
                 first = int(path.stem.split("-")[1])
                 with h5py.File(path, "r", locking=False) as file:
-                    sizes, values, found, digest = (np.asarray(file[name]) for name in (*_ARRAYS, "digest"))
+                    sizes, values, found, digest = (_read(file, name) for name in (*_ARRAYS, "digest"))
             except Exception:  # A damaged file can make h5py raise nearly anything.
                 continue
             if digest.tobytes() == _digest(path, (sizes, values, found)):
@@ -140,8 +141,19 @@ def _as_hdf5(arrays: Sequence[NDArray[Any]], digest: bytes) -> memoryview:
     """Build an HDF5 file in memory, so that a full disk is a plain OSError and never reaches the HDF5 library."""
     image = io.BytesIO()
     with h5py.File(image, "w", libver="latest") as file:
-        file.update({**dict(zip(_ARRAYS, arrays, strict=True)), "digest": np.frombuffer(digest, np.uint8)})
+        for name, array in zip((*_ARRAYS, "digest"), (*arrays, np.frombuffer(digest, np.uint8)), strict=True):
+            kind, space = h5t.py_create(array.dtype), h5s.create_simple(array.shape)
+            dataset = h5d.create(file.id, name.encode(), kind, space)
+            dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(array), kind)
     return image.getbuffer()
+
+
+def _read(file: h5py.File, name: str) -> NDArray[Any]:
+    """Read a whole dataset. A week has thousands of small files, on which h5py's high-level classes are slow."""
+    dataset = h5d.open(file.id, name.encode())
+    array = np.empty(dataset.shape, dataset.dtype)
+    dataset.read(h5s.ALL, h5s.ALL, array)
+    return array
 
 
 def _digest(path: Path, arrays: Sequence[NDArray[Any]]) -> bytes:

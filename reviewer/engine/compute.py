@@ -7,7 +7,15 @@ from contextlib import nullcontext
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.engine.feature import Feature, Output, Preparation, SegmentFeature, Tile, TileFeature
+from reviewer.engine.feature import (
+    Feature,
+    Output,
+    Preparation,
+    SegmentFeature,
+    SeparableFeature,
+    Tile,
+    TileFeature,
+)
 from reviewer.engine.plan import Block
 from reviewer.methods import filters, quality, sharing
 from reviewer.recording import Channel, Recording
@@ -55,7 +63,9 @@ def compute_block(
         segment, usable = _segment(samples, stuck, first, preparation)
         for feature, values in results.items():
             checkpoint()
-            if usable.any():
+            if isinstance(feature, SeparableFeature) and (kept := block.kept_values(feature)) is not None:
+                values[row] = feature.compute(segment, usable, kept[row])
+            elif usable.any():
                 values[row] = feature.compute(segment, usable)
     return {feature: Output(values) for feature, values in results.items()}
 

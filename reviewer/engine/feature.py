@@ -1,7 +1,7 @@
 """Features: the expensive numbers that depend on samples, and never on a threshold."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import ClassVar
@@ -108,6 +108,41 @@ class ChannelFeature(SegmentFeature):
     def compute(self, segment: NDArray[np.float32], usable: NDArray[np.bool_]) -> NDArray[np.float32]:
         values = np.full((len(self.layers), len(usable)), np.nan, np.float32)
         values[:, usable] = self.measure(segment[usable])
+        return values
+
+
+@dataclass(frozen=True)
+class SeparableFeature(SegmentFeature):
+    """A segment feature whose columns each see the samples of their own traces only.
+
+    Its values outlast a change of the other channels, which can only change where it is masked.
+    """
+
+    @property
+    @abstractmethod
+    def method(self) -> Hashable:
+        """All that a column's values depend on, but for the feature's class, its preparation and the traces."""
+
+    @abstractmethod
+    def sources(self, traces: int) -> NDArray[np.int64]:
+        """Return the numbers of each column's traces, as (columns, traces of a column)."""
+
+    @abstractmethod
+    def measure(self, segment: NDArray[np.float32], sources: NDArray[np.int64]) -> NDArray[np.float32]:
+        """Return (layers, columns) from a (channels, samples) segment, for the columns that have these sources."""
+
+    def compute(
+        self, segment: NDArray[np.float32], usable: NDArray[np.bool_], kept: NDArray[np.float32] | None = None
+    ) -> NDArray[np.float32]:
+        """Return (layers, columns). A usable column that has values in ``kept`` is not measured again."""
+        sources = self.sources(len(usable))
+        values = np.full((len(self.layers), len(sources)), np.nan, np.float32)
+        lacking = np.asarray(usable[sources].all(axis=1))
+        if kept is not None:
+            values[:, lacking] = kept[:, lacking]
+            lacking &= np.isnan(kept).all(axis=0)
+        if lacking.any():
+            values[:, lacking] = self.measure(segment, sources[lacking])
         return values
 
 

@@ -1,11 +1,12 @@
 """The work that a study needs, cut into blocks that can be computed in any order."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.engine.columns import Columns
 from reviewer.engine.feature import Feature, Preparation
 from reviewer.engine.segments import Segments
 from reviewer.engine.store import Store
@@ -13,6 +14,7 @@ from reviewer.recording import Channel, Recording
 from reviewer.spans import Span
 
 BLOCK_S = 300.0
+_AMPLE_BLOCKS, _AMPLE_CHANNELS = 300, 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,8 @@ class Block:
     run: Span
     first: int
     onsets_s: NDArray[np.float64]
+    kept: Mapping[Feature, tuple[int, NDArray[np.float32]]] = field(default_factory=dict)
+    """Values that need not be measured again: their first segment's number, and (segments, layers, columns)."""
 
     @property
     def rows(self) -> slice:
@@ -32,6 +36,13 @@ class Block:
         """Return the block from its first segment that is not ``done``. A tile can only be computed whole."""
         skip = 0 if self.preparation.tiling else int(done[self.rows].argmin())
         return replace(self, first=self.first + skip, onsets_s=self.onsets_s[skip:])
+
+    def kept_values(self, feature: Feature) -> NDArray[np.float32] | None:
+        """Return what is kept of a feature for this block's own segments, which is NaN where nothing is."""
+        if feature not in self.kept:
+            return None
+        first, values = self.kept[feature]
+        return values[self.first - first :][: len(self.onsets_s)]
 
     def holds(self, time_s: float) -> bool:
         return bool(self.onsets_s[0] <= time_s < self.onsets_s[-1] + self.preparation.segment_s)
@@ -51,6 +62,17 @@ class Plan:
     channels: tuple[Channel, ...]
     segments: dict[Feature, Segments]
     blocks: tuple[Block, ...]
+    urgent: frozenset[Preparation] = frozenset()
+    """The blocks of these preparations come before the others of their stage."""
+
+    def keeping(self, kept: Sequence[Columns]) -> "Plan":
+        """Return the plan with blocks that do not measure these values again."""
+
+        def given(block: Block) -> Block:
+            own = (one for one in kept if one.feature.preparation == block.preparation)
+            return replace(block, kept={one.feature: (block.first, one.values[block.rows]) for one in own})
+
+        return replace(self, blocks=tuple(map(given, self.blocks))) if kept else self
 
     def empty_store(self, feature: Feature) -> Store:
         names = feature.preparation.trace_names(self.channels)
@@ -65,9 +87,16 @@ def make_plan(
     channels: Sequence[Channel],
     features: Iterable[Feature],
     *,
-    block_s: float = BLOCK_S,
+    block_s: float | None = None,
+    urgent: Iterable[Feature] = (),
 ) -> Plan:
-    """Lay each feature's segments over a recording, and group them into tiles or blocks of about ``block_s``."""
+    """Lay each feature's segments over a recording, and group them into tiles or blocks of about ``block_s``.
+
+    By default a long study of few channels has longer blocks, or caching them would cost more than computing them.
+    """
+    if block_s is None:
+        longest_s = BLOCK_S * _AMPLE_CHANNELS / max(len(channels), 1)
+        block_s = max(min(recording.duration_s / _AMPLE_BLOCKS, longest_s), BLOCK_S)
     segments = {feature: Segments.lay(recording.runs, feature.preparation) for feature in features}
     blocks = []
     for preparation, laid in {feature.preparation: laid for feature, laid in segments.items()}.items():
@@ -77,4 +106,5 @@ def make_plan(
                 blocks.append(
                     Block(preparation, run, first, laid.onsets_s[first : min(first + size, rows.stop)])
                 )
-    return Plan(recording, tuple(channels), segments, tuple(blocks) if channels else ())
+    preparations = frozenset(feature.preparation for feature in urgent)
+    return Plan(recording, tuple(channels), segments, tuple(blocks) if channels else (), preparations)

@@ -162,7 +162,9 @@ class _StageWork:
         self.which = which
         self.missing: dict[Block, list[Feature]] = {}
         self._total = 0
-        for block in sorted(plan.blocks, key=lambda block: block.onsets_s[0]):
+        for block in sorted(
+            plan.blocks, key=lambda one: (one.preparation not in plan.urgent, one.onsets_s[0])
+        ):
             features = [f for f in done if f.preparation == block.preparation and f.stage is which]
             if features:
                 self._total += _block_seconds(block)

@@ -93,9 +93,14 @@ class Store:
             [np.empty((0, columns)), *(self._found[first] for first in sorted(self._found))]
         )
 
+    @property
+    def values(self) -> NDArray[np.float32]:
+        """The (segments, layers, columns) values, which are NaN where masked or not computed yet."""
+        return self._values.transpose(1, 0, 2)
+
     def whole(self) -> Output:
         columns = next((found.shape[1] for found in self._found.values()), 0)
-        return Output(self._values.transpose(1, 0, 2), self.found(columns))
+        return Output(self.values, self.found(columns))
 
     def pieces(self, wanted: NDArray[np.bool_] | None = None) -> Iterator[Piece]:
         """Yield what is done, in pieces that fill another store alike. ``wanted`` must not divide a tile."""

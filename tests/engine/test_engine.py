@@ -7,7 +7,11 @@ from scipy import signal
 
 from reviewer import ReviewerError, engine, folders, open_recording
 from reviewer.analyses.seizures.power import Power
+from reviewer.analyses.seizures.screening import Screen
+from reviewer.analyses.table import DEFAULTS
+from reviewer.engine import compute
 from reviewer.engine.cache import Cache
+from reviewer.engine.entries import Inputs
 from reviewer.engine.psi_segments import Outflow
 from reviewer.recording import Correction
 from reviewer.signals import reading
@@ -187,3 +191,27 @@ def test_a_recording_that_vanishes_ends_the_run_with_its_name(path):
     with pytest.raises(ReviewerError, match=r"Jane Doe\.edf: cannot be read"):
         values_of(plan, control=control)
     assert not control.cancelled
+
+
+def test_tiles_that_workers_share_give_what_one_worker_gives(tmp_path, monkeypatch):
+    data = edf_files.noise(10, 800, 256)
+    data[:3, 256 * 700 : 256 * 730] += 200 * np.sin(np.arange(256 * 30) * 2 * np.pi * 7 / 256)
+    recording = open_recording(edf_files.write_microvolts(tmp_path / "a.edf", data, 256))
+    screen = Screen.of(Inputs(recording, recording.channels), DEFAULTS)
+    plan = plan_for(recording, features=[screen])
+    alone = {one.first: one.output for progress in engine.run(plan, workers=1) for one in progress.results}
+    monkeypatch.setenv("REVIEWER_CACHE_DIR", str(tmp_path / "other"))
+    monkeypatch.setattr(compute, "_LARGE_TILE_SAMPLES", 0)
+    monkeypatch.setattr(compute, "_PART_SAMPLES", 100_000)
+    shared = {one.first: one.output for progress in engine.run(plan, workers=3) for one in progress.results}
+    assert any(len(output.found) for output in alone.values())
+    for first, output in alone.items():
+        np.testing.assert_array_equal(shared[first].values, output.values)
+        np.testing.assert_array_equal(shared[first].found, output.found)
+
+
+def test_urgent_blocks_come_before_the_others_of_their_stage(path):
+    recording, urgent = open_recording(path), Power(engine.Preparation(100, 1, 10, 10))
+    plan = engine.make_plan(recording, recording.channels, [OUTFLOW, urgent], block_s=100, urgent=[urgent])
+    order = [result.feature for progress in engine.run(plan, workers=1) for result in progress.results]
+    assert order == [urgent, OUTFLOW, urgent, urgent, OUTFLOW, OUTFLOW]  # What is on the screen stays first.

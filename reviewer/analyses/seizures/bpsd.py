@@ -1,6 +1,6 @@
 """Bivariate phase-space divergence: channels become predictable from each other (Schachinger et al.)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from reviewer import spans
 from reviewer.analyses.seizures import detector
 from reviewer.analyses.seizures.detector import Detector, Findings
-from reviewer.engine import Feature, Preparation, SegmentFeature, Stage, Store, Table
+from reviewer.engine import Feature, Preparation, SeparableFeature, Stage, Store, Table
 from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Threshold, Timeline
 from reviewer.methods import bpsd, running_minimum
 from reviewer.review import Detection
@@ -50,7 +50,7 @@ _LEAST_WINDOWS, _PROLONGED_WINDOWS = 24, 120
 
 
 @dataclass(frozen=True)
-class Divergence(SegmentFeature):
+class Divergence(SeparableFeature):
     """The BPSD of each of some pairs of channels."""
 
     version = 1
@@ -78,12 +78,15 @@ class Divergence(SegmentFeature):
     def columns(self, channels: Sequence[str]) -> Sequence[str]:
         return [f"{channels[a]} / {channels[b]}" for a, b in self.pairs]
 
-    def compute(self, segment: NDArray[np.float32], usable: NDArray[np.bool_]) -> NDArray[np.float32]:
-        pairs = np.array(self.pairs, np.int64).reshape(-1, 2)
-        both = usable[pairs].all(axis=1)
-        values = np.full((1, len(pairs)), np.nan, np.float32)
-        values[0, both] = bpsd.divergence(segment, pairs[both], span=self.span)
-        return values
+    @property
+    def method(self) -> Hashable:
+        return self.span
+
+    def sources(self, traces: int) -> NDArray[np.int64]:
+        return np.array(self.pairs, np.int64).reshape(-1, 2)
+
+    def measure(self, segment: NDArray[np.float32], sources: NDArray[np.int64]) -> NDArray[np.float32]:
+        return bpsd.divergence(segment, sources, span=self.span)[None]
 
 
 def channel_means(

@@ -1,6 +1,6 @@
 """The adaptive Lyapunov exponent and Teager energy in cascade (Venkataraman et al.)."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from reviewer import spans
 from reviewer.analyses.seizures import detector
 from reviewer.analyses.seizures.detector import Detector, Findings
-from reviewer.engine import ChannelFeature, Feature, Preparation, Stage, Store, Table
+from reviewer.engine import Feature, Preparation, SeparableFeature, Stage, Store, Table
 from reviewer.engine.entries import MASK_ARTEFACTS, Curve, Inputs, Measure, Threshold, Timeline
 from reviewer.methods import filters, lyapunov, teager, two_stage
 from reviewer.review import Detection
@@ -54,7 +54,7 @@ _LEAST_EPOCHS, _SHORT_EPOCHS = 9, 180
 
 
 @dataclass(frozen=True)
-class Dynamics(ChannelFeature):
+class Dynamics(SeparableFeature):
     """Each channel's Lyapunov exponent and Teager energy, in their adaptive and their classic form."""
 
     version = 1
@@ -64,7 +64,15 @@ class Dynamics(ChannelFeature):
     energy_high_pass: bool
     longest_lag_s: float
 
-    def measure(self, segment: NDArray[np.float32]) -> NDArray[np.float32]:
+    @property
+    def method(self) -> Hashable:
+        return self.energy_high_pass, self.longest_lag_s
+
+    def sources(self, traces: int) -> NDArray[np.int64]:
+        return np.arange(traces)[:, None]
+
+    def measure(self, segment: NDArray[np.float32], sources: NDArray[np.int64]) -> NDArray[np.float32]:
+        segment = segment[sources[:, 0]]
         fast = filters.high_pass(segment, 1.0, lyapunov.RATE_HZ) if self.energy_high_pass else segment
         layers = (
             lyapunov.adaptive_exponent(segment, self.longest_lag_s),
