@@ -1,8 +1,11 @@
 """Computing one block. Its samples are read and filtered once for all the features that share them."""
 
+import ctypes
 import math
+import sys
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +30,7 @@ VERSION = 9
 _LEAD_IN_CYCLES = 3
 _LARGE_TILE_SAMPLES = 6_000_000
 """From this size on, the tiles under way decide a study's memory, and their parts are long enough to share."""
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _LARGE_ARRAY_BYTES = -1, -3, 12 << 20
 _PART_SAMPLES = 2_000_000
 _CHANNELS_AT_ONCE = 8
 
@@ -44,6 +48,8 @@ def compute_block(
     if tiling := preparation.tiling:
         tiled = [feature for feature in features if isinstance(feature, TileFeature)]
         is_large = len(names) * tiling.length_s * preparation.rate_hz >= _LARGE_TILE_SAMPLES
+        if is_large:
+            _give_back_large_arrays()
         # Only the workers of one run have the same checkpoint, so a paused run holds up no other.
         is_shared = is_large and all(feature.shares_work for feature in tiled)
         with sharing.in_pairs(checkpoint) if is_shared else nullcontext():
@@ -68,6 +74,16 @@ def compute_block(
             elif usable.any():
                 values[row] = feature.compute(segment, usable)
     return {feature: Output(values) for feature, values in results.items()}
+
+
+@cache
+def _give_back_large_arrays() -> None:
+    """Have glibc return large arrays to the system. Left to itself, it keeps up to 64 MB of them for every thread."""
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):  # The C library may be another.
+            set_option = ctypes.CDLL(None).mallopt
+            set_option(_M_MMAP_THRESHOLD, _LARGE_ARRAY_BYTES)
+            set_option(_M_TRIM_THRESHOLD, 2 * _LARGE_ARRAY_BYTES)
 
 
 def _outputs(tile: Tile, features: Sequence[TileFeature]) -> dict[Feature, Output]:

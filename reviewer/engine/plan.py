@@ -14,7 +14,7 @@ from reviewer.recording import Channel, Recording
 from reviewer.spans import Span
 
 BLOCK_S = 300.0
-_AMPLE_BLOCKS, _AMPLE_CHANNELS = 300, 32
+_AMPLE_BLOCKS, _AMPLE_CHANNELS, _MANY_CHANNELS = 300, 32, 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +93,12 @@ def make_plan(
     """Lay each feature's segments over a recording, and group them into tiles or blocks of about ``block_s``.
 
     By default a long study of few channels has longer blocks, or caching them would cost more than computing them.
+    A study of many channels has shorter ones, so that they take no more memory.
     """
     if block_s is None:
         longest_s = BLOCK_S * _AMPLE_CHANNELS / max(len(channels), 1)
         block_s = max(min(recording.duration_s / _AMPLE_BLOCKS, longest_s), BLOCK_S)
+        block_s /= max(len(channels) / _MANY_CHANNELS, 1)
     segments = {feature: Segments.lay(recording.runs, feature.preparation) for feature in features}
     blocks = []
     for preparation, laid in {feature.preparation: laid for feature, laid in segments.items()}.items():

@@ -89,9 +89,11 @@ class Store:
 
     def found(self, columns: int) -> NDArray[np.float64]:
         """Return the rows of all that the feature found, in the order of the tiles, as (rows, columns)."""
-        return np.concatenate(
-            [np.empty((0, columns)), *(self._found[first] for first in sorted(self._found))]
-        )
+        return np.concatenate([np.empty((0, columns)), *self.found_by_tile()])
+
+    def found_by_tile(self) -> list[NDArray[np.float64]]:
+        """Return the rows of each tile in which the feature found anything, in order and without copying them."""
+        return [self._found[first] for first in sorted(self._found)]
 
     @property
     def values(self) -> NDArray[np.float32]:

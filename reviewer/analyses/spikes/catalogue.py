@@ -22,6 +22,7 @@ from reviewer.recording import Recording
 from reviewer.review.spikes import LATEST_MS, SpikeSet, milliseconds
 from reviewer.settings import Settings
 
+_TILES_AT_ONCE, _DISCHARGES_AT_ONCE = 12, 10_000
 _SAME_SPIKE_MS = 10
 """How near a mark must be to a spike: far more than rounding moves a peak, and far less than lies between two."""
 
@@ -33,6 +34,32 @@ class Members(NamedTuple):
     times_s: NDArray[np.float64]
     amplitudes_uv: NDArray[np.float32]
     strengths: NDArray[np.float32]
+
+
+def _unpacked(tiles: Sequence[NDArray[np.float64]]) -> tuple[Members, NDArray[np.int64], NDArray[np.void]]:
+    """Return the tiles' spikes, where among those each discharge begins, and the discharges' facts.
+
+    It takes a few tiles at a time, since unpacking needs several times the memory of its rows.
+    """
+    count = sum(int((rows[:, packing.TIME] >= 0).sum()) for rows in tiles)
+    spikes = Members(
+        np.empty(count, np.int16), np.empty(count), np.empty(count, np.float32), np.empty(count, np.float32)
+    )
+    firsts = np.empty((sum(map(len, tiles)) - count) // packing.FACT_ROWS, np.int64)
+    facts, spike, discharge = np.empty(len(firsts), packing.FACTS), 0, 0
+    for tile in range(0, len(tiles), _TILES_AT_ONCE):
+        rows = np.concatenate(tiles[tile : tile + _TILES_AT_ONCE])
+        is_spike, own_firsts, own_facts = packing.unpack(rows)
+        rows, own = rows[is_spike], slice(discharge, discharge + len(own_firsts))
+        part = slice(spike, spike + len(rows))
+        spikes.channels[part], spikes.times_s[part] = rows[:, packing.CHANNEL], rows[:, packing.TIME]
+        spikes.amplitudes_uv[part], spikes.strengths[part] = (
+            rows[:, packing.AMPLITUDE],
+            rows[:, packing.STRENGTH],
+        )
+        firsts[own], facts[own] = spike + own_firsts, own_facts
+        spike, discharge = part.stop, own.stop
+    return spikes, firsts, facts
 
 
 class Catalogue:
@@ -58,23 +85,15 @@ class Catalogue:
         self.analysed_s = store.table(ANALYSED).values.copy()
         self.unshared_s = np.nan_to_num(store.table(UNSHARED).values)
 
-        rows = store.found(packing.COLUMNS)
-        is_spike, firsts, facts = packing.unpack(rows)
-        self.spikes = Members(
-            rows[:, packing.CHANNEL][is_spike].astype(np.int16),
-            rows[:, packing.TIME][is_spike],
-            rows[:, packing.AMPLITUDE][is_spike].astype(np.float32),
-            rows[:, packing.STRENGTH][is_spike].astype(np.float32),
-        )
+        self.spikes, firsts, facts = _unpacked(store.found_by_tile())
         """The members of all discharges. Those of discharge i are from ``bounds[i]`` to ``bounds[i + 1]``."""
-        del rows
         self.bounds: NDArray[np.int64] = np.r_[firsts, len(self.spikes.times_s)]
         self.time_s = self.spikes.times_s[firsts]
         self.leader = self.spikes.channels[firsts]
         self.amplitude_uv = self.spikes.amplitudes_uv[firsts]
         self.peak_channel = facts["channel"].astype(np.int16)
         self.peak_s = self.time_s + facts["lag_ms"] / 1000
-        self.curves: NDArray[np.float32] = facts["curve"] * np.float32(packing.RADIUS_STEP)
+        self._curves = facts["curve"].copy()
         self._places = facts["place"].copy()
         self.intracranial, self.generalised = (
             self._places == Extent.CONTACT,
@@ -142,6 +161,15 @@ class Catalogue:
     def __len__(self) -> int:
         return len(self.time_s)
 
+    @property
+    def curves(self) -> NDArray[np.float32]:
+        """The (discharges, angles) MTR curves. They are held as bytes, so use ``curves_of`` for a few."""
+        return self.curves_of(slice(None))
+
+    def curves_of(self, chosen: int | slice | NDArray[np.int64] | NDArray[np.bool_]) -> NDArray[np.float32]:
+        """Return ``curves[chosen]``."""
+        return np.asarray(self._curves[chosen] * np.float32(packing.RADIUS_STEP), np.float32)
+
     def members(self, index: int) -> Members:
         """Return a discharge's spikes down to the lowest threshold: the leader, then the rest in order of time."""
         self.require(index)
@@ -196,7 +224,7 @@ class Catalogue:
         """
         generalised = likely & self.generalised & self.method.score
         focal = likely & ~generalised
-        points = mtr.blurred(self.curves[focal]) if self.method.search.level else self.curves[focal]
+        points = mtr.blurred(self.curves_of(focal)) if self.method.search.level else self.curves_of(focal)
         if places is not None and self.method.score:
             where = places[self.peak_channel[focal]]
             where[:, :2] += facts["centre"][focal] * np.float32(packing.CENTRE_STEP * clustering.SCALP_RADIUS)
@@ -205,8 +233,12 @@ class Catalogue:
         shapes = clustering.clusters(points, self.time_s[focal], self.strength[focal], count)
         numbers[focal] = shapes + generalised.any()
         first = int(numbers.max(initial=0)) + 1
-        kinds = epileptiform.look_alikes(
-            epileptiform.from_bytes(self._grades[~likely]), self._places[~likely]
+        batches = np.array_split(np.flatnonzero(~likely), len(self) // _DISCHARGES_AT_ONCE + 1)
+        kinds = np.concatenate(
+            [
+                epileptiform.look_alikes(epileptiform.from_bytes(self._grades[own]), self._places[own])
+                for own in batches
+            ]
         )
         present, order = np.unique(kinds, return_inverse=True)
         numbers[~likely] = first + order

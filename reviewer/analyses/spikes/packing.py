@@ -31,16 +31,16 @@ FACTS = np.dtype(
 RADIUS_STEP, CENTRE_STEP = mtr.LARGEST_RADIUS / 255, 1 / 80
 
 _BYTES = 6
-_ROWS = FACTS.itemsize // (COLUMNS * _BYTES)
+FACT_ROWS = FACTS.itemsize // (COLUMNS * _BYTES)
 
 
 def pack(
     spikes: NDArray[np.float64], firsts: NDArray[np.int64], facts: NDArray[np.void]
 ) -> NDArray[np.float64]:
     """Return the (spikes, 4) rows with each discharge's facts put in before it. It begins at one of ``firsts``."""
-    octets = np.zeros((_ROWS * len(facts), COLUMNS, 8), np.uint8)
+    octets = np.zeros((FACT_ROWS * len(facts), COLUMNS, 8), np.uint8)
     octets[..., :_BYTES] = facts.view(np.uint8).reshape(-1, COLUMNS, _BYTES)
-    return np.insert(spikes, np.repeat(firsts, _ROWS), -1.0 - octets.view("<i8")[..., 0], axis=0)
+    return np.insert(spikes, np.repeat(firsts, FACT_ROWS), -1.0 - octets.view("<i8")[..., 0], axis=0)
 
 
 def unpack(rows: NDArray[np.float64]) -> tuple[NDArray[np.bool_], NDArray[np.int64], NDArray[np.void]]:
@@ -49,4 +49,4 @@ def unpack(rows: NDArray[np.float64]) -> tuple[NDArray[np.bool_], NDArray[np.int
     heads = np.flatnonzero(~is_spike)
     octets = (-1 - rows[heads].astype("<i8")).astype("<i8", copy=False).view(np.uint8)
     facts = np.ascontiguousarray(octets.reshape(-1, 8)[:, :_BYTES]).reshape(-1).view(FACTS)
-    return is_spike, (heads - np.arange(len(heads)))[::_ROWS], facts
+    return is_spike, (heads - np.arange(len(heads)))[::FACT_ROWS], facts

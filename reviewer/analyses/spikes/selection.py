@@ -266,8 +266,8 @@ class Selection:
     def similar(self, index: int, most: int = 200) -> NDArray[np.int64]:
         """Return the shown discharges whose MTR curves are nearest to this one's, beginning with itself."""
         self.catalogue.require(index)
-        differences = self.catalogue.curves.take(self.shown, axis=0)
-        differences = mtr.blurred(differences - self.catalogue.curves[index])
+        differences = self.catalogue.curves_of(self.shown)
+        differences = mtr.blurred(differences - self.catalogue.curves_of(index))
         distances = np.where(self.shown == index, -1, np.einsum("ij,ij->i", differences, differences))
         near = (
             np.argpartition(distances, most)[:most]

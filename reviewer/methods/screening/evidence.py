@@ -42,17 +42,27 @@ class Evidence:
 
 
 def weigh(
-    spectra: Spectra, usable: NDArray[np.bool_], derivations: Derivations, rules: Rules, *, scalp: bool
+    spectra: Spectra,
+    usable: NDArray[np.bool_],
+    derivations: Derivations,
+    rules: Rules,
+    *,
+    scalp: bool,
+    overwrite: bool = False,
 ) -> Evidence:
     """Return the evidence of rhythms in these spectra.
 
-    A rhythm must be both new and a peak: movement, pops and muscle are new, but raise broad bands.
+    A rhythm must be both new and a peak: movement, pops and muscle are new, but raise broad bands. With
+    ``overwrite``, the evidence may take the memory of the spectra's prominence.
     """
     analysed = with_usable_neighbours(usable[derivations.ends[:, 0]] & usable[derivations.ends[:, 1]])
     bands = min(
         int(np.searchsorted(BANDS_HZ, rules.scalp_top_hz if scalp else np.inf)), spectra.level.shape[2]
     )
-    rhythm = np.empty((*analysed.shape, bands), np.float32)
+    shape = (*analysed.shape, bands)
+    rhythm = (
+        spectra.prominence if overwrite and shape == spectra.prominence.shape else np.empty(shape, np.float32)
+    )
     peaked = np.empty(rhythm.shape, np.bool_)
     wave, spike = np.zeros((2, *analysed.shape), np.float32)
     waves, spikes = (slice(*np.searchsorted(BANDS_HZ, hz)) for hz in (rules.wave_hz, rules.spike_hz))
@@ -60,7 +70,7 @@ def weigh(
 
     def weigh_rows(rows: slice) -> None:
         rise = rise_over_background(spectra.level[rows], analysed[rows], rules)
-        prominence = spectra.prominence[rows]
+        prominence = spectra.prominence[rows].copy()
         analysed[rows] = np.isfinite(rise[..., 0])
         _stand_out(rise, prominence, rules.prominence_weight, shares, rhythm[rows], peaked[rows])
         if scalp and rise.shape[2] > spikes.start:
@@ -79,12 +89,16 @@ def against_the_quietest(spectra: Spectra, usual: Evidence) -> Evidence:
 
     The background is now the quietest stretch or, if that is lower, the same place on the other side of the
     head. Only a peak counts, and on the scalp only below alpha, which is absent when the EEG is quietest.
+    The result may take the memory of the spectra's prominence.
     """
     rules = usual.rules
     bands = int(np.searchsorted(BANDS_HZ, rules.alpha_from_hz)) if usual.scalp else usual.rhythm.shape[2]
     level, opposites = spectra.level[..., : usual.rhythm.shape[2]], usual.derivations.opposites
     quietest = quietest_stretch(level, usual.analysed)
-    rhythm, peaked = np.zeros_like(usual.rhythm), np.zeros_like(usual.peaked)
+    rhythm = (
+        spectra.prominence if usual.rhythm.shape == spectra.prominence.shape else np.empty_like(usual.rhythm)
+    )
+    peaked = np.zeros_like(usual.peaked)
     unpeaked_shares = np.zeros(min(bands, level.shape[2]), np.float32)
 
     def weigh_rows(rows: slice) -> None:
@@ -92,7 +106,8 @@ def against_the_quietest(spectra: Spectra, usual: Evidence) -> Evidence:
         excess = np.where(usual.analysed[opposites[rows], :, None], level[rows] - level[opposites[rows]], 0)
         rise = np.maximum(rise, np.float32(rules.other_side_share) * excess)
         rise[~usual.analysed[rows]] = np.nan
-        prominence = spectra.prominence[rows]
+        prominence = spectra.prominence[rows].copy()
+        rhythm[rows] = 0
         _stand_out(rise, prominence, rules.prominence_weight, unpeaked_shares, rhythm[rows], peaked[rows])
 
     in_parts(len(level), _ROWS_AT_ONCE, weigh_rows)

@@ -54,8 +54,8 @@ def screen(
         # The spectra and the envelopes are each nearly as large as the samples, so they are never held together.
         slope = of_the_slope(samples, np.ascontiguousarray(derivations.ends), rules, scalp=on_scalp)
         spectra = band_levels(samples, derivations.ends, top_hz)
-        evidence = weigh(spectra, usable, derivations, rules, scalp=on_scalp)
         patterned, abnormal = _patterned(spectra, slope.spikiness, rules, scalp=on_scalp)
+        evidence = weigh(spectra, usable, derivations, rules, scalp=on_scalp, overwrite=not is_start)
         quietest, brisk = against_the_quietest(spectra, evidence) if is_start else None, spectra.brisk
         del spectra
         each_row = (evidence.strongest, brisk, patterned, abnormal)

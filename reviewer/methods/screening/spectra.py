@@ -52,7 +52,7 @@ def band_levels(samples: NDArray[np.float32], ends: NDArray[np.int64], bandwidth
     channels, own_ends = np.unique(ends, return_inverse=True)
     samples, banks = np.ascontiguousarray(samples, np.float32), _banks(bandwidth_hz)
     seconds, peak = -(-samples.shape[1] // RATE_HZ), peak_of(samples, channels)
-    level, prominence = np.empty((2, len(ends), seconds, banks.shape[1] // 3), np.float32)
+    level, prominence = (np.empty((len(ends), seconds, banks.shape[1] // 3), np.float32) for _ in range(2))
     brisk = np.empty((len(ends), seconds), np.float32)
 
     def transform(part: slice) -> None:

@@ -97,7 +97,7 @@ def prominent_peaks(trace: NDArray[np.float32], *, prominence: float, distance: 
         return float(side[0] - side[: (side > side[0]).argmax() or None].min())
 
     stands_out = [min(fall(values[peak:]), fall(values[peak::-1])) >= prominence for peak in peaks[kept]]
-    return peaks[kept][np.array(stands_out, bool)]
+    return np.asarray(peaks[kept][np.array(stands_out, bool)], np.intp)
 
 
 def _describe(

@@ -45,9 +45,10 @@ class ShapePlots(Chart):
         if selection is None or discharge is None or not len(indices) or not self.isVisible():
             return
         catalogue, inputs = selection.catalogue, self._model.inputs
-        angles = (np.arange(catalogue.curves.shape[1]) + 0.5) * 360 / catalogue.curves.shape[1]
-        self.curve.setData(angles, catalogue.curves[spikes.evenly(indices, 2000)].mean(axis=0))
-        self._own[2].setData(angles, catalogue.curves[discharge])
+        own = catalogue.curves_of(discharge)
+        angles = (np.arange(len(own)) + 0.5) * 360 / len(own)
+        self.curve.setData(angles, catalogue.curves_of(spikes.evenly(indices, 2000)).mean(axis=0))
+        self._own[2].setData(angles, own)
 
         def read(topic: str, chosen: tuple[int, ...]) -> Waveforms | None:
             compute = partial(spikes.waveforms, inputs.recording, inputs.channels, catalogue, chosen)
