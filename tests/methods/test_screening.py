@@ -280,5 +280,5 @@ def test_the_results_are_those_of_this_version():
         for samples, options in scenes()
         for one in screened(samples, **options).episodes
     ]
-    assert VERSION == 6
+    assert VERSION == 7
     np.testing.assert_allclose(found, PINNED, atol=0.06, rtol=0.002)
