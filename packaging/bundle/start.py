@@ -40,6 +40,11 @@ else:
     else:
         os.environ.setdefault("NUMBA_CACHE_DIR", str(compiled))
 
+if sys.argv[1:] == ["--analysis-process"]:
+    from reviewer.engine import process
+
+    process.serve()
+
 from reviewer.cli import main  # noqa: E402
 
 main(prog_name="reviewer")

@@ -13,11 +13,13 @@ from reviewer.engine.feature import (
 )
 from reviewer.engine.plan import Plan, make_plan
 from reviewer.engine.pool import Pool
+from reviewer.engine.process import AnalysisProcess
 from reviewer.engine.running import Control, Progress, Result, run
 from reviewer.engine.segments import Segments
 from reviewer.engine.store import Store, Table, carry_over
 
 __all__ = [
+    "AnalysisProcess",
     "ChannelFeature",
     "Control",
     "Feature",

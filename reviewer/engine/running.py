@@ -66,6 +66,8 @@ class Control:
         self.cancellation = threading.Event()
         self.winding_down = False
         """Once it is set, the blocks under way are finished and no others are begun."""
+        self.switched = threading.Event()
+        """This is set at each pause and resumption, for a thread that passes them on to another process."""
         self._going = threading.Event()
         self._going.set()
         self._paused_at = self._paused_for_s = 0.0
@@ -82,11 +84,13 @@ class Control:
         if not self.paused:
             self._paused_at = time.monotonic()
             self._going.clear()
+            self.switched.set()
 
     def resume(self) -> None:
         if self.paused:
             self._paused_for_s += time.monotonic() - self._paused_at
             self._going.set()
+            self.switched.set()
 
     def cancel(self) -> None:
         self.cancellation.set()

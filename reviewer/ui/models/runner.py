@@ -45,6 +45,7 @@ class Runner(QObject):
         self._control = engine.Control()
         self._began_s, self._has_seizures = 0.0, False
         self._ahead: set[object] = set()
+        self._process = engine.AnalysisProcess(self.warned.emit)
         self._thread, self._rest = Worker(self), QTimer(self, singleShot=True)
         self._thread.idle.connect(self._finish)
         self._rest.timeout.connect(self._keep_up)
@@ -52,6 +53,11 @@ class Runner(QObject):
     @property
     def busy(self) -> bool:
         return self.state is RunState.RUNNING or (self.state is RunState.DONE and self._is_behind)
+
+    @property
+    def process_id(self) -> int | None:
+        """The id of the process that does the work, while there is so much that it is not left to threads."""
+        return self._process.pid
 
     def start(self) -> None:
         """Start computing the results that the study lacks."""
@@ -94,7 +100,9 @@ class Runner(QObject):
     def close(self) -> None:
         self._rest.stop()
         self._control.cancel()
+        self._process.stop()
         self._thread.close()
+        self._process.close()
 
     @property
     def _is_behind(self) -> bool:
@@ -102,7 +110,7 @@ class Runner(QObject):
 
     def _submit(self) -> None:
         self._control.cancel()
-        control, study = engine.Control(), self._study
+        control, study, process = engine.Control(), self._study, self._process
         earlier, recording = study.state.analysis, study.state.recording
         control.focus_s, control.events_s = self._control.focus_s, self._control.events_s
         self._control, self._began_s, self._has_seizures = control, time.monotonic(), False
@@ -120,13 +128,13 @@ class Runner(QObject):
                 # The old end is analysed again. Until that is done, its detections would vanish from the screen.
                 return not grew or (step.complete if is_quick else step.has_seizures)
 
-            steps = engine.run(analysis.plan, known=analysis.known, workers=workers, control=control)
+            steps = process.run(analysis.plan, known=analysis.known, workers=workers, control=control)
             latest, has_ended = analysis, False
             for latest, progress in snapshots(analysis, steps, lambda: study.state.settings, is_fit=is_fit):
                 has_ended = progress.complete
                 yield latest, progress
             if has_ended and not grew:
-                yield from _around_the_events(study.state.changed(analysis=latest), control)
+                yield from _around_the_events(study.state.changed(analysis=latest), process, control)
 
         self._thread.submit(produce, self._receive, self._fail)
         self._gate()
@@ -169,6 +177,8 @@ class Runner(QObject):
 
     def _become(self, state: RunState) -> None:
         self.state = state
+        if not self._thread.busy:
+            self._process.stop()
         self._gate()
         self.changed.emit()
 
@@ -180,11 +190,11 @@ class Runner(QObject):
 
 
 def _around_the_events(
-    state: StudyState, control: engine.Control
+    state: StudyState, process: engine.AnalysisProcess, control: engine.Control
 ) -> Iterator[tuple[Analysis, engine.Progress]]:
     """Compute the expensive measures that nobody has asked for, where they are the likeliest to be looked at."""
     strongest = sorted(list_seizures(state).detections, key=lambda found: -found.confidence)[:_MOST_EVENTS]
     plan = state.analysis.plan_around([found.onset_s for found in strongest])
     if plan.segments:  # Even with no event: the cache may hold them, from `reviewer batch`.
-        steps = engine.run(plan, known=state.analysis.known, workers=state.workers, control=control)
+        steps = process.run(plan, known=state.analysis.known, workers=state.workers, control=control)
         yield from snapshots(state.analysis, steps, lambda: state.settings)
