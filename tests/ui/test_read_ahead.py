@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +29,18 @@ def test_a_page_that_was_made_ahead_is_the_one_asked_for(page):
         assert picture.request == request
         np.testing.assert_array_equal(picture.pixels, Renderer().render(request).pixels)
     ahead.close()
+
+
+@pytest.mark.parametrize("page_s", [0.1, 10.0])
+def test_a_page_that_two_threads_share_is_the_same_to_the_pixel(page, page_s):
+    request = page(20.003)
+    channels = request.content.recording.channels
+    content = replace(request.content, channels=channels, page_s=page_s)
+    request = replace(request, content=content, colours=((0, 0, 0),) * len(channels), width_px=203)
+    with ThreadPoolExecutor(1) as helper:
+        shared = Renderer(helper).render(request)
+    assert shared.pixels.any(axis=0).all()
+    np.testing.assert_array_equal(shared.pixels, Renderer().render(request).pixels)
 
 
 def test_before_the_compiler_a_plain_picture_comes_first(page, monkeypatch):

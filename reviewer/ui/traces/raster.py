@@ -22,6 +22,7 @@ def draw_traces(
     image: NDArray[np.uint32],
     samples: NDArray[np.float32],
     lanes: Sequence[TraceLane],
+    columns: range | None = None,
     *,
     first_px: float,
     px_per_sample: float,
@@ -29,7 +30,7 @@ def draw_traces(
 ) -> None:
     """Draw an antialiased line through each row of (traces, samples), broken at NaN.
 
-    ``image`` is (rows, columns) of premultiplied ARGB.
+    ``image`` is (rows, columns) of premultiplied ARGB. Threads may draw different ``columns`` of it at once.
     """
     shades = np.array([_shades(lane.colour) for lane in lanes])
     if needs_stand_in(_draw):
@@ -38,7 +39,8 @@ def draw_traces(
         return
     placing = np.array([(lane.scale, lane.zero_px) for lane in lanes], np.float32)
     across = (float(first_px), float(px_per_sample), float(width_px))
-    _draw(image, np.ascontiguousarray(samples), placing, across, shades)
+    first, stop = (0, image.shape[1]) if columns is None else (columns.start, columns.stop)
+    _draw(image, np.ascontiguousarray(samples), placing, across, shades, first, stop)
 
 
 def is_ready() -> bool:
@@ -86,21 +88,23 @@ def _draw(
     placing: NDArray[np.float32],
     across: tuple[float, float, float],
     shades: NDArray[np.uint32],
+    first_column: int,
+    stop_column: int,
 ) -> None:
     """Draw all traces in one call, since each return to Python waits for the interpreter's lock."""
     first_px, px_per_sample, width_px = across
     heights = np.empty(samples.shape[1], np.float32)
     # Cells are half a pixel wide, and begin a quarter of a pixel to the left of the image.
-    cells = 2 * image.shape[1] + 1
+    first_cell, cells = 2 * first_column, 2 * stop_column + 1
     tops, bottoms = np.empty(cells, np.float32), np.empty(cells, np.float32)
     for row in range(len(samples)):
         scale, zero_px = placing[row, 0], placing[row, 1]
         for n in range(len(heights)):
             heights[n] = samples[row, n] * scale + zero_px
-        for cell in range(cells):
+        for cell in range(first_cell, cells):
             tops[cell], bottoms[cell] = np.inf, -np.inf
-        _find_extremes(heights, 2 * first_px + 0.5, 2 * px_per_sample, tops, bottoms)
-        _fill_columns(tops, bottoms, np.float32(width_px / 2), shades[row], image)
+        _find_extremes(heights, 2 * first_px + 0.5, 2 * px_per_sample, first_cell, tops, bottoms)
+        _fill_columns(tops, bottoms, np.float32(width_px / 2), shades[row], first_column, image)
 
 
 @kernel
@@ -108,6 +112,7 @@ def _find_extremes(
     heights: NDArray[np.float32],
     first: float,
     step: float,
+    first_cell: int,
     tops: NDArray[np.float32],
     bottoms: NDArray[np.float32],
 ) -> None:
@@ -115,7 +120,7 @@ def _find_extremes(
         return
     # Unsigned indices spare numba the check for negative ones.
     last, one, per_cell = np.uint64(len(heights) - 1), np.uint64(1), 1 / step
-    begin = max(int(np.floor(first)), 0)
+    begin = max(int(np.floor(first)), first_cell)
     stop = min(int(np.floor(first + last * step)) + 1, len(tops))
     left, left_height = np.uint64(0), np.float32(np.nan)
     for border in range(begin, stop + 1):
@@ -142,15 +147,16 @@ def _fill_columns(
     bottoms: NDArray[np.float32],
     half_width: np.float32,
     shades: NDArray[np.uint32],
+    first_column: int,
     image: NDArray[np.uint32],
 ) -> None:
     """Ink each column between its extremes.
 
     A pixel's ink is the mean of two strokes a pixel wide, a quarter of a pixel to either side.
     """
-    rows, columns = image.shape
+    rows = len(image)
     zero, one = np.float32(0), np.float32(1)
-    for x in range(columns):
+    for x in range(np.uint32(first_column), np.uint32(len(tops) // 2)):
         top_a = min(tops[2 * x], tops[2 * x + 1]) - half_width
         top_b = min(tops[2 * x + 1], tops[2 * x + 2]) - half_width
         bottom_a = max(bottoms[2 * x], bottoms[2 * x + 1]) + half_width

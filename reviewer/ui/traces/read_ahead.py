@@ -17,7 +17,8 @@ class ReadAhead:
     """A renderer that also makes the next pages. Only one thread may use it."""
 
     def __init__(self) -> None:
-        self._renderer, self._pool = Renderer(), ThreadPoolExecutor(_PAGES, "next page")
+        self._pool = ThreadPoolExecutor(_PAGES, "next page")
+        self._renderer = Renderer(self._pool)
         self._last: Request | None = None
         self._made: list[tuple[Request, Future[Picture]]] = []
 

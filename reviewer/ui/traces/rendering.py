@@ -1,7 +1,9 @@
 """A page of traces as an image. This runs in the background, and touches nothing of Qt."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +17,8 @@ from reviewer.ui.traces.rows import TraceRows
 _AS_THE_PAGE = OwnDisplay()
 _UNFILTERED = DisplayFilters(0, 0, 0)
 _CLIP_LANES = 0.9
+_TRACES_AT_ONCE = 4
+"""The filter takes so many traces together, and halves that keep to that round as the whole does."""
 
 
 @dataclass(frozen=True)
@@ -73,9 +77,13 @@ class Picture:
 
 
 class Renderer:
-    """The maker of pictures. It keeps the last page's samples, so that a change of gain or size reads nothing."""
+    """The maker of pictures. It keeps the last page's samples, so that a change of gain or size reads nothing.
 
-    def __init__(self) -> None:
+    A thread of the ``helpers``, if one is free, does half of the filtering and half of the drawing.
+    """
+
+    def __init__(self, helpers: Executor | None = None) -> None:
+        self._helpers = helpers
         self._content: Content | None = None
         self._pages: dict[tuple[Channel, ...], Page] = {}
 
@@ -83,7 +91,7 @@ class Renderer:
         content = request.content
         if content != self._content:
             self._content, self._pages = None, {}
-            self._pages, self._content = _load(content), content
+            self._pages, self._content = _load(content, self._helpers), content
         pixels = np.zeros((request.height_px, request.width_px), np.uint32)
         px_per_s, traces, is_clipped = request.width_px / content.page_s, {}, False
         rows = request.rows
@@ -101,7 +109,8 @@ class Renderer:
                 limits = np.array([[reach_px / abs(lane.scale)] for lane in lanes], np.float32)
                 is_clipped |= bool((np.abs(drawn[:, skip:]) > limits).any())
                 drawn = np.clip(drawn, -limits, limits)
-            draw_traces(
+            draw = partial(
+                draw_traces,
                 pixels,
                 drawn,
                 lanes,
@@ -109,7 +118,22 @@ class Renderer:
                 px_per_sample=px_per_s / page.rate_hz,
                 width_px=request.pixel_ratio,
             )
+            _in_halves(draw, request.width_px, self._helpers)
         return Picture(request, pixels, traces, is_clipped)
+
+
+def _in_halves(work: Callable[[range], None], count: int, helpers: Executor | None) -> None:
+    """Do the work for ``range(count)``, and offer its second half to a helper."""
+    middle = count // 2 // _TRACES_AT_ONCE * _TRACES_AT_ONCE
+    if not (helpers and middle):
+        work(range(count))
+        return
+    offer = helpers.submit(work, range(middle, count))
+    work(range(middle))
+    if offer.cancel():
+        work(range(middle, count))
+    else:
+        offer.result()
 
 
 def _lane(request: Request, rows: TraceRows, place: int, samples: NDArray[np.float32]) -> TraceLane:
@@ -122,7 +146,7 @@ def _lane(request: Request, rows: TraceRows, place: int, samples: NDArray[np.flo
     return TraceLane(request.colours[place], scale * request.content.display_of(channel).gain, middle_px)
 
 
-def _load(content: Content) -> dict[tuple[Channel, ...], Page]:
+def _load(content: Content, helpers: Executor | None) -> dict[tuple[Channel, ...], Page]:
     """Read and filter a page for each group of channels that share a rate and filters.
 
     Each page begins early enough for the filters to settle.
@@ -138,11 +162,15 @@ def _load(content: Content) -> dict[tuple[Channel, ...], Page]:
             content.start_s + content.page_s + 1 / rate_hz,
             [channel.name for channel in channels],
         )
-        filters.apply(page.data, rate_hz)
+        _in_halves(partial(_filter, page, filters), len(channels), helpers)
         for row in () if filters.low_hz else page.data:
             if np.isfinite(shown := row[_samples_before(content, page) :]).any():
                 row -= np.nanmedian(shown)
     return pages
+
+
+def _filter(page: Page, filters: DisplayFilters, rows: range) -> None:
+    filters.apply(page.data[rows.start : rows.stop], page.rate_hz)
 
 
 def _samples_before(content: Content, page: Page) -> int:
