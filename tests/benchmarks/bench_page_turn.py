@@ -1,9 +1,18 @@
-"""From the command to the painted page: 128 simulated channels at 1 kHz, 10 s, 1 to 70 Hz, read from the file."""
+"""From the command to the painted page: 128 simulated channels at 1 kHz, 10 s, 1 to 70 Hz, read from the file.
+
+A turn finds its page made ahead. A jump to an event does not.
+"""
+
+from itertools import cycle
 
 import mne
 
+from reviewer.review import Mark
 from reviewer.simulation import Scenario, write_edf
+from reviewer.spans import Span
 from tests.benchmarks import measure, window
+
+ONSETS_S = (42.0, 215.0, 118.0, 301.0, 77.0, 163.0)
 
 path = measure.scratch_folder() / "a.edf"
 write_edf(Scenario(hours=0.1, channels=127, rate_hz=1000), path)
@@ -23,6 +32,25 @@ def turn_ours():
 
 ours_ms = measure.median_ms(turn_ours, 30)
 assert (study_view.canvas.picture.request.content.start_s, len(study_view.canvas.rows)) == (310, 128)
+
+marks = [Mark.by_hand(Span(onset_s, 5.0)) for onset_s in ONSETS_S]
+study_view.session.edit("Marking", study_view.session.review.with_marks(add=marks))
+events = cycle(marks)
+
+
+def jump_ours():
+    event = next(events)
+    study_view.reviewing.show(event)
+    window.wait_until(lambda: study_view.canvas.is_settled)
+    assert study_view.canvas.picture.request.content.start_s == event.onset_s - 2
+
+
+for _ in marks:  # The first seizure that is selected brings the map back, and has its leaders sought.
+    jump_ours()
+    window.wait_until(lambda: ours.is_settled)
+for dock in study_view.docks.values():
+    dock.hide()
+our_jump_ms = measure.median_ms(jump_ours, 30)
 measure.report_peak_memory()
 ours.close()
 
@@ -42,4 +70,18 @@ def turn_theirs():
 
 theirs_ms = measure.median_ms(turn_theirs, 30)
 assert theirs.mne.t_start > 300
+onsets_s = cycle(ONSETS_S)
+
+
+def jump_theirs():
+    start_s = next(onsets_s) - 2
+    theirs.mne.plt.setXRange(start_s, start_s + 10, padding=0)  # As a click on its overview bar does.
+    window.application.processEvents()
+    assert abs(theirs.mne.t_start - start_s) < 0.01
+
+
+their_jump_ms = measure.median_ms(jump_theirs, 30)
+print("  a page turn:")
 measure.compare(ours_ms, "mne-qt-browser", theirs_ms, 10)
+print("  a jump to an event:")
+measure.compare(our_jump_ms, "mne-qt-browser", their_jump_ms, 10)

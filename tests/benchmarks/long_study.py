@@ -5,6 +5,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 
 from reviewer import folders
@@ -16,7 +17,16 @@ def probe(task, path, *options):
     """What the probe saw, with times counted from the command."""
     began_s = time.time()
     call = [sys.executable, "-m", "tests.benchmarks.probe", task, path, *options]
-    seen = json.loads(subprocess.run(call, stdout=subprocess.PIPE, check=True).stdout)
+    with tempfile.TemporaryFile() as output, subprocess.Popen(call, stdout=output) as window:
+        together_mb = 0.0
+        while window.poll() is None:
+            together_mb = max(together_mb, measure.family_mb(window.pid))
+            time.sleep(0.03)
+        if window.returncode:
+            raise subprocess.CalledProcessError(window.returncode, call)
+        output.seek(0)
+        seen = json.load(output)
+    seen["peak_mb"] = max(seen["window_mb"], together_mb)
     return seen | {m: seen[m] - began_s for m in ("first page", "seizures", "spikes", "complete", "settled")}
 
 
@@ -56,9 +66,14 @@ def run(scenario):
     print(
         f"    everything after {seen['settled']:.0f} s, {seen['settled'] / detect_s:.1f} times detect (target 4)"
     )
-    print(f"    peak memory {seen['peak_mb']:.0f} MB, processor time {seen['cpu_s']:.0f} s")
-    turns = ", ".join(f"{doing} {1000 * statistics.median(s):.0f}" for doing, s in seen["turns"].items())
-    print(f"    median page turn in ms: {turns}")
+    print(
+        f"    peak memory {seen['peak_mb']:.0f} MB with its children, the window's own {seen['window_mb']:.0f} MB"
+    )
+    print(f"    processor time {seen['cpu_s']:.0f} s, of which the window's own {seen['window_cpu_s']:.0f} s")
+    turns_ms = {doing: 1000 * statistics.median(each_s) for doing, each_s in seen["turns"].items()}
+    turns = ", ".join(f"{doing} {ms:.1f} (of {len(seen['turns'][doing])})" for doing, ms in turns_ms.items())
+    slowest = max(turns_ms.values()) / turns_ms["idle"]
+    print(f"    median page turn in ms: {turns}; at worst {slowest:.2f} times idle (target 1.3)")
     stalls = sorted(seen["stalls"], reverse=True)
     print(f"    stalls over 50 ms: {len(stalls)}; the longest, as (s, s after the first page): {stalls[:6]}")
     first_s, whole_s = (statistics.median(one[m] for one in again) for m in ("first page", "complete"))

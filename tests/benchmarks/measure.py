@@ -40,5 +40,25 @@ def peak_mb():
     return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
+def family_mb(pid):
+    """The memory that a process and its children hold now. Linux alone tells.
+
+    A child's mapped files are left out: they are libraries that its parent has counted, and exist only once.
+    """
+
+    def held(pid, fields):
+        try:
+            lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+            children = [
+                c for t in Path(f"/proc/{pid}/task").iterdir() for c in (t / "children").read_text().split()
+            ]
+        except OSError:  # It, or one of its threads, has just ended.
+            return 0.0
+        own = sum(int(line.split()[1]) for line in lines if line.startswith(fields)) * 1024 / 1e6
+        return own + sum(held(child, ("RssAnon", "RssShmem")) for child in children)
+
+    return held(pid, ("VmRSS",))
+
+
 def report_peak_memory():
     print(f"  peak memory {peak_mb():.0f} MB")

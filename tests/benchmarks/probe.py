@@ -5,6 +5,7 @@ It prints what it saw as JSON. The task "start" ends when the window is settled;
 
 import gc
 import json
+import os
 import sys
 import threading
 import time
@@ -99,5 +100,5 @@ instrument(ui.application.MainWindow)
 cli.window._has_display = lambda: True
 cli.main(arguments, standalone_mode=False)
 (watcher,) = WATCHERS
-memory = {"peak_mb": measure.peak_mb(), "cpu_s": time.process_time()}
+memory = {"window_mb": measure.peak_mb(), "window_cpu_s": time.process_time(), "cpu_s": sum(os.times()[:4])}
 print(json.dumps(seen | memory | {"compiled": compiled, "stalls": watcher.stalls, "turns": watcher.turns}))
