@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from reviewer.recording import Channel, Kind, labels, ten_twenty
 
@@ -33,6 +34,7 @@ def contacts_of(channels: Sequence[Channel]) -> list[tuple[Contact, ...]]:
     ]
 
 
+@lru_cache(maxsize=1024)
 def electrode_of(channel: Channel) -> str:
     """Return the grid, strip or shaft that a channel is on, or "" if it is on none."""
     return contacts_of([channel])[0][0].electrode

@@ -45,7 +45,8 @@ class Preparation:
     tiling: Tiling | None = None
     only: Span | None = None
     """If given, segments are laid from this span's onset to its end, and not over the whole study."""
-    derivations: tuple[Derivation, ...] | None = None
+    # Features are looked up all the time, and hashing every derivation took half of a jump to an event.
+    derivations: tuple[Derivation, ...] | None = field(default=None, hash=False)
     """The traces to compute on, made from the plan's channels. With None, they are those channels as recorded."""
 
     @property

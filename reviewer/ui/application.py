@@ -38,7 +38,7 @@ def run(path: Path | None, launch: Launch, screenshot: Path | None) -> None:
     kernel.load_compiler()
     gc.freeze()
     # This is the longest that a worker's Python keeps the window waiting, at each call into Qt.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0001)
     collector = GarbageCollector(interval=0.25)
     window = MainWindow(remember=screenshot is None)
 

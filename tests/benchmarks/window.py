@@ -20,7 +20,7 @@ def wait_until(condition):
 
 def show():
     gc.freeze()  # Both as the application does.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0001)
     window = MainWindow(remember=False)
     window.resize(1920, 1080)
     window.show()

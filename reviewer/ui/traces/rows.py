@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import accumulate
 
 HEADING_PX = 13
 
@@ -30,7 +31,8 @@ class TraceRows:
         if gap * len(inside) > 1 / 3:
             return cls.even(len(shown))
         height = (1 - gap * len(inside)) / len(shown)
-        tops = tuple(row * height + gap * sum(start <= row for start in inside) for row in range(len(shown)))
+        headings_above = accumulate(row in inside for row in range(len(shown)))
+        tops = tuple(row * height + gap * count for row, count in enumerate(headings_above))
         return cls(tops, height, tuple(inside.items()))
 
     def at(self, share: float) -> int:
