@@ -83,7 +83,11 @@ class StatusBar(QWidget):
         timed = is_running and progress.seconds_left
         left = f", {wording.duration(round(progress.seconds_left or 0) or 1)} left" if timed else ""
         self.activity.setText(_WORDS[state] + (_STAGE_WORDS[progress.stage] if is_running else "") + left)
-        self.bar.setValue(int(100 * progress.fraction))
+        if (percent := int(100 * progress.fraction)) != self.bar.value():
+            # The bar would repaint at once, and with it all that new results have outdated, before any key is heard.
+            self.bar.setUpdatesEnabled(False)
+            self.bar.setValue(percent)
+            self.bar.setUpdatesEnabled(True)
         self.pause.show_symbol("pause" if is_running else "play")
         name_control(
             self.pause, "Pause the analysis (Ctrl+P)." if is_running else "Resume the analysis (Ctrl+P)."
