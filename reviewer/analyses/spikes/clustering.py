@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from reviewer import anatomy
 from reviewer.analyses.spikes.parameters import P
 from reviewer.engine.entries import Inputs
+from reviewer.methods import ward
 
 _MOST_EXAMPLES, _ENOUGH_EXAMPLES = 1500, 60
 _SLOT_S = 3.0
@@ -68,9 +69,11 @@ def _examples(times_s: NDArray[np.float64], clear: NDArray[np.bool_], count: int
 
 
 def _ward(examples: NDArray[np.float64], count: int) -> list[NDArray[np.float64]]:
-    from scipy.cluster import hierarchy  # It is slow to import, and only needed once there are spikes.
+    # These are slow to import, and only needed once there are spikes.
+    from scipy.cluster import hierarchy
+    from scipy.spatial.distance import cdist
 
-    labels = hierarchy.fcluster(hierarchy.linkage(examples, "ward"), count, "maxclust")
+    labels = hierarchy.fcluster(ward.linkage(cdist(examples, examples)), count, "maxclust")
     return [examples[labels == label] for label in np.unique(labels)]
 
 
