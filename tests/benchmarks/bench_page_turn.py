@@ -19,6 +19,9 @@ write_edf(Scenario(hours=0.1, channels=127, rate_hz=1000), path)
 
 ours = window.open_analysed(path)
 study_view = ours.study_view
+study_view.reviewing.show_first()  # The first seizure that is selected opens the map, and sets work going.
+window.wait_until(lambda: ours.is_settled)
+study_view.viewport.scroll_to(0)
 for dock in study_view.docks.values():  # The peer gives its traces the whole window too.
     dock.hide()
 for field, value in {"page_s": 10, "rows": 128, "uv_per_mm": 150}.items():
@@ -45,11 +48,9 @@ def jump_ours():
     assert study_view.canvas.picture.request.content.start_s == event.onset_s - 2
 
 
-for _ in marks:  # The first seizure that is selected brings the map back, and has its leaders sought.
+for _ in marks:  # What a new mark sets going is not part of a jump.
     jump_ours()
     window.wait_until(lambda: ours.is_settled)
-for dock in study_view.docks.values():
-    dock.hide()
 our_jump_ms = measure.median_ms(jump_ours, 30)
 measure.report_peak_memory()
 ours.close()

@@ -93,52 +93,58 @@ def _draw(
 ) -> None:
     """Draw all traces in one call, since each return to Python waits for the interpreter's lock."""
     first_px, px_per_sample, width_px = across
-    heights = np.empty(samples.shape[1], np.float32)
+    if samples.shape[1] < 2:
+        return
     # Cells are half a pixel wide, and begin a quarter of a pixel to the left of the image.
-    first_cell, cells = 2 * first_column, 2 * stop_column + 1
-    tops, bottoms = np.empty(cells, np.float32), np.empty(cells, np.float32)
+    first, step, last = 2 * first_px + 0.5, 2 * px_per_sample, samples.shape[1] - 1
+    tops = np.full(2 * stop_column + 1, np.inf, np.float32)
+    bottoms = np.full(len(tops), -np.inf, np.float32)
+    begin = max(int(np.floor(first)), 2 * first_column)
+    stop = min(int(np.floor(first + last * step)) + 1, len(tops))
+    if stop <= begin:
+        return
+    # The sample before each border between cells, and how far the border is towards the next, serve all traces.
+    # Unsigned indices spare numba the check for negative ones.
+    befores, shares = np.empty(stop + 1 - begin, np.uint32), np.empty(stop + 1 - begin, np.float32)
+    per_cell = 1 / step
+    for n in range(len(befores)):
+        place = min(max((begin + n - first) * per_cell, 0.0), np.float64(last))
+        befores[n] = min(int(place), last - 1)
+        shares[n] = place - befores[n]
+    heights, borders = np.empty(last + 1, np.float32), np.empty(len(befores), np.float32)
     for row in range(len(samples)):
-        scale, zero_px = placing[row, 0], placing[row, 1]
-        for n in range(len(heights)):
-            heights[n] = samples[row, n] * scale + zero_px
-        for cell in range(first_cell, cells):
-            tops[cell], bottoms[cell] = np.inf, -np.inf
-        _find_extremes(heights, 2 * first_px + 0.5, 2 * px_per_sample, first_cell, tops, bottoms)
+        scale, zero_px, trace = placing[row, 0], placing[row, 1], samples[row]
+        for n in range(befores[0], np.uint32(befores[-1] + 2)):
+            heights[n] = trace[n] * scale + zero_px
+        for n in range(len(befores)):
+            height = heights[befores[n]]
+            borders[n] = height + shares[n] * (heights[np.uint32(befores[n] + 1)] - height)
+        _find_extremes(heights, befores, borders, tops[begin:stop], bottoms[begin:stop])
         _fill_columns(tops, bottoms, np.float32(width_px / 2), shades[row], first_column, image)
 
 
 @kernel
 def _find_extremes(
     heights: NDArray[np.float32],
-    first: float,
-    step: float,
-    first_cell: int,
+    befores: NDArray[np.uint32],
+    borders: NDArray[np.float32],
     tops: NDArray[np.float32],
     bottoms: NDArray[np.float32],
 ) -> None:
-    if len(heights) < 2:
-        return
-    # Unsigned indices spare numba the check for negative ones.
-    last, one, per_cell = np.uint64(len(heights) - 1), np.uint64(1), 1 / step
-    begin = max(int(np.floor(first)), first_cell)
-    stop = min(int(np.floor(first + last * step)) + 1, len(tops))
-    left, left_height = np.uint64(0), np.float32(np.nan)
-    for border in range(begin, stop + 1):
-        place = min(max((border - first) * per_cell, 0.0), np.float64(last))
-        right = min(np.uint64(np.int64(place)), last - one)
-        share = np.float32(place - np.int64(right))
-        right_height = heights[right] + share * (heights[right + one] - heights[right])
-        if border > begin:
-            top = right_height if right_height < np.float32(np.inf) else np.float32(np.inf)
-            bottom = right_height if right_height > np.float32(-np.inf) else np.float32(-np.inf)
-            top = left_height if left_height < top else top
-            bottom = left_height if left_height > bottom else bottom
-            while left < right:
-                left += one
-                height = heights[left]
-                top, bottom = height if height < top else top, height if height > bottom else bottom
-            tops[border - 1], bottoms[border - 1] = top, bottom
-        left, left_height = right, right_height
+    """Find each cell's extremes among its two borders and its samples. Every comparison passes over NaN."""
+    for cell in range(len(tops)):
+        left, right = borders[cell], borders[cell + 1]
+        top = right if right < np.float32(np.inf) else np.float32(np.inf)
+        bottom = right if right > np.float32(-np.inf) else np.float32(-np.inf)
+        tops[cell], bottoms[cell] = left if left < top else top, left if left > bottom else bottom
+    n = np.uint64(befores[0])
+    for cell in range(len(tops)):
+        top, bottom = tops[cell], bottoms[cell]
+        while n < befores[cell + 1]:
+            n += np.uint64(1)
+            height = heights[n]
+            top, bottom = height if height < top else top, height if height > bottom else bottom
+        tops[cell], bottoms[cell] = top, bottom
 
 
 @kernel
