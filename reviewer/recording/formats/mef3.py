@@ -70,6 +70,15 @@ class Mef3Source(FinishedSource):
         self.revision = self._snapshot.revision
         self.warnings = list(dict.fromkeys(self.warnings))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out the library's reader, so that the analysis's process can be given a copy."""
+        return {name: value for name, value in vars(self).items() if name != "_reader"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        with reporting(self._absolute, _TITLE), self._snapshot.unchanged():
+            self._reader = self._open()
+
     def read(self, signals: Sequence[int], first: int, stop: int) -> NDArray[np.float32]:
         rate_hz = self.signals[signals[0]].rate_hz
         start_us, end_us = (self._origin_us + round(sample * 1e6 / rate_hz) for sample in (first, stop))

@@ -1,5 +1,6 @@
 import json
 import os
+import pickle
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -54,6 +55,13 @@ def test_public_sessions_give_their_known_values(real_data, name):
     assert recording.duration_s == pytest.approx(expected["span_s"], abs=1e-4)
     assert [vars(gap) for gap in recording.gaps] == [pytest.approx(gap, abs=1e-4) for gap in expected["gaps"]]
     assert np.isfinite(recording.read(0, 99).data[0]).sum() == round(expected["duration_s"] * rate_hz)
+
+
+def test_a_copy_for_another_process_reads_the_same_samples(path):
+    recording = Recording(open_source(path))
+    np.testing.assert_array_equal(
+        pickle.loads(pickle.dumps(recording)).read(0, 10).data, recording.read(0, 10).data
+    )
 
 
 def test_samples_keep_their_times_and_the_scale_of_their_segment(path):
