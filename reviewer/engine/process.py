@@ -197,6 +197,9 @@ class _Child:
         if not getattr(sys, "frozen", False):
             command = [sys.executable, "-P", "-c", f"import {__name__} as process; process.serve()"]
             environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))  # The same code.
+        environment.setdefault(
+            "MALLOC_ARENA_MAX", "1"
+        )  # Then glibc lets one worker reuse what another has freed.
         if sys.platform == "win32":
             flags = subprocess.CREATE_NO_WINDOW | subprocess.BELOW_NORMAL_PRIORITY_CLASS
         self.process = subprocess.Popen(

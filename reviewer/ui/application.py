@@ -1,10 +1,11 @@
 """Starting and ending the application."""
 
+import ctypes
 import gc
 import signal
 import sys
 import traceback
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from types import TracebackType
 
@@ -24,6 +25,7 @@ from reviewer.ui.start.page import TITLE
 from reviewer.ui.window import MainWindow
 
 _SCREENSHOT_SIZE = (1600, 1000)
+_M_ARENA_MAX = -8
 
 
 def run(path: Path | None, launch: Launch, screenshot: Path | None) -> None:
@@ -37,8 +39,7 @@ def run(path: Path | None, launch: Launch, screenshot: Path | None) -> None:
     # A full collection would stall the window to inspect every imported module and compiled kernel.
     kernel.load_compiler()
     gc.freeze()
-    # This is the longest that a worker's Python keeps the window waiting, at each call into Qt.
-    sys.setswitchinterval(0.0001)
+    prepare_for_threads()
     collector = GarbageCollector(interval=0.25)
     window = MainWindow(remember=screenshot is None)
 
@@ -65,6 +66,16 @@ def run(path: Path | None, launch: Launch, screenshot: Path | None) -> None:
     finally:
         window.close()
         collector.timer.stop()
+
+
+def prepare_for_threads() -> None:
+    """Keep the window's many threads from costing it time and memory."""
+    # This is the longest that a worker's Python keeps the window waiting, at each call into Qt.
+    sys.setswitchinterval(0.0001)
+    if sys.platform == "linux":
+        # With a heap for each thread, glibc would keep each one's freed pages: 100 MB for a wide study.
+        with suppress(OSError, AttributeError):  # The C library may be another.
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _print_message(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:

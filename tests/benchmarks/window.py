@@ -1,11 +1,11 @@
 """The real window, at 1920 x 1080."""
 
 import gc
-import sys
 
 from PySide6.QtCore import QEventLoop, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from reviewer.ui.application import prepare_for_threads
 from reviewer.ui.window import MainWindow
 
 qInstallMessageHandler(lambda _, __, message: "does not support" in message or print(message))
@@ -20,7 +20,7 @@ def wait_until(condition):
 
 def show():
     gc.freeze()  # Both as the application does.
-    sys.setswitchinterval(0.0001)
+    prepare_for_threads()
     window = MainWindow(remember=False)
     window.resize(1920, 1080)
     window.show()
