@@ -21,11 +21,11 @@ ours = window.open_analysed(path)
 study_view = ours.study_view
 study_view.reviewing.show_first()  # The first seizure that is selected opens the map, and sets work going.
 window.wait_until(lambda: ours.is_settled)
-study_view.viewport.scroll_to(0)
 for dock in study_view.docks.values():  # The peer gives its traces the whole window too.
     dock.hide()
 for field, value in {"page_s": 10, "rows": 128, "uv_per_mm": 150}.items():
     study_view.viewport.set_display(field, value)
+study_view.viewport.scroll_to(0)
 
 
 def turn_ours():
