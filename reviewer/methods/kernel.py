@@ -94,7 +94,8 @@ def _is_bundled() -> bool:
 
 @cache
 def _stamp(source: Path) -> str:
-    return hashlib.sha256(source.read_bytes()).hexdigest()
+    """Return a digest of a kernel's source, and of the code that ``lanes`` writes into it."""
+    return hashlib.sha256(source.read_bytes() + Path(__file__).with_name("lanes.py").read_bytes()).hexdigest()
 
 
 def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:

@@ -5,7 +5,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods import lanes
 from reviewer.methods.kernel import kernel
+from reviewer.methods.lanes import WIDTH, Lanes, load, pick, spread, store
 
 RATE_HZ = 100.0
 HIGH_PASS_HZ = 1.0
@@ -16,6 +18,9 @@ LOWEST_RATE_HZ = 25.0
 
 # Identical channels have a slope and an SD that are both rounding noise. Real SDs are 0.01 and more.
 _SD_FLOOR = 1e-4
+_IMAGINARY, _WEIGHT, _BIN = WIDTH, 2 * WIDTH, 3 * WIDTH
+"""Where the parts of a frequency's bin lie in the spectra, after its real part, and the size of a bin."""
+_SLOPE = _WEIGHT
 
 
 def window_length(segment_samples: int) -> int:
@@ -34,10 +39,7 @@ def phase_slope(
     window = window or window_length(segment.shape[1])
     if not 2 <= window <= segment.shape[1]:
         raise ValueError(f"a window of {window} samples does not fit into {segment.shape[1]}")
-    folded = _folded_windows(np.ascontiguousarray(segment, np.float32), window)
-    _, count, channels, half = folded.shape
-    spectra = _fourier_basis(window) @ folded.reshape(2, -1, half).transpose(0, 2, 1)
-    return _slope_and_sd(spectra.reshape(2, -1, count, channels))
+    return _slope_and_sd(_spectra(segment, window), len(segment))
 
 
 def phase_slope_index(segment: NDArray[np.float32], *, window: int | None = None) -> NDArray[np.float32]:
@@ -74,104 +76,163 @@ def _fourier_basis(window: int) -> NDArray[np.float32]:
     return np.ascontiguousarray(basis[..., times_s <= 0], np.float32)
 
 
-@kernel
-def _folded_windows(segment: NDArray[np.float32], window: int) -> NDArray[np.float32]:
-    """Return each window's first half plus and minus its mirrored second: (2, windows, channels, samples)."""
-    step, half = window // 2, (window + 1) // 2
-    folded = np.empty((2, (segment.shape[1] - window) // step + 1, len(segment), half), np.float32)
-    for k in range(folded.shape[1]):
-        for channel in range(len(segment)):
-            part = segment[channel, k * step :]
-            for n in range(half):
-                early, late = part[n], part[np.uint64(window - 1 - n)]
-                folded[0, k, channel, n], folded[1, k, channel, n] = early + late, early - late
-    return folded
+def _spectra(segment: NDArray[np.float32], window: int) -> NDArray[np.float32]:
+    """Return (groups of channels, frequencies, windows, 3, lanes): the real part, imaginary part and weight."""
+    basis, count = _fourier_basis(window), (segment.shape[1] - window) // (window // 2) + 1
+    spectra = lanes.scratch(-(-len(segment) // WIDTH), basis.shape[1], count, 3)
+    samples = np.ascontiguousarray(segment, np.float32)
+    _transform(samples, basis, lanes.scratch(window), lanes.scratch(basis.shape[2], 2), spectra)
+    _whiten(spectra)
+    return spectra
 
 
-@kernel
-def _slope_and_sd(spectra: NDArray[np.float32]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """Return the slope and its SD from (real and imaginary, frequencies, windows, channels), which it overwrites."""
-    channels = spectra.shape[3]
-    slope, sd = np.zeros((channels, channels), np.float32), np.zeros((channels, channels), np.float32)
-    _jackknife(spectra[0], spectra[1], _whiten(spectra[0], spectra[1]), slope, sd)
+def _slope_and_sd(
+    spectra: NDArray[np.float32], channels: int
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    slope, sd = np.zeros((2, channels, channels), np.float32)
+    _jackknife(spectra, lanes.scratch(WIDTH, spectra.shape[2] + 1, 3), slope, sd)
     return slope, sd
 
 
 @kernel
-def _whiten(real: NDArray[np.float32], imaginary: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Scale (frequencies, windows, channels) spectra to unit power in place, which keeps float32 in range.
+def _transform(
+    segment: NDArray[np.float32],
+    basis: NDArray[np.float32],
+    part: NDArray[np.float32],
+    folded: NDArray[np.float32],
+    spectra: NDArray[np.float32],
+) -> None:
+    """Fill ``spectra`` from each window's first half plus and minus its mirrored second."""
+    window, (_, frequencies, half) = len(part), basis.shape
+    last, sines, count = frequencies - 1, frequencies * half, spectra.shape[2]
+    stride = count * _BIN
+    for group in range(len(spectra)):
+        for k in range(count):
+            first, to = k * (window // 2), group * frequencies * stride + k * _BIN
+            lanes.interleave(segment, group * WIDTH, first, first + window, part)
+            for n in range(half):
+                early, late = load(part, n * WIDTH), load(part, (window - 1 - n) * WIDTH)
+                store(folded, 2 * n * WIDTH, early + late)
+                store(folded, (2 * n + 1) * WIDTH, early - late)
+            for a in range(0, frequencies, 3):  # Three frequencies share each load of the samples.
+                b, c = min(a + 1, last), min(a + 2, last)
+                a_re = a_im = b_re = b_im = c_re = c_im = spread(0)
+                for n in range(half):
+                    even, odd = load(folded, 2 * n * WIDTH), load(folded, (2 * n + 1) * WIDTH)
+                    a_re, a_im = (
+                        a_re + even * pick(basis, a * half + n),
+                        a_im + odd * pick(basis, sines + a * half + n),
+                    )
+                    b_re, b_im = (
+                        b_re + even * pick(basis, b * half + n),
+                        b_im + odd * pick(basis, sines + b * half + n),
+                    )
+                    c_re, c_im = (
+                        c_re + even * pick(basis, c * half + n),
+                        c_im + odd * pick(basis, sines + c * half + n),
+                    )
+                store(spectra, to + a * stride, a_re)
+                store(spectra, to + a * stride + _IMAGINARY, a_im)
+                store(spectra, to + b * stride, b_re)
+                store(spectra, to + b * stride + _IMAGINARY, b_im)
+                store(spectra, to + c * stride, c_re)
+                store(spectra, to + c * stride + _IMAGINARY, c_im)
 
-    Returns the coherency's divisors with each window left out, for each frequency and the next. They belong
-    to single channels, so the loop over pairs needs no square root.
+
+@kernel
+def _whiten(spectra: NDArray[np.float32]) -> None:
+    """Scale each frequency to unit power over the windows, which keeps float32 in range, and fill in the weights.
+
+    A weight undoes the loss of power when its window is left out. It belongs to a single channel, so the loop over
+    pairs needs no square root.
     """
-    frequencies, count, channels = real.shape
-    power, total = np.empty((count, channels)), np.empty(channels)
-    weight = np.empty(real.shape, np.float32)
-    for f in range(frequencies):
-        total[:] = 1e-60
-        for k in range(count):
-            for j in range(channels):
-                power[k, j] = np.float64(real[f, k, j]) ** 2 + np.float64(imaginary[f, k, j]) ** 2
-                total[j] += power[k, j]
-        scale = (1 / np.sqrt(total)).astype(np.float32)
-        for k in range(count):
-            for j in range(channels):
-                real[f, k, j] *= scale[j]
-                imaginary[f, k, j] *= scale[j]
-                weight[f, k, j] = max(1 - power[k, j] / total[j], 1e-6)
-    for f in range(frequencies - 1):
-        for k in range(count):
-            for j in range(channels):
-                weight[f, k, j] = np.float32(1) / np.sqrt(weight[f, k, j] * weight[f + 1, k, j])
-    return weight[:-1]
+    groups, frequencies, count, _, _ = spectra.shape
+    stride = count * _BIN
+    for group in range(groups):
+        for f in range(frequencies):
+            first = (group * frequencies + f) * stride
+            peak, power, later = spread(1e-30), spread(1e-20), spread(0)
+            for at in range(first, first + stride, _BIN):
+                re, im = load(spectra, at), load(spectra, at + _IMAGINARY)
+                peak = lanes.maximum(
+                    lanes.maximum(re, re * -1), lanes.maximum(lanes.maximum(im, im * -1), peak)
+                )
+            # The others' power is summed from both ends. Taking a window's own from the total would cancel digits.
+            for at in range(first, first + stride, _BIN):
+                re, im = load(spectra, at) / peak, load(spectra, at + _IMAGINARY) / peak
+                store(spectra, at, re)
+                store(spectra, at + _IMAGINARY, im)
+                store(spectra, at + _WEIGHT, power)
+                power = power + re * re + im * im
+            scale = spread(1) / lanes.sqrt(power)
+            for at in range(first + stride - _BIN, first - 1, -_BIN):
+                re, im = load(spectra, at) * scale, load(spectra, at + _IMAGINARY) * scale
+                others = lanes.maximum(load(spectra, at + _WEIGHT) / power + later, spread(1e-6))
+                store(spectra, at, re)
+                store(spectra, at + _IMAGINARY, im)
+                store(spectra, at + _WEIGHT, others)
+                if f:
+                    below = at - stride + _WEIGHT
+                    store(spectra, below, spread(1) / lanes.sqrt(load(spectra, below) * others))
+                later = later + re * re + im * im
 
 
 @kernel
 def _jackknife(
-    real: NDArray[np.float32],
-    imaginary: NDArray[np.float32],
-    weight: NDArray[np.float32],
+    spectra: NDArray[np.float32],
+    running: NDArray[np.float32],
     slope: NDArray[np.float32],
     sd: NDArray[np.float32],
 ) -> None:
-    """Fill ``slope`` and ``sd``. The cross-spectrum without a window is the total less that window's."""
-    frequencies, count, channels = real.shape
-    total_re = np.empty((frequencies, channels), np.float32)
-    total_im = np.empty((frequencies, channels), np.float32)
-    slopes = np.empty((count + 1, channels), np.float32)  # Without each window, and last with all.
-    for i in range(channels - 1):
-        # Whole vectors are faster than a ragged end, so a few pairs below the diagonal come along.
-        first = np.uint64(max(channels - (channels - i + 14) // 16 * 16, 0))
-        others = range(first, np.uint64(channels))
-        for f in range(frequencies):
-            for j in others:
-                total_re[f, j] = total_im[f, j] = 0
-            for k in range(count):
-                a, b = real[f, k, i], imaginary[f, k, i]
-                for j in others:
-                    total_re[f, j] += a * real[f, k, j] + b * imaginary[f, k, j]
-                    total_im[f, j] += b * real[f, k, j] - a * imaginary[f, k, j]
-        for k in range(count + 1):
-            for j in others:
-                slopes[k, j] = 0
-        for f in range(frequencies - 1):
-            g = f + 1
-            for j in others:
-                slopes[count, j] += total_re[f, j] * total_im[g, j] - total_im[f, j] * total_re[g, j]
-            for k in range(count):
-                a, b, c, d = real[f, k, i], imaginary[f, k, i], real[g, k, i], imaginary[g, k, i]
-                own = weight[f, k, i]
-                for j in others:
-                    low_re = total_re[f, j] - a * real[f, k, j] - b * imaginary[f, k, j]
-                    low_im = total_im[f, j] - b * real[f, k, j] + a * imaginary[f, k, j]
-                    high_re = total_re[g, j] - c * real[g, k, j] - d * imaginary[g, k, j]
-                    high_im = total_im[g, j] - d * real[g, k, j] + c * imaginary[g, k, j]
-                    slopes[k, j] += own * weight[f, k, j] * (low_re * high_im - low_im * high_re)
-        for other in range(i + 1, channels):
-            mean = squares = 0.0
-            for k in range(count):
-                mean += slopes[k, other] / count
-            for k in range(count):
-                squares += (slopes[k, other] - mean) ** 2
-            slope[i, other], slope[other, i] = slopes[count, other], -slopes[count, other]
-            sd[i, other] = sd[other, i] = np.sqrt(squares / (count - 1) * count)
+    """Fill ``slope`` and ``sd``. The cross-spectrum without a window is the total less that window's.
+
+    Two groups of channels go up the frequencies together, which keeps all that they need in the nearest cache.
+    ``running`` is (channels of a group, windows + 1, 3, lanes): the cross-spectrum at the frequency below, and the
+    slope so far. These are without each window, and last with all.
+    """
+    groups, frequencies, count, _, _ = spectra.shape
+    stride, row = count * _BIN, (count + 1) * _BIN
+    for group in range(groups):
+        stop = min((group + 1) * WIDTH, len(slope))
+        for first in range(0, stop, WIDTH):
+            members = min(stop - 1 - first, WIDTH)
+            for at in range(0, members * row, WIDTH):
+                store(running, at, spread(0))
+            for f in range(frequencies):
+                others, below = (group * frequencies + f) * stride, _WEIGHT - stride if f else _WEIGHT
+                for i in range(members):
+                    own, kept = (first // WIDTH * frequencies + f) * stride + i, i * row
+                    total_re = total_im = spread(0)
+                    for at in range(0, stride, _BIN):
+                        a, b = pick(spectra, own + at), pick(spectra, own + at + _IMAGINARY)
+                        re, im = load(spectra, others + at), load(spectra, others + at + _IMAGINARY)
+                        total_re, total_im = total_re + (a * re + b * im), total_im + (b * re - a * im)
+                    for at in range(0, stride, _BIN):
+                        a, b = pick(spectra, own + at), pick(spectra, own + at + _IMAGINARY)
+                        re, im = load(spectra, others + at), load(spectra, others + at + _IMAGINARY)
+                        weight = pick(spectra, own + at + below) * load(spectra, others + at + below)
+                        _climb(
+                            running, kept + at, total_re - a * re - b * im, total_im - b * re + a * im, weight
+                        )
+                    _climb(running, kept + stride, total_re, total_im, spread(1))
+            for i in range(members):
+                mean = squares = spread(0)
+                for at in range(i * row, i * row + stride, _BIN):
+                    mean = mean + load(running, at + _SLOPE) / count
+                for at in range(i * row, i * row + stride, _BIN):
+                    deviation = load(running, at + _SLOPE) - mean
+                    squares = squares + deviation * deviation
+                store(running, i * row, lanes.sqrt(squares / (count - 1) * count))
+                for j in range(max(group * WIDTH, first + i + 1), stop):
+                    with_all = running[i, count, 2, j % WIDTH]
+                    slope[first + i, j], slope[j, first + i] = with_all, -with_all
+                    sd[first + i, j] = sd[j, first + i] = running[i, 0, 0, j % WIDTH]
+
+
+@kernel
+def _climb(running: NDArray[np.float32], at: int, re: Lanes, im: Lanes, weight: Lanes) -> None:
+    """Add the turn of a cross-spectrum since the frequency below to its slope, and keep it for the next."""
+    turn = load(running, at) * im - load(running, at + _IMAGINARY) * re
+    store(running, at, re)
+    store(running, at + _IMAGINARY, im)
+    store(running, at + _SLOPE, load(running, at + _SLOPE) + weight * turn)

@@ -1,11 +1,12 @@
 """Flat, clipped and noisy signal, found without knowing the unit or the amplifier's range."""
 
-import math
-
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from reviewer.methods import lanes
 from reviewer.methods.kernel import kernel
+from reviewer.methods.lanes import WIDTH
 
 _WORST_SECOND = 0.5
 _WHOLE_SEGMENT = 0.1
@@ -13,7 +14,6 @@ _POP_RISE_S, _POP_SHARE, _POP_OVER_STEPS = 0.005, 0.6, 15.0
 _DISCONNECTED_SHARE, _DISCONNECTED_HISS = 0.1, 2.5
 _POP_OVER_OTHERS, _CHANNELS_FOR_A_FIELD = 2.0, 6
 _EEG_BAND_HZ = (1.0, 40.0)
-_MAGNITUDE = 0x7FFFFFFF
 
 
 def stuck_share(samples: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArray[np.float32]:
@@ -21,19 +21,26 @@ def stuck_share(samples: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArr
 
     ``samples`` is (channels, samples). Returns (channels, cells): 0 for living signal, 1 for flat or NaN.
     """
-    return _stuck_shares(np.ascontiguousarray(samples, np.float32), np.ascontiguousarray(edges, np.int64))
+    return _shares_and_ranges(samples, edges)[0]
 
 
 def artefacts(samples: NDArray[np.float32], edges: NDArray[np.int64], rate_hz: float) -> NDArray[np.bool_]:
     """Return where a channel pops or is disconnected, as (channels, cells). Both are told from the other channels."""
-    return _artefacts(
-        np.ascontiguousarray(samples, np.float32), np.ascontiguousarray(edges, np.int64), float(rate_hz)
-    )
+    return _artefacts(samples, edges, _shares_and_ranges(samples, edges)[1], rate_hz)
+
+
+def faulty_share(
+    samples: NDArray[np.float32], edges: NDArray[np.int64], rate_hz: float
+) -> NDArray[np.float32]:
+    """Return ``stuck_share``, with 1 wherever there are ``artefacts``, from one pass over the samples."""
+    shares, ranges = _shares_and_ranges(samples, edges)
+    shares[_artefacts(samples, edges, ranges, rate_hz)] = 1
+    return shares
 
 
 def peak_to_peak(samples: NDArray[np.float32], length: int) -> NDArray[np.float32]:
     """Return the range of each whole cell of ``length`` samples, as (channels, cells)."""
-    return _ranges(np.ascontiguousarray(samples, np.float32), length)
+    return _shares_and_ranges(samples, np.arange(0, samples.shape[1] + 1, length), counts=False)[1]
 
 
 def usable_seconds(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
@@ -43,7 +50,8 @@ def usable_seconds(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
 
 def usable(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
     """Return which channels may be analysed, from the (channels, seconds) stuck shares of a segment."""
-    return _usable(np.ascontiguousarray(shares, np.float32))
+    is_seldom_stuck = shares.sum(axis=1, dtype=np.float64) < _WHOLE_SEGMENT * shares.shape[1]
+    return np.asarray(usable_seconds(shares).all(axis=1) & is_seldom_stuck)
 
 
 def quality_measures(moment: NDArray[np.float32], rate_hz: float) -> NDArray[np.float64]:
@@ -83,141 +91,89 @@ def lasting_faults(signs: NDArray[np.float64]) -> list[str]:
     return [next((word for word, found in faults.items() if found[n]), "") for n in range(signs.shape[2])]
 
 
-@kernel
-def _usable(shares: NDArray[np.float32]) -> NDArray[np.bool_]:
-    fit = np.ones(len(shares), np.bool_)
-    for channel in range(len(shares)):
-        total = 0.0
-        for share in shares[channel]:
-            fit[channel] &= share < _WORST_SECOND
-            total += share
-        fit[channel] &= total < _WHOLE_SEGMENT * shares.shape[1]
-    return fit
+def _shares_and_ranges(
+    samples: NDArray[np.float32], edges: NDArray[np.int64], *, counts: bool = True
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """Return each cell's stuck share and range, as (channels, cells). Without ``counts``, the shares are all 1."""
+    shares, ranges = np.ones((2, len(samples), len(edges) - 1), np.float32)
+    within = np.clip(edges, 0, samples.shape[1], dtype=np.int64)
+    _measure_cells(np.ascontiguousarray(samples, np.float32), within, counts, shares, ranges)
+    return shares, ranges
 
 
 @kernel
-def _stuck_shares(samples: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArray[np.float32]:
-    shares = np.ones((len(samples), len(edges) - 1), np.float32)
+def _measure_cells(
+    samples: NDArray[np.float32],
+    edges: NDArray[np.int64],
+    counts: bool,
+    shares: NDArray[np.float32],
+    ranges: NDArray[np.float32],
+) -> None:
     for channel in range(len(samples)):
         for cell in range(len(edges) - 1):
-            part = samples[channel, edges[cell] : edges[cell + 1]]
-            low, high = _extremes(part)
-            if len(part) > 2 and low < high:
-                count = np.int32(0)
-                for n in range(len(part)):
-                    count = np.int32(count + ((part[n] == low) | (part[n] == high)))
-                shares[channel, cell] = (count - 2) / (len(part) - 2)
-    return shares
+            first, length = channel * samples.shape[1] + edges[cell], edges[cell + 1] - edges[cell]
+            one = samples[channel, edges[cell]] if length > 0 else np.float32(np.nan)
+            highs = lows = lanes.spread(one)
+            unknown = repeats = lanes.spread(0)
+            for n in range(0, length, WIDTH):
+                values = lanes.load_part(samples, first + n, length - n, one)
+                highs, lows = lanes.maximum(values, highs), lanes.minimum(values, lows)
+                unknown = unknown + (lanes.equal(values, values) - 1)
+            high, low = lanes.highest(highs), -lanes.highest(lows * -1)
+            ranges[channel, cell] = high - low if lanes.total(unknown) == 0 else np.nan
+            if counts and length > 2 and ranges[channel, cell] > 0:
+                for n in range(0, length, WIDTH):
+                    values = lanes.load_part(samples, first + n, length - n, np.nan)
+                    repeats = repeats + (lanes.equal(values, low) + lanes.equal(values, high))
+                shares[channel, cell] = (lanes.total(repeats) - 2) / (length - 2)
 
 
-@kernel
-def _ranges(samples: NDArray[np.float32], length: int) -> NDArray[np.float32]:
-    ranges = np.empty((len(samples), samples.shape[1] // length), np.float32)
-    for channel in range(len(samples)):
-        for cell in range(ranges.shape[1]):
-            low, high = _extremes(samples[channel, cell * length : (cell + 1) * length])
-            ranges[channel, cell] = high - low
-    return ranges
-
-
-@kernel
-def _extremes(trace: NDArray[np.float32]) -> tuple[np.float32, np.float32]:
-    """Return the lowest and highest value. If any is NaN, so is one of these. Only extremes of integers vectorise."""
-    low, high = np.int32(_MAGNITUDE), np.int32(-_MAGNITUDE)
-    for n in range(len(trace)):
-        rank = _in_order(np.float32(trace[n]).view(np.int32))
-        low, high = min(low, rank), max(high, rank)
-    return np.int32(_in_order(low)).view(np.float32), np.int32(_in_order(high)).view(np.float32)
-
-
-@kernel
-def _in_order(bits: np.int32) -> np.int32:
-    """Convert a float's bits to an integer that sorts as the float does, or back."""
-    return np.int32(bits ^ ((bits >> 31) & _MAGNITUDE))
-
-
-@kernel
-def _artefacts(samples: NDArray[np.float32], edges: NDArray[np.int64], rate_hz: float) -> NDArray[np.bool_]:
-    found = np.zeros((len(samples), len(edges) - 1), np.bool_)
-    ranges = np.empty((len(edges) - 1, len(samples)), np.float32)
-    for channel in range(len(samples)):
-        for cell in range(len(ranges)):
-            low, high = _extremes(samples[channel, edges[cell] : edges[cell + 1]])
-            ranges[cell, channel] = high - low if low < high else 0
-    for cell in range(len(ranges)):
-        first, stop, spans = edges[cell], edges[cell + 1], ranges[cell]
-        if len(samples) < _CHANNELS_FOR_A_FIELD or stop - first <= rate_hz / 2:
-            continue
-        widest, runner_up, typical = _ranked(spans)
-        if rate_hz >= 1 / _POP_RISE_S and spans[widest] > _POP_OVER_OTHERS * spans[runner_up] > 0:
-            found[widest, cell] = _pops(
-                samples[widest, first:stop], spans[widest], round(_POP_RISE_S * rate_hz)
-            )
-        most_hiss = np.nan
-        for channel in range(len(samples)):
-            if 0 < spans[channel] < _DISCONNECTED_SHARE * spans[typical]:
-                if np.isnan(most_hiss):
-                    most_hiss = _DISCONNECTED_HISS * _hiss(samples[typical, first:stop])
-                found[channel, cell] = _hiss(samples[channel, first:stop]) > most_hiss
+def _artefacts(
+    samples: NDArray[np.float32], edges: NDArray[np.int64], ranges: NDArray[np.float32], rate_hz: float
+) -> NDArray[np.bool_]:
+    """Find pops and disconnections. The (channels, cells) ``ranges`` leave only a few suspects to look at."""
+    found = np.zeros(ranges.shape, np.bool_)
+    if len(samples) < _CHANNELS_FOR_A_FIELD:
+        return found
+    lengths, spans = np.diff(edges), np.where(ranges > 0, ranges, 0).astype(np.float64)
+    ranked = np.sort(spans, axis=0)
+    is_widest = (spans > _POP_OVER_OTHERS * ranked[-2]) & (ranked[-2] > 0) & (rate_hz >= 1 / _POP_RISE_S)
+    is_quiet = (spans > 0) & (spans < _DISCONNECTED_SHARE * ranked[len(ranked) // 2])
+    # At a rate that is no whole number, the cells differ in length.
+    for length in set(lengths[(is_widest | is_quiet).any(axis=0) & (lengths > rate_hz / 2)].tolist()):
+        traces = sliding_window_view(samples, length, axis=1)
+        rows, cells = np.nonzero(is_widest & (lengths == length))
+        if len(rows):
+            lag = round(_POP_RISE_S * rate_hz)
+            found[rows, cells] = _pops(traces[rows, edges[cells]], spans[rows, cells], lag)
+        rows, cells = np.nonzero(is_quiet & (lengths == length))
+        if len(rows):
+            typical = np.argsort(spans, axis=0, kind="stable")[len(spans) // 2, cells]
+            own, usual = (_hiss(traces[each, edges[cells]]) for each in (rows, typical))
+            found[rows, cells] = own > _DISCONNECTED_HISS * usual
     return found
 
 
-@kernel
-def _ranked(values: NDArray[np.float32]) -> tuple[int, int, int]:
-    """Return the last, last but one and middle of a stable ``argsort``. Counting vectorises, and so beats sorting."""
-    order = np.zeros(len(values), np.int64)
-    for index in range(len(values)):
-        own, rank = values[index], np.int32(0)
-        for other in range(len(values)):
-            rank = np.int32(rank + ((values[other] < own) | ((values[other] == own) & (other < index))))
-        order[rank] = index
-    return order[-1], order[-2], order[len(order) // 2]
-
-
-@kernel
-def _pops(trace: NDArray[np.float32], span: np.float32, lag: int) -> bool:
-    """Return whether a trace has one sudden jump.
+@np.errstate(invalid="ignore")
+def _pops(traces: NDArray[np.float32], spans: NDArray[np.float64], lag: int) -> NDArray[np.bool_]:
+    """Return whether each of the (traces, samples) has one sudden jump.
 
     Brain activity takes longer to rise, and a discharge that repeats is no pop.
     """
-    steps = np.empty(len(trace) - lag, np.float32)
-    for n in range(len(steps)):
-        steps[n] = abs(trace[n + lag] - trace[n])
-    if _extremes(steps)[1] <= _POP_SHARE * span:  # As in most seconds, which so need no median.
-        return False
-    median = (np.float64(_at_rank(steps, (len(steps) - 1) // 2)) + _at_rank(steps, len(steps) // 2)) / 2
-    jumps, least = 0, max(_POP_SHARE * span, _POP_OVER_STEPS * median)
-    for n in range(len(steps)):
-        jumps += steps[n] > least
-    return 0 < jumps <= 2 * lag
+    steps = np.abs(traces[:, lag:] - traces[:, :-lag])
+    pops = steps.max(axis=1) > _POP_SHARE * spans
+    if pops.any():  # Most seconds need no median.
+        steep = steps[pops].astype(np.float64)
+        least = np.maximum(_POP_SHARE * spans[pops], _POP_OVER_STEPS * np.median(steep, axis=1))
+        jumps = (steep > least[:, None]).sum(axis=1)
+        pops[pops.copy()] = (jumps > 0) & (jumps <= 2 * lag)
+    return np.asarray(pops)
 
 
-@kernel
-def _at_rank(values: NDArray[np.float32], rank: int) -> np.float32:
-    """Return the value of this rank among values that are not negative.
-
-    It is found bit by bit, since numba's own median takes seconds to compile.
-    """
-    bits = 0
-    for bit in range(30, -1, -1):
-        trial, below = np.int32(bits | 1 << bit).view(np.float32), 0
-        for n in range(len(values)):
-            below += values[n] < trial
-        if below <= rank and trial <= np.inf:
-            bits |= 1 << bit
-    return np.int32(bits).view(np.float32)
-
-
-@kernel
-def _hiss(trace: NDArray[np.float32]) -> float:
-    """Return the SD of the steps over that of the values.
+@np.errstate(invalid="ignore")
+def _hiss(traces: NDArray[np.float32]) -> NDArray[np.float64]:
+    """Return the SD of the steps over that of the values, for each of the (traces, samples).
 
     It is high for an amplifier's noise, and low for cortex, however quiet.
     """
-    count, total, squares, step_squares = len(trace), 0.0, 0.0, 0.0
-    for n in range(count - 1):
-        value = np.float64(trace[n + 1]) - trace[0]
-        total, squares = total + value, squares + value * value
-        step_squares += np.float64(trace[n + 1] - trace[n]) ** 2
-    step_variance = step_squares / (count - 1) - ((np.float64(trace[-1]) - trace[0]) / (count - 1)) ** 2
-    return math.sqrt(max(step_variance, 0.0) / (squares / count - (total / count) ** 2))
+    return np.asarray(np.diff(traces).std(axis=1, dtype=np.float64) / traces.std(axis=1, dtype=np.float64))

@@ -84,10 +84,13 @@ def subtract(
 ) -> NDArray[np.float32]:
     """Return the (derivations, samples) traces, from the (channels, samples) of their ends and each kind's average."""
     rows = {channel.name: row for row, channel in enumerate(channels)}
-    traces = samples[[rows[derivation.channel] for derivation in derivations]]
+    traces = np.empty((len(derivations), samples.shape[1]), samples.dtype)
     for trace, derivation in zip(traces, derivations, strict=True):
+        row = rows[derivation.channel]
         if derivation.reference == AVERAGE:
-            trace -= averages[channels[rows[derivation.channel]].kind]
+            np.subtract(samples[row], averages[channels[row].kind], out=trace)
         elif derivation.reference:
-            trace -= samples[rows[derivation.reference]]
+            np.subtract(samples[row], samples[rows[derivation.reference]], out=trace)
+        else:
+            trace[:] = samples[row]
     return traces

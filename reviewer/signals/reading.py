@@ -83,7 +83,7 @@ def read_moment(
         piece = _Piece(recording, own, run, outputs, rate_hz)
         judged_from = math.floor((outputs.start + lead_in) * from_hz / rate_hz)
         stuck[rows] = quality.stuck_share(piece.stored, np.array([judged_from, piece.stop]) - piece.first)
-        samples[rows] = piece.resampled()
+        piece.resample_into(samples, rows, 0)
     if derivations is not None:
         samples, stuck = _derive(derivations, channels, samples, stuck)
     samples[~quality.usable(stuck)] = np.nan
@@ -104,11 +104,15 @@ class _Piece:
             channels, self._from_hz, held.start + self.first, held.start + self.stop
         )
 
-    def resampled(self) -> NDArray[np.float32]:
-        """Return (channels, outputs). Beyond the ends of the run, its first and last values are held."""
+    def resample_into(self, samples: NDArray[np.float32], rows: slice | list[int], column: int) -> None:
+        """Write these rows of ``samples``, from this column on. Beyond the run's ends, its first and last values are held."""
         beyond = (self.first - self._needed.start, self._needed.stop - self.stop)
         padded = np.pad(self.stored, ((0, 0), beyond), mode="edge") if any(beyond) else self.stored
-        return resampling.resample(padded, self._outputs, self._from_hz, self._to_hz)
+        job = (padded, self._outputs, self._from_hz, self._to_hz)
+        if isinstance(rows, slice):
+            resampling.resample_into(samples[rows], column, *job)
+        else:
+            samples[rows, column : column + len(self._outputs)] = resampling.resample(*job)
 
 
 def _by_rate(channels: Sequence[Channel]) -> Iterator[tuple[float, slice | list[int], list[Channel]]]:
@@ -142,12 +146,13 @@ def _recorded_seconds(
             )
             edges = (np.arange(part.start, part.stop + 1) * from_hz).astype(np.int64)
             edges = np.minimum(edges, piece.stop) - piece.first
-            shares = quality.stuck_share(piece.stored, edges)
             if mask_artefacts:
-                shares[quality.artefacts(piece.stored, edges, from_hz)] = 1
+                shares = quality.faulty_share(piece.stored, edges, from_hz)
+            else:
+                shares = quality.stuck_share(piece.stored, edges)
             shares[:, np.diff(edges) < from_hz / 2] = 0  # The few samples that end a run are no evidence.
             stuck[rows, done : done + len(part)] = shares
-            samples[rows, done * per_second : (done + len(part)) * per_second] = piece.resampled()
+            piece.resample_into(samples, rows, done * per_second)
     return samples, stuck
 
 
@@ -172,7 +177,7 @@ def _derive(
         counted = sound[own] & (sound[own].sum(axis=0) > 1)
         averages[kind] = robust_average(samples if len(own) == len(samples) else samples[own], counted)
     traces = subtract(derivations, channels, samples, averages)
-    masks = np.array([stuck[[rows[name] for name in one.ends]].max(axis=0) for one in derivations])
+    masks = np.maximum(*(stuck[[rows[one.ends[end]] for one in derivations]] for end in (0, -1)))
     is_difference = np.array([one.reference is not None for one in derivations])
     masks[is_difference[:, None] & ~(quality.peak_to_peak(traces, cell) > 0)] = 1
     return traces, masks

@@ -343,8 +343,3 @@ def test_the_stand_in_draws_within_a_pixel_of_the_kernel(random, uncompiled, px_
     for one, other in ((plain, compiled), (compiled, plain)):
         assert one.any()
         assert ndimage.binary_dilation(other > 0, np.ones((3, 3)))[one >> 24 > 128].all()
-
-
-def test_the_rank_of_a_step_is_that_of_a_sort(random):
-    steps = np.rint(random.exponential(3, 41)).astype("f4") * np.float32(0.37)
-    assert [quality._at_rank(steps, rank) for rank in range(41)] == sorted(steps)

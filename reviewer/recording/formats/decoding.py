@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods import lanes
 from reviewer.methods.kernel import kernel, needs_stand_in
 
 
@@ -39,13 +40,17 @@ def _decode(
     into: NDArray[np.float32],
     place: int,
 ) -> None:
+    length = into.shape[1]
     for signal in range(len(columns)):
         zero, gain = scales[signal, 0], scales[signal, 1]
         for record in range(len(table)):
             start = place + record * width
-            first, stop = max(-start, 0), min(width, into.shape[1] - start)
-            if first < stop:
-                stored = table[record, columns[signal] + first : columns[signal] + stop]
-                physical = into[signal, start + first : start + stop]
-                for n in range(len(stored)):
-                    physical[n] = (np.float32(stored[n]) - zero) * gain
+            first, stop = max(-start, 0), min(width, length - start)
+            if stop - first < lanes.WIDTH:
+                for n in range(first, stop):
+                    into[signal, start + n] = (np.float32(table[record, columns[signal] + n]) - zero) * gain
+                continue
+            at, to = record * table.shape[1] + columns[signal], signal * length + start
+            for n in range(first, stop, lanes.WIDTH):
+                fitting = min(n, stop - lanes.WIDTH)  # The last lanes overlap those before.
+                lanes.store(into, to + fitting, (lanes.load(table, at + fitting) - zero) * gain)
