@@ -29,6 +29,10 @@ if TYPE_CHECKING:
 @analysis_options
 def detect(path: Path, output: Path, method: str | None, options: AnalysisOptions) -> None:
     """Write a recording's likely seizures as SzCORE TSV, and count the possible ones."""
+    from reviewer.methods import compile_ahead
+
+    compile_ahead.start()  # The second process gets going while the rest is imported.
+
     from reviewer.analyses.seizures import ticking
     from reviewer.analyses.table import DEFAULTS
     from reviewer.api import open_recording

@@ -4,6 +4,7 @@ numba compiles one kernel at a time, so a thread would not help. The two meet in
 """
 
 import atexit
+import gc
 import os
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from functools import cache
 import numpy as np
 
 from reviewer.methods import adaptive_threshold, kernel, psi
-from reviewer.methods.screening import RULES, evidence, ridges, waveform
+from reviewer.methods.screening import RULES, Sites, derivations, evidence, rhythms, search, spectra
 
 
 @cache
@@ -30,6 +31,8 @@ def start() -> None:
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
+            env=os.environ
+            | {"OPENBLAS_NUM_THREADS": "1"},  # Idle threads of numpy's would spin on the other core.
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         atexit.register(helper.wait)
@@ -37,14 +40,24 @@ def start() -> None:
 
 
 def use_the_kernels() -> None:
-    """Call the kernels in the order in which an analysis needs them, leaving out those that it needs first."""
-    samples, ends = np.random.default_rng(0).random((2, 5000), np.float32), np.array([[0, 1]], np.int64)
+    """Call the kernels in the order in which an analysis needs them.
+
+    Those for reading, waveforms and the background take about as long, and are left to the first process.
+    """
+    samples = np.random.default_rng(0).random((2, 2000), np.float32)
+    ends, sites = np.array([[0, 1]], np.int64), Sites(np.array([[0, 0], [1, 1]], np.int64), np.zeros((2, 2)))
+    search.highest_peaks(spectra.band_levels(samples, ends, 64.0).prominence, 1)
+    rhythm = np.zeros((1, 60, len(spectra.BANDS_HZ)), np.float32)
+    rhythm[:, 40:, 10] = 30  # Some kernels run only where there is a rhythm.
+    pair, seconds = derivations.Derivations(ends, sites), np.ones((1, 60), np.float32)
+    found = evidence.Evidence(RULES, pair, True, seconds > 0, rhythm, rhythm > 0, seconds, seconds)
+    pair.by_channel(found.strongest, 2)
+    pair.traces(samples)
+    list(rhythms.rhythms(found))
     psi.phase_slope_index(samples)
-    waveform.of_the_slope(samples, ends, RULES, scalp=True)
-    list(ridges.ridges(samples.reshape(2, -1, 10), RULES))
-    evidence.highest(samples.reshape(2, -1, 10))
     adaptive_threshold.follow(np.ones(9), np.arange(9.0), 1.0, adaptive_threshold.Rule(1.0, 3, 2))
 
 
 if __name__ == "__main__":
+    gc.disable()
     use_the_kernels()

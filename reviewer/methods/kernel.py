@@ -10,6 +10,8 @@ numba's public ``cache=True`` is not enough, so this module needs these private 
 - The index file's ``_load_index``, to tell whether a kernel is compiled without compiling it.
 - ``cpu_target.target_context.refresh``, to import the rest of numba before the first kernel is called.
 
+``lanes`` also uses numba's ``cgutils``, and the contexts that it hands to extensions.
+
 Any minor release may change these, and the cache swallows errors, so the only sign may be that every start compiles
 again. ``pyproject.toml`` therefore caps numba below the next minor version. To try a newer one, raise the cap and the
 pin in ``packaging/constraints.txt``, and commit that only if these pass. Only the last tries a bundle's shipped code.
@@ -19,6 +21,7 @@ pin in ``packaging/constraints.txt``, and commit that only if these pass. Only t
     python packaging/check_install.py bundle
 """
 
+import gc
 import hashlib
 import sys
 from collections.abc import Callable, Iterator
@@ -29,6 +32,7 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 _Arguments = ParamSpec("_Arguments")
@@ -86,6 +90,25 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def _forget(self) -> None:
         with suppress(OSError):
             self.flush()
+
+
+class _PauseCollecting(event.Listener):  # type: ignore[misc]
+    """Keeps the garbage collector off while numba compiles, where it would take a seventh of the time."""
+
+    def __init__(self) -> None:
+        # Compilations nest, and numba's lock keeps those of different threads apart.
+        self._was_on: list[bool] = []
+
+    def on_start(self, _: object) -> None:
+        self._was_on.append(gc.isenabled())
+        gc.disable()
+
+    def on_end(self, _: object) -> None:
+        if self._was_on and self._was_on.pop():
+            gc.enable()
+
+
+event.register("numba:compile", _PauseCollecting())
 
 
 def _is_bundled() -> bool:

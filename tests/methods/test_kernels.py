@@ -138,7 +138,7 @@ def test_the_highest_peaks_are_of_means_over_five_seconds(random):
         means[..., bands].max(axis=2, initial=0) for bands in (slice(None), spectra.BANDS_HZ[:20] < 7)
     ]
     np.testing.assert_allclose(
-        search._highest_peaks(prominence, int((spectra.BANDS_HZ < 7).sum())), expected, atol=1e-6
+        search.highest_peaks(prominence, int((spectra.BANDS_HZ < 7).sum())), expected, atol=1e-6
     )
 
 

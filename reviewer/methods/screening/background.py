@@ -24,12 +24,19 @@ def rise_over_background(
     never below that of the whole stretch, so that recovery from suppression is no rise. The first eight
     minutes stand for the whole while they last, or a seizure that went on from there would hide its own onset.
     """
-    blocks, recent = _blocks(level, analysed, rules.history_s)
+    rows, seconds, bands = level.shape
+    blocks = np.full((rows, bands, seconds // _BLOCK_S), np.inf, np.float32)
+    recent = np.full((rows, bands, -(-seconds // _STEP_S), rules.history_s // _BLOCK_S), np.inf, np.float32)
+    _fill_blocks(level, analysed, rules.history_s, blocks, recent)
     # numpy sorts with vectors, several times faster than a kernel could select.
     opening = np.sort(blocks[..., : rules.opening_s // _BLOCK_S])
     blocks.sort()
     recent.sort()
-    return _rise(level, analysed, opening, blocks, recent, rules.opening_s, rules.background_quantile)
+    rise, background = np.full(level.shape, np.nan, np.float32), np.empty(bands, np.float32)
+    _fill_rise(
+        level, analysed, opening, blocks, recent, rules.opening_s, rules.background_quantile, background, rise
+    )
+    return rise
 
 
 def quietest_stretch(level: NDArray[np.float32], analysed: NDArray[np.bool_]) -> NDArray[np.float32]:
@@ -49,21 +56,25 @@ def quietest_stretch(level: NDArray[np.float32], analysed: NDArray[np.bool_]) ->
 
 
 @kernel
-def _blocks(
-    level: NDArray[np.float32], analysed: NDArray[np.bool_], history_s: int
-) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """Return each block's mean, and the means in each step's history.
+def _fill_blocks(
+    level: NDArray[np.float32],
+    analysed: NDArray[np.bool_],
+    history_s: int,
+    blocks: NDArray[np.float32],
+    recent: NDArray[np.float32],
+) -> None:
+    """Fill in each block's mean, and the means in each step's history.
 
     They are (rows, bands, blocks) and (rows, bands, steps, blocks). A block that is not all analysed, or is beyond
-    the end, is infinite, which sorts it out of the way.
+    the end, stays infinite, which sorts it out of the way.
     """
-    rows, seconds, bands = level.shape
-    blocks = np.full((rows, bands, seconds // _BLOCK_S), np.inf, np.float32)
-    recent = np.full((rows, bands, -(-seconds // _STEP_S), history_s // _BLOCK_S), np.inf, np.float32)
+    rows, _, bands = level.shape
     for row in range(rows):
         for block in range(blocks.shape[2]):
-            first = block * _BLOCK_S
-            if analysed[row, first : first + _BLOCK_S].all():
+            first, is_whole = block * _BLOCK_S, True
+            for second in range(_BLOCK_S):
+                is_whole &= analysed[row, first + second]
+            if is_whole:
                 for band in range(bands):
                     total = np.float32(0)
                     for second in range(_BLOCK_S):
@@ -74,11 +85,10 @@ def _blocks(
                 history = blocks[row, band, max(step * _STEP_S - history_s, 0) // _BLOCK_S :]
                 for block in range(min(len(history), recent.shape[3])):
                     recent[row, band, step, block] = history[block]
-    return blocks, recent
 
 
 @kernel
-def _rise(
+def _fill_rise(
     level: NDArray[np.float32],
     analysed: NDArray[np.bool_],
     opening: NDArray[np.float32],
@@ -86,10 +96,11 @@ def _rise(
     recent: NDArray[np.float32],
     opening_s: int,
     quantile: float,
-) -> NDArray[np.float32]:
-    """Subtract the background from ``level``. ``opening``, ``blocks`` and ``recent`` are sorted."""
+    background: NDArray[np.float32],
+    rise: NDArray[np.float32],
+) -> None:
+    """Subtract the background from ``level``. The three sets of blocks are sorted, and ``background`` is scratch."""
     rows, seconds, bands = level.shape
-    rise, background = np.full(level.shape, np.nan, np.float32), np.empty(bands, np.float32)
     for row in range(rows):
         at_first, overall = _low_rank(opening[row, 0], quantile), _low_rank(blocks[row, 0], quantile)
         for step in range(recent.shape[2] if overall >= 0 else 0):
@@ -106,7 +117,6 @@ def _rise(
                         rise[row, np.uint64(second), band] = (
                             level[row, np.uint64(second), band] - background[band]
                         )
-    return rise
 
 
 @kernel

@@ -66,7 +66,10 @@ class Derivations:
     def by_channel(self, values: NDArray[np.float32], channels: int) -> NDArray[np.float32]:
         """Return each channel's mean over its derivations, which peaks at the phase reversal. NaN is left out."""
         columns = np.ascontiguousarray(values.reshape(len(values), -1), np.float32)
-        means = _channel_means(columns, np.ascontiguousarray(self.ends), channels)
+        means, counts = (np.zeros((channels, columns.shape[1]), np.float32) for _ in range(2))
+        _add_by_channel(columns, np.ascontiguousarray(self.ends), means, counts)
+        with np.errstate(invalid="ignore"):
+            means /= counts
         return means.reshape(channels, *values.shape[1:])
 
     def leaders(self, values: NDArray[np.float32]) -> tuple[int, ...]:
@@ -105,12 +108,13 @@ def _differences(samples: NDArray[np.float32], ends: NDArray[np.int64]) -> NDArr
 
 
 @kernel
-def _channel_means(
-    values: NDArray[np.float32], ends: NDArray[np.int64], channels: int
-) -> NDArray[np.float32]:
-    """Average (derivations, columns) over each channel's derivations, to (channels, columns)."""
-    sums = np.zeros((channels, values.shape[1]), np.float32)
-    counts = np.zeros((channels, values.shape[1]), np.float32)
+def _add_by_channel(
+    values: NDArray[np.float32],
+    ends: NDArray[np.int64],
+    sums: NDArray[np.float32],
+    counts: NDArray[np.float32],
+) -> None:
+    """Add the finite (derivations, columns) values to the (channels, columns) sums and counts of both ends."""
     for side in range(2):
         for row in range(len(ends)):
             channel = ends[row, side]
@@ -118,4 +122,3 @@ def _channel_means(
                 if np.isfinite(values[row, column]):
                     sums[channel, column] += values[row, column]
                     counts[channel, column] += 1
-    return sums / counts

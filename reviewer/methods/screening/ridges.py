@@ -30,7 +30,10 @@ class Ridge(NamedTuple):
 def ridges(rhythm: NDArray[np.float32], rules: Rules) -> Iterator[Ridge]:
     """Yield the paths through (rows, seconds, bands) that gather most above the floor, moving a band a second."""
     costs_db = (rules.floor_db, rules.step_cost_db, rules.leap_cost_db, rules.lapse_db)
-    paths = _paths(rhythm, costs_db, int(BANDS_HZ.searchsorted(rules.leap_from_hz)))
+    rows, seconds, bands = rhythm.shape
+    paths, origins = np.full((rows, seconds + 1), -1, np.int64), np.empty((seconds, bands), np.int8)
+    first_fast_band = int(BANDS_HZ.searchsorted(rules.leap_from_hz))
+    _trace(rhythm, costs_db, first_fast_band, origins, np.zeros((rows, 2, bands + 2)), paths)
     # A free second follows each row's last, so that no run reaches into the next row.
     for begin, end in runs(paths.ravel() >= 0):
         row, first = divmod(begin, paths.shape[1])
@@ -47,57 +50,56 @@ def _blur(heights: list[float]) -> int:
 
 
 @kernel
-def _paths(rhythm: NDArray[np.float32], costs_db: _Costs, first_fast_band: int) -> NDArray[np.int64]:
-    """Return the ridge's band in each of (rows, seconds + 1), or -1 where there is none."""
-    paths = np.full((len(rhythm), rhythm.shape[1] + 1), -1, np.int64)
-    for row in range(len(rhythm)):
-        _trace(rhythm[row], paths[row], costs_db, first_fast_band)
-    return paths
-
-
-@kernel
 def _trace(
-    plane: NDArray[np.float32], path: NDArray[np.int64], costs_db: _Costs, first_fast_band: int
+    rhythm: NDArray[np.float32],
+    costs_db: _Costs,
+    first_fast_band: int,
+    origins: NDArray[np.int8],
+    totals: NDArray[np.float64],
+    paths: NDArray[np.int64],
 ) -> None:
-    """Fill ``path`` by Viterbi's algorithm, begun afresh after each ridge. A second is left free between two ridges."""
+    """Write each ridge's bands into (rows, seconds + 1) ``paths`` by Viterbi's algorithm, begun afresh after each.
+
+    A second is left free between two ridges. ``origins`` is scratch, and ``totals`` is zeros to work in.
+    """
     floor_db, step_cost_db, leap_cost_db, lapse_db = costs_db
-    seconds, bands = plane.shape
-    origins = np.empty((seconds, bands), np.int8)
-    before, now = np.zeros(bands + 2), np.zeros(bands + 2)
-    best, best_second, best_band, second = 0.0, 0, 0, 0
-    alive = False
-    while second < seconds:
-        for band in range(bands):
-            alive |= plane[second, band] > floor_db
-        if not alive:  # As in most seconds: no path has anything, and none can begin.
-            second += 1
-            continue
+    rows, seconds, bands = rhythm.shape
+    for row in range(rows):
+        before, now = totals[row, 0], totals[row, 1]
+        best, best_second, best_band, second = 0.0, 0, 0, 0
         alive = False
-        leap, fast = 0.0, 0
-        for band in range(first_fast_band, bands):
-            if before[band + 1] - leap_cost_db > leap:
-                leap, fast = before[band + 1] - leap_cost_db, band
-        for band in range(bands):
-            total, origin = before[band + 1], band
-            if before[band] - step_cost_db > total:
-                total, origin = before[band] - step_cost_db, band - 1
-            if before[band + 2] - step_cost_db > total:
-                total, origin = before[band + 2] - step_cost_db, band + 1
-            if leap > total:
-                total, origin = leap, fast
-            origins[second, band] = origin if total > 0 else _BEGINS
-            now[band + 1] = max(total + plane[second, band] - floor_db, 0.0)
-            alive |= now[band + 1] > 0
-            if now[band + 1] > best:
-                best, best_second, best_band = now[band + 1], second, band
-        before, now = now, before
-        second += 1
-        if best >= lapse_db and (second == seconds or before.max() < best - lapse_db):
-            second = best_second + 2
-            path[best_second] = best_band
-            while origins[best_second, best_band] != _BEGINS:
-                best_band = origins[best_second, best_band]
-                best_second -= 1
-                path[best_second] = best_band
-            best = 0.0
-            before[:] = 0
+        while second < seconds:
+            for band in range(bands):
+                alive |= rhythm[row, second, band] > floor_db
+            if not alive:  # As in most seconds: no path has anything, and none can begin.
+                second += 1
+                continue
+            leap, fast, top = 0.0, 0, 0.0
+            for band in range(first_fast_band, bands):
+                if before[band + 1] - leap_cost_db > leap:
+                    leap, fast = before[band + 1] - leap_cost_db, band
+            for band in range(bands):
+                total, origin = before[band + 1], band
+                if before[band] - step_cost_db > total:
+                    total, origin = before[band] - step_cost_db, band - 1
+                if before[band + 2] - step_cost_db > total:
+                    total, origin = before[band + 2] - step_cost_db, band + 1
+                if leap > total:
+                    total, origin = leap, fast
+                origins[second, band] = origin if total > 0 else _BEGINS
+                now[band + 1] = max(total + rhythm[row, second, band] - floor_db, 0.0)
+                top = max(top, now[band + 1])
+                if now[band + 1] > best:
+                    best, best_second, best_band = now[band + 1], second, band
+            before, now = now, before
+            second, alive = second + 1, top > 0
+            if best >= lapse_db and (second == seconds or top < best - lapse_db):
+                second = best_second + 2
+                paths[row, best_second] = best_band
+                while origins[best_second, best_band] != _BEGINS:
+                    best_band = origins[best_second, best_band]
+                    best_second -= 1
+                    paths[row, best_second] = best_band
+                best = 0.0
+                for band in range(bands):
+                    before[band + 1] = 0

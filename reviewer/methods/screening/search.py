@@ -112,7 +112,7 @@ def _patterned(
     Returns (2, derivations, seconds), for ``Screening.patterned`` and ``Screening.abnormal``.
     """
     slow_bands = int(BANDS_HZ.searchsorted(rules.abnormal_below_hz[0 if scalp else 1]))
-    peaks_db = _highest_peaks(spectra.prominence, slow_bands)
+    peaks_db = highest_peaks(spectra.prominence, slow_bands)
     lacking = peaks_db.shape[2] - spikiness.shape[1]
     spikiness = np.pad(spikiness, ((0, 0), (lacking // 2, lacking - lacking // 2)), mode="edge")
     spiky = ramp(spikiness, rules.patterned_spikiness, most=2)
@@ -120,7 +120,7 @@ def _patterned(
 
 
 @kernel
-def _highest_peaks(prominence: NDArray[np.float32], slow_bands: int) -> NDArray[np.float32]:
+def highest_peaks(prominence: NDArray[np.float32], slow_bands: int) -> NDArray[np.float32]:
     """Return the highest mean prominence over five seconds, in any band and in those below alpha.
 
     The result is (2, rows, seconds).

@@ -134,7 +134,7 @@ def _measure(
     """
     length = filtered.shape[2]
     envelope, sizes = np.empty(length, np.float32), np.empty(length, np.float32)
-    ripple, facts = np.zeros(3 * _ENVELOPE_HZ, np.float32), np.empty(3, np.float32)
+    ripple = np.zeros(3 * _ENVELOPE_HZ, np.float32)
     matches, together = np.empty((WINDOW_S, _ENVELOPE_HZ), np.float32), np.empty(_ENVELOPE_HZ, np.float32)
     for row in range(len(ends)):
         _envelope(filtered, ends[row], sizes, envelope)
@@ -148,18 +148,23 @@ def _measure(
             each[row, 4, second] = np.log(np.int32(peak).view(np.float32))
         measured = 0
         for first in range(each.shape[2] - WINDOW_S + 1):
-            if each[row, 0, first : first + WINDOW_S].mean() < least_spikiness:
+            total = np.float32(0)
+            for second in range(first, first + WINDOW_S):
+                total += each[row, 0, second]
+            if total / WINDOW_S < least_spikiness:
                 continue
             for second in range(max(first, measured), first + WINDOW_S):
                 start = min(max(second * _ENVELOPE_HZ - _ENVELOPE_HZ // 2, 0), length - 2 * _ENVELOPE_HZ)
                 _autocorrelate(envelope[start:], ripple, matches[second % WINDOW_S])
-                _sum_up(matches[second % WINDOW_S], pulsing_weights, longest_fast_lag, each[row, 1:4, second])
+                facts = _sum_up(matches[second % WINDOW_S], pulsing_weights, longest_fast_lag)
+                each[row, 1, second], each[row, 2, second], each[row, 3, second] = facts
             measured = first + WINDOW_S
-            together[:] = 0
+            for lag in range(_ENVELOPE_HZ):
+                together[lag] = 0
             for second in range(WINDOW_S):
                 for lag in range(_ENVELOPE_HZ):
                     together[lag] += matches[second, lag] * np.float32(1 / WINDOW_S)
-            _sum_up(together, pulsing_weights, longest_fast_lag, facts)
+            facts = _sum_up(together, pulsing_weights, longest_fast_lag)
             each[row, 5, first] = facts[2] - facts[1]
 
 
@@ -181,7 +186,7 @@ def _envelope(
         sizes[n] = abs(one[0, n] - paired * other[0, n]) + np.float32(1e-12)
     for n in range(len(envelope) - 3):
         envelope[n] = sizes[n] + sizes[n + 1] + sizes[n + 2] + sizes[n + 3]
-    envelope[-3:] = envelope[-4]
+    envelope[-3] = envelope[-2] = envelope[-1] = envelope[-4]
 
 
 @kernel
@@ -189,9 +194,8 @@ def _sum_up(
     matches: NDArray[np.float32],
     pulsing_weights: NDArray[np.float32],
     longest_fast_lag: int,
-    facts: NDArray[np.float32],
-) -> None:
-    """Fill in the pulsing, and the fast and the slow repetition, from an autocorrelation."""
+) -> tuple[np.float32, np.float32, np.float32]:
+    """Return the pulsing, and the fast and the slow repetition, from an autocorrelation."""
     pulsing = fast = slow = np.float32(0)
     for lag in range(_ENVELOPE_HZ):
         pulsing += pulsing_weights[lag] * matches[lag]
@@ -202,7 +206,7 @@ def _sum_up(
         fast = max(fast, matches[lag])
     for lag in range(max(first, longest_fast_lag + 1), _ENVELOPE_HZ):
         slow = max(slow, matches[lag])
-    facts[0], facts[1], facts[2] = pulsing, fast, slow
+    return pulsing, fast, slow
 
 
 @kernel
