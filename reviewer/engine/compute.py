@@ -12,7 +12,7 @@ from reviewer.methods import filters, quality
 from reviewer.recording import Channel, Recording
 from reviewer.signals import reading
 
-VERSION = 9
+VERSION = 10
 """The engine's part of every cache key. Raise it when the same file would give other segments or masks."""
 
 _LEAD_IN_CYCLES = 3

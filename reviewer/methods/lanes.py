@@ -3,8 +3,8 @@
 ``Lanes`` add, subtract, multiply and divide lane by lane, with each other or with a number. LLVM makes them of whatever
 vectors the processor has. Their sums are never reordered, so all lanes round alike.
 
-All functions but ``scratch`` can be called only in a kernel. An array must be C-contiguous, and ``at`` counts its elements from the
-first, whatever its shape. As everywhere in a kernel, no bounds are checked.
+All functions but ``scratch`` can be called only in a kernel. An array must be C-contiguous, and ``at`` counts its
+elements from the first, whatever its shape. As everywhere in a kernel, no bounds are checked.
 """
 
 import math

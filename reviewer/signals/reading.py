@@ -105,7 +105,7 @@ class _Piece:
         )
 
     def resample_into(self, samples: NDArray[np.float32], rows: slice | list[int], column: int) -> None:
-        """Write these rows of ``samples``, from this column on. Beyond the run's ends, its first and last values are held."""
+        """Write these rows of ``samples`` from this column on. Beyond the run's ends, its end values are held."""
         beyond = (self.first - self._needed.start, self._needed.stop - self.stop)
         padded = np.pad(self.stored, ((0, 0), beyond), mode="edge") if any(beyond) else self.stored
         job = (padded, self._outputs, self._from_hz, self._to_hz)

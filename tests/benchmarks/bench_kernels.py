@@ -73,10 +73,10 @@ def seizure_search(samples):
     yield "IIR high-pass", FLOPS, SECTION_FLOPS * segment.size, lambda: filters.keep_band(scratch, 100, 1)
 
     channels, frequencies, windows = len(segment), 41, 9
-    spectra = psi._spectra(segment, 400)
+    parts = psi._spectra(segment, 400)
     # For each pair, frequency and window: 8 for the total, 8 to leave it out, and 6 for the weighted slope.
     flops = 22 * math.comb(channels, 2) * frequencies * windows
-    yield "PSI jackknife", FLOPS, flops, lambda: psi._slope_and_sd(spectra, channels)
+    yield "PSI jackknife", FLOPS, flops, lambda: psi._slope_and_sd(parts, channels)
     flops += 2 * 2 * frequencies * 400 * windows * channels
     yield "PSI with its spectra", FLOPS, flops, lambda: psi.phase_slope(segment)
 
