@@ -85,7 +85,7 @@ def compile_kernels(python: Path) -> None:
     """Compile the kernels once for each state of the source, so that the first window has nothing to wait for."""
     sources = [path.read_bytes() for path in sorted((ROOT / "reviewer").rglob("*.py"))]
     wanted = hashlib.sha256(
-        b"".join([CONSTRAINTS.read_bytes(), *(s for s in sources if b"@kernel" in s)])
+        b"".join([CONSTRAINTS.read_bytes(), *(s for s in sources if b"@kernel" in s or b"from numba" in s)])
     ).hexdigest()
     stamp = python.parents[1] / "compiled"
     if not stamp.exists() or stamp.read_text() != wanted:

@@ -101,12 +101,17 @@ def total(values: Lanes) -> float:
     raise NotImplementedError
 
 
+def totals(a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> tuple[float, float, float, float]:
+    """Return the ``total`` of each, in fewer steps than four would take."""
+    raise NotImplementedError
+
+
 def highest(values: Lanes) -> float:
     """Return the largest of the lanes, of which none may be NaN."""
     raise NotImplementedError
 
 
-class _Type(types.Type):  # type: ignore[misc]
+class _Type(types.Type):
     """numba's type for ``Lanes``."""
 
 
@@ -260,6 +265,21 @@ def _reduced(combine: Callable[..., Any], builder: Any, values: Any) -> Any:
     return builder.extract_element(values, _INT(0))
 
 
+def _totals(builder: Any, *four: Any) -> Any:
+    def halved(one: Any, other: Any, distance: int) -> Any:
+        """Add the lanes that lie this far apart. The sums of ``one`` come before those of ``other``."""
+        lower = [n for n in range(2 * WIDTH) if not n & distance]
+        halves = (_shuffled(builder, one, other, (n + shift for n in lower)) for shift in (0, distance))
+        return builder.fadd(*halves, flags=_FUSE)
+
+    sums = halved(halved(four[0], four[1], 8), halved(four[2], four[3], 8), 4)
+    for distance in (2, 1):
+        sums = builder.fadd(
+            sums, _shuffled(builder, sums, sums, (n ^ distance for n in range(WIDTH))), flags=_FUSE
+        )
+    return cgutils.pack_array(builder, [builder.extract_element(sums, _INT(n)) for n in range(0, WIDTH, 4)])
+
+
 _define(spread, _LANES, lambda _, values: values, _LANES)
 _define(load, _LANES, _load, types.Array, types.intp)
 _define(pick, _LANES, _pick, types.Array, types.intp)
@@ -272,6 +292,7 @@ _define(minimum, _LANES, partial(_chosen, "<"), _LANES, _LANES)
 _define(equal, _LANES, _equal, _LANES, _LANES)
 _define(sqrt, _LANES, _sqrt, _LANES)
 _define(total, types.float32, partial(_reduced, partial(ir.IRBuilder.fadd, flags=_FUSE)), _LANES)
+_define(totals, types.UniTuple(types.float32, 4), _totals, _LANES, _LANES, _LANES, _LANES)
 _define(highest, types.float32, partial(_reduced, partial(_chosen, ">")), _LANES)
 for _operator, _instruction in (
     (operator.add, ir.IRBuilder.fadd),

@@ -112,7 +112,7 @@ def _measure_cells(
     for channel in range(len(samples)):
         for cell in range(len(edges) - 1):
             first, length = channel * samples.shape[1] + edges[cell], edges[cell + 1] - edges[cell]
-            one = samples[channel, edges[cell]] if length > 0 else np.float32(np.nan)
+            one = samples[channel, edges[cell]] if length > 0 else np.nan
             highs = lows = lanes.spread(one)
             unknown = repeats = lanes.spread(0)
             for n in range(0, length, WIDTH):

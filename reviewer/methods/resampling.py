@@ -12,15 +12,13 @@ from numpy.typing import NDArray
 
 from reviewer.methods import lanes
 from reviewer.methods.kernel import kernel
-from reviewer.methods.lanes import WIDTH, load, pick, store
+from reviewer.methods.lanes import WIDTH, load
 
 _CUTOFF = 0.45
 """The cutoff as a share of the lower rate. With the two below, the filter is flat to 0.34 and 70 dB down from 0.56."""
 _HALF_WIDTH = 10
 _KAISER_BETA = 7.0
 _PHASES = 512
-_BATCH = 128
-"""Outputs made at once, whose inputs stay in the processor's nearest cache."""
 
 
 def input_range(outputs: range, from_hz: float, to_hz: float) -> range:
@@ -50,7 +48,7 @@ def resample_into(
     from_hz: float,
     to_hz: float,
 ) -> None:
-    """Do as ``resample`` does, but write into the C-contiguous ``result``, from this column on."""
+    """Do as ``resample`` does, but write into ``result``, from this column on."""
     if samples.shape[1] != len(input_range(outputs, from_hz, to_hz)):
         raise ValueError(f"{samples.shape[1]} samples are not the input range of {outputs}")
     if len(result) != len(samples) or not 0 <= column <= result.shape[1] - len(outputs):
@@ -61,10 +59,7 @@ def resample_into(
     places = np.arange(outputs.start, outputs.stop) * step
     whole = places.astype(np.int64)
     firsts, phases = whole - int(outputs.start * step), np.rint((places - whole) * _PHASES).astype(np.int64)
-    inputs, sums = lanes.scratch(math.ceil(_BATCH * step) + bank.shape[1] + WIDTH), lanes.scratch(_BATCH)
-    whole_step = int(step) if step.is_integer() else 0
-    samples = np.ascontiguousarray(samples, np.float32)
-    _convolve(samples, firsts, phases, whole_step, bank, inputs, sums, result, column)
+    _convolve(np.ascontiguousarray(samples, np.float32), firsts, phases, bank, result, column)
 
 
 def resample_whole(samples: NDArray[np.float32], from_hz: float, to_hz: float) -> NDArray[np.float32]:
@@ -82,13 +77,15 @@ def _reach(from_hz: float, to_hz: float) -> int:
 
 @lru_cache(maxsize=16)
 def _filter_bank(from_hz: float, to_hz: float) -> NDArray[np.float32]:
-    """Return a Kaiser-windowed sinc for each fraction of a sample."""
+    """Return a Kaiser-windowed sinc for each fraction of a sample, padded with zeros to whole vectors."""
     reach = _reach(from_hz, to_hz)
-    taps = np.arange(2 * reach + 2)
+    bank = lanes.scratch(_PHASES + 1, -(-(2 * reach + 2) // WIDTH)).reshape(_PHASES + 1, -1)
+    taps = np.arange(bank.shape[1])
     lags = (taps - reach - np.linspace(0, 1, _PHASES + 1)[:, None]) / max(from_hz / to_hz, 1)
     inside = 1 - (lags / _HALF_WIDTH) ** 2
-    bank = np.sinc(2 * _CUTOFF * lags) * np.i0(_KAISER_BETA * np.sqrt(np.maximum(inside, 0))) * (inside > 0)
-    return np.asarray(bank / bank.sum(axis=1, keepdims=True), np.float32)
+    sincs = np.sinc(2 * _CUTOFF * lags) * np.i0(_KAISER_BETA * np.sqrt(np.maximum(inside, 0))) * (inside > 0)
+    bank[:] = sincs / sincs.sum(axis=1, keepdims=True)
+    return bank
 
 
 @kernel
@@ -96,59 +93,22 @@ def _convolve(
     samples: NDArray[np.float32],
     firsts: NDArray[np.int64],
     phases: NDArray[np.int64],
-    whole_step: int,
     bank: NDArray[np.float32],
-    inputs: NDArray[np.float32],
-    sums: NDArray[np.float32],
     result: NDArray[np.float32],
     column: int,
 ) -> None:
-    """Fill ``result``, with a channel in each lane. Several outputs at a time hide each other's wait for the last sum.
-
-    ``whole_step`` is the inputs for each output, or 0 if that is no whole number.
-    """
-    taps, last, step = bank.shape[1], len(firsts) - 1, whole_step * WIDTH
-    for row in range(0, len(samples), WIDTH):
-        for start in range(0, len(firsts), _BATCH):
-            count, origin = min(len(firsts) - start, _BATCH), firsts[start]
-            lanes.interleave(samples, row, origin, firsts[start + count - 1] + taps, inputs)
-            for n in range(0, count, 8 if whole_step else 4):
-                a = b = c = d = e = f = g = h = lanes.spread(0)
-                if whole_step:  # All outputs have one phase, and so share each load of the filter.
-                    for tap in range(taps):
-                        weight, at = pick(bank, tap), n * step + tap * WIDTH
-                        a, b = a + weight * load(inputs, at), b + weight * load(inputs, at + step)
-                        c, d = (
-                            c + weight * load(inputs, at + 2 * step),
-                            d + weight * load(inputs, at + 3 * step),
-                        )
-                        e, f = (
-                            e + weight * load(inputs, at + 4 * step),
-                            f + weight * load(inputs, at + 5 * step),
-                        )
-                        g, h = (
-                            g + weight * load(inputs, at + 6 * step),
-                            h + weight * load(inputs, at + 7 * step),
-                        )
-                    store(sums, (n + 4) * WIDTH, e)
-                    store(sums, (n + 5) * WIDTH, f)
-                    store(sums, (n + 6) * WIDTH, g)
-                    store(sums, (n + 7) * WIDTH, h)
-                else:
-                    i = start + n
-                    j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
-                    for tap in range(taps):
-                        at = tap - origin
-                        a = a + pick(bank, phases[i] * taps + tap) * load(inputs, (firsts[i] + at) * WIDTH)
-                        b = b + pick(bank, phases[j] * taps + tap) * load(inputs, (firsts[j] + at) * WIDTH)
-                        c = c + pick(bank, phases[k] * taps + tap) * load(inputs, (firsts[k] + at) * WIDTH)
-                        d = d + pick(bank, phases[m] * taps + tap) * load(inputs, (firsts[m] + at) * WIDTH)
-                store(sums, n * WIDTH, a)
-                store(sums, (n + 1) * WIDTH, b)
-                store(sums, (n + 2) * WIDTH, c)
-                store(sums, (n + 3) * WIDTH, d)
-            for n in range(0, count, WIDTH):
-                lanes.interleave(sums, n, 0, WIDTH, inputs)
-                for lane in range(min(len(samples) - row, WIDTH)):
-                    to = (row + lane) * result.shape[1] + column + start + n
-                    lanes.store_part(result, to, count - n, load(inputs, lane * WIDTH))
+    last, length, taps = len(samples) - 1, samples.shape[1], bank.shape[1]
+    for a in range(0, len(samples), 4):  # Four channels share each load of the filter.
+        b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+        for n in range(len(firsts)):
+            sum_a = sum_b = sum_c = sum_d = lanes.spread(0)
+            for tap in range(0, taps, WIDTH):
+                weights, at = load(bank, phases[n] * taps + tap), firsts[n] + tap
+                sum_a = sum_a + weights * load(samples, a * length + at)
+                sum_b = sum_b + weights * load(samples, b * length + at)
+                sum_c = sum_c + weights * load(samples, c * length + at)
+                sum_d = sum_d + weights * load(samples, d * length + at)
+            to = np.uint64(column + n)
+            result[a, to], result[b, to], result[c, to], result[d, to] = lanes.totals(
+                sum_a, sum_b, sum_c, sum_d
+            )
