@@ -16,6 +16,7 @@ from typing import Any, Protocol
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.types.containers import UniTuple
 from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
@@ -292,7 +293,7 @@ _define(minimum, _LANES, partial(_chosen, "<"), _LANES, _LANES)
 _define(equal, _LANES, _equal, _LANES, _LANES)
 _define(sqrt, _LANES, _sqrt, _LANES)
 _define(total, types.float32, partial(_reduced, partial(ir.IRBuilder.fadd, flags=_FUSE)), _LANES)
-_define(totals, types.UniTuple(types.float32, 4), _totals, _LANES, _LANES, _LANES, _LANES)
+_define(totals, UniTuple(types.float32, 4), _totals, _LANES, _LANES, _LANES, _LANES)
 _define(highest, types.float32, partial(_reduced, partial(_chosen, ">")), _LANES)
 for _operator, _instruction in (
     (operator.add, ir.IRBuilder.fadd),
