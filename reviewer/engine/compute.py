@@ -24,7 +24,7 @@ from reviewer.methods import filters, quality, sharing
 from reviewer.recording import Channel, Recording
 from reviewer.signals import reading
 
-VERSION = 9
+VERSION = 10
 """The engine's part of every cache key. Raise it when the same file would give other segments or masks."""
 
 _LEAD_IN_CYCLES = 3
@@ -110,7 +110,9 @@ def read_tile(
 
     sharing.in_parts(len(seconds), max(_PART_SAMPLES // (len(channels) * per_second), 1), read_part)
     sharing.in_parts(traces, _CHANNELS_AT_ONCE, lambda rows: _mend_and_filter(samples[rows], preparation))
-    return Tile(samples, quality.usable_seconds(stuck), block.run.onset_s + seconds.start, block.onsets_s, stuck)
+    return Tile(
+        samples, quality.usable_seconds(stuck), block.run.onset_s + seconds.start, block.onsets_s, stuck
+    )
 
 
 def _mend_and_filter(samples: NDArray[np.float32], preparation: Preparation) -> None:

@@ -10,7 +10,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods import lanes
 from reviewer.methods.kernel import kernel
+from reviewer.methods.lanes import WIDTH, load
 
 _CUTOFF = 0.45
 """The cutoff as a share of the lower rate. With the two below, the filter is flat to 0.34 and 70 dB down from 0.56."""
@@ -33,10 +35,31 @@ def resample(
 
     ``samples`` must hold exactly their ``input_range``.
     """
+    result = np.empty((len(samples), len(outputs)), np.float32)
+    resample_into(result, 0, samples, outputs, from_hz, to_hz)
+    return result
+
+
+def resample_into(
+    result: NDArray[np.float32],
+    column: int,
+    samples: NDArray[np.float32],
+    outputs: range,
+    from_hz: float,
+    to_hz: float,
+) -> None:
+    """Do as ``resample`` does, but write into ``result``, from this column on."""
     if samples.shape[1] != len(input_range(outputs, from_hz, to_hz)):
         raise ValueError(f"{samples.shape[1]} samples are not the input range of {outputs}")
-    bank = _filter_bank(from_hz, to_hz)
-    return _resample(np.ascontiguousarray(samples), outputs.start, outputs.stop, from_hz / to_hz, bank)
+    if len(result) != len(samples) or not 0 <= column <= result.shape[1] - len(outputs):
+        raise ValueError(
+            f"{len(samples)} rows of {len(outputs)} from column {column} do not fit into {result.shape}"
+        )
+    bank, step = _filter_bank(from_hz, to_hz), from_hz / to_hz
+    places = np.arange(outputs.start, outputs.stop) * step
+    whole = places.astype(np.int64)
+    firsts, phases = whole - int(outputs.start * step), np.rint((places - whole) * _PHASES).astype(np.int64)
+    _convolve(np.ascontiguousarray(samples, np.float32), firsts, phases, bank, result, column)
 
 
 def resample_whole(samples: NDArray[np.float32], from_hz: float, to_hz: float) -> NDArray[np.float32]:
@@ -56,43 +79,36 @@ def _reach(from_hz: float, to_hz: float) -> int:
 def _filter_bank(from_hz: float, to_hz: float) -> NDArray[np.float32]:
     """Return a Kaiser-windowed sinc for each fraction of a sample, padded with zeros to whole vectors."""
     reach = _reach(from_hz, to_hz)
-    taps = np.arange(-(-(2 * reach + 2) // 32) * 32)
+    bank = lanes.scratch(_PHASES + 1, -(-(2 * reach + 2) // WIDTH)).reshape(_PHASES + 1, -1)
+    taps = np.arange(bank.shape[1])
     lags = (taps - reach - np.linspace(0, 1, _PHASES + 1)[:, None]) / max(from_hz / to_hz, 1)
     inside = 1 - (lags / _HALF_WIDTH) ** 2
-    bank = np.sinc(2 * _CUTOFF * lags) * np.i0(_KAISER_BETA * np.sqrt(np.maximum(inside, 0))) * (inside > 0)
-    return np.asarray(bank / bank.sum(axis=1, keepdims=True), np.float32)
-
-
-@kernel
-def _resample(
-    samples: NDArray[np.float32], start: int, stop: int, step: float, bank: NDArray[np.float32]
-) -> NDArray[np.float32]:
-    places = np.arange(start, stop) * step
-    whole = places.astype(np.int64)
-    phases = np.rint((places - whole) * _PHASES).astype(np.uint64)
-    result = np.empty((len(samples), stop - start), np.float32)
-    _convolve(samples, (whole - int(start * step)).astype(np.uint64), phases, bank, result)
-    return result
+    sincs = np.sinc(2 * _CUTOFF * lags) * np.i0(_KAISER_BETA * np.sqrt(np.maximum(inside, 0))) * (inside > 0)
+    bank[:] = sincs / sincs.sum(axis=1, keepdims=True)
+    return bank
 
 
 @kernel
 def _convolve(
     samples: NDArray[np.float32],
-    firsts: NDArray[np.uint64],
-    phases: NDArray[np.uint64],
+    firsts: NDArray[np.int64],
+    phases: NDArray[np.int64],
     bank: NDArray[np.float32],
     result: NDArray[np.float32],
+    column: int,
 ) -> None:
-    last = len(samples) - 1
+    last, length, taps = len(samples) - 1, samples.shape[1], bank.shape[1]
     for a in range(0, len(samples), 4):  # Four channels share each load of the filter.
         b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
         for n in range(len(firsts)):
-            first, phase = firsts[n], phases[n]
-            sum_a = sum_b = sum_c = sum_d = np.float32(0)
-            for tap in range(np.uint64(bank.shape[1])):
-                weight = bank[phase, tap]
-                sum_a += weight * samples[a, first + tap]
-                sum_b += weight * samples[b, first + tap]
-                sum_c += weight * samples[c, first + tap]
-                sum_d += weight * samples[d, first + tap]
-            result[a, n], result[b, n], result[c, n], result[d, n] = sum_a, sum_b, sum_c, sum_d
+            sum_a = sum_b = sum_c = sum_d = lanes.spread(0)
+            for tap in range(0, taps, WIDTH):
+                weights, at = load(bank, phases[n] * taps + tap), firsts[n] + tap
+                sum_a = sum_a + weights * load(samples, a * length + at)
+                sum_b = sum_b + weights * load(samples, b * length + at)
+                sum_c = sum_c + weights * load(samples, c * length + at)
+                sum_d = sum_d + weights * load(samples, d * length + at)
+            to = np.uint64(column + n)
+            result[a, to], result[b, to], result[c, to], result[d, to] = lanes.totals(
+                sum_a, sum_b, sum_c, sum_d
+            )

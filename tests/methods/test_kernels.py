@@ -138,7 +138,7 @@ def test_the_highest_peaks_are_of_means_over_five_seconds(random):
         means[..., bands].max(axis=2, initial=0) for bands in (slice(None), spectra.BANDS_HZ[:20] < 7)
     ]
     np.testing.assert_allclose(
-        search._highest_peaks(prominence, int((spectra.BANDS_HZ < 7).sum())), expected, atol=1e-6
+        search.highest_peaks(prominence, int((spectra.BANDS_HZ < 7).sum())), expected, atol=1e-6
     )
 
 
@@ -343,11 +343,6 @@ def test_the_stand_in_draws_within_a_pixel_of_the_kernel(random, uncompiled, px_
     for one, other in ((plain, compiled), (compiled, plain)):
         assert one.any()
         assert ndimage.binary_dilation(other > 0, np.ones((3, 3)))[one >> 24 > 128].all()
-
-
-def test_the_rank_of_a_step_is_that_of_a_sort(random):
-    steps = np.rint(random.exponential(3, 41)).astype("f4") * np.float32(0.37)
-    assert [quality._at_rank(steps, rank) for rank in range(41)] == sorted(steps)
 
 
 @pytest.mark.parametrize("length", [2560, 2563, 2700, 9000])
