@@ -12,7 +12,7 @@ from reviewer.ui.timelines.panel import Timelines
 _Area, _Way = Qt.DockWidgetArea, Qt.Orientation
 _LEAST_TRACES_PX, _LEAST_TRACES_SHARE = QSize(600, 360), 0.45
 _TRACES_SHARE, _MOST_TIMELINES_SHARE = 2 / 3, 0.45
-_LEAST_COLUMN_PX, _LEAST_TIMELINES_PX, _TALL_PX = 236, 60, 800
+_LEAST_COLUMN_PX, _LEAST_TIMELINES_PX, _TALL_PX, _ONE_LANE_PX = 236, 60, 800, 16
 
 
 class Panels:
@@ -87,7 +87,10 @@ class Panels:
             self._size(_Way.Horizontal, Events=sizes["Events"].width(), Map=sizes["Map"].width())
 
     def fit_timelines(self, *, asked_for: bool = True) -> None:
-        """Give the timelines their room. Unless the reader ``asked_for`` them, the traces keep two thirds."""
+        """Give the timelines their room. Unless the reader ``asked_for`` them, the traces keep two thirds.
+
+        They may take one thin lane more, since a lane that has to be scrolled to is easily overlooked.
+        """
         window, centre, timelines = self._view.window(), self._centre, self._timelines
         if self._reading:
             self._size(_Way.Vertical, Timelines=timelines.height_for(roomy=self._view.height() > _TALL_PX))
@@ -95,13 +98,22 @@ class Panels:
         self._settle()
         needed_px = _TRACES_SHARE * window.width() * window.height() / max(centre.width(), 1)
         room_px = int(centre.height() + timelines.height() - needed_px) - 1
-        if asked_for and (least_px := timelines.height_for(roomy=False)) > room_px:
+        least_px = timelines.height_for(roomy=False)
+        if least_px <= room_px + _ONE_LANE_PX:
+            room_px = max(room_px, least_px)
+        elif asked_for:
             room_px = (
                 least_px if least_px < 1.5 * room_px else int(_MOST_TIMELINES_SHARE * self._view.height())
             )
         self._size(
             _Way.Vertical, Timelines=min(timelines.height_for(roomy=True), max(room_px, _LEAST_TIMELINES_PX))
         )
+
+    def make_room_for_a_lane(self) -> None:
+        """Let the timelines grow by a lane that came unasked, if it would otherwise have to be scrolled to."""
+        timelines = self._timelines
+        if (lacking_px := timelines.height_for(roomy=False) - timelines.height()) > 0:
+            self._size(_Way.Vertical, Timelines=timelines.height() + min(lacking_px, _ONE_LANE_PX))
 
     def toggle(self, title: str) -> None:
         if self.docks[title].isHidden():

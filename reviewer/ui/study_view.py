@@ -125,6 +125,7 @@ class StudyView(QMainWindow):
         session.reader_changed.connect(self._hide_report_from_the_blind)
         self.spikes.is_settling = lambda: reviewing.task is Task.DIFFERENCES
         self.timeline_choice.chosen.connect(self.panels.fit_timelines)
+        self.timeline_choice.offered.connect(self.panels.make_room_for_a_lane)
         self.timelines.threshold_dragged.connect(self.thresholds.change)
         self.thresholds.possible_tuned.connect(lambda: reviewing.unfold(True))
         reviewing.changed.connect(self._show_map_once)

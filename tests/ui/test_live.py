@@ -76,7 +76,7 @@ def test_new_signal_goes_before_a_backlog_of_slow_measures(watch, monkeypatch, t
         False,
     )
 
-    user.choose("Cancel")
+    user.choose("Cancel the analysis")
     record_to(3040)
     assert user.status.liveness.text() == "New signal is NOT analysed"
     user.answer_file_dialog(tmp_path / "events.tsv", "Ctrl+E")

@@ -37,6 +37,7 @@ def test_the_timeline_of_patterns_can_be_hidden(new_user, tmp_path):
     user = new_user().start(Eeg(60).train(250 * LEFT, sharp_wave, 1).write(tmp_path))
     user.wait()
     assert "patterns" in user.timelines.lanes
+    assert user.timelines.height() >= user.timelines.height_for(roomy=False)
     user.viewport.show_timelines(["patterns"], shown=False)
     user.reviewing.sort(by_confidence=True)
     assert "patterns" not in user.timelines.lanes

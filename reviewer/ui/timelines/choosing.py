@@ -22,6 +22,8 @@ class TimelineChoice(QObject):
 
     chosen = Signal()
     """Emitted when it was the reader, and no arriving result, that changed them."""
+    offered = Signal()
+    """Emitted when an arriving result has added one."""
 
     def __init__(self, session: Session, preferences: Preferences) -> None:
         super().__init__(session)
@@ -92,6 +94,7 @@ class TimelineChoice(QObject):
         ):
             self._offered.add(PATTERNS.key)
             viewport.show_timelines([PATTERNS.key])
+            self.offered.emit()
         if SLEEP not in self._offered and bouts_of(state):
             self._offered.add(SLEEP)
             viewport.show_timelines([SLEEP])
