@@ -29,8 +29,8 @@ _BEFORE_S, _AFTER_S, _LONGEST_S = 15.0, 10.0, 300.0
 _HELD_OUT_SHARE = 0.3
 _ONSET_S = 5.0
 _LEADERS = 5
-_WIDE_CHANNELS = 128
-"""A window costs the cube of the channels, so with more than these, fewer windows are fitted."""
+_WIDE_COST = 120**3 / 0.04
+"""A second costs the cube of the channels for each window. Beyond that of 120 channels at 1 kHz, fewer are fitted."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,8 @@ def flows(
         warnings.append(f"Only the first {wording.duration(_LONGEST_S)} of the seizure are analysed.")
     searched = between(case.searched().onset_s, max(end_s, onset_s + model.window_s))
     baseline_windows = sum(part.duration_s for part in recorded(case.recording, case.baseline)) / model.step_s
-    coarse, fine = (_WIDE_COARSE, _WIDE_FINAL) if len(channels) > _WIDE_CHANNELS else (_COARSE, _FINAL)
+    is_wide = len(channels) ** 3 / model.step_s > _WIDE_COST
+    coarse, fine = (_WIDE_COARSE, _WIDE_FINAL) if is_wide else (_COARSE, _FINAL)
     for final in passes:
         sampling = fine if final else coarse
         shown = between(

@@ -64,7 +64,7 @@ def test_a_coarse_flow_comes_first_and_both_date_the_change(case):
 
 def test_a_wide_implants_fewer_windows_give_the_same_map(case, monkeypatch):
     *_, full = dtf_flows(case, DEFAULTS)
-    monkeypatch.setattr(onset.fitting, "_WIDE_CHANNELS", 4)
+    monkeypatch.setattr(onset.fitting, "_WIDE_COST", 0)
     coarse, final = dtf_flows(case, DEFAULTS)
     np.testing.assert_allclose(final.outflow.values, full.outflow.values[40::2], atol=1e-3)
     np.testing.assert_allclose(final.recruitment(DEFAULTS), full.recruitment(DEFAULTS), atol=0.3)
