@@ -51,6 +51,8 @@ def main(arguments: list[str]) -> int:
         provide_system_packages(environment)
     if not extra:
         compile_kernels(python)
+    if extra == "dev":  # The tests start many programs, and pip gives an editable project no bytecode.
+        subprocess.call([str(python), "-m", "compileall", "-q", "-j", "0", "reviewer"], cwd=ROOT)
     call = [str(python), *program, *(arguments[1:] if extra else arguments)]
     try:
         return subprocess.call(call, cwd=ROOT if extra else None)

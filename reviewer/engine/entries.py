@@ -35,6 +35,11 @@ class Inputs:
         return tuple(channel.name for channel in self.channels)
 
     @cached_property
+    def left_out(self) -> frozenset[str]:
+        """The names of the recording's channels that are not analysed."""
+        return frozenset(channel.name for channel in self.recording.channels).difference(self.names)
+
+    @cached_property
     def neighbours(self) -> tuple[tuple[int, int], ...]:
         # An electrode's shape is guessed from all its contacts, also those that are left out.
         shapes = {**anatomy.guess_shapes(self.recording.channels), **self.recording.shapes}

@@ -8,11 +8,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from threadpoolctl import threadpool_limits
-
 from reviewer.engine.compute import compute_block
 from reviewer.engine.feature import Feature, Output
 from reviewer.engine.plan import Block, Plan
+from reviewer.methods import blas
 
 _MOST_DEFAULT_WORKERS = 8
 _NICENESS = 10
@@ -33,7 +32,7 @@ class Pool:
 def threads(workers: int | None, checkpoint: Callable[[], None]) -> Iterator[Pool]:
     """Give a pool of low-priority threads on this machine."""
     count = workers or default_workers()
-    with threadpool_limits(1), ThreadPoolExecutor(count, "analysis", _yield_to_the_window) as executor:
+    with blas.one_thread(), ThreadPoolExecutor(count, "analysis", _yield_to_the_window) as executor:
         yield Pool(
             lambda: count,
             lambda plan, block, features: executor.submit(

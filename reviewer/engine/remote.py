@@ -8,12 +8,11 @@ from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from reviewer.engine import compute
 from reviewer.engine.feature import Feature, Output
 from reviewer.engine.plan import Block, Plan
 from reviewer.errors import ReviewerError
+from reviewer.methods import blas
 from reviewer.recording import Recording, open_recording
 
 _DISTRIBUTIONS = ("seizure-reviewer", "numpy", "scipy", "numba", "mne")
@@ -77,5 +76,5 @@ def _reopen(path: str, fingerprint: str, _turn: str) -> Recording:
         raise ReviewerError(
             f"{worker} finds another recording at {path}. It has changed, or that is a copy and not the same file."
         )
-    threadpool_limits(1)  # For good: a worker's other threads may be in the middle of a block.
+    blas.one_thread()  # For good: a worker's other threads may be in the middle of a block.
     return recording

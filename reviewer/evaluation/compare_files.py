@@ -41,9 +41,13 @@ def compare(
             raise ReviewerError(
                 f"{paths[0]}, {paths[1]}: an onset at {late[0].onset_s:g} s is outside the {length_s:g} s."
             )
-        total += (
-            rana(truth, found, length_s, segment_s) if rules == "rana" else szcore(truth, found, length_s)
-        )
+        own = rana(truth, found, length_s, segment_s) if rules == "rana" else szcore(truth, found, length_s)
+        total += own
+        if own.seizures != len(truth):
+            warnings.append(
+                f"{paths[0].name}: its seizures count as {own.seizures}, and not {len(truth)}, since "
+                "SzCORE joins events less than 90 s apart and splits those longer than 5 minutes."
+            )
         for path, file in zip(paths, files, strict=True):
             if others := list(
                 dict.fromkeys(e.text or e.type for e in file.entries if not is_seizure_type(e.type))

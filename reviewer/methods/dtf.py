@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,7 +61,7 @@ def in_bands(
     coefficients: NDArray[np.floating], bands_hz: Sequence[Band], rate_hz: float
 ) -> NDArray[np.float32]:
     """Return the mean DTF in each band, as (bands, from, to), from (order, to, from) coefficients."""
-    return _mean_transfer(coefficients, [frequencies(band, rate_hz) for band in bands_hz], rate_hz)
+    return _mean_transfer(coefficients, _frequencies_of(tuple(bands_hz), rate_hz), rate_hz)
 
 
 def outflow(transfer: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -76,11 +77,24 @@ def rough_outflow(
     coefficients: NDArray[np.floating], bands_hz: Sequence[Band], rate_hz: float
 ) -> NDArray[np.float32]:
     """Estimate the ``outflow`` of ``in_bands``, as (bands, from), from a quarter of the frequencies."""
-    each = [frequencies(band, rate_hz) for band in bands_hz]
-    every_hz = np.concatenate(each)
-    nodes_hz = every_hz[::_ROUGH_STRIDE]
+    nodes_hz, weights = _interpolation(tuple(bands_hz), rate_hz)
+    return weights @ outflow(directed_transfer(coefficients, nodes_hz, rate_hz))
+
+
+@lru_cache(maxsize=32)
+def _frequencies_of(bands_hz: tuple[Band, ...], rate_hz: float) -> list[NDArray[np.float64]]:
+    return [frequencies(band, rate_hz) for band in bands_hz]
+
+
+@lru_cache(maxsize=32)
+def _interpolation(
+    bands_hz: tuple[Band, ...], rate_hz: float
+) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
+    """Return a few frequencies, and the (bands, frequencies) weights that give each band's mean from them."""
+    each = _frequencies_of(bands_hz, rate_hz)
+    nodes_hz = np.concatenate(each)[::_ROUGH_STRIDE]
     weights = [[np.interp(hz, nodes_hz, unit).mean() for unit in np.eye(len(nodes_hz))] for hz in each]
-    return np.array(weights, np.float32) @ outflow(directed_transfer(coefficients, nodes_hz, rate_hz))
+    return nodes_hz, np.array(weights, np.float32)
 
 
 def _mean_transfer(

@@ -7,6 +7,7 @@ from functools import partial
 from reviewer import spans, wording
 from reviewer.analyses.contact_places import contact_places
 from reviewer.analyses.maps import MapValues, Scores
+from reviewer.analyses.onset.case import are_on_scalp
 from reviewer.analyses.onset.leaders import Leaders, accepted_spikes, find_leaders
 from reviewer.analyses.onset.onset_map import case_of
 from reviewer.analyses.onset.ranking import ONSET_MAPS, TOP, Ranking, first_of_each
@@ -37,7 +38,7 @@ class SeizureFigures:
     excerpt: Answer[Excerpt]
     course: Answer[Excerpt | None]
     maps: Mapping[str, Answer[Scores]]
-    """Each method's scores. A seizure that is not focal has none, since a map would show a false focus."""
+    """Each method's scores. There are none on the scalp or if it is not focal, since a map could show a false focus."""
     notes: Sequence[Annotation]
     """The bedside notes, and the readers' own, from shortly before the seizure until after it."""
 
@@ -62,7 +63,7 @@ def rank(
     state: StudyState, chosen: Sequence[NumberedSeizure], control: Control, advance: Callable[[float], None]
 ) -> Leaders:
     """Map the chosen seizures that may be focal, and find their leaders."""
-    cases = [state.attempt(partial(case_of, state, one.event)) for one in chosen if may_be_focal(one.event)]
+    cases = [state.attempt(partial(case_of, state, one.event)) for one in chosen if _is_mapped(state, one)]
     for step, leaders in enumerate(find_leaders(state, cases, accepted_spikes(state), control), start=1):
         advance(step / (len(ONSET_MAPS) + 2))
         if leaders.is_final:
@@ -74,7 +75,7 @@ def rank_groups(
     state: StudyState, chosen: Sequence[NumberedSeizure], control: Control, advance: Callable[[float], None]
 ) -> list[str]:
     """Return a sentence on the leaders of each of the reader's groups, unless it holds every mapped seizure."""
-    focal = [one for one in chosen if may_be_focal(one.event)]
+    focal = [one for one in chosen if _is_mapped(state, one)]
     names, sentences = group_names(one.event.reading for one in focal), []
     for done, name in enumerate(names):
         own = [one for one in focal if one.event.reading.group == name]
@@ -91,7 +92,7 @@ def make_figures(
     maps = iter(leaders.maps)
     return [
         _figures(state, one, next(maps), leaders.stable, redaction)
-        if may_be_focal(one.event)
+        if _is_mapped(state, one)
         else _figures(state, one, {}, (), redaction)
         for one in chosen
     ]
@@ -111,7 +112,7 @@ def with_notes(
         notes.append(
             f"The seizure methods were run on {wording.count(len(seizures), 'seizure')}: no. {numbers}."
         )
-    if not_focal := [one.listed for one in figures if not one.maps]:
+    if not_focal := [one.listed for one in figures if not may_be_focal(one.listed.event)]:
         notes.append(f"Not focal, and so left out: no. {_numbers(not_focal)}.")
     if any(channel.kind is Kind.SCALP for channel in state.inputs.channels):
         notes.append("At the scalp, eye movement, muscle and the reference can put a site first.")
@@ -124,6 +125,10 @@ def with_notes(
         if warned := [seizure for seizure, scores in each if scores and scores.warnings]:
             notes.append(f"{method.title} has warnings for no. {_numbers(warned)}; they are with the maps.")
     return leaders, [*notes, leaders.pdc_note]
+
+
+def _is_mapped(state: StudyState, listed: NumberedSeizure) -> bool:
+    return may_be_focal(listed.event) and not are_on_scalp(state.inputs.channels)
 
 
 def _figures(

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from reviewer.atomic import replacing
 from reviewer.errors import ReviewerError
+from reviewer.methods import blas
 from reviewer.simulation.scenario import Scenario
 from reviewer.simulation.synthesis import chunks
 from reviewer.simulation.truth import ECG, Truth, plan
@@ -51,7 +51,7 @@ def write_edf(
     annotations = _annotations(scenario, truth)
     annotation_samples = (_TIMEKEEPING_BYTES + max(map(len, annotations.values())) + 1) // 2
     # The matrices are small: further threads would only spin, doubling the CPU time for no gain.
-    with replacing(path) as scratch, scratch.open("wb") as file, threadpool_limits(1, "blas"):
+    with replacing(path) as scratch, scratch.open("wb") as file, blas.one_thread():
         _refuse_to_destroy(path)
         file.write(_header(scenario, truth, annotation_samples))
         second = 0

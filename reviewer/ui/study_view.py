@@ -59,6 +59,8 @@ _DOCKS = {
     "report": (),
 }
 _TRACES_SHARE = {"localise": 0.36, "spikes": 0.3}
+_FEW_TRACES = 8
+"""So few traces need less than two thirds of the window, and leave the timelines all that they need."""
 
 
 class StudyView(QMainWindow):
@@ -173,6 +175,9 @@ class StudyView(QMainWindow):
     def arrange(self, remembered: QByteArray | None = None) -> None:
         self.show_workspace("read")
         self.panels.arrange(remembered)
+        has_few_traces = len(self.session.recording.channels) <= _FEW_TRACES
+        if has_few_traces and self.timelines.height() < self.timelines.height_for(roomy=False):
+            self.panels.fit_timelines()
         self._map_is_due, self._map_came_itself, self._traces_are_alone = True, False, False
         self._show_tools()
 

@@ -78,7 +78,7 @@ def faulty(fault, path):
 @pytest.mark.parametrize(
     ("fault", "words"),
     [
-        ("missing", "no such file"),
+        ("missing", "(no such file|file not found)"),
         ("cut short", "damaged"),
         ("4-D", "100 by 100 by 100 by 2, not one 3-D"),
         ("blank", "blank"),

@@ -115,9 +115,9 @@ def draw(tallies, path):
     for axes, (kind, points) in zip(figure.subplots(1, 2, sharey=True), tallies.items(), strict=True):
         places = {v: (24 * len(t.false) / t.hours, 100 * t.found / t.seizures) for v, t in points.items()}
         axes.plot(*zip(*places.values(), strict=True), ".-", color="#0072b2", clip_on=False)
-        for value, words in ((50, "50: likely"), (75, "75: with the possible")):
+        for value, words, below in ((50, "50: likely", 13), (75, "75: with the possible", 26)):
             axes.plot(*places[value], "o", color="#d98200", clip_on=False)
-            axes.annotate(words, places[value], (6, -13), textcoords="offset points")
+            axes.annotate(words, places[value], (6, -below), textcoords="offset points")
         axes.set_xscale("symlog", linthresh=10)
         axes.xaxis.set_major_formatter("{x:g}")
         title = f"{kind}: {points[50].seizures} seizures in {points[50].hours:.1f} h"

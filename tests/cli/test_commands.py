@@ -116,7 +116,7 @@ def without_display(*arguments, cwd):
 
 
 def test_the_demo_saves_a_picture(tmp_path):
-    result = without_display("demo", "--screenshot", "a.png", cwd=tmp_path)
+    result = without_display("demo", "--patient", "depth", "--screenshot", "a.png", cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     assert "Traceback" not in result.stderr
     assert sys.platform != "linux" or "detections in the simulated recording" in result.stdout

@@ -75,3 +75,11 @@ def test_tuning_counts_unreviewed_detections_apart_and_finds_the_two_operating_p
 
 def test_ranas_latency_follows_the_length_of_the_segments():
     assert scoring.rana([Span(100, 60)], [Span(120, 60)], 600, segment_s=60).latencies_s == (80,)
+
+
+def test_seizures_that_szcore_joins_are_told(tmp_path):
+    for name in ("ref.tsv", "hyp.tsv"):
+        (tmp_path / name).write_text("onset\tduration\teventType\n100\t5\tsz\n150\t5\tsz\n900\t5\tsz\n")
+    call = ["score", str(tmp_path / "ref.tsv"), str(tmp_path / "hyp.tsv"), "--duration", "1000"]
+    assert "count as 2, and not 3" in CliRunner().invoke(main, call).stderr
+    assert not CliRunner().invoke(main, [*call, "--rules", "rana"]).stderr

@@ -73,6 +73,14 @@ def test_a_clip_of_one_channel_says_what_could_not_be_made(tmp_path):
     assert text.count("There is no map.") == 5
 
 
+def test_a_focal_seizure_on_the_scalp_has_traces_but_no_onset_map(tmp_path):
+    recording = noise(tmp_path, 4, 60, names=["F7", "T3", "F8", "T4"])
+    text = " ".join(written(tmp_path, recording, Review(marks=(mark(40, 10, type="sz_foc"),))))
+    assert "traces at the onset" in text
+    assert "on the scalp those can put the wrong side first" in text
+    assert not any(words in text for words in (": onset maps", "Contact ranking", "not classed as focal"))
+
+
 def test_a_recording_without_eeg_still_has_a_report(tmp_path):
     text = " ".join(written(tmp_path, noise(tmp_path, 1, 3, names=["ECG"]), Review(marks=(mark(1, 0),))))
     assert "no EEG channel" in text

@@ -50,7 +50,8 @@ def test_the_hippocampus_shows_through_the_cortex_only_from_where_its_contacts_d
     structures = cortex.mesial_structures(Volume(np.full((12, 24, 12), 17), affine), np.eye(4))
 
     def orange_pixels(view):
-        image = drawn(replace(located, structures=structures), view)[0]
+        # The highest contact's name could cover the hippocampus, by as much as the font decides.
+        image = drawn(replace(located, structures=structures), view, highest="LOF14")[0]
         blue, _, red, _ = np.frombuffer(image.constBits(), np.uint8).reshape(-1, 4).astype(int).T
         return np.sum((red - blue > 40) & (blue > 100))
 

@@ -16,6 +16,7 @@ from reviewer.report import gather
 from reviewer.review import Verdict
 from reviewer.simulation import Scenario, write_edf
 from reviewer.study import open_study
+from reviewer.ui.events.event_rows import Column
 
 METHODS = ("psi", "ei", "dtf")
 
@@ -71,6 +72,26 @@ def test_all_four_find_the_same_events_and_leaders(user, study):
     for mark, words in zip(marks[1:], ("Generalised, so that", "Of unknown onset, so that"), strict=True):
         assert words in command("localize", study, "--method", "ei", "--onset", mark.onset_s)[1]
         assert words in in_python(study, "ei", onsets_s=mark.onset_s)[1]
+    rows = command("localize", study, "--method", "first", "--onset", marks[1].onset_s)[0]
+    assert {row["doubt"] for row in rows} == {"untested"}
+
+
+def test_a_contact_that_is_marked_bad_no_longer_leads_an_accepted_seizure(new_user, clip, tmp_path):
+    (path := tmp_path / "clip.edf").write_bytes(clip)
+    user = new_user().open(path)
+    user.press("N", "A")
+    (mark,), rows = user.session.review.seizures, user.event_list.view.model()
+
+    def is_named():
+        listed = rows.index(rows.rows.index(mark), Column.LEADING).data().split()
+        exported = command("export", path)[0][0]["channels"]
+        return [mark.channels[0] in names for names in (listed, exported)]
+
+    user.viewport.select_channel(mark.channels[0])
+    user.press("B")
+    assert is_named() == [False, False]
+    user.press("Ctrl+Z")
+    assert is_named() == [True, True]
 
 
 def test_an_absence_that_was_marked_by_hand_has_no_focus_anywhere(new_user, real_data, tmp_path):

@@ -46,6 +46,16 @@ def test_a_closed_study_is_listed_with_what_is_left_to_do_and_opens_at_a_click(u
     assert len(user.session.review.seizures) == 1
 
 
+@pytest.mark.parametrize(("seconds", "left"), [(60, "0, with caveats"), (600, "✓ None")])
+def test_a_study_too_short_to_rule_out_a_seizure_is_not_ticked_off(new_user, tmp_path, seconds, left):
+    user = new_user().open(
+        edf_files.write_microvolts(tmp_path / "a.edf", edf_files.noise(4, seconds, 200), 200)
+    )
+    user.press("Ctrl+R", "x", "Esc")
+    user.push(user.window.banner.home)
+    assert rows(user)[0][4] == left
+
+
 def test_the_banner_and_the_list_name_the_patient_until_names_are_hidden_and_nothing_keeps_the_name(
     new_user, tmp_path
 ):
@@ -97,7 +107,7 @@ def test_a_study_on_an_absent_share_delays_neither_the_others_nor_the_window(new
     assert [row[0] for row in rows(user)] == [*["Cannot be opened"] * 3, "Jane Roe"]
 
 
-@pytest.mark.parametrize(("listed", "left"), [("ward", "Not counted"), ("out", "✓ None")])
+@pytest.mark.parametrize(("listed", "left"), [("ward", "Not counted"), ("out", "0, with caveats")])
 def test_a_folder_of_studies_or_a_batch_is_listed(new_user, tmp_path, listed, left):
     (tmp_path / "ward" / "bed2").mkdir(parents=True)
     studies = [

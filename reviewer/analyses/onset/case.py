@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.errors import ReviewerError
 from reviewer.methods.first_change import AFTER_S, BEFORE_S
-from reviewer.recording import Channel, Recording
+from reviewer.recording import Channel, Kind, Recording
 from reviewer.spans import Span, between
 
 _UNKNOWN_DURATION_S = 30.0
@@ -106,6 +106,11 @@ class Case:
             ),
         )
         return [f"{text}: {self.names(chosen)}." for chosen, text in notes if chosen.any()]
+
+
+def are_on_scalp(channels: Sequence[Channel]) -> bool:
+    """Tell whether all channels are on the scalp, where no onset method is trusted."""
+    return all(channel.kind is Kind.SCALP for channel in channels)
 
 
 def check_channels(recording: Recording, channels: Sequence[Channel]) -> None:

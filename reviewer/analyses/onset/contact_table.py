@@ -274,5 +274,5 @@ def _map_warnings(leaders: Leaders) -> Iterator[str]:
         for name, scores in maps.items():
             if scores.value:
                 yield from (f"{TITLES[name]}: {warning}" for warning in scores.value.warnings)
-            else:
+            elif not isinstance(scores, Pending):
                 yield f"{TITLES[name]} could not map a seizure. {scores.words}"

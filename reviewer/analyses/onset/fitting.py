@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
 
 from reviewer import wording
 from reviewer.analyses.onset import signals
@@ -20,7 +19,7 @@ from reviewer.analyses.onset.parameters import P_THRESHOLD, TWO_SIDED, M
 from reviewer.engine import Control, Store, Table
 from reviewer.engine.pool import default_workers
 from reviewer.errors import ReviewerError
-from reviewer.methods import dtf, p_estimate
+from reviewer.methods import blas, dtf, p_estimate
 from reviewer.methods.masked import highest_running, known_median
 from reviewer.settings import Settings
 from reviewer.spans import Span, between
@@ -62,7 +61,7 @@ def flows(
     case: Case, settings: Settings, passes: tuple[bool, ...], *, workers: int | None, control: Control | None
 ) -> Iterator[Flow]:
     """Yield a flow for each of ``passes``, which is True for a final one and False for a coarse one."""
-    with threadpool_limits(1):
+    with blas.one_thread():
         model, akaike, warnings = choose(case, settings, workers=workers, control=control)
     channels, back = signals.by_name(case.channels)
     onset_s = case.seizure.onset_s

@@ -11,7 +11,7 @@ from reviewer import wording
 from reviewer.analyses.contact_places import ContactPlaces, contact_places
 from reviewer.analyses.maps import MapRequest, Scores
 from reviewer.analyses.onset import dtf_maps
-from reviewer.analyses.onset.case import Case
+from reviewer.analyses.onset.case import Case, are_on_scalp
 from reviewer.analyses.onset.onset_map import OnsetMap, case_of, combine, requested_seizures, trusted
 from reviewer.analyses.onset.ranking import ONSET_MAPS, ONSET_PARAMETERS, TITLES, TOP, Ranking
 from reviewer.analyses.seizures import focality, list_seizures
@@ -23,7 +23,6 @@ from reviewer.answers import Answer, Pending, Ready, Unavailable
 from reviewer.engine import Control
 from reviewer.engine.entries import Inputs
 from reviewer.methods.first_change import BRIGHT
-from reviewer.recording import Kind
 from reviewer.review import Verdict
 
 _MOST_LIKELY = 5
@@ -170,7 +169,7 @@ def find_leaders(
 
 def conclude(inputs: Inputs, maps: Sequence[SeizureMaps], pdc: Answer[Scores]) -> Leaders:
     """Draw the answer from each seizure's maps."""
-    on_scalp = all(channel.kind is Kind.SCALP for channel in inputs.channels)
+    on_scalp = are_on_scalp(inputs.channels)
     ranking = _ranking_of(inputs.names, [] if on_scalp else maps)
     mapped = [own for own in maps if any(answer.value for answer in own.values())]
     answers = [pdc, *(answer for own in maps for answer in own.values())]
@@ -222,7 +221,8 @@ def _vote(ranking: Ranking, seizures: Sequence[Ranking]) -> tuple[str, tuple[str
     ]
     best = (agreed or order)[0]
     support = (
-        f"{names[best]} is in the first {near} for {votes[best]} of the {len(voters)} maps that have a vote"
+        f"{names[best]} is in the first {near} for {votes[best]} of the {len(voters)} maps that have a vote "
+        f"({', '.join(TITLES[method] for method in voters)})"
     )
     if len(seizures) > 1:
         support += f", and in {led[best]} of {wording.count(len(seizures), 'seizure')}"

@@ -11,7 +11,7 @@ from reviewer.analyses import seizures, spikes
 from reviewer.analyses.kind import FindingKind, with_needs
 from reviewer.analyses.maps import Scores
 from reviewer.analyses.onset.case import Case
-from reviewer.analyses.onset.onset_map import case_of, ranks
+from reviewer.analyses.onset.onset_map import UNTESTED, case_of, ranks
 from reviewer.analyses.onset.ranking import ONSET_MAPS, TITLES
 from reviewer.analyses.seizures import focality
 from reviewer.analyses.spikes.maps import Examples
@@ -96,6 +96,7 @@ class Localising:
                 case.ictal for case in cases if any(map(case.seizure.overlaps, filter(applies, marks)))
             ]:
                 warnings.append(f"{words}: {wording.stretches(mapped)}.")
+                scores = replace(scores, doubt=scores.doubt or UNTESTED)
         return replace(scores, warnings=(*warnings, *scores.warnings))
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.analyses.maps import Map, MapRequest, MapValues, Scores
 from reviewer.analyses.onset.baseline import automatic_baseline
-from reviewer.analyses.onset.case import SHIFTS_S, Case
+from reviewer.analyses.onset.case import SHIFTS_S, Case, are_on_scalp
 from reviewer.analyses.seizures import focality
 from reviewer.analyses.state import StudyState
 from reviewer.anatomy import electrode_of
@@ -39,6 +39,9 @@ DOUBTS = {
     UNTESTED: "Untested: the baseline is too short to tell this from other moments.",
 }
 _ON_THE_SCALP = (
+    "Untested: it was made for intracranial contacts, and on the scalp can put the wrong side first."
+)
+_PARTLY_ON_THE_SCALP = (
     "Made for intracranial contacts. On the scalp, even a generalised seizure shows a highest site."
 )
 
@@ -72,6 +75,8 @@ class OnsetMap(Map):
     def _judged(self, scores: Scores, case: Case) -> Scores:
         """Return the scores with a doubt if they are no stronger than at other moments, or don't survive a shift."""
         warnings, doubt = scores.warnings, ""
+        if not self.for_comparison and are_on_scalp(case.channels):
+            return replace(scores, warnings=(_ON_THE_SCALP, *warnings), doubt=UNTESTED)
         if self.uses_baseline and case.baseline.duration_s < _LEAST_BASELINE_S:
             doubt = UNTESTED
         elif not scores.contrast >= _LEAST_CONTRAST:
@@ -81,7 +86,7 @@ class OnsetMap(Map):
         if doubt:
             warnings = (DOUBTS[doubt], *warnings)
         if not self.for_comparison and any(channel.kind is Kind.SCALP for channel in case.channels):
-            warnings = (_ON_THE_SCALP, *warnings)
+            warnings = (_PARTLY_ON_THE_SCALP, *warnings)
         return replace(scores, warnings=warnings, doubt=doubt)
 
     def score_together(

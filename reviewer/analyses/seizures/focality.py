@@ -49,7 +49,15 @@ def classified(state: StudyState, events: Sequence[Event]) -> list[Event]:
             on_scalp=_is_on_scalp(state),
         ),
     )
-    return [changed.get(event.id, event) if isinstance(event, Mark) else event for event in events]
+    left_out = state.inputs.left_out
+    return [without(left_out, changed.get(one.id, one)) if isinstance(one, Mark) else one for one in events]
+
+
+def without(left_out: frozenset[str], event: Event) -> Event:
+    """Return an event less those of its detector's channels that have since been marked bad or excluded."""
+    if not isinstance(event, Mark) or not event.detector or left_out.isdisjoint(event.channels):
+        return event
+    return replace(event, channels=tuple(name for name in event.channels if name not in left_out))
 
 
 def focal_seizures(state: StudyState, group: str = "") -> list[Event]:

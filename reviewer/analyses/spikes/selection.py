@@ -188,7 +188,8 @@ class Selection:
         if not len(self._focal):
             return GENERALISED
         return (
-            "no contact spikes more often than normal contacts do. To map a cluster all the same, accept it"
+            "no contact spikes more often than normal contacts can by chance in this much time. "
+            "To map a cluster all the same, accept it"
         )
 
     @cached_property
@@ -204,7 +205,8 @@ class Selection:
     def within_normal(self) -> str:
         """A sentence that says so if no contact is above the normal range, and otherwise nothing."""
         is_within = self.normal_rate and not len(self.localising)
-        return "No contact spikes more often than normal contacts do." if is_within else ""
+        words = "No contact spikes more often than normal contacts can by chance in this much time."
+        return words if is_within else ""
 
     @property
     def normal_words(self) -> str:

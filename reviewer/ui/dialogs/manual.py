@@ -15,6 +15,8 @@ from reviewer.ui.theme import LARGE
 from reviewer.ui.widgets import hbox, push_button, vbox
 
 _PICTURE_PX = 860
+_FOR_ENGINEERS = ("architecture", "contributing")
+_EMPTY_WORDS = ("a", "an", "the", "to", "how", "do", "i")
 
 
 class _Browser(QTextBrowser):
@@ -41,8 +43,8 @@ class Passage:
 
 
 def search_manual(sought: str) -> list[Passage]:
-    """Return the sections that hold every word. Those with the words in their headings come first."""
-    words, found = sought.casefold().split(), []
+    """Return the sections that hold every word. A heading with the words comes first, and engineers’ pages last."""
+    words, found = _words(sought), []
     for page in sorted(_folder().glob("*.md")):
         _, *parts = re.split(r"^#+ (.*)", page.read_text(encoding="utf-8"), flags=re.MULTILINE)
         sections = zip(parts[::2], parts[1::2], strict=True) if page.stem != "index" else ()
@@ -50,12 +52,18 @@ def search_manual(sought: str) -> list[Passage]:
             Passage(page, parts[0], heading, re.sub(r"\]\(.*?\)", "]", text)) for heading, text in sections
         ]
 
-    def rank(passage: Passage) -> tuple[int, int]:
+    def rank(passage: Passage) -> tuple[bool, int, int]:
         heading, text = passage.heading.casefold(), passage.text.casefold()
-        return -sum(word in heading for word in words), -sum(map(text.count, words))
+        in_heading = sum(word in heading for word in words)
+        return passage.page.stem in _FOR_ENGINEERS, -in_heading, -sum(map(text.count, words))
 
     held = (one for one in found if all(word in f"{one.heading} {one.text}".casefold() for word in words))
     return sorted(held, key=rank) if words else []
+
+
+def _words(sought: str) -> list[str]:
+    words = sought.casefold().split()
+    return [word for word in words if word not in _EMPTY_WORDS] or words
 
 
 def _folder() -> Path:
@@ -114,7 +122,7 @@ class Manual(Dialog):
             # Coming from the end, the section is scrolled to the top of the page and not to its foot.
             browser.moveCursor(QTextCursor.MoveOperation.End)
             browser.setTextCursor(QTextCursor(block if block.isValid() else browser.document().begin()))
-            browser.find(self.search.text().split()[0])
+            browser.find(_words(self.search.text())[0])
 
 
 class Shortcuts(Dialog):

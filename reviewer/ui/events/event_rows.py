@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from reviewer import wording
 from reviewer.analyses.seizures import DETECTORS
+from reviewer.analyses.seizures.focality import without
 from reviewer.analyses.table import TYPES
 from reviewer.review import Event, Mark, Verdict
 from reviewer.review.events import (
@@ -119,6 +120,7 @@ class EventRows(QAbstractTableModel):
         super().__init__(parent)
         self._session, self._fold = session, ""
         self._raised_by: list[set[str]] = []
+        self._left_out = frozenset[str]()
         self.compares_readers = False
         """Whether the last column says who gave which verdict."""
         self.fits_last: Callable[[str], bool] = lambda _: True
@@ -143,13 +145,13 @@ class EventRows(QAbstractTableModel):
         days = wording.spans_days(recording.duration_s, recording.start)
         seizures = session.seizures
         raised_by = [seizures.raised_by(row) if row and is_seizure(row) else set() for row in rows]
-        state = (rows, fold, days, session.seizures.ticked, raised_by)
+        state = (rows, fold, days, session.seizures.ticked, raised_by, session.state.inputs.left_out)
         # A repaint calls into Python for every cell, and each call may wait for an analysing thread.
-        if state == (self.rows, self._fold, self.days, self.ticked, self._raised_by):
+        if state == (self.rows, self._fold, self.days, self.ticked, self._raised_by, self._left_out):
             self.rows = rows
             return
         self.beginResetModel()
-        self.rows, self._fold, self.days, self.ticked, self._raised_by = state
+        self.rows, self._fold, self.days, self.ticked, self._raised_by, self._left_out = state
         self.endResetModel()
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
@@ -173,6 +175,7 @@ class EventRows(QAbstractTableModel):
         event, column = self.rows[index.row()], index.column()
         if event is None:
             return {_DISPLAY: "" if column else self._fold, _TOOLTIP: _FOLD_HELP}.get(role)
+        event = without(self._left_out, event)
         if role == _DISPLAY:
             return self._marks(index.row()) if column == Column.DETECTORS else self._cell(event, column)
         if role == _TOOLTIP:

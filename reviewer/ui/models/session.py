@@ -20,7 +20,7 @@ from reviewer.study import Change
 from reviewer.ui.models.opening import Opened, first_viewport
 from reviewer.ui.models.questions import Questions
 from reviewer.ui.models.runner import Runner
-from reviewer.ui.start.summary import TO_REVIEW
+from reviewer.ui.start.summary import HAS_CAVEATS, TO_REVIEW
 
 _REST_MS, _READ_REST_MS = 400, 10_000
 _MAPS = Change.EVENTS | Change.SPIKES | Change.IMPLANT | Change.BASELINES | Change.ANSWERS
@@ -118,8 +118,10 @@ class Session(QObject):
         seizures, view = self.seizures, self.viewport.state()
         if seizures.complete and seizures.analysed:
             view[TO_REVIEW] = sum(event.verdict is None for event in seizures.events)
-        elif TO_REVIEW in self.state.viewing.view and self.review is self._opened_review:
-            view[TO_REVIEW] = self.state.viewing.view[TO_REVIEW]
+            view[HAS_CAVEATS] = bool(seizures.omissions or seizures.not_ruled_out)
+        elif self.review is self._opened_review:
+            stored = self.state.viewing.view
+            view |= {key: stored[key] for key in (TO_REVIEW, HAS_CAVEATS) if key in stored}
         self.study.note_view(view)
         try:
             notice, self.save_error = self.study.save() if self._keep else None, None

@@ -8,7 +8,7 @@ from reviewer import wording
 from reviewer.analyses.kind import MapRow, Section, WaveformRow
 from reviewer.analyses.maps import MapValues
 from reviewer.analyses.onset.ranking import ONSET_MAPS
-from reviewer.analyses.seizures.focality import classified
+from reviewer.analyses.seizures.focality import classified, may_be_focal
 from reviewer.analyses.table import TYPES
 from reviewer.answers import Answer, Ready
 from reviewer.recording import Annotation
@@ -85,8 +85,10 @@ def add_seizure(pages: Pages, report: Report, maps: Maps, seizure: SeizureFigure
     pages.heading(f"{title}: traces at the onset")
     pages.text(f"{listed.type}; length: {listed.length.lower()}. {listed.provenance}", SMALL)
     pages.text(" ".join(f"{part}: {text}." for part, text in listed.reading.items() if text), SMALL_STRONG)
-    if not seizure.maps:
+    if not may_be_focal(listed.event):
         pages.text("It is not classed as focal, so it has no onset map.", SMALL)
+    elif not seizure.maps:
+        pages.text("It has no onset map, since on the scalp those can put the wrong side first.", SMALL)
     pages.text(listed.event.note and f"Note: {listed.event.note}", SMALL)
     notes = "   ".join(
         _note_words(report, listed.event.onset_s, n, one) for n, one in enumerate(seizure.notes, 1)

@@ -144,7 +144,8 @@ class StudyList(QTreeWidget):
             str(found or paths[0]),
         )
         if isinstance(found, Summary):
-            left = {None: "Not counted", 0: "✓ None"}.get(found.to_review, f"? {found.to_review or 0:,}")
+            none = "0, with caveats" if found.has_caveats else "✓ None"
+            left = {None: "Not counted", 0: none}.get(found.to_review, f"? {found.to_review or 0:,}")
             cells = ["Hidden" if hidden else found.patient or "No name", name]
             cells += [
                 "" if hidden or not found.start else f"{found.start:%Y-%m-%d %H:%M}",

@@ -16,6 +16,8 @@ from reviewer.simulation import is_simulated
 
 TO_REVIEW = "to_review"
 """The key under which a review's view holds the number of likely events that have no verdict."""
+HAS_CAVEATS = "has_caveats"
+"""The key under which it says whether a seizure could have been missed somewhere."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Listed:
     paths: tuple[Path, ...]
     detections: int | None = None
     """How many likely events a batch found in it."""
+    has_caveats: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,12 +42,16 @@ class Summary:
     read: str
     report: str
     readers: Sequence[str]
+    has_caveats: bool
 
 
 def list_folder(folder: Path) -> list[Listed]:
     """Return the studies that a batch has recorded in this folder, or else those that lie in it."""
     if entries := Ledger(folder).entries:
-        return [Listed((path,), one.outcome.detections) for path, one in entries.items()]
+        return [
+            Listed((path,), one.outcome.detections, bool(one.outcome.caveats))
+            for path, one in entries.items()
+        ]
     if not (paths := studies_in(folder)):
         raise ReviewerError("This folder holds no recording, and no batch has written to it.")
     return [Listed((path,)) for path in paths]
@@ -64,6 +71,7 @@ def summarise(listed: Listed) -> Summary:
         share_read(recording.runs, file.viewing.read),
         _standing(review),
         list(who_read(review)),
+        bool(file.viewing.view.get(HAS_CAVEATS, listed.has_caveats)),
     )
 
 

@@ -231,15 +231,18 @@ def test_without_a_seizure_there_is_no_ei_and_dtf_says_so(tmp_path):
     assert "on no contact" in ONSET_MAPS["dtf"].score(case, DEFAULTS).warnings[-1]
 
 
-def test_a_map_of_the_scalp_warns_that_its_highest_site_need_not_be_a_focus(case):
-    def warned(kind):
-        channels = [replace(channel, kind=kind) for channel in case.channels]
-        return "generalised" in " ".join(
-            ONSET_MAPS["dtf"].score(replace(case, channels=channels), DEFAULTS).warnings
+@pytest.mark.parametrize("method", ["first", "dtf", "ei"])
+def test_a_map_that_is_sure_in_an_implant_is_muted_on_the_scalp(case, method):
+    def scores(on_scalp):
+        channels = [replace(one, kind=Kind.SCALP) for one in case.channels[:on_scalp]]
+        return ONSET_MAPS[method].score(
+            replace(case, channels=[*channels, *case.channels[on_scalp:]]), DEFAULTS
         )
 
-    assert warned(Kind.SCALP)
-    assert not warned(Kind.INTRACRANIAL)
+    implant, mixed, scalp = map(scores, (0, 1, len(case.channels)))
+    assert (implant.doubt, scalp.doubt) == ("", "Untested")
+    assert "wrong side" in scalp.warnings[0]
+    assert ["generalised" in " ".join(one.warnings) for one in (implant, mixed)] == [False, True]
 
 
 @pytest.mark.parametrize(("hz", "from_s"), [(50, 0), (60, 0), (50, 48), (60, 48)])

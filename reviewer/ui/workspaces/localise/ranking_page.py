@@ -117,7 +117,8 @@ class RankingPage(QWidget):
         self.warnings = QPlainTextEdit(readOnly=True)
         self.warnings.setFocusPolicy(TAB_FOCUS)
         self.warnings.setAccessibleName("Warnings")
-        self.warnings.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 4)
+        self.warnings.document().setDocumentMargin(0)
+        self.warnings.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 10)
         parts = (self.answer, self.summary, (self.table, 1), self.warnings)
         self.setLayout(vbox(*parts, margins=(4, 4, 4, 2), spacing=3))
         self._drawn: object = None
