@@ -19,9 +19,12 @@ from reviewer.ui.maps.scene import Scene
 from reviewer.ui.theme import LIGHT
 
 
-@pytest.fixture
-def located(qtbot):
-    recording = open_recording(demo_path(patient="depth"))
+@pytest.fixture(scope="module")
+def located(qapp, tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("REVIEWER_CACHE_DIR", "REVIEWER_DATA_DIR"):
+            patch.setenv(name, str(tmp_path_factory.mktemp("demo")))
+        recording = open_recording(demo_path(patient="depth"))
     return locate(recording.channels, Implant(), recording.positions)
 
 

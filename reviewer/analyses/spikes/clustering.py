@@ -79,14 +79,17 @@ def _ward(examples: NDArray[np.float64], count: int) -> list[NDArray[np.float64]
 
 def _joined(pieces: list[NDArray[np.float64]]) -> list[NDArray[np.float64]]:
     """Join the two least distinct pieces until all are distinct. Unlike a silhouette, this keeps a rare shape."""
-    while len(pieces) > 1:
-        sds, a, b = min(
-            (_sds_apart(pieces[a], pieces[b]), a, b) for a, b in combinations(range(len(pieces)), 2)
-        )
-        if sds >= _APART_SDS and len(pieces) <= _MOST_AUTOMATIC:
+    left, known = dict(enumerate(pieces)), dict[tuple[int, int], float]()
+    while len(left) > 1:
+        known |= {
+            (a, b): _sds_apart(left[a], left[b]) for a, b in combinations(left, 2) if (a, b) not in known
+        }
+        sds, (a, b) = min((sds, pair) for pair, sds in known.items())
+        if sds >= _APART_SDS and len(left) <= _MOST_AUTOMATIC:
             break
-        pieces[a] = np.vstack([pieces[a], pieces.pop(b)])
-    return pieces
+        left[a] = np.vstack([left[a], left.pop(b)])
+        known = {pair: sds for pair, sds in known.items() if a not in pair and b not in pair}
+    return list(left.values())
 
 
 def _sds_apart(one: NDArray[np.float64], other: NDArray[np.float64]) -> float:
