@@ -33,14 +33,12 @@ _MOST_TIMED = 2
 _LONGEST_LINE = 18
 _LEAST_BASELINE_S = 2 * SCORED_S
 _LEAST_CONTRAST = 1.5
-DOUBTS = {
+_DOUBTS = {
     WEAK: "Weak: it is no stronger here than at other moments, so its order means nothing.",
     UNSTABLE: f"Unstable: with the onset {SHIFTS_S[1]:g} s earlier or later, other contacts lead.",
     UNTESTED: "Untested: the baseline is too short to tell this from other moments.",
 }
-_ON_THE_SCALP = (
-    "Untested: it was made for intracranial contacts, and on the scalp can put the wrong side first."
-)
+_ON_THE_SCALP = "Untested: on the scalp, this method can put the wrong side first."
 _PARTLY_ON_THE_SCALP = (
     "Made for intracranial contacts. On the scalp, even a generalised seizure shows a highest site."
 )
@@ -84,7 +82,7 @@ class OnsetMap(Map):
         elif not all(_is_alike(scores.values, moved) for moved in scores.shifted):
             doubt = UNSTABLE
         if doubt:
-            warnings = (DOUBTS[doubt], *warnings)
+            warnings = (_DOUBTS[doubt], *warnings)
         if not self.for_comparison and any(channel.kind is Kind.SCALP for channel in case.channels):
             warnings = (_PARTLY_ON_THE_SCALP, *warnings)
         return replace(scores, warnings=warnings, doubt=doubt)

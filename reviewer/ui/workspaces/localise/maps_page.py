@@ -8,7 +8,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from reviewer.analyses.onset.leaders import ask_leaders
-from reviewer.analyses.onset.onset_map import DOUBTS, WITHHELD
+from reviewer.analyses.onset.onset_map import WITHHELD
 from reviewer.analyses.onset.ranking import ONSET_MAPS
 from reviewer.analyses.table import MAPS
 from reviewer.answers import Unavailable
@@ -125,7 +125,8 @@ class MapsPage(QWidget):
             tile.title.setText(f"{tile.slot.title}: {highest}" if highest else tile.slot.title)
             tile.when.setText(scene.when if scene.values else "")
             tile.when.setToolTip(tooltip(scene.parameters))
-            tile.sentence.setText(DOUBTS.get(scene.doubt, MAPS[key].sentence) if scene.values else "")
+            reasons = (one for one in scene.warnings if scene.doubt and one.startswith(f"{scene.doubt}:"))
+            tile.sentence.setText(next(reasons, MAPS[key].sentence) if scene.values else "")
         self._show_answer(across_seizures=across_seizures)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -118,7 +118,7 @@ class RankingPage(QWidget):
         self.warnings.setFocusPolicy(TAB_FOCUS)
         self.warnings.setAccessibleName("Warnings")
         self.warnings.document().setDocumentMargin(0)
-        self.warnings.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 10)
+        self.warnings.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 6)
         parts = (self.answer, self.summary, (self.table, 1), self.warnings)
         self.setLayout(vbox(*parts, margins=(4, 4, 4, 2), spacing=3))
         self._drawn: object = None
