@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.methods import lanes
 from reviewer.methods.kernel import kernel
 
 Band = tuple[float, float]
@@ -22,8 +23,6 @@ _MOST_FREQUENCIES = 4
 _ROUGH_STRIDE = 4
 _PIVOTS = 8
 """How many rows are eliminated in one pass over a matrix. Their factors fill half of a processor's registers."""
-_VECTOR = 16
-"""How many numbers the widest vector holds, which is also a cache line's worth."""
 
 
 def bands(rate_hz: float) -> tuple[Band, ...]:
@@ -104,25 +103,24 @@ def _mean_transfer(
     order, channels, _ = coefficients.shape
     phases = -2 * np.pi * np.outer(np.concatenate(groups_hz) / rate_hz, np.arange(1, order + 1))
     counts = np.array([len(group) for group in groups_hz])
-    width = -(-channels // _VECTOR) * _VECTOR
     totals = np.zeros((len(counts), channels, channels), np.float32)
     _add_transfer(
         np.ascontiguousarray(coefficients, np.float32),
         np.exp(1j * phases).astype(np.complex64),
         np.repeat(np.arange(len(counts), dtype=np.int64), counts),
-        _aligned_zeros(2, channels, width),
-        _aligned_zeros(2, _PIVOTS, width),
+        _zero_rows(channels, channels),
+        _zero_rows(_PIVOTS, channels),
         totals,
     )
     totals /= counts[:, None, None].astype(np.float32)
     return totals.transpose(0, 2, 1)
 
 
-def _aligned_zeros(*shape: int) -> NDArray[np.float32]:
-    """Return zeros that begin on a cache line. A vector that straddles two takes twice as long to load."""
-    spare = np.zeros(math.prod(shape) + _VECTOR, np.float32)
-    first = -(spare.ctypes.data // spare.itemsize) % _VECTOR
-    return spare[first : first + math.prod(shape)].reshape(shape)
+def _zero_rows(count: int, channels: int) -> NDArray[np.float32]:
+    """Return (real and imaginary, count, channels padded to whole vectors), with each row on a cache line."""
+    room = lanes.scratch(2, count, -(-channels // lanes.WIDTH))
+    room.fill(0)
+    return room.reshape(2, count, -1)
 
 
 @kernel

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from reviewer import wording
 from reviewer.analyses.contact_places import contact_places
 from reviewer.analyses.maps import MapRequest, Scores
+from reviewer.analyses.onset.case import are_on_scalp
 from reviewer.analyses.onset.leaders import Leaders, accepted_spikes, ask_leaders, find_leaders
 from reviewer.analyses.onset.onset_map import case_of, combine, ranks, requested_seizures, trusted
 from reviewer.analyses.onset.ranking import ONSET_MAPS, TITLES, TOP
@@ -27,7 +28,7 @@ from reviewer.answers import Answer, Pending, Ready
 from reviewer.engine import Control
 from reviewer.errors import SettingError
 from reviewer.methods.masked import known_median
-from reviewer.recording import Channel, Kind
+from reviewer.recording import Channel
 from reviewer.review import Event, Mark, Verdict
 from reviewer.review.onset_reading import OnsetReading, Zone, zones_of
 from reviewer.spans import Span
@@ -194,7 +195,7 @@ def _mark_at(state: StudyState, onset: Span) -> Event | None:
 
 def _scores_by_method(state: StudyState, leaders: Leaders) -> dict[str, list[Scores]]:
     """Return each method's scores for each seizure. On the scalp, the seizure methods rank no channel."""
-    on_scalp = all(channel.kind is Kind.SCALP for channel in state.inputs.channels)
+    on_scalp = are_on_scalp(state.inputs.channels)
     answers = {method: [own[method] for own in leaders.maps if method in own] for method in ONSET_MAPS}
     answers = {**({} if on_scalp else answers), "pdc": [leaders.pdc]}
     ready = {method: [one.value for one in own if isinstance(one, Ready)] for method, own in answers.items()}
